@@ -1,0 +1,52 @@
+//! Writes results to files, each whole or not at all.
+
+mod atomic;
+mod images;
+
+use std::path::Path;
+
+use self::images::Format;
+use crate::error::{Error, Result};
+use crate::render::Picture;
+use crate::statistics::Statistics;
+
+impl Picture {
+    /// Writes the picture in the format that the extension of `path` names. `.png` and `.jpg` hold sRGB at
+    /// the picture's exposure; `.exr` and `.hdr` hold linear radiance.
+    ///
+    /// # Errors
+    /// [`Error::Output`]. A file that was at `path` is then as it was.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        let bytes = Format::of(path)?.encode(self).map_err(|cause| Error::output(path, cause))?;
+        atomic::write(path, &bytes)
+    }
+
+    /// Checks, before a long render, that [`Picture::save`] could write to `path`. Leaves nothing behind.
+    ///
+    /// # Errors
+    /// [`Error::Output`].
+    pub fn check_path(path: impl AsRef<Path>) -> Result<()> {
+        Format::of(path.as_ref())?;
+        atomic::check(path.as_ref())
+    }
+}
+
+impl Statistics {
+    /// Writes the figures as JSON, under the names of the fields.
+    ///
+    /// # Errors
+    /// [`Error::Output`]. A file that was at `path` is then as it was.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let json = serde_json::to_string_pretty(self).map_err(|cause| Error::output(path.as_ref(), cause))?;
+        atomic::write(path.as_ref(), (json + "\n").as_bytes())
+    }
+
+    /// Checks that [`Statistics::save`] could write to `path`. Leaves nothing behind.
+    ///
+    /// # Errors
+    /// [`Error::Output`].
+    pub fn check_path(path: impl AsRef<Path>) -> Result<()> {
+        atomic::check(path.as_ref())
+    }
+}

@@ -1,0 +1,182 @@
+//! Triangle meshes and their instances.
+
+use std::sync::Arc;
+
+use glam::{Affine3A, Mat3A, Vec2, Vec3};
+
+use super::SurfacePoint;
+use crate::math::ROUNDOFF;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Triangle(pub [Vec3; 3]);
+
+impl Triangle {
+    /// The normal times twice the area. In `f64`, so that each component is good to one rounding.
+    pub fn scaled_normal(self) -> glam::DVec3 {
+        let [a, b, c] = self.0.map(Vec3::as_dvec3);
+        (b - a).cross(c - a)
+    }
+
+    pub fn normal(self) -> Vec3 {
+        self.scaled_normal().normalize_or_zero().as_vec3()
+    }
+
+    pub fn area(self) -> f32 {
+        (self.scaled_normal().length() / 2.0) as f32
+    }
+
+    pub fn centroid(self) -> Vec3 {
+        self.0.into_iter().sum::<Vec3>() / 3.0
+    }
+
+    /// `barycentric` holds the weights of the second and third corners.
+    pub fn at(self, barycentric: Vec2) -> Vec3 {
+        let [a, b, c] = self.0;
+        a + (b - a) * barycentric.x + (c - a) * barycentric.y
+    }
+
+    pub fn barycentric(self, position: Vec3) -> Vec2 {
+        let [a, b, c] = self.0.map(Vec3::as_dvec3);
+        let normal = self.scaled_normal();
+        let (dual, offset) = (normal / normal.length_squared(), position.as_dvec3() - a);
+        Vec2::new(offset.cross(c - a).dot(dual) as f32, (b - a).cross(offset).dot(dual) as f32)
+    }
+
+    /// The largest absolute value of each coordinate.
+    fn magnitude(self) -> Vec3 {
+        let [a, b, c] = self.0;
+        a.abs().max(b.abs()).max(c.abs())
+    }
+
+    /// A bound on the error of a point's computed height above the triangle's plane.
+    pub fn plane_error(self, normal: Vec3) -> f32 {
+        plane_error(self.magnitude(), normal)
+    }
+}
+
+/// Interpolating a point, lifting it and taking its height cost a dozen roundings of each coordinate, and
+/// only their parts along the normal count. The second term keeps the bound above zero for an axis plane.
+fn plane_error(magnitude: Vec3, normal: Vec3) -> f32 {
+    ROUNDOFF * (12.0 * normal.abs().dot(magnitude) + 0.5 * magnitude.max_element())
+}
+
+/// Indexed triangles, none without area. `normals` and `uvs` are empty or as long as `positions`.
+#[derive(Debug, Default)]
+pub(crate) struct Mesh {
+    pub positions: Vec<Vec3>,
+    /// Unit vectors, or zero where the face's own normal is to be used.
+    pub normals: Vec<Vec3>,
+    pub uvs: Vec<Vec2>,
+    pub indices: Vec<[u32; 3]>,
+}
+
+impl Mesh {
+    pub fn triangle(&self, primitive: u32) -> Triangle {
+        Triangle(self.indices[primitive as usize].map(|index| self.positions[index as usize]))
+    }
+}
+
+/// A mesh in the scene: either already in world space, or an instance of a shared one.
+#[derive(Clone, Debug)]
+pub(crate) struct PlacedMesh {
+    pub mesh: Arc<Mesh>,
+    pub instance: Option<Box<Instance>>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Instance {
+    pub world_from_object: Affine3A,
+    pub object_from_world: Affine3A,
+}
+
+impl PlacedMesh {
+    pub fn in_world(mesh: Mesh) -> Self {
+        Self { mesh: Arc::new(mesh), instance: None }
+    }
+
+    pub fn instance_of(mesh: Arc<Mesh>, world_from_object: glam::DAffine3) -> Self {
+        let narrow = |wide: glam::DAffine3| Affine3A::from_mat4(glam::DMat4::from(wide).as_mat4());
+        let instance = Instance {
+            world_from_object: narrow(world_from_object),
+            object_from_world: narrow(world_from_object.inverse()),
+        };
+        Self { mesh, instance: Some(Box::new(instance)) }
+    }
+
+    pub fn len(&self) -> u32 {
+        self.mesh.indices.len() as u32
+    }
+
+    /// In world space.
+    pub fn triangle(&self, primitive: u32) -> Triangle {
+        let triangle = self.mesh.triangle(primitive);
+        match &self.instance {
+            Some(instance) => Triangle(triangle.0.map(|p| instance.world_from_object.transform_point3(p))),
+            None => triangle,
+        }
+    }
+
+    pub fn triangles(&self) -> impl Iterator<Item = Triangle> {
+        (0..self.len()).map(|primitive| self.triangle(primitive))
+    }
+
+    /// The point on the front of a triangle.
+    pub fn point(&self, primitive: u32, barycentric: Vec2) -> SurfacePoint {
+        let corners = self.mesh.indices[primitive as usize].map(|index| index as usize);
+        let triangle = Triangle(corners.map(|index| self.mesh.positions[index]));
+        let scaled_normal = triangle.scaled_normal();
+        let per_double_area = scaled_normal.length_recip();
+        let normal = (scaled_normal * per_double_area).as_vec3();
+        let weights = away_from_edges(triangle, per_double_area as f32, barycentric);
+
+        let mut point = SurfacePoint::free(
+            triangle.at(Vec2::new(weights.y, weights.z)),
+            normal,
+            triangle.plane_error(normal),
+        );
+        if !self.mesh.normals.is_empty() {
+            let blend: Vec3 = (0..3).map(|k| self.mesh.normals[corners[k]] * weights[k]).sum();
+            point.shading_normal = (blend * blend.dot(normal).signum()).normalize_or(normal);
+        }
+        if !self.mesh.uvs.is_empty() {
+            point.uv = (0..3).map(|k| self.mesh.uvs[corners[k]] * weights[k]).sum();
+        }
+        match &self.instance {
+            Some(instance) => instance.place(point, triangle.magnitude()),
+            None => point,
+        }
+    }
+}
+
+/// The weights of all three corners, moved in from the edges by a few roundings. A point on the very edge
+/// of a floor could otherwise round to the far side of the wall.
+fn away_from_edges(triangle: Triangle, per_double_area: f32, barycentric: Vec2) -> Vec3 {
+    const MOST: f32 = 1e-3;
+    let weights = Vec3::new(1.0 - barycentric.x - barycentric.y, barycentric.x, barycentric.y);
+    if weights.min_element() >= MOST {
+        return weights;
+    }
+    let [a, b, c] = triangle.0;
+    let per_height = Vec3::new(b.distance(c), c.distance(a), a.distance(b)) * per_double_area;
+    let margin = 48.0 * ROUNDOFF * triangle.magnitude().max_element();
+    let moved = weights.max((per_height * margin).min(Vec3::splat(MOST)));
+    moved / moved.element_sum()
+}
+
+impl Instance {
+    fn place(&self, local: SurfacePoint, local_magnitude: Vec3) -> SurfacePoint {
+        let normal_matrix = self.object_from_world.matrix3.transpose();
+        let normal = (normal_matrix * local.normal).normalize();
+        let Affine3A { matrix3, translation } = self.world_from_object;
+        let stretch = Mat3A::from_cols(matrix3.x_axis.abs(), matrix3.y_axis.abs(), matrix3.z_axis.abs());
+        let magnitude = stretch * local_magnitude + Vec3::from(translation.abs());
+        SurfacePoint {
+            position: self.world_from_object.transform_point3(local.position),
+            normal,
+            shading_normal: (normal_matrix * local.shading_normal).normalize(),
+            // The point is rounded on its way to world space, and the next ray on its way back.
+            clearance: 2.0 * plane_error(Vec3::splat(magnitude.max_element()), normal),
+            ..local
+        }
+    }
+}

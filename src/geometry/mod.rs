@@ -1,0 +1,67 @@
+//! Surfaces in the scene's re-centred `f32` space, and points on them.
+
+mod mesh;
+pub(crate) mod polygon;
+mod sphere;
+mod surface;
+
+use glam::{Vec2, Vec3};
+
+pub(crate) use mesh::{Mesh, PlacedMesh, Triangle};
+pub(crate) use sphere::Sphere;
+pub(crate) use surface::{Ray, SurfacePoint};
+
+use crate::sampling::{Discrete, warp};
+
+/// The surface of one object. A mesh's primitives are its triangles; a sphere is its own only primitive.
+#[derive(Clone, Debug)]
+pub(crate) enum Geometry {
+    Mesh(PlacedMesh),
+    Sphere(Sphere),
+}
+
+impl Geometry {
+    /// The point of `primitive` at or next to `position`.
+    pub fn point_near(&self, primitive: u32, position: Vec3) -> SurfacePoint {
+        match self {
+            Self::Mesh(mesh) => mesh.point(primitive, mesh.triangle(primitive).barycentric(position)),
+            Self::Sphere(sphere) => sphere.point_near(position),
+        }
+    }
+}
+
+/// Picks points uniformly by area.
+#[derive(Clone, Debug)]
+pub(crate) struct AreaSampler {
+    geometry: Geometry,
+    primitives: Discrete,
+}
+
+impl AreaSampler {
+    pub fn new(geometry: &Geometry) -> Self {
+        let primitives = match geometry {
+            Geometry::Mesh(mesh) => Discrete::new(mesh.triangles().map(Triangle::area)),
+            Geometry::Sphere(sphere) => Discrete::new([sphere.area()]),
+        };
+        Self { geometry: geometry.clone(), primitives }
+    }
+
+    pub fn geometry(&self) -> &Geometry {
+        &self.geometry
+    }
+
+    pub fn area(&self) -> f32 {
+        self.primitives.total()
+    }
+
+    /// A primitive and a point on it.
+    pub fn sample(&self, u: Vec2) -> Option<(u32, SurfacePoint)> {
+        let choice = self.primitives.sample(u.x)?;
+        let (primitive, u) = (choice.index as u32, u.with_x(choice.remainder));
+        let point = match &self.geometry {
+            Geometry::Mesh(mesh) => mesh.point(primitive, warp::triangle(u)),
+            Geometry::Sphere(sphere) => sphere.point(warp::sphere(u)),
+        };
+        Some((primitive, point))
+    }
+}

@@ -1,0 +1,77 @@
+//! Points on surfaces, and the rays that leave them.
+
+use glam::{Vec2, Vec3};
+
+/// The points `origin + t * direction` for 0 < t < `t_max`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Ray {
+    pub origin: Vec3,
+    pub direction: Vec3,
+    pub t_max: f32,
+}
+
+impl Ray {
+    pub fn new(origin: Vec3, direction: Vec3) -> Self {
+        Self { origin, direction, t_max: f32::INFINITY }
+    }
+
+    /// The segment between two points. It stops a little short, because the error of `t` grows with distance.
+    pub fn between(from: Vec3, to: Vec3) -> Self {
+        Self { origin: from, direction: to - from, t_max: 1.0 - 1e-5 }
+    }
+
+    /// A segment just above a surface, between two of its points. It is raised by 1% of its length, which
+    /// clears unevenness and still meets walls that do not quite touch, and by more where the surface bends.
+    pub fn along_surface(from: &SurfacePoint, to: &SurfacePoint) -> Self {
+        let lift = from.position.distance(to.position) * (0.01 + 0.3 * from.normal.distance(to.normal));
+        Self::between(from.lifted() + from.normal * lift, to.lifted() + to.normal * lift)
+    }
+
+    pub fn at(&self, t: f32) -> Vec3 {
+        self.origin + t * self.direction
+    }
+}
+
+/// A point on one side of a surface.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SurfacePoint {
+    pub position: Vec3,
+    /// The true normal of this side.
+    pub normal: Vec3,
+    /// The interpolated normal of this side.
+    pub shading_normal: Vec3,
+    pub uv: Vec2,
+    /// A distance along the normal beyond which rounding cannot put a point back on the surface.
+    pub clearance: f32,
+    /// Whether this is the side from which the corners run anticlockwise, or a sphere's outside.
+    pub front: bool,
+}
+
+impl SurfacePoint {
+    /// A point in mid-air that faces along `normal`.
+    pub fn free(position: Vec3, normal: Vec3, clearance: f32) -> Self {
+        Self { position, normal, shading_normal: normal, uv: Vec2::ZERO, clearance, front: true }
+    }
+
+    /// The same point on the front or the back.
+    pub fn on_side(self, front: bool) -> Self {
+        let sign = if front == self.front { 1.0 } else { -1.0 };
+        Self { normal: self.normal * sign, shading_normal: self.shading_normal * sign, front, ..self }
+    }
+
+    /// The same point on the side that a ray travelling along `direction` meets.
+    pub fn met_by(self, direction: Vec3) -> Self {
+        self.on_side(self.front == (self.normal.dot(direction) < 0.0))
+    }
+
+    /// Just off the surface, on this side.
+    pub fn lifted(&self) -> Vec3 {
+        self.position + self.normal * self.clearance
+    }
+
+    /// A ray that leaves on whichever side `direction` points to.
+    pub fn ray(&self, direction: Vec3) -> Ray {
+        let offset = self.clearance.copysign(self.normal.dot(direction));
+        Ray::new(self.position + self.normal * offset, direction)
+    }
+}

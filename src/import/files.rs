@@ -1,0 +1,79 @@
+//! Finds files and decodes their text and images, in one place for every format.
+
+use std::collections::HashMap;
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+
+use crate::error::{Error, Result};
+use crate::material::Image;
+
+/// In lower case.
+pub(super) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+pub(super) fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    std::fs::read(path).map_err(|cause| Error::input(path, None, format!("cannot read the file: {cause}")))
+}
+
+/// The text of a file, with `\n` ending each line. A byte-order mark names the encoding; without one it is
+/// UTF-8 if it can be, and Windows-1252 otherwise.
+pub(super) fn read_text(path: &Path) -> Result<String> {
+    let bytes = read_bytes(path)?;
+    let guess = if str::from_utf8(&bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
+    let (text, ..) = guess.decode(&bytes);
+    if text.contains('\0') {
+        return Err(Error::input(path, None, "this is no text file, or UTF-16 without a byte-order mark"));
+    }
+    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() })
+}
+
+/// The file that `written` names from inside `referrer`. Files from Windows may use backslashes and the
+/// wrong letter case, or a folder of their author's machine with the file itself sent alongside.
+pub(super) fn find(referrer: &Path, written: &str) -> Result<PathBuf> {
+    let folder = referrer.parent().unwrap_or(Path::new(""));
+    let relative = PathBuf::from(written.replace('\\', "/"));
+    let beside = || ignoring_case(folder, Path::new(relative.file_name()?));
+    ignoring_case(folder, &relative)
+        .or_else(beside)
+        .ok_or_else(|| Error::Invalid(format!("cannot find {}", folder.join(&relative).display())))
+}
+
+fn ignoring_case(folder: &Path, relative: &Path) -> Option<PathBuf> {
+    let step = |path: PathBuf, component: Component| {
+        let exact = path.join(component);
+        if exact.exists() {
+            return Some(exact);
+        }
+        let wanted = component.as_os_str().to_string_lossy().to_lowercase();
+        let names = Path::new(".").join(&path).read_dir().ok()?.flatten().map(|entry| entry.file_name());
+        names.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min().map(|name| path.join(name))
+    };
+    relative.components().try_fold(folder.to_owned(), step).filter(|path| path.is_file())
+}
+
+/// Decodes each image once, however many materials use it.
+#[derive(Default)]
+pub(super) struct Images(HashMap<PathBuf, Arc<Image>>);
+
+impl Images {
+    pub fn load(&mut self, referrer: &Path, written: &str) -> Result<Arc<Image>> {
+        let path = find(referrer, written)?;
+        if let Some(image) = self.0.get(&path) {
+            return Ok(Arc::clone(image));
+        }
+        let unreadable = |cause: &dyn std::fmt::Display| {
+            Error::Invalid(format!("cannot read {}: {cause}", path.display()))
+        };
+        let reader = image::ImageReader::open(&path).and_then(image::ImageReader::with_guessed_format);
+        let decoded =
+            reader.map_err(|cause| unreadable(&cause))?.decode().map_err(|cause| unreadable(&cause))?;
+        let image = Arc::new(Image::new(decoded).ok_or_else(|| unreadable(&"it has no pixels"))?);
+        self.0.insert(path, Arc::clone(&image));
+        Ok(image)
+    }
+}

@@ -1,0 +1,170 @@
+//! Wavefront MTL material libraries.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use glam::{DVec3, Vec2};
+
+use super::statements::{self, Statement, split_word};
+use super::{Import, files};
+use crate::error::{Error, Result, location, require};
+use crate::material::{Material, Specular, Texture};
+use crate::math::Rgb;
+
+/// A material as written.
+#[derive(Default)]
+struct Entry {
+    name: String,
+    line: usize,
+    diffuse: Option<Rgb>,
+    specular: Option<Rgb>,
+    emission: Rgb,
+    filter: Option<Rgb>,
+    exponent: Option<f32>,
+    ior: Option<f32>,
+    dissolve: Option<f32>,
+    transparency: Option<f32>,
+    illumination_model: Option<u8>,
+    texture: Option<Arc<Texture>>,
+}
+
+pub(super) fn read(path: &Path, import: &mut Import) -> Result<Vec<(String, Material)>> {
+    let mut entries: Vec<Entry> = Vec::new();
+    statements::for_each(path, &files::read_text(path)?, |statement| {
+        let keyword = statement.keyword.to_ascii_lowercase();
+        if keyword == "newmtl" {
+            entries.push(Entry { name: statement.rest.into(), line: statement.line, ..Entry::default() });
+            return Ok(());
+        }
+        let Some(entry) = entries.last_mut() else {
+            return Err(Error::Invalid(format!("`{}` comes before any `newmtl`", statement.keyword)));
+        };
+        let number = || statement.finite_numbers::<1>(1).map(|([number], _)| Some(number as f32));
+        match keyword.as_str() {
+            "kd" => entry.diffuse = Some(color(statement)?),
+            "ks" => entry.specular = Some(color(statement)?),
+            "ke" => entry.emission = color(statement)?,
+            "tf" => entry.filter = Some(color(statement)?),
+            "ns" => entry.exponent = number()?,
+            "ni" => entry.ior = number()?,
+            "d" => entry.dissolve = number()?,
+            "tr" => entry.transparency = number()?,
+            "illum" => entry.illumination_model = number()?.map(|model| model as u8),
+            "map_kd" => match texture(path, statement.rest, import) {
+                Ok(texture) => entry.texture = Some(Arc::new(texture)),
+                Err(cause) => {
+                    import
+                        .builder
+                        .warn(format!("{}; the texture is left out", cause.at(path, Some(statement.line))));
+                }
+            },
+            // Ambient light stands in for the interreflection that is solved for here.
+            "ka" | "map_ka" => {}
+            _ => import.builder.warn(format!(
+                "{}: `{}` statements are ignored",
+                path.display(),
+                statement.keyword
+            )),
+        }
+        Ok(())
+    })?;
+
+    let convert = |entry: Entry| {
+        let material = entry.material(path, import);
+        material.validate().map_err(|error| error.at(path, Some(entry.line)))?;
+        Ok((entry.name, material))
+    };
+    entries.into_iter().map(convert).collect()
+}
+
+/// One number stands for a grey.
+fn color(statement: &Statement) -> Result<Rgb> {
+    let (numbers, count) = statement.finite_numbers::<3>(1)?;
+    require(count != 2, "a colour needs one number or three")?;
+    require(numbers.iter().all(|&number| number >= 0.0), "a colour cannot be negative")?;
+    Ok(if count == 1 { Rgb::splat(numbers[0] as f32) } else { DVec3::from(numbers).as_vec3a() })
+}
+
+/// Options come first; the rest is the file's name, which may hold spaces.
+fn texture(path: &Path, mut words: &str, import: &mut Import) -> Result<Texture> {
+    let (mut scale, mut offset) = (Vec2::ONE, Vec2::ZERO);
+    while words.starts_with('-') {
+        let option;
+        (option, words) = split_word(words);
+        let mut numbers = Vec::new();
+        while let Some(number) =
+            split_word(words).0.parse::<f32>().ok().filter(|n| n.is_finite() && numbers.len() < 3)
+        {
+            numbers.push(number);
+            words = split_word(words).1;
+        }
+        let pair =
+            |default: f32| Vec2::from_array([0, 1].map(|axis| numbers.get(axis).copied().unwrap_or(default)));
+        match option {
+            "-s" => scale = pair(1.0),
+            "-o" => offset = pair(0.0),
+            _ => {
+                import.builder.warn(format!("{}: the texture option `{option}` is ignored", path.display()));
+                if numbers.is_empty() {
+                    words = split_word(words).1;
+                }
+            }
+        }
+    }
+    Ok(Texture { image: import.images.load(path, words.trim_matches('"'))?, scale, offset })
+}
+
+impl Entry {
+    fn material(&self, path: &Path, import: &mut Import) -> Material {
+        if matches!(self.illumination_model, Some(6 | 7)) {
+            // Exporters disagree on whether Tf is what passes or what is stopped, so only its hue counts.
+            let filter = self.filter.filter(|filter| filter.max_element() > 0.0).unwrap_or(Rgb::ONE);
+            let glass = Material::tinted_glass(self.ior.unwrap_or(1.5), filter / filter.max_element());
+            return Material { emission: self.emission, ..glass };
+        }
+
+        let diffuse = self.diffuse.unwrap_or(match (&self.texture, self.specular) {
+            (Some(_), _) => Rgb::ONE,
+            (None, None) if self.emission == Rgb::ZERO && !self.is_mirror() => Material::plain().diffuse,
+            _ => Rgb::ZERO,
+        });
+        let specular = match self.illumination_model {
+            Some(0 | 1) => Rgb::ZERO,
+            _ if self.is_mirror() => self.specular.unwrap_or((1.0 - diffuse).max(Rgb::ZERO)),
+            _ => self.specular.unwrap_or(Rgb::ZERO),
+        };
+        let total = (diffuse + specular).max_element();
+        if total > 1.0 + 1e-6 {
+            let (place, name) = (location(path, Some(self.line)), &self.name);
+            import
+                .builder
+                .warn(format!("{place}: Kd + Ks of `{name}` is {total:.3}, so it is scaled down to 1"));
+        }
+        // The GGX width whose highlight matches a Blinn-Phong one with this exponent.
+        let alpha = if self.is_mirror() {
+            0.0
+        } else {
+            (2.0 / (self.exponent.unwrap_or(10.0).max(0.0) + 2.0)).sqrt()
+        };
+        // Some exporters write Tr with the meaning of d, so a Tr of 1 on its own is not taken as invisible.
+        let opacity =
+            self.dissolve.or(self.transparency.filter(|&share| share < 1.0).map(|share| 1.0 - share));
+        if opacity.is_some_and(|opacity| opacity <= 0.0) {
+            import.builder.warn(format!(
+                "{}: `{}` has d 0, so it is invisible",
+                location(path, Some(self.line)),
+                self.name
+            ));
+        }
+        Material {
+            texture: self.texture.clone(),
+            emission: self.emission,
+            opacity: opacity.unwrap_or(1.0).clamp(0.0, 1.0),
+            ..Material::of(diffuse / total.max(1.0), Specular::reflector(specular / total.max(1.0), alpha))
+        }
+    }
+
+    fn is_mirror(&self) -> bool {
+        matches!(self.illumination_model, Some(3 | 5))
+    }
+}

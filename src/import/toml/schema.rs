@@ -1,0 +1,208 @@
+//! The scene format, as types. `docs/scene-format.md` describes every key.
+
+use std::collections::BTreeMap;
+
+use glam::{DAffine3, DMat4, DVec3};
+use serde::Deserialize;
+use toml::Spanned;
+
+use crate::error::{Result, require};
+
+type Point = [f64; 3];
+
+/// The tables written as `[[name]]`.
+type List<T> = Vec<Spanned<T>>;
+
+#[derive(Deserialize, Default)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct SceneFile {
+    pub unit: Unit,
+    pub camera: Option<Spanned<Camera>>,
+    pub cameras: BTreeMap<String, Spanned<Camera>>,
+    pub materials: BTreeMap<String, Spanned<Material>>,
+    pub quad: List<Quad>,
+    #[serde(rename = "box")]
+    pub cuboid: List<Cuboid>,
+    pub sphere: List<Sphere>,
+    pub mesh: List<Mesh>,
+    pub point_light: List<PointLight>,
+    pub spot_light: List<SpotLight>,
+    pub directional_light: List<DirectionalLight>,
+    pub sky: Option<Spanned<Sky>>,
+}
+
+#[derive(Deserialize, Default, Clone, Copy)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Unit {
+    #[default]
+    M,
+    Cm,
+    Mm,
+    In,
+    Ft,
+}
+
+impl Unit {
+    pub fn metres(self) -> f64 {
+        match self {
+            Self::M => 1.0,
+            Self::Cm => 0.01,
+            Self::Mm => 0.001,
+            Self::In => 0.0254,
+            Self::Ft => 0.3048,
+        }
+    }
+}
+
+/// One value for each axis or channel, or one for all three.
+#[derive(Deserialize, Clone, Copy)]
+#[serde(untagged, expecting = "expected a number or a list of three numbers")]
+pub(super) enum Triple<T> {
+    Same(T),
+    Each([T; 3]),
+}
+
+impl<T: Copy> Triple<T> {
+    pub fn each(self) -> [T; 3] {
+        match self {
+            Self::Same(value) => [value; 3],
+            Self::Each(values) => values,
+        }
+    }
+}
+
+type Color = Triple<f32>;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Camera {
+    pub position: Point,
+    pub look_at: Point,
+    pub up: Option<Point>,
+    pub fov: Option<f64>,
+    pub size: Option<[u32; 2]>,
+}
+
+#[derive(Deserialize, Default, Clone, Copy, PartialEq)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum MaterialType {
+    #[default]
+    Diffuse,
+    Mirror,
+    Glossy,
+    Glass,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Material {
+    #[serde(default, rename = "type")]
+    pub kind: MaterialType,
+    pub color: Option<Color>,
+    pub texture: Option<Spanned<String>>,
+    pub texture_scale: Option<Spanned<[f32; 2]>>,
+    pub specular: Option<Spanned<Color>>,
+    pub roughness: Option<Spanned<f32>>,
+    pub ior: Option<Spanned<f32>>,
+    pub emission: Option<Color>,
+    pub opacity: Option<f32>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Step {
+    Translate(Point),
+    Scale(Triple<f64>),
+    RotateX(f64),
+    RotateY(f64),
+    RotateZ(f64),
+    Matrix([[f64; 4]; 4]),
+}
+
+impl Step {
+    pub fn transform(&self) -> Result<DAffine3> {
+        Ok(match *self {
+            Self::Translate(offset) => DAffine3::from_translation(offset.into()),
+            Self::Scale(scale) => DAffine3::from_scale(DVec3::from(scale.each())),
+            Self::RotateX(degrees) => DAffine3::from_rotation_x(degrees.to_radians()),
+            Self::RotateY(degrees) => DAffine3::from_rotation_y(degrees.to_radians()),
+            Self::RotateZ(degrees) => DAffine3::from_rotation_z(degrees.to_radians()),
+            Self::Matrix(rows) => {
+                require(
+                    rows[3] == [0.0, 0.0, 0.0, 1.0],
+                    "a matrix is given by rows, and its last is [0, 0, 0, 1]",
+                )?;
+                DAffine3::from_mat4(DMat4::from_cols_array_2d(&rows).transpose())
+            }
+        })
+    }
+}
+
+/// The keys that every shape has.
+pub(super) struct Placement<'a> {
+    pub name: Option<&'a str>,
+    pub material: Option<&'a Spanned<String>>,
+    pub transform: &'a [Step],
+}
+
+/// Serde cannot both flatten shared keys into a table and refuse unknown ones.
+macro_rules! shape_table {
+    ($table:ident { $($key:ident: $kind:ty),* }) => {
+        #[derive(Deserialize)]
+        #[serde(deny_unknown_fields)]
+        pub(super) struct $table {
+            $(pub $key: $kind,)*
+            name: Option<String>,
+            material: Option<Spanned<String>>,
+            #[serde(default)]
+            transform: Vec<Step>,
+        }
+
+        impl $table {
+            pub fn placement(&self) -> Placement<'_> {
+                Placement { name: self.name.as_deref(), material: self.material.as_ref(), transform: &self.transform }
+            }
+        }
+    };
+}
+
+shape_table!(Quad { corners: [Point; 4] });
+shape_table!(Cuboid { min: Point, max: Point });
+shape_table!(Sphere { center: Point, radius: f64 });
+shape_table!(Mesh {
+    file: Option<Spanned<String>>,
+    positions: Option<Vec<Point>>,
+    faces: Option<Vec<Vec<u32>>>,
+    normals: Option<Vec<[f32; 3]>>,
+    uvs: Option<Vec<[f32; 2]>>
+});
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct PointLight {
+    pub position: Point,
+    pub intensity: Color,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct SpotLight {
+    pub position: Point,
+    pub look_at: Point,
+    pub intensity: Color,
+    pub angle: f32,
+    pub inner_angle: Option<f32>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct DirectionalLight {
+    pub direction: Point,
+    pub irradiance: Color,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Sky {
+    pub radiance: Color,
+}

@@ -1,0 +1,69 @@
+//! A TOML file's text, which gives errors their line and a misspelt name its correction.
+
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+use toml::Spanned;
+
+use crate::error::{Error, Result};
+use crate::import::files;
+
+pub(super) struct Source<'a> {
+    pub path: &'a Path,
+    text: String,
+}
+
+impl<'a> Source<'a> {
+    pub fn read(path: &'a Path) -> Result<Self> {
+        Ok(Self { path, text: files::read_text(path)? })
+    }
+
+    pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
+        toml::from_str(&self.text).map_err(|error| {
+            Error::input(
+                self.path,
+                error.span().map(|span| self.line_at(span.start)),
+                reworded(error.message()),
+            )
+        })
+    }
+
+    /// Runs `convert` on a value, and gives its error the value's line.
+    pub fn with<'v, T, R>(
+        &self,
+        value: &'v Spanned<T>,
+        convert: impl FnOnce(&'v T) -> Result<R>,
+    ) -> Result<R> {
+        convert(value.get_ref()).map_err(|error| error.at(self.path, Some(self.line_of(value))))
+    }
+
+    pub fn line_of<T>(&self, value: &Spanned<T>) -> usize {
+        self.line_at(value.span().start)
+    }
+
+    fn line_at(&self, offset: usize) -> usize {
+        1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+    }
+}
+
+/// Serde says "unknown field `x`, expected one of `a`, `b`"; users are better served by the nearest.
+fn reworded(message: &str) -> String {
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    match quoted.next() {
+        Some(key) if message.starts_with("unknown field") => unknown("key", key, quoted),
+        Some(word) if message.starts_with("unknown variant") => unknown("name", word, quoted),
+        _ => message.replacen("missing field", "missing key", 1),
+    }
+}
+
+pub(super) fn unknown<'a>(kind: &str, written: &str, valid: impl Iterator<Item = &'a str>) -> String {
+    let valid: Vec<&str> = valid.collect();
+    let likeness =
+        |candidate: &&&str| strsim::jaro_winkler(&written.to_lowercase(), &candidate.to_lowercase());
+    match valid.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        Some(nearest) => {
+            format!("unknown {kind} `{written}`; did you mean `{nearest}`? (valid: {})", valid.join(", "))
+        }
+        None => format!("unknown {kind} `{written}`; none is defined"),
+    }
+}

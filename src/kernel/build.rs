@@ -1,0 +1,249 @@
+//! Builds a tree top-down by the surface area heuristic (SAH), with leaves costed in whole packets.
+
+use glam::Vec3A;
+use rayon::prelude::*;
+
+use super::Precedence;
+use super::lanes::WIDTH;
+use super::packet::Packet;
+use super::tree::{Link, MAX_DEPTH, Node, Solid, Target, Tree};
+use crate::geometry::Mesh;
+use crate::math::{Aabb, ROUNDOFF, partition};
+
+const BINS: usize = 16;
+
+/// Below this many items a job is not worth handing to another thread.
+const PARALLEL_ITEMS: usize = 4096;
+
+/// From here on groups are halved by count, which finishes any scene within `MAX_DEPTH`.
+const SAH_DEPTH: usize = MAX_DEPTH - 31;
+
+#[derive(Clone, Copy)]
+pub(super) enum Primitive {
+    Triangle { object: u32, primitive: u32 },
+    Solid(u32),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Item {
+    bounds: Aabb,
+    primitive: Primitive,
+}
+
+impl Item {
+    pub fn new(bounds: Aabb, primitive: Primitive) -> Self {
+        Self { bounds, primitive }
+    }
+
+    pub fn triangles(object: u32, mesh: &Mesh, precedence: Precedence) -> impl ParallelIterator<Item = Self> {
+        (0..mesh.indices.len() as u32).into_par_iter().with_min_len(PARALLEL_ITEMS).map(move |primitive| {
+            let triangle = mesh.triangle(primitive);
+            let bounds = Aabb::of(triangle.0);
+            let mut margin = 4.0 * ROUNDOFF * bounds.magnitude();
+            if precedence == Precedence::InFront {
+                margin += precedence.lead() * triangle.plane_error(triangle.normal());
+            }
+            Self::new(bounds.padded(margin), Primitive::Triangle { object, primitive })
+        })
+    }
+
+    fn centre(&self) -> Vec3A {
+        (self.bounds.min + self.bounds.max) * 0.5
+    }
+}
+
+/// The mesh of each object whose triangles lie in the tree.
+type Meshes<'a> = [Option<(&'a Mesh, Precedence)>];
+
+impl Tree {
+    pub fn of_mesh(mesh: &Mesh, precedence: Precedence) -> Self {
+        Self::build(Item::triangles(0, mesh, precedence).collect(), &[Some((mesh, precedence))], Vec::new())
+    }
+
+    pub fn build(mut items: Vec<Item>, meshes: &Meshes, solids: Vec<Solid>) -> Self {
+        let root = Group::new(&mut items);
+        let bounds = root.bounds;
+        let mut nodes = Vec::new();
+        let mut leaves = Vec::new();
+        flatten(root.into_children(0), &mut nodes, &mut leaves);
+        let packets = leaves.par_iter().with_min_len(256).map(|leaf| pack(leaf, meshes)).collect();
+        Self { nodes, packets, solids, bounds }
+    }
+}
+
+fn pack(leaf: &[Item], meshes: &Meshes) -> Packet {
+    let mut packet = Packet::default();
+    for (lane, item) in leaf.iter().enumerate() {
+        if let Primitive::Triangle { object, primitive } = item.primitive
+            && let Some((mesh, precedence)) = meshes[object as usize]
+        {
+            packet.set(lane, mesh.triangle(primitive), precedence, object, primitive);
+        }
+    }
+    packet
+}
+
+enum Subtree<'a> {
+    Leaf(&'a [Item]),
+    Branch(Vec<(Aabb, Subtree<'a>)>),
+}
+
+fn flatten<'a>(
+    children: Vec<(Aabb, Subtree<'a>)>,
+    nodes: &mut Vec<Node>,
+    leaves: &mut Vec<&'a [Item]>,
+) -> Link {
+    let index = nodes.len();
+    nodes.push(Node::EMPTY);
+    for (slot, (bounds, child)) in children.into_iter().enumerate() {
+        let link = match child {
+            Subtree::Branch(grandchildren) => flatten(grandchildren, nodes, leaves),
+            Subtree::Leaf([]) => continue,
+            Subtree::Leaf(&[Item { primitive: Primitive::Solid(solid), .. }]) => {
+                Link::to(Target::Solid(solid as usize))
+            }
+            Subtree::Leaf(triangles) => {
+                leaves.push(triangles);
+                Link::to(Target::Packet(leaves.len() - 1))
+            }
+        };
+        nodes[index].set(slot, bounds, link);
+    }
+    Link::to(Target::Node(index))
+}
+
+/// Items that will share a child slot.
+struct Group<'a> {
+    items: &'a mut [Item],
+    bounds: Aabb,
+    centres: Aabb,
+}
+
+impl<'a> Group<'a> {
+    fn new(items: &'a mut [Item]) -> Self {
+        let (bounds, centres) = items.iter().fold((Aabb::EMPTY, Aabb::EMPTY), |(bounds, centres), item| {
+            (bounds.union(item.bounds), centres.including(item.centre()))
+        });
+        Self { items, bounds, centres }
+    }
+
+    fn is_leaf(&self) -> bool {
+        let is_triangle = |item: &Item| matches!(item.primitive, Primitive::Triangle { .. });
+        self.items.len() <= 1 || self.items.len() <= WIDTH && self.items.iter().all(is_triangle)
+    }
+
+    /// Fills one node by splitting its largest child until no slot is left, then builds each child.
+    fn into_children(self, depth: usize) -> Vec<(Aabb, Subtree<'a>)> {
+        let in_parallel = self.items.len() > PARALLEL_ITEMS;
+        let mut groups = vec![self];
+        while groups.len() < WIDTH {
+            let splittable = (0..groups.len()).filter(|&index| !groups[index].is_leaf());
+            let area = |&index: &usize| groups[index].bounds.half_area();
+            let Some(largest) = splittable.max_by(|a, b| area(a).total_cmp(&area(b))) else { break };
+            let halves = groups.swap_remove(largest).split(depth);
+            groups.extend(halves);
+        }
+        let finish = |group: Self| {
+            let bounds = group.bounds;
+            if group.is_leaf() {
+                (bounds, Subtree::Leaf(group.items))
+            } else {
+                (bounds, Subtree::Branch(group.into_children(depth + 1)))
+            }
+        };
+        if in_parallel {
+            groups.into_par_iter().map(finish).collect()
+        } else {
+            groups.into_iter().map(finish).collect()
+        }
+    }
+
+    fn split(self, depth: usize) -> [Self; 2] {
+        let binning = Binning::over(self.centres);
+        let plane = (depth < SAH_DEPTH).then(|| binning.best_plane(self.items)).flatten();
+        let middle = match plane {
+            Some((axis, bin)) => partition(self.items, |item| binning.bins_of(item)[axis] < bin),
+            None => {
+                let (axis, middle) = (self.centres.extent().max_position(), self.items.len() / 2);
+                self.items
+                    .select_nth_unstable_by(middle, |a, b| a.centre()[axis].total_cmp(&b.centre()[axis]));
+                middle
+            }
+        };
+        let (low, high) = self.items.split_at_mut(middle);
+        [Self::new(low), Self::new(high)]
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Bin {
+    bounds: Aabb,
+    count: usize,
+}
+
+impl Bin {
+    const EMPTY: Self = Self { bounds: Aabb::EMPTY, count: 0 };
+
+    fn merge(self, other: Self) -> Self {
+        Self { bounds: self.bounds.union(other.bounds), count: self.count + other.count }
+    }
+
+    fn cost(self) -> f32 {
+        self.bounds.half_area() * self.count.div_ceil(WIDTH) as f32
+    }
+}
+
+/// Sorts items into equal slices of each axis by their centres.
+struct Binning {
+    start: Vec3A,
+    scale: Vec3A,
+}
+
+impl Binning {
+    fn over(centres: Aabb) -> Self {
+        let extent = (centres.max - centres.min).max(Vec3A::splat(1e-30));
+        Self { start: centres.min, scale: BINS as f32 / extent }
+    }
+
+    fn bins_of(&self, item: &Item) -> [usize; 3] {
+        ((item.centre() - self.start) * self.scale).to_array().map(|bin| (bin as u8 as usize).min(BINS - 1))
+    }
+
+    fn count(&self, items: &[Item]) -> [[Bin; BINS]; 3] {
+        if items.len() > 8 * PARALLEL_ITEMS {
+            let (low, high) = items.split_at(items.len() / 2);
+            let (low, high) = rayon::join(|| self.count(low), || self.count(high));
+            return std::array::from_fn(|axis| {
+                std::array::from_fn(|bin| low[axis][bin].merge(high[axis][bin]))
+            });
+        }
+        let mut bins = [[Bin::EMPTY; BINS]; 3];
+        for item in items {
+            for (row, bin) in bins.iter_mut().zip(self.bins_of(item)) {
+                row[bin] = row[bin].merge(Bin { bounds: item.bounds, count: 1 });
+            }
+        }
+        bins
+    }
+
+    /// The axis and the first bin of the upper part; `None` if all centres coincide.
+    fn best_plane(&self, items: &[Item]) -> Option<(usize, usize)> {
+        let mut best = None;
+        let mut least = f32::INFINITY;
+        for (axis, bins) in self.count(items).iter().enumerate() {
+            let mut above = *bins;
+            for bin in (0..BINS - 1).rev() {
+                above[bin] = above[bin].merge(above[bin + 1]);
+            }
+            let mut below = Bin::EMPTY;
+            for bin in 1..BINS {
+                below = below.merge(bins[bin - 1]);
+                let cost = below.cost() + above[bin].cost();
+                if below.count > 0 && above[bin].count > 0 && cost < least {
+                    (least, best) = (cost, Some((axis, bin)));
+                }
+            }
+        }
+        best
+    }
+}

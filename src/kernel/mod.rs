@@ -1,0 +1,109 @@
+//! The ray kernel: an eight-wide bounding volume hierarchy over triangles, spheres and instances.
+//!
+//! This is the only module with `unsafe` code: vector instructions, and a stack that starts uninitialised.
+#![allow(unsafe_code)]
+
+mod build;
+mod lanes;
+mod packet;
+#[cfg(test)]
+mod tests;
+mod traverse;
+mod tree;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use glam::Vec2;
+use rayon::prelude::*;
+
+use self::build::{Item, Primitive};
+use self::lanes::InstructionSet;
+use self::tree::{Solid, Tree};
+use crate::geometry::{Geometry, Mesh, Ray};
+use crate::math::Aabb;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Hit {
+    pub t: f32,
+    pub object: u32,
+    pub primitive: u32,
+    /// The weights of a triangle's second and third corners.
+    pub barycentric: Vec2,
+}
+
+/// Decides which of two faces in one plane a ray meets, where rounding would decide at random.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Precedence {
+    /// Glass that stands on a floor shows the floor.
+    Behind,
+    Level,
+    /// A lamp in a ceiling shows the lamp.
+    InFront,
+}
+
+impl Precedence {
+    /// How many error bounds thick "one plane" is.
+    pub const MARGIN: f32 = 8.0;
+
+    fn lead(self) -> f32 {
+        match self {
+            Self::Behind => -Self::MARGIN,
+            Self::Level => 0.0,
+            Self::InFront => Self::MARGIN,
+        }
+    }
+}
+
+pub(crate) struct Kernel {
+    world: Tree,
+    instruction_set: InstructionSet,
+}
+
+impl Kernel {
+    /// A hit's `object` is an index into `objects`.
+    pub fn new(objects: &[(&Geometry, Precedence)]) -> Self {
+        let mut shared: HashMap<(*const Mesh, Precedence), Arc<Tree>> = HashMap::new();
+        let mut items = Vec::new();
+        let mut solids = Vec::new();
+        let mut meshes = vec![None; objects.len()];
+        for (object, &(geometry, precedence)) in (0..).zip(objects) {
+            let solid = match geometry {
+                Geometry::Sphere(sphere) => Solid::Sphere { object, sphere: *sphere },
+                Geometry::Mesh(placed) => {
+                    let Some(instance) = &placed.instance else {
+                        items.par_extend(Item::triangles(object, &placed.mesh, precedence));
+                        meshes[object as usize] = Some((&*placed.mesh, precedence));
+                        continue;
+                    };
+                    let tree = shared
+                        .entry((Arc::as_ptr(&placed.mesh), precedence))
+                        .or_insert_with(|| Arc::new(Tree::of_mesh(&placed.mesh, precedence)));
+                    Solid::Instance {
+                        object,
+                        tree: Arc::clone(tree),
+                        world_from_object: instance.world_from_object,
+                        object_from_world: instance.object_from_world,
+                    }
+                }
+            };
+            items.push(Item::new(solid.bounds(), Primitive::Solid(solids.len() as u32)));
+            solids.push(solid);
+        }
+        Self { world: Tree::build(items, &meshes, solids), instruction_set: InstructionSet::detect() }
+    }
+
+    pub fn bounds(&self) -> Aabb {
+        self.world.bounds
+    }
+
+    /// The nearest hit that `accept` does not turn down.
+    pub fn closest(&self, ray: &Ray, accept: &impl Fn(&Hit) -> bool) -> Option<Hit> {
+        traverse::cast::<false>(self.instruction_set, &self.world, ray, None, accept)
+    }
+
+    /// Whether there is any hit that `accept` does not turn down. Stops at the first.
+    pub fn any(&self, ray: &Ray, accept: &impl Fn(&Hit) -> bool) -> bool {
+        traverse::cast::<true>(self.instruction_set, &self.world, ray, None, accept).is_some()
+    }
+}

@@ -1,0 +1,69 @@
+//! Global illumination on the CPU, with nothing to tune.
+//!
+//! Load or build a [`Scene`], solve its light into a [`Solution`], then render a [`Picture`] or measure the
+//! [`Irradiance`] at a [`Sensor`]. A [`Monitor`] reports progress and cancels.
+//!
+//! ```
+//! use relume::{Budget, Camera, Light, Material, SceneBuilder, Sensor, Settings, Shape, Solution};
+//!
+//! // A room with a glass ball, under a lamp of 100 candela.
+//! let mut builder = SceneBuilder::new();
+//! builder
+//!     .add_shape("room", Shape::cuboid([-2.0, 0.0, -2.0], [2.0, 2.5, 2.0]), &Material::diffuse([0.5; 3]))?
+//!     .add_shape("ball", Shape::sphere([1.0, 0.4, -1.0], 0.4), &Material::glass(1.5))?
+//!     .add_light(Light::point([0.0, 2.0, 0.0], [100.0; 3]))?
+//!     .add_camera(Camera::look_at([0.0, 1.2, 1.9], [0.5, 0.6, -1.0], 50.0))?;
+//! let scene = builder.build();
+//!
+//! let mut settings = Settings::default();
+//! settings.size = Some([160, 120]);
+//! settings.budget = Budget::Samples(16);
+//! let picture = Solution::for_camera(&scene, &settings, &())?.render(&())?;
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("room.png");
+//! picture.save(path)?;
+//!
+//! // The floor below the lamp gets 25 lx straight from it, and about 16 lx more from the walls.
+//! let sensor = Sensor::new([0.0, 0.0, 0.0], [0.0, 1.0, 0.0]);
+//! let solution = Solution::for_sensors(&scene, &[sensor], &Settings::default(), &())?;
+//! let lux = solution.irradiance(sensor, &())?.lux;
+//! assert!((39.0..43.0).contains(&lux), "{lux} lx");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Conventions
+//!
+//! - Space is right-handed, and lengths are in metres.
+//! - Colours are linear, in sRGB primaries. Values are photometric: radiance `[1, 1, 1]` is 1 cd/m², and
+//!   lux is the luminance of the RGB irradiance.
+//! - Opaque surfaces reflect on both sides, and emitters emit from their front.
+//! - The library never prints, exits or panics on input.
+
+mod camera;
+mod error;
+mod export;
+mod geometry;
+mod import;
+mod kernel;
+mod light;
+mod material;
+mod math;
+mod photon;
+mod progress;
+mod radiosity;
+mod render;
+mod sampling;
+mod scene;
+mod settings;
+mod solution;
+mod statistics;
+
+pub use camera::Camera;
+pub use error::{Error, Result};
+pub use material::Material;
+pub use progress::{Monitor, Stage};
+pub use render::{Irradiance, Picture};
+pub use scene::{Light, Scene, SceneBuilder, Shape};
+pub use settings::{Budget, Method, Quality, Settings};
+pub use solution::{Sensor, Solution};
+pub use statistics::{RadiosityStatistics, Shares, StageTime, Statistics};

@@ -1,0 +1,171 @@
+//! The caustic map: light whose first bounce was sharp, and that has had no diffuse one.
+//!
+//! Each pass traces a fresh map of the same size and reads it with a smaller radius, so blur and noise both
+//! vanish at constant memory (Knaus and Zwicker, 2011).
+
+use glam::Vec3;
+
+use super::aim::Aim;
+use super::bandwidth::Bandwidth;
+use super::footprint::Footprint;
+use super::{Emitter, PointTree, trace_all};
+use crate::geometry::SurfacePoint;
+use crate::material::{Carrier, Lobe};
+use crate::math::{Rgb, luminance};
+use crate::sampling::{Purpose, Seed};
+use crate::scene::{Scene, Visit};
+
+/// The largest radius, as a share of the size of the region that matters.
+const WIDEST: f32 = 0.04;
+
+/// Traces the map of any pass.
+pub(crate) struct Caustics<'a> {
+    aim: Aim<'a>,
+    bandwidth: Bandwidth,
+    /// Photons emitted in each pass.
+    pub emitted: u64,
+    seed: Seed,
+}
+
+#[derive(Clone, Copy)]
+struct Photon {
+    position: Vec3,
+    normal: Vec3,
+    /// Back along its path.
+    source: Vec3,
+    flux: Vec3,
+}
+
+/// The radius of `pass` over that of the first. This power balances blur against noise.
+fn shrinkage(pass: u64) -> f32 {
+    ((pass + 1) as f32).powf(-1.0 / 6.0)
+}
+
+impl<'a> Caustics<'a> {
+    /// `None` if nothing casts caustics. `widest` overrides the largest radius.
+    pub fn new(emitter: &Emitter<'a>, emitted: u64, widest: Option<f32>, seed: Seed) -> Option<Self> {
+        let aim = Aim::new(emitter, seed)?;
+        let pilot = trace(&aim, emitted, seed.of(Purpose::CausticPilot), |visit, flux| {
+            land(visit, flux).map(|photon| (photon.position, luminance(flux)))
+        });
+        let bandwidth = Bandwidth::new(&pilot, widest.unwrap_or(WIDEST * emitter.focus().radius));
+        Some(Self { aim, bandwidth, emitted, seed: seed.of(Purpose::CausticPhotons) })
+    }
+
+    pub fn map(&self, pass: u64) -> CausticMap<'_> {
+        let photons = trace(&self.aim, self.emitted, self.seed.child(pass), land);
+        let tree = PointTree::new(photons.iter().map(|photon| photon.position));
+        CausticMap {
+            scene: self.aim.emitter.scene,
+            bandwidth: &self.bandwidth,
+            photons,
+            tree,
+            shrinkage: shrinkage(pass),
+        }
+    }
+
+    /// The caustic irradiance on a sensor, which need not lie on a surface: a disc that counts the photons
+    /// crossing it and does not stop them. `radius` is that of the first pass.
+    pub fn irradiance(&self, sensor: &SurfacePoint, radius: f32, pass: u64) -> Rgb {
+        let seed = self.seed.child(pass);
+        let mut disc = Footprint::disc(sensor, radius * shrinkage(pass));
+        disc.fit(self.aim.emitter.scene, sensor, false, seed.fraction());
+        // Slightly raised, so that a photon crosses it before the floor on which it may lie.
+        let centre = sensor.lifted() + sensor.normal * (1e-3 * disc.radius);
+        let crossings = trace(&self.aim, self.emitted, seed, |visit, flux| {
+            let approach = Some(visit.ray.direction.dot(sensor.normal)).filter(|&approach| approach < 0.0)?;
+            let t = (centre - visit.ray.origin).dot(sensor.normal) / approach;
+            let weight = disc.weight(visit.ray.at(t), sensor.normal);
+            (weight > 0.0 && t > 0.0 && visit.meeting.is_none_or(|meeting| t < meeting.distance))
+                .then(|| flux * weight)
+        });
+        crossings.into_iter().sum::<Rgb>() / disc.area
+    }
+}
+
+/// Collects what `record` makes of each leg of each caustic path, given the flux along it.
+fn trace<T: Send + Sync + Copy>(
+    aim: &Aim,
+    emitted: u64,
+    seed: Seed,
+    record: impl Fn(&Visit, Rgb) -> Option<T> + Sync,
+) -> Vec<T> {
+    let trace_path = |index, records: &mut Vec<T>| {
+        let Some(mut start) = aim.start(seed, index, emitted) else { return };
+        aim.emitter.scene.walk(start.ray, Some(start.meeting), Carrier::Flux, &mut start.sampler, |visit| {
+            match visit.last_lobe {
+                Some(Lobe::Diffuse) => return false,
+                Some(_) => records.extend(record(visit, start.flux * visit.throughput.value)),
+                None => {}
+            }
+            visit.meeting.is_some_and(|meeting| meeting.object.material.specular.lobe().is_some())
+        });
+    };
+    trace_all(emitted, trace_path, |_| Ok(())).unwrap_or_default()
+}
+
+/// The photon that a leg leaves, if it ends on a lobe that reads the map.
+fn land(visit: &Visit, flux: Rgb) -> Option<Photon> {
+    let meeting = visit.meeting.as_ref()?;
+    let material = &meeting.object.material;
+    (material.is_diffuse() || material.specular.lobe() == Some(Lobe::Rough)).then(|| Photon {
+        position: meeting.point.position,
+        normal: meeting.point.normal,
+        source: -visit.ray.direction,
+        // A cut-out catches only some of the photons that reach it.
+        flux: (flux / material.opacity).into(),
+    })
+}
+
+/// The caustic photons of one pass.
+pub(crate) struct CausticMap<'a> {
+    scene: &'a Scene,
+    bandwidth: &'a Bandwidth,
+    photons: Vec<Photon>,
+    tree: PointTree,
+    shrinkage: f32,
+}
+
+impl CausticMap<'_> {
+    /// The radiance that caustics send from `point` along an eye ray.
+    ///
+    /// `response` gives the BSDF times the shading cosine for light from a direction. `chance` is given the
+    /// rough illuminance of the caustic, and says how often it is worth estimating; `u` decides this time.
+    pub fn radiance(
+        &self,
+        point: &SurfacePoint,
+        response: impl Fn(Vec3) -> Rgb,
+        chance: impl Fn(f32) -> f32,
+        u: f32,
+    ) -> Rgb {
+        let local = self.bandwidth.at(point.position);
+        let chance = chance(local.illuminance);
+        if u >= chance {
+            return Rgb::ZERO;
+        }
+        let sum_over = |footprint: &Footprint| {
+            let mut sum = Rgb::ZERO;
+            self.tree.within(point.position, footprint.radius, |neighbour| {
+                let photon = &self.photons[neighbour.index];
+                let weight = footprint.weight(photon.position, photon.normal);
+                if weight > 0.0 {
+                    // Density already holds the true cosine. The bound keeps a grazing photon finite.
+                    let cos =
+                        photon.source.dot(point.normal).max(photon.source.dot(point.shading_normal) / 8.0);
+                    sum += response(photon.source) * Rgb::from(photon.flux) * (weight / cos.max(1e-9));
+                }
+            });
+            sum
+        };
+        // Most points get no photons, and need no probes.
+        let mut footprint = Footprint::disc(point, local.radius * self.shrinkage);
+        let mut sum = sum_over(&footprint);
+        if sum != Rgb::ZERO {
+            footprint.fit(self.scene, point, true, u / chance);
+            if footprint.has_walls() {
+                sum = sum_over(&footprint);
+            }
+        }
+        sum / (footprint.area * chance)
+    }
+}

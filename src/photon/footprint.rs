@@ -1,0 +1,142 @@
+//! The piece of surface over which photons are counted.
+//!
+//! A plain disc reaches under walls, which lets light leak, and over edges, which darkens them. Probe rays
+//! find both: photons behind a wall are left out, and the sum is divided by the area that is really there.
+
+use std::f32::consts::{PI, SQRT_2, TAU};
+use std::sync::LazyLock;
+
+use glam::{Vec2, Vec3};
+use smallvec::SmallVec;
+
+use crate::geometry::{Ray, SurfacePoint};
+use crate::math::{Frame, Plane};
+use crate::scene::Scene;
+
+/// Surfaces whose normals agree by less than this cosine share no photons.
+const LEAST_AGREEMENT: f32 = 0.7;
+
+/// Probes run this share of the radius above the surface, to clear its own unevenness.
+const PROBE_HEIGHT: f32 = 0.02;
+
+/// Points of the unit disc, on a spiral, as dense as the kernel is high.
+static KERNEL_POINTS: LazyLock<[Vec2; 32]> = LazyLock::new(|| {
+    let golden_angle = PI * (3.0 - 5f32.sqrt());
+    let radius = |share: f32| (1.0 - (1.0 - share).sqrt()).sqrt();
+    std::array::from_fn(|k| Vec2::from_angle(k as f32 * golden_angle) * radius((k as f32 + 0.5) / 32.0))
+});
+
+pub(super) struct Footprint {
+    centre: Vec3,
+    normal: Vec3,
+    pub radius: f32,
+    /// Each faces the centre.
+    walls: SmallVec<[Plane; 2]>,
+    /// The integral of `weight` over the surface, in square metres.
+    pub area: f32,
+}
+
+impl Footprint {
+    /// A whole disc, not yet fitted to the scene.
+    pub fn disc(point: &SurfacePoint, radius: f32) -> Self {
+        let area = PI * radius * radius / 2.0;
+        Self { centre: point.position, normal: point.normal, radius, walls: SmallVec::new(), area }
+    }
+
+    /// The Epanechnikov kernel, for a photon on a surface with this `normal`; 0 outside the footprint.
+    #[inline]
+    pub fn weight(&self, position: Vec3, normal: Vec3) -> f32 {
+        let height = 1.0 - position.distance_squared(self.centre) / (self.radius * self.radius);
+        if self.is_level_with(position, normal) && self.is_within_walls(position) {
+            height.max(0.0)
+        } else {
+            0.0
+        }
+    }
+
+    pub fn has_walls(&self) -> bool {
+        !self.walls.is_empty()
+    }
+
+    /// The share of the whole disc that is left.
+    pub fn coverage(&self) -> f32 {
+        self.area / (PI * self.radius * self.radius / 2.0)
+    }
+
+    /// Cuts the disc at walls and, if it lies `on_surface`, at the surface's edges.
+    /// `turn`, from 0 to 1, rotates the probes.
+    pub fn fit(&mut self, scene: &Scene, point: &SurfacePoint, on_surface: bool, turn: f32) {
+        let frame = Frame::around(self.normal);
+        let rotation = Vec2::from_angle(TAU * turn) * self.radius;
+        let offset = |local: Vec2| frame.to_world(rotation.rotate(local).extend(0.0));
+        let start = point.lifted() + self.normal * PROBE_HEIGHT * self.radius;
+        let compass = [Vec2::X, Vec2::Y, Vec2::NEG_X, Vec2::NEG_Y].map(offset);
+        // Four probes of this length meet any straight wall that crosses the disc.
+        for heading in compass {
+            self.probe_for_walls(scene, Ray { origin: start, direction: heading, t_max: SQRT_2 });
+        }
+
+        let overhangs = |offset: Vec3| {
+            self.is_within_walls(self.centre + offset) && !self.has_ground(scene, start + offset)
+        };
+        let has_edge = on_surface && compass.into_iter().any(overhangs);
+        if has_edge || self.has_walls() {
+            let counts = |offset: &Vec3| {
+                self.is_within_walls(self.centre + *offset)
+                    && (!has_edge || self.has_ground(scene, start + *offset))
+            };
+            let counted = KERNEL_POINTS.iter().map(|&local| offset(local)).filter(counts).count();
+            self.area *= counted.max(1) as f32 / KERNEL_POINTS.len() as f32;
+        }
+    }
+
+    /// A probe bounces off a wall, so that one side of a corner cannot hide the other.
+    fn probe_for_walls(&mut self, scene: &Scene, mut ray: Ray) {
+        for _ in 0..3 {
+            let Some(meeting) = scene.trace(&ray) else { return };
+            let wall = Plane::through(meeting.point.position, meeting.point.normal);
+            if wall.normal.dot(self.normal) >= LEAST_AGREEMENT {
+                return;
+            }
+            let is_known = |known: &Plane| {
+                known.normal.dot(wall.normal) > 0.999
+                    && known.height(meeting.point.position).abs() < 0.01 * self.radius
+            };
+            if wall.height(self.centre) >= 0.0 && !self.walls.iter().any(is_known) {
+                self.walls.push(wall);
+            }
+            let Some(outwards) = wall.normal.reject_from_normalized(self.normal).try_normalize() else {
+                return;
+            };
+            ray = Ray {
+                origin: meeting.point.lifted(),
+                direction: ray.direction.reflect(outwards),
+                t_max: ray.t_max - meeting.distance,
+            };
+        }
+    }
+
+    /// Whether the surface goes on below `above`, or over it where the surface curves upwards.
+    fn has_ground(&self, scene: &Scene, above: Vec3) -> bool {
+        [-1.0, 1.0].into_iter().any(|sign: f32| {
+            let ray = Ray { origin: above, direction: self.normal * sign, t_max: 0.5 * self.radius };
+            scene
+                .trace(&ray)
+                .is_some_and(|ground| self.is_level_with(ground.point.position, ground.point.normal * -sign))
+        })
+    }
+
+    /// Allows for curvature, but not for another layer with the same normal.
+    #[inline]
+    fn is_level_with(&self, position: Vec3, normal: Vec3) -> bool {
+        let offset = position - self.centre;
+        let height = offset.dot(self.normal);
+        let allowed = 0.15 * offset.length_squared() + (PROBE_HEIGHT * self.radius).powi(2);
+        normal.dot(self.normal) >= LEAST_AGREEMENT && height * height <= allowed
+    }
+
+    #[inline]
+    fn is_within_walls(&self, position: Vec3) -> bool {
+        self.walls.iter().all(|wall| wall.height(position) >= 0.0)
+    }
+}

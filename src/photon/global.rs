@@ -1,0 +1,141 @@
+//! Traces the photons of the global map.
+
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use glam::Vec3;
+
+use super::{Emitter, trace_all};
+use crate::error::{Error, Result};
+use crate::material::{Carrier, Lobe, Specular};
+use crate::progress::{Monitor, Stage, Ticker};
+use crate::sampling::{Purpose, Sampler, Seed, power_heuristic, warp};
+use crate::scene::Site;
+
+/// A photon on a surface that has a diffuse lobe.
+#[derive(Clone, Copy)]
+pub(crate) struct Photon {
+    pub position: Vec3,
+    pub normal: Vec3,
+    /// In lumens.
+    pub flux: Vec3,
+    pub site: Site,
+    pub arrival: Arrival,
+}
+
+/// A photon's last bounce.
+#[derive(Clone, Copy)]
+pub(crate) enum Arrival {
+    /// None: it comes straight from a light.
+    Direct {
+        /// About how many such photons land on each square metre here.
+        density: f32,
+        /// The share of this light that a light sample leaves to a cosine-weighted ray.
+        unsampled_share: f32,
+    },
+    /// Off a diffuse lobe, where the photon before it in the list lies.
+    Diffuse,
+    /// Off a mirror or gloss, or through glass.
+    Specular,
+}
+
+/// How far photons are followed.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reach {
+    FirstSurface,
+    AllBounces,
+}
+
+pub(crate) struct GlobalPhotons {
+    /// Path by path, each in order.
+    pub photons: Vec<Photon>,
+    pub emitted: u64,
+}
+
+/// Follows a few photons to their end, and returns how many a path stores on average.
+///
+/// Fails if light is shut in with nothing to absorb it, which no method could render.
+pub(crate) fn survey(emitter: &Emitter, seed: Seed) -> Result<f32> {
+    const PATHS: u64 = 512;
+    /// At a reflectance of 0.999, one photon in 500 million lasts as long.
+    const ENDLESS: u32 = 20_000;
+    let endless = AtomicU32::new(0);
+    let scene = emitter.scene;
+    let count_stored = |index, counts: &mut Vec<u32>| {
+        let mut sampler = Sampler::new(seed.of(Purpose::Survey), index);
+        let Some(emission) = emitter.emit(sampler.draw()) else { return };
+        let (mut ray, mut light) = (emission.ray, emission.flux / emission.flux.max_element());
+        let (mut stored, mut reflections) = (0, 0);
+        // Not `Scene::walk`, whose roulette ends even a path that loses nothing.
+        for _ in 0..ENDLESS {
+            let (u, Some(meeting)) = (sampler.draw(), scene.trace(&ray)) else { return counts.push(stored) };
+            stored += u32::from(meeting.object.material.is_diffuse());
+            reflections += u32::from(!matches!(meeting.object.material.specular, Specular::Glass { .. }));
+            let scatter = meeting.bsdf(ray.direction).sample(u, Carrier::Flux);
+            let Some(scatter) = scatter.filter(|scatter| u.w < (light * scatter.weight).max_element()) else {
+                return counts.push(stored);
+            };
+            light = light * scatter.weight / (light * scatter.weight).max_element().min(1.0);
+            ray = meeting.point.ray(scatter.direction);
+        }
+        // Light that total reflection shuts inside glass is never seen, and does no harm.
+        endless.fetch_add(u32::from(reflections > ENDLESS / 8), Ordering::Relaxed);
+    };
+    let unless_endless = |index, counts: &mut Vec<u32>| {
+        if endless.load(Ordering::Relaxed) == 0 {
+            count_stored(index, counts);
+        }
+    };
+    let counts = trace_all(PATHS, unless_endless, |_| Ok(()))?;
+    match endless.into_inner() {
+        0 => Ok(counts.iter().sum::<u32>() as f32 / PATHS as f32),
+        _ => Err(Error::NoFiniteSolution),
+    }
+}
+
+impl GlobalPhotons {
+    pub fn trace(
+        emitter: &Emitter,
+        emitted: u64,
+        reach: Reach,
+        seed: Seed,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
+        let scene = emitter.scene;
+        let ticker = Ticker::start(monitor, Stage::Photons, emitted as usize);
+        let trace_path = |index, photons: &mut Vec<Photon>| {
+            let mut sampler = Sampler::new(seed.of(Purpose::GlobalPhotons), index);
+            let Some(emission) = emitter.emit(sampler.draw()) else { return };
+            let direct = |point| match emitter.as_sampled(&emission, point) {
+                Some(light) => {
+                    let pdf_ray = warp::cosine_hemisphere_pdf(light.direction.dot(point.normal));
+                    Arrival::Direct {
+                        density: emitter.density(point, &light) * emitted as f32,
+                        unsampled_share: 1.0 - power_heuristic(light.pdf_solid_angle, pdf_ray),
+                    }
+                }
+                None => Arrival::Direct { density: f32::INFINITY, unsampled_share: 1.0 },
+            };
+            let first = scene.trace(&emission.ray);
+            let first_arrival = first.as_ref().map(|meeting| direct(&meeting.point));
+            scene.walk(emission.ray, first, Carrier::Flux, &mut sampler, |visit| {
+                if let Some(meeting) =
+                    visit.meeting.as_ref().filter(|meeting| meeting.object.material.is_diffuse())
+                {
+                    photons.push(Photon {
+                        position: meeting.point.position,
+                        normal: meeting.point.normal,
+                        flux: (emission.flux * visit.throughput.value / emitted as f32).into(),
+                        site: meeting.site,
+                        arrival: match (visit.last_lobe, first_arrival) {
+                            (None, Some(direct)) => direct,
+                            (Some(Lobe::Diffuse), _) => Arrival::Diffuse,
+                            _ => Arrival::Specular,
+                        },
+                    });
+                }
+                reach == Reach::AllBounces
+            });
+        };
+        Ok(Self { photons: trace_all(emitted, trace_path, |paths| ticker.tick(paths))?, emitted })
+    }
+}

@@ -1,0 +1,98 @@
+//! Irradiance from the global photons.
+//!
+//! A density estimate costs as much as a hundred rays. So it is made once, on first use, at one photon in
+//! eight, and a gather ray reads the nearest of those sites (Christensen, 1999).
+
+use std::sync::OnceLock;
+
+use glam::Vec3;
+use rand::RngExt;
+
+use super::footprint::Footprint;
+use super::{Arrival, GlobalPhotons, PointTree};
+use crate::geometry::SurfacePoint;
+use crate::math::Rgb;
+use crate::sampling::Seed;
+use crate::scene::{Scene, Site};
+
+const PHOTONS_A_SITE: usize = 8;
+const PHOTONS_AN_ESTIMATE: usize = 64;
+
+/// With less of its disc on the surface, an estimate rests on too few photons and probes.
+const LEAST_COVERAGE: f32 = 0.2;
+
+/// Holds all the light except the share of direct light that light sampling finds.
+pub(crate) struct GlobalMap<'a> {
+    scene: &'a Scene,
+    photons: Vec<Stored>,
+    tree: PointTree,
+    sites: Vec<EstimateSite>,
+    site_tree: PointTree,
+}
+
+struct Stored {
+    position: Vec3,
+    normal: Vec3,
+    flux: Vec3,
+}
+
+struct EstimateSite {
+    position: Vec3,
+    site: Site,
+    estimate: OnceLock<Option<Box<(Footprint, Rgb)>>>,
+}
+
+pub(crate) struct Estimate {
+    pub irradiance: Rgb,
+    /// The distance over which it is an average.
+    pub radius: f32,
+}
+
+impl<'a> GlobalMap<'a> {
+    pub fn new(scene: &'a Scene, traced: &GlobalPhotons, seed: Seed) -> Self {
+        let mut rng = seed.rng();
+        let (mut photons, mut sites) = (Vec::new(), Vec::new());
+        for photon in &traced.photons {
+            // Roulette, so that the direct photons that stay are as strong as the others.
+            if matches!(photon.arrival, Arrival::Direct { unsampled_share, .. } if rng.random::<f32>() >= unsampled_share)
+            {
+                continue;
+            }
+            let (position, normal, site) = (photon.position, photon.normal, photon.site);
+            // A site that counted itself would always be too bright, so sites carry no flux.
+            if rng.random_range(0..PHOTONS_A_SITE) == 0 {
+                sites.push(EstimateSite { position, site, estimate: OnceLock::new() });
+            } else {
+                let flux = photon.flux * (PHOTONS_A_SITE as f32 / (PHOTONS_A_SITE - 1) as f32);
+                photons.push(Stored { position, normal, flux });
+            }
+        }
+        let (tree, site_tree) = rayon::join(
+            || PointTree::new(photons.iter().map(|photon| photon.position)),
+            || PointTree::new(sites.iter().map(|site| site.position)),
+        );
+        Self { scene, photons, tree, sites, site_tree }
+    }
+
+    /// `None` where no estimate can be trusted to stand for `point`.
+    pub fn irradiance(&self, point: &SurfacePoint) -> Option<Estimate> {
+        let site = &self.sites[self.site_tree.nearest(point.position)?.index];
+        let (footprint, irradiance) =
+            site.estimate.get_or_init(|| self.estimate(site).map(Box::new)).as_deref()?;
+        (footprint.weight(point.position, point.normal) > 0.0)
+            .then_some(Estimate { irradiance: *irradiance, radius: footprint.radius })
+    }
+
+    fn estimate(&self, site: &EstimateSite) -> Option<(Footprint, Rgb)> {
+        let neighbours = self.tree.nearest_n(site.position, PHOTONS_AN_ESTIMATE);
+        let radius = neighbours.get(PHOTONS_AN_ESTIMATE - 1)?.distance_squared.sqrt();
+        let point = self.scene.point_near(site.site, site.position);
+        let mut footprint = Footprint::disc(&point, radius);
+        footprint.fit(self.scene, &point, true, Seed::new(radius.to_bits().into()).fraction());
+        let weighted = |photon: &Stored| photon.flux * footprint.weight(photon.position, photon.normal);
+        let flux: Vec3 = neighbours.iter().map(|neighbour| weighted(&self.photons[neighbour.index])).sum();
+        // A cut-out catches only some of the photons that reach it.
+        let area = footprint.area * self.scene.objects[site.site.object as usize].material.opacity;
+        (footprint.coverage() >= LEAST_COVERAGE).then(|| (footprint, Rgb::from(flux) / area))
+    }
+}

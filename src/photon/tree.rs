@@ -1,0 +1,114 @@
+//! Neighbour searches among points, in a kiddo kd-tree.
+
+use std::num::NonZero;
+
+use glam::Vec3;
+use kiddo::{ImmutableKdTree, SquaredEuclidean};
+
+type Metric = SquaredEuclidean<f32>;
+
+/// `None` holds no points.
+pub(crate) struct PointTree(Option<ImmutableKdTree<f32, 3>>);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Neighbour {
+    pub index: usize,
+    pub distance_squared: f32,
+}
+
+impl PointTree {
+    pub fn new(points: impl IntoIterator<Item = Vec3>) -> Self {
+        let points: Vec<[f32; 3]> = points.into_iter().map(Into::into).collect();
+        let build = || {
+            ImmutableKdTree::new_from_slice_parallel(&points)
+                .expect("no map holds more points than u32 counts")
+        };
+        Self((!points.is_empty()).then(build))
+    }
+
+    pub fn nearest(&self, point: Vec3) -> Option<Neighbour> {
+        let found = self.0.as_ref()?.query(point.as_ref()).nearest_one::<Metric>().execute();
+        Some(Neighbour { index: found.item as usize, distance_squared: found.distance })
+    }
+
+    /// Up to `count` points, the nearest first.
+    pub fn nearest_n(&self, point: Vec3, count: usize) -> Vec<Neighbour> {
+        let Some((tree, count)) = self.0.as_ref().zip(NonZero::new(count)) else { return Vec::new() };
+        let found = tree.query(point.as_ref()).nearest_n::<Metric>(count).execute();
+        found
+            .iter()
+            .map(|found| Neighbour { index: found.item as usize, distance_squared: found.distance })
+            .collect()
+    }
+
+    /// Calls `visit` for each point within `radius`.
+    #[inline]
+    pub fn within(&self, point: Vec3, radius: f32, mut visit: impl FnMut(Neighbour)) {
+        let Some(tree) = &self.0 else { return };
+        tree.query(point.as_ref())
+            .within::<Metric>(radius * radius)
+            .unsorted()
+            .visit(|found| visit(Neighbour { index: found.item as usize, distance_squared: found.distance }));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::sampling::Seed;
+
+    fn assert_equals_brute_force(points: &[Vec3], queries: &[Vec3]) {
+        const RADIUS: f32 = 0.03;
+        let tree = PointTree::new(points.iter().copied());
+        let close = |a: f32, b: f32| (a - b).abs() <= 1e-6 * b;
+        for &query in queries {
+            let mut distances: Vec<f32> = points.iter().map(|point| point.distance_squared(query)).collect();
+            let mut inside: Vec<usize> = Vec::new();
+            tree.within(query, RADIUS, |found| inside.push(found.index));
+            inside.sort_unstable();
+            let expected: Vec<usize> =
+                (0..points.len()).filter(|&index| distances[index] <= RADIUS * RADIUS).collect();
+            assert_eq!(inside, expected);
+
+            let nearest = tree.nearest_n(query, 64);
+            assert!(nearest.iter().all(|found| close(found.distance_squared, distances[found.index])));
+            distances.sort_unstable_by(f32::total_cmp);
+            assert_eq!(nearest.len(), points.len().min(64));
+            assert!(
+                nearest
+                    .iter()
+                    .zip(&distances)
+                    .all(|(found, &true_one)| close(found.distance_squared, true_one))
+            );
+            assert_eq!(
+                tree.nearest(query).map(|found| found.distance_squared),
+                nearest.first().map(|n| n.distance_squared)
+            );
+        }
+    }
+
+    fn scattered(count: usize, extent: Vec3) -> Vec<Vec3> {
+        let mut rng = Seed::new(count as u64).rng();
+        (0..count).map(|_| Vec3::new(rng.random(), rng.random(), rng.random()) * extent).collect()
+    }
+
+    #[test]
+    fn neighbours_equal_brute_force() {
+        for count in [0, 1, 33, 20_000] {
+            assert_equals_brute_force(&scattered(count, Vec3::ONE), &scattered(50, Vec3::ONE));
+        }
+    }
+
+    #[test]
+    fn n6_photons_on_one_plane_and_at_one_point() {
+        let (plane, pile) = (Vec3::new(1.0, 0.0, 1.0), Vec3::new(0.5, 0.0, 0.5));
+        let mut points = scattered(100_000, plane);
+        points.extend([pile; 1000]);
+        let mut queries = scattered(40, plane);
+        queries.extend([pile, pile + 0.001]);
+        assert_equals_brute_force(&points, &queries);
+        assert_equals_brute_force(&[pile; 1000], &queries);
+    }
+}

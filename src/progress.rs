@@ -1,0 +1,74 @@
+//! How long jobs report their progress and learn that they should stop.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use crate::error::{Error, Result};
+
+/// One step of the pipeline.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Stage {
+    /// Tracing the global photon map.
+    Photons,
+    /// Meshing the surfaces into patches.
+    Patches,
+    /// Linking the patches by form factors.
+    FormFactors,
+    /// Lighting the patches and solving (I − ρF)B = E.
+    Solve,
+    /// Tracing the picture.
+    Render,
+    /// Finding the irradiance at a sensor.
+    Measure,
+}
+
+impl std::fmt::Display for Stage {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.pad(match self {
+            Self::Photons => "photons",
+            Self::Patches => "patches",
+            Self::FormFactors => "form factors",
+            Self::Solve => "solve",
+            Self::Render => "render",
+            Self::Measure => "measure",
+        })
+    }
+}
+
+/// Watches a job and may stop it. Pass `&()` to do neither.
+///
+/// Both methods are called often and from any thread, so they should return quickly.
+pub trait Monitor: Sync {
+    /// `stage` is `fraction` done, from 0 to 1. The fraction falls when the estimate of the work grows.
+    fn progress(&self, _stage: Stage, _fraction: f64) {}
+
+    /// Return `true` to stop the job.
+    fn cancelled(&self) -> bool {
+        false
+    }
+}
+
+impl Monitor for () {}
+
+/// Counts the finished pieces of one stage across threads.
+pub(crate) struct Ticker<'a> {
+    monitor: &'a dyn Monitor,
+    stage: Stage,
+    total: usize,
+    done: AtomicUsize,
+}
+
+impl<'a> Ticker<'a> {
+    pub fn start(monitor: &'a dyn Monitor, stage: Stage, total: usize) -> Self {
+        monitor.progress(stage, 0.0);
+        Self { monitor, stage, total: total.max(1), done: AtomicUsize::new(0) }
+    }
+
+    /// Records `pieces` more, and fails if the job was cancelled.
+    pub fn tick(&self, pieces: usize) -> Result<()> {
+        let done = self.done.fetch_add(pieces, Ordering::Relaxed) + pieces;
+        self.monitor.progress(self.stage, (done as f64 / self.total as f64).min(1.0));
+        if self.monitor.cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,166 @@
+//! Form factors from cosine-weighted rays, as a sparse matrix.
+//!
+//! By reciprocity, Aᵢ Fᵢⱼ = Aⱼ Fⱼᵢ, so rays from both ends estimate one link. With nᵢⱼ rays from i that hit
+//! j, and dᵢ rays for each unit of i's area, Aᵢ Fᵢⱼ = (nᵢⱼ + nⱼᵢ) / (dᵢ + dⱼ).
+
+use faer::dyn_stack::MemStack;
+use faer::matrix_free::LinOp;
+use faer::sparse::{SparseRowMat, SymbolicSparseRowMat};
+use faer::{MatMut, MatRef, Par};
+use glam::Vec4Swizzles;
+use rayon::prelude::*;
+
+use super::Patches;
+use crate::error::Result;
+use crate::math::Frame;
+use crate::progress::{Monitor, Stage, Ticker};
+use crate::sampling::{Purpose, Sampler, Seed, warp};
+
+/// Rows are built and multiplied in blocks of this many, one to a thread.
+const BLOCK: usize = 128;
+
+/// Fᵢⱼ is the share of what leaves patch i that first meets patch j.
+pub(crate) struct FormFactors {
+    blocks: Vec<SparseRowMat<u32, f64>>,
+    len: usize,
+}
+
+/// A ray's two patches, as a number that sorts by row and then by column.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Entry(u64);
+
+impl Entry {
+    fn new(row: usize, column: usize) -> Self {
+        Self((row as u64) << 32 | column as u64)
+    }
+
+    fn row(self) -> usize {
+        (self.0 >> 32) as usize
+    }
+
+    fn column(self) -> usize {
+        self.0 as u32 as usize
+    }
+
+    fn transposed(self) -> Self {
+        Self(self.0.rotate_left(32))
+    }
+}
+
+/// The rays from one block of patches.
+struct Shot {
+    /// With the patch that was hit as the row, sorted.
+    arrivals: Vec<Entry>,
+    /// For each patch, the share of its rays that met no linked patch.
+    lost: Vec<f64>,
+}
+
+impl FormFactors {
+    /// Shoots `rays[i]` rays from patch i. A patch with no rays has no links: what reaches it counts as lost.
+    pub fn link(patches: &Patches, rays: &[u32], seed: Seed, monitor: &dyn Monitor) -> Result<Self> {
+        let len = patches.list.len();
+        let ticker = Ticker::start(monitor, Stage::FormFactors, len + len / 4);
+        let rows_of = |block: usize| block * BLOCK..len.min((block + 1) * BLOCK);
+        let blocks = || (0..len.div_ceil(BLOCK)).into_par_iter().with_max_len(1);
+
+        let shoot_block = |block| {
+            let mut shot = Shot {
+                arrivals: Vec::with_capacity(rays[rows_of(block)].iter().sum::<u32>() as usize),
+                lost: Vec::new(),
+            };
+            rows_of(block).for_each(|patch| shot.add(patches, patch, rays, seed.of(Purpose::FormFactors)));
+            shot.arrivals.sort_unstable();
+            ticker.tick(BLOCK).map(|()| shot)
+        };
+        let shots: Vec<Shot> = blocks().map(shoot_block).collect::<Result<_>>()?;
+
+        let density: Vec<f64> = patches
+            .list
+            .iter()
+            .zip(rays)
+            .map(|(patch, &rays)| f64::from(rays) / f64::from(patch.area))
+            .collect();
+        let assemble_block = |block: usize| {
+            let rows = rows_of(block);
+            let mut entries: Vec<Entry> =
+                shots[block].arrivals.iter().map(|entry| entry.transposed()).collect();
+            for Shot { arrivals, .. } in &shots {
+                let start = arrivals.partition_point(|entry| entry.row() < rows.start);
+                entries.extend(arrivals[start..].iter().take_while(|entry| entry.row() < rows.end));
+            }
+            entries.sort_unstable();
+            let weight = |entry: Entry| {
+                1.0 / (f64::from(patches.list[entry.row()].area)
+                    * (density[entry.row()] + density[entry.column()]))
+            };
+            ticker.tick(BLOCK / 4).map(|()| assemble(&entries, rows.start, &shots[block].lost, len, weight))
+        };
+        Ok(Self { blocks: blocks().map(assemble_block).collect::<Result<_>>()?, len })
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The number of entries that are not zero.
+    pub fn links(&self) -> usize {
+        self.blocks.iter().map(|block| block.val().len()).sum()
+    }
+
+    /// The columns and values of one row.
+    pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> {
+        let block = self.blocks[row / BLOCK].as_ref();
+        block.symbolic().col_idx_of_row(row % BLOCK).zip(block.val_of_row(row % BLOCK).iter().copied())
+    }
+
+    /// Sets `product` to F times `vector`.
+    pub fn multiply(&self, vector: &[f64], product: &mut [f64]) {
+        let vector = MatRef::from_column_major_slice(vector, self.len, 1);
+        product.par_chunks_mut(BLOCK).zip(&self.blocks).with_min_len(4).for_each(|(product, block)| {
+            let product = MatMut::from_column_major_slice_mut(product, block.nrows(), 1);
+            block.apply(product, vector, Par::Seq, MemStack::new(&mut []));
+        });
+    }
+}
+
+impl Shot {
+    fn add(&mut self, patches: &Patches, from: usize, rays: &[u32], seed: Seed) {
+        let (before, stream) = (self.arrivals.len(), seed.child(from as u64));
+        let target = |ray: u32| {
+            let u = Sampler::new(stream, ray.into()).draw();
+            let point = patches.list[from].sample(patches.scene, u.zw());
+            let direction = Frame::around(point.normal).to_world(warp::cosine_hemisphere(u.xy()));
+            let meeting = patches.scene.trace(&point.ray(direction))?;
+            patches.locate(meeting.site, meeting.point.position).filter(|&to| rays[to] > 0)
+        };
+        self.arrivals.extend((0..rays[from]).filter_map(target).map(|to| Entry::new(to, from)));
+        self.lost.push(1.0 - (self.arrivals.len() - before) as f64 / f64::from(rays[from].max(1)));
+    }
+}
+
+/// Sums sorted `entries` into the rows from `first_row` on, one for each value of `lost`.
+fn assemble(
+    mut entries: &[Entry],
+    first_row: usize,
+    lost: &[f64],
+    columns: usize,
+    weight: impl Fn(Entry) -> f64,
+) -> SparseRowMat<u32, f64> {
+    let links = entries.chunk_by(Entry::eq).count();
+    let (mut starts, mut indices, mut values) =
+        (vec![0], Vec::with_capacity(links), Vec::with_capacity(links));
+    for (row, lost) in (first_row..).zip(lost) {
+        let own;
+        (own, entries) = entries.split_at(entries.partition_point(|entry| entry.row() == row));
+        let start = values.len();
+        for same in own.chunk_by(Entry::eq) {
+            indices.push(same[0].column() as u32);
+            values.push(same.len() as f64 * weight(same[0]));
+        }
+        // Blending spoils the row's sum, and the solution would multiply that error by 1 / (1 − ρ).
+        let sum = lost + values[start..].iter().sum::<f64>();
+        values[start..].iter_mut().for_each(|value| *value /= sum);
+        starts.push(values.len() as u32);
+    }
+    SparseRowMat::new(SymbolicSparseRowMat::new_checked(lost.len(), columns, starts, None, indices), values)
+}

@@ -1,0 +1,187 @@
+//! Decides which chart sides get patches, and how many.
+
+use glam::Vec3;
+use rayon::prelude::*;
+
+use super::charts::DIRECTIONS;
+use super::fragment::{self, Fragment};
+use super::patches::{Patches, Subtree};
+use super::refine::{Cell, Probe, Refiner, weight_of};
+use crate::error::Result;
+use crate::geometry::Geometry;
+use crate::progress::{Monitor, Stage, Ticker};
+use crate::scene::{Meeting, Scene, Site};
+
+/// What becomes of charts that are too unimportant for a patch of their own.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Coverage {
+    /// They get none.
+    WhereItMatters,
+    /// Those of an object that face the same way share patches, which are not trusted.
+    Everywhere,
+}
+
+/// Chart sides of one object that are refined together.
+struct Group {
+    site: Site,
+    charts: Vec<usize>,
+    /// Whether it is a single chart that matters enough to be on its own.
+    is_single: bool,
+    importance_probes: Vec<Probe>,
+    light_probes: Vec<Probe>,
+    importance: f32,
+}
+
+impl<'a> Patches<'a> {
+    /// Meshes the diffuse surfaces into about `count` patches of equal `importance`, and more where the
+    /// `light` changes or something stands on them. With no probes, patches have equal areas.
+    pub fn mesh(
+        scene: &'a Scene,
+        importance: &[Probe],
+        light: &[Probe],
+        count: usize,
+        coverage: Coverage,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
+        let ticker = Ticker::start(monitor, Stage::Patches, count * 3 / 2);
+        let mut patches = Self::unmeshed(scene);
+        let target = 1.0 / count as f32;
+        let triangles: Vec<_> = (0..scene.objects.len())
+            .into_par_iter()
+            .map(|object| patches.primitives_by_chart(object))
+            .collect();
+        let mut groups = patches.group(&triangles, importance, light, target, coverage);
+        let refine = |group: &mut Group| {
+            patches.refine(group, &triangles[group.site.object as usize], target, &ticker)
+        };
+        let subtrees: Vec<Subtree> = groups.par_iter_mut().map(refine).collect::<Result<_>>()?;
+        for (group, subtree) in groups.iter().zip(subtrees) {
+            patches.attach(group.site, &group.charts, subtree);
+        }
+        Ok(patches)
+    }
+
+    fn primitives_by_chart(&self, object: usize) -> Vec<Vec<u32>> {
+        let (charts, geometry) = (&self.charts[object], &self.scene.objects[object].geometry);
+        let mut primitives = vec![Vec::new(); charts.directions.len()];
+        if let (Geometry::Mesh(mesh), false) = (geometry, primitives.is_empty()) {
+            (0..mesh.len())
+                .for_each(|primitive| primitives[charts.at(geometry, primitive, Vec3::ZERO)].push(primitive));
+        }
+        primitives
+    }
+
+    /// `steps` says how finely a sphere is approximated.
+    fn fragments(&self, object: u32, chart: usize, primitives: &[u32], steps: u32) -> Vec<Fragment> {
+        match &self.scene.objects[object as usize].geometry {
+            Geometry::Mesh(mesh) => {
+                primitives.iter().map(|&index| Fragment::of_triangle(mesh.triangle(index), index)).collect()
+            }
+            Geometry::Sphere(sphere) => Fragment::of_sphere(sphere, chart, steps).collect(),
+        }
+    }
+
+    /// The probes on each chart side, with weights that sum to 1 over the scene.
+    fn sort_probes(&self, probes: &[Probe]) -> Vec<Vec<Probe>> {
+        let total = weight_of(probes);
+        let mut sorted = vec![Vec::new(); self.chart_sides()];
+        for probe in probes.iter().filter(|probe| probe.weight > 0.0) {
+            if let Some(root) = self.root_at(probe.site, probe.position) {
+                sorted[root].push(Probe { weight: probe.weight / total, ..*probe });
+            }
+        }
+        sorted
+    }
+
+    fn group(
+        &self,
+        primitives: &[Vec<Vec<u32>>],
+        importance: &[Probe],
+        light: &[Probe],
+        target: f32,
+        coverage: Coverage,
+    ) -> Vec<Group> {
+        // Area stands in for one probe, and so decides only where there are none.
+        let by_area = 1.0 / (importance.len() + 1) as f32;
+        let (mut importance, mut light) =
+            rayon::join(|| self.sort_probes(importance), || self.sort_probes(light));
+        let areas_of = |(object, charts): (usize, &Vec<Vec<u32>>)| -> Vec<f32> {
+            let area = |(chart, own): (usize, &Vec<u32>)| {
+                fragment::measure(&self.fragments(object as u32, chart, own, 4)).0
+            };
+            charts.iter().enumerate().map(area).collect()
+        };
+        let areas: Vec<Vec<f32>> = primitives.par_iter().enumerate().map(areas_of).collect();
+        let total_area = 2.0 * areas.iter().flatten().sum::<f32>();
+
+        let mut groups = Vec::new();
+        for (object, front) in (0..self.charts.len()).flat_map(|object| [(object, false), (object, true)]) {
+            let site = Site { object: object as u32, primitive: 0, front };
+            let mut pools: [Option<Group>; DIRECTIONS] = Default::default();
+            for (chart, &direction) in self.charts[object].directions.iter().enumerate() {
+                let root = self.root_index(site, chart);
+                let (importance_probes, light_probes) =
+                    (std::mem::take(&mut importance[root]), std::mem::take(&mut light[root]));
+                let importance = weight_of(&importance_probes) * (1.0 - by_area)
+                    + by_area * areas[object][chart] / total_area;
+                let is_single = importance.max(weight_of(&light_probes) / 4.0) >= target / 8.0;
+                let group = Group {
+                    site,
+                    charts: vec![chart],
+                    is_single,
+                    importance_probes,
+                    light_probes,
+                    importance,
+                };
+                match &mut pools[direction] {
+                    _ if is_single => groups.push(group),
+                    Some(pool) => pool.absorb(group),
+                    empty => *empty = Some(group),
+                }
+            }
+            groups.extend(pools.into_iter().flatten().filter(|_| coverage == Coverage::Everywhere));
+        }
+        groups
+    }
+
+    fn refine(
+        &self,
+        group: &mut Group,
+        primitives: &[Vec<u32>],
+        target: f32,
+        ticker: &Ticker,
+    ) -> Result<Subtree> {
+        let site = group.site;
+        let steps = (3.0 * (group.importance / target).sqrt()).clamp(6.0, 128.0) as u32;
+        let fragments = group
+            .charts
+            .iter()
+            .flat_map(|&chart| self.fragments(site.object, chart, &primitives[chart], steps));
+        let own_root = self.root_index(site, group.charts[0]);
+        let is_own = |meeting: &Meeting| {
+            let same_chart = || {
+                self.root_at(Site { front: site.front, ..meeting.site }, meeting.point.position)
+                    == Some(own_root)
+            };
+            meeting.site.object == site.object
+                && (matches!(meeting.object.geometry, Geometry::Sphere(_)) || same_chart())
+        };
+        let cell = Cell {
+            fragments: fragments.collect(),
+            importance_probes: &mut group.importance_probes,
+            light_probes: &mut group.light_probes,
+            importance: group.importance,
+        };
+        Refiner { scene: self.scene, site, target, is_own: group.is_single.then_some(&is_own), ticker }
+            .refine(cell, 0)
+    }
+}
+
+impl Group {
+    fn absorb(&mut self, other: Self) {
+        self.charts.extend(other.charts);
+        self.importance_probes.extend(other.importance_probes);
+        self.light_probes.extend(other.light_probes);
+        self.importance += other.importance;
+    }
+}

@@ -1,0 +1,155 @@
+//! The patch mesh, and the map from a point of a surface to its patch.
+//!
+//! Patches are not triangles: each is the part of one side of a chart that lies in one cell of space. So a
+//! wall of two triangles becomes many patches, and a teapot of a hundred thousand becomes few.
+
+use glam::{Vec2, Vec3};
+use rayon::prelude::*;
+
+use super::charts::Charts;
+use super::fragment::Fragment;
+use crate::geometry::{Geometry, SurfacePoint, Triangle};
+use crate::math::Plane;
+use crate::sampling::{Discrete, warp};
+use crate::scene::{Object, Scene, Site};
+
+pub(crate) struct Patch {
+    /// The object and side.
+    pub site: Site,
+    pieces: Vec<(u32, Triangle)>,
+    choice: Discrete,
+    /// In square metres, less the holes of a cut-out.
+    pub area: f32,
+    pub centroid: Vec3,
+    /// The diagonal of its bounds.
+    pub size: f32,
+    /// Whether it is one piece of surface with nothing standing on it.
+    pub trusted: bool,
+    /// Its share of the importance, and of the light.
+    pub importance: f32,
+    pub light: f32,
+}
+
+impl Patch {
+    pub(super) fn new(scene: &Scene, site: Site, fragments: &[Fragment], centroid: Vec3, size: f32) -> Self {
+        let object = &scene.objects[site.object as usize];
+        let pieces: Vec<_> =
+            fragments.iter().flat_map(|part| part.triangles().map(|piece| (part.primitive, piece))).collect();
+        let choice = Discrete::new(pieces.iter().map(|(_, piece)| match &object.geometry {
+            Geometry::Mesh(_) => piece.area(),
+            Geometry::Sphere(sphere) => sphere.area_behind(*piece),
+        }));
+        let area = choice.total() * object.material.opacity;
+        Self { site, pieces, choice, area, centroid, size, trusted: false, importance: 0.0, light: 0.0 }
+    }
+
+    /// A point that is uniform by area.
+    pub fn sample(&self, scene: &Scene, u: Vec2) -> SurfacePoint {
+        let (piece, x) = self.choice.sample(u.x).map_or((0, u.x), |choice| (choice.index, choice.remainder));
+        let (primitive, triangle) = self.pieces[piece];
+        scene.point_near(Site { primitive, ..self.site }, triangle.at(warp::triangle(u.with_x(x))))
+    }
+}
+
+pub(super) enum Subtree {
+    Patch(Patch),
+    /// What lies below the plane, then what lies above.
+    Split(Plane, Box<[Subtree; 2]>),
+}
+
+#[derive(Clone, Copy)]
+enum Link {
+    None,
+    Patch(u32),
+    Split(u32),
+}
+
+struct Split {
+    plane: Plane,
+    /// Below, then above.
+    sides: [Link; 2],
+}
+
+pub(crate) struct Patches<'a> {
+    pub(super) scene: &'a Scene,
+    pub list: Vec<Patch>,
+    /// By object; empty for one that has no diffuse lobe.
+    pub(super) charts: Vec<Charts>,
+    /// For each object, the index in `roots` of the back of its first chart. The front follows each back.
+    first_root: Vec<usize>,
+    roots: Vec<Link>,
+    splits: Vec<Split>,
+}
+
+impl<'a> Patches<'a> {
+    /// With charts, and no patches yet.
+    pub(super) fn unmeshed(scene: &'a Scene) -> Self {
+        let chart = |object: &Object| {
+            if object.material.is_diffuse() { Charts::new(&object.geometry) } else { Charts::default() }
+        };
+        let charts: Vec<Charts> = scene.objects.par_iter().map(chart).collect();
+        let (mut first_root, mut roots) = (Vec::new(), Vec::new());
+        for own in &charts {
+            first_root.push(roots.len());
+            roots.extend(std::iter::repeat_n(Link::None, 2 * own.directions.len()));
+        }
+        Self { scene, list: Vec::new(), charts, first_root, roots, splits: Vec::new() }
+    }
+
+    /// The index of the patch at a point, if it has one.
+    #[inline]
+    pub fn locate(&self, site: Site, position: Vec3) -> Option<usize> {
+        let mut link = self.roots[self.root_at(site, position)?];
+        loop {
+            match link {
+                Link::None => return None,
+                Link::Patch(index) => return Some(index as usize),
+                Link::Split(index) => {
+                    let split = &self.splits[index as usize];
+                    link = split.sides[usize::from(split.plane.height(position) > 0.0)];
+                }
+            }
+        }
+    }
+
+    pub(super) fn root_index(&self, site: Site, chart: usize) -> usize {
+        self.first_root[site.object as usize] + 2 * chart + usize::from(site.front)
+    }
+
+    #[inline]
+    pub(super) fn root_at(&self, site: Site, position: Vec3) -> Option<usize> {
+        let charts =
+            Some(&self.charts[site.object as usize]).filter(|charts| !charts.directions.is_empty())?;
+        Some(self.root_index(
+            site,
+            charts.at(&self.scene.objects[site.object as usize].geometry, site.primitive, position),
+        ))
+    }
+
+    pub(super) fn chart_sides(&self) -> usize {
+        self.roots.len()
+    }
+
+    /// Makes `subtree` the patches of these `charts`, on the object and side of `site`.
+    pub(super) fn attach(&mut self, site: Site, charts: &[usize], subtree: Subtree) {
+        let link = self.store(subtree);
+        for &chart in charts {
+            let root = self.root_index(site, chart);
+            self.roots[root] = link;
+        }
+    }
+
+    fn store(&mut self, subtree: Subtree) -> Link {
+        match subtree {
+            Subtree::Patch(patch) => {
+                self.list.push(patch);
+                Link::Patch(self.list.len() as u32 - 1)
+            }
+            Subtree::Split(plane, sides) => {
+                let sides = sides.map(|side| self.store(side));
+                self.splits.push(Split { plane, sides });
+                Link::Split(self.splits.len() as u32 - 1)
+            }
+        }
+    }
+}

@@ -1,0 +1,39 @@
+//! How radiance is shown: the automatic exposure, and differences as a screen shows them.
+
+use rayon::prelude::*;
+
+use crate::math::{Rgb, luminance, quantile, srgb_encode};
+
+/// The exposure in stops that brings the picture's typical luminance to middle grey, or lower if more than
+/// a little of it would then clip. Black background and small lamps do not count.
+pub(super) fn automatic(pixels: &[Rgb], width: u32) -> f32 {
+    const MIDDLE_GREY: f32 = 0.16;
+    // Means of blocks, so that noise does not change the result.
+    let side = (pixels.len().isqrt() / 48).max(1);
+    let blocks_of = |band: &[Rgb]| -> Vec<f32> {
+        let mean = |left: usize| {
+            let block = band.chunks(width as usize).flat_map(|row| row[left..].iter().take(side));
+            luminance(block.clone().sum::<Rgb>()) / block.count() as f32
+        };
+        (0..width as usize).step_by(side).map(mean).filter(|&mean| mean > 0.0).collect()
+    };
+    let mut blocks: Vec<f32> = pixels.par_chunks(width as usize * side).flat_map_iter(blocks_of).collect();
+    let Some((median, bright)) = quantile(&mut blocks, 0.5).zip(quantile(&mut blocks, 0.92)) else {
+        return 0.0;
+    };
+    // A window may burn out before the room is left more than a stop and a half too dark.
+    let for_median = MIDDLE_GREY / median;
+    (0.9 / bright).clamp(for_median / 3.0, for_median).log2().clamp(-100.0, 100.0)
+}
+
+/// The mean squared difference of two pictures on a screen, whose range is 0 to 1.
+pub(super) fn shown_difference(a: &[Rgb], b: &[Rgb], exposure: f32) -> f64 {
+    const CHUNK: usize = 4096;
+    let shown = |pixel: &Rgb| (pixel * exposure.exp2()).map(srgb_encode);
+    let over_chunk = |(a, b): (&[Rgb], &[Rgb])| -> f64 {
+        a.iter().zip(b).map(|(a, b)| f64::from(shown(a).distance_squared(shown(b)))).sum()
+    };
+    // Summed in order, so that the number of threads cannot change when a render stops.
+    let sums: Vec<f64> = a.par_chunks(CHUNK).zip(b.par_chunks(CHUNK)).map(over_chunk).collect();
+    sums.iter().sum::<f64>() / (3 * a.len()) as f64
+}

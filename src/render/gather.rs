@@ -1,0 +1,194 @@
+//! The final gather of the `hybrid` and `photon` methods.
+//!
+//! An eye ray passes through sharp lobes. At a lobe that spreads it adds direct light and caustics, and goes
+//! on as a gather ray. That ends at a diffuse lobe, by reading a patch or the global photon map, and traces
+//! on where neither is fine enough. After a sharp lobe a gather ray takes no light from a lamp or the sky:
+//! the caustic map holds exactly those paths.
+
+use std::f32::consts::{FRAC_1_PI, PI};
+
+use glam::{Vec4, Vec4Swizzles};
+
+use super::eye_path::{Bounce, EyePath, Supplier, Vertex};
+use crate::geometry::Ray;
+use crate::material::{Bsdf, Lobe};
+use crate::math::{Rgb, luminance};
+use crate::photon::{CausticMap, GlobalMap};
+use crate::sampling::{power_heuristic, warp};
+use crate::solution::LitPatches;
+
+/// However faint a caustic seems, it is estimated at least this often.
+const LEAST_CAUSTIC_CHANCE: f32 = 1.0 / 16.0;
+
+pub(super) struct Gather<'a> {
+    pub patches: Option<&'a LitPatches<'a>>,
+    pub global_map: Option<&'a GlobalMap<'a>>,
+    pub caustics: Option<&'a CausticMap<'a>>,
+}
+
+/// The gather ray that led to a vertex.
+#[derive(Clone, Copy, Default)]
+struct Leg {
+    /// How fast neighbouring rays part: 1 off a diffuse lobe, less off gloss.
+    spread: f32,
+    /// How far apart they are by now. Detail finer than this averages out.
+    reach: f32,
+    diffuse_bounces: u32,
+    /// The ray's density, if bright patches were sampled from where it began.
+    rival_pdf: Option<f32>,
+}
+
+impl Leg {
+    fn after(self, bounce: &Bounce, distance: f32, sampled_bright: bool) -> Self {
+        let (spread, reach) = match bounce.lobe {
+            Lobe::Diffuse => (1.0, 0.0),
+            Lobe::Rough => {
+                (self.spread.max((PI * bounce.pdf_solid_angle).sqrt().recip().min(1.0)), self.reach)
+            }
+            Lobe::Sharp => (self.spread, self.reach),
+        };
+        let is_diffuse = bounce.lobe == Lobe::Diffuse;
+        Self {
+            spread,
+            reach: reach + spread * distance,
+            diffuse_bounces: self.diffuse_bounces + u32::from(is_diffuse),
+            rival_pdf: (sampled_bright && is_diffuse).then_some(bounce.pdf_solid_angle),
+        }
+    }
+}
+
+impl Gather<'_> {
+    pub fn follow(&self, path: &mut EyePath, mut vertex: Vertex) {
+        let mut leg = Leg::default();
+        loop {
+            let gathering = path.spreading_bounces > 0;
+            if gathering && vertex.bsdf.diffuse() != Rgb::ZERO && self.read_solution(path, &vertex, leg) {
+                if vertex.bsdf.specular_lobe().is_none() {
+                    return;
+                }
+                vertex.bsdf = vertex.bsdf.without_diffuse();
+            }
+            let mut sampled_bright = false;
+            if vertex.bsdf.spreads() {
+                let u = path.sampler.draw();
+                path.sample_light(&vertex, u, |lobe| !gathering || lobe != Lobe::Sharp);
+                self.add_caustics(path, &vertex, u.w);
+                sampled_bright = leg.diffuse_bounces == 0 && self.sample_bright_patch(path, &vertex);
+            }
+            let Some(bounce) = path.bounce(&vertex) else { return };
+            let Some(next) = path.advance(&vertex, &bounce, !gathering || bounce.lobe != Lobe::Sharp) else {
+                return;
+            };
+            leg = leg.after(&bounce, next.distance, sampled_bright);
+            vertex = next;
+        }
+    }
+
+    /// Adds all that the diffuse lobe of `vertex` reflects, if the solution can be trusted for it.
+    fn read_solution(&self, path: &mut EyePath, vertex: &Vertex, leg: Leg) -> bool {
+        let brdf = vertex.bsdf.diffuse() * FRAC_1_PI;
+        let patch = self.patch_at(vertex).filter(|(lit, index)| lit.readings[*index].size.is_some());
+        if let Some((lit, index)) = patch {
+            let reading = &lit.readings[index];
+            if path.sampler.uniform() < reading.chance(leg.reach) {
+                let share = leg.rival_pdf.map_or(1.0, |pdf| {
+                    let cos = -vertex.direction.dot(vertex.point.normal);
+                    power_heuristic(
+                        pdf,
+                        lit.bright.pdf_solid_angle(&lit.mesh.list, index, vertex.distance, cos),
+                    )
+                });
+                add_reading(path, brdf * reading.irradiance * share, reading.photon_share);
+                return true;
+            }
+        }
+
+        // After two diffuse bounces, what is read is spread too thinly to show as a blotch.
+        let is_spread_thinly = leg.diffuse_bounces >= 2;
+        if patch.is_some() && !is_spread_thinly {
+            return false;
+        }
+        let Some(estimate) = self.global_map.and_then(|map| map.irradiance(&vertex.point)) else {
+            return false;
+        };
+        if !is_spread_thinly && leg.reach < estimate.radius * (1.5 + 1.5 * path.sampler.uniform()) {
+            return false;
+        }
+        path.add(Supplier::GlobalMap, brdf * estimate.irradiance);
+        // The map leaves out the share of direct light that this sample finds.
+        let u = path.sampler.draw();
+        if let Some((light, irradiance)) = path.scene.direct_irradiance(&vertex.point, u) {
+            let pdf_ray = warp::cosine_hemisphere_pdf(light.direction.dot(vertex.point.normal));
+            path.add(Supplier::Traced, brdf * irradiance * power_heuristic(light.pdf_solid_angle, pdf_ray));
+        }
+        true
+    }
+
+    fn patch_at(&self, vertex: &Vertex) -> Option<(&LitPatches<'_>, usize)> {
+        let lit = self.patches?;
+        Some((lit, lit.mesh.locate(vertex.site?, vertex.point.position)?))
+    }
+
+    /// Adds the light of one point of a bright patch, weighted against the gather ray that could read it too.
+    /// Returns whether bright patches are sampled here.
+    fn sample_bright_patch(&self, path: &mut EyePath, vertex: &Vertex) -> bool {
+        let Some(lit) =
+            self.patches.filter(|lit| !lit.bright.is_empty() && vertex.bsdf.diffuse() != Rgb::ZERO)
+        else {
+            return false;
+        };
+        let u: Vec4 = path.sampler.draw();
+        let Some(choice) = lit.bright.choice.sample(u.x) else { return true };
+        let (patch, reading) = (&lit.mesh.list[choice.index], &lit.readings[choice.index]);
+        let target = patch.sample(path.scene, u.yz());
+        let (direction, distance) = (target.position - vertex.point.position).normalize_and_length();
+        let cos = -direction.dot(target.normal);
+        let pdf = lit.bright.pdf_solid_angle(&lit.mesh.list, choice.index, distance, cos);
+        let mut weight = Rgb::ZERO;
+        vertex.bsdf.respond(direction, |response| {
+            if response.lobe == Lobe::Diffuse && cos > 0.0 && pdf > 0.0 {
+                weight = response.value
+                    * (reading.chance(distance) * power_heuristic(pdf, response.pdf_solid_angle) / pdf);
+            }
+        });
+        if weight != Rgb::ZERO && !path.scene.occluded(&Ray::between(vertex.point.lifted(), target.lifted()))
+        {
+            let material = &path.scene.objects[patch.site.object as usize].material;
+            let brdf = Bsdf::new(material, &target, direction).diffuse() * FRAC_1_PI;
+            add_reading(path, weight * brdf * reading.irradiance, reading.photon_share);
+        }
+        true
+    }
+
+    /// Past the first spreading lobe only diffuse ones read the map: what reaches gloss there goes on as
+    /// photons to the lobe that the gather ray came from.
+    fn add_caustics(&self, path: &mut EyePath, vertex: &Vertex, u: f32) {
+        let reads_gloss = path.spreading_bounces == 0 && vertex.bsdf.specular_lobe() == Some(Lobe::Rough);
+        let has_reader = vertex.site.is_some() && (reads_gloss || vertex.bsdf.diffuse() != Rgb::ZERO);
+        let Some(map) = self.caustics.filter(|_| has_reader) else { return };
+        let response = |direction| {
+            let mut value = Rgb::ZERO;
+            vertex.bsdf.respond(direction, |response| {
+                if response.lobe == Lobe::Diffuse || reads_gloss {
+                    value += response.value;
+                }
+            });
+            value
+        };
+        // An estimate costs many rays, so it is made about as often as it matters.
+        let all_light =
+            self.patch_at(vertex).map_or(0.0, |(lit, index)| luminance(lit.readings[index].irradiance));
+        let albedo = if reads_gloss { 1.0 } else { vertex.bsdf.diffuse().max_element() };
+        let strength = (2.0 * path.throughput.strength() * albedo).min(1.0);
+        let chance = |illuminance: f32| {
+            let share = if all_light > 0.0 { (2.0 * illuminance / all_light).min(1.0) } else { 1.0 };
+            (share * strength).max(LEAST_CAUSTIC_CHANCE)
+        };
+        path.add(Supplier::CausticMap, map.radiance(&vertex.point, response, chance, u));
+    }
+}
+
+fn add_reading(path: &mut EyePath, radiance: Rgb, photon_share: f32) {
+    path.add(Supplier::Radiosity, radiance * (1.0 - photon_share));
+    path.add(Supplier::GlobalMap, radiance * photon_share);
+}

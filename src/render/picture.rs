@@ -1,0 +1,45 @@
+//! A finished or interrupted picture.
+
+use crate::statistics::Statistics;
+
+/// Linear radiance in cd/m² for each pixel, in sRGB primaries.
+#[derive(Clone)]
+pub struct Picture {
+    pub(super) pixels: Vec<[f32; 3]>,
+    pub(super) statistics: Statistics,
+    pub(super) interrupted: bool,
+    pub(super) warnings: Vec<String>,
+}
+
+impl Picture {
+    /// Width and height in pixels.
+    pub fn size(&self) -> [u32; 2] {
+        self.statistics.size
+    }
+
+    /// Row by row from the top left, with no exposure or tone curve.
+    pub fn pixels(&self) -> &[[f32; 3]] {
+        &self.pixels
+    }
+
+    /// How the picture was made.
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
+    }
+
+    /// Whether the render was cancelled before its budget was spent.
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupted
+    }
+
+    /// Where the picture falls short of what was asked. One sentence each.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+impl std::fmt::Debug for Picture {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Picture").field("statistics", &self.statistics).finish_non_exhaustive()
+    }
+}

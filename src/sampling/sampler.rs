@@ -1,0 +1,125 @@
+//! Sample values that depend only on a seed and an index, so that every thread count agrees.
+
+use glam::Vec4;
+use rand::RngExt;
+use rand_pcg::Pcg32;
+
+/// What a stream of samples is for. Different purposes never share values.
+#[derive(Clone, Copy)]
+pub(crate) enum Purpose {
+    Survey,
+    Importance,
+    GlobalPhotons,
+    CausticTargets,
+    CausticPilot,
+    CausticPhotons,
+    FormFactors,
+    PatchLight,
+    Pixels,
+    Sensor,
+}
+
+/// Names one stream of samples.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Seed(u64);
+
+impl Seed {
+    pub fn new(value: u64) -> Self {
+        Self(0).child(value)
+    }
+
+    pub fn of(self, purpose: Purpose) -> Self {
+        self.child(!(purpose as u64))
+    }
+
+    /// An independent stream for each `key`, by the SplitMix64 finaliser.
+    pub fn child(self, key: u64) -> Self {
+        let mut x = self.0.wrapping_add(key.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        x = (x ^ (x >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        x = (x ^ (x >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        Self(x ^ (x >> 31))
+    }
+
+    /// The seed itself as one value in [0, 1).
+    pub fn fraction(self) -> f32 {
+        (self.0 >> 40) as f32 / (1 << 24) as f32
+    }
+
+    pub fn rng(self) -> Pcg32 {
+        Pcg32::new(self.0, self.0 >> 32)
+    }
+}
+
+/// `sobol_burley` has this many points; longer runs go on with a fresh scramble.
+const SEQUENCE_LENGTH: u64 = 1 << 16;
+
+/// Later draws of a path gain nothing from being stratified, and PCG is cheaper.
+const STRATIFIED_DRAWS: u32 = 6;
+
+/// The values of one sample, four at a time: Owen-scrambled Sobol points, then plain PCG.
+pub(crate) struct Sampler {
+    index: u32,
+    stratified_left: u32,
+    /// The same for every index of a stream, so that its samples share their scrambles.
+    scrambles: Pcg32,
+    independent: Pcg32,
+}
+
+impl Sampler {
+    pub fn new(stream: Seed, index: u64) -> Self {
+        let sequence = stream.child(index / SEQUENCE_LENGTH);
+        Self {
+            index: (index % SEQUENCE_LENGTH) as u32,
+            stratified_left: STRATIFIED_DRAWS,
+            scrambles: sequence.rng(),
+            independent: sequence.child(index).rng(),
+        }
+    }
+
+    /// Four values in [0, 1). `x` and `y` are the best stratified pair.
+    pub fn draw(&mut self) -> Vec4 {
+        if self.stratified_left == 0 {
+            return Vec4::from_array(std::array::from_fn(|_| self.uniform()));
+        }
+        self.stratified_left -= 1;
+        Vec4::from_array(sobol_burley::sample_4d(self.index, 0, self.scrambles.random()))
+    }
+
+    /// One value in [0, 1) that is not stratified, and leaves the later draws as they are.
+    pub fn uniform(&mut self) -> f32 {
+        self.independent.random()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sampling::chi_square::assert_counts;
+
+    #[test]
+    fn the_first_draws_put_one_sample_in_each_cell() {
+        for draw in 0..STRATIFIED_DRAWS {
+            let mut cells = [0; 256];
+            for index in 0..256 {
+                let mut sampler = Sampler::new(Seed::new(7), index);
+                let u = (0..=draw).map(|_| sampler.draw()).last().unwrap();
+                cells[(u.x * 16.0) as usize * 16 + (u.y * 16.0) as usize] += 1;
+            }
+            assert_eq!(cells, [1; 256]);
+        }
+    }
+
+    #[test]
+    fn successive_draws_are_independent() {
+        const SAMPLES: u64 = 3 * SEQUENCE_LENGTH;
+        for first in 0..STRATIFIED_DRAWS as usize + 2 {
+            let mut cells = vec![0.0; 400];
+            for index in 0..SAMPLES {
+                let mut sampler = Sampler::new(Seed::new(index % 1000), index);
+                let draws: Vec<_> = (0..first + 2).map(|_| sampler.draw()).collect();
+                cells[(draws[first].x * 20.0) as usize * 20 + (draws[first + 1].x * 20.0) as usize] += 1.0;
+            }
+            assert_counts("pairs of draws", &cells, &[SAMPLES as f64 / 400.0; 400]);
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! Collects the parts of a scene, checks them and assembles them.
+
+use glam::DVec3;
+
+use super::lamp::Kind;
+use super::narrow::{Repairs, narrow, robust_centre};
+use super::{Light, Object, Scene, Shape, framing};
+use crate::camera::Camera;
+use crate::error::{Result, require};
+use crate::geometry::Geometry;
+use crate::kernel::{Kernel, Precedence};
+use crate::light::{AreaLight, Lights, Source};
+use crate::material::{Material, Specular};
+use crate::math::Rgb;
+
+/// Builds a [`Scene`] in code. See the [crate's example](crate).
+#[derive(Debug, Default)]
+pub struct SceneBuilder {
+    parts: Vec<Part>,
+    lights: Vec<Light>,
+    cameras: Vec<Camera>,
+    warnings: Vec<String>,
+}
+
+#[derive(Debug)]
+struct Part {
+    name: String,
+    shape: Shape,
+    material: Material,
+}
+
+impl SceneBuilder {
+    /// An empty scene.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a surface. Messages call it by `name`.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`](crate::Error::Invalid) if the shape or the material makes no sense.
+    pub fn add_shape(&mut self, name: &str, shape: Shape, material: &Material) -> Result<&mut Self> {
+        shape.validate()?;
+        material.validate()?;
+        self.parts.push(Part { name: name.to_owned(), shape, material: material.clone() });
+        Ok(self)
+    }
+
+    /// Adds a light.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`](crate::Error::Invalid) if the light makes no sense, or is a second sky.
+    pub fn add_light(&mut self, light: Light) -> Result<&mut Self> {
+        light.validate()?;
+        let is_sky = |light: &Light| matches!(light.kind, Kind::Sky);
+        require(!(is_sky(&light) && self.lights.iter().any(is_sky)), "a scene can have only one sky")?;
+        if light.amount != Rgb::ZERO {
+            self.lights.push(light);
+        }
+        Ok(self)
+    }
+
+    /// Adds a camera. The first is the default; a scene with none gets one that shows it well.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`](crate::Error::Invalid) if the camera makes no sense.
+    pub fn add_camera(&mut self, camera: Camera) -> Result<&mut Self> {
+        camera.validate()?;
+        self.cameras.push(camera);
+        Ok(self)
+    }
+
+    /// Records a warning, once however often it comes up.
+    pub(crate) fn warn(&mut self, warning: String) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    pub(crate) fn has_light(&self) -> bool {
+        !self.lights.is_empty() || self.parts.iter().any(|part| part.material.emits())
+    }
+
+    /// Prepares the scene for tracing, on all threads.
+    pub fn build(mut self) -> Scene {
+        let centre = robust_centre(self.parts.iter().map(|part| &part.shape))
+            .or(self.cameras.first().map(|camera| camera.position))
+            .unwrap_or(DVec3::ZERO);
+        let mut sources: Vec<Source> = self.lights.iter().map(|light| light.source(centre)).collect();
+        let objects = self.objects(centre, &mut sources);
+        if objects.is_empty() {
+            self.warn("the scene has no surfaces".into());
+        }
+        if sources.is_empty() {
+            self.warn("the scene has no light, so it stays dark".into());
+        }
+
+        let ranked: Vec<_> =
+            objects.iter().map(|object| (&object.geometry, precedence(&object.material))).collect();
+        let kernel = Kernel::new(&ranked);
+        let mut scene = Scene {
+            lights: Lights::new(sources, kernel.bounds().ball().cross_section()),
+            has_cut_outs: objects.iter().any(|object| object.material.opacity < 1.0),
+            objects,
+            kernel,
+            cameras: self.cameras,
+            centre,
+            warnings: self.warnings,
+        };
+        if scene.cameras.is_empty() {
+            scene.cameras.push(framing::camera_for(&scene));
+        }
+        scene
+    }
+
+    /// Turns the parts into objects, and adds those that emit to `sources`.
+    fn objects(&mut self, centre: DVec3, sources: &mut Vec<Source>) -> Vec<Object> {
+        let parts = std::mem::take(&mut self.parts);
+        let shapes: Vec<_> =
+            parts.iter().map(|part| (&part.shape, part.material.texture.is_some())).collect();
+        let narrowed = narrow(&shapes, centre);
+        if let Some(warning) = repair_warning(parts.iter().zip(&narrowed).map(|(part, n)| (&*part.name, n.1)))
+        {
+            self.warn(warning);
+        }
+        let mut objects = Vec::new();
+        for (Part { name, material, .. }, (geometry, _)) in parts.into_iter().zip(narrowed) {
+            if material.opacity == 0.0 || matches!(&geometry, Geometry::Mesh(mesh) if mesh.len() == 0) {
+                continue;
+            }
+            let source = material.emits().then(|| {
+                sources.push(Source::Area(AreaLight::new(&geometry, material.emission * material.opacity)));
+                sources.len() - 1
+            });
+            objects.push(Object { name, geometry, material, source });
+        }
+        objects
+    }
+}
+
+fn precedence(material: &Material) -> Precedence {
+    match material.specular {
+        _ if material.emits() => Precedence::InFront,
+        Specular::Glass { .. } => Precedence::Behind,
+        _ => Precedence::Level,
+    }
+}
+
+/// One sentence on everything that was mended.
+fn repair_warning<'a>(repairs: impl Iterator<Item = (&'a str, Repairs)>) -> Option<String> {
+    let mended: Vec<_> = repairs.filter(|(_, repairs)| *repairs != Repairs::default()).collect();
+    let (first, _) = mended.first()?;
+    let total =
+        |count: fn(&Repairs) -> usize| mended.iter().map(|(_, repairs)| count(repairs)).sum::<usize>();
+    let actions = [
+        ("triangles with no area left out", total(|repairs| repairs.without_area)),
+        ("repeated triangles left out", total(|repairs| repairs.repeated)),
+        ("normals with no length ignored", total(|repairs| repairs.bad_normals)),
+    ];
+    let actions: Vec<_> = actions
+        .iter()
+        .filter(|(_, count)| *count > 0)
+        .map(|(what, count)| format!("{what}: {count}"))
+        .collect();
+    let others = if mended.len() > 1 { format!(" and {} more", mended.len() - 1) } else { String::new() };
+    Some(format!("mended `{first}`{others} ({})", actions.join("; ")))
+}

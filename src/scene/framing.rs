@@ -1,0 +1,119 @@
+//! Finds a camera for a scene that has none, by probing it with rays. It takes +y to be up.
+
+use glam::{Vec2, Vec3, Vec4Swizzles};
+
+use super::{Meeting, Scene};
+use crate::camera::Camera;
+use crate::geometry::Ray;
+use crate::math::{Aabb, quantile};
+use crate::sampling::{Sampler, Seed, warp};
+
+const PROBES: u64 = 256;
+
+/// Horizontal lines of sight, the usual one first.
+const HEADINGS: [Vec3; 4] = [Vec3::NEG_Z, Vec3::Z, Vec3::NEG_X, Vec3::X];
+
+struct Shot {
+    position: Vec3,
+    target: Vec3,
+    field_of_view: f32,
+    /// Width over height.
+    aspect: f32,
+}
+
+pub(super) fn camera_for(scene: &Scene) -> Camera {
+    let bounds = scene.kernel.bounds();
+    let shot = HEADINGS
+        .into_iter()
+        .find_map(|heading| through_open_side(scene, bounds, heading))
+        .or_else(|| from_inside(scene, bounds))
+        .unwrap_or_else(|| from_outside(bounds));
+    let place = |point: Vec3| (scene.centre + point.as_dvec3()).to_array();
+    let height = if shot.aspect < 1.3 { 512 } else { 480 };
+    Camera {
+        name: "automatic".into(),
+        size: [(height as f32 * shot.aspect / 8.0).round() as u32 * 8, height],
+        ..Camera::look_at(place(shot.position), place(shot.target), shot.field_of_view.into())
+    }
+}
+
+fn probe(scene: &Scene, ray_for: impl Fn(Vec2) -> Ray) -> Vec<Meeting<'_>> {
+    (0..PROBES)
+        .filter_map(|index| scene.trace(&ray_for(Sampler::new(Seed::new(0), index).draw().xy())))
+        .collect()
+}
+
+fn most_of_the_probes(count: usize, share: f32) -> bool {
+    count as f32 >= share * PROBES as f32
+}
+
+/// A box with one side missing: parallel rays go deep and nearly all hit, and there are walls all around.
+fn through_open_side(scene: &Scene, bounds: Aabb, heading: Vec3) -> Option<Shot> {
+    const FIELD_OF_VIEW: f32 = 40.0;
+    let (extent, right) = (bounds.extent(), heading.cross(Vec3::Y));
+    let (width, height, depth) = (extent.dot(right.abs()), extent.y, extent.dot(heading.abs()));
+    let opening = bounds.centre() - heading * depth / 2.0;
+    if bounds.is_empty() || depth < 0.2 * width.min(height) || width.min(height) < 0.1 * depth {
+        return None;
+    }
+    let across = |u: Vec2| right * width * (u.x - 0.5) + Vec3::Y * height * (u.y - 0.5);
+    let hits = probe(scene, |u| Ray::new(opening - heading * depth + across(u), heading));
+    let deep = hits.iter().filter(|hit| hit.distance > 1.25 * depth).count();
+    let walled = [right, -right, -Vec3::Y]
+        .into_iter()
+        .all(|side| scene.occluded(&Ray::new(opening + heading * 0.1 * depth, side)));
+    if !(most_of_the_probes(hits.len(), 0.9) && most_of_the_probes(deep, 0.6) && walled) {
+        return None;
+    }
+    // The opening fills the picture, with a little cropped so that ragged edges do not show.
+    let aspect = (width / height).clamp(0.5, 2.0);
+    let distance = 0.96 * height.max(width / aspect) / 2.0 / (FIELD_OF_VIEW.to_radians() / 2.0).tan();
+    Some(Shot {
+        position: opening - heading * distance,
+        target: opening,
+        field_of_view: FIELD_OF_VIEW,
+        aspect,
+    })
+}
+
+/// A room or a courtyard: from its middle nearly all rays hit, and what they hit is no solid's inside.
+fn from_inside(scene: &Scene, bounds: Aabb) -> Option<Shot> {
+    let extent = Some(bounds.extent()).filter(|extent| extent.min_element() > 0.02 * extent.max_element())?;
+    let hits = probe(scene, |u| Ray::new(bounds.centre(), warp::sphere(u)));
+    let fronts = hits.iter().filter(|hit| hit.point.front).count();
+    let is_lit = hits.iter().any(|hit| scene.direct_irradiance(&hit.point, glam::Vec4::splat(0.4)).is_some());
+    if !most_of_the_probes(hits.len(), 0.75) || !(is_lit || fronts > hits.len() / 2) {
+        return None;
+    }
+
+    let reach = |from: Vec3, direction: Vec3| {
+        // A bundle of rays, so that a pillar or a doorway does not decide.
+        let spread = |u: Vec2| (direction + 0.1 * warp::sphere(u)).normalize();
+        let mut distances: Vec<f32> =
+            probe(scene, |u| Ray::new(from, spread(u))).iter().map(|hit| hit.distance).collect();
+        quantile(&mut distances, 0.4).unwrap_or(extent.dot(direction.abs()) / 2.0)
+    };
+    let middle = bounds.centre();
+    let (below, above) = (reach(middle, -Vec3::Y), reach(middle, Vec3::Y));
+    let span = |heading: &Vec3| reach(middle, *heading) + reach(middle, -*heading);
+    let heading = if span(&Vec3::X) > 1.05 * span(&Vec3::Z) { Vec3::NEG_X } else { Vec3::NEG_Z };
+    // Half-way up a room; in a tall space, a third as high as it is wide.
+    let height = ((below + above) / 2.0).min(span(&heading.cross(Vec3::Y)) / 3.0);
+    let eye = middle + Vec3::Y * (height - below);
+    let position = eye - heading * 0.8 * reach(eye, -heading);
+    Some(Shot {
+        position,
+        target: position + heading * extent.length(),
+        field_of_view: 60.0,
+        aspect: 4.0 / 3.0,
+    })
+}
+
+/// An object: seen whole, from the front, a little above and to the right.
+fn from_outside(bounds: Aabb) -> Shot {
+    const FIELD_OF_VIEW: f32 = 35.0;
+    let ball = bounds.ball();
+    let distance = ball.radius / (FIELD_OF_VIEW.to_radians() / 2.0).sin();
+    let position = ball.centre + Vec3::new(0.5, 0.4, 1.0).normalize() * distance;
+    Shot { position, target: ball.centre, field_of_view: FIELD_OF_VIEW, aspect: 4.0 / 3.0 }
+}

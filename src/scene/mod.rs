@@ -1,0 +1,148 @@
+//! A scene that is ready to trace, and the descriptions that it is built from.
+
+mod builder;
+mod framing;
+mod lamp;
+mod narrow;
+mod shape;
+mod summary;
+mod walk;
+
+use glam::{DVec3, Vec3, Vec4};
+
+pub use builder::SceneBuilder;
+pub use lamp::Light;
+pub(crate) use shape::MeshData;
+pub use shape::Shape;
+pub(crate) use walk::{Throughput, Visit};
+
+use crate::camera::Camera;
+use crate::geometry::{Geometry, Ray, SurfacePoint};
+use crate::kernel::{Hit, Kernel};
+use crate::light::{LightSample, Lights};
+use crate::material::{Bsdf, Material};
+use crate::math::{Ball, Rgb};
+use crate::sampling::Seed;
+
+/// Surfaces, lights and cameras, checked and ready to trace.
+///
+/// Make one with [`Scene::load`] or a [`SceneBuilder`]. Its `Display` form lists what it holds.
+pub struct Scene {
+    pub(crate) objects: Vec<Object>,
+    pub(crate) lights: Lights,
+    pub(crate) kernel: Kernel,
+    /// Never empty.
+    pub(crate) cameras: Vec<Camera>,
+    /// The point of the user's space that is the origin of the traced `f32` space.
+    pub(crate) centre: DVec3,
+    has_cut_outs: bool,
+    warnings: Vec<String>,
+}
+
+pub(crate) struct Object {
+    pub name: String,
+    pub geometry: Geometry,
+    pub material: Material,
+    /// Its index among the light sources, if it emits.
+    pub source: Option<usize>,
+}
+
+/// Where a ray met a surface.
+#[derive(Clone, Copy)]
+pub(crate) struct Meeting<'a> {
+    /// On the side that the ray came from.
+    pub point: SurfacePoint,
+    pub site: Site,
+    pub object: &'a Object,
+    /// The ray's `t`.
+    pub distance: f32,
+}
+
+/// One side of one primitive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Site {
+    pub object: u32,
+    pub primitive: u32,
+    pub front: bool,
+}
+
+impl Meeting<'_> {
+    pub fn bsdf(&self, arriving: Vec3) -> Bsdf {
+        Bsdf::new(&self.object.material, &self.point, arriving)
+    }
+}
+
+impl Scene {
+    /// What was wrong with the input but could be worked around, and what was assumed. One sentence each.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The first surface along `ray`.
+    #[inline]
+    pub(crate) fn trace(&self, ray: &Ray) -> Option<Meeting<'_>> {
+        let hit = self.kernel.closest(ray, &self.solid_for(ray))?;
+        let object = &self.objects[hit.object as usize];
+        let point = match &object.geometry {
+            Geometry::Mesh(mesh) => mesh.point(hit.primitive, hit.barycentric),
+            Geometry::Sphere(sphere) => sphere.point_near(ray.at(hit.t)),
+        }
+        .met_by(ray.direction);
+        let site = Site { object: hit.object, primitive: hit.primitive, front: point.front };
+        Some(Meeting { point, site, object, distance: hit.t })
+    }
+
+    #[inline]
+    pub(crate) fn occluded(&self, ray: &Ray) -> bool {
+        self.kernel.any(ray, &self.solid_for(ray))
+    }
+
+    /// One sample of the light that reaches `receiver` straight from a source, and its estimate of the
+    /// irradiance. `None` in shadow.
+    pub(crate) fn direct_irradiance(&self, receiver: &SurfacePoint, u: Vec4) -> Option<(LightSample, Rgb)> {
+        let light =
+            self.lights.sample(receiver, u).filter(|light| !self.occluded(&light.shadow_ray(receiver)))?;
+        let irradiance = light.weight * light.direction.dot(receiver.normal);
+        Some((light, irradiance))
+    }
+
+    /// The point of `site` at or next to `position`.
+    pub(crate) fn point_near(&self, site: Site, position: Vec3) -> SurfacePoint {
+        self.objects[site.object as usize].geometry.point_near(site.primitive, position).on_side(site.front)
+    }
+
+    /// The kernel's filter for cut-outs. A hash of the ray decides, so every kind of ray sees the same odds.
+    fn solid_for(&self, ray: &Ray) -> impl Fn(&Hit) -> bool {
+        move |hit| !self.has_cut_outs || self.is_solid(ray, hit)
+    }
+
+    #[inline(never)]
+    fn is_solid(&self, ray: &Ray, hit: &Hit) -> bool {
+        let opacity = self.objects[hit.object as usize].material.opacity;
+        if opacity >= 1.0 {
+            return true;
+        }
+        let values = ray.origin.to_array().into_iter().chain(ray.direction.to_array()).chain([hit.t]);
+        let key = Seed::new(hit.object.into());
+        values.fold(key, |key, value| key.child(value.to_bits().into())).fraction() < opacity
+    }
+
+    pub(crate) fn ball(&self) -> Ball {
+        self.kernel.bounds().ball()
+    }
+
+    /// Whether any surface is a mirror, gloss or glass.
+    pub(crate) fn has_specular_lobes(&self) -> bool {
+        self.objects.iter().any(|object| object.material.specular.lobe().is_some())
+    }
+
+    /// Whether a lamp without size can shine by way of a perfect mirror or glass.
+    pub(crate) fn has_light_beyond_path_tracing(&self) -> bool {
+        use crate::material::Specular::{Glass, Mirror};
+        self.lights.sources().iter().any(|source| source.is_singular())
+            && self
+                .objects
+                .iter()
+                .any(|object| matches!(object.material.specular, Mirror { .. } | Glass { .. }))
+    }
+}

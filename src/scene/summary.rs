@@ -1,0 +1,92 @@
+//! What a scene holds, in words.
+
+use std::fmt;
+
+use glam::DVec3;
+
+use super::Scene;
+use crate::geometry::Geometry;
+use crate::light::Source;
+use crate::material::{Material, Specular};
+use crate::math::luminance;
+
+/// Longer lists are cut short.
+const MOST_ROWS: usize = 50;
+
+impl fmt::Debug for Scene {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Scene").field("objects", &self.objects.len()).finish_non_exhaustive()
+    }
+}
+
+/// For people to read; the wording may change.
+impl fmt::Display for Scene {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let meshes = self.objects.iter().filter_map(|object| match &object.geometry {
+            Geometry::Mesh(mesh) => Some(mesh.len() as usize),
+            Geometry::Sphere(_) => None,
+        });
+        writeln!(formatter, "size: {} m", triple(self.kernel.bounds().extent().as_dvec3()))?;
+        writeln!(formatter, "triangles: {}", meshes.clone().sum::<usize>())?;
+        writeln!(formatter, "spheres: {}", self.objects.len() - meshes.count())?;
+        list(formatter, "objects", &self.objects, |object| {
+            let shape = match &object.geometry {
+                Geometry::Mesh(mesh) if mesh.instance.is_some() => format!("{} shared triangles", mesh.len()),
+                Geometry::Mesh(mesh) => format!("{} triangles", mesh.len()),
+                Geometry::Sphere(_) => "sphere".into(),
+            };
+            format!("{}: {shape}; {}", object.name, describe(&object.material))
+        })?;
+        list(formatter, "lights", self.lights.sources(), |source| {
+            let flux = luminance(source.flux(0.0));
+            match *source {
+                Source::Point { spot: None, .. } => format!("point, {flux:.1} lm"),
+                Source::Point { .. } => format!("spot, {flux:.1} lm"),
+                Source::Area(_) => format!("emitting surface, {flux:.1} lm"),
+                Source::Directional { irradiance, .. } => {
+                    format!("directional, {:.1} lx", luminance(irradiance))
+                }
+                Source::Sky { radiance } => format!("sky, {:.1} cd/m2", luminance(radiance)),
+            }
+        })?;
+        list(formatter, "cameras", &self.cameras, |camera| {
+            let (from, to, [width, height]) = (triple(camera.position), triple(camera.target), camera.size);
+            format!(
+                "{}: from {from} to {to}, {:.1} degrees, {width}x{height}",
+                camera.name, camera.field_of_view
+            )
+        })
+    }
+}
+
+fn list<T>(
+    formatter: &mut fmt::Formatter<'_>,
+    title: &str,
+    items: &[T],
+    row: impl Fn(&T) -> String,
+) -> fmt::Result {
+    writeln!(formatter, "{title}: {}", items.len())?;
+    items.iter().take(MOST_ROWS).try_for_each(|item| writeln!(formatter, "  {}", row(item)))?;
+    if items.len() > MOST_ROWS {
+        writeln!(formatter, "  and {} more", items.len() - MOST_ROWS)?;
+    }
+    Ok(())
+}
+
+fn triple(value: DVec3) -> String {
+    format!("[{:.3}, {:.3}, {:.3}]", value.x, value.y, value.z)
+}
+
+fn describe(material: &Material) -> String {
+    let traits = [
+        ("diffuse", material.is_diffuse()),
+        ("textured", material.texture.is_some()),
+        ("mirror", matches!(material.specular, Specular::Mirror { .. })),
+        ("glossy", matches!(material.specular, Specular::Gloss { .. })),
+        ("glass", matches!(material.specular, Specular::Glass { .. })),
+        ("emitting", material.emits()),
+        ("see-through", material.opacity < 1.0),
+    ];
+    let names: Vec<_> = traits.iter().filter(|(_, applies)| *applies).map(|(name, _)| *name).collect();
+    if names.is_empty() { "black".into() } else { names.join(", ") }
+}

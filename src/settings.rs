@@ -1,0 +1,103 @@
+//! What a job is asked to do. Every field has a default that needs no tuning.
+
+use std::time::Duration;
+
+use crate::error::{Result, require};
+
+/// How light is carried from the lamps to the picture.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Method {
+    /// Radiosity, photon maps and a final gather together.
+    #[default]
+    Hybrid,
+    /// The patch solution alone, smoothly interpolated. Diffuse transport only.
+    Radiosity,
+    /// Two-pass photon mapping with a final gather.
+    Photon,
+    /// Unbiased path tracing.
+    Path,
+    /// Direct light, mirror reflection and refraction. No interreflection and no caustics.
+    Whitted,
+}
+
+/// How clean a result should be.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Quality {
+    /// Noise at 32 dB in a picture; 3% in a measurement.
+    Draft,
+    /// Noise at 40 dB in a picture; 1% in a measurement.
+    #[default]
+    Good,
+    /// Noise at 46 dB in a picture; 0.3% in a measurement.
+    Best,
+}
+
+/// When a job stops.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Budget {
+    /// When its own estimate of the noise is low enough, or at a limit on samples for a hopeless scene.
+    Quality(Quality),
+    /// After this long, solving included. Too short a time gives the cheapest complete result.
+    Time(Duration),
+    /// After this many samples for each pixel or sensor.
+    Samples(u32),
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self::Quality(Quality::default())
+    }
+}
+
+/// The settings of a job. Start from [`Settings::default`] and change fields.
+///
+/// Unless the budget is a time, the same scene and settings give the same result on any number of threads.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// How light is carried.
+    pub method: Method,
+    /// When to stop.
+    pub budget: Budget,
+    /// Width and height in pixels, in place of the camera's.
+    pub size: Option<[u32; 2]>,
+    /// The name of the camera, in place of the scene's first.
+    pub camera: Option<String>,
+    /// For display, radiance is multiplied by 2 to this power. `None` chooses it from the picture.
+    pub exposure: Option<f32>,
+    /// Chooses the random numbers.
+    pub seed: u64,
+    /// For experts: about how many patches to make, before those that edges of light and walls add.
+    pub patches: Option<u32>,
+    /// For experts: about how many photons the global map holds.
+    pub photons: Option<u32>,
+    /// For experts: the largest radius of a caustic estimate, in metres.
+    pub caustic_radius: Option<f32>,
+}
+
+impl Settings {
+    pub(crate) fn validate(&self) -> Result<()> {
+        require(self.budget != Budget::Samples(0), "the number of samples must be at least 1")?;
+        require(
+            self.exposure.is_none_or(|stops| stops.abs() <= 100.0),
+            "the exposure must be from -100 to 100 stops",
+        )?;
+        require(
+            self.patches.is_none_or(|count| (1..=1_000_000).contains(&count)),
+            "patches must be from 1 to 1000000",
+        )?;
+        require(
+            self.photons.is_none_or(|count| (1..=50_000_000).contains(&count)),
+            "photons must be from 1 to 50000000",
+        )?;
+        require(
+            self.caustic_radius.is_none_or(|radius| (1e-9..1e9).contains(&radius)),
+            "the caustic radius must be from 1e-9 to 1e9",
+        )?;
+        self.size.map_or(Ok(()), crate::camera::require_size)
+    }
+}

@@ -1,0 +1,74 @@
+//! Sizes the solution to the budget, so that its bias falls as the gather's noise does.
+
+use super::receivers::Receivers;
+use crate::radiosity::{Coverage, Patch};
+use crate::scene::Scene;
+use crate::settings::{Budget, Method, Quality, Settings};
+
+/// The most that a budget alone asks for, which keeps the solution within about a gigabyte.
+const MOST_PATCHES: f64 = 100_000.0;
+const MOST_PHOTONS: f64 = 4_000_000.0;
+
+/// A gather sample costs about as much as this many rays.
+const RAYS_A_SAMPLE: f64 = 4.0;
+
+pub(super) struct Effort {
+    pub patches: usize,
+    /// Form-factor rays from a typical patch.
+    rays_a_patch: f32,
+    /// Stored in the global map.
+    pub photons: u64,
+    /// Emitted in each pass.
+    pub caustic_photons: u64,
+}
+
+impl Effort {
+    pub fn new(scene: &Scene, settings: &Settings, receivers: &Receivers, seconds_a_ray: f64) -> Self {
+        let (points, usual_samples) = match receivers {
+            Receivers::View(view) => (view.pixels() as f64, 32.0),
+            Receivers::Sensors(sensors) => (sensors.len() as f64, 65_536.0),
+        };
+        // A small picture or a single sensor needs as true a solution as many do.
+        let for_quality = |factor: f64| factor * (points * usual_samples).max(4e6);
+        let samples = match settings.budget {
+            Budget::Quality(Quality::Draft) => for_quality(1.0 / 8.0),
+            Budget::Quality(Quality::Good) => for_quality(1.0),
+            Budget::Quality(Quality::Best) => for_quality(8.0),
+            Budget::Samples(count) => points * f64::from(count),
+            Budget::Time(time) => {
+                time.as_secs_f64() * rayon::current_num_threads() as f64 / (RAYS_A_SAMPLE * seconds_a_ray)
+            }
+        };
+
+        let root = samples.sqrt();
+        let (patches, rays_a_patch, photons_a_patch) = match settings.method {
+            Method::Radiosity => (4.0 * root, 256.0, 64.0),
+            Method::Photon => (1.5 * root, 0.0, 128.0),
+            // Mirrors, gloss and glass light the patches through photons alone.
+            _ if scene.has_specular_lobes() => (1.5 * root, 96.0, 96.0),
+            _ => (1.5 * root, 96.0, 32.0),
+        };
+        let patches = patches.clamp(200.0, MOST_PATCHES);
+        Self {
+            patches: settings.patches.map_or(patches as usize, |count| count as usize),
+            rays_a_patch,
+            photons: settings.photons.map_or((patches * photons_a_patch).min(MOST_PHOTONS) as u64, u64::from),
+            caustic_photons: (samples / 32.0).clamp(8192.0, 131_072.0).max((points / 2.0).min(1e6)) as u64,
+        }
+    }
+
+    /// The form-factor rays of each patch: more if it matters or is bright, and none if the photons are to
+    /// carry its light.
+    pub fn rays(&self, patches: &[Patch], coverage: Coverage) -> Vec<u32> {
+        let count = self.patches as f32;
+        let rays = |patch: &Patch| {
+            if coverage == Coverage::WhereItMatters && !patch.trusted {
+                return 0;
+            }
+            let least = if coverage == Coverage::Everywhere { 1.0 } else { 0.25 };
+            (self.rays_a_patch * (0.7 * patch.importance * count + 0.3 * patch.light * count).max(least))
+                as u32
+        };
+        patches.iter().map(rays).collect()
+    }
+}

@@ -1,0 +1,181 @@
+//! The light of a scene, worked out once for the places where it matters.
+
+mod bright;
+mod effort;
+mod lit_patches;
+mod receivers;
+mod smooth;
+
+use std::time::{Duration, Instant};
+
+pub(crate) use lit_patches::LitPatches;
+pub use receivers::Sensor;
+pub(crate) use smooth::Smoothing;
+
+use self::effort::Effort;
+use self::receivers::{Importance, Receivers};
+use crate::camera::View;
+use crate::error::{Error, Result};
+use crate::math::luminance;
+use crate::photon::{self, Caustics, Emitter, GlobalMap, GlobalPhotons, Reach};
+use crate::progress::{Monitor, Stage};
+use crate::radiosity::{Coverage, Patches, Probe};
+use crate::sampling::Seed;
+use crate::scene::Scene;
+use crate::settings::{Method, Settings};
+use crate::statistics::Statistics;
+
+/// A scene with its light solved: patches and photon maps, as far as the method uses them.
+///
+/// The solution is finest where it was asked for, but it can be rendered and measured anywhere, any number
+/// of times. All work runs on the current `rayon` thread pool.
+pub struct Solution<'a> {
+    pub(crate) scene: &'a Scene,
+    pub(crate) settings: Settings,
+    pub(crate) view: View,
+    pub(crate) seed: Seed,
+    pub(crate) patches: Option<LitPatches<'a>>,
+    pub(crate) smoothing: Option<Smoothing>,
+    pub(crate) global_map: Option<GlobalMap<'a>>,
+    pub(crate) caustics: Option<Caustics<'a>>,
+    pub(crate) statistics: Statistics,
+    /// What solving took out of a time budget.
+    pub(crate) spent: Duration,
+    warnings: Vec<String>,
+}
+
+impl std::fmt::Debug for Solution<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Solution").field("settings", &self.settings).finish_non_exhaustive()
+    }
+}
+
+impl<'a> Solution<'a> {
+    /// Solves the light for the camera of `settings`.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] for settings that make no sense, [`Error::NoFiniteSolution`], or [`Error::Cancelled`].
+    pub fn for_camera(scene: &'a Scene, settings: &Settings, monitor: &dyn Monitor) -> Result<Self> {
+        Self::new(scene, settings, monitor, |view| Ok(Receivers::View(view)))
+    }
+
+    /// Solves the light for measurements at `sensors`.
+    ///
+    /// # Errors
+    /// As [`Solution::for_camera`]; [`Error::Invalid`] too if there is no sensor, or one makes no sense.
+    pub fn for_sensors(
+        scene: &'a Scene,
+        sensors: &[Sensor],
+        settings: &Settings,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
+        Self::new(scene, settings, monitor, |_| Receivers::of_sensors(scene, sensors))
+    }
+
+    /// What this method cannot show of this scene. One sentence each.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    fn new(
+        scene: &'a Scene,
+        settings: &Settings,
+        monitor: &dyn Monitor,
+        receivers: impl FnOnce(View) -> Result<Receivers>,
+    ) -> Result<Self> {
+        let start = Instant::now();
+        settings.validate()?;
+        let mut solution = Self {
+            scene,
+            settings: settings.clone(),
+            view: choose_view(scene, settings)?,
+            seed: Seed::new(settings.seed),
+            patches: None,
+            smoothing: None,
+            global_map: None,
+            caustics: None,
+            statistics: Statistics { method: settings.method, ..Statistics::default() },
+            spent: Duration::ZERO,
+            warnings: Vec::new(),
+        };
+        let receivers = receivers(solution.view)?;
+        if settings.method == Method::Path && scene.has_light_beyond_path_tracing() {
+            let warning = "path tracing cannot find light from a point, spot or directional lamp by way of a \
+                           mirror or glass; the hybrid and photon methods can";
+            solution.warnings.push(warning.into());
+        }
+        if settings.method != Method::Whitted {
+            solution.solve(&receivers, monitor)?;
+        }
+        solution.spent = start.elapsed();
+        Ok(solution)
+    }
+
+    /// Survey; trace photons; mesh, link and solve the patches.
+    fn solve(&mut self, receivers: &Receivers, monitor: &dyn Monitor) -> Result<()> {
+        let (scene, method, seed) = (self.scene, self.settings.method, self.seed);
+        let mut clock = Instant::now();
+        let survey = Importance::trace(scene, receivers, 1024, 0.0, seed);
+        let emitter = Emitter::new(scene, survey.focus(scene));
+        let stored_a_path = photon::survey(&emitter, seed)?;
+        if method == Method::Path {
+            return Ok(());
+        }
+        let effort = Effort::new(scene, &self.settings, receivers, survey.seconds_a_ray);
+
+        let (reach, stored_a_path) = match method {
+            Method::Radiosity => (Reach::FirstSurface, stored_a_path.min(1.0)),
+            _ => (Reach::AllBounces, stored_a_path),
+        };
+        let emitted = (effort.photons as f32 / stored_a_path.max(0.5)).ceil() as u64;
+        let photons = GlobalPhotons::trace(&emitter, emitted, reach, seed, monitor)?;
+        self.statistics.global_photons = photons.photons.len() as u64;
+        if method != Method::Radiosity {
+            (self.global_map, self.caustics) = rayon::join(
+                || Some(GlobalMap::new(scene, &photons, seed)),
+                || Caustics::new(&emitter, effort.caustic_photons, self.settings.caustic_radius, seed),
+            );
+        }
+        self.statistics.finish(Stage::Photons, &mut clock);
+        if method == Method::Photon {
+            return Ok(());
+        }
+
+        // Shown as they are, patches must be everywhere, and finest where they are seen.
+        let (coverage, seen_weight) = match method {
+            Method::Radiosity => (Coverage::Everywhere, 4.0),
+            _ => (Coverage::WhereItMatters, 0.0),
+        };
+        let importance = Importance::trace(scene, receivers, 4 * effort.patches as u64, seen_weight, seed);
+        let as_probe = |photon: &photon::Photon| Probe {
+            position: photon.position,
+            site: photon.site,
+            weight: luminance(photon.flux.into()),
+        };
+        let light: Vec<Probe> = photons.photons.iter().map(as_probe).collect();
+        let mesh = Patches::mesh(scene, &importance.probes, &light, effort.patches, coverage, monitor)?;
+        drop((importance, light));
+        self.statistics.finish(Stage::Patches, &mut clock);
+
+        let rays = effort.rays(&mesh.list, coverage);
+        let form_factors = crate::radiosity::FormFactors::link(&mesh, &rays, seed, monitor)?;
+        self.statistics.finish(Stage::FormFactors, &mut clock);
+
+        let (patches, system) =
+            LitPatches::solve(&emitter, mesh, &rays, &form_factors, &photons, seed, monitor)?;
+        self.smoothing = (method == Method::Radiosity).then(|| Smoothing::new(scene, &patches.mesh));
+        (self.patches, self.statistics.radiosity) = (Some(patches), Some(system));
+        self.statistics.finish(Stage::Solve, &mut clock);
+        Ok(())
+    }
+}
+
+fn choose_view(scene: &Scene, settings: &Settings) -> Result<View> {
+    let is_wanted = |name: &String| settings.camera.as_ref().is_none_or(|wanted| wanted == name);
+    let camera = scene.cameras.iter().find(|camera| is_wanted(&camera.name)).ok_or_else(|| {
+        let names: Vec<&str> = scene.cameras.iter().map(|camera| &*camera.name).collect();
+        let wanted = settings.camera.as_deref().unwrap_or_default();
+        Error::Invalid(format!("the scene has no camera `{wanted}`; it has: {}", names.join(", ")))
+    })?;
+    Ok(camera.view(scene.centre, settings.size.unwrap_or(camera.size)))
+}

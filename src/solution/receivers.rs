@@ -1,0 +1,128 @@
+//! The places where light is wanted, and the surfaces that matter to them.
+
+use std::time::Instant;
+
+use glam::{DVec3, Vec2, Vec3, Vec4Swizzles};
+use rayon::prelude::*;
+
+use crate::camera::View;
+use crate::error::{Result, require};
+use crate::geometry::{Ray, SurfacePoint};
+use crate::material::{Carrier, Lobe};
+use crate::math::{Ball, Frame, ROUNDOFF, quantile, require_place};
+use crate::radiosity::Probe;
+use crate::sampling::{Purpose, Sampler, Seed, warp};
+use crate::scene::Scene;
+
+/// A point at which irradiance is wanted: on a surface or in mid-air. It casts no shadow.
+#[derive(Clone, Copy, Debug)]
+pub struct Sensor {
+    position: DVec3,
+    normal: DVec3,
+}
+
+impl Sensor {
+    /// A sensor at `position`, in metres, that faces along `normal`.
+    pub fn new(position: [f64; 3], normal: [f64; 3]) -> Self {
+        Self { position: position.into(), normal: normal.into() }
+    }
+
+    /// The sensor in the traced space. One that lies in a surface, up to rounding, is put on top of it.
+    pub(crate) fn place(&self, scene: &Scene) -> Result<SurfacePoint> {
+        require_place(self.position)?;
+        require(self.normal.try_normalize().is_some(), "a sensor needs a direction to face")?;
+        let (position, normal) =
+            ((self.position - scene.centre).as_vec3(), self.normal.normalize().as_vec3());
+        let doubt = 64.0 * ROUNDOFF * (position.abs().max_element() + scene.ball().radius);
+        let down = Ray { origin: position + normal * doubt, direction: -normal, t_max: 2.0 * doubt };
+        let position = match scene.trace(&down) {
+            Some(ground) => down.at(ground.distance) + ground.point.normal * (2.0 * ground.point.clearance),
+            None => position,
+        };
+        Ok(SurfacePoint::free(position, normal, 0.0))
+    }
+}
+
+pub(super) enum Receivers {
+    View(View),
+    Sensors(Vec<SurfacePoint>),
+}
+
+impl Receivers {
+    pub fn of_sensors(scene: &Scene, sensors: &[Sensor]) -> Result<Self> {
+        require(!sensors.is_empty(), "there must be at least one sensor")?;
+        sensors.iter().map(|sensor| sensor.place(scene)).collect::<Result<_>>().map(Self::Sensors)
+    }
+
+    /// A ray along which a receiver gets light, and whether it is already a gather ray.
+    fn ray(&self, sampler: &mut Sampler) -> (Ray, bool) {
+        let u = sampler.draw();
+        match self {
+            Self::View(view) => {
+                (view.ray(u.xy() * Vec2::new(view.size[0] as f32, view.size[1] as f32)), false)
+            }
+            Self::Sensors(sensors) => {
+                let sensor = &sensors[((u.z * sensors.len() as f32) as usize).min(sensors.len() - 1)];
+                (sensor.ray(Frame::around(sensor.normal).to_world(warp::cosine_hemisphere(u.xy()))), true)
+            }
+        }
+    }
+}
+
+/// The surfaces from which light reaches the receivers, found by walking back from them.
+pub(super) struct Importance {
+    pub probes: Vec<Probe>,
+    /// On one thread. Only a time budget may depend on it.
+    pub seconds_a_ray: f64,
+}
+
+impl Importance {
+    /// Where gather rays end counts as 1, each bounce after that as half as much, and what is seen directly
+    /// as `seen_weight`.
+    pub fn trace(scene: &Scene, receivers: &Receivers, paths: u64, seen_weight: f32, seed: Seed) -> Self {
+        const BATCH: u64 = 256;
+        const MOST_BOUNCES: u32 = 16;
+        let trace_batch = |batch: u64| {
+            let (start, mut rays, mut probes) = (Instant::now(), 0u32, Vec::new());
+            for index in batch * BATCH..(batch + 1) * BATCH {
+                let mut sampler = Sampler::new(seed.of(Purpose::Importance), index);
+                let (ray, is_gather) = receivers.ray(&mut sampler);
+                let mut spreading_bounces = i32::from(is_gather);
+                scene.walk(ray, scene.trace(&ray), Carrier::Radiance, &mut sampler, |visit| {
+                    rays += 1;
+                    spreading_bounces += i32::from(visit.last_lobe.is_some_and(|lobe| lobe != Lobe::Sharp));
+                    let weight =
+                        if spreading_bounces == 0 { seen_weight } else { 0.5f32.powi(spreading_bounces - 1) };
+                    let diffuse = visit.meeting.filter(|meeting| meeting.object.material.is_diffuse());
+                    probes.extend(diffuse.map(|meeting| Probe {
+                        position: meeting.point.position,
+                        site: meeting.site,
+                        weight,
+                    }));
+                    spreading_bounces < 4 && visit.throughput.bounces < MOST_BOUNCES
+                });
+            }
+            (probes, start.elapsed().as_secs_f64() / f64::from(rays))
+        };
+        let (probes, mut times): (Vec<Vec<Probe>>, Vec<f64>) =
+            (0..paths.div_ceil(BATCH)).into_par_iter().map(trace_batch).unzip();
+        // The fastest batch had warm caches, as the render will.
+        Self { probes: probes.concat(), seconds_a_ray: quantile(&mut times, 0.0).unwrap_or_default() }
+    }
+
+    /// A ball around nearly all of the probes. A vast ground plane does not widen it.
+    pub fn focus(&self, scene: &Scene) -> Ball {
+        let over_probes = |value: &dyn Fn(Vec3) -> f32, fraction| {
+            quantile(&mut self.probes.iter().map(|probe| value(probe.position)).collect::<Vec<_>>(), fraction)
+        };
+        let ball = || {
+            let centre = Vec3::new(
+                over_probes(&|p| p.x, 0.5)?,
+                over_probes(&|p| p.y, 0.5)?,
+                over_probes(&|p| p.z, 0.5)?,
+            );
+            Some(Ball { centre, radius: 1.4 * over_probes(&|position| position.distance(centre), 0.85)? })
+        };
+        ball().filter(|ball| ball.radius > 1e-6 * scene.ball().radius).unwrap_or(scene.ball())
+    }
+}
