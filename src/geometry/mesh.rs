@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use glam::{Affine3A, Mat3A, Vec2, Vec3};
+use rayon::prelude::*;
 
 use super::SurfacePoint;
 use crate::math::ROUNDOFF;
@@ -11,14 +12,15 @@ use crate::math::ROUNDOFF;
 pub(crate) struct Triangle(pub [Vec3; 3]);
 
 impl Triangle {
+    #[inline]
+    pub fn indexed(positions: &[Vec3], [a, b, c]: [u32; 3]) -> Self {
+        Self([positions[a as usize], positions[b as usize], positions[c as usize]])
+    }
+
     /// The normal times twice the area. In `f64`, so that each component is good to one rounding.
     pub fn scaled_normal(self) -> glam::DVec3 {
         let [a, b, c] = self.0.map(Vec3::as_dvec3);
         (b - a).cross(c - a)
-    }
-
-    pub fn normal(self) -> Vec3 {
-        self.scaled_normal().normalize_or_zero().as_vec3()
     }
 
     pub fn area(self) -> f32 {
@@ -47,11 +49,6 @@ impl Triangle {
         let [a, b, c] = self.0;
         a.abs().max(b.abs()).max(c.abs())
     }
-
-    /// A bound on the error of a point's computed height above the triangle's plane.
-    pub fn plane_error(self, normal: Vec3) -> f32 {
-        plane_error(self.magnitude(), normal)
-    }
 }
 
 /// Interpolating a point, lifting it and taking its height cost a dozen roundings of each coordinate, and
@@ -60,19 +57,41 @@ fn plane_error(magnitude: Vec3, normal: Vec3) -> f32 {
     ROUNDOFF * (12.0 * normal.abs().dot(magnitude) + 0.5 * magnitude.max_element())
 }
 
-/// Indexed triangles, none without area. `normals` and `uvs` are empty or as long as `positions`.
-#[derive(Debug, Default)]
+/// Indexed triangles, none without area.
+#[derive(Debug)]
 pub(crate) struct Mesh {
     pub positions: Vec<Vec3>,
-    /// Unit vectors, or zero where the face's own normal is to be used.
-    pub normals: Vec<Vec3>,
-    pub uvs: Vec<Vec2>,
     pub indices: Vec<[u32; 3]>,
+    /// None, or one for each position: a unit vector, or zero where the face's own normal is to be used.
+    pub normals: Vec<Vec3>,
+    /// None, or one for each position.
+    pub uvs: Vec<Vec2>,
+    pub faces: Vec<Face>,
+}
+
+/// A triangle's plane, which every hit needs.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Face {
+    pub normal: Vec3,
+    /// A bound on the error of a point's computed height above the plane.
+    pub error: f32,
 }
 
 impl Mesh {
+    /// With flat faces and no texture coordinates.
+    pub fn new(positions: Vec<Vec3>, indices: Vec<[u32; 3]>) -> Self {
+        let face = |&corners: &[u32; 3]| {
+            let triangle = Triangle::indexed(&positions, corners);
+            let normal = triangle.scaled_normal().normalize_or_zero().as_vec3();
+            Face { normal, error: plane_error(triangle.magnitude(), normal) }
+        };
+        let faces = indices.par_iter().with_min_len(4096).map(face).collect();
+        Self { positions, indices, normals: Vec::new(), uvs: Vec::new(), faces }
+    }
+
+    #[inline]
     pub fn triangle(&self, primitive: u32) -> Triangle {
-        Triangle(self.indices[primitive as usize].map(|index| self.positions[index as usize]))
+        Triangle::indexed(&self.positions, self.indices[primitive as usize])
     }
 }
 
@@ -121,25 +140,23 @@ impl PlacedMesh {
     }
 
     /// The point on the front of a triangle.
+    #[inline(always)]
     pub fn point(&self, primitive: u32, barycentric: Vec2) -> SurfacePoint {
-        let corners = self.mesh.indices[primitive as usize].map(|index| index as usize);
-        let triangle = Triangle(corners.map(|index| self.mesh.positions[index]));
-        let scaled_normal = triangle.scaled_normal();
-        let per_double_area = scaled_normal.length_recip();
-        let normal = (scaled_normal * per_double_area).as_vec3();
-        let weights = away_from_edges(triangle, per_double_area as f32, barycentric);
-
-        let mut point = SurfacePoint::free(
-            triangle.at(Vec2::new(weights.y, weights.z)),
-            normal,
-            triangle.plane_error(normal),
-        );
-        if !self.mesh.normals.is_empty() {
-            let blend: Vec3 = (0..3).map(|k| self.mesh.normals[corners[k]] * weights[k]).sum();
+        let mesh = &*self.mesh;
+        let (triangle, Face { normal, error }) = (mesh.triangle(primitive), mesh.faces[primitive as usize]);
+        let mut weights = Vec3::new(1.0 - barycentric.x - barycentric.y, barycentric.x, barycentric.y);
+        if weights.min_element() < WIDEST_MARGIN {
+            weights = away_from_edges(triangle, weights);
+        }
+        let mut point = SurfacePoint::free(triangle.at(Vec2::new(weights.y, weights.z)), normal, error);
+        let [a, b, c] = mesh.indices[primitive as usize].map(|index| index as usize);
+        if !mesh.normals.is_empty() {
+            let blend =
+                mesh.normals[a] * weights.x + mesh.normals[b] * weights.y + mesh.normals[c] * weights.z;
             point.shading_normal = (blend * blend.dot(normal).signum()).normalize_or(normal);
         }
-        if !self.mesh.uvs.is_empty() {
-            point.uv = (0..3).map(|k| self.mesh.uvs[corners[k]] * weights[k]).sum();
+        if !mesh.uvs.is_empty() {
+            point.uv = mesh.uvs[a] * weights.x + mesh.uvs[b] * weights.y + mesh.uvs[c] * weights.z;
         }
         match &self.instance {
             Some(instance) => instance.place(point, triangle.magnitude()),
@@ -148,18 +165,17 @@ impl PlacedMesh {
     }
 }
 
-/// The weights of all three corners, moved in from the edges by a few roundings. A point on the very edge
+/// No point is moved by more than this share of its triangle.
+const WIDEST_MARGIN: f32 = 1e-3;
+
+/// Moves the `weights` of the three corners in from the edges by a few roundings. A point on the very edge
 /// of a floor could otherwise round to the far side of the wall.
-fn away_from_edges(triangle: Triangle, per_double_area: f32, barycentric: Vec2) -> Vec3 {
-    const MOST: f32 = 1e-3;
-    let weights = Vec3::new(1.0 - barycentric.x - barycentric.y, barycentric.x, barycentric.y);
-    if weights.min_element() >= MOST {
-        return weights;
-    }
+#[cold]
+fn away_from_edges(triangle: Triangle, weights: Vec3) -> Vec3 {
     let [a, b, c] = triangle.0;
-    let per_height = Vec3::new(b.distance(c), c.distance(a), a.distance(b)) * per_double_area;
+    let per_height = Vec3::new(b.distance(c), c.distance(a), a.distance(b)) / (2.0 * triangle.area());
     let margin = 48.0 * ROUNDOFF * triangle.magnitude().max_element();
-    let moved = weights.max((per_height * margin).min(Vec3::splat(MOST)));
+    let moved = weights.max((per_height * margin).min(Vec3::splat(WIDEST_MARGIN)));
     moved / moved.element_sum()
 }
 

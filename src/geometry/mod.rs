@@ -55,6 +55,7 @@ impl AreaSampler {
     }
 
     /// A primitive and a point on it.
+    #[inline(always)]
     pub fn sample(&self, u: Vec2) -> Option<(u32, SurfacePoint)> {
         let choice = self.primitives.sample(u.x)?;
         let (primitive, u) = (choice.index as u32, u.with_x(choice.remainder));

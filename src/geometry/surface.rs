@@ -49,17 +49,20 @@ pub(crate) struct SurfacePoint {
 
 impl SurfacePoint {
     /// A point in mid-air that faces along `normal`.
+    #[inline]
     pub fn free(position: Vec3, normal: Vec3, clearance: f32) -> Self {
         Self { position, normal, shading_normal: normal, uv: Vec2::ZERO, clearance, front: true }
     }
 
     /// The same point on the front or the back.
+    #[inline]
     pub fn on_side(self, front: bool) -> Self {
         let sign = if front == self.front { 1.0 } else { -1.0 };
         Self { normal: self.normal * sign, shading_normal: self.shading_normal * sign, front, ..self }
     }
 
     /// The same point on the side that a ray travelling along `direction` meets.
+    #[inline]
     pub fn met_by(self, direction: Vec3) -> Self {
         self.on_side(self.front == (self.normal.dot(direction) < 0.0))
     }
@@ -70,6 +73,7 @@ impl SurfacePoint {
     }
 
     /// A ray that leaves on whichever side `direction` points to.
+    #[inline]
     pub fn ray(&self, direction: Vec3) -> Ray {
         let offset = self.clearance.copysign(self.normal.dot(direction));
         Ray::new(self.position + self.normal * offset, direction)

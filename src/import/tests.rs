@@ -1,1 +1,321 @@
+use glam::{DVec3, Vec2, Vec3};
+use rand::RngExt;
 
+use crate::geometry::{Geometry, Ray, Triangle};
+use crate::material::{Material, Specular};
+use crate::math::Rgb;
+use crate::sampling::Seed;
+use crate::{Error, Result, Scene};
+
+/// Loads the first of `files`.
+fn load(files: &[(&str, &[u8])]) -> Result<Scene> {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, bytes) in files {
+        let path = folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, bytes).unwrap();
+    }
+    Scene::load(folder.path().join(files[0].0))
+}
+
+fn load_text(name: &str, text: &str) -> Result<Scene> {
+    load(&[(name, text.as_bytes())])
+}
+
+/// In the file's own coordinates.
+fn triangles(scene: &Scene) -> Vec<[Vec3; 3]> {
+    let meshes = scene.objects.iter().filter_map(|object| match &object.geometry {
+        Geometry::Mesh(mesh) => Some(mesh.triangles()),
+        Geometry::Sphere(_) => None,
+    });
+    meshes
+        .flatten()
+        .map(|triangle| triangle.0.map(|corner| (corner.as_dvec3() + scene.centre).as_vec3()))
+        .collect()
+}
+
+#[track_caller]
+fn assert_refused(loaded: Result<Scene>, at: Option<usize>, saying: &str) {
+    match loaded {
+        Err(Error::Input { line, cause, .. }) => {
+            assert!(line == at && cause.contains(saying), "line {line:?}: {cause}")
+        }
+        other => panic!("expected `{saying}`, got {other:?}"),
+    }
+}
+
+const TRIANGLE: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n";
+
+fn with_mtl(mtl: &str, more: &[(&str, &[u8])]) -> Scene {
+    let (obj, mtl) =
+        (format!("mtllib a.mtl\nusemtl Material #1\n{TRIANGLE}"), format!("newmtl Material #1\n{mtl}"));
+    load(&[&[("a.obj", obj.as_bytes()), ("a.mtl", mtl.as_bytes())], more].concat()).unwrap()
+}
+
+fn material(mtl: &str) -> Material {
+    with_mtl(mtl, &[]).objects.remove(0).material
+}
+
+#[test]
+fn i1_a_concave_face_keeps_its_area_and_its_front() {
+    for (face, area) in [("f 1 2 3 4 5 6", 3.0), ("f 6 5 4 3 2 1", -3.0)] {
+        let scene =
+            load_text("l.obj", &format!("v 2 1 0\nv 1 1 0\nv 1 2 0\nv 0 2 0\nv 0 0 0\nv 2 0 0\n{face}"))
+                .unwrap();
+        let areas: Vec<f64> =
+            triangles(&scene).into_iter().map(|corners| Triangle(corners).scaled_normal().z / 2.0).collect();
+        assert_eq!(areas.iter().sum::<f64>(), area);
+        assert!(areas.iter().all(|part| part * area > 0.0));
+    }
+}
+
+#[test]
+fn i2_negative_indices_count_back_from_the_latest_vertex() {
+    let obj = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf -3 -2 -1\nv 0 0 1\nv 1 0 1\nv 0 1 1\nf -3 -2 -1\n";
+    let first = [Vec3::ZERO, Vec3::X, Vec3::Y];
+    assert_eq!(triangles(&load_text("a.obj", obj).unwrap()), [first, first.map(|corner| corner + Vec3::Z)]);
+    for face in ["f 0 1 2", "f 1 2 7", "f 1 2 -7", "f 1/1 2/1 3/1"] {
+        assert_refused(load_text("a.obj", &format!("{obj}{face}")), Some(9), "out of range");
+    }
+}
+
+#[test]
+fn a_broken_obj_is_refused_with_its_line() {
+    for (line, cause) in [
+        ("v 1 2", "needs 3"),
+        ("v 1 two 3", "not a number"),
+        ("v 1 nan 3", "finite"),
+        ("f 1 2", "three corners"),
+    ] {
+        assert_refused(load_text("a.obj", &format!("{TRIANGLE}{line}")), Some(5), cause);
+    }
+    assert_refused(load_text("a.obj", "v 0 0 0"), None, "no faces");
+}
+
+#[test]
+fn text_is_read_as_people_save_it() {
+    let clean = triangles(&load_text("a.obj", TRIANGLE).unwrap());
+    let utf16: Vec<u8> = format!("\u{feff}{TRIANGLE}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let variants = [
+        format!("\u{feff}{TRIANGLE}").into_bytes(),
+        TRIANGLE.replace('\n', "\r").into_bytes(),
+        TRIANGLE.replace(' ', "\t").replace('\n', " # note\r\n").into_bytes(),
+        TRIANGLE.replace("f 1 ", "f 1 \\\n").into_bytes(),
+        [b"# caf\xe9\n", TRIANGLE.as_bytes()].concat(),
+        utf16,
+    ];
+    for bytes in variants {
+        assert_eq!(triangles(&load(&[("A.OBJ", &bytes)]).unwrap()), clean);
+    }
+}
+
+#[test]
+fn mtl_models_become_materials() {
+    assert!(matches!(material("Kd 0 0 0\nKs 0.9 0.9 0.9\nNs 5\nillum 3").specular, Specular::Mirror { .. }));
+    assert!(
+        matches!(material("Kd 0.5\nKs 0.2\nNs 198\nillum 2").specular, Specular::Gloss { alpha, .. } if (alpha - 0.1).abs() < 1e-6)
+    );
+    assert!(matches!(material("Kd 0.5\nKs 0.2\nillum 1").specular, Specular::None));
+    for filter in ["0.1 0.1 0.1", "0 0 0", "1 1 1"] {
+        let glass = material(&format!("Kd 0.5\nNi 1.33\nTf {filter}\nd 0.2\nillum 7"));
+        assert!(
+            matches!(glass.specular, Specular::Glass { ior: 1.33, tint } if tint == Rgb::ONE)
+                && !glass.is_diffuse()
+                && glass.opacity == 1.0
+        );
+    }
+    assert!(
+        matches!(material("Tf 0.8 0.2 0.2\nillum 6").specular, Specular::Glass { tint, .. } if tint == Rgb::new(1.0, 0.5, 0.5))
+    );
+    assert_eq!(["d 0.25", "Tr 0.25", "d 1\nTr 1"].map(|line| material(line).opacity), [0.25, 0.75, 1.0]);
+
+    let too_bright = with_mtl("Kd 1 0.5 0.5\nKs 1 1 1\nKe 1 2 3", &[]);
+    let scaled = &too_bright.objects[0].material;
+    assert_eq!((scaled.diffuse, scaled.specular.albedo()), (Rgb::new(0.5, 0.25, 0.25), Rgb::splat(0.5)));
+    assert_eq!(scaled.emission, Rgb::new(1.0, 2.0, 3.0));
+    assert!(matches!(too_bright.warnings(), [warning] if warning.contains("a.mtl:1: Kd + Ks")));
+}
+
+#[test]
+fn a_texture_is_found_and_scaled_and_a_missing_one_is_a_warning() {
+    let mut png = std::io::Cursor::new(Vec::new());
+    image::RgbImage::from_raw(1, 2, vec![255, 0, 0, 0, 0, 255])
+        .unwrap()
+        .write_to(&mut png, image::ImageFormat::Png)
+        .unwrap();
+    let mtl = "Ke 1\nmap_Kd -s 1 10 1 tex\\My Wood.PNG";
+    let scene = with_mtl(mtl, &[("tex/my wood.png", png.get_ref())]);
+    let at = |v| scene.objects[0].material.reflectance(Vec2::new(0.5, v));
+    assert!(
+        scene.warnings().is_empty()
+            && at(0.025).abs_diff_eq(Rgb::Z, 1e-5)
+            && at(0.075).abs_diff_eq(Rgb::X, 1e-5)
+    );
+    assert!(matches!(with_mtl(mtl, &[]).warnings(), [warning] if warning.contains("a.mtl:3: cannot find")));
+}
+
+#[test]
+fn a_mesh_file_with_no_light_gets_a_sky() {
+    let scene = load_text("a.obj", TRIANGLE).unwrap();
+    assert!(scene.lights.sky().is_some() && scene.warnings()[0].contains("sky"));
+    assert!(with_mtl("Ke 1", &[]).lights.sky().is_none());
+}
+
+/// The first value starts with the byte of a line feed, in either byte order.
+const PLY_CORNERS: [[f64; 3]; 4] =
+    [[f64::from_bits(0x0a00_0000_0000_000a), 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 1.0, 0.0]];
+
+fn binary_ply(order: &str, line_end: &str) -> Vec<u8> {
+    let header = format!(
+        "ply\nformat binary_{order}_endian 1.0\nelement vertex 4\nproperty double x\nproperty double y\n\
+         property double z\nelement face 1\nproperty list uchar int vertex_index\nend_header\n"
+    );
+    let big = order == "big";
+    let mut bytes = header.replace('\n', line_end).into_bytes();
+    bytes.extend(
+        PLY_CORNERS.as_flattened().iter().flat_map(|x| if big { x.to_be_bytes() } else { x.to_le_bytes() }),
+    );
+    bytes.push(4);
+    bytes.extend((0..4i32).flat_map(|index| if big { index.to_be_bytes() } else { index.to_le_bytes() }));
+    bytes
+}
+
+const TEXT_PLY: &str = "ply\nformat ascii 1.0\nelement vertex 4\nproperty float x\nproperty float y\nproperty float z\n\
+                        element face 1\nproperty list uchar uint vertex_indices\nend_header\n0 0 0\n1 0 0\n1 1 0\n0 1 0\n4 0 1 2 3\n";
+
+#[test]
+fn i4_every_form_of_ply_gives_the_same_triangles() {
+    let expected = [[Vec3::ZERO, Vec3::X, Vec3::X + Vec3::Y], [Vec3::ZERO, Vec3::X + Vec3::Y, Vec3::Y]];
+    assert_eq!(triangles(&load_text("a.ply", TEXT_PLY).unwrap()), expected);
+    for (order, line_end) in [("little", "\n"), ("little", "\r\n"), ("big", "\n"), ("big", "\r\n")] {
+        assert_eq!(triangles(&load(&[("a.ply", &binary_ply(order, line_end))]).unwrap()), expected);
+    }
+}
+
+#[test]
+fn a_broken_ply_is_refused() {
+    assert_refused(
+        load_text("a.ply", &TEXT_PLY.replace("2 3\n", "2 9\n")),
+        None,
+        "face 0: a face uses vertex 9",
+    );
+    assert_refused(
+        load_text("a.ply", &TEXT_PLY.replace("vertex 4", "vertex 4000000000")),
+        None,
+        "more than the file holds",
+    );
+    assert_refused(load_text("a.ply", &TEXT_PLY.replace("1 1 0", "1 one 0")), Some(12), "");
+    let whole = binary_ply("little", "\n");
+    assert!(load(&[("a.ply", &whole[..whole.len() - 3])]).is_err());
+}
+
+#[test]
+fn toml_errors_give_the_line_and_the_nearest_name() {
+    let ball = "[[sphere]]\ncenter = [0, 0, 0]\nradius = 1\n";
+    let cases = [
+        ("\n[camara]".to_owned(), 2, "did you mean `camera`?"),
+        ("[materials.a]\n\ncolour = 1".to_owned(), 3, "did you mean `color`?"),
+        ("[materials.a]\ntype = 'glas'".to_owned(), 2, "did you mean `glass`?"),
+        ("[materials.a]\nior = 1.5".to_owned(), 2, "needs type = \"glass\""),
+        ("\n[materials.a]\ncolor = 2".to_owned(), 2, "from 0 to 1"),
+        ("[materials.a]\ncolor = [1, 1]".to_owned(), 2, "three numbers"),
+        ("[materials.a]\ntexture = 'none.png'".to_owned(), 2, "cannot find"),
+        (format!("materials.white = {{}}\n{ball}material = 'wite'"), 5, "did you mean `white`?"),
+        (format!("{ball}transform = [{{ rotate = 3 }}]"), 4, "did you mean `rotate_"),
+        (format!("{ball}{ball}transform = [{{ scale = 0 }}]"), 4, "flatten"),
+        (format!("\n{}", ball.replace("= 1", "= -1")), 2, "radius"),
+        ("[[sphere]]\nradius = 1".to_owned(), 1, "missing key `center`"),
+        ("[[mesh]]\nfile = 'none.obj'".to_owned(), 2, "cannot find"),
+        ("[[mesh]]\npositions = [[0, 0, 0]]\nfaces = [[0, 1, 2]]".to_owned(), 1, "vertex 1"),
+    ];
+    for (toml, line, cause) in cases {
+        assert_refused(load_text("a.toml", &toml), Some(line), cause);
+    }
+}
+
+#[test]
+fn transforms_apply_in_order_and_mirrors_keep_the_front() {
+    let toml = "unit = 'cm'\n[[mesh]]\nfile = 'a.obj'
+        transform = [{ scale = [-100, 200, 100] }, { rotate_z = 90 }, { matrix = [[1,0,0,0], [0,1,0,0], [0,0,1,300], [0,0,0,1]] }]";
+    let scene = load(&[("a.toml", toml.as_bytes()), ("a.obj", TRIANGLE.as_bytes())]).unwrap();
+    let expected = [Vec3::new(0.0, 0.0, 3.0), Vec3::new(-2.0, 0.0, 3.0), Vec3::new(0.0, -1.0, 3.0)];
+    assert!(
+        triangles(&scene)[0]
+            .iter()
+            .zip(expected)
+            .all(|(corner, expected)| corner.abs_diff_eq(expected, 1e-6))
+    );
+}
+
+#[test]
+fn copies_of_a_file_share_its_triangles() {
+    let strip: String =
+        (0..100).map(|x| format!("v {x} 0 0\nv {x}.9 0 0\nv {x} 1 0\nf -3 -2 -1\n")).collect();
+    let toml = "mesh = [{ file = 'a.obj' }, { file = 'a.obj', transform = [{ scale = [-1, 1, 1] }, { translate = [0, 0, 2] }] }]";
+    let scene = load(&[("a.toml", toml.as_bytes()), ("a.obj", strip.as_bytes())]).unwrap();
+    assert!(
+        scene
+            .objects
+            .iter()
+            .all(|object| matches!(&object.geometry, Geometry::Mesh(mesh) if mesh.instance.is_some()))
+    );
+    for (x, distance) in [(50.2, 5.0), (-50.2, 3.0)] {
+        let meeting =
+            scene.trace(&Ray::new((DVec3::new(x, 0.2, 5.0) - scene.centre).as_vec3(), -Vec3::Z)).unwrap();
+        assert!(meeting.point.front && (meeting.distance - distance).abs() < 1e-5);
+    }
+}
+
+#[test]
+fn a_scene_without_a_camera_gets_a_fitting_one() {
+    let cornell = include_str!("../../scenes/cornell-box.toml");
+    let without_camera = &cornell[cornell.find("[materials]").unwrap()..];
+    let camera = load_text("a.toml", without_camera).unwrap().cameras.remove(0);
+    assert!(camera.position.abs_diff_eq(DVec3::new(278.0, 274.0, -760.0), 50.0), "the open side: {camera:?}");
+
+    let room = "box = [{ min = [0, 0, 0], max = [8, 3, 4] }]\n";
+    let is_inside = |toml: &str| {
+        let position = load_text("a.toml", toml).unwrap().cameras[0].position;
+        position.cmpgt(DVec3::ZERO).all() && position.cmplt(DVec3::new(8.0, 3.0, 4.0)).all()
+    };
+    assert!(is_inside(&format!("{room}point_light = [{{ position = [4, 2, 2], intensity = 1 }}]")));
+    assert!(!is_inside(&format!("{room}sky.radiance = 1")));
+}
+
+#[test]
+fn the_examples_of_the_scene_format_load() {
+    let page = include_str!("../../docs/scene-format.md");
+    let examples: Vec<&str> =
+        page.split("```toml\n").skip(1).filter_map(|rest| rest.split("```").next()).collect();
+    assert!(!examples.is_empty());
+    for example in examples {
+        assert!(load_text("a.toml", example).unwrap().warnings().is_empty());
+    }
+}
+
+#[test]
+fn damaged_files_give_a_scene_or_an_error_and_never_a_panic() {
+    let obj = "v 2 1 0\nv 1 1 0\nv 1 2 0\nv 0 2 0\nv 0 0 0\nv 2 0 0\nvt 0 1\nvn 0 0 1\ng a\nf 1/1/1 2/1/1 3/1/1 4/1/1 5/1/1 -1//1\n";
+    let seeds = [
+        ("a.obj", obj.as_bytes().to_vec()),
+        ("a.ply", TEXT_PLY.as_bytes().to_vec()),
+        ("a.ply", binary_ply("little", "\n")),
+        ("a.toml", include_bytes!("../../scenes/caustics.toml").to_vec()),
+    ];
+    let mut rng = Seed::new(0).rng();
+    for (name, whole) in seeds {
+        let damage = |_| {
+            let mut bytes = whole.clone();
+            let (at, common) = (rng.random_range(0..bytes.len()), b"0123456789-.e/ \n");
+            match rng.random_range(0..4) {
+                0 => bytes[at] = rng.random(),
+                1 => bytes.truncate(at),
+                2 => bytes[at] = common[rng.random_range(0..common.len())],
+                _ => drop(bytes.splice(at..at, *b"e11")),
+            }
+            load(&[(name, &bytes)]).is_ok()
+        };
+        let loaded = (0..400).map(damage).filter(|&loaded| loaded).count();
+        assert!(loaded > 0 && loaded < 400, "{name}");
+    }
+}

@@ -37,11 +37,10 @@ impl Item {
 
     pub fn triangles(object: u32, mesh: &Mesh, precedence: Precedence) -> impl ParallelIterator<Item = Self> {
         (0..mesh.indices.len() as u32).into_par_iter().with_min_len(PARALLEL_ITEMS).map(move |primitive| {
-            let triangle = mesh.triangle(primitive);
-            let bounds = Aabb::of(triangle.0);
+            let bounds = Aabb::of(mesh.triangle(primitive).0);
             let mut margin = 4.0 * ROUNDOFF * bounds.magnitude();
             if precedence == Precedence::InFront {
-                margin += precedence.lead() * triangle.plane_error(triangle.normal());
+                margin += precedence.lead() * mesh.faces[primitive as usize].error;
             }
             Self::new(bounds.padded(margin), Primitive::Triangle { object, primitive })
         })
@@ -77,7 +76,7 @@ fn pack(leaf: &[Item], meshes: &Meshes) -> Packet {
         if let Primitive::Triangle { object, primitive } = item.primitive
             && let Some((mesh, precedence)) = meshes[object as usize]
         {
-            packet.set(lane, mesh.triangle(primitive), precedence, object, primitive);
+            packet.set(lane, mesh, precedence, object, primitive);
         }
     }
     packet

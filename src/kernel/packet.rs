@@ -9,7 +9,7 @@ use glam::{Vec2, Vec3};
 
 use super::lanes::{Lanes, Row, WIDTH};
 use super::{Hit, Precedence};
-use crate::geometry::{Ray, Triangle};
+use crate::geometry::{Mesh, Ray};
 
 /// An unused lane has a zero normal, which gives a distance of NaN and so never hits.
 #[derive(Clone, Default)]
@@ -78,22 +78,15 @@ fn dot<L: Lanes>(a: [L; 3], b: [L; 3]) -> L {
 }
 
 impl Packet {
-    pub fn set(
-        &mut self,
-        lane: usize,
-        triangle: Triangle,
-        precedence: Precedence,
-        object: u32,
-        primitive: u32,
-    ) {
-        let normal = triangle.normal();
+    pub fn set(&mut self, lane: usize, mesh: &Mesh, precedence: Precedence, object: u32, primitive: u32) {
+        let (triangle, face) = (mesh.triangle(primitive), mesh.faces[primitive as usize]);
         for axis in 0..3 {
             for corner in 0..3 {
                 self.corners[axis][corner].0[lane] = triangle.0[corner][axis];
             }
-            self.normal[axis].0[lane] = normal[axis];
+            self.normal[axis].0[lane] = face.normal[axis];
         }
-        self.lead.0[lane] = precedence.lead() * triangle.plane_error(normal);
+        self.lead.0[lane] = precedence.lead() * face.error;
         self.objects[lane] = object;
         self.primitives[lane] = primitive;
     }

@@ -26,12 +26,13 @@ impl AreaLight {
     }
 
     /// A point that is uniform by area.
+    #[inline(always)]
     pub fn point(&self, u: Vec2) -> Option<SurfacePoint> {
         self.surface.sample(u).map(|(_, point)| clear_of_its_mount(point))
     }
 
     /// A point to light `receiver` from: uniform by area on a mesh, and by solid angle on a sphere.
-    #[inline]
+    #[inline(always)]
     pub(super) fn point_for(&self, receiver: &SurfacePoint, u: Vec2) -> Option<SurfacePoint> {
         let Geometry::Sphere(sphere) = self.surface.geometry() else { return self.point(u) };
         let cone = Cone::around(sphere, receiver)?;
@@ -45,7 +46,7 @@ impl AreaLight {
         Some(sphere.point(Frame::around(axis).to_world(normal).normalize()))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn resample(&self, receiver: &SurfacePoint, emitter: &SurfacePoint) -> Option<LightSample> {
         let offset = emitter.position - receiver.position;
         let direction = offset.try_normalize()?;

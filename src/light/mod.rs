@@ -68,7 +68,7 @@ impl Lights {
     }
 
     /// Picks a source with `u.z` and a point of it with `u.x` and `u.y`. `None` if that lights nothing here.
-    #[inline]
+    #[inline(always)]
     pub fn sample(&self, receiver: &SurfacePoint, u: Vec4) -> Option<LightSample> {
         let choice = self.choice.sample(u.z)?;
         let sample = self.sources[choice.index].sample(receiver, u.xy())?;

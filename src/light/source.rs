@@ -71,7 +71,7 @@ impl Source {
         matches!(self, Self::Point { .. } | Self::Directional { .. })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn sample(&self, receiver: &SurfacePoint, u: Vec2) -> Option<LightSample> {
         match self {
             Self::Area(light) => light.resample(receiver, &light.point_for(receiver, u)?),

@@ -66,6 +66,7 @@ const LEAST_COSINE: f32 = 1e-6;
 
 impl Bsdf {
     /// `point` is on the side that the path, travelling along `arriving`, meets.
+    #[inline(always)]
     pub fn new(material: &Material, point: &SurfacePoint, arriving: Vec3) -> Self {
         let shading = Frame::around(point.shading_normal);
         Self {
@@ -97,7 +98,7 @@ impl Bsdf {
     }
 
     /// Calls `visit` for each lobe that sends light from `direction` back along an eye ray.
-    #[inline]
+    #[inline(always)]
     pub fn respond(&self, direction: Vec3, mut visit: impl FnMut(Response)) {
         let next = self.shading.to_local(direction);
         if self.back.z.min(next.z) <= LEAST_COSINE || direction.dot(self.normal) <= 0.0 {
@@ -120,7 +121,7 @@ impl Bsdf {
     }
 
     /// Picks a lobe with `u.z` and a direction with `u.x` and `u.y`. `None` ends the path.
-    #[inline]
+    #[inline(always)]
     pub fn sample(&self, u: Vec4, carrier: Carrier) -> Option<Scatter> {
         if self.back.z <= LEAST_COSINE {
             return None;

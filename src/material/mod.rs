@@ -133,6 +133,7 @@ impl Material {
     }
 
     /// The diffuse reflectance at texture coordinates `uv`.
+    #[inline]
     pub(crate) fn reflectance(&self, uv: glam::Vec2) -> Rgb {
         self.texture.as_ref().map_or(self.diffuse, |texture| self.diffuse * texture.at(uv))
     }

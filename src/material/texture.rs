@@ -56,7 +56,7 @@ fn neighbours(coordinate: f32, size: u32) -> (u32, u32, f32) {
     let position = fraction * size as f32 + 0.5;
     let after = (position as u32).min(size);
     let weight = position - after as f32;
-    let weight = if weight <= 1.0 { weight } else { 0.0 };
+    let weight = if (0.0..=1.0).contains(&weight) { weight } else { 0.0 };
     (after.checked_sub(1).unwrap_or(size - 1), if after == size { 0 } else { after }, weight)
 }
 

@@ -64,23 +64,40 @@ impl<'a> Caustics<'a> {
         }
     }
 
+    /// The first radius of a sensor's disc: `widest`, or less where enough photons pass.
+    pub fn sensor_radius(&self, sensor: &SurfacePoint, widest: f32) -> f32 {
+        const ENOUGH: usize = 256;
+        let mut distances =
+            trace(&self.aim, self.emitted, self.seed.of(Purpose::CausticPilot), |visit, _| {
+                Some(crossing(visit, sensor, widest)?.distance(sensor.position))
+                    .filter(|&distance| distance < widest)
+            });
+        distances.sort_unstable_by(f32::total_cmp);
+        distances.get(ENOUGH).map_or(widest, |distance| distance.max(widest / 64.0))
+    }
+
     /// The caustic irradiance on a sensor, which need not lie on a surface: a disc that counts the photons
     /// crossing it and does not stop them. `radius` is that of the first pass.
     pub fn irradiance(&self, sensor: &SurfacePoint, radius: f32, pass: u64) -> Rgb {
         let seed = self.seed.child(pass);
         let mut disc = Footprint::disc(sensor, radius * shrinkage(pass));
         disc.fit(self.aim.emitter.scene, sensor, false, seed.fraction());
-        // Slightly raised, so that a photon crosses it before the floor on which it may lie.
-        let centre = sensor.lifted() + sensor.normal * (1e-3 * disc.radius);
         let crossings = trace(&self.aim, self.emitted, seed, |visit, flux| {
-            let approach = Some(visit.ray.direction.dot(sensor.normal)).filter(|&approach| approach < 0.0)?;
-            let t = (centre - visit.ray.origin).dot(sensor.normal) / approach;
-            let weight = disc.weight(visit.ray.at(t), sensor.normal);
-            (weight > 0.0 && t > 0.0 && visit.meeting.is_none_or(|meeting| t < meeting.distance))
-                .then(|| flux * weight)
+            let weight = disc.weight(crossing(visit, sensor, disc.radius)?, sensor.normal);
+            (weight > 0.0).then(|| flux * weight)
         });
         crossings.into_iter().sum::<Rgb>() / disc.area
     }
+}
+
+/// Where a leg passes through the front of the plane of a sensor's disc.
+fn crossing(visit: &Visit, sensor: &SurfacePoint, radius: f32) -> Option<Vec3> {
+    // Slightly raised, so that a photon crosses it before the floor on which it may lie.
+    let centre = sensor.lifted() + sensor.normal * (1e-3 * radius);
+    let approach = visit.ray.direction.dot(sensor.normal);
+    let t = (centre - visit.ray.origin).dot(sensor.normal) / approach;
+    let is_reached = t > 0.0 && visit.meeting.is_none_or(|meeting| t < meeting.distance);
+    (approach < 0.0 && is_reached).then(|| visit.ray.at(t))
 }
 
 /// Collects what `record` makes of each leg of each caustic path, given the flux along it.

@@ -14,8 +14,9 @@ use crate::scene::Scene;
 pub(crate) struct Emitter<'a> {
     pub scene: &'a Scene,
     choice: Discrete,
-    /// Where most photons from the sun and the sky are sent, and the whole scene, which gets the rest.
-    targets: [(Ball, f32); 2],
+    /// Where photons from the sun and the sky are sent: the focus, its surroundings and the whole scene.
+    targets: [Ball; 3],
+    target_choice: Discrete,
 }
 
 pub(super) struct Emission {
@@ -38,14 +39,21 @@ impl<'a> Emitter<'a> {
     /// `focus` is the part of the scene in which light matters.
     pub fn new(scene: &'a Scene, focus: Ball) -> Self {
         let whole = scene.ball();
-        let focus = if focus.radius < 0.7 * whole.radius { focus } else { whole };
+        let at_most_whole = |ball: Ball| if ball.radius < 0.7 * whole.radius { ball } else { whole };
+        let (focus, surroundings) =
+            (at_most_whole(focus), at_most_whole(Ball { radius: 4.0 * focus.radius, ..focus }));
         let flux = |source: &Source| luminance(source.flux(focus.cross_section()));
         let choice = Discrete::new(scene.lights.sources().iter().map(flux));
-        Self { scene, choice, targets: [(focus, 0.875), (whole, 0.125)] }
+        Self {
+            scene,
+            choice,
+            targets: [focus, surroundings, whole],
+            target_choice: Discrete::new([0.6, 0.3, 0.1]),
+        }
     }
 
     pub fn focus(&self) -> Ball {
-        self.targets[0].0
+        self.targets[0]
     }
 
     /// `None` if the scene has no light.
@@ -79,9 +87,9 @@ impl<'a> Emitter<'a> {
 
     /// A ray from outside the scene, and its flux.
     fn beam(&self, direction: Vec3, irradiance: Rgb, u: Vec2) -> (Ray, Rgb) {
-        let [(focus, chance), (whole, _)] = self.targets;
-        let (ball, x) =
-            if u.x < chance { (focus, u.x / chance) } else { (whole, (u.x - chance) / (1.0 - chance)) };
+        let (target, x) =
+            self.target_choice.sample(u.x).map_or((0, u.x), |choice| (choice.index, choice.remainder));
+        let (ball, whole) = (self.targets[target], self.targets[2]);
         let through = ball.centre
             + Frame::around(direction).to_world((warp::disc(u.with_x(x)) * ball.radius).extend(0.0));
         let origin = through - direction * ((through - whole.centre).dot(direction) + 1.01 * whole.radius);
@@ -90,11 +98,12 @@ impl<'a> Emitter<'a> {
 
     /// The density of beams along one line, per unit of area across them.
     fn beam_pdf_area(&self, through: Vec3, direction: Vec3) -> f32 {
-        let [(focus, focus_chance), (whole, whole_chance)] = self.targets;
-        let in_focus = (through - focus.centre).cross(direction).length() <= focus.radius;
-        // A line that misses the whole scene lights nothing, so its density does not matter.
-        whole_chance / whole.cross_section()
-            + if in_focus { focus_chance / focus.cross_section() } else { 0.0 }
+        // A line that misses the whole scene lights nothing, so its density need only stay above zero.
+        let is_crossed = |ball: Ball| (through - ball.centre).cross(direction).length() <= ball.radius;
+        let crossed = (0..3).filter(|&target| target == 2 || is_crossed(self.targets[target]));
+        crossed
+            .map(|target| self.target_choice.probability(target) / self.targets[target].cross_section())
+            .sum()
     }
 
     /// About how many photons land on each square metre at `receiver`, for each one emitted, judging by `light`.

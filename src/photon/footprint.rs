@@ -93,7 +93,7 @@ impl Footprint {
     /// A probe bounces off a wall, so that one side of a corner cannot hide the other.
     fn probe_for_walls(&mut self, scene: &Scene, mut ray: Ray) {
         for _ in 0..3 {
-            let Some(meeting) = scene.trace(&ray) else { return };
+            let Some(meeting) = scene.feel(&ray) else { return };
             let wall = Plane::through(meeting.point.position, meeting.point.normal);
             if wall.normal.dot(self.normal) >= LEAST_AGREEMENT {
                 return;
@@ -121,7 +121,7 @@ impl Footprint {
         [-1.0, 1.0].into_iter().any(|sign: f32| {
             let ray = Ray { origin: above, direction: self.normal * sign, t_max: 0.5 * self.radius };
             scene
-                .trace(&ray)
+                .feel(&ray)
                 .is_some_and(|ground| self.is_level_with(ground.point.position, ground.point.normal * -sign))
         })
     }

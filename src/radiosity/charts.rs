@@ -45,19 +45,16 @@ impl Charts {
 
     fn of_mesh(mesh: &Mesh) -> Self {
         let count = mesh.indices.len() as u32;
-        let normals: Vec<Vec3> =
-            (0..count).into_par_iter().map(|index| mesh.triangle(index).normal()).collect();
+        let normal = |triangle: u32| mesh.faces[triangle as usize].normal;
         // Slightly askew, or rounding would scatter a wall at exactly 45 degrees between two directions.
         let skew = Mat3::from_diagonal(Vec3::new(1.0, 1.031, 1.017));
-        let direction = |triangle: u32| direction_of(skew * normals[triangle as usize]);
+        let direction = |triangle: u32| direction_of(skew * normal(triangle));
 
         let mut sets = DisjointSets((0..count).collect());
         for sharing in edges(mesh).chunk_by(|a, b| a.0 == b.0) {
             for pair in sharing.windows(2) {
                 let (a, b) = (pair[0].1, pair[1].1);
-                if direction(a) == direction(b)
-                    && normals[a as usize].dot(normals[b as usize]) >= LEAST_AGREEMENT
-                {
+                if direction(a) == direction(b) && normal(a).dot(normal(b)) >= LEAST_AGREEMENT {
                     sets.join(a, b);
                 }
             }

@@ -38,7 +38,7 @@ pub(super) fn find(
         beyond(1.0) && beyond(-1.0)
     };
     let wall_between = |from: &SurfacePoint, to: &SurfacePoint| {
-        let meeting = scene.trace(&Ray::along_surface(from, to)).filter(|meeting| !is_own(meeting))?;
+        let meeting = scene.feel(&Ray::along_surface(from, to)).filter(|meeting| !is_own(meeting))?;
         Some(Plane::through(meeting.point.position, meeting.point.normal)).filter(divides)
     };
     let count = outline.len();
@@ -56,7 +56,7 @@ pub(super) fn find(
             direction: -corner.normal,
             t_max: 1.5 * depth,
         };
-        scene.trace(&down).is_some_and(|meeting| meeting.site.object != site.object)
+        scene.feel(&down).is_some_and(|meeting| meeting.site.object != site.object)
     };
     outline.iter().step_by(2).any(is_covered).then_some(Obstacle::Cover)
 }

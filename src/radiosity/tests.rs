@@ -1,1 +1,207 @@
+use std::f64::consts::TAU;
 
+use glam::{Vec3, Vec4Swizzles};
+
+use super::*;
+use crate::material::Material;
+use crate::math::Rgb;
+use crate::progress::{Stage, Ticker};
+use crate::sampling::{Sampler, Seed};
+use crate::scene::{Scene, SceneBuilder, Shape, Site};
+
+fn scene_of(shapes: impl IntoIterator<Item = Shape>) -> Scene {
+    let mut builder = SceneBuilder::new();
+    for shape in shapes {
+        builder.add_shape("surface", shape, &Material::plain()).unwrap();
+    }
+    builder.build()
+}
+
+fn even_mesh(scene: &Scene, count: usize) -> Patches<'_> {
+    Patches::mesh(scene, &[], &[], count, Coverage::Everywhere, &()).unwrap()
+}
+
+fn link(mesh: &Patches, rays: u32) -> FormFactors {
+    FormFactors::link(mesh, &vec![rays; mesh.list.len()], Seed::new(0), &()).unwrap()
+}
+
+/// Checks the view factor between two sides, each an object and whether it is the front.
+fn assert_view_factor(shapes: [Shape; 2], from: (u32, bool), to: (u32, bool), exact: f64) {
+    const RAYS: u32 = 2048;
+    let scene = scene_of(shapes);
+    let mesh = even_mesh(&scene, 200);
+    let form_factors = link(&mesh, RAYS);
+    let on =
+        |side: (u32, bool), patch: usize| (mesh.list[patch].site.object, mesh.list[patch].site.front) == side;
+    let (mut area, mut exchange, mut variance) = (0.0, 0.0, 0.0);
+    for patch in (0..mesh.list.len()).filter(|&patch| on(from, patch)) {
+        let own = f64::from(mesh.list[patch].area);
+        area += own;
+        exchange +=
+            own * form_factors.row(patch).filter(|&(other, _)| on(to, other)).map(|link| link.1).sum::<f64>();
+        variance += own * own * exact * (1.0 - exact) / f64::from(RAYS);
+    }
+    // Four standard errors of independent rays from one end; stratified rays from both ends do better.
+    let allowed = 4.0 * variance.sqrt() / area + 1e-6;
+    assert!((exchange / area - exact).abs() < allowed, "{} is not {exact} ± {allowed}", exchange / area);
+}
+
+fn rectangle(origin: [f64; 3], first: [f64; 3], second: [f64; 3]) -> Shape {
+    let [origin, first, second] = [origin, first, second].map(glam::DVec3::from);
+    Shape::quad([origin, origin + first, origin + first + second, origin + second].map(Into::into))
+}
+
+fn disc(radius: f64, z: f64) -> Shape {
+    const SIDES: u32 = 256;
+    // Slightly larger, so that the polygon has the disc's area.
+    let reach = radius * (TAU / f64::from(SIDES) / (TAU / f64::from(SIDES)).sin()).sqrt();
+    let rim = (0..SIDES)
+        .map(|k| (TAU * f64::from(k) / f64::from(SIDES)).sin_cos())
+        .map(|(sin, cos)| [reach * cos, reach * sin, z]);
+    let triangles: Vec<_> = (0..SIDES).map(|k| [SIDES, k, (k + 1) % SIDES]).collect();
+    Shape::mesh(&rim.chain([[0.0, 0.0, z]]).collect::<Vec<_>>(), &triangles)
+}
+
+#[test]
+fn opposed_rectangles() {
+    let cases = [
+        (1.0, 1.0, 1.0, 0.199_824_895_7),
+        (1.0, 1.0, 0.1, 0.826_994_522_4),
+        (1.0, 1.0, 10.0, 0.003_162_056_8),
+        (2.0, 1.0, 0.5, 0.508_988_669_0),
+        (4.0, 4.0, 3.0, 0.282_732_787_4),
+    ];
+    for (a, b, gap, exact) in cases {
+        let shapes = [0.0, gap].map(|z| rectangle([0.0, 0.0, z], [a, 0.0, 0.0], [0.0, b, 0.0]));
+        assert_view_factor(shapes, (0, true), (1, false), exact);
+    }
+}
+
+#[test]
+fn rectangles_at_a_right_angle() {
+    let cases = [
+        (1.0, 1.0, 1.0, 0.200_043_776_1),
+        (1.0, 1.0, 2.0, 0.232_852_602_8),
+        (1.0, 2.0, 1.0, 0.116_426_301_4),
+        (1.0, 0.1, 1.0, 0.432_513_694_0),
+        (4.0, 4.0, 3.0, 0.179_316_803_2),
+    ];
+    for (edge, width, height, exact) in cases {
+        let shapes =
+            [[0.0, width, 0.0], [0.0, 0.0, height]].map(|side| rectangle([0.0; 3], [edge, 0.0, 0.0], side));
+        assert_view_factor(shapes, (0, true), (1, false), exact);
+    }
+}
+
+#[test]
+fn coaxial_discs() {
+    let cases = [
+        (1.0, 1.0, 1.0, 0.381_966_011_3),
+        (0.5, 0.5, 1.0, 0.171_572_875_3),
+        (0.5, 1.0, 1.0, 0.468_871_125_9),
+        (1.0, 1.0, 0.1, 0.904_875_078_0),
+    ];
+    for (first, second, gap, exact) in cases {
+        assert_view_factor([disc(first, 0.0), disc(second, gap)], (0, true), (1, false), exact);
+    }
+}
+
+#[test]
+fn concentric_spheres() {
+    let (inner, outer) = ((0, true), (1, false));
+    for (from, to, exact) in
+        [(inner, inner, 0.0), (inner, outer, 1.0), (outer, inner, 0.25), (outer, outer, 0.75)]
+    {
+        assert_view_factor([1.0, 2.0].map(|radius| Shape::sphere([0.0; 3], radius)), from, to, exact);
+    }
+}
+
+fn furnished_room() -> Scene {
+    scene_of([
+        Shape::cuboid([0.0; 3], [4.0, 3.0, 5.0]),
+        Shape::cuboid([1.1, -0.2, 0.7], [1.9, 1.0, 2.1]),
+        Shape::sphere([3.0, 0.3, 3.0], 0.6),
+    ])
+}
+
+#[test]
+fn patches_cover_every_surface_once_and_can_be_found() {
+    let scene = furnished_room();
+    let mesh = even_mesh(&scene, 3000);
+    let area: f32 = mesh.list.iter().map(|patch| patch.area).sum();
+    let exact = 2.0 * (94.0 + 7.52 + 1.44 * std::f32::consts::PI);
+    assert!((area / exact - 1.0).abs() < 1e-4, "{area}");
+    for (index, patch) in mesh.list.iter().enumerate().filter(|(_, patch)| patch.site.object < 2) {
+        let found = (0..16).filter(|&k| {
+            let point = patch.sample(&scene, Sampler::new(Seed::new(0), k).draw().xy());
+            let meeting = scene.trace(&crate::geometry::Ray::new(point.lifted(), -point.normal)).unwrap();
+            mesh.locate(meeting.site, point.position) == Some(index)
+        });
+        // A point on a boundary may round to either side.
+        assert!(found.count() >= 15);
+    }
+}
+
+#[test]
+fn small_triangles_are_clustered() {
+    let ellipsoid =
+        Shape::sphere([0.0; 3], 1.0).transformed(glam::DAffine3::from_scale([1.0, 0.8, 0.7].into()));
+    let count = even_mesh(&scene_of([ellipsoid]), 100).list.len();
+    assert!((50..200).contains(&count), "{count} patches for 36,000 triangles");
+}
+
+#[test]
+fn patches_shrink_where_the_light_changes() {
+    let scene = scene_of([rectangle([0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0])]);
+    let corner = (-scene.centre).as_vec3();
+    let site = Site { object: 0, primitive: 0, front: true };
+    let scattered = (0..50_000).map(|k| Sampler::new(Seed::new(0), k).draw().xy());
+    let light: Vec<_> = scattered
+        .filter(|p| p.x < 0.41)
+        .map(|p| Probe { position: corner + p.extend(0.0), site, weight: 1.0 })
+        .collect();
+    let mesh = Patches::mesh(&scene, &[], &light, 512, Coverage::Everywhere, &()).unwrap();
+    let area_at = |x: f32| mesh.list[mesh.locate(site, corner + Vec3::new(x, 0.3, 0.0)).unwrap()].area;
+    assert!(area_at(0.41) < 0.3 * area_at(0.15).min(area_at(0.85)));
+}
+
+#[test]
+fn dense_and_sparse_solvers_agree_and_rows_sum_to_one() {
+    let scene = furnished_room();
+    let mesh = even_mesh(&scene, 700);
+    let form_factors = link(&mesh, 64);
+    let is_inner_wall = |patch: &Patch| patch.site.object == 0 && !patch.site.front;
+    for (row, _) in mesh.list.iter().enumerate().filter(|(_, patch)| is_inner_wall(patch)) {
+        assert!((form_factors.row(row).map(|link| link.1).sum::<f64>() - 1.0).abs() < 1e-12);
+    }
+
+    // The furniture is white, so its unlit inside would be singular.
+    let reflectance: Vec<Rgb> = mesh
+        .list
+        .iter()
+        .map(|patch| if patch.site.object == 0 { Rgb::new(0.95, 0.5, 0.0) } else { Rgb::ONE })
+        .collect();
+    let source: Vec<Rgb> = mesh
+        .list
+        .iter()
+        .map(|patch| Rgb::splat(f32::from(is_inner_wall(patch) && patch.centroid.y > 1.0)))
+        .collect();
+    let [dense, sparse] = [Solver::DenseLu, Solver::SparseBicgstab].map(|solver| {
+        solve(&form_factors, &reflectance, &source, solver, &Ticker::start(&(), Stage::Solve, 3)).unwrap()
+    });
+    assert!(dense.residual < 1e-12 && sparse.residual < 2e-6);
+    assert!(dense.interreflection.iter().any(|light| light.x > 3.0));
+    // The residual times 1 / (1 − ρ), and the norm of E, which is about 10.
+    assert!(dense.interreflection.iter().zip(&sparse.interreflection).all(|(a, b)| a.abs_diff_eq(*b, 4e-4)));
+}
+
+#[test]
+fn a_closed_white_room_has_no_solution() {
+    let scene = scene_of([Shape::cuboid([0.0; 3], [4.0, 3.0, 5.0])]);
+    let mesh = even_mesh(&scene, 300);
+    let (form_factors, white) = (link(&mesh, 64), vec![Rgb::ONE; mesh.list.len()]);
+    for solver in [Solver::DenseLu, Solver::SparseBicgstab] {
+        let unbounded = solve(&form_factors, &white, &white, solver, &Ticker::start(&(), Stage::Solve, 3));
+        assert!(matches!(unbounded, Err(crate::Error::NoFiniteSolution)), "{solver:?}");
+    }
+}

@@ -86,13 +86,13 @@ impl<'a> EyePath<'a> {
     }
 
     /// Traces a ray from the camera.
-    #[inline]
+    #[inline(always)]
     pub fn start(&mut self, ray: &Ray) -> Option<Vertex> {
         self.trace(ray, |_, _| 1.0)
     }
 
     /// Adds one sample of the direct light on those lobes of `vertex` that `counts`.
-    #[inline]
+    #[inline(always)]
     pub fn sample_light(&mut self, vertex: &Vertex, u: Vec4, counts: impl Fn(Lobe) -> bool) {
         let Some(light) = self.scene.lights.sample(&vertex.point, u) else { return };
         let mut reflected = Rgb::ZERO;
@@ -108,7 +108,7 @@ impl<'a> EyePath<'a> {
     }
 
     /// Chooses where the path goes from `vertex`. `None` ends it.
-    #[inline]
+    #[inline(always)]
     pub fn bounce(&mut self, vertex: &Vertex) -> Option<Bounce> {
         let u = self.sampler.draw();
         let scatter = vertex.bsdf.sample(u, Carrier::Radiance)?;
@@ -125,7 +125,7 @@ impl<'a> EyePath<'a> {
 
     /// Traces the ray of `bounce`. If it `takes_light`, it adds the share of a lamp or the sky that
     /// `sample_light` left to it.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self, from: &Vertex, bounce: &Bounce, takes_light: bool) -> Option<Vertex> {
         let lights = &self.scene.lights;
         self.trace(&from.point.ray(bounce.direction), |source, emitter| {
@@ -138,7 +138,7 @@ impl<'a> EyePath<'a> {
     }
 
     /// `share` says how much of a source's light the ray takes, given the point of it that was met.
-    #[inline]
+    #[inline(always)]
     fn trace(&mut self, ray: &Ray, share: impl Fn(usize, Option<&SurfacePoint>) -> f32) -> Option<Vertex> {
         let Some(meeting) = self.scene.trace(ray) else {
             let (source, radiance) = self.scene.lights.sky()?;

@@ -73,7 +73,7 @@ impl Gather<'_> {
                 let u = path.sampler.draw();
                 path.sample_light(&vertex, u, |lobe| !gathering || lobe != Lobe::Sharp);
                 self.add_caustics(path, &vertex, u.w);
-                sampled_bright = leg.diffuse_bounces == 0 && self.sample_bright_patch(path, &vertex);
+                sampled_bright = self.sample_bright_patch(path, &vertex);
             }
             let Some(bounce) = path.bounce(&vertex) else { return };
             let Some(next) = path.advance(&vertex, &bounce, !gathering || bounce.lobe != Lobe::Sharp) else {

@@ -58,7 +58,8 @@ impl Solution<'_> {
             Budget::Samples(count) => u64::from(count).div_ceil(LEAST_PASSES).min(MOST_SAMPLES_A_PASS),
             _ => USUAL_SAMPLES_A_PASS,
         };
-        let radius = self.settings.caustic_radius.unwrap_or_else(|| self.disc_radius(&point));
+        let widest = self.settings.caustic_radius.unwrap_or_else(|| self.widest_disc(&point));
+        let radius = self.caustics.as_ref().map_or(widest, |caustics| caustics.sensor_radius(&point, widest));
         let mut passes = Vec::new();
         loop {
             if monitor.cancelled() {
@@ -101,7 +102,7 @@ impl Solution<'_> {
     }
 
     /// The sensor's disc is small beside the distance to what it sees.
-    fn disc_radius(&self, point: &SurfacePoint) -> f32 {
+    fn widest_disc(&self, point: &SurfacePoint) -> f32 {
         let distance = |index| {
             let direction = warp::cosine_hemisphere(Sampler::new(Seed::new(0), index).draw().xy());
             Some(self.scene.trace(&point.ray(Frame::around(point.normal).to_world(direction)))?.distance)

@@ -43,6 +43,7 @@ impl Discrete {
     }
 
     /// `None` if nothing has weight.
+    #[inline]
     pub fn sample(&self, u: f32) -> Option<Choice> {
         let index = self.cumulative.partition_point(|&end| end <= u);
         let start = self.start(index);

@@ -1,8 +1,11 @@
 //! Sample values that depend only on a seed and an index, so that every thread count agrees.
 
+use std::sync::LazyLock;
+
 use glam::Vec4;
 use rand::RngExt;
-use rand_pcg::Pcg32;
+use rand_pcg::{Pcg32, Pcg64Mcg};
+use sobol_burley::parts::{Int4, owen_scramble_int4_rev, owen_scramble_rev, sobol_int4_rev};
 
 /// What a stream of samples is for. Different purposes never share values.
 #[derive(Clone, Copy)]
@@ -56,33 +59,47 @@ const SEQUENCE_LENGTH: u64 = 1 << 16;
 /// Later draws of a path gain nothing from being stratified, and PCG is cheaper.
 const STRATIFIED_DRAWS: u32 = 6;
 
+/// A Sobol point is the XOR of one vector for each bit of its index. These are the XORs for each value of the
+/// index's two bytes, bits reversed, which saves a loop whose length no processor can predict.
+static SOBOL_BY_BYTE: LazyLock<[[Int4; 256]; 2]> = LazyLock::new(|| {
+    [24, 16].map(|shift| std::array::from_fn(|byte| sobol_int4_rev((byte as u32) << shift, 0)))
+});
+
 /// The values of one sample, four at a time: Owen-scrambled Sobol points, then plain PCG.
 pub(crate) struct Sampler {
-    index: u32,
+    reversed_index: u32,
     stratified_left: u32,
     /// The same for every index of a stream, so that its samples share their scrambles.
-    scrambles: Pcg32,
+    scrambles: Pcg64Mcg,
     independent: Pcg32,
 }
 
 impl Sampler {
+    #[inline]
     pub fn new(stream: Seed, index: u64) -> Self {
         let sequence = stream.child(index / SEQUENCE_LENGTH);
         Self {
-            index: (index % SEQUENCE_LENGTH) as u32,
+            reversed_index: ((index % SEQUENCE_LENGTH) as u32).reverse_bits(),
             stratified_left: STRATIFIED_DRAWS,
-            scrambles: sequence.rng(),
+            scrambles: Pcg64Mcg::new(u128::from(sequence.0) << 64 | u128::from(stream.0)),
             independent: sequence.child(index).rng(),
         }
     }
 
     /// Four values in [0, 1). `x` and `y` are the best stratified pair.
+    #[inline]
     pub fn draw(&mut self) -> Vec4 {
         if self.stratified_left == 0 {
             return Vec4::from_array(std::array::from_fn(|_| self.uniform()));
         }
         self.stratified_left -= 1;
-        Vec4::from_array(sobol_burley::sample_4d(self.index, 0, self.scrambles.random()))
+        // Each draw visits the points in an order of its own, so that draws are independent (Burley, 2020).
+        let shuffled = owen_scramble_rev(self.reversed_index, self.scrambles.random());
+        let [low, high] = &*SOBOL_BY_BYTE;
+        let point = low[(shuffled >> 24) as usize] ^ high[(shuffled >> 16 & 255) as usize];
+        let [a, b]: [u64; 2] = [self.scrambles.random(), self.scrambles.random()];
+        let scramble = [a as u32, (a >> 32) as u32, b as u32, (b >> 32) as u32];
+        Vec4::from_array(owen_scramble_int4_rev(point, scramble.into()).reverse_bits().to_f32_norm())
     }
 
     /// One value in [0, 1) that is not stratified, and leaves the later draws as they are.

@@ -5,6 +5,7 @@ use std::f32::consts::{FRAC_1_PI, FRAC_PI_4, TAU};
 use glam::{Vec2, Vec3};
 
 /// Uniform on the unit disc, by the concentric map, which keeps strata compact.
+#[inline]
 pub(crate) fn disc(u: Vec2) -> Vec2 {
     let square = 2.0 * u - 1.0;
     let wide = square.x.abs() > square.y.abs();
@@ -20,6 +21,7 @@ pub(crate) fn disc(u: Vec2) -> Vec2 {
     radius * if wide { Vec2::new(cos, sin) } else { Vec2::new(sin, cos) }
 }
 
+#[inline]
 pub(crate) fn cosine_hemisphere(u: Vec2) -> Vec3 {
     let point = disc(u);
     // Never quite in the surface's own plane, where rounding would choose the side.

@@ -67,6 +67,7 @@ pub(crate) struct Site {
 }
 
 impl Meeting<'_> {
+    #[inline(always)]
     pub fn bsdf(&self, arriving: Vec3) -> Bsdf {
         Bsdf::new(&self.object.material, &self.point, arriving)
     }
@@ -79,9 +80,18 @@ impl Scene {
     }
 
     /// The first surface along `ray`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn trace(&self, ray: &Ray) -> Option<Meeting<'_>> {
-        let hit = self.kernel.closest(ray, &self.solid_for(ray))?;
+        Some(self.meet(ray, self.kernel.closest(ray, &self.solid_for(ray))?))
+    }
+
+    /// As `trace`, for rays that feel out the shape of things: a cut-out has no holes for them.
+    pub(crate) fn feel(&self, ray: &Ray) -> Option<Meeting<'_>> {
+        Some(self.meet(ray, self.kernel.closest(ray, &|_| true)?))
+    }
+
+    #[inline(always)]
+    fn meet(&self, ray: &Ray, hit: Hit) -> Meeting<'_> {
         let object = &self.objects[hit.object as usize];
         let point = match &object.geometry {
             Geometry::Mesh(mesh) => mesh.point(hit.primitive, hit.barycentric),
@@ -89,7 +99,7 @@ impl Scene {
         }
         .met_by(ray.direction);
         let site = Site { object: hit.object, primitive: hit.primitive, front: point.front };
-        Some(Meeting { point, site, object, distance: hit.t })
+        Meeting { point, site, object, distance: hit.t }
     }
 
     #[inline]

@@ -7,7 +7,7 @@ use glam::{DAffine3, DQuat, DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::shape::{Form, MeshData, Shape};
-use crate::geometry::{Geometry, Mesh, PlacedMesh, Sphere};
+use crate::geometry::{Geometry, Mesh, PlacedMesh, Sphere, Triangle};
 use crate::math::quantile;
 
 /// A smaller mesh is copied even when it is used often: entering an instance costs more than its triangles.
@@ -41,7 +41,7 @@ pub(super) fn narrow(shapes: &[(&Shape, bool)], centre: DVec3) -> Vec<(Geometry,
         .filter(|(_, (count, data))| *count > 1 && data.indices.len() >= LEAST_INSTANCED_TRIANGLES)
         .map(|(key, (_, data))| {
             let own_centre = data.positions[data.indices[0][0] as usize];
-            let (mesh, repairs) = narrow_mesh(data, DAffine3::from_translation(-own_centre));
+            let (mesh, repairs) = narrow_mesh(data, DAffine3::from_translation(-own_centre), true);
             (key, (Arc::new(mesh), own_centre, repairs))
         })
         .collect();
@@ -64,7 +64,7 @@ pub(super) fn narrow(shapes: &[(&Shape, bool)], centre: DVec3) -> Vec<(Geometry,
                     (Geometry::Mesh(PlacedMesh::instance_of(Arc::clone(mesh), world_from_object)), *repairs)
                 }
                 None => {
-                    let (mesh, repairs) = narrow_mesh(data, transform);
+                    let (mesh, repairs) = narrow_mesh(data, transform, textured);
                     (Geometry::Mesh(PlacedMesh::in_world(mesh)), repairs)
                 }
             },
@@ -73,50 +73,48 @@ pub(super) fn narrow(shapes: &[(&Shape, bool)], centre: DVec3) -> Vec<(Geometry,
     shapes.par_iter().map(narrow_one).collect()
 }
 
-fn narrow_mesh(data: &MeshData, transform: DAffine3) -> (Mesh, Repairs) {
-    let normal_matrix = transform.matrix3.inverse().transpose();
-    let mirrored = transform.matrix3.determinant() < 0.0;
-    let mut mesh = Mesh {
-        positions: data.positions.iter().map(|&p| transform.transform_point3(p).as_vec3()).collect(),
-        normals: data
-            .normals
-            .iter()
-            .map(|n| (normal_matrix * n.as_dvec3()).normalize_or_zero().as_vec3())
-            .collect(),
-        uvs: data.uvs.clone(),
-        indices: data.indices.iter().map(|&[a, b, c]| if mirrored { [a, c, b] } else { [a, b, c] }).collect(),
-    };
-
-    let has_area = |&primitive: &u32| {
-        let [a, b, c] = data.indices[primitive as usize].map(|index| data.positions[index as usize]);
+fn narrow_mesh(data: &MeshData, transform: DAffine3, textured: bool) -> (Mesh, Repairs) {
+    let positions: Vec<Vec3> =
+        data.positions.iter().map(|&p| transform.transform_point3(p).as_vec3()).collect();
+    let has_area = |&corners: &[u32; 3]| {
+        let [a, b, c] = corners.map(|index| data.positions[index as usize]);
         let collinear = (b - a).cross(c - a).length() <= 1e-12 * (b - a).length() * (c - a).length();
-        !collinear && mesh.triangle(primitive).area() > 1e-30
+        !collinear && Triangle::indexed(&positions, corners).area() > 1e-30
     };
-    let mut kept: Vec<u32> = (0..mesh.indices.len() as u32).into_par_iter().filter(has_area).collect();
-    let without_area = mesh.indices.len() - kept.len();
-    drop_repeats(&mesh, &mut kept);
-    let repeated = mesh.indices.len() - without_area - kept.len();
-    mesh.indices = kept.iter().map(|&primitive| mesh.indices[primitive as usize]).collect();
+    let mut indices: Vec<[u32; 3]> = data.indices.par_iter().copied().filter(has_area).collect();
+    let without_area = data.indices.len() - indices.len();
+    drop_repeats(&positions, &mut indices);
+    let repeated = data.indices.len() - without_area - indices.len();
+    if transform.matrix3.determinant() < 0.0 {
+        indices.iter_mut().for_each(|corners| corners.swap(1, 2));
+    }
 
+    let mut mesh = Mesh::new(positions, indices);
+    let normal_matrix = transform.matrix3.inverse().transpose();
+    mesh.normals =
+        data.normals.iter().map(|n| (normal_matrix * n.as_dvec3()).normalize_or_zero().as_vec3()).collect();
     let bad_normals = mesh.normals.iter().filter(|&&normal| normal == Vec3::ZERO).count();
+    if textured {
+        mesh.uvs.clone_from(&data.uvs);
+    }
     (mesh, Repairs { without_area, repeated, bad_normals })
 }
 
 /// A repeated triangle would emit twice, and count twice in its patch's area.
-fn drop_repeats(mesh: &Mesh, primitives: &mut Vec<u32>) {
-    let keyed = |&primitive: &u32| {
-        let mut corners =
-            mesh.triangle(primitive).0.map(|corner| (corner + 0.0).to_array().map(f32::to_bits));
+fn drop_repeats(positions: &[Vec3], indices: &mut Vec<[u32; 3]>) {
+    let keyed = |(order, &corners): (usize, &[u32; 3])| {
+        let mut key =
+            Triangle::indexed(positions, corners).0.map(|corner| (corner + 0.0).to_array().map(f32::to_bits));
         // The winding stays part of the key: a lamp may be two faces back to back.
-        let first = (0..3).min_by_key(|&corner| corners[corner]).unwrap_or(0);
-        corners.rotate_left(first);
-        (corners, primitive)
+        let first = (0..3).min_by_key(|&corner| key[corner]).unwrap_or(0);
+        key.rotate_left(first);
+        (key, order as u32)
     };
-    let mut keys: Vec<_> = primitives.par_iter().map(keyed).collect();
+    let mut keys: Vec<_> = indices.par_iter().enumerate().map(keyed).collect();
     keys.par_sort_unstable();
-    keys.dedup_by_key(|(corners, _)| *corners);
-    if keys.len() < primitives.len() {
-        *primitives = keys.into_iter().map(|(_, primitive)| primitive).collect();
-        primitives.par_sort_unstable();
+    keys.dedup_by_key(|(key, _)| *key);
+    if keys.len() < indices.len() {
+        keys.par_sort_unstable_by_key(|&(_, order)| order);
+        *indices = keys.iter().map(|&(_, order)| indices[order as usize]).collect();
     }
 }

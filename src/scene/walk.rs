@@ -13,24 +13,32 @@ pub(crate) struct Throughput {
     pub bounces: u32,
     /// The part of `value` that is only due to the medium that the path is in.
     compression: f32,
+    /// One value decides every round of roulette, so that path lengths are as well stratified as it is.
+    lot: f32,
 }
 
 impl Throughput {
-    pub const FULL: Self = Self { value: Rgb::ONE, bounces: 0, compression: 1.0 };
+    pub const FULL: Self = Self { value: Rgb::ONE, bounces: 0, compression: 1.0, lot: 0.0 };
 
     /// Past this many bounces even a path that loses nothing has a small chance to end at each.
     const LONG: u32 = 512;
 
-    /// Applies a bounce. A path that has fallen below `floor` ends or is raised back to it, by `u`.
+    /// Applies a bounce. A path that has fallen below `floor` ends or is raised back to it, by the `u`
+    /// of its first bounce.
     /// Returns whether it goes on.
     pub fn bounce(&mut self, scatter: &Scatter, floor: f32, u: f32) -> bool {
         self.value *= scatter.weight;
         self.compression *= scatter.compression;
+        if self.bounces == 0 {
+            // Exactly 0 would never lose.
+            self.lot = u.max(crate::math::ROUNDOFF);
+        }
         self.bounces += 1;
         let most = if self.bounces > Self::LONG { 0.998 } else { 1.0 };
         let survival = (self.strength() / floor).min(most);
         self.value /= survival;
-        u < survival
+        self.lot /= survival;
+        self.lot < 1.0
     }
 
     /// The largest channel, as it will be once the path is back in the medium that it began in.

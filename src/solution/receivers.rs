@@ -35,7 +35,7 @@ impl Sensor {
             ((self.position - scene.centre).as_vec3(), self.normal.normalize().as_vec3());
         let doubt = 64.0 * ROUNDOFF * (position.abs().max_element() + scene.ball().radius);
         let down = Ray { origin: position + normal * doubt, direction: -normal, t_max: 2.0 * doubt };
-        let position = match scene.trace(&down) {
+        let position = match scene.feel(&down) {
             Some(ground) => down.at(ground.distance) + ground.point.normal * (2.0 * ground.point.clearance),
             None => position,
         };

@@ -1,0 +1,11 @@
+//! Scenes whose answers follow from their geometry, through the public library.
+//!
+//! Unless a test says otherwise, the mean of each region must be within 1% of the truth, and no pixel may
+//! stand out from its region by more than noise explains. Seeds are fixed, so every run is the same.
+
+mod caustics;
+mod library;
+mod methods;
+mod numerics;
+mod support;
+mod transport;

@@ -1,0 +1,133 @@
+//! Builds scenes, renders them and compares the results.
+
+use std::ops::Range;
+
+use relume::{Budget, Irradiance, Method, Picture, Scene, Sensor, Settings, Solution};
+
+pub const CORNELL_BOX: &str = include_str!("../../scenes/cornell-box.toml");
+
+/// The methods that carry all light, and those that do in a diffuse scene.
+pub const COMPLETE: [Method; 3] = [Method::Path, Method::Photon, Method::Hybrid];
+pub const COMPLETE_IF_DIFFUSE: [Method; 4] =
+    [Method::Path, Method::Photon, Method::Hybrid, Method::Radiosity];
+
+/// The methods that find caustics from a lamp without size.
+pub const WITH_PHOTONS: [Method; 2] = [Method::Photon, Method::Hybrid];
+
+pub const UP: [f64; 3] = [0.0, 1.0, 0.0];
+
+/// A normal value lies farther out once in 1.7 million, and the suite makes some tens of thousands of tests.
+const MOST_DEVIATIONS: f64 = 5.0;
+
+pub fn scene(toml: &str) -> Scene {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("scene.toml");
+    std::fs::write(&path, toml).unwrap();
+    Scene::load(path).unwrap()
+}
+
+/// TOML for a box from −1 to 1 whose faces are one quad each, with their fronts inside.
+pub fn room(material: &str) -> String {
+    format!(
+        "[[mesh]]
+        material = '{material}'
+        positions = [[-1,-1,-1], [1,-1,-1], [-1,1,-1], [1,1,-1], [-1,-1,1], [1,-1,1], [-1,1,1], [1,1,1]]
+        faces = [[6,7,5,4], [3,2,0,1], [7,3,1,5], [2,6,4,0], [2,3,7,6], [4,5,1,0]]
+        "
+    )
+}
+
+/// TOML for a level square that faces up.
+pub fn level_square(material: &str, height: f64, half_side: f64) -> String {
+    let (y, s) = (height, half_side);
+    format!(
+        "[[quad]]\nmaterial = '{material}'\ncorners = [[-{s},{y},{s}], [{s},{y},{s}], [{s},{y},-{s}], [-{s},{y},-{s}]]\n"
+    )
+}
+
+pub fn settings(method: Method, side: u32, samples: u32) -> Settings {
+    let mut settings = Settings::default();
+    (settings.method, settings.size, settings.budget) = (method, Some([side; 2]), Budget::Samples(samples));
+    settings
+}
+
+pub fn render_with(scene: &Scene, settings: &Settings) -> Picture {
+    let picture = Solution::for_camera(scene, settings, &()).unwrap().render(&()).unwrap();
+    assert!(picture.pixels().as_flattened().iter().all(|value| value.is_finite() && *value >= 0.0));
+    picture
+}
+
+pub fn render(scene: &Scene, method: Method, side: u32, samples: u32) -> Picture {
+    render_with(scene, &settings(method, side, samples))
+}
+
+pub fn measure(scene: &Scene, method: Method, sensor: Sensor, samples: u32) -> Irradiance {
+    let solution = Solution::for_sensors(scene, &[sensor], &settings(method, 1, samples), &()).unwrap();
+    solution.irradiance(sensor, &()).unwrap()
+}
+
+#[track_caller]
+pub fn assert_within(share: f64, value: f64, truth: f64, what: impl std::fmt::Debug) {
+    assert!((value - truth).abs() <= share * truth, "{what:?}: {value} is not within {share} of {truth}");
+}
+
+/// The mean of the three channels, for each pixel of a rectangle.
+pub fn region(picture: &Picture, columns: Range<u32>, rows: Range<u32>) -> Vec<f64> {
+    let grey = |x: u32, y: u32| {
+        f64::from(picture.pixels()[(y * picture.size()[0] + x) as usize].iter().sum::<f32>()) / 3.0
+    };
+    rows.flat_map(|y| columns.clone().map(move |x| grey(x, y))).collect()
+}
+
+/// A square picture cut into `count` by `count` regions.
+pub fn regions(picture: &Picture, count: u32) -> Vec<Vec<f64>> {
+    let side = picture.size()[0] / count;
+    let span = |index: u32| index * side..(index + 1) * side;
+    (0..count * count).map(|index| region(picture, span(index % count), span(index / count))).collect()
+}
+
+pub fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+pub fn deviation(values: &[f64]) -> f64 {
+    let mean = mean(values);
+    (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (values.len() - 1) as f64).sqrt()
+}
+
+pub fn brightness(picture: &Picture) -> f64 {
+    mean(&regions(picture, 1)[0])
+}
+
+/// Every pixel should be `truth`.
+#[track_caller]
+pub fn assert_uniform(picture: &Picture, truth: f64) {
+    let method = picture.statistics().method;
+    for (index, pixels) in regions(picture, 4).iter().enumerate() {
+        assert_within(0.01, mean(pixels), truth, (method, "region", index));
+        let allowed = 0.01 * truth + MOST_DEVIATIONS * deviation(pixels);
+        assert!(
+            pixels.iter().all(|pixel| (pixel - truth).abs() <= allowed),
+            "{method:?}: an outlier in region {index}"
+        );
+    }
+}
+
+/// In each of `count` by `count` regions, the pictures may differ by `share`, and by what the scatter of
+/// their pixels' differences explains. Over the whole picture they may differ by `share` alone.
+#[track_caller]
+pub fn assert_alike(picture: &Picture, reference: &Picture, count: u32, share: f64) {
+    let method = picture.statistics().method;
+    assert_within(share, brightness(picture), brightness(reference), (method, "brightness"));
+    for (index, (ours, theirs)) in regions(picture, count).iter().zip(regions(reference, count)).enumerate() {
+        let differences: Vec<f64> = ours.iter().zip(&theirs).map(|(ours, theirs)| ours - theirs).collect();
+        let allowed = share * mean(&theirs)
+            + MOST_DEVIATIONS * deviation(&differences) / (differences.len() as f64).sqrt();
+        assert!(
+            mean(&differences).abs() <= allowed,
+            "{method:?}, region {index}: {} and not {}",
+            mean(ours),
+            mean(&theirs)
+        );
+    }
+}
