@@ -1,8 +1,8 @@
-//! How radiance is shown: the automatic exposure, and differences as a screen shows them.
+//! The automatic exposure.
 
 use rayon::prelude::*;
 
-use crate::math::{Rgb, luminance, quantile, srgb_encode};
+use crate::math::{Rgb, luminance, quantile};
 
 /// The exposure in stops that brings the picture's typical luminance to middle grey, or lower if more than
 /// a little of it would then clip. Black background and small lamps do not count.
@@ -24,16 +24,4 @@ pub(super) fn automatic(pixels: &[Rgb], width: u32) -> f32 {
     // A window may burn out before the room is left more than a stop and a half too dark.
     let for_median = MIDDLE_GREY / median;
     (0.9 / bright).clamp(for_median / 3.0, for_median).log2().clamp(-100.0, 100.0)
-}
-
-/// The mean squared difference of two pictures on a screen, whose range is 0 to 1.
-pub(super) fn shown_difference(a: &[Rgb], b: &[Rgb], exposure: f32) -> f64 {
-    const CHUNK: usize = 4096;
-    let shown = |pixel: &Rgb| (pixel * exposure.exp2()).map(srgb_encode);
-    let over_chunk = |(a, b): (&[Rgb], &[Rgb])| -> f64 {
-        a.iter().zip(b).map(|(a, b)| f64::from(shown(a).distance_squared(shown(b)))).sum()
-    };
-    // Summed in order, so that the number of threads cannot change when a render stops.
-    let sums: Vec<f64> = a.par_chunks(CHUNK).zip(b.par_chunks(CHUNK)).map(over_chunk).collect();
-    sums.iter().sum::<f64>() / (3 * a.len()) as f64
 }

@@ -1,13 +1,13 @@
 //! Sums of samples for each pixel, in tiles that threads work on.
 
-use glam::UVec2;
+use glam::{DVec3, UVec2};
 use rayon::prelude::*;
 
 use super::eye_path::Gathered;
 use crate::math::Rgb;
 use crate::statistics::Shares;
 
-const TILE_SIDE: u32 = 16;
+const TILE_SIDE: u32 = 8;
 
 pub(super) struct Film {
     pub tiles: Vec<Tile>,
@@ -18,10 +18,10 @@ pub(super) struct Tile {
     corner: UVec2,
     size: UVec2,
     /// In `f64`, so that a late sample still counts in full.
-    sums: Vec<glam::DVec3>,
+    sums: Vec<DVec3>,
     by_supplier: [f64; 5],
-    /// For each pixel. Tiles differ when a pass was cut short.
-    samples: u32,
+    /// For each of its pixels.
+    pub samples: u32,
 }
 
 impl Film {
@@ -30,7 +30,7 @@ impl Film {
         let starts = |length: u32| (0..length).step_by(TILE_SIDE as usize);
         let tile = |corner: UVec2| {
             let size = (size - corner).min(UVec2::splat(TILE_SIDE));
-            let sums = vec![glam::DVec3::ZERO; size.element_product() as usize];
+            let sums = vec![DVec3::ZERO; size.element_product() as usize];
             Tile { corner, size, sums, by_supplier: [0.0; 5], samples: 0 }
         };
         let corners = starts(size.y).flat_map(|y| starts(size.x).map(move |x| UVec2::new(x, y)));
@@ -44,9 +44,9 @@ impl Film {
         let bands = self.tiles.par_chunks(width.div_ceil(TILE_SIDE as usize));
         pixels.par_chunks_mut(width * TILE_SIDE as usize).zip(bands).for_each(|(band, tiles)| {
             for tile in tiles {
-                for (pixel, sum) in tile.pixels().zip(&tile.sums) {
+                for (pixel, mean) in tile.pixels().zip(tile.means()) {
                     let index = (pixel.y - tile.corner.y) as usize * width + pixel.x as usize;
-                    band[index] = (sum / f64::from(tile.samples.max(1))).as_vec3a();
+                    band[index] = mean;
                 }
             }
         });
@@ -73,6 +73,10 @@ impl Tile {
     fn pixels(&self) -> impl Iterator<Item = UVec2> + use<> {
         let (corner, size) = (self.corner, self.size);
         (0..size.y).flat_map(move |y| (0..size.x).map(move |x| corner + UVec2::new(x, y)))
+    }
+
+    pub fn means(&self) -> impl ExactSizeIterator<Item = Rgb> {
+        self.sums.iter().map(|sum| (sum / f64::from(self.samples.max(1))).as_vec3a())
     }
 
     /// Adds `count` samples to each pixel. `sample` is given the pixel and the sample's index.

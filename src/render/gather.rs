@@ -7,7 +7,7 @@
 
 use std::f32::consts::{FRAC_1_PI, PI};
 
-use glam::{Vec4, Vec4Swizzles};
+use glam::Vec4Swizzles;
 
 use super::eye_path::{Bounce, EyePath, Supplier, Vertex};
 use crate::geometry::Ray;
@@ -15,7 +15,7 @@ use crate::material::{Bsdf, Lobe};
 use crate::math::{Rgb, luminance};
 use crate::photon::{CausticMap, GlobalMap};
 use crate::sampling::{power_heuristic, warp};
-use crate::solution::LitPatches;
+use crate::solution::{LitPatches, Reading};
 
 /// However faint a caustic seems, it is estimated at least this often.
 const LEAST_CAUSTIC_CHANCE: f32 = 1.0 / 16.0;
@@ -34,12 +34,12 @@ struct Leg {
     /// How far apart they are by now. Detail finer than this averages out.
     reach: f32,
     diffuse_bounces: u32,
-    /// The ray's density, if bright patches were sampled from where it began.
+    /// The ray's density, over the chance that a bright patch was sampled from where it began, if any.
     rival_pdf: Option<f32>,
 }
 
 impl Leg {
-    fn after(self, bounce: &Bounce, distance: f32, sampled_bright: bool) -> Self {
+    fn after(self, bounce: &Bounce, distance: f32, bright_chance: f32) -> Self {
         let (spread, reach) = match bounce.lobe {
             Lobe::Diffuse => (1.0, 0.0),
             Lobe::Rough => {
@@ -52,7 +52,7 @@ impl Leg {
             spread,
             reach: reach + spread * distance,
             diffuse_bounces: self.diffuse_bounces + u32::from(is_diffuse),
-            rival_pdf: (sampled_bright && is_diffuse).then_some(bounce.pdf_solid_angle),
+            rival_pdf: (bright_chance > 0.0 && is_diffuse).then(|| bounce.pdf_solid_angle / bright_chance),
         }
     }
 }
@@ -62,32 +62,40 @@ impl Gather<'_> {
         let mut leg = Leg::default();
         loop {
             let gathering = path.spreading_bounces > 0;
-            if gathering && vertex.bsdf.diffuse() != Rgb::ZERO && self.read_solution(path, &vertex, leg) {
+            let is_diffuse = vertex.bsdf.diffuse() != Rgb::ZERO;
+            let patch = if is_diffuse { self.patch_at(&vertex) } else { None };
+            if gathering && is_diffuse && self.read_solution(path, &vertex, patch, leg) {
                 if vertex.bsdf.specular_lobe().is_none() {
                     return;
                 }
                 vertex.bsdf = vertex.bsdf.without_diffuse();
             }
-            let mut sampled_bright = false;
+            let mut bright_chance = 0.0;
             if vertex.bsdf.spreads() {
-                let u = path.sampler.draw();
+                let (u, reading) = (path.sampler.draw(), patch.map(|(lit, index)| &lit.readings[index]));
                 path.sample_light(&vertex, u, |lobe| !gathering || lobe != Lobe::Sharp);
-                self.add_caustics(path, &vertex, u.w);
-                sampled_bright = self.sample_bright_patch(path, &vertex);
+                self.add_caustics(path, &vertex, reading, u.w);
+                bright_chance = self.sample_bright_patch(path, &vertex, reading);
             }
             let Some(bounce) = path.bounce(&vertex) else { return };
             let Some(next) = path.advance(&vertex, &bounce, !gathering || bounce.lobe != Lobe::Sharp) else {
                 return;
             };
-            leg = leg.after(&bounce, next.distance, sampled_bright);
+            leg = leg.after(&bounce, next.distance, bright_chance);
             vertex = next;
         }
     }
 
     /// Adds all that the diffuse lobe of `vertex` reflects, if the solution can be trusted for it.
-    fn read_solution(&self, path: &mut EyePath, vertex: &Vertex, leg: Leg) -> bool {
+    fn read_solution(
+        &self,
+        path: &mut EyePath,
+        vertex: &Vertex,
+        patch: Option<(&LitPatches, usize)>,
+        leg: Leg,
+    ) -> bool {
         let brdf = vertex.bsdf.diffuse() * FRAC_1_PI;
-        let patch = self.patch_at(vertex).filter(|(lit, index)| lit.readings[*index].size.is_some());
+
         if let Some((lit, index)) = patch {
             let reading = &lit.readings[index];
             if path.sampler.uniform() < reading.chance(leg.reach) {
@@ -124,26 +132,31 @@ impl Gather<'_> {
         true
     }
 
+    /// The patch of `vertex`, if it has one that can be trusted.
     fn patch_at(&self, vertex: &Vertex) -> Option<(&LitPatches<'_>, usize)> {
         let lit = self.patches?;
-        Some((lit, lit.mesh.locate(vertex.site?, vertex.point.position)?))
+        let index = lit.mesh.locate(vertex.site?, vertex.point.position)?;
+        lit.readings[index].size.map(|_| (lit, index))
     }
 
     /// Adds the light of one point of a bright patch, weighted against the gather ray that could read it too.
-    /// Returns whether bright patches are sampled here.
-    fn sample_bright_patch(&self, path: &mut EyePath, vertex: &Vertex) -> bool {
+    /// Returns the chance of doing so, which is low where little of the light `here` comes from patches.
+    fn sample_bright_patch(&self, path: &mut EyePath, vertex: &Vertex, here: Option<&Reading>) -> f32 {
         let Some(lit) =
             self.patches.filter(|lit| !lit.bright.is_empty() && vertex.bsdf.diffuse() != Rgb::ZERO)
         else {
-            return false;
+            return 0.0;
         };
-        let u: Vec4 = path.sampler.draw();
-        let Some(choice) = lit.bright.choice.sample(u.x) else { return true };
+        let chance = here.map_or(1.0, |here| (1.5 * here.interreflected_share).min(1.0));
+        let u = path.sampler.draw();
+        let Some(choice) = (u.w < chance).then(|| lit.bright.choice.sample(u.x)).flatten() else {
+            return chance;
+        };
         let (patch, reading) = (&lit.mesh.list[choice.index], &lit.readings[choice.index]);
         let target = patch.sample(path.scene, u.yz());
         let (direction, distance) = (target.position - vertex.point.position).normalize_and_length();
         let cos = -direction.dot(target.normal);
-        let pdf = lit.bright.pdf_solid_angle(&lit.mesh.list, choice.index, distance, cos);
+        let pdf = chance * lit.bright.pdf_solid_angle(&lit.mesh.list, choice.index, distance, cos);
         let mut weight = Rgb::ZERO;
         vertex.bsdf.respond(direction, |response| {
             if response.lobe == Lobe::Diffuse && cos > 0.0 && pdf > 0.0 {
@@ -157,12 +170,12 @@ impl Gather<'_> {
             let brdf = Bsdf::new(material, &target, direction).diffuse() * FRAC_1_PI;
             add_reading(path, weight * brdf * reading.irradiance, reading.photon_share);
         }
-        true
+        chance
     }
 
     /// Past the first spreading lobe only diffuse ones read the map: what reaches gloss there goes on as
     /// photons to the lobe that the gather ray came from.
-    fn add_caustics(&self, path: &mut EyePath, vertex: &Vertex, u: f32) {
+    fn add_caustics(&self, path: &mut EyePath, vertex: &Vertex, here: Option<&Reading>, u: f32) {
         let reads_gloss = path.spreading_bounces == 0 && vertex.bsdf.specular_lobe() == Some(Lobe::Rough);
         let has_reader = vertex.site.is_some() && (reads_gloss || vertex.bsdf.diffuse() != Rgb::ZERO);
         let Some(map) = self.caustics.filter(|_| has_reader) else { return };
@@ -176,8 +189,7 @@ impl Gather<'_> {
             value
         };
         // An estimate costs many rays, so it is made about as often as it matters.
-        let all_light =
-            self.patch_at(vertex).map_or(0.0, |(lit, index)| luminance(lit.readings[index].irradiance));
+        let all_light = here.map_or(0.0, |here| luminance(here.irradiance));
         let albedo = if reads_gloss { 1.0 } else { vertex.bsdf.diffuse().max_element() };
         let strength = (2.0 * path.throughput.strength() * albedo).min(1.0);
         let chance = |illuminance: f32| {

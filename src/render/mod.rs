@@ -5,6 +5,7 @@ mod eye_path;
 mod film;
 mod gather;
 mod measure;
+mod noise;
 mod passes;
 mod picture;
 mod tracers;
@@ -17,9 +18,6 @@ use self::gather::Gather;
 use crate::photon::CausticMap;
 use crate::settings::Method;
 use crate::solution::Solution;
-
-/// Samples for each caustic photon emitted. At this ratio the two cost about the same.
-const SAMPLES_A_CAUSTIC_PHOTON: u64 = 2;
 
 /// The solution's method, ready for one pass.
 struct Integrator<'a> {

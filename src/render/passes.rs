@@ -1,6 +1,6 @@
 //! Renders a picture in passes, until its budget is spent.
 
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use glam::{UVec2, Vec4Swizzles};
@@ -8,7 +8,8 @@ use rayon::prelude::*;
 
 use super::eye_path::{EyePath, Gathered};
 use super::film::Film;
-use super::{Integrator, Picture, SAMPLES_A_CAUSTIC_PHOTON, exposure};
+use super::noise::Noise;
+use super::{Integrator, Picture, exposure};
 use crate::error::{Error, Result};
 use crate::math::Rgb;
 use crate::progress::{Monitor, Stage};
@@ -17,8 +18,15 @@ use crate::settings::{Budget, Quality};
 use crate::solution::Solution;
 use crate::statistics::Statistics;
 
-/// Fewer samples than this may have missed a small lamp or a highlight altogether.
-const LEAST_SAMPLES_FOR_QUALITY: u32 = 8;
+/// Fewer samples than this may have missed a small lamp or a highlight altogether, so until then the
+/// estimate of the noise decides nothing.
+const LEAST_SAMPLES_TO_JUDGE: u32 = 8;
+
+/// Samples for each caustic photon emitted. At this ratio the photons take about a fifth of a pass.
+const SAMPLES_A_CAUSTIC_PHOTON: u64 = 2;
+
+/// Tiles that a thread takes at a time.
+const TILES_A_JOB: usize = 4;
 
 impl Quality {
     /// In dB.
@@ -47,17 +55,10 @@ impl Solution<'_> {
     /// [`Error::Cancelled`] if it was cancelled before the first sample.
     pub fn render(&self, monitor: &dyn Monitor) -> Result<Picture> {
         let mut clock = Instant::now();
-        let mut job = Job {
-            solution: self,
-            monitor,
-            start: clock,
-            film: Film::new(self.view.size),
-            done: 0,
-            noise: Noise::default(),
-        };
+        let mut job = Job::new(self, monitor);
         monitor.progress(Stage::Render, 0.0);
         let mut passes = 0;
-        while job.done < job.goal() && !job.must_stop() {
+        while job.done < job.goal && !job.must_stop() {
             job.pass(passes);
             passes += 1;
         }
@@ -70,13 +71,13 @@ impl Solution<'_> {
         let mut statistics = Statistics {
             size: self.view.size,
             samples_per_pixel,
-            estimated_psnr: job.noise.psnr(samples_per_pixel),
+            estimated_psnr: job.noise.psnr(&job.film),
             exposure: job.exposure(&pixels),
             caustic_photons: self.caustics.as_ref().map_or(0, |caustics| caustics.emitted * passes),
             shares: job.film.shares(),
             ..self.statistics.clone()
         };
-        let interrupted = job.done < job.goal() && monitor.cancelled();
+        let interrupted = job.done < job.goal && monitor.cancelled();
         let mut warnings = Vec::new();
         if let (Budget::Quality(quality), Some(psnr), false) =
             (self.settings.budget, statistics.estimated_psnr, interrupted)
@@ -100,22 +101,25 @@ struct Job<'a> {
     monitor: &'a dyn Monitor,
     start: Instant,
     film: Film,
-    /// Samples that every pixel has.
-    done: u32,
     noise: Noise,
+    /// Samples for the average pixel: so far, and in the end as far as is known.
+    done: u32,
+    goal: u32,
+    /// For each tile, its samples for each of the average pixel, and how many it should have by now.
+    rates: Vec<f64>,
+    owed: Vec<f64>,
 }
 
-impl Job<'_> {
-    /// The samples that each pixel should end with, as far as is known.
-    fn goal(&self) -> u32 {
-        match self.solution.settings.budget {
+impl<'a> Job<'a> {
+    fn new(solution: &'a Solution<'a>, monitor: &'a dyn Monitor) -> Self {
+        let (start, film) = (Instant::now(), Film::new(solution.view.size));
+        let goal = match solution.settings.budget {
             Budget::Samples(count) => count,
-            Budget::Time(_) => u32::MAX / 2,
-            Budget::Quality(quality) => {
-                let needed = self.noise.samples_for(quality.psnr()).unwrap_or(0.0).ceil() as u32;
-                needed.clamp(LEAST_SAMPLES_FOR_QUALITY, quality.most_samples_a_pixel())
-            }
-        }
+            Budget::Time(_) => 1 << 27,
+            Budget::Quality(_) => LEAST_SAMPLES_TO_JUDGE,
+        };
+        let (rates, owed) = (vec![1.0; film.tiles.len()], vec![0.0; film.tiles.len()]);
+        Self { solution, monitor, start, noise: Noise::new(&film), film, done: 0, goal, rates, owed }
     }
 
     fn time_allowed(&self) -> Option<Duration> {
@@ -145,37 +149,53 @@ impl Job<'_> {
             Some(caustics) => caustics.emitted * SAMPLES_A_CAUSTIC_PHOTON / pixels,
             None => u64::from(self.done / 4).min(256),
         };
-        let to_power_of_two = (self.done + 1).next_power_of_two() - self.done;
-        (most.max(1) as u32).min(to_power_of_two).min(self.goal() - self.done)
+        let to_power_of_two = (u64::from(self.done) + 1).next_power_of_two() - u64::from(self.done);
+        most.clamp(1, to_power_of_two).min(u64::from(self.goal - self.done)) as u32
     }
 
     fn pass(&mut self, pass: u64) {
         let count = self.samples_for_pass();
+        self.owed.iter_mut().zip(&self.rates).for_each(|(owed, rate)| *owed += rate * f64::from(count));
         let integrator = Integrator::for_pass(self.solution, pass);
         let mut tiles = std::mem::take(&mut self.film.tiles);
-        let (tile_count, finished) = (tiles.len() as u32, AtomicU32::new(0));
-        tiles.par_iter_mut().with_max_len(1).for_each(|tile| {
-            if !self.must_stop() {
-                tile.expose(count, |pixel, index| integrator.sample(pixel, index));
-                let share = f64::from(finished.fetch_add(1, Ordering::Relaxed) + 1) / f64::from(tile_count);
-                self.report(f64::from(self.done) + share * f64::from(count));
+        let (jobs, finished) = (tiles.len().div_ceil(TILES_A_JOB), AtomicUsize::new(0));
+        let work = tiles.par_chunks_mut(TILES_A_JOB).zip(self.owed.par_chunks(TILES_A_JOB)).with_max_len(1);
+        work.filter(|_| !self.must_stop()).for_each(|(tiles, owed)| {
+            for (tile, owed) in tiles.iter_mut().zip(owed) {
+                tile.expose(owed.round() as u32 - tile.samples, |pixel, index| {
+                    integrator.sample(pixel, index)
+                });
             }
+            let share = (finished.fetch_add(1, Ordering::Relaxed) + 1) as f64 / jobs as f64;
+            self.report(f64::from(self.done) + share * f64::from(count));
         });
         self.film.tiles = tiles;
-        if finished.into_inner() == tile_count {
+        if finished.into_inner() == jobs {
             self.done += count;
             if self.done.is_power_of_two() {
-                let pixels = self.film.resolve();
-                let exposure = self.exposure(&pixels);
-                self.noise.update(pixels, self.done, exposure);
+                self.review();
             }
+        }
+    }
+
+    /// Estimates the noise, and from it how many samples are still needed, and where.
+    fn review(&mut self) {
+        self.noise.check(&self.film, self.exposure(&self.film.resolve()));
+        let budget = self.solution.settings.budget;
+        if let (Budget::Quality(quality), Some(psnr)) = (budget, self.noise.psnr(&self.film)) {
+            let needed = (f64::from(self.done) * 10f64.powf((quality.psnr() - psnr) / 10.0)).ceil() as u32;
+            self.goal = needed.clamp(LEAST_SAMPLES_TO_JUDGE, quality.most_samples_a_pixel());
+        }
+        // A number of samples is a promise to every pixel.
+        if self.done >= LEAST_SAMPLES_TO_JUDGE && !matches!(budget, Budget::Samples(_)) {
+            self.rates = self.noise.rates(&self.film);
         }
     }
 
     fn report(&self, samples: f64) {
         let fraction = match self.time_allowed() {
             Some(allowed) => self.start.elapsed().as_secs_f64() / allowed.as_secs_f64().max(1e-9),
-            None => samples / f64::from(self.goal()),
+            None => samples / f64::from(self.goal),
         };
         self.monitor.progress(Stage::Render, fraction.min(1.0));
     }
@@ -191,34 +211,5 @@ impl Integrator<'_> {
             self.follow(&mut path, vertex);
         }
         path.gathered
-    }
-}
-
-/// Estimates noise from how much the picture changes when its samples double: the mean square of that
-/// change equals the variance that is left. Unlike a variance of samples, it credits stratification.
-#[derive(Default)]
-struct Noise {
-    /// The picture at the last power of two.
-    earlier: Vec<Rgb>,
-    /// The squared error on a screen, times the samples a pixel.
-    variance_of_one: Option<f64>,
-}
-
-impl Noise {
-    fn update(&mut self, pixels: Vec<Rgb>, samples: u32, exposure: f32) {
-        if !self.earlier.is_empty() {
-            self.variance_of_one =
-                Some(exposure::shown_difference(&self.earlier, &pixels, exposure) * f64::from(samples));
-        }
-        self.earlier = pixels;
-    }
-
-    /// At most 120 dB, so that a picture without noise still has a figure.
-    fn psnr(&self, samples: f64) -> Option<f64> {
-        Some(-10.0 * (self.variance_of_one? / samples).max(1e-12).log10())
-    }
-
-    fn samples_for(&self, psnr: f64) -> Option<f64> {
-        Some(self.variance_of_one? * 10f64.powf(psnr / 10.0))
     }
 }

@@ -6,11 +6,9 @@
 use crate::radiosity::Patch;
 use crate::sampling::Discrete;
 
-/// Gather rays do well enough on what is at most this many times brighter than their mean.
-const ORDINARY: f32 = 4.0;
-
-/// With a smaller share of the gathered light above that, the extra shadow ray does not pay.
-const LEAST_SHARE: f32 = 0.15;
+/// Where the variance of what gather rays find is below this multiple of its squared mean, the extra shadow
+/// ray does not pay.
+const LEAST_VARIANCE: f32 = 0.25;
 
 pub(crate) struct BrightPatches {
     /// Over all patches; empty if none is sampled.
@@ -22,10 +20,11 @@ impl BrightPatches {
     pub fn new(patches: &[Patch], radiosity: &[f32]) -> Self {
         let pairs = || patches.iter().zip(radiosity);
         let mean: f32 = pairs().map(|(patch, radiosity)| patch.importance * radiosity).sum();
-        let choice = Discrete::new(
-            pairs().map(|(patch, radiosity)| patch.importance * (radiosity - ORDINARY * mean).max(0.0)),
-        );
-        Self { choice: if choice.total() > LEAST_SHARE * mean { choice } else { Discrete::default() } }
+        let excess =
+            || pairs().map(|(patch, radiosity)| (patch.importance, (radiosity / mean - 1.0).max(0.0)));
+        let variance: f32 = excess().map(|(importance, excess)| importance * excess * excess).sum();
+        let weights = excess().map(|(importance, excess)| importance * excess);
+        Self { choice: if variance > LEAST_VARIANCE { Discrete::new(weights) } else { Discrete::default() } }
     }
 
     pub fn is_empty(&self) -> bool {

@@ -30,6 +30,8 @@ pub(crate) struct Reading {
     pub irradiance: Rgb,
     /// The share of it that photons brought after a bounce.
     pub photon_share: f32,
+    /// The share of it that came from other patches.
+    pub interreflected_share: f32,
     /// `None` if the patch is not to be read.
     pub size: Option<f32>,
 }
@@ -72,8 +74,13 @@ impl<'a> LitPatches<'a> {
         let solved = radiosity::solve(form_factors, &reflectance, &source, solver, &ticker)?;
         let reading = |index: usize| {
             let irradiance = source[index] + solved.interreflection[index];
-            let photon_share = from_photons[index] / luminance(irradiance).max(f32::MIN_POSITIVE);
-            Reading { irradiance, photon_share, size: (rays[index] > 0).then_some(mesh.list[index].size) }
+            let share_of = |illuminance: f32| illuminance / luminance(irradiance).max(f32::MIN_POSITIVE);
+            Reading {
+                irradiance,
+                photon_share: share_of(from_photons[index]),
+                interreflected_share: share_of(luminance(solved.interreflection[index])),
+                size: (rays[index] > 0).then_some(mesh.list[index].size),
+            }
         };
         let readings: Vec<Reading> = (0..rays.len()).map(reading).collect();
         let radiosity =

@@ -8,7 +8,7 @@ mod smooth;
 
 use std::time::{Duration, Instant};
 
-pub(crate) use lit_patches::LitPatches;
+pub(crate) use lit_patches::{LitPatches, Reading};
 pub use receivers::Sensor;
 pub(crate) use smooth::Smoothing;
 
