@@ -57,6 +57,9 @@ mod scene;
 mod settings;
 mod solution;
 mod statistics;
+#[cfg(feature = "unstable")]
+#[doc(hidden)]
+pub mod unstable;
 
 pub use camera::Camera;
 pub use error::{Error, Result};

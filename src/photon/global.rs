@@ -6,6 +6,8 @@ use glam::Vec3;
 
 use super::{Emitter, trace_all};
 use crate::error::{Error, Result};
+use crate::geometry::SurfacePoint;
+use crate::light::LightSample;
 use crate::material::{Carrier, Lobe, Specular};
 use crate::progress::{Monitor, Stage, Ticker};
 use crate::sampling::{Purpose, Sampler, Seed, power_heuristic, warp};
@@ -29,13 +31,22 @@ pub(crate) enum Arrival {
     Direct {
         /// About how many such photons land on each square metre here.
         density: f32,
-        /// The share of this light that a light sample leaves to a cosine-weighted ray.
+        /// What `share_beside_map` leaves of this light.
         unsampled_share: f32,
     },
     /// Off a diffuse lobe, where the photon before it in the list lies.
     Diffuse,
     /// Off a mirror or gloss, or through glass.
     Specular,
+}
+
+/// The share of direct light that is sampled where the global map is read. The map holds the rest: only
+/// what a light sample finds far less often than a cosine-weighted ray would, as right beside a large lamp.
+pub(crate) fn share_beside_map(point: &SurfacePoint, light: &LightSample) -> f32 {
+    power_heuristic(
+        8.0 * light.pdf_solid_angle,
+        warp::cosine_hemisphere_pdf(light.direction.dot(point.normal)),
+    )
 }
 
 /// How far photons are followed.
@@ -106,13 +117,10 @@ impl GlobalPhotons {
             let mut sampler = Sampler::new(seed.of(Purpose::GlobalPhotons), index);
             let Some(emission) = emitter.emit(sampler.draw()) else { return };
             let direct = |point| match emitter.as_sampled(&emission, point) {
-                Some(light) => {
-                    let pdf_ray = warp::cosine_hemisphere_pdf(light.direction.dot(point.normal));
-                    Arrival::Direct {
-                        density: emitter.density(point, &light) * emitted as f32,
-                        unsampled_share: 1.0 - power_heuristic(light.pdf_solid_angle, pdf_ray),
-                    }
-                }
+                Some(light) => Arrival::Direct {
+                    density: emitter.density(point, &light) * emitted as f32,
+                    unsampled_share: 1.0 - share_beside_map(point, &light),
+                },
                 None => Arrival::Direct { density: f32::INFINITY, unsampled_share: 1.0 },
             };
             let first = scene.trace(&emission.ray);

@@ -16,7 +16,7 @@ use rayon::prelude::*;
 
 pub(crate) use caustics::{CausticMap, Caustics};
 pub(crate) use emitter::{Emitter, sampled_share};
-pub(crate) use global::{Arrival, GlobalPhotons, Photon, Reach, survey};
+pub(crate) use global::{Arrival, GlobalPhotons, Photon, Reach, share_beside_map, survey};
 pub(crate) use global_map::GlobalMap;
 pub(crate) use tree::PointTree;
 

@@ -13,8 +13,8 @@ use super::eye_path::{Bounce, EyePath, Supplier, Vertex};
 use crate::geometry::Ray;
 use crate::material::{Bsdf, Lobe};
 use crate::math::{Rgb, luminance};
-use crate::photon::{CausticMap, GlobalMap};
-use crate::sampling::{power_heuristic, warp};
+use crate::photon::{CausticMap, GlobalMap, share_beside_map};
+use crate::sampling::power_heuristic;
 use crate::solution::{LitPatches, Reading};
 
 /// However faint a caustic seems, it is estimated at least this often.
@@ -126,8 +126,7 @@ impl Gather<'_> {
         // The map leaves out the share of direct light that this sample finds.
         let u = path.sampler.draw();
         if let Some((light, irradiance)) = path.scene.direct_irradiance(&vertex.point, u) {
-            let pdf_ray = warp::cosine_hemisphere_pdf(light.direction.dot(vertex.point.normal));
-            path.add(Supplier::Traced, brdf * irradiance * power_heuristic(light.pdf_solid_angle, pdf_ray));
+            path.add(Supplier::Traced, brdf * irradiance * share_beside_map(&vertex.point, &light));
         }
         true
     }

@@ -48,9 +48,9 @@ impl Effort {
             _ if scene.has_specular_lobes() => (1.5 * root, 96.0, 96.0),
             _ => (1.5 * root, 96.0, 32.0),
         };
-        let patches = patches.clamp(200.0, MOST_PATCHES);
+        let patches = settings.patches.map_or(patches.clamp(200.0, MOST_PATCHES), f64::from);
         Self {
-            patches: settings.patches.map_or(patches as usize, |count| count as usize),
+            patches: patches as usize,
             rays_a_patch,
             photons: settings.photons.map_or((patches * photons_a_patch).min(MOST_PHOTONS) as u64, u64::from),
             caustic_photons: (samples / 32.0).clamp(8192.0, 131_072.0).max((points / 2.0).min(1e6)) as u64,
