@@ -7,7 +7,7 @@ use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 use crate::geometry::{Ray, SurfacePoint};
 use crate::light::{LightSample, Source};
 use crate::math::{Ball, Frame, Rgb, luminance};
-use crate::sampling::{Discrete, warp};
+use crate::sampling::{Discrete, power_heuristic, warp};
 use crate::scene::Scene;
 
 #[derive(Clone)]
@@ -29,10 +29,10 @@ pub(super) struct Emission {
 }
 
 /// Direct light can be found from both ends: by photons, or by sampling the lights from points of a surface.
-/// This is the share for the second, by the balance heuristic, where `photons_per_sample` photons are
-/// expected on the area that one such point stands for.
+/// This is the share for the second, where `photons_per_sample` photons are expected on the area that one
+/// such point stands for. It is the power heuristic, leaning to the samples, whose number does not vary.
 pub(crate) fn sampled_share(photons_per_sample: f32) -> f32 {
-    1.0 / (1.0 + photons_per_sample)
+    power_heuristic(8.0, photons_per_sample)
 }
 
 impl<'a> Emitter<'a> {

@@ -157,6 +157,8 @@ impl<'a> Patches<'a> {
             .charts
             .iter()
             .flat_map(|&chart| self.fragments(site.object, chart, &primitives[chart], steps));
+        // The charts of a pool lie far apart, so its cells must be small to hold ones that are lit alike.
+        let target = if group.is_single { target } else { target / 32.0 };
         let own_root = self.root_index(site, group.charts[0]);
         let is_own = |meeting: &Meeting| {
             let same_chart = || {

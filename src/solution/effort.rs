@@ -42,7 +42,7 @@ impl Effort {
 
         let root = samples.sqrt();
         let (patches, rays_a_patch, photons_a_patch) = match settings.method {
-            Method::Radiosity => (4.0 * root, 256.0, 64.0),
+            Method::Radiosity => (4.0 * root, 512.0, 64.0),
             Method::Photon => (1.5 * root, 0.0, 256.0),
             // Mirrors, gloss and glass light the patches through photons alone.
             _ if scene.has_specular_lobes() => (1.5 * root, 96.0, 96.0),

@@ -131,7 +131,10 @@ fn t6_a_sunken_white_cube_vanishes_under_a_uniform_sky() {
             level_square("white", 0.0, 2.0)
         ));
         for method in COMPLETE_IF_DIFFUSE {
-            assert_uniform(&render(&cube, method, 32, 1024), 1.0);
+            let mut settings = settings(method, 32, 1024);
+            // So close up, the global map that this budget buys leaves 0.5% of noise in a region; this leaves 0.2%.
+            settings.photons = (method == Method::Photon).then_some(2_500_000);
+            assert_uniform(&render_with(&cube, &settings), 1.0);
         }
     }
 }
