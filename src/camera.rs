@@ -27,11 +27,14 @@ pub(crate) fn require_size(size: [u32; 2]) -> Result<()> {
 }
 
 impl Camera {
-    /// A camera at `position` that looks at `target`, both in metres, with +y up.
+    /// A camera at `position` that looks at `target`, both in metres, with +y up, or −z if it looks
+    /// straight up or down.
     /// `field_of_view` is the angle across the picture's height, in degrees.
     pub fn look_at(position: [f64; 3], target: [f64; 3], field_of_view: f64) -> Self {
-        let (position, target) = (position.into(), target.into());
-        Self { name: "camera".into(), position, target, up: DVec3::Y, field_of_view, size: [640, 480] }
+        let (position, target) = (DVec3::from(position), DVec3::from(target));
+        let is_vertical = (target - position).normalize_or_zero().cross(DVec3::Y).length() <= 1e-6;
+        let up = if is_vertical { DVec3::NEG_Z } else { DVec3::Y };
+        Self { name: "camera".into(), position, target, up, field_of_view, size: [640, 480] }
     }
 
     /// The same camera, turned so that `up` points up in the picture.

@@ -34,10 +34,15 @@ pub enum Error {
     },
     /// Light enters a closed space that absorbs none of it.
     #[error(
-        "the scene has no finite solution: light is shut in by surfaces that absorb none of it; \
-         lower a reflectance below 1"
+        "the scene has no finite solution: light is shut in by surfaces that absorb none of it{}; \
+         lower a reflectance below 1",
+        object.as_ref().map(|name| format!(", such as `{name}`")).unwrap_or_default()
     )]
-    NoFiniteSolution,
+    #[non_exhaustive]
+    NoFiniteSolution {
+        /// The name of one of those surfaces, if it is known.
+        object: Option<String>,
+    },
     /// The [`Monitor`](crate::Monitor) asked to stop before there was any result.
     #[error("cancelled")]
     Cancelled,

@@ -88,6 +88,13 @@ fn render(arguments: &Render, start: Instant, display: &Display) -> Result<ExitC
     let scene = Scene::load(&arguments.scene)?;
     display.end_stage(true);
     warn(scene.warnings());
+    if let Some(path) = outputs.iter().chain(&arguments.stats).find(|path| is_part_of(&scene, path)) {
+        say(format_args!(
+            "error: cannot write {}: the scene reads that file; choose another name with -o",
+            path.display()
+        ));
+        return Ok(FAILED.into());
+    }
     let solution = Solution::for_camera(&scene, &arguments.settings(start.elapsed()), display)?;
     display.end_stage(true);
     warn(solution.warnings());
@@ -96,6 +103,12 @@ fn render(arguments: &Render, start: Instant, display: &Display) -> Result<ExitC
     warn(picture.warnings());
     display.note(summary(picture.statistics()));
     Ok(save(&picture, &outputs, arguments.stats.as_deref(), display))
+}
+
+/// `wood.obj` may well have a texture called `wood.png`.
+fn is_part_of(scene: &Scene, path: &Path) -> bool {
+    path.canonicalize()
+        .is_ok_and(|path| scene.files().iter().any(|file| file.canonicalize().is_ok_and(|file| file == path)))
 }
 
 /// The first signal asks the job to stop and save; a second ends the process at once.

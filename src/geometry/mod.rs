@@ -11,6 +11,7 @@ pub(crate) use mesh::{Mesh, PlacedMesh, Triangle};
 pub(crate) use sphere::Sphere;
 pub(crate) use surface::{Ray, SurfacePoint};
 
+use crate::math::Aabb;
 use crate::sampling::{Discrete, warp};
 
 /// The surface of one object. A mesh's primitives are its triangles; a sphere is its own only primitive.
@@ -21,6 +22,22 @@ pub(crate) enum Geometry {
 }
 
 impl Geometry {
+    /// Whether there is no area that `f32` can tell from none.
+    pub fn is_empty(&self) -> bool {
+        match self {
+            Self::Mesh(mesh) => mesh.len() == 0,
+            Self::Sphere(sphere) => sphere.radius <= 1e-6 * sphere.centre.abs().max_element().max(1e-6),
+        }
+    }
+
+    /// The bounds of each primitive.
+    pub fn primitive_bounds(&self) -> Box<dyn Iterator<Item = Aabb> + '_> {
+        match self {
+            Self::Mesh(mesh) => Box::new(mesh.triangles().map(|triangle| Aabb::of(triangle.0))),
+            Self::Sphere(sphere) => Box::new(std::iter::once(sphere.bounds())),
+        }
+    }
+
     /// The point of `primitive` at or next to `position`.
     pub fn point_near(&self, primitive: u32, position: Vec3) -> SurfacePoint {
         match self {

@@ -67,6 +67,13 @@ impl SurfacePoint {
         self.on_side(self.front == (self.normal.dot(direction) < 0.0))
     }
 
+    /// A short ray that passes through this point along `direction`, from `margin` clearances above it to as
+    /// many below. It meets whatever else lies in the point's plane.
+    pub fn piercing(&self, direction: Vec3, margin: f32) -> Ray {
+        let step = direction * (margin * self.clearance / direction.dot(self.normal).abs());
+        Ray { origin: self.position - step, direction: step, t_max: 2.0 }
+    }
+
     /// Just off the surface, on this side.
     pub fn lifted(&self) -> Vec3 {
         self.position + self.normal * self.clearance

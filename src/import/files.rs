@@ -1,6 +1,6 @@
 //! Finds files and decodes their text and images, in one place for every format.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
@@ -58,9 +58,13 @@ fn ignoring_case(folder: &Path, relative: &Path) -> Option<PathBuf> {
 
 /// Decodes each image once, however many materials use it.
 #[derive(Default)]
-pub(super) struct Images(HashMap<PathBuf, Arc<Image>>);
+pub(super) struct Images(BTreeMap<PathBuf, Arc<Image>>);
 
 impl Images {
+    pub fn into_paths(self) -> impl Iterator<Item = PathBuf> {
+        self.0.into_keys()
+    }
+
     pub fn load(&mut self, referrer: &Path, written: &str) -> Result<Arc<Image>> {
         let path = find(referrer, written)?;
         if let Some(image) = self.0.get(&path) {

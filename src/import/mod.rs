@@ -42,10 +42,14 @@ impl Scene {
         let path = path.as_ref();
         let mut import = Import::default();
         match files::extension(path).as_str() {
-            "toml" => toml::read(path, &mut import)?,
+            "toml" => {
+                import.builder.files.push(path.into());
+                toml::read(path, &mut import)?;
+            }
             "obj" | "ply" => import.add_mesh_file(path).map_err(|error| error.at(path, None))?,
             _ => return Err(Error::input(path, None, "a scene must be a .toml, .obj or .ply file")),
         }
+        import.builder.files.extend(import.images.into_paths());
         Ok(import.builder.build())
     }
 }
@@ -63,6 +67,7 @@ impl Import {
     }
 
     fn read_mesh_file(&mut self, path: &Path, with_materials: bool) -> Result<Vec<Part>> {
+        self.builder.files.push(path.into());
         let parts = match files::extension(path).as_str() {
             "obj" => obj::read(path, with_materials, self)?,
             "ply" => ply::read(path, self)?,

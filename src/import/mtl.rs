@@ -29,6 +29,7 @@ struct Entry {
 }
 
 pub(super) fn read(path: &Path, import: &mut Import) -> Result<Vec<(String, Material)>> {
+    import.builder.files.push(path.into());
     let mut entries: Vec<Entry> = Vec::new();
     statements::for_each(path, &files::read_text(path)?, |statement| {
         let keyword = statement.keyword.to_ascii_lowercase();
@@ -47,6 +48,9 @@ pub(super) fn read(path: &Path, import: &mut Import) -> Result<Vec<(String, Mate
             "tf" => entry.filter = Some(color(statement)?),
             "ns" => entry.exponent = number()?,
             "ni" => entry.ior = number()?,
+            "d" if statement.rest.starts_with("-halo") => {
+                import.builder.warn(format!("{}: `d -halo` is ignored", path.display()))
+            }
             "d" => entry.dissolve = number()?,
             "tr" => entry.transparency = number()?,
             "illum" => entry.illumination_model = number()?.map(|model| model as u8),
@@ -116,18 +120,35 @@ fn texture(path: &Path, mut words: &str, import: &mut Import) -> Result<Texture>
 
 impl Entry {
     fn material(&self, path: &Path, import: &mut Import) -> Material {
+        let mut warn =
+            |warning: String| import.builder.warn(format!("{}: {warning}", location(path, Some(self.line))));
+        let name = &self.name;
         if matches!(self.illumination_model, Some(6 | 7)) {
+            let mut ior = self.ior.unwrap_or(1.5);
+            if !(0.1..=10.0).contains(&ior) {
+                warn(format!("Ni of `{name}` is {ior}, so 1.5 is used"));
+                ior = 1.5;
+            }
             // Exporters disagree on whether Tf is what passes or what is stopped, so only its hue counts.
             let filter = self.filter.filter(|filter| filter.max_element() > 0.0).unwrap_or(Rgb::ONE);
-            let glass = Material::tinted_glass(self.ior.unwrap_or(1.5), filter / filter.max_element());
-            return Material { emission: self.emission, ..glass };
+            return Material {
+                emission: self.emission,
+                ..Material::tinted_glass(ior, filter / filter.max_element())
+            };
         }
 
-        let diffuse = self.diffuse.unwrap_or(match (&self.texture, self.specular) {
-            (Some(_), _) => Rgb::ONE,
-            (None, None) if self.emission == Rgb::ZERO && !self.is_mirror() => Material::plain().diffuse,
+        let diffuse = match (self.diffuse, &self.texture) {
+            (Some(black), Some(_)) if black == Rgb::ZERO => {
+                warn(format!("Kd of `{name}` is 0, which would hide its texture, so 1 is used"));
+                Rgb::ONE
+            }
+            (Some(diffuse), _) => diffuse,
+            (None, Some(_)) => Rgb::ONE,
+            _ if self.specular.is_none() && self.emission == Rgb::ZERO && !self.is_mirror() => {
+                Material::plain().diffuse
+            }
             _ => Rgb::ZERO,
-        });
+        };
         let specular = match self.illumination_model {
             Some(0 | 1) => Rgb::ZERO,
             _ if self.is_mirror() => self.specular.unwrap_or((1.0 - diffuse).max(Rgb::ZERO)),
@@ -135,10 +156,7 @@ impl Entry {
         };
         let total = (diffuse + specular).max_element();
         if total > 1.0 + 1e-6 {
-            let (place, name) = (location(path, Some(self.line)), &self.name);
-            import
-                .builder
-                .warn(format!("{place}: Kd + Ks of `{name}` is {total:.3}, so it is scaled down to 1"));
+            warn(format!("Kd + Ks of `{name}` is {total:.3}, so it is scaled down to 1"));
         }
         // The GGX width whose highlight matches a Blinn-Phong one with this exponent.
         let alpha = if self.is_mirror() {
@@ -150,11 +168,7 @@ impl Entry {
         let opacity =
             self.dissolve.or(self.transparency.filter(|&share| share < 1.0).map(|share| 1.0 - share));
         if opacity.is_some_and(|opacity| opacity <= 0.0) {
-            import.builder.warn(format!(
-                "{}: `{}` has d 0, so it is invisible",
-                location(path, Some(self.line)),
-                self.name
-            ));
+            warn(format!("`{name}` has d 0, so it is invisible"));
         }
         Material {
             texture: self.texture.clone(),

@@ -41,6 +41,7 @@ struct GroupKey {
 struct Group {
     key: GroupKey,
     mesh: MeshData,
+    has_uvs: bool,
     vertex_of: HashMap<Corner, u32>,
 }
 
@@ -86,9 +87,9 @@ pub(super) fn read(path: &Path, with_materials: bool, import: &mut Import) -> Re
             Material::plain()
         })
     };
-    let into_part = |Group { key, mut mesh, .. }| {
+    let into_part = |Group { key, mut mesh, has_uvs, .. }| {
         let material = key.material.map_or_else(Material::plain, &mut material_named);
-        if reader.vertices.uvs.is_empty() {
+        if !has_uvs {
             mesh.uvs = Vec::new();
         }
         Part { name: key.name, shape: Shape::of_mesh(mesh), material }
@@ -133,9 +134,10 @@ impl Vertices {
         let mut fields = word.split('/');
         let position = resolve(fields.next().unwrap_or_default(), self.positions.len(), "vertex")?;
         let mut optional = |count, kind| {
+            // Some exporters write these indices, and then nothing for them to refer to.
             fields
                 .next()
-                .filter(|field| !field.is_empty())
+                .filter(|field| !field.is_empty() && count > 0)
                 .map(|field| resolve(field, count, kind))
                 .transpose()
         };
@@ -179,6 +181,7 @@ impl Group {
     fn vertex(&mut self, corner: Corner, vertices: &Vertices) -> u32 {
         *self.vertex_of.entry(corner).or_insert_with(|| {
             self.mesh.positions.push(vertices.positions[corner.position as usize]);
+            self.has_uvs |= corner.uv.is_some();
             self.mesh.uvs.push(corner.uv.map_or(Vec2::ZERO, |uv| vertices.uvs[uv as usize]));
             let normal = corner.normal.filter(|_| self.key.smooth);
             self.mesh.normals.extend(normal.map(|normal| vertices.normals[normal as usize]));

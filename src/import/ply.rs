@@ -4,7 +4,7 @@ use std::path::Path;
 
 use glam::{DVec2, DVec3};
 use ply_rs_bw::parser::{ParseError, Parser, Reader};
-use ply_rs_bw::ply::{ElementDef, Property, PropertyAccess, PropertyAccessResult};
+use ply_rs_bw::ply::{ElementDef, Encoding, Header, Property, PropertyAccess, PropertyAccessResult};
 use smallvec::SmallVec;
 
 use super::{Import, Part, files};
@@ -77,41 +77,119 @@ impl PropertyAccess for Face {
     }
 }
 
+/// What follows the header.
+enum Body<'a> {
+    /// The lines that are not blank, with their numbers.
+    Text(Box<dyn Iterator<Item = (usize, &'a [u8])> + 'a>),
+    Binary(Reader<&'a [u8]>),
+}
+
+/// The parser's message, without its own line count and internals.
+fn cause_of(error: &ParseError) -> String {
+    let message = error.to_string();
+    let message =
+        message.split_once(": ").filter(|_| error.line().is_some()).map_or(&*message, |(_, cause)| cause);
+    message
+        .lines()
+        .next()
+        .unwrap_or_default()
+        .split("ParseError")
+        .next()
+        .unwrap_or_default()
+        .trim_end_matches([' ', ':'])
+        .into()
+}
+
+/// The parser is strict, so comments and blank lines are made plain before it sees them.
+fn split<'a>(path: &Path, bytes: &'a [u8]) -> Result<(Header, Body<'a>)> {
+    let mut rest = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+    let (mut text, mut count) = (String::new(), 0);
+    while !text.ends_with("end_header\n") {
+        let Some(raw) = rest.split_inclusive(|&byte| byte == b'\n').next() else {
+            return Err(Error::input(path, None, "this is no PLY file: it has no `end_header`"));
+        };
+        (rest, count) = (&rest[raw.len()..], count + 1);
+        let line = String::from_utf8_lossy(raw.trim_ascii());
+        let is_remark = line.is_empty() || line.starts_with("comment") || line.starts_with("obj_info");
+        text.extend([if is_remark { "comment none" } else { &line }, "\n"]);
+    }
+    let header = Parser::<Face>::new().read_header(&mut Reader::new(text.as_bytes()));
+    let header = header.map_err(|error| Error::input(path, error.line(), cause_of(&error)))?;
+    let lines = (count + 1..).zip(rest.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii));
+    let body = match header.encoding {
+        Encoding::Ascii => Body::Text(Box::new(lines.filter(|(_, line)| !line.is_empty()))),
+        _ => Body::Binary(Reader::new(rest)),
+    };
+    Ok((header, body))
+}
+
+impl Body<'_> {
+    fn rows<T: PropertyAccess>(
+        &mut self,
+        path: &Path,
+        header: &Header,
+        element: &ElementDef,
+    ) -> Result<Vec<T>> {
+        let parser = Parser::<T>::new();
+        let fault = |line, cause: String| Error::input(path, line, format!("in `{}`: {cause}", element.name));
+        match self {
+            Self::Binary(reader) => parser
+                .read_payload_for_element(reader, element, header)
+                .map_err(|error| fault(None, cause_of(&error))),
+            Self::Text(lines) => {
+                let row = |_| {
+                    let (number, line) =
+                        lines.next().ok_or_else(|| fault(None, "the file ends early".into()))?;
+                    // The parser knows `1.0` and `1`, but not `1.`.
+                    let words: Vec<_> = line
+                        .split(u8::is_ascii_whitespace)
+                        .map(|word| word.strip_suffix(b".").unwrap_or(word))
+                        .collect();
+                    parser
+                        .read_ascii_element(&String::from_utf8_lossy(&words.join(&b' ')), element)
+                        .map_err(|error| fault(Some(number), cause_of(&error)))
+                };
+                (0..element.count).map(row).collect()
+            }
+        }
+    }
+}
+
 pub(super) fn read(path: &Path, import: &mut Import) -> Result<Vec<Part>> {
     let bytes = files::read_bytes(path)?;
-    let unreadable = |error: ParseError| {
-        let message = error.to_string();
-        let cause =
-            message.split_once(": ").filter(|_| error.line().is_some()).map_or(&*message, |(_, cause)| cause);
-        Error::input(path, error.line(), cause)
-    };
-    let mut reader = Reader::new(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes));
-    let header = Parser::<Face>::new().read_header(&mut reader).map_err(unreadable)?;
-
+    let (header, mut body) = split(path, &bytes)?;
     let mut mesh = MeshData::default();
     let mut faces = Vec::new();
     for element in header.elements.values() {
+        let name = &element.name;
         if element.count > bytes.len() {
-            let cause = format!(
-                "the header promises {} of `{}`, more than the file holds",
-                element.count, element.name
-            );
-            return Err(Error::input(path, None, cause));
+            return Err(Error::input(
+                path,
+                None,
+                format!("the header promises {} of `{name}`, more than the file holds", element.count),
+            ));
         }
-        if element.name == "vertex" {
-            let vertices =
-                Parser::new().read_payload_for_element(&mut reader, element, &header).map_err(unreadable)?;
-            mesh = vertex_data(&vertices, element).map_err(|error| error.at(path, None))?;
-            if element.properties.contains_key("red") {
-                import.builder.warn(format!("{}: vertex colours are ignored", path.display()));
+        match name.as_str() {
+            "vertex" => {
+                mesh = vertex_data(&body.rows(path, &header, element)?, element)
+                    .map_err(|error| error.at(path, None))?;
+                if element.properties.contains_key("red") {
+                    import.builder.warn(format!("{}: vertex colours are ignored", path.display()));
+                }
             }
-        } else {
-            let rows =
-                Parser::new().read_payload_for_element(&mut reader, element, &header).map_err(unreadable)?;
-            if element.name == "face" {
-                faces = rows;
-            } else {
-                import.builder.warn(format!("{}: `{}` elements are ignored", path.display(), element.name));
+            "face" if FACE_FIELDS.iter().any(|&field| element.properties.contains_key(field)) => {
+                faces = body.rows(path, &header, element)?
+            }
+            "face" => {
+                return Err(Error::input(
+                    path,
+                    None,
+                    "faces need a list called `vertex_indices` or `vertex_index`",
+                ));
+            }
+            _ => {
+                body.rows::<Face>(path, &header, element)?;
+                import.builder.warn(format!("{}: `{name}` elements are ignored", path.display()));
             }
         }
     }

@@ -44,7 +44,7 @@ fn assert_refused(loaded: Result<Scene>, at: Option<usize>, saying: &str) {
     }
 }
 
-const TRIANGLE: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n";
+const TRIANGLE: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nf 1/1 2/1 3/1\n";
 
 fn with_mtl(mtl: &str, more: &[(&str, &[u8])]) -> Scene {
     let (obj, mtl) =
@@ -74,7 +74,7 @@ fn i2_negative_indices_count_back_from_the_latest_vertex() {
     let obj = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf -3 -2 -1\nv 0 0 1\nv 1 0 1\nv 0 1 1\nf -3 -2 -1\n";
     let first = [Vec3::ZERO, Vec3::X, Vec3::Y];
     assert_eq!(triangles(&load_text("a.obj", obj).unwrap()), [first, first.map(|corner| corner + Vec3::Z)]);
-    for face in ["f 0 1 2", "f 1 2 7", "f 1 2 -7", "f 1/1 2/1 3/1"] {
+    for face in ["f 0 1 2", "f 1 2 7", "f 1 2 -7"] {
         assert_refused(load_text("a.obj", &format!("{obj}{face}")), Some(9), "out of range");
     }
 }
@@ -87,7 +87,7 @@ fn a_broken_obj_is_refused_with_its_line() {
         ("v 1 nan 3", "finite"),
         ("f 1 2", "three corners"),
     ] {
-        assert_refused(load_text("a.obj", &format!("{TRIANGLE}{line}")), Some(5), cause);
+        assert_refused(load_text("a.obj", &format!("{TRIANGLE}{line}")), Some(6), cause);
     }
     assert_refused(load_text("a.obj", "v 0 0 0"), None, "no faces");
 }
@@ -100,7 +100,7 @@ fn text_is_read_as_people_save_it() {
         format!("\u{feff}{TRIANGLE}").into_bytes(),
         TRIANGLE.replace('\n', "\r").into_bytes(),
         TRIANGLE.replace(' ', "\t").replace('\n', " # note\r\n").into_bytes(),
-        TRIANGLE.replace("f 1 ", "f 1 \\\n").into_bytes(),
+        TRIANGLE.replace("f 1/1 ", "f 1/1 \\\n").into_bytes(),
         [b"# caf\xe9\n", TRIANGLE.as_bytes()].concat(),
         utf16,
     ];
@@ -187,6 +187,10 @@ const TEXT_PLY: &str = "ply\nformat ascii 1.0\nelement vertex 4\nproperty float 
 fn i4_every_form_of_ply_gives_the_same_triangles() {
     let expected = [[Vec3::ZERO, Vec3::X, Vec3::X + Vec3::Y], [Vec3::ZERO, Vec3::X + Vec3::Y, Vec3::Y]];
     assert_eq!(triangles(&load_text("a.ply", TEXT_PLY).unwrap()), expected);
+    let untidy =
+        TEXT_PLY.replace("element face", "comment caf#\n\nelement face").replace("1 0 0\n", "\n1. 0\t0 \r\n");
+    let latin_1: Vec<u8> = untidy.bytes().map(|byte| if byte == b'#' { 0xe9 } else { byte }).collect();
+    assert_eq!(triangles(&load(&[("a.ply", &latin_1)]).unwrap()), expected);
     for (order, line_end) in [("little", "\n"), ("little", "\r\n"), ("big", "\n"), ("big", "\r\n")] {
         assert_eq!(triangles(&load(&[("a.ply", &binary_ply(order, line_end))]).unwrap()), expected);
     }
@@ -224,6 +228,7 @@ fn toml_errors_give_the_line_and_the_nearest_name() {
         (format!("{ball}transform = [{{ rotate = 3 }}]"), 4, "did you mean `rotate_"),
         (format!("{ball}{ball}transform = [{{ scale = 0 }}]"), 4, "flatten"),
         (format!("\n{}", ball.replace("= 1", "= -1")), 2, "radius"),
+        (ball.replace("0, 0, 0", "0, 0, 0, 5"), 2, "expected 3 values"),
         ("[[sphere]]\nradius = 1".to_owned(), 1, "missing key `center`"),
         ("[[mesh]]\nfile = 'none.obj'".to_owned(), 2, "cannot find"),
         ("[[mesh]]\npositions = [[0, 0, 0]]\nfaces = [[0, 1, 2]]".to_owned(), 1, "vertex 1"),
@@ -280,6 +285,23 @@ fn a_scene_without_a_camera_gets_a_fitting_one() {
     };
     assert!(is_inside(&format!("{room}point_light = [{{ position = [4, 2, 2], intensity = 1 }}]")));
     assert!(!is_inside(&format!("{room}sky.radiance = 1")));
+
+    let ball = "sphere = [{ center = [0, 1, 0], radius = 1 }]\n";
+    let speck = "mesh = [{ positions = [[100,0,0], [100,0.01,0], [100,0,0.01]], faces = [[0,1,2]] }]";
+    let ground = "quad = [{ corners = [[-99,0,99], [99,0,99], [99,0,-99], [-99,0,-99]] }]";
+    let position_with = |more| load_text("a.toml", &format!("{ball}{more}")).unwrap().cameras[0].position;
+    assert!([speck, ground].iter().all(|more| position_with(more).abs_diff_eq(position_with(&""), 1e-3)));
+}
+
+#[test]
+fn likely_mistakes_are_warnings() {
+    let sheet = with_mtl("Ke 1\nNi 0\nillum 7", &[]);
+    assert!(
+        matches!(sheet.warnings(), [index, sheet] if index.contains("Ni of") && sheet.contains("single sheet"))
+    );
+    let speck =
+        load_text("a.toml", "sky.radiance = 1\nsphere = [{ center = [0, 0, 0], radius = 1e-30 }]").unwrap();
+    assert!(speck.objects.is_empty() && speck.warnings()[0].contains("too small"));
 }
 
 #[test]

@@ -8,11 +8,12 @@ use glam::{Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::{Emitter, sampled_share};
-use crate::geometry::{AreaSampler, Ray};
+use crate::geometry::{AreaSampler, Ray, SurfacePoint};
+use crate::light::LightSample;
 use crate::material::Lobe;
 use crate::math::{Rgb, luminance};
 use crate::sampling::{Discrete, Purpose, Sampler, Seed};
-use crate::scene::{Meeting, Site};
+use crate::scene::{Meeting, Scene, Site};
 
 /// One photon in this many is emitted blindly.
 const BLIND_EVERY: u64 = 4;
@@ -50,7 +51,7 @@ impl<'a> Aim<'a> {
             let irradiance = |trial| {
                 let mut sampler = Sampler::new(seed.of(Purpose::CausticTargets).child(side as u64), trial);
                 let point = surface.sample(sampler.draw().xy())?.1.on_side(side % 2 == 1);
-                Some(luminance(scene.direct_irradiance(&point, sampler.draw())?.1))
+                Some(luminance(light_on(scene, *object, &point, sampler.draw())?.1))
             };
             let albedo = luminance(scene.objects[*object as usize].material.specular.albedo());
             albedo * surface.area() * (0..TRIALS).filter_map(irradiance).sum::<f32>()
@@ -77,7 +78,7 @@ impl<'a> Aim<'a> {
         let (primitive, point) = surface.sample(u.xy().with_x(choice.remainder))?;
         let point = point.on_side(front);
         let (light, irradiance) =
-            scene.direct_irradiance(&point, Vec4::new(u.z, u.w, sampler.uniform(), 0.0))?;
+            light_on(scene, object, &point, Vec4::new(u.z, u.w, sampler.uniform(), 0.0))?;
 
         let area_a_photon = surface.area() / (choice.probability * counts.aimed);
         let share = sampled_share(self.emitter.density(&point, &light) * counts.blind * area_a_photon);
@@ -100,6 +101,11 @@ impl<'a> Aim<'a> {
         let flux = emission.flux * ((1.0 - share_of_aimed) / counts.blind);
         Some(Start { ray: emission.ray, meeting, flux, sampler })
     }
+}
+
+/// One sample of the direct light on a caster. None reaches the part of it that lies in a floor or a wall.
+fn light_on(scene: &Scene, object: u32, point: &SurfacePoint, u: Vec4) -> Option<(LightSample, Rgb)> {
+    scene.direct_irradiance(point, u).filter(|(light, _)| scene.is_exposed(object, point, -light.direction))
 }
 
 #[derive(Clone, Copy)]

@@ -1,7 +1,5 @@
 //! Traces the photons of the global map.
 
-use std::sync::atomic::{AtomicU32, Ordering};
-
 use glam::Vec3;
 
 use super::{Emitter, trace_all};
@@ -67,40 +65,33 @@ pub(crate) struct GlobalPhotons {
 /// Fails if light is shut in with nothing to absorb it, which no method could render.
 pub(crate) fn survey(emitter: &Emitter, seed: Seed) -> Result<f32> {
     const PATHS: u64 = 512;
+    let stored = |index| stored_by_one(emitter, Sampler::new(seed.of(Purpose::Survey), index));
+    Ok((0..PATHS).map(stored).sum::<Result<u32>>()? as f32 / PATHS as f32)
+}
+
+/// Does not use `Scene::walk`, whose roulette ends even a path that loses nothing.
+fn stored_by_one(emitter: &Emitter, mut sampler: Sampler) -> Result<u32> {
     /// At a reflectance of 0.999, one photon in 500 million lasts as long.
     const ENDLESS: u32 = 20_000;
-    let endless = AtomicU32::new(0);
-    let scene = emitter.scene;
-    let count_stored = |index, counts: &mut Vec<u32>| {
-        let mut sampler = Sampler::new(seed.of(Purpose::Survey), index);
-        let Some(emission) = emitter.emit(sampler.draw()) else { return };
-        let (mut ray, mut light) = (emission.ray, emission.flux / emission.flux.max_element());
-        let (mut stored, mut reflections) = (0, 0);
-        // Not `Scene::walk`, whose roulette ends even a path that loses nothing.
-        for _ in 0..ENDLESS {
-            let (u, Some(meeting)) = (sampler.draw(), scene.trace(&ray)) else { return counts.push(stored) };
-            stored += u32::from(meeting.object.material.is_diffuse());
-            reflections += u32::from(!matches!(meeting.object.material.specular, Specular::Glass { .. }));
-            let scatter = meeting.bsdf(ray.direction).sample(u, Carrier::Flux);
-            let Some(scatter) = scatter.filter(|scatter| u.w < (light * scatter.weight).max_element()) else {
-                return counts.push(stored);
-            };
-            light = light * scatter.weight / (light * scatter.weight).max_element().min(1.0);
-            ray = meeting.point.ray(scatter.direction);
-        }
+    let Some(emission) = emitter.emit(sampler.draw()) else { return Ok(0) };
+    let (mut ray, mut light) = (emission.ray, emission.flux / emission.flux.max_element());
+    let (mut stored, mut reflector) = (0, None);
+    for bounce in 0..ENDLESS {
+        let (u, Some(meeting)) = (sampler.draw(), emitter.scene.trace(&ray)) else { return Ok(stored) };
+        stored += u32::from(meeting.object.material.is_diffuse());
         // Light that total reflection shuts inside glass is never seen, and does no harm.
-        endless.fetch_add(u32::from(reflections > ENDLESS / 8), Ordering::Relaxed);
-    };
-    let unless_endless = |index, counts: &mut Vec<u32>| {
-        if endless.load(Ordering::Relaxed) == 0 {
-            count_stored(index, counts);
+        if bounce > ENDLESS / 2 && !matches!(meeting.object.material.specular, Specular::Glass { .. }) {
+            reflector = Some(&meeting.object.name);
         }
-    };
-    let counts = trace_all(PATHS, unless_endless, |_| Ok(()))?;
-    match endless.into_inner() {
-        0 => Ok(counts.iter().sum::<u32>() as f32 / PATHS as f32),
-        _ => Err(Error::NoFiniteSolution),
+        let Some(scatter) = meeting.bsdf(ray.direction).sample(u, Carrier::Flux) else { return Ok(stored) };
+        let survival = (light * scatter.weight).max_element().min(1.0);
+        if u.w >= survival || survival.is_nan() {
+            return Ok(stored);
+        }
+        light *= scatter.weight / survival;
+        ray = meeting.point.ray(scatter.direction);
     }
+    reflector.map_or(Ok(stored), |name| Err(Error::NoFiniteSolution { object: Some(name.clone()) }))
 }
 
 impl GlobalPhotons {

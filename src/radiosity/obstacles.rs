@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::fragment::Fragment;
 use crate::geometry::{Ray, SurfacePoint};
-use crate::kernel::Precedence;
+
 use crate::math::{Frame, Plane};
 use crate::scene::{Meeting, Scene, Site};
 
@@ -17,7 +17,7 @@ const INSET: f32 = 2e-3;
 pub(super) enum Obstacle {
     /// The plane of a surface that crosses the patch.
     Wall(Plane),
-    /// Another object lies in the patch's own plane and hides it.
+    /// Another face lies in the patch's own plane, and may take rays that are meant for it.
     Cover,
 }
 
@@ -49,16 +49,7 @@ pub(super) fn find(
         return Some(Obstacle::Wall(wall));
     }
 
-    let is_covered = |corner: &SurfacePoint| {
-        let depth = 2.0 * Precedence::MARGIN * corner.clearance;
-        let down = Ray {
-            origin: corner.position + corner.normal * depth,
-            direction: -corner.normal,
-            t_max: 1.5 * depth,
-        };
-        scene.feel(&down).is_some_and(|meeting| meeting.site.object != site.object)
-    };
-    outline.iter().step_by(2).any(is_covered).then_some(Obstacle::Cover)
+    outline.iter().step_by(2).any(|corner| scene.shares_its_plane(corner, &is_own)).then_some(Obstacle::Cover)
 }
 
 /// The corners that lie farthest out in eight directions, in order.

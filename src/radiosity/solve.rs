@@ -118,7 +118,7 @@ impl System<'_> {
         let residual = (0..emitted.len()).map(|patch| misfit(patch).powi(2)).sum::<f64>().sqrt() / norm;
         // A singular system gives NaN, no convergence, or huge values of either sign.
         let is_finite = residual < 1e-3 && radiosity.iter().all(|value| value.abs() < 1e7 * norm);
-        if is_finite { Ok((gathered, residual)) } else { Err(Error::NoFiniteSolution) }
+        if is_finite { Ok((gathered, residual)) } else { Err(Error::NoFiniteSolution { object: None }) }
     }
 
     fn dense(&self) -> Mat<f64> {

@@ -202,6 +202,6 @@ fn a_closed_white_room_has_no_solution() {
     let (form_factors, white) = (link(&mesh, 64), vec![Rgb::ONE; mesh.list.len()]);
     for solver in [Solver::DenseLu, Solver::SparseBicgstab] {
         let unbounded = solve(&form_factors, &white, &white, solver, &Ticker::start(&(), Stage::Solve, 3));
-        assert!(matches!(unbounded, Err(crate::Error::NoFiniteSolution)), "{solver:?}");
+        assert!(matches!(unbounded, Err(crate::Error::NoFiniteSolution { .. })), "{solver:?}");
     }
 }

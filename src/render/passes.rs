@@ -86,6 +86,10 @@ impl Solution<'_> {
             let (samples, aim) = (job.done, quality.psnr());
             warnings.push(format!("stopped at the limit of {samples} samples a pixel, with noise at {psnr:.1} dB and not {aim} dB; ask for more samples or time"));
         }
+        if !self.scene.lights.sources().is_empty() && pixels.iter().all(|&pixel| pixel == Rgb::ZERO) {
+            let hint = "no light reaches the camera by this method; a lamp shines only from its front, and not through walls";
+            warnings.push(format!("the picture is black: {hint}"));
+        }
         statistics.finish(Stage::Render, &mut clock);
         Ok(Picture {
             pixels: pixels.into_iter().map(Into::into).collect(),

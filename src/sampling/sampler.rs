@@ -43,6 +43,10 @@ impl Seed {
         Self(x ^ (x >> 31))
     }
 
+    pub fn bits(self) -> u64 {
+        self.0
+    }
+
     /// The seed itself as one value in [0, 1).
     pub fn fraction(self) -> f32 {
         (self.0 >> 40) as f32 / (1 << 24) as f32

@@ -20,6 +20,7 @@ pub struct SceneBuilder {
     lights: Vec<Light>,
     cameras: Vec<Camera>,
     warnings: Vec<String>,
+    pub(crate) files: Vec<std::path::PathBuf>,
 }
 
 #[derive(Debug)]
@@ -106,6 +107,7 @@ impl SceneBuilder {
             cameras: self.cameras,
             centre,
             warnings: self.warnings,
+            files: self.files,
         };
         if scene.cameras.is_empty() {
             scene.cameras.push(framing::camera_for(&scene));
@@ -116,8 +118,7 @@ impl SceneBuilder {
     /// Turns the parts into objects, and adds those that emit to `sources`.
     fn objects(&mut self, centre: DVec3, sources: &mut Vec<Source>) -> Vec<Object> {
         let parts = std::mem::take(&mut self.parts);
-        let shapes: Vec<_> =
-            parts.iter().map(|part| (&part.shape, part.material.texture.is_some())).collect();
+        let shapes: Vec<_> = parts.iter().map(|part| (&part.shape, &part.material)).collect();
         let narrowed = narrow(&shapes, centre);
         if let Some(warning) = repair_warning(parts.iter().zip(&narrowed).map(|(part, n)| (&*part.name, n.1)))
         {
@@ -125,7 +126,10 @@ impl SceneBuilder {
         }
         let mut objects = Vec::new();
         for (Part { name, material, .. }, (geometry, _)) in parts.into_iter().zip(narrowed) {
-            if material.opacity == 0.0 || matches!(&geometry, Geometry::Mesh(mesh) if mesh.len() == 0) {
+            if let Some(doubt) = doubt_about(&geometry, &material) {
+                self.warn(format!("`{name}` {doubt}"));
+            }
+            if material.opacity == 0.0 || geometry.is_empty() {
                 continue;
             }
             let source = material.emits().then(|| {
@@ -136,6 +140,24 @@ impl SceneBuilder {
         }
         objects
     }
+}
+
+/// What a user is unlikely to have meant.
+fn doubt_about(geometry: &Geometry, material: &Material) -> Option<&'static str> {
+    let mesh = match geometry {
+        Geometry::Mesh(placed) => &placed.mesh,
+        Geometry::Sphere(_) => {
+            return geometry.is_empty().then_some("is too small to trace, and is left out");
+        }
+    };
+    let first = mesh.faces.first()?;
+    if material.texture.is_some() && mesh.uvs.is_empty() {
+        return Some("has a texture but no texture coordinates, so it takes one colour of it");
+    }
+    let is_glass = matches!(material.specular, Specular::Glass { .. });
+    (is_glass && mesh.faces.iter().all(|face| face.normal.dot(first.normal) > 0.9999)).then_some(
+        "is a single sheet of glass, so all that lies behind it counts as inside; a pane needs a thickness",
+    )
 }
 
 fn precedence(material: &Material) -> Precedence {

@@ -4,9 +4,9 @@ use glam::{Vec2, Vec3, Vec4Swizzles};
 
 use super::{Meeting, Scene};
 use crate::camera::Camera;
-use crate::geometry::Ray;
+use crate::geometry::{AreaSampler, Ray};
 use crate::math::{Aabb, quantile};
-use crate::sampling::{Sampler, Seed, warp};
+use crate::sampling::{Discrete, Sampler, Seed, warp};
 
 const PROBES: u64 = 256;
 
@@ -22,7 +22,7 @@ struct Shot {
 }
 
 pub(super) fn camera_for(scene: &Scene) -> Camera {
-    let bounds = scene.kernel.bounds();
+    let bounds = subject(scene);
     let shot = HEADINGS
         .into_iter()
         .find_map(|heading| through_open_side(scene, bounds, heading))
@@ -35,6 +35,38 @@ pub(super) fn camera_for(scene: &Scene) -> Camera {
         size: [(height as f32 * shot.aspect / 8.0).round() as u32 * 8, height],
         ..Camera::look_at(place(shot.position), place(shot.target), shot.field_of_view.into())
     }
+}
+
+/// The bounds of what is worth seeing: without a vast ground, and without specks far from the rest.
+fn subject(scene: &Scene) -> Aabb {
+    let union = |bounds: &mut dyn Iterator<Item = Aabb>| bounds.fold(Aabb::EMPTY, Aabb::union);
+    let mut objects: Vec<_> = scene
+        .objects
+        .iter()
+        .map(|object| (&object.geometry, union(&mut object.geometry.primitive_bounds())))
+        .collect();
+    let size = |bounds: Aabb| bounds.extent().length();
+    objects.sort_by(|a, b| size(a.1).total_cmp(&size(b.1)));
+    if let [rest @ .., (_, largest)] = &objects[..] {
+        let is_flat = largest.extent().y < 0.02 * size(*largest);
+        if is_flat
+            && !rest.is_empty()
+            && size(*largest) > 4.0 * size(union(&mut rest.iter().map(|object| object.1)))
+        {
+            objects.pop();
+        }
+    }
+
+    // Points that are even by area land on everything but specks.
+    let surfaces: Vec<AreaSampler> = objects.iter().map(|object| AreaSampler::new(object.0)).collect();
+    let by_area = Discrete::new(surfaces.iter().map(AreaSampler::area));
+    let point = |index| {
+        let u = Sampler::new(Seed::new(0), index).draw();
+        Some(surfaces[by_area.sample(u.x)?.index].sample(u.yz())?.1.position)
+    };
+    let core = Aabb::of((0..PROBES).filter_map(point)).ball();
+    let primitives = objects.iter().flat_map(|object| object.0.primitive_bounds());
+    union(&mut primitives.filter(|bounds| bounds.centre().distance(core.centre) <= 3.0 * core.radius))
 }
 
 fn probe(scene: &Scene, ray_for: impl Fn(Vec2) -> Ray) -> Vec<Meeting<'_>> {

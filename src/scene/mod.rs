@@ -8,6 +8,8 @@ mod shape;
 mod summary;
 mod walk;
 
+use std::path::PathBuf;
+
 use glam::{DVec3, Vec3, Vec4};
 
 pub use builder::SceneBuilder;
@@ -18,7 +20,7 @@ pub(crate) use walk::{Throughput, Visit};
 
 use crate::camera::Camera;
 use crate::geometry::{Geometry, Ray, SurfacePoint};
-use crate::kernel::{Hit, Kernel};
+use crate::kernel::{Hit, Kernel, Precedence};
 use crate::light::{LightSample, Lights};
 use crate::material::{Bsdf, Material};
 use crate::math::{Ball, Rgb};
@@ -37,6 +39,7 @@ pub struct Scene {
     pub(crate) centre: DVec3,
     has_cut_outs: bool,
     warnings: Vec<String>,
+    files: Vec<PathBuf>,
 }
 
 pub(crate) struct Object {
@@ -79,6 +82,11 @@ impl Scene {
         &self.warnings
     }
 
+    /// Every file that the scene was read from, textures included.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
+    }
+
     /// The first surface along `ray`.
     #[inline(always)]
     pub(crate) fn trace(&self, ray: &Ray) -> Option<Meeting<'_>> {
@@ -114,6 +122,21 @@ impl Scene {
             self.lights.sample(receiver, u).filter(|light| !self.occluded(&light.shadow_ray(receiver)))?;
         let irradiance = light.weight * light.direction.dot(receiver.normal);
         Some((light, irradiance))
+    }
+
+    /// Whether a ray along `direction` would meet this `point` of `object`, and not another face in its plane.
+    pub(crate) fn is_exposed(&self, object: u32, point: &SurfacePoint, direction: Vec3) -> bool {
+        let ray = point.piercing(direction, 2.0 * Precedence::MARGIN);
+        self.kernel
+            .closest(&ray, &|hit| hit.object == object || self.is_solid(&ray, hit))
+            .is_none_or(|hit| hit.object == object)
+    }
+
+    /// Whether a face that is not `is_own` lies in the plane of `point`, in front of it or behind.
+    pub(crate) fn shares_its_plane(&self, point: &SurfacePoint, is_own: impl Fn(&Meeting) -> bool) -> bool {
+        let ray = point.piercing(-point.normal, 2.0 * Precedence::MARGIN);
+        let is_rival = |meeting: Meeting| meeting.point.normal.dot(point.normal) > 0.999 && !is_own(&meeting);
+        self.kernel.any(&ray, &|hit| is_rival(self.meet(&ray, *hit)))
     }
 
     /// The point of `site` at or next to `position`.

@@ -8,7 +8,9 @@ use rayon::prelude::*;
 
 use super::shape::{Form, MeshData, Shape};
 use crate::geometry::{Geometry, Mesh, PlacedMesh, Sphere, Triangle};
+use crate::material::{Material, Specular};
 use crate::math::quantile;
+use crate::sampling::Seed;
 
 /// A smaller mesh is copied even when it is used often: entering an instance costs more than its triangles.
 const LEAST_INSTANCED_TRIANGLES: usize = 64;
@@ -28,25 +30,42 @@ pub(super) struct Repairs {
     pub bad_normals: usize,
 }
 
-/// The geometry of each shape, re-centred on `centre`. A flag says whether the shape has a texture.
-pub(super) fn narrow(shapes: &[(&Shape, bool)], centre: DVec3) -> Vec<(Geometry, Repairs)> {
-    let mut uses: HashMap<usize, (usize, &Arc<MeshData>)> = HashMap::new();
-    for (shape, _) in shapes {
+/// What a shape's material needs of its geometry.
+#[derive(Clone, Copy)]
+struct Needs {
+    texture_coordinates: bool,
+    /// Whether its front differs from its back.
+    winding: bool,
+}
+
+/// The geometry of each shape, re-centred on `centre`.
+pub(super) fn narrow(shapes: &[(&Shape, &Material)], centre: DVec3) -> Vec<(Geometry, Repairs)> {
+    let needs_of = |material: &Material| Needs {
+        texture_coordinates: material.texture.is_some(),
+        winding: material.emits() || matches!(material.specular, Specular::Glass { .. }),
+    };
+    let mut uses: HashMap<usize, (usize, &Arc<MeshData>, Needs)> = HashMap::new();
+    for (shape, material) in shapes {
         if let Form::Mesh(mesh) = &shape.form {
-            uses.entry(Arc::as_ptr(mesh).addr()).or_insert((0, mesh)).0 += 1;
+            let own = needs_of(material);
+            let (count, _, needs) = uses.entry(Arc::as_ptr(mesh).addr()).or_insert((0, mesh, own));
+            *count += 1;
+            needs.texture_coordinates |= own.texture_coordinates;
+            needs.winding |= own.winding;
         }
     }
     let shared: HashMap<usize, (Arc<Mesh>, DVec3, Repairs)> = uses
         .into_par_iter()
-        .filter(|(_, (count, data))| *count > 1 && data.indices.len() >= LEAST_INSTANCED_TRIANGLES)
-        .map(|(key, (_, data))| {
+        .filter(|(_, (count, data, _))| *count > 1 && data.indices.len() >= LEAST_INSTANCED_TRIANGLES)
+        .map(|(key, (_, data, needs))| {
             let own_centre = data.positions[data.indices[0][0] as usize];
-            let (mesh, repairs) = narrow_mesh(data, DAffine3::from_translation(-own_centre), true);
+            let (mesh, repairs) = narrow_mesh(data, DAffine3::from_translation(-own_centre), needs);
             (key, (Arc::new(mesh), own_centre, repairs))
         })
         .collect();
 
-    let narrow_one = |&(shape, textured): &(&Shape, bool)| {
+    let narrow_one = |&(shape, material): &(&Shape, &Material)| {
+        let needs = needs_of(material);
         let transform = DAffine3::from_translation(-centre) * shape.world_from_object;
         match &shape.form {
             Form::Sphere { radius } => {
@@ -54,7 +73,11 @@ pub(super) fn narrow(shapes: &[(&Shape, bool)], centre: DVec3) -> Vec<(Geometry,
                 let turn = || DQuat::from_mat3(&(transform.matrix3 / scale)).inverse().as_quat();
                 let (centre, radius) = (transform.translation.as_vec3(), (radius * scale) as f32);
                 (
-                    Geometry::Sphere(Sphere { centre, radius, texture_from_world: textured.then(turn) }),
+                    Geometry::Sphere(Sphere {
+                        centre,
+                        radius,
+                        texture_from_world: needs.texture_coordinates.then(turn),
+                    }),
                     Repairs::default(),
                 )
             }
@@ -64,7 +87,7 @@ pub(super) fn narrow(shapes: &[(&Shape, bool)], centre: DVec3) -> Vec<(Geometry,
                     (Geometry::Mesh(PlacedMesh::instance_of(Arc::clone(mesh), world_from_object)), *repairs)
                 }
                 None => {
-                    let (mesh, repairs) = narrow_mesh(data, transform, textured);
+                    let (mesh, repairs) = narrow_mesh(data, transform, needs);
                     (Geometry::Mesh(PlacedMesh::in_world(mesh)), repairs)
                 }
             },
@@ -73,7 +96,7 @@ pub(super) fn narrow(shapes: &[(&Shape, bool)], centre: DVec3) -> Vec<(Geometry,
     shapes.par_iter().map(narrow_one).collect()
 }
 
-fn narrow_mesh(data: &MeshData, transform: DAffine3, textured: bool) -> (Mesh, Repairs) {
+fn narrow_mesh(data: &MeshData, transform: DAffine3, needs: Needs) -> (Mesh, Repairs) {
     let positions: Vec<Vec3> =
         data.positions.iter().map(|&p| transform.transform_point3(p).as_vec3()).collect();
     let has_area = |&corners: &[u32; 3]| {
@@ -83,7 +106,9 @@ fn narrow_mesh(data: &MeshData, transform: DAffine3, textured: bool) -> (Mesh, R
     };
     let mut indices: Vec<[u32; 3]> = data.indices.par_iter().copied().filter(has_area).collect();
     let without_area = data.indices.len() - indices.len();
-    drop_repeats(&positions, &mut indices);
+    // Whole polygons first, since a reversed copy is split along other diagonals.
+    drop_repeats(&positions, &mut indices, needs.winding, |a, b| a[0] == b[0] && a[2] == b[1]);
+    drop_repeats(&positions, &mut indices, needs.winding, |_, _| false);
     let repeated = data.indices.len() - without_area - indices.len();
     if transform.matrix3.determinant() < 0.0 {
         indices.iter_mut().for_each(|corners| corners.swap(1, 2));
@@ -94,27 +119,37 @@ fn narrow_mesh(data: &MeshData, transform: DAffine3, textured: bool) -> (Mesh, R
     mesh.normals =
         data.normals.iter().map(|n| (normal_matrix * n.as_dvec3()).normalize_or_zero().as_vec3()).collect();
     let bad_normals = mesh.normals.iter().filter(|&&normal| normal == Vec3::ZERO).count();
-    if textured {
+    if needs.texture_coordinates {
         mesh.uvs.clone_from(&data.uvs);
     }
     (mesh, Repairs { without_area, repeated, bad_normals })
 }
 
-/// A repeated triangle would emit twice, and count twice in its patch's area.
-fn drop_repeats(positions: &[Vec3], indices: &mut Vec<[u32; 3]>) {
-    let keyed = |(order, &corners): (usize, &[u32; 3])| {
-        let mut key =
-            Triangle::indexed(positions, corners).0.map(|corner| (corner + 0.0).to_array().map(f32::to_bits));
-        // The winding stays part of the key: a lamp may be two faces back to back.
-        let first = (0..3).min_by_key(|&corner| key[corner]).unwrap_or(0);
-        key.rotate_left(first);
-        (key, order as u32)
+/// Keeps the first of the faces that have the same corners. A repeat would emit twice, and count twice in the
+/// area of patches. A face is a run of triangles that `continue_a_fan`.
+fn drop_repeats(
+    positions: &[Vec3],
+    indices: &mut Vec<[u32; 3]>,
+    winding_matters: bool,
+    continue_a_fan: fn(&[u32; 3], &[u32; 3]) -> bool,
+) {
+    let faces: Vec<&[[u32; 3]]> = indices.chunk_by(continue_a_fan).collect();
+    let hash = |corner: u32| {
+        let coordinates = (positions[corner as usize] + 0.0).to_array();
+        coordinates.iter().fold(Seed::new(0), |hash, x| hash.child(x.to_bits().into())).bits()
     };
-    let mut keys: Vec<_> = indices.par_iter().enumerate().map(keyed).collect();
+    let keyed = |(order, face): (usize, &&[[u32; 3]])| {
+        let corners = face[0][..2].iter().copied().chain(face.iter().map(|triangle| triangle[2]));
+        let normal = Triangle::indexed(positions, face[0]).scaled_normal();
+        let facing = winding_matters && normal.dot(DVec3::new(0.53, 0.71, 0.37)) > 0.0;
+        // A sum, so that the order of the corners does not matter.
+        ((corners.map(|corner| u128::from(hash(corner))).sum::<u128>(), facing), order)
+    };
+    let mut keys: Vec<_> = faces.par_iter().enumerate().map(keyed).collect();
     keys.par_sort_unstable();
     keys.dedup_by_key(|(key, _)| *key);
-    if keys.len() < indices.len() {
+    if keys.len() < faces.len() {
         keys.par_sort_unstable_by_key(|&(_, order)| order);
-        *indices = keys.iter().map(|&(_, order)| indices[order as usize]).collect();
+        *indices = keys.iter().flat_map(|&(_, order)| faces[order]).copied().collect();
     }
 }

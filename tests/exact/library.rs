@@ -122,7 +122,7 @@ fn nonsense_is_refused() {
     }
     assert!(builder.add_light(Light::directional([0.0; 3], [1.0; 3])).is_err());
     assert!(builder.add_light(Light::spot([0.0; 3], UP, [1.0; 3], 20.0, 10.0)).is_err());
-    assert!(builder.add_camera(Camera::look_at([0.0; 3], UP, 40.0)).is_err());
+    assert!(builder.add_camera(Camera::look_at([0.0; 3], UP, 40.0).with_up(UP)).is_err());
     assert!(builder.add_camera(Camera::look_at([0.0; 3], UP, 180.0).with_up([1.0, 0.0, 0.0])).is_err());
 
     builder.add_light(Light::sky([2.0; 3])).unwrap();

@@ -156,3 +156,41 @@ fn n10_photons_leave_a_lamp_in_the_ceilings_plane() {
         assert_alike(&render(&scene(CORNELL_BOX), method, 32, 1024), &reference, 4, 0.01);
     }
 }
+
+#[test]
+fn no_light_enters_through_the_floor_that_glass_stands_on() {
+    let sealed = scene(&format!(
+        "camera = {{ position = [0, 0, 0.9], look_at = [0, 0, -1], fov = 90 }}
+        sky.radiance = 1
+        materials = {{ white = {{}}, glass = {{ type = 'glass' }} }}
+        box = [{{ material = 'glass', min = [-0.5, -1, -0.5], max = [0.5, -0.5, 0.5] }}]
+        {}",
+        room("white")
+    ));
+    for method in COMPLETE {
+        let picture = render(&sealed, method, 32, 64);
+        assert!(brightness(&picture) == 0.0 && picture.warnings()[0].contains("black"), "{method:?}");
+    }
+}
+
+#[test]
+fn doubled_faces_lose_no_light() {
+    let lit = |walls: &str| {
+        scene(&format!(
+            "camera = {{ position = [0, 0, 0.9], look_at = [0, 0, -1], fov = 90 }}
+            point_light = [{{ position = [0, 0.3, 0], intensity = 1 }}]
+            materials.white = {{}}
+            {walls}"
+        ))
+    };
+    let reference = render(&lit(&room("white")), Method::Path, 32, 256);
+    let backs = "faces = [[4,5,7,6], [1,0,2,3], [5,1,3,7], [0,4,6,2], [6,7,3,2], [0,1,5,4], ";
+    let two_sided = lit(&room("white").replace("faces = [", backs));
+    for method in COMPLETE_IF_DIFFUSE {
+        assert_alike(&render(&two_sided, method, 32, 256), &reference, 4, 0.01);
+    }
+    let two_objects = lit(&room("white").repeat(2));
+    for method in COMPLETE {
+        assert_alike(&render(&two_objects, method, 32, 1024), &reference, 4, 0.01);
+    }
+}

@@ -169,7 +169,8 @@ fn t16_a_lit_box_that_absorbs_nothing_has_no_solution() {
         for method in COMPLETE_IF_DIFFUSE {
             let error = Solution::for_camera(&closed, &settings(method, 8, 4), &()).unwrap_err();
             assert!(
-                matches!(error, Error::NoFiniteSolution) && error.to_string().contains("no finite solution")
+                matches!(error, Error::NoFiniteSolution { .. })
+                    && error.to_string().contains("no finite solution")
             );
         }
     }

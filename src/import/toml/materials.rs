@@ -43,7 +43,7 @@ pub(super) fn convert(source: &Source, table: &schema::Material, images: &mut Im
     material.emission = table.emission.map_or([0.0; 3], Triple::each).into();
     material.opacity = table.opacity.unwrap_or(1.0);
     if let Some(file) = &table.texture {
-        let scale = scale.map_or(Vec2::ONE, |&scale| scale.into());
+        let scale = scale.map_or(Vec2::ONE, |scale| scale.0.into());
         require(scale.is_finite(), "`texture_scale` must be finite")?;
         let image = source.with(file, |file| images.load(source.path, file))?;
         material.texture = Some(Arc::new(Texture { image, scale, offset: Vec2::ZERO }));

@@ -47,8 +47,8 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn place(&self, point: [f64; 3]) -> [f64; 3] {
-        point.map(|coordinate| coordinate * self.metres)
+    fn place(&self, point: schema::Point) -> [f64; 3] {
+        point.0.map(|coordinate| coordinate * self.metres)
     }
 
     fn add_cameras(&mut self, file: &SceneFile) -> Result<()> {
@@ -62,8 +62,8 @@ impl Reader<'_> {
                     table.fov.unwrap_or(40.0),
                 );
                 camera.name = name.into();
-                camera.up = table.up.map_or(camera.up, DVec3::from);
-                camera.size = table.size.unwrap_or(camera.size);
+                camera.up = table.up.map_or(camera.up, |up| up.0.into());
+                camera.size = table.size.map_or(camera.size, |size| size.0);
                 self.import.builder.add_camera(camera).map(drop)
             })?;
         }
@@ -78,7 +78,7 @@ impl Reader<'_> {
         }
         for table in &file.spot_light {
             self.add_light(table, |reader, light| {
-                let direction = DVec3::from(light.look_at) - DVec3::from(light.position);
+                let direction = DVec3::from(light.look_at.0) - DVec3::from(light.position.0);
                 let inner = light.inner_angle.unwrap_or(light.angle);
                 Light::spot(
                     reader.place(light.position),
@@ -90,7 +90,7 @@ impl Reader<'_> {
             })?;
         }
         for table in &file.directional_light {
-            self.add_light(table, |_, light| Light::directional(light.direction, light.irradiance.each()))?;
+            self.add_light(table, |_, light| Light::directional(light.direction.0, light.irradiance.each()))?;
         }
         file.sky.iter().try_for_each(|table| self.add_light(table, |_, sky| Light::sky(sky.radiance.each())))
     }
@@ -103,17 +103,18 @@ impl Reader<'_> {
     fn add_shapes(&mut self, file: &SceneFile) -> Result<()> {
         let source = self.source;
         for table in &file.quad {
-            source
-                .with(table, |quad| self.add_shape("quad", &Shape::quad(quad.corners), &quad.placement()))?;
+            source.with(table, |quad| {
+                self.add_shape("quad", &Shape::quad(quad.corners.0.map(|corner| corner.0)), &quad.placement())
+            })?;
         }
         for table in &file.cuboid {
             source.with(table, |cuboid| {
-                self.add_shape("box", &Shape::cuboid(cuboid.min, cuboid.max), &cuboid.placement())
+                self.add_shape("box", &Shape::cuboid(cuboid.min.0, cuboid.max.0), &cuboid.placement())
             })?;
         }
         for table in &file.sphere {
             source.with(table, |ball| {
-                self.add_shape("sphere", &Shape::sphere(ball.center, ball.radius), &ball.placement())
+                self.add_shape("sphere", &Shape::sphere(ball.center.0, ball.radius), &ball.placement())
             })?;
         }
         file.mesh.iter().try_for_each(|table| source.with(table, |mesh| self.add_mesh(mesh)))
@@ -171,9 +172,9 @@ fn inline_mesh(table: &schema::Mesh) -> Result<Shape> {
         return Err(Error::Invalid("a mesh needs a `file`, or `positions` and `faces`".into()));
     };
     let mut mesh = MeshData {
-        positions: positions.iter().map(|&position| position.into()).collect(),
-        normals: table.normals.iter().flatten().map(|&normal| normal.into()).collect(),
-        uvs: table.uvs.iter().flatten().map(|&uv| uv.into()).collect(),
+        positions: positions.iter().map(|position| position.0.into()).collect(),
+        normals: table.normals.iter().flatten().map(|normal| normal.0.into()).collect(),
+        uvs: table.uvs.iter().flatten().map(|uv| uv.0.into()).collect(),
         indices: Vec::new(),
     };
     faces.iter().try_for_each(|face| mesh.add_polygon(face))?;

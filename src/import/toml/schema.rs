@@ -8,7 +8,23 @@ use toml::Spanned;
 
 use crate::error::{Result, require};
 
-type Point = [f64; 3];
+/// A list of exactly `N` values. Read as a plain array, any values past those would be dropped in silence.
+#[derive(Deserialize, Clone, Copy)]
+#[serde(try_from = "Vec<T>")]
+pub(super) struct Exactly<T, const N: usize>(pub [T; N]);
+
+impl<T, const N: usize> TryFrom<Vec<T>> for Exactly<T, N> {
+    type Error = String;
+
+    fn try_from(values: Vec<T>) -> Result<Self, String> {
+        values
+            .try_into()
+            .map(Self)
+            .map_err(|values: Vec<T>| format!("expected {N} values, and found {}", values.len()))
+    }
+}
+
+pub(super) type Point = Exactly<f64, 3>;
 
 /// The tables written as `[[name]]`.
 type List<T> = Vec<Spanned<T>>;
@@ -80,7 +96,7 @@ pub(super) struct Camera {
     pub look_at: Point,
     pub up: Option<Point>,
     pub fov: Option<f64>,
-    pub size: Option<[u32; 2]>,
+    pub size: Option<Exactly<u32, 2>>,
 }
 
 #[derive(Deserialize, Default, Clone, Copy, PartialEq)]
@@ -100,7 +116,7 @@ pub(super) struct Material {
     pub kind: MaterialType,
     pub color: Option<Color>,
     pub texture: Option<Spanned<String>>,
-    pub texture_scale: Option<Spanned<[f32; 2]>>,
+    pub texture_scale: Option<Spanned<Exactly<f32, 2>>>,
     pub specular: Option<Spanned<Color>>,
     pub roughness: Option<Spanned<f32>>,
     pub ior: Option<Spanned<f32>>,
@@ -116,18 +132,19 @@ pub(super) enum Step {
     RotateX(f64),
     RotateY(f64),
     RotateZ(f64),
-    Matrix([[f64; 4]; 4]),
+    Matrix(Exactly<Exactly<f64, 4>, 4>),
 }
 
 impl Step {
     pub fn transform(&self) -> Result<DAffine3> {
         Ok(match *self {
-            Self::Translate(offset) => DAffine3::from_translation(offset.into()),
+            Self::Translate(offset) => DAffine3::from_translation(offset.0.into()),
             Self::Scale(scale) => DAffine3::from_scale(DVec3::from(scale.each())),
             Self::RotateX(degrees) => DAffine3::from_rotation_x(degrees.to_radians()),
             Self::RotateY(degrees) => DAffine3::from_rotation_y(degrees.to_radians()),
             Self::RotateZ(degrees) => DAffine3::from_rotation_z(degrees.to_radians()),
             Self::Matrix(rows) => {
+                let rows = rows.0.map(|row| row.0);
                 require(
                     rows[3] == [0.0, 0.0, 0.0, 1.0],
                     "a matrix is given by rows, and its last is [0, 0, 0, 1]",
@@ -166,15 +183,15 @@ macro_rules! shape_table {
     };
 }
 
-shape_table!(Quad { corners: [Point; 4] });
+shape_table!(Quad { corners: Exactly<Point, 4> });
 shape_table!(Cuboid { min: Point, max: Point });
 shape_table!(Sphere { center: Point, radius: f64 });
 shape_table!(Mesh {
     file: Option<Spanned<String>>,
     positions: Option<Vec<Point>>,
     faces: Option<Vec<Vec<u32>>>,
-    normals: Option<Vec<[f32; 3]>>,
-    uvs: Option<Vec<[f32; 2]>>
+    normals: Option<Vec<Exactly<f32, 3>>>,
+    uvs: Option<Vec<Exactly<f32, 2>>>
 });
 
 #[derive(Deserialize)]
