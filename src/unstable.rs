@@ -3,11 +3,11 @@
 use glam::{Vec2, Vec4Swizzles};
 
 use crate::geometry::Ray;
-use crate::math::{Frame, Rgb};
+use crate::math::Rgb;
 use crate::photon::{Emitter, GlobalPhotons, Reach};
 use crate::progress::{Stage, Ticker};
 use crate::radiosity::{self, Coverage, FormFactors, Patches, Solver};
-use crate::sampling::{Sampler, Seed, warp};
+use crate::sampling::{Sampler, Seed};
 use crate::{Result, Scene};
 
 /// First-bounce diffuse rays from what the camera sees, in no coherent order.
@@ -23,7 +23,7 @@ impl<'a> DiffuseRays<'a> {
         let bounce = |index: u64| {
             let u = Sampler::new(Seed::new(0), index).draw();
             let point = scene.trace(&view.ray(Vec2::new(u.x, u.y)))?.point;
-            Some(point.ray(Frame::around(point.normal).to_world(warp::cosine_hemisphere(u.zw()))))
+            Some(point.ray(point.cosine_direction(u.zw())))
         };
         Self { scene, rays: (0..16 * count as u64).filter_map(bounce).take(count).collect() }
     }

@@ -58,13 +58,9 @@ impl Format {
                 let channels = SpecificChannels::rgb(|Vec2(x, y)| {
                     <(f32, f32, f32)>::from(picture.pixels()[y * columns + x])
                 });
-                // Rows in order and on one thread, so that equal pictures give equal bytes.
-                let layer = Layer::new(
-                    (columns, rows),
-                    LayerAttributes::default(),
-                    Encoding::SMALL_LOSSLESS,
-                    channels,
-                );
+                // Noisy floats hardly compress, and trying would take a tenth of a second out of a time budget.
+                let layer =
+                    Layer::new((columns, rows), LayerAttributes::default(), Encoding::UNCOMPRESSED, channels);
                 Image::from_layer(layer).write().non_parallel().to_buffered(Cursor::new(&mut bytes))?;
             }
         }

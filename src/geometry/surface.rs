@@ -2,6 +2,9 @@
 
 use glam::{Vec2, Vec3};
 
+use crate::math::Frame;
+use crate::sampling::warp;
+
 /// The points `origin + t * direction` for 0 < t < `t_max`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Ray {
@@ -72,6 +75,12 @@ impl SurfacePoint {
     pub fn piercing(&self, direction: Vec3, margin: f32) -> Ray {
         let step = direction * (margin * self.clearance / direction.dot(self.normal).abs());
         Ray { origin: self.position - step, direction: step, t_max: 2.0 }
+    }
+
+    /// A direction on this side, with a density that follows the cosine at the true normal.
+    #[inline]
+    pub fn cosine_direction(&self, u: Vec2) -> Vec3 {
+        Frame::around(self.normal).to_world(warp::cosine_hemisphere(u))
     }
 
     /// Just off the surface, on this side.

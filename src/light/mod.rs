@@ -12,7 +12,7 @@ pub(crate) use source::{Source, Spot};
 
 use crate::geometry::{Ray, SurfacePoint};
 use crate::math::{Rgb, luminance};
-use crate::sampling::Discrete;
+use crate::sampling::{Discrete, warp};
 
 /// Light that would reach a receiver if nothing were in the way.
 pub(crate) struct LightSample {
@@ -34,6 +34,11 @@ impl LightSample {
             Some(end) => Ray::between(receiver.lifted(), end),
             None => Ray::new(receiver.lifted(), self.direction),
         }
+    }
+
+    /// The density with which a cosine-weighted ray from `receiver` would find this light.
+    pub fn cosine_pdf(&self, receiver: &SurfacePoint) -> f32 {
+        warp::cosine_hemisphere_pdf(self.direction.dot(receiver.normal))
     }
 
     fn chosen_with(self, source: usize, probability: f32) -> Self {

@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3};
 
 use super::{AreaLight, LightSample};
 use crate::geometry::SurfacePoint;
-use crate::math::{Frame, Rgb, smoothstep};
+use crate::math::{Rgb, smoothstep};
 use crate::sampling::warp;
 
 pub(crate) enum Source {
@@ -75,11 +75,7 @@ impl Source {
     pub(super) fn sample(&self, receiver: &SurfacePoint, u: Vec2) -> Option<LightSample> {
         match self {
             Self::Area(light) => light.resample(receiver, &light.point_for(receiver, u)?),
-            Self::Sky { .. } => self.resample(
-                receiver,
-                Frame::around(receiver.normal).to_world(warp::cosine_hemisphere(u)),
-                None,
-            ),
+            Self::Sky { .. } => self.resample(receiver, receiver.cosine_direction(u), None),
             Self::Point { .. } | Self::Directional { .. } => self.resample(receiver, Vec3::ZERO, None),
         }
     }

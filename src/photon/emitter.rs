@@ -76,10 +76,7 @@ impl<'a> Emitter<'a> {
             Source::Sky { radiance } => self.beam(warp::sphere(second), radiance * (4.0 * PI), first),
             Source::Area(ref light) => {
                 let point = origin.insert(light.point(second)?);
-                (
-                    point.ray(Frame::around(point.normal).to_world(warp::cosine_hemisphere(first))),
-                    light.flux(),
-                )
+                (point.ray(point.cosine_direction(first)), light.flux())
             }
         };
         Some(Emission { ray, flux: flux / choice.probability, source: choice.index, origin })
@@ -116,6 +113,12 @@ impl<'a> Emitter<'a> {
             Source::Point { .. } | Source::Area(_) => 1.0,
         };
         irradiance * spread / self.choice.total()
+    }
+
+    /// As `density`, where each light sample is paired with a cosine-weighted ray, so that fewer photons count
+    /// for as much as the pair.
+    pub fn density_beside_pair(&self, receiver: &SurfacePoint, light: &LightSample) -> f32 {
+        self.density(receiver, light) / (1.0 + light.cosine_pdf(receiver) / light.pdf_solid_angle)
     }
 
     /// The light sample that would have found the path of `emission` to `receiver`, if any could.

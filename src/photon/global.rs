@@ -8,7 +8,7 @@ use crate::geometry::SurfacePoint;
 use crate::light::LightSample;
 use crate::material::{Carrier, Lobe, Specular};
 use crate::progress::{Monitor, Stage, Ticker};
-use crate::sampling::{Purpose, Sampler, Seed, power_heuristic, warp};
+use crate::sampling::{Purpose, Sampler, Seed, power_heuristic};
 use crate::scene::Site;
 
 /// A photon on a surface that has a diffuse lobe.
@@ -27,7 +27,7 @@ pub(crate) struct Photon {
 pub(crate) enum Arrival {
     /// None: it comes straight from a light.
     Direct {
-        /// About how many such photons land on each square metre here.
+        /// `Emitter::density_beside_pair`, for all the photons emitted.
         density: f32,
         /// What `share_beside_map` leaves of this light.
         unsampled_share: f32,
@@ -41,10 +41,7 @@ pub(crate) enum Arrival {
 /// The share of direct light that is sampled where the global map is read. The map holds the rest: only
 /// what a light sample finds far less often than a cosine-weighted ray would, as right beside a large lamp.
 pub(crate) fn share_beside_map(point: &SurfacePoint, light: &LightSample) -> f32 {
-    power_heuristic(
-        8.0 * light.pdf_solid_angle,
-        warp::cosine_hemisphere_pdf(light.direction.dot(point.normal)),
-    )
+    power_heuristic(8.0 * light.pdf_solid_angle, light.cosine_pdf(point))
 }
 
 /// How far photons are followed.
@@ -109,7 +106,7 @@ impl GlobalPhotons {
             let Some(emission) = emitter.emit(sampler.draw()) else { return };
             let direct = |point| match emitter.as_sampled(&emission, point) {
                 Some(light) => Arrival::Direct {
-                    density: emitter.density(point, &light) * emitted as f32,
+                    density: emitter.density_beside_pair(point, &light) * emitted as f32,
                     unsampled_share: 1.0 - share_beside_map(point, &light),
                 },
                 None => Arrival::Direct { density: f32::INFINITY, unsampled_share: 1.0 },

@@ -12,9 +12,8 @@ use rayon::prelude::*;
 
 use super::Patches;
 use crate::error::Result;
-use crate::math::Frame;
 use crate::progress::{Monitor, Stage, Ticker};
-use crate::sampling::{Purpose, Sampler, Seed, warp};
+use crate::sampling::{Purpose, Sampler, Seed};
 
 /// Rows are built and multiplied in blocks of this many, one to a thread.
 const BLOCK: usize = 128;
@@ -129,7 +128,7 @@ impl Shot {
         let target = |ray: u32| {
             let u = Sampler::new(stream, ray.into()).draw();
             let point = patches.list[from].sample(patches.scene, u.zw());
-            let direction = Frame::around(point.normal).to_world(warp::cosine_hemisphere(u.xy()));
+            let direction = point.cosine_direction(u.xy());
             let meeting = patches.scene.trace(&point.ray(direction))?;
             patches.locate(meeting.site, meeting.point.position).filter(|&to| rays[to] > 0)
         };

@@ -33,6 +33,8 @@ struct Leg {
     spread: f32,
     /// How far apart they are by now. Detail finer than this averages out.
     reach: f32,
+    /// The same, but counting every bounce since the first that spread.
+    total_reach: f32,
     diffuse_bounces: u32,
     /// The ray's density, over the chance that a bright patch was sampled from where it began, if any.
     rival_pdf: Option<f32>,
@@ -51,6 +53,7 @@ impl Leg {
         Self {
             spread,
             reach: reach + spread * distance,
+            total_reach: self.total_reach + spread * distance,
             diffuse_bounces: self.diffuse_bounces + u32::from(is_diffuse),
             rival_pdf: (bright_chance > 0.0 && is_diffuse).then(|| bounce.pdf_solid_angle / bright_chance),
         }
@@ -111,15 +114,15 @@ impl Gather<'_> {
             }
         }
 
-        // After two diffuse bounces, what is read is spread too thinly to show as a blotch.
-        let is_spread_thinly = leg.diffuse_bounces >= 2;
-        if patch.is_some() && !is_spread_thinly {
+        // One more bounce is cheaper than a look-up, and will most likely end on a patch.
+        if patch.is_some() && leg.diffuse_bounces < 2 {
             return false;
         }
         let Some(estimate) = self.global_map.and_then(|map| map.irradiance(&vertex.point)) else {
             return false;
         };
-        if !is_spread_thinly && leg.reach < estimate.radius * (1.5 + 1.5 * path.sampler.uniform()) {
+        // Many estimates must be averaged for the noise of each not to show as a blotch.
+        if leg.total_reach < estimate.radius * (1.5 + 1.5 * path.sampler.uniform()) {
             return false;
         }
         path.add(Supplier::GlobalMap, brdf * estimate.irradiance);

@@ -10,9 +10,9 @@ use super::Integrator;
 use super::eye_path::{EyePath, Vertex};
 use crate::error::{Error, Result};
 use crate::geometry::SurfacePoint;
-use crate::math::{Frame, luminance, quantile};
+use crate::math::{luminance, quantile};
 use crate::progress::{Monitor, Stage};
-use crate::sampling::{Purpose, Sampler, Seed, warp};
+use crate::sampling::{Purpose, Sampler, Seed};
 use crate::settings::{Budget, Quality};
 use crate::solution::{Sensor, Solution};
 
@@ -104,8 +104,8 @@ impl Solution<'_> {
     /// The sensor's disc is small beside the distance to what it sees.
     fn widest_disc(&self, point: &SurfacePoint) -> f32 {
         let distance = |index| {
-            let direction = warp::cosine_hemisphere(Sampler::new(Seed::new(0), index).draw().xy());
-            Some(self.scene.trace(&point.ray(Frame::around(point.normal).to_world(direction)))?.distance)
+            let direction = point.cosine_direction(Sampler::new(Seed::new(0), index).draw().xy());
+            Some(self.scene.trace(&point.ray(direction))?.distance)
         };
         let mut distances: Vec<f32> = (0..1024).filter_map(distance).collect();
         0.06 * quantile(&mut distances, 0.5).unwrap_or(self.scene.ball().radius)

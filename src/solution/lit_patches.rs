@@ -3,19 +3,22 @@
 //! Light that reaches a patch is split by its last bounce, so that each path is counted once:
 //! none, from light samples and photons together; off a linked patch, from F·B; any other, from photons.
 
-use glam::Vec4Swizzles;
+use glam::{Vec3, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::bright::BrightPatches;
 use crate::error::Result;
+use crate::geometry::SurfacePoint;
+use crate::light::LightSample;
 use crate::math::{Rgb, luminance, smoothstep};
 use crate::photon::{Arrival, Emitter, GlobalPhotons, sampled_share};
 use crate::progress::{Monitor, Stage, Ticker};
 use crate::radiosity::{self, FormFactors, Patch, Patches, Solver};
 use crate::sampling::{Purpose, Sampler, Seed};
+use crate::scene::Scene;
 use crate::statistics::RadiosityStatistics;
 
-/// A patch takes one light sample for this many form-factor rays.
+/// A patch takes one light sample, and one ray that looks for light, for this many form-factor rays.
 const RAYS_A_LIGHT_SAMPLE: u32 = 4;
 
 pub(crate) struct LitPatches<'a> {
@@ -93,7 +96,7 @@ impl<'a> LitPatches<'a> {
     }
 }
 
-/// The patch's mean reflectance, and the light samples' share of its direct irradiance.
+/// The patch's mean reflectance, and the samples' share of its direct irradiance.
 fn sample_light(emitter: &Emitter, patch: &Patch, samples: u32, emitted: u64, stream: Seed) -> (Rgb, Rgb) {
     let scene = emitter.scene;
     let material = &scene.objects[patch.site.object as usize].material;
@@ -102,12 +105,29 @@ fn sample_light(emitter: &Emitter, patch: &Patch, samples: u32, emitted: u64, st
         let mut sampler = Sampler::new(stream, index.into());
         let point = patch.sample(scene, sampler.draw().xy());
         reflectance += material.reflectance(point.uv).as_dvec3();
-        if let Some((light, irradiance)) = scene.direct_irradiance(&point, sampler.draw()) {
-            let density = emitter.density(&point, &light) * emitted as f32;
-            direct += irradiance * sampled_share(density * patch.area / samples as f32);
+        let sampled = scene.direct_irradiance(&point, sampler.draw()).map(|(light, _)| (light, 1.0));
+        let found = light_along(scene, &point, point.cosine_direction(sampler.draw().xy()));
+        // Light that either of the pair finds is weighted by the balance heuristic.
+        for (light, chance) in sampled.into_iter().chain(found) {
+            let irradiance = light.weight * light.direction.dot(point.normal)
+                / (1.0 + light.cosine_pdf(&point) / light.pdf_solid_angle);
+            let density = emitter.density_beside_pair(&point, &light) * emitted as f32;
+            direct += irradiance / chance * sampled_share(density * patch.area / samples as f32);
         }
     }
     ((reflectance / f64::from(samples.max(1))).as_vec3a(), direct / samples.max(1) as f32)
+}
+
+/// The lamp or sky that a ray finds, as if a light sample had, and the chance that the ray met no
+/// hole in it, which a light sample has allowed for already.
+fn light_along(scene: &Scene, point: &SurfacePoint, direction: Vec3) -> Option<(LightSample, f32)> {
+    let (source, emitter) = match scene.trace(&point.ray(direction)) {
+        Some(meeting) => (meeting.object.source.filter(|_| meeting.point.front)?, Some(meeting)),
+        None => (scene.lights.sky()?.0, None),
+    };
+    let light =
+        scene.lights.resample(source, point, direction, emitter.as_ref().map(|meeting| &meeting.point))?;
+    Some((light, emitter.map_or(1.0, |meeting| meeting.object.material.opacity)))
 }
 
 /// Adds the light that photons carry to `source`, and returns the illuminance of the part that had bounced.

@@ -9,9 +9,9 @@ use crate::camera::View;
 use crate::error::{Result, require};
 use crate::geometry::{Ray, SurfacePoint};
 use crate::material::{Carrier, Lobe};
-use crate::math::{Ball, Frame, ROUNDOFF, quantile, require_place};
+use crate::math::{Ball, ROUNDOFF, quantile, require_place};
 use crate::radiosity::Probe;
-use crate::sampling::{Purpose, Sampler, Seed, warp};
+use crate::sampling::{Purpose, Sampler, Seed};
 use crate::scene::Scene;
 
 /// A point at which irradiance is wanted: on a surface or in mid-air. It casts no shadow.
@@ -63,7 +63,7 @@ impl Receivers {
             }
             Self::Sensors(sensors) => {
                 let sensor = &sensors[((u.z * sensors.len() as f32) as usize).min(sensors.len() - 1)];
-                (sensor.ray(Frame::around(sensor.normal).to_world(warp::cosine_hemisphere(u.xy()))), true)
+                (sensor.ray(sensor.cosine_direction(u.xy())), true)
             }
         }
     }

@@ -55,7 +55,7 @@ fn t7_a_caustic_stays_on_its_side_of_a_sheet() {
 fn t8_a_glass_slab_passes_0_923_of_a_beam() {
     // With all inner reflections, (1 − R) / (1 + R) for R = 0.04.
     let slab = "directional_light = [{ direction = [0, -1, 0], irradiance = 100 }]
-                box = [{ material = 'glass', min = [-0.06, 0.5, -0.06], max = [0.06, 0.52, 0.06] }]";
+                box = [{ material = 'glass', min = [-0.032, 0.5, -0.032], max = [0.032, 0.52, 0.032] }]";
     assert_on_the_floor(slab, 100.0 * 0.96 / 1.04);
 }
 
