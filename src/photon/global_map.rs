@@ -54,7 +54,8 @@ impl<'a> GlobalMap<'a> {
         let (mut photons, mut sites) = (Vec::new(), Vec::new());
         for photon in &traced.photons {
             // Roulette, so that the direct photons that stay are as strong as the others.
-            if matches!(photon.arrival, Arrival::Direct { unsampled_share, .. } if rng.random::<f32>() >= unsampled_share)
+            if let Arrival::Direct { unsampled_share, .. } = photon.arrival
+                && rng.random::<f32>() >= unsampled_share
             {
                 continue;
             }

@@ -78,18 +78,7 @@ impl Solution<'_> {
             ..self.statistics.clone()
         };
         let interrupted = job.done < job.goal && monitor.cancelled();
-        let mut warnings = Vec::new();
-        if let (Budget::Quality(quality), Some(psnr), false) =
-            (self.settings.budget, statistics.estimated_psnr, interrupted)
-            && psnr < quality.psnr() - 0.5
-        {
-            let (samples, aim) = (job.done, quality.psnr());
-            warnings.push(format!("stopped at the limit of {samples} samples a pixel, with noise at {psnr:.1} dB and not {aim} dB; ask for more samples or time"));
-        }
-        if !self.scene.lights.sources().is_empty() && pixels.iter().all(|&pixel| pixel == Rgb::ZERO) {
-            let hint = "no light reaches the camera by this method; a lamp shines only from its front, and not through walls";
-            warnings.push(format!("the picture is black: {hint}"));
-        }
+        let warnings = if interrupted { Vec::new() } else { job.shortfalls(&pixels) };
         statistics.finish(Stage::Render, &mut clock);
         Ok(Picture {
             pixels: pixels.into_iter().map(Into::into).collect(),
@@ -194,6 +183,29 @@ impl<'a> Job<'a> {
         if self.done >= LEAST_SAMPLES_TO_JUDGE && !matches!(budget, Budget::Samples(_)) {
             self.rates = self.noise.rates(&self.film);
         }
+    }
+
+    /// Where a finished picture is not what was asked for.
+    fn shortfalls(&self, pixels: &[Rgb]) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if let (Budget::Quality(quality), Some(psnr)) =
+            (self.solution.settings.budget, self.noise.psnr(&self.film))
+            && psnr < quality.psnr() - 0.5
+        {
+            warnings.push(format!(
+                "stopped at the limit of {} samples a pixel, with noise at {psnr:.1} dB and not {} dB; \
+                 ask for more samples or time",
+                self.done,
+                quality.psnr()
+            ));
+        }
+        if !self.solution.scene.lights.sources().is_empty() && pixels.iter().all(|&pixel| pixel == Rgb::ZERO)
+        {
+            let warning = "the picture is black: no light reaches the camera by this method; a lamp shines \
+                           only from its front, and not through walls";
+            warnings.push(warning.into());
+        }
+        warnings
     }
 
     fn report(&self, samples: f64) {
