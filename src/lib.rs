@@ -23,11 +23,11 @@
 //! # let path = folder.path().join("room.png");
 //! picture.save(path)?;
 //!
-//! // The floor below the lamp gets 25 lx straight from it, and about 16 lx more from the walls.
+//! // The floor below the lamp gets 25 lx straight from it, and 23 lx more from the walls.
 //! let sensor = Sensor::new([0.0, 0.0, 0.0], [0.0, 1.0, 0.0]);
 //! let solution = Solution::for_sensors(&scene, &[sensor], &Settings::default(), &())?;
 //! let lux = solution.irradiance(sensor, &())?.lux;
-//! assert!((39.0..43.0).contains(&lux), "{lux} lx");
+//! assert!((47.5..48.5).contains(&lux), "{lux} lx");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
