@@ -57,6 +57,7 @@ mod scene;
 mod settings;
 mod solution;
 mod statistics;
+mod texture;
 #[cfg(feature = "unstable")]
 #[doc(hidden)]
 pub mod unstable;

@@ -16,14 +16,14 @@ pub enum Command {
     Render(Box<Render>),
     /// List what a scene holds, and what is wrong with it
     Check {
-        /// A .toml, .obj or .ply file
+        /// A .toml, .obj, .ply, .gltf, .glb, .xml (Mitsuba) or .pbrt file
         scene: PathBuf,
     },
 }
 
 #[derive(Args)]
 pub struct Render {
-    /// A .toml, .obj or .ply file
+    /// A .toml, .obj, .ply, .gltf, .glb, .xml (Mitsuba) or .pbrt file
     pub scene: PathBuf,
     /// A .png, .jpg, .exr or .hdr file; may be repeated [default: the scene's name with .png]
     #[arg(short, long, value_name = "FILE")]

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use glam::{Affine3A, Mat3A, Vec2, Vec3};
 use rayon::prelude::*;
 
-use super::SurfacePoint;
+use super::attributes::interpolate;
+use super::{Attributes, SurfacePoint, Tangents, TexturePoint};
 use crate::math::ROUNDOFF;
 
 #[derive(Clone, Copy, Debug)]
@@ -62,10 +63,7 @@ fn plane_error(magnitude: Vec3, normal: Vec3) -> f32 {
 pub(crate) struct Mesh {
     pub positions: Vec<Vec3>,
     pub indices: Vec<[u32; 3]>,
-    /// None, or one for each position: a unit vector, or zero where the face's own normal is to be used.
-    pub normals: Vec<Vec3>,
-    /// None, or one for each position.
-    pub uvs: Vec<Vec2>,
+    pub attributes: Attributes,
     pub faces: Vec<Face>,
 }
 
@@ -86,12 +84,22 @@ impl Mesh {
             Face { normal, error: plane_error(triangle.magnitude(), normal) }
         };
         let faces = indices.par_iter().with_min_len(4096).map(face).collect();
-        Self { positions, indices, normals: Vec::new(), uvs: Vec::new(), faces }
+        Self { positions, indices, attributes: Attributes::default(), faces }
     }
 
     #[inline]
     pub fn triangle(&self, primitive: u32) -> Triangle {
         Triangle::indexed(&self.positions, self.indices[primitive as usize])
+    }
+
+    #[inline]
+    pub fn texture_point(&self, primitive: u32, barycentric: Vec2) -> TexturePoint {
+        let (corners, attributes) = (self.indices[primitive as usize], &self.attributes);
+        let uv = interpolate(&attributes.uvs, corners, barycentric).unwrap_or_default();
+        TexturePoint {
+            uv: [uv, interpolate(&attributes.second_uvs, corners, barycentric).unwrap_or(uv)],
+            color: interpolate(&attributes.colors, corners, barycentric).unwrap_or(glam::Vec4::ONE),
+        }
     }
 }
 
@@ -148,20 +156,43 @@ impl PlacedMesh {
         if weights.min_element() < WIDEST_MARGIN {
             weights = away_from_edges(triangle, weights);
         }
-        let mut point = SurfacePoint::free(triangle.at(Vec2::new(weights.y, weights.z)), normal, error);
-        let [a, b, c] = mesh.indices[primitive as usize].map(|index| index as usize);
-        if !mesh.normals.is_empty() {
-            let blend =
-                mesh.normals[a] * weights.x + mesh.normals[b] * weights.y + mesh.normals[c] * weights.z;
+        let barycentric = Vec2::new(weights.y, weights.z);
+        let mut point = SurfacePoint {
+            primitive,
+            barycentric,
+            ..SurfacePoint::free(triangle.at(barycentric), normal, error)
+        };
+        if let Some(blend) =
+            interpolate(&mesh.attributes.normals, mesh.indices[primitive as usize], barycentric)
+        {
             point.shading_normal = (blend * blend.dot(normal).signum()).normalize_or(normal);
-        }
-        if !mesh.uvs.is_empty() {
-            point.uv = mesh.uvs[a] * weights.x + mesh.uvs[b] * weights.y + mesh.uvs[c] * weights.z;
         }
         match &self.instance {
             Some(instance) => instance.place(point, triangle.magnitude()),
             None => point,
         }
+    }
+
+    pub(super) fn tangents(&self, primitive: u32) -> Option<Tangents> {
+        let uv = |corner: usize| {
+            self.mesh.attributes.uvs.get(self.mesh.indices[primitive as usize][corner] as usize)
+        };
+        let (first, second) = (uv(1)? - uv(0)?, uv(2)? - uv(0)?);
+        let ([a, b, c], per_area) = (self.triangle(primitive).0, first.perp_dot(second).recip());
+        let along_u = ((b - a) * second.y - (c - a) * first.y) * per_area;
+        let along_v = ((c - a) * first.x - (b - a) * second.x) * per_area;
+        (along_u.is_finite() && along_v.is_finite()).then_some(Tangents { along_u, along_v })
+    }
+
+    /// Only their directions count.
+    pub(super) fn stored_tangents(&self, point: &SurfacePoint) -> Option<Tangents> {
+        let corners = self.mesh.indices[point.primitive as usize];
+        let tangent = interpolate(&self.mesh.attributes.tangents, corners, point.barycentric)?;
+        let matrix =
+            self.instance.as_ref().map_or(Mat3A::IDENTITY, |instance| instance.world_from_object.matrix3);
+        let along_u = (matrix * tangent.truncate()).try_normalize()?;
+        let sign = (tangent.w * matrix.determinant()).signum();
+        Some(Tangents { along_u, along_v: point.on_side(true).shading_normal.cross(along_u) * sign })
     }
 }
 

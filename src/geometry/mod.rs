@@ -1,5 +1,6 @@
 //! Surfaces in the scene's re-centred `f32` space, and points on them.
 
+mod attributes;
 mod mesh;
 pub(crate) mod polygon;
 mod sphere;
@@ -7,6 +8,7 @@ mod surface;
 
 use glam::{Vec2, Vec3};
 
+pub(crate) use attributes::{Attributes, Tangents, TexturePoint};
 pub(crate) use mesh::{Mesh, PlacedMesh, Triangle};
 pub(crate) use sphere::Sphere;
 pub(crate) use surface::{Ray, SurfacePoint};
@@ -45,6 +47,28 @@ impl Geometry {
             Self::Sphere(sphere) => sphere.point_near(position),
         }
     }
+
+    #[inline]
+    pub fn texture_point(&self, point: &SurfacePoint) -> TexturePoint {
+        match self {
+            Self::Mesh(placed) => placed.mesh.texture_point(point.primitive, point.barycentric),
+            Self::Sphere(sphere) => TexturePoint::at(sphere.uv(point.on_side(true).normal)),
+        }
+    }
+
+    /// `None` where the texture coordinates do not change.
+    pub fn tangents(&self, point: &SurfacePoint) -> Option<Tangents> {
+        match self {
+            Self::Mesh(placed) => placed.tangents(point.primitive),
+            Self::Sphere(sphere) => sphere.tangents(point.on_side(true).normal),
+        }
+    }
+
+    /// The directions of a normal map's x and y: the mesh's own, or else those of u and v.
+    pub fn normal_map_axes(&self, point: &SurfacePoint) -> Option<Tangents> {
+        let Self::Mesh(placed) = self else { return self.tangents(point) };
+        placed.stored_tangents(point).or_else(|| self.tangents(point))
+    }
 }
 
 /// Picks points uniformly by area.
@@ -71,15 +95,13 @@ impl AreaSampler {
         self.primitives.total()
     }
 
-    /// A primitive and a point on it.
     #[inline(always)]
-    pub fn sample(&self, u: Vec2) -> Option<(u32, SurfacePoint)> {
+    pub fn sample(&self, u: Vec2) -> Option<SurfacePoint> {
         let choice = self.primitives.sample(u.x)?;
         let (primitive, u) = (choice.index as u32, u.with_x(choice.remainder));
-        let point = match &self.geometry {
+        Some(match &self.geometry {
             Geometry::Mesh(mesh) => mesh.point(primitive, warp::triangle(u)),
             Geometry::Sphere(sphere) => sphere.point(warp::sphere(u)),
-        };
-        Some((primitive, point))
+        })
     }
 }

@@ -2,17 +2,17 @@
 
 use std::f32::consts::{PI, TAU};
 
-use glam::{Quat, Vec2, Vec3};
+use glam::{Mat3, Vec2, Vec3};
 
-use super::{Ray, SurfacePoint, Triangle};
+use super::{Ray, SurfacePoint, Tangents, Triangle};
 use crate::math::{Aabb, ROUNDOFF};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sphere {
     pub centre: Vec3,
     pub radius: f32,
-    /// Turns a world direction into the space of the texture, whose north is +y. `None` if there is no texture.
-    pub texture_from_world: Option<Quat>,
+    /// Turns a world direction into the space of the texture, whose north is +y. It may mirror.
+    pub texture_from_world: Mat3,
 }
 
 impl Sphere {
@@ -49,13 +49,21 @@ impl Sphere {
     /// The point on the outside whose normal is `normal`.
     pub fn point(&self, normal: Vec3) -> SurfacePoint {
         let clearance = ROUNDOFF * (6.0 * self.centre.abs().max_element() + 12.0 * self.radius);
-        let mut point = SurfacePoint::free(self.centre + self.radius * normal, normal, clearance);
-        if let Some(rotation) = self.texture_from_world {
-            let local = rotation * normal;
-            point.uv =
-                Vec2::new(0.5 + local.x.atan2(local.z) / TAU, 1.0 - local.y.clamp(-1.0, 1.0).acos() / PI);
-        }
-        point
+        SurfacePoint::free(self.centre + self.radius * normal, normal, clearance)
+    }
+
+    /// The texture's middle faces +z, and v runs from the south pole to the north.
+    pub(super) fn uv(&self, normal: Vec3) -> Vec2 {
+        let local = self.texture_from_world * normal;
+        Vec2::new(0.5 + local.x.atan2(local.z) / TAU, 1.0 - local.y.clamp(-1.0, 1.0).acos() / PI)
+    }
+
+    pub(super) fn tangents(&self, normal: Vec3) -> Option<Tangents> {
+        let local = self.texture_from_world * normal;
+        let east = Vec3::new(local.z, 0.0, -local.x);
+        let north = local.cross(east.try_normalize()?);
+        let in_world = |direction: Vec3| self.texture_from_world.transpose() * direction * self.radius;
+        Some(Tangents { along_u: in_world(east * TAU), along_v: in_world(north * PI) })
     }
 
     pub fn point_near(&self, position: Vec3) -> SurfacePoint {

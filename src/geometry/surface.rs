@@ -43,7 +43,9 @@ pub(crate) struct SurfacePoint {
     pub normal: Vec3,
     /// The interpolated normal of this side.
     pub shading_normal: Vec3,
-    pub uv: Vec2,
+    pub primitive: u32,
+    /// The weights of a triangle's second and third corners.
+    pub barycentric: Vec2,
     /// A distance along the normal beyond which rounding cannot put a point back on the surface.
     pub clearance: f32,
     /// Whether this is the side from which the corners run anticlockwise, or a sphere's outside.
@@ -54,7 +56,15 @@ impl SurfacePoint {
     /// A point in mid-air that faces along `normal`.
     #[inline]
     pub fn free(position: Vec3, normal: Vec3, clearance: f32) -> Self {
-        Self { position, normal, shading_normal: normal, uv: Vec2::ZERO, clearance, front: true }
+        Self {
+            position,
+            normal,
+            shading_normal: normal,
+            primitive: 0,
+            barycentric: Vec2::ZERO,
+            clearance,
+            front: true,
+        }
     }
 
     /// The same point on the front or the back.

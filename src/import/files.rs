@@ -1,11 +1,9 @@
-//! Finds files and decodes their text and images, in one place for every format.
+//! Finds files and decodes their text, in one place for every format.
 
-use std::collections::BTreeMap;
+use std::io::Read;
 use std::path::{Component, Path, PathBuf};
-use std::sync::Arc;
 
 use crate::error::{Error, Result};
-use crate::material::Image;
 
 /// In lower case.
 pub(super) fn extension(path: &Path) -> String {
@@ -16,8 +14,16 @@ pub(super) fn stem(path: &Path) -> String {
     path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
+/// A `.gz` file is unpacked.
 pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    std::fs::read(path).map_err(|cause| Error::input(path, None, format!("cannot read the file: {cause}")))
+    let unreadable = |cause| Error::input(path, None, format!("cannot read the file: {cause}"));
+    let bytes = std::fs::read(path).map_err(unreadable)?;
+    if extension(path) != "gz" {
+        return Ok(bytes);
+    }
+    let mut unpacked = Vec::new();
+    flate2::read::MultiGzDecoder::new(&bytes[..]).read_to_end(&mut unpacked).map_err(unreadable)?;
+    Ok(unpacked)
 }
 
 /// The text of a file, with `\n` ending each line. A byte-order mark names the encoding; without one it is
@@ -54,30 +60,4 @@ fn ignoring_case(folder: &Path, relative: &Path) -> Option<PathBuf> {
         names.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min().map(|name| path.join(name))
     };
     relative.components().try_fold(folder.to_owned(), step).filter(|path| path.is_file())
-}
-
-/// Decodes each image once, however many materials use it.
-#[derive(Default)]
-pub(super) struct Images(BTreeMap<PathBuf, Arc<Image>>);
-
-impl Images {
-    pub fn into_paths(self) -> impl Iterator<Item = PathBuf> {
-        self.0.into_keys()
-    }
-
-    pub fn load(&mut self, referrer: &Path, written: &str) -> Result<Arc<Image>> {
-        let path = find(referrer, written)?;
-        if let Some(image) = self.0.get(&path) {
-            return Ok(Arc::clone(image));
-        }
-        let unreadable = |cause: &dyn std::fmt::Display| {
-            Error::Invalid(format!("cannot read {}: {cause}", path.display()))
-        };
-        let reader = image::ImageReader::open(&path).and_then(image::ImageReader::with_guessed_format);
-        let decoded =
-            reader.map_err(|cause| unreadable(&cause))?.decode().map_err(|cause| unreadable(&cause))?;
-        let image = Arc::new(Image::new(decoded).ok_or_else(|| unreadable(&"it has no pixels"))?);
-        self.0.insert(path, Arc::clone(&image));
-        Ok(image)
-    }
 }

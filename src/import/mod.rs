@@ -1,78 +1,100 @@
-//! Reads scene files. Importers describe a scene to a `SceneBuilder` and know nothing of the solvers.
+//! Reads scene files. Each importer turns a file into `Content`, and knows nothing of the solvers.
 
+mod content;
 mod files;
+mod gltf;
+mod images;
+mod mitsuba;
 mod mtl;
 mod obj;
+mod optics;
+mod pbrt;
 mod ply;
+mod spectrum;
 mod statements;
 #[cfg(test)]
 mod tests;
 mod toml;
 
+use std::collections::HashSet;
 use std::path::Path;
 
-use self::files::Images;
-use crate::error::{Error, Result};
-use crate::material::Material;
-use crate::scene::{Light, Scene, SceneBuilder, Shape};
-
-/// One named surface of a mesh file.
-#[derive(Clone)]
-struct Part {
-    name: String,
-    shape: Shape,
-    material: Material,
-}
+use self::content::{Content, Part};
+use self::images::Images;
+use crate::error::{Error, Result, location};
+use crate::scene::{Light, Scene, SceneBuilder};
 
 /// What the importers share while one scene is read.
 #[derive(Default)]
 struct Import {
+    /// It takes the warnings and the names of the files as they come, and the content at the end.
     builder: SceneBuilder,
     images: Images,
+    /// The warnings so far, without their places.
+    said: HashSet<String>,
 }
 
 impl Scene {
-    /// Reads a `.toml`, `.obj` or `.ply` file. Paths in it are relative to it.
+    /// Reads a `.toml`, `.obj`, `.ply`, `.gltf`, `.glb`, `.xml` (Mitsuba) or `.pbrt` file. Paths in it are
+    /// relative to it.
     ///
-    /// An OBJ or PLY file with no light gets a uniform sky.
+    /// An OBJ, PLY or glTF file with no light gets a uniform sky.
     ///
     /// # Errors
     /// [`Error::Input`], with the file, the line and the cause.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let mut import = Import::default();
-        match files::extension(path).as_str() {
-            "toml" => {
-                import.builder.files.push(path.into());
-                toml::read(path, &mut import)?;
-            }
-            "obj" | "ply" => import.add_mesh_file(path).map_err(|error| error.at(path, None))?,
-            _ => return Err(Error::input(path, None, "a scene must be a .toml, .obj or .ply file")),
-        }
+        let (path, mut import) = (path.as_ref(), Import::default());
+        import.add_scene(path).map_err(|error| error.at(path, None))?;
         import.builder.files.extend(import.images.into_paths());
         Ok(import.builder.build())
     }
 }
 
 impl Import {
-    fn add_mesh_file(&mut self, path: &Path) -> Result<()> {
-        for part in self.read_mesh_file(path, true)? {
-            self.builder.add_shape(&part.name, part.shape, &part.material)?;
-        }
-        if !self.builder.has_light() {
+    fn add_scene(&mut self, path: &Path) -> Result<()> {
+        let mut content = self.read(path)?;
+        if matches!(&*files::extension(path), "obj" | "ply" | "gltf" | "glb") && !content.has_light() {
             self.builder.warn(format!("{} has no light, so a uniform sky lights it", path.display()));
-            self.builder.add_light(Light::sky([1.0; 3]))?;
+            content.add_light(Light::sky([1.0; 3]))?;
         }
-        Ok(())
+        content.add_to(&mut self.builder)
+    }
+
+    /// A file of any format.
+    fn read(&mut self, path: &Path) -> Result<Content> {
+        let read = match &*files::extension(path) {
+            "obj" | "ply" => {
+                return Ok(Content { parts: self.read_mesh_file(path, true)?, ..Content::default() });
+            }
+            "toml" => toml::read,
+            "gltf" | "glb" => gltf::read,
+            "xml" => mitsuba::read,
+            "pbrt" => pbrt::read,
+            _ => {
+                return Err(Error::input(
+                    path,
+                    None,
+                    "a scene must be a .toml, .obj, .ply, .gltf, .glb, .xml or .pbrt file",
+                ));
+            }
+        };
+        self.builder.files.push(path.into());
+        read(path, self).map_err(|error| error.at(path, None))
     }
 
     fn read_mesh_file(&mut self, path: &Path, with_materials: bool) -> Result<Vec<Part>> {
-        self.builder.files.push(path.into());
         let parts = match files::extension(path).as_str() {
             "obj" => obj::read(path, with_materials, self)?,
-            "ply" => ply::read(path, self)?,
+            "ply" => ply::read_parts(path, self)?,
             _ => return Err(Error::Invalid(format!("{} is no .obj or .ply file", path.display()))),
         };
         if parts.is_empty() { Err(Error::input(path, None, "the file has no faces")) } else { Ok(parts) }
+    }
+
+    /// Gives `warning` once, at the first place where it comes up.
+    fn warn(&mut self, path: &Path, line: Option<usize>, warning: impl std::fmt::Display) {
+        if self.said.insert(warning.to_string()) {
+            self.builder.warn(format!("{}: {warning}", location(path, line)));
+        }
     }
 }

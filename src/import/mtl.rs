@@ -1,15 +1,15 @@
 //! Wavefront MTL material libraries.
 
 use std::path::Path;
-use std::sync::Arc;
 
-use glam::{DVec3, Vec2};
+use glam::{Affine2, DVec3, Vec2};
 
 use super::statements::{self, Statement, split_word};
 use super::{Import, files};
 use crate::error::{Error, Result, location, require};
-use crate::material::{Material, Specular, Texture};
+use crate::material::{Material, Model, Relief, Roughness};
 use crate::math::Rgb;
+use crate::texture::{Channel, Encoding, ImageMap, Texture, Wrap};
 
 /// A material as written.
 #[derive(Default)]
@@ -25,7 +25,11 @@ struct Entry {
     dissolve: Option<f32>,
     transparency: Option<f32>,
     illumination_model: Option<u8>,
-    texture: Option<Arc<Texture>>,
+    texture: Option<Texture>,
+    specular_map: Option<Texture>,
+    emission_map: Option<Texture>,
+    opacity_map: Option<Texture>,
+    normal_map: Option<Texture>,
 }
 
 pub(super) fn read(path: &Path, import: &mut Import) -> Result<Vec<(String, Material)>> {
@@ -41,6 +45,13 @@ pub(super) fn read(path: &Path, import: &mut Import) -> Result<Vec<(String, Mate
             return Err(Error::Invalid(format!("`{}` comes before any `newmtl`", statement.keyword)));
         };
         let number = || statement.finite_numbers::<1>(1).map(|([number], _)| Some(number as f32));
+        let mut map = |encoding| {
+            let left_out =
+                |cause: Error| format!("{}; the texture is left out", cause.at(path, Some(statement.line)));
+            image_map(path, statement.rest, encoding, import)
+                .map_err(|cause| import.builder.warn(left_out(cause)))
+                .ok()
+        };
         match keyword.as_str() {
             "kd" => entry.diffuse = Some(color(statement)?),
             "ks" => entry.specular = Some(color(statement)?),
@@ -54,14 +65,16 @@ pub(super) fn read(path: &Path, import: &mut Import) -> Result<Vec<(String, Mate
             "d" => entry.dissolve = number()?,
             "tr" => entry.transparency = number()?,
             "illum" => entry.illumination_model = number()?.map(|model| model as u8),
-            "map_kd" => match texture(path, statement.rest, import) {
-                Ok(texture) => entry.texture = Some(Arc::new(texture)),
-                Err(cause) => {
-                    import
-                        .builder
-                        .warn(format!("{}; the texture is left out", cause.at(path, Some(statement.line))));
-                }
-            },
+            "map_kd" => entry.texture = map(Encoding::Srgb).map(Texture::from),
+            "map_ks" => entry.specular_map = map(Encoding::Srgb).map(Texture::from),
+            "map_ke" => entry.emission_map = map(Encoding::Srgb).map(Texture::from),
+            "norm" => entry.normal_map = map(Encoding::Linear).map(Texture::from),
+            "map_d" => {
+                let channel =
+                    |map: &ImageMap| if map.image.has_alpha() { Channel::Alpha } else { Channel::Luminance };
+                entry.opacity_map =
+                    map(Encoding::Linear).map(|map| ImageMap { channel: channel(&map), ..map }.into());
+            }
             // Ambient light stands in for the interreflection that is solved for here.
             "ka" | "map_ka" => {}
             _ => import.builder.warn(format!(
@@ -90,8 +103,8 @@ fn color(statement: &Statement) -> Result<Rgb> {
 }
 
 /// Options come first; the rest is the file's name, which may hold spaces.
-fn texture(path: &Path, mut words: &str, import: &mut Import) -> Result<Texture> {
-    let (mut scale, mut offset) = (Vec2::ONE, Vec2::ZERO);
+fn image_map(path: &Path, mut words: &str, encoding: Encoding, import: &mut Import) -> Result<ImageMap> {
+    let (mut scale, mut offset, mut wrap) = (Vec2::ONE, Vec2::ZERO, Wrap::Repeat);
     while words.starts_with('-') {
         let option;
         (option, words) = split_word(words);
@@ -107,6 +120,11 @@ fn texture(path: &Path, mut words: &str, import: &mut Import) -> Result<Texture>
         match option {
             "-s" => scale = pair(1.0),
             "-o" => offset = pair(0.0),
+            "-clamp" => {
+                let setting;
+                (setting, words) = split_word(words);
+                wrap = if setting == "on" { Wrap::Clamp } else { Wrap::Repeat };
+            }
             _ => {
                 import.builder.warn(format!("{}: the texture option `{option}` is ignored", path.display()));
                 if numbers.is_empty() {
@@ -115,7 +133,16 @@ fn texture(path: &Path, mut words: &str, import: &mut Import) -> Result<Texture>
             }
         }
     }
-    Ok(Texture { image: import.images.load(path, words.trim_matches('"'))?, scale, offset })
+    let map = ImageMap::new(import.images.load(path, words.trim_matches('"'), encoding)?);
+    Ok(ImageMap {
+        image_from_uv: Affine2::from_scale_angle_translation(scale, 0.0, offset),
+        wrap: [wrap; 2],
+        ..map
+    })
+}
+
+fn mapped(color: Rgb, map: &Option<Texture>) -> Texture {
+    map.clone().map_or(color.into(), |map| map.times(color))
 }
 
 impl Entry {
@@ -131,10 +158,7 @@ impl Entry {
             }
             // Exporters disagree on whether Tf is what passes or what is stopped, so only its hue counts.
             let filter = self.filter.filter(|filter| filter.max_element() > 0.0).unwrap_or(Rgb::ONE);
-            return Material {
-                emission: self.emission,
-                ..Material::tinted_glass(ior, filter / filter.max_element())
-            };
+            return self.finished(Material::tinted_glass(ior, filter / filter.max_element()));
         }
 
         let diffuse = match (self.diffuse, &self.texture) {
@@ -145,7 +169,7 @@ impl Entry {
             (Some(diffuse), _) => diffuse,
             (None, Some(_)) => Rgb::ONE,
             _ if self.specular.is_none() && self.emission == Rgb::ZERO && !self.is_mirror() => {
-                Material::plain().diffuse
+                Rgb::splat(Material::PLAIN)
             }
             _ => Rgb::ZERO,
         };
@@ -170,11 +194,23 @@ impl Entry {
         if opacity.is_some_and(|opacity| opacity <= 0.0) {
             warn(format!("`{name}` has d 0, so it is invisible"));
         }
+        let color = mapped(diffuse / total.max(1.0), &self.texture);
+        let model = match mapped(specular / total.max(1.0), &self.specular_map) {
+            specular if specular.is_black() => Model::Diffuse { color },
+            specular => Model::Glossy { color, specular, roughness: Roughness::ggx(alpha), ior: None },
+        };
+        let opacity = mapped(Rgb::splat(opacity.unwrap_or(1.0).clamp(0.0, 1.0)), &self.opacity_map);
+        Material { opacity, ..self.finished(model.into()) }
+    }
+
+    /// With what every kind of material may have.
+    fn finished(&self, material: Material) -> Material {
+        let emission =
+            if self.emission == Rgb::ZERO && self.emission_map.is_some() { Rgb::ONE } else { self.emission };
         Material {
-            texture: self.texture.clone(),
-            emission: self.emission,
-            opacity: opacity.unwrap_or(1.0).clamp(0.0, 1.0),
-            ..Material::of(diffuse / total.max(1.0), Specular::reflector(specular / total.max(1.0), alpha))
+            emission: mapped(emission, &self.emission_map),
+            relief: self.normal_map.clone().map(|map| Relief::Normals { map, scale: Vec2::ONE }),
+            ..material
         }
     }
 

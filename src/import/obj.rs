@@ -57,6 +57,7 @@ struct Reader {
 }
 
 pub(super) fn read(path: &Path, with_materials: bool, import: &mut Import) -> Result<Vec<Part>> {
+    import.builder.files.push(path.into());
     let mut reader = Reader::default();
     reader.key.name = files::stem(path);
     let mut materials = HashMap::new();
@@ -88,11 +89,11 @@ pub(super) fn read(path: &Path, with_materials: bool, import: &mut Import) -> Re
         })
     };
     let into_part = |Group { key, mut mesh, has_uvs, .. }| {
-        let material = key.material.map_or_else(Material::plain, &mut material_named);
+        let material = key.material.clone().map_or_else(Material::plain, &mut material_named);
         if !has_uvs {
-            mesh.uvs = Vec::new();
+            mesh.attributes.uvs = Vec::new();
         }
-        Part { name: key.name, shape: Shape::of_mesh(mesh), material }
+        Part { name: key.name, shape: Shape::of_mesh(mesh), material, material_name: key.material }
     };
     Ok(reader.groups.into_iter().map(into_part).collect())
 }
@@ -182,9 +183,9 @@ impl Group {
         *self.vertex_of.entry(corner).or_insert_with(|| {
             self.mesh.positions.push(vertices.positions[corner.position as usize]);
             self.has_uvs |= corner.uv.is_some();
-            self.mesh.uvs.push(corner.uv.map_or(Vec2::ZERO, |uv| vertices.uvs[uv as usize]));
+            self.mesh.attributes.uvs.push(corner.uv.map_or(Vec2::ZERO, |uv| vertices.uvs[uv as usize]));
             let normal = corner.normal.filter(|_| self.key.smooth);
-            self.mesh.normals.extend(normal.map(|normal| vertices.normals[normal as usize]));
+            self.mesh.attributes.normals.extend(normal.map(|normal| vertices.normals[normal as usize]));
             self.mesh.positions.len() as u32 - 1
         })
     }

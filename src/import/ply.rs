@@ -9,7 +9,6 @@ use smallvec::SmallVec;
 
 use super::{Import, Part, files};
 use crate::error::{Error, Result, require};
-use crate::material::Material;
 use crate::scene::{MeshData, Shape};
 
 /// The names that files use for each value of a `Vertex`.
@@ -155,7 +154,14 @@ impl Body<'_> {
     }
 }
 
-pub(super) fn read(path: &Path, import: &mut Import) -> Result<Vec<Part>> {
+/// The mesh as one part, or none if it has no faces.
+pub(super) fn read_parts(path: &Path, import: &mut Import) -> Result<Vec<Part>> {
+    let mesh = Some(read(path, import)?).filter(|mesh| !mesh.indices.is_empty());
+    Ok(mesh.map(|mesh| Part::plain(&files::stem(path), Shape::of_mesh(mesh))).into_iter().collect())
+}
+
+pub(super) fn read(path: &Path, import: &mut Import) -> Result<MeshData> {
+    import.builder.files.push(path.into());
     let bytes = files::read_bytes(path)?;
     let (header, mut body) = split(path, &bytes)?;
     let mut mesh = MeshData::default();
@@ -202,8 +208,7 @@ pub(super) fn read(path: &Path, import: &mut Import) -> Result<Vec<Part>> {
             .and_then(|corners| mesh.add_polygon(&corners))
             .map_err(|cause| Error::input(path, None, format!("face {number}: {cause}")))?;
     }
-    let part = || Part { name: files::stem(path), shape: Shape::of_mesh(mesh), material: Material::plain() };
-    Ok((!faces.is_empty()).then(part).into_iter().collect())
+    Ok(mesh)
 }
 
 fn vertex_data(vertices: &[Vertex], element: &ElementDef) -> Result<MeshData> {
@@ -216,8 +221,14 @@ fn vertex_data(vertices: &[Vertex], element: &ElementDef) -> Result<MeshData> {
     let if_present = |fields| if has(fields) { vertices } else { &[] };
     Ok(MeshData {
         positions: vertices.iter().map(|vertex| DVec3::from_slice(&vertex.0)).collect(),
-        normals: if_present(3..6).iter().map(|vertex| DVec3::from_slice(&vertex.0[3..]).as_vec3()).collect(),
-        uvs: if_present(6..8).iter().map(|vertex| DVec2::from_slice(&vertex.0[6..]).as_vec2()).collect(),
+        attributes: crate::geometry::Attributes {
+            normals: if_present(3..6)
+                .iter()
+                .map(|vertex| DVec3::from_slice(&vertex.0[3..]).as_vec3())
+                .collect(),
+            uvs: if_present(6..8).iter().map(|vertex| DVec2::from_slice(&vertex.0[6..]).as_vec2()).collect(),
+            ..Default::default()
+        },
         indices: Vec::new(),
     })
 }

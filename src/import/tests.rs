@@ -1,14 +1,14 @@
 use glam::{DVec3, Vec2, Vec3};
 use rand::RngExt;
 
-use crate::geometry::{Geometry, Ray, Triangle};
-use crate::material::{Material, Specular};
+use crate::geometry::{Geometry, Ray, TexturePoint, Triangle};
+use crate::material::{Material, Model};
 use crate::math::Rgb;
 use crate::sampling::Seed;
 use crate::{Error, Result, Scene};
 
 /// Loads the first of `files`.
-fn load(files: &[(&str, &[u8])]) -> Result<Scene> {
+pub(super) fn load(files: &[(&str, &[u8])]) -> Result<Scene> {
     let folder = tempfile::tempdir().unwrap();
     for (name, bytes) in files {
         let path = folder.path().join(name);
@@ -18,12 +18,12 @@ fn load(files: &[(&str, &[u8])]) -> Result<Scene> {
     Scene::load(folder.path().join(files[0].0))
 }
 
-fn load_text(name: &str, text: &str) -> Result<Scene> {
+pub(super) fn load_text(name: &str, text: &str) -> Result<Scene> {
     load(&[(name, text.as_bytes())])
 }
 
 /// In the file's own coordinates.
-fn triangles(scene: &Scene) -> Vec<[Vec3; 3]> {
+pub(super) fn triangles(scene: &Scene) -> Vec<[Vec3; 3]> {
     let meshes = scene.objects.iter().filter_map(|object| match &object.geometry {
         Geometry::Mesh(mesh) => Some(mesh.triangles()),
         Geometry::Sphere(_) => None,
@@ -35,7 +35,7 @@ fn triangles(scene: &Scene) -> Vec<[Vec3; 3]> {
 }
 
 #[track_caller]
-fn assert_refused(loaded: Result<Scene>, at: Option<usize>, saying: &str) {
+pub(super) fn assert_refused(loaded: Result<Scene>, at: Option<usize>, saying: &str) {
     match loaded {
         Err(Error::Input { line, cause, .. }) => {
             assert!(line == at && cause.contains(saying), "line {line:?}: {cause}")
@@ -109,48 +109,56 @@ fn text_is_read_as_people_save_it() {
     }
 }
 
+/// The base, the highlight and its width.
+fn gloss(material: &Material) -> (Rgb, Rgb, f32) {
+    let Model::Glossy { color, specular, roughness, ior: None } = material.model() else {
+        panic!("{material:?}")
+    };
+    (color.mean(), specular.mean(), roughness.alpha.mean().x)
+}
+
+/// The index and the tint.
+fn glass(material: &Material) -> (f32, Rgb) {
+    let Model::Glass { ior, transmittance, .. } = material.model() else { panic!("{material:?}") };
+    (*ior, transmittance.mean())
+}
+
 #[test]
 fn mtl_models_become_materials() {
-    assert!(matches!(material("Kd 0 0 0\nKs 0.9 0.9 0.9\nNs 5\nillum 3").specular, Specular::Mirror { .. }));
-    assert!(
-        matches!(material("Kd 0.5\nKs 0.2\nNs 198\nillum 2").specular, Specular::Gloss { alpha, .. } if (alpha - 0.1).abs() < 1e-6)
-    );
-    assert!(matches!(material("Kd 0.5\nKs 0.2\nillum 1").specular, Specular::None));
+    assert_eq!(material("Kd 0 0 0\nKs 0.9 0.9 0.9\nNs 5\nillum 3").model().name(), "mirror");
+    assert!((gloss(&material("Kd 0.5\nKs 0.2\nNs 198\nillum 2")).2 - 0.1).abs() < 1e-6);
+    assert_eq!(material("Kd 0.5\nKs 0.2\nillum 1").model().name(), "diffuse");
     for filter in ["0.1 0.1 0.1", "0 0 0", "1 1 1"] {
-        let glass = material(&format!("Kd 0.5\nNi 1.33\nTf {filter}\nd 0.2\nillum 7"));
-        assert!(
-            matches!(glass.specular, Specular::Glass { ior: 1.33, tint } if tint == Rgb::ONE)
-                && !glass.is_diffuse()
-                && glass.opacity == 1.0
-        );
+        let water = material(&format!("Kd 0.5\nNi 1.33\nTf {filter}\nd 0.2\nillum 7"));
+        assert!(glass(&water) == (1.33, Rgb::ONE) && !water.has_holes());
     }
-    assert!(
-        matches!(material("Tf 0.8 0.2 0.2\nillum 6").specular, Specular::Glass { tint, .. } if tint == Rgb::new(1.0, 0.5, 0.5))
+    assert_eq!(glass(&material("Tf 0.8 0.2 0.2\nillum 6")).1, Rgb::new(1.0, 0.5, 0.5));
+    assert_eq!(
+        ["d 0.25", "Tr 0.25", "d 1\nTr 1"].map(|line| material(line).opacity.mean().x),
+        [0.25, 0.75, 1.0]
     );
-    assert_eq!(["d 0.25", "Tr 0.25", "d 1\nTr 1"].map(|line| material(line).opacity), [0.25, 0.75, 1.0]);
 
     let too_bright = with_mtl("Kd 1 0.5 0.5\nKs 1 1 1\nKe 1 2 3", &[]);
     let scaled = &too_bright.objects[0].material;
-    assert_eq!((scaled.diffuse, scaled.specular.albedo()), (Rgb::new(0.5, 0.25, 0.25), Rgb::splat(0.5)));
-    assert_eq!(scaled.emission, Rgb::new(1.0, 2.0, 3.0));
+    assert_eq!((gloss(scaled).0, gloss(scaled).1), (Rgb::new(0.5, 0.25, 0.25), Rgb::splat(0.5)));
+    assert_eq!(scaled.emission.mean(), Rgb::new(1.0, 2.0, 3.0));
     assert!(matches!(too_bright.warnings(), [warning] if warning.contains("a.mtl:1: Kd + Ks")));
 }
 
 #[test]
-fn a_texture_is_found_and_scaled_and_a_missing_one_is_a_warning() {
-    let mut png = std::io::Cursor::new(Vec::new());
-    image::RgbImage::from_raw(1, 2, vec![255, 0, 0, 0, 0, 255])
-        .unwrap()
-        .write_to(&mut png, image::ImageFormat::Png)
-        .unwrap();
-    let mtl = "Ke 1\nmap_Kd -s 1 10 1 tex\\My Wood.PNG";
-    let scene = with_mtl(mtl, &[("tex/my wood.png", png.get_ref())]);
-    let at = |v| scene.objects[0].material.reflectance(Vec2::new(0.5, v));
-    assert!(
-        scene.warnings().is_empty()
-            && at(0.025).abs_diff_eq(Rgb::Z, 1e-5)
-            && at(0.075).abs_diff_eq(Rgb::X, 1e-5)
-    );
+fn i3_a_texture_is_found_and_scaled_and_a_missing_one_is_a_warning() {
+    let mut jpeg = std::io::Cursor::new(Vec::new());
+    let red_above_blue =
+        image::RgbImage::from_fn(32, 32, |_, y| [[255, 0, 0], [0, 0, 255]][y as usize / 16].into());
+    red_above_blue.write_to(&mut jpeg, image::ImageFormat::Jpeg).unwrap();
+    let mtl = "Ke 1\nmap_Kd -s 1 10 1 tex\\My Wood.JPG\nd 1\nTr 0";
+    let scene = with_mtl(mtl, &[("tex/my wood.jpg", jpeg.get_ref())]);
+    let material = &scene.objects[0].material;
+    let Model::Diffuse { color } = material.model() else { panic!("{material:?}") };
+    let at = |v| color.at(&TexturePoint::at(Vec2::new(0.5, v)));
+    assert!(scene.warnings().is_empty() && !material.has_holes());
+    // JPEG moves a pure colour by a level or two.
+    assert!(at(0.025).abs_diff_eq(Rgb::Z, 0.02) && at(0.075).abs_diff_eq(Rgb::X, 0.02));
     assert!(matches!(with_mtl(mtl, &[]).warnings(), [warning] if warning.contains("a.mtl:3: cannot find")));
 }
 

@@ -75,7 +75,11 @@ fn mixed_scene(rng: &mut Pcg32) -> Vec<Geometry> {
         objects.push(Geometry::Mesh(PlacedMesh::instance_of(Arc::clone(&shared), transform)));
     }
     objects.extend((0..20).map(|_| {
-        Geometry::Sphere(Sphere { centre: point_in_cube(rng), radius: 0.1, texture_from_world: None })
+        Geometry::Sphere(Sphere {
+            centre: point_in_cube(rng),
+            radius: 0.1,
+            texture_from_world: glam::Mat3::IDENTITY,
+        })
     }));
     objects
 }
@@ -179,13 +183,13 @@ fn a_ray_never_meets_the_surface_that_it_leaves() {
         let shapes = [
             Geometry::Mesh(PlacedMesh::in_world(triangle())),
             Geometry::Mesh(PlacedMesh::instance_of(Arc::new(triangle()), transform)),
-            Geometry::Sphere(Sphere { centre, radius: size, texture_from_world: None }),
+            Geometry::Sphere(Sphere { centre, radius: size, texture_from_world: glam::Mat3::IDENTITY }),
         ];
         for shape in shapes {
             let (surface, [kernel, _]) =
                 (crate::geometry::AreaSampler::new(&shape), kernels(std::slice::from_ref(&shape)));
             for _ in 0..200 {
-                let (_, point) = surface.sample(Vec2::new(rng.random(), rng.random())).unwrap();
+                let point = surface.sample(Vec2::new(rng.random(), rng.random())).unwrap();
                 let grazing = direction(&mut rng).reject_from(point.normal).normalize() + 1e-3 * point.normal;
                 assert!(!kernel.any(&point.ray(grazing), &|_| true), "{shape:?}");
                 let inwards = kernel.closest(&point.ray(-point.normal), &|_| true);

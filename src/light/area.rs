@@ -1,65 +1,144 @@
-//! Meshes and spheres that emit from their front.
+//! Meshes and spheres that emit.
 
 use std::f32::consts::PI;
 
-use glam::Vec2;
+use glam::{Vec2, Vec3};
 
 use super::LightSample;
+use super::tree::Glow;
 use crate::geometry::{AreaSampler, Geometry, Sphere, SurfacePoint};
 use crate::kernel::Precedence;
-use crate::math::{Frame, Rgb};
-use crate::sampling::warp;
+use crate::material::Material;
+use crate::math::{Aabb, Frame, Rgb, luminance};
+use crate::sampling::{Sampler, Seed, warp};
+
+/// A flat mesh of up to this many triangles is sampled as one piece, which keeps its samples stratified.
+const MOST_TRIANGLES_A_PIECE: u32 = 4;
 
 pub(crate) struct AreaLight {
     surface: AreaSampler,
-    /// Averaged over the holes of a cut-out.
-    radiance: Rgb,
+    material: Material,
+    /// Whether each triangle is a piece of its own in the light tree.
+    is_divided: bool,
+    /// Over the surface, holes included. For a texture it is an estimate, which only steers the sampling.
+    mean_radiance: Rgb,
 }
 
 impl AreaLight {
-    pub fn new(geometry: &Geometry, radiance: Rgb) -> Self {
-        Self { surface: AreaSampler::new(geometry), radiance }
+    pub fn new(geometry: &Geometry, material: &Material) -> Self {
+        let is_divided = match geometry {
+            Geometry::Sphere(_) => false,
+            Geometry::Mesh(placed) => {
+                let faces = &placed.mesh.faces;
+                placed.len() > MOST_TRIANGLES_A_PIECE
+                    || faces.iter().any(|face| face.normal.dot(faces[0].normal) < 0.9999)
+            }
+        };
+        let (surface, material) = (AreaSampler::new(geometry), material.clone());
+        let mut light = Self { surface, material, is_divided, mean_radiance: Rgb::ZERO };
+        light.mean_radiance = light.mean_over(256, |u| light.surface.sample(u));
+        light
+    }
+
+    /// Never zero, since the samples may have missed a small bright spot.
+    fn mean_over(&self, samples: u64, point: impl Fn(Vec2) -> Option<SurfacePoint>) -> Rgb {
+        let Material { emission, opacity, .. } = &self.material;
+        if let Some((emission, opacity)) = emission.constant().zip(opacity.constant()) {
+            return emission * opacity.x;
+        }
+        let at = |index| {
+            Some(self.radiance(&point(Sampler::new(Seed::new(0), index).draw().truncate().truncate())?))
+        };
+        let least = emission.mean().max(1e-3 * emission.greatest()) * 0.02;
+        ((0..samples).filter_map(at).sum::<Rgb>() / samples as f32).max(least)
+    }
+
+    /// Averaged over the chance of meeting a hole.
+    #[inline]
+    pub fn radiance(&self, point: &SurfacePoint) -> Rgb {
+        let geometry = self.surface.geometry();
+        self.material.emitted(geometry, point) * self.material.opacity_at(geometry, point)
+    }
+
+    /// Of all the sides that emit.
+    fn area(&self) -> f32 {
+        self.surface.area() * if self.material.emits_both_sides { 2.0 } else { 1.0 }
     }
 
     pub fn flux(&self) -> Rgb {
-        self.radiance * (PI * self.surface.area())
+        self.mean_radiance * (PI * self.area())
     }
 
-    /// A point that is uniform by area.
+    /// A point that is uniform over the sides that emit, and the flux that it stands for.
+    pub fn start(&self, u: Vec2) -> Option<(SurfacePoint, Rgb)> {
+        let (front, x) =
+            if self.material.emits_both_sides { (u.x < 0.5, (2.0 * u.x).fract()) } else { (true, u.x) };
+        let point = clear_of_its_mount(self.surface.sample(u.with_x(x))?).on_side(front);
+        Some((point, self.radiance(&point) * (PI * self.area())))
+    }
+
+    /// The piece that `point` lies on.
+    pub(super) fn piece_at(&self, point: &SurfacePoint) -> u32 {
+        if self.is_divided { point.primitive } else { 0 }
+    }
+
+    /// What the light tree knows of each piece.
+    pub(super) fn glows(&self) -> Vec<Glow> {
+        let flat = |bounds, normal, radiance, area: f32| {
+            let spread = if self.material.emits_both_sides { PI } else { 0.0 };
+            Glow::of_surface(bounds, normal, spread, luminance(radiance) * area)
+        };
+        let mesh = match self.surface.geometry() {
+            Geometry::Mesh(mesh) => mesh,
+            Geometry::Sphere(sphere) => {
+                let intensity = luminance(self.mean_radiance) * sphere.area() / 4.0;
+                return vec![Glow::of_surface(sphere.bounds(), Vec3::Z, PI, intensity)];
+            }
+        };
+        let normal = |primitive| mesh.point(primitive, Vec2::splat(0.3)).normal;
+        if !self.is_divided {
+            let bounds = Aabb::of(mesh.triangles().flat_map(|triangle| triangle.0));
+            return vec![flat(bounds, normal(0), self.mean_radiance, self.surface.area())];
+        }
+        let of_triangle = |primitive| {
+            let radiance = self.mean_over(16, |u| Some(mesh.point(primitive, warp::triangle(u))));
+            let triangle = mesh.triangle(primitive);
+            flat(Aabb::of(triangle.0), normal(primitive), radiance, triangle.area())
+        };
+        (0..mesh.len()).map(of_triangle).collect()
+    }
+
+    /// A point of `piece` to light `receiver` from: uniform by area, or by solid angle on a sphere's outside.
     #[inline(always)]
-    pub fn point(&self, u: Vec2) -> Option<SurfacePoint> {
-        self.surface.sample(u).map(|(_, point)| clear_of_its_mount(point))
+    pub(super) fn point_for(&self, piece: u32, receiver: &SurfacePoint, u: Vec2) -> Option<SurfacePoint> {
+        let point = match self.surface.geometry() {
+            Geometry::Mesh(mesh) if self.is_divided => mesh.point(piece, warp::triangle(u)),
+            Geometry::Sphere(sphere) => match Cone::around(sphere, receiver) {
+                Some(cone) => return Some(cone.point(sphere, receiver, u)),
+                None => self.surface.sample(u)?,
+            },
+            Geometry::Mesh(_) => self.surface.sample(u)?,
+        };
+        Some(clear_of_its_mount(point).met_by(point.position - receiver.position))
     }
 
-    /// A point to light `receiver` from: uniform by area on a mesh, and by solid angle on a sphere.
-    #[inline(always)]
-    pub(super) fn point_for(&self, receiver: &SurfacePoint, u: Vec2) -> Option<SurfacePoint> {
-        let Geometry::Sphere(sphere) = self.surface.geometry() else { return self.point(u) };
-        let cone = Cone::around(sphere, receiver)?;
-        let ray = warp::cone(u, cone.height);
-        // The normal where that ray meets the sphere, from angles alone so that a tiny sphere stays exact.
-        let sideways = ray.truncate() / cone.sine;
-        let cos_incidence = (1.0 - sideways.length_squared()).max(0.0).sqrt();
-        let normal = (sideways * ray.z - ray.truncate() * cos_incidence)
-            .extend(-sideways.dot(ray.truncate()) - ray.z * cos_incidence);
-        let axis = (sphere.centre - receiver.position).normalize();
-        Some(sphere.point(Frame::around(axis).to_world(normal).normalize()))
-    }
-
+    /// `emitter` is on the side that faces `receiver`.
     #[inline(always)]
     pub(super) fn resample(&self, receiver: &SurfacePoint, emitter: &SurfacePoint) -> Option<LightSample> {
         let offset = emitter.position - receiver.position;
         let direction = offset.try_normalize()?;
+        let by_area = |area: f32| offset.length_squared() / (-direction.dot(emitter.normal) * area);
         let pdf_solid_angle = match self.surface.geometry() {
-            Geometry::Sphere(sphere) => warp::cone_pdf(Cone::around(sphere, receiver)?.height),
-            Geometry::Mesh(_) => {
-                offset.length_squared() / (-direction.dot(emitter.normal) * self.surface.area())
-            }
+            Geometry::Sphere(sphere) => Cone::around(sphere, receiver)
+                .map_or_else(|| by_area(sphere.area()), |cone| warp::cone_pdf(cone.height)),
+            Geometry::Mesh(mesh) if self.is_divided => by_area(mesh.triangle(emitter.primitive).area()),
+            Geometry::Mesh(_) => by_area(self.surface.area()),
         };
-        (pdf_solid_angle > 0.0 && pdf_solid_angle.is_finite()).then(|| LightSample {
+        let radiance = self.radiance(emitter);
+        (pdf_solid_angle > 0.0 && pdf_solid_angle.is_finite() && radiance != Rgb::ZERO).then(|| LightSample {
             source: 0,
             direction,
-            weight: self.radiance / pdf_solid_angle,
+            weight: radiance / pdf_solid_angle,
             pdf_solid_angle,
             end: Some(emitter.lifted()),
         })
@@ -79,9 +158,20 @@ struct Cone {
 }
 
 impl Cone {
-    /// `None` from inside, where the sphere is dark.
+    /// `None` from inside.
     fn around(sphere: &Sphere, receiver: &SurfacePoint) -> Option<Self> {
-        let sine = sphere.radius / sphere.centre.distance(receiver.position);
+        let sine = sphere.radius / sphere.centre.distance(receiver.lifted());
         (sine < 1.0).then(|| Self { sine, height: sine * sine / (1.0 + (1.0 - sine * sine).sqrt()) })
+    }
+
+    fn point(&self, sphere: &Sphere, receiver: &SurfacePoint, u: Vec2) -> SurfacePoint {
+        let ray = warp::cone(u, self.height);
+        // The normal where that ray meets the sphere, from angles alone so that a tiny sphere stays exact.
+        let sideways = ray.truncate() / self.sine;
+        let cos_incidence = (1.0 - sideways.length_squared()).max(0.0).sqrt();
+        let normal = (sideways * ray.z - ray.truncate() * cos_incidence)
+            .extend(-sideways.dot(ray.truncate()) - ray.z * cos_incidence);
+        let axis = (sphere.centre - receiver.position).normalize();
+        sphere.point(Frame::around(axis).to_world(normal).normalize())
     }
 }

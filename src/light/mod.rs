@@ -1,15 +1,21 @@
 //! Everything that emits, and how a point finds the light that reaches it directly.
 
 mod area;
+mod sky;
 mod source;
+mod spot;
 #[cfg(test)]
 mod tests;
+mod tree;
 
 use glam::{Vec3, Vec4, Vec4Swizzles};
 
 pub(crate) use area::AreaLight;
-pub(crate) use source::{Source, Spot};
+pub(crate) use sky::Sky;
+pub(crate) use source::Source;
+pub(crate) use spot::{Fade, Spot};
 
+use self::tree::LightTree;
 use crate::geometry::{Ray, SurfacePoint};
 use crate::math::{Rgb, luminance};
 use crate::sampling::{Discrete, warp};
@@ -53,19 +59,36 @@ impl LightSample {
 
 pub(crate) struct Lights {
     sources: Vec<Source>,
+    /// Over the distant sources, and then the tree that holds all the others.
     choice: Discrete,
+    tree: LightTree,
+    /// The source of each lamp in the tree, and the first lamp of each source.
+    source_of: Vec<u32>,
+    first_lamp: Vec<u32>,
+    /// The indices of the distant sources.
+    distant: Vec<usize>,
     sky: Option<usize>,
 }
 
 impl Lights {
     /// `cross_section` is the area over which the sun and the sky shine on the scene.
     pub fn new(sources: Vec<Source>, cross_section: f32) -> Self {
-        let flux: Vec<f32> = sources.iter().map(|source| luminance(source.flux(cross_section))).collect();
+        let (mut glows, mut source_of, mut first_lamp) = (Vec::new(), Vec::new(), Vec::new());
+        for (index, source) in (0..).zip(&sources) {
+            first_lamp.push(glows.len() as u32);
+            glows.extend(source.glows());
+            source_of.resize(glows.len(), index);
+        }
+        let (distant, near): (Vec<usize>, Vec<usize>) =
+            (0..sources.len()).partition(|&k| sources[k].is_distant());
+        let flux_of = |&index: &usize| luminance(sources[index].flux(cross_section));
+        let of_tree = (!near.is_empty()).then(|| near.iter().map(flux_of).sum());
+        let flux: Vec<f32> = distant.iter().map(flux_of).chain(of_tree).collect();
         let mean = flux.iter().sum::<f32>() / flux.len() as f32;
-        // Half by flux and half evenly: a weak lamp may be the only one that a point can see.
+        // Half by flux and half evenly: a weak lamp may be the only light that a point can see.
         let choice = Discrete::new(flux.iter().map(|flux| flux + mean));
-        let sky = sources.iter().position(|source| matches!(source, Source::Sky { .. }));
-        Self { sources, choice, sky }
+        let sky = sources.iter().position(|source| matches!(source, Source::Sky(_)));
+        Self { sources, choice, tree: LightTree::new(glows), source_of, first_lamp, distant, sky }
     }
 
     pub fn sources(&self) -> &[Source] {
@@ -76,9 +99,29 @@ impl Lights {
     #[inline(always)]
     pub fn sample(&self, receiver: &SurfacePoint, u: Vec4) -> Option<LightSample> {
         let choice = self.choice.sample(u.z)?;
-        let sample = self.sources[choice.index].sample(receiver, u.xy())?;
+        let (source, piece, probability) = match self.distant.get(choice.index) {
+            Some(&source) => (source, 0, 1.0),
+            None => {
+                let (lamp, probability) = self.tree.sample(receiver, choice.remainder)?;
+                let source = self.source_of[lamp] as usize;
+                (source, lamp as u32 - self.first_lamp[source], probability)
+            }
+        };
+        let sample = self.sources[source].sample(piece, receiver, u.xy())?;
         (sample.direction.dot(receiver.normal) > 0.0)
-            .then(|| sample.chosen_with(choice.index, choice.probability))
+            .then(|| sample.chosen_with(source, choice.probability * probability))
+    }
+
+    /// A sample of one distant source, as if it were the only light.
+    pub fn sample_distant(
+        &self,
+        source: usize,
+        receiver: &SurfacePoint,
+        u: glam::Vec2,
+    ) -> Option<LightSample> {
+        self.sources[source]
+            .sample(0, receiver, u)
+            .filter(|sample| sample.direction.dot(receiver.normal) > 0.0)
     }
 
     /// What `sample` would have returned for light that was found some other way. It comes from
@@ -91,13 +134,24 @@ impl Lights {
         emitter: Option<&SurfacePoint>,
     ) -> Option<LightSample> {
         let sample = self.sources[source].resample(receiver, direction, emitter)?;
-        Some(sample.chosen_with(source, self.choice.probability(source)))
+        let probability = match self.distant.binary_search(&source) {
+            Ok(index) => self.choice.probability(index),
+            Err(_) => {
+                let piece = match (&self.sources[source], emitter) {
+                    (Source::Area(light), Some(emitter)) => light.piece_at(emitter),
+                    _ => 0,
+                };
+                let lamp = (self.first_lamp[source] + piece) as usize;
+                self.choice.probability(self.distant.len()) * self.tree.probability(receiver, lamp)
+            }
+        };
+        (probability > 0.0).then(|| sample.chosen_with(source, probability))
     }
 
-    /// The index and radiance of the sky.
-    pub fn sky(&self) -> Option<(usize, Rgb)> {
-        match self.sources[self.sky?] {
-            Source::Sky { radiance } => Some((self.sky?, radiance)),
+    /// The sky, and its index among the sources.
+    pub fn sky(&self) -> Option<(usize, &Sky)> {
+        match &self.sources[self.sky?] {
+            Source::Sky(sky) => Some((self.sky?, sky)),
             _ => None,
         }
     }

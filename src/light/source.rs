@@ -1,13 +1,13 @@
 //! The kinds of light.
 
-use std::f32::consts::{PI, TAU};
+use std::f32::consts::PI;
 
 use glam::{Vec2, Vec3};
 
-use super::{AreaLight, LightSample};
+use super::tree::Glow;
+use super::{AreaLight, LightSample, Sky, Spot};
 use crate::geometry::SurfacePoint;
-use crate::math::{Rgb, smoothstep};
-use crate::sampling::warp;
+use crate::math::{Rgb, luminance};
 
 pub(crate) enum Source {
     /// A point of `intensity` in candela, which shines all round or, with `spot`, in a cone.
@@ -21,36 +21,8 @@ pub(crate) enum Source {
         direction: Vec3,
         irradiance: Rgb,
     },
-    /// The same `radiance` from every direction.
-    Sky {
-        radiance: Rgb,
-    },
-    Area(AreaLight),
-}
-
-/// A cone that fades smoothly between two angles. They are kept as 1 − cos, which stays exact when narrow.
-#[derive(Clone, Copy)]
-pub(crate) struct Spot {
-    pub axis: Vec3,
-    inner_height: f32,
-    pub outer_height: f32,
-}
-
-impl Spot {
-    /// The angles are from the axis, in radians.
-    pub fn new(axis: Vec3, inner: f32, outer: f32) -> Self {
-        let height = |angle: f32| 2.0 * (angle / 2.0).sin().powi(2);
-        Self { axis, inner_height: height(inner), outer_height: height(outer) }
-    }
-
-    pub fn falloff(&self, direction: Vec3) -> f32 {
-        1.0 - smoothstep(self.inner_height, self.outer_height, direction.distance_squared(self.axis) / 2.0)
-    }
-
-    /// The integral of `falloff`.
-    fn solid_angle(&self) -> f32 {
-        TAU * (self.inner_height + self.outer_height) / 2.0
-    }
+    Sky(Sky),
+    Area(Box<AreaLight>),
 }
 
 impl Source {
@@ -61,7 +33,7 @@ impl Source {
                 *intensity * spot.map_or(4.0 * PI, |spot| spot.solid_angle())
             }
             Self::Directional { irradiance, .. } => *irradiance * cross_section,
-            Self::Sky { radiance } => *radiance * (4.0 * PI * cross_section),
+            Self::Sky(sky) => sky.mean_radiance() * (4.0 * PI * cross_section),
             Self::Area(light) => light.flux(),
         }
     }
@@ -71,11 +43,28 @@ impl Source {
         matches!(self, Self::Point { .. } | Self::Directional { .. })
     }
 
-    #[inline(always)]
-    pub(super) fn sample(&self, receiver: &SurfacePoint, u: Vec2) -> Option<LightSample> {
+    /// Whether it lies beyond the scene.
+    pub fn is_distant(&self) -> bool {
+        matches!(self, Self::Directional { .. } | Self::Sky(_))
+    }
+
+    /// What the light tree knows of each of its pieces. A distant source has none.
+    pub(super) fn glows(&self) -> Vec<Glow> {
         match self {
-            Self::Area(light) => light.resample(receiver, &light.point_for(receiver, u)?),
-            Self::Sky { .. } => self.resample(receiver, receiver.cosine_direction(u), None),
+            Self::Point { position, intensity, spot } => {
+                let (axis, spread) = spot.map_or((Vec3::Z, PI), |spot| (spot.axis, spot.outer_angle()));
+                vec![Glow::of_point(*position, axis, spread, luminance(*intensity))]
+            }
+            Self::Area(light) => light.glows(),
+            Self::Directional { .. } | Self::Sky(_) => Vec::new(),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn sample(&self, piece: u32, receiver: &SurfacePoint, u: Vec2) -> Option<LightSample> {
+        match self {
+            Self::Area(light) => light.resample(receiver, &light.point_for(piece, receiver, u)?),
+            Self::Sky(sky) => self.resample(receiver, sky.sample(Some(receiver), u)?, None),
             Self::Point { .. } | Self::Directional { .. } => self.resample(receiver, Vec3::ZERO, None),
         }
     }
@@ -107,9 +96,8 @@ impl Source {
             Self::Directional { direction, irradiance } => {
                 sample(-direction, irradiance, f32::INFINITY, None)
             }
-            Self::Sky { radiance } => {
-                let pdf =
-                    Some(warp::cosine_hemisphere_pdf(direction.dot(receiver.normal))).filter(|&p| p > 0.0)?;
+            Self::Sky(ref sky) => {
+                let (radiance, pdf) = sky.resample(Some(receiver), direction)?;
                 sample(direction, radiance / pdf, pdf, None)
             }
         }

@@ -1,59 +1,127 @@
-use glam::{Vec2, Vec3, Vec4Swizzles};
+use std::f32::consts::{PI, TAU};
+use std::sync::Arc;
+
+use glam::{Mat3, Vec2, Vec3, Vec4Swizzles};
+use rand::RngExt;
 
 use super::*;
 use crate::geometry::{Geometry, Mesh, PlacedMesh, Sphere};
 use crate::kernel::{Kernel, Precedence};
-use crate::sampling::chi_square::assert_directions;
+use crate::material::Material;
+use crate::sampling::chi_square::{assert_counts, assert_directions};
+use crate::sampling::{Sampler, Seed};
+use crate::texture::Image;
 
 fn receiver() -> SurfacePoint {
     SurfacePoint::free(Vec3::ZERO, Vec3::new(0.0, 0.6, 0.8), 0.0)
 }
 
 /// The density that a ray would be told of, when it finds the lamp by itself, must be that of the samples.
-fn assert_lamp_follows_its_density(geometry: &Geometry) {
-    let lights = Lights::new(vec![Source::Area(AreaLight::new(geometry, Rgb::ONE))], 1.0);
+fn assert_lamp_follows_its_density(geometry: &Geometry, emits_both_sides: bool) {
+    let material = Material { emits_both_sides, ..Material::plain().emitting([1.0; 3]) };
+    let lights = Lights::new(vec![Source::Area(Box::new(AreaLight::new(geometry, &material)))], 1.0);
     let kernel = Kernel::new(&[(geometry, Precedence::Level)]);
     let pdf = |direction: Vec3| {
         let ray = Ray::new(Vec3::ZERO, direction);
-        let hit = kernel.closest(&ray, &|_| true)?;
-        let point = geometry.point_near(hit.primitive, ray.at(hit.t));
+        let hit = kernel.closest(&ray, &|_| true).filter(|_| direction.dot(receiver().normal) > 0.0)?;
+        let point = geometry.point_near(hit.primitive, ray.at(hit.t)).met_by(direction);
         Some(lights.resample(0, &receiver(), direction, Some(&point))?.pdf_solid_angle)
     };
     assert_directions("lamp", |u| Some(lights.sample(&receiver(), u)?.direction), |w| pdf(w).unwrap_or(0.0));
 }
 
 #[test]
-fn a_sphere_is_sampled_by_its_density() {
-    let centre = Vec3::new(0.3, 1.0, 0.8);
-    assert_lamp_follows_its_density(&Geometry::Sphere(Sphere {
-        centre,
-        radius: 0.9,
-        texture_from_world: None,
-    }));
+fn a_sphere_is_sampled_by_its_density_from_outside_and_inside() {
+    for (radius, both_sides) in [(0.9, false), (2.0, true)] {
+        let sphere = Sphere { centre: Vec3::new(0.3, 1.0, 0.8), radius, texture_from_world: Mat3::IDENTITY };
+        assert_lamp_follows_its_density(&Geometry::Sphere(sphere), both_sides);
+    }
 }
 
 #[test]
-fn a_mesh_is_sampled_by_its_density() {
+fn a_mesh_is_sampled_by_its_density_whole_or_by_its_triangles() {
     let corners = [Vec2::new(-1.0, -0.5), Vec2::new(-1.0, 2.0), Vec2::new(2.0, 1.5), Vec2::new(0.0, -0.5)];
-    let positions = corners.map(|corner| corner.extend(0.7)).into();
-    let mesh = Mesh::new(positions, vec![[0, 1, 2], [0, 2, 3]]);
-    assert_lamp_follows_its_density(&Geometry::Mesh(PlacedMesh::in_world(mesh)));
+    for (bend, second, both_sides) in
+        [(0.0, [0, 2, 3], false), (0.3, [0, 2, 3], false), (0.3, [0, 3, 2], true)]
+    {
+        let mut positions: Vec<Vec3> = corners.map(|corner| corner.extend(0.7)).into();
+        positions[1].z += bend;
+        let mesh = Mesh::new(positions, vec![[0, 1, 2], second]);
+        assert_lamp_follows_its_density(&Geometry::Mesh(PlacedMesh::in_world(mesh)), both_sides);
+    }
+}
+
+/// Dim, with a sun in one texel and a black band.
+fn mapped_sky() -> Sky {
+    let texel = |index: u32| glam::Vec4::splat(if index == 37 { 90.0 } else { (index / 16 % 7) as f32 });
+    let image = Image::of_floats([16, 8], (0..128).map(texel).collect()).unwrap();
+    Sky::mapped(Rgb::ONE, Arc::new(image), Mat3::from_rotation_x(0.7))
 }
 
 #[test]
-fn the_sky_is_sampled_by_its_density() {
-    let sky = Source::Sky { radiance: Rgb::ONE };
-    let pdf =
-        |direction| sky.resample(&receiver(), direction, None).map_or(0.0, |light| light.pdf_solid_angle);
-    assert_directions("sky", |u| Some(sky.sample(&receiver(), u.xy())?.direction), pdf);
+fn a_sky_is_sampled_by_its_density() {
+    for (sky, receiver) in
+        [(Sky::uniform(Rgb::ONE), Some(receiver())), (Sky::uniform(Rgb::ONE), None), (mapped_sky(), None)]
+    {
+        let pdf = |direction| sky.resample(receiver.as_ref(), direction).map_or(0.0, |(_, pdf)| pdf);
+        assert_directions("sky", |u| sky.sample(receiver.as_ref(), u.xy()), pdf);
+    }
+}
+
+#[test]
+fn samples_of_a_map_find_all_its_light() {
+    const SAMPLES: u64 = 65_536;
+    let sky = mapped_sky();
+    let mean = |value: &dyn Fn(Vec2) -> f32| {
+        (0..SAMPLES).map(|index| f64::from(value(Sampler::new(Seed::new(0), index).draw().xy()))).sum::<f64>()
+            / SAMPLES as f64
+    };
+    let sampled = mean(&|u| {
+        sky.resample(None, sky.sample(None, u).unwrap()).map_or(0.0, |(radiance, pdf)| radiance.x / pdf)
+    });
+    let even = mean(&|u| 4.0 * PI * sky.radiance(warp::sphere(u)).x);
+    assert!((sampled / even - 1.0).abs() < 2e-3, "{sampled} and not {even}");
+}
+
+#[test]
+fn the_tree_picks_lamps_as_often_as_it_says_and_misses_none() {
+    const SAMPLES: usize = 200_000;
+    let mut rng = Seed::new(0).rng();
+    let mut vector = || 2.0 * Vec3::new(rng.random(), rng.random(), rng.random()) - 1.0;
+    let lamp = |index: u32| {
+        let (position, axis, intensity) =
+            (4.0 * vector(), vector().normalize(), Rgb::splat(vector().x + 1.01));
+        let spot = (index % 3 > 0).then(|| Spot::new(axis, 0.0, (index % 7 + 1) as f32 * 0.4, Fade::Smooth));
+        Source::Point { position, intensity, spot }
+    };
+    let lights = Lights::new((0..300).map(lamp).collect(), 1.0);
+    let mut counts = vec![0.0; 300];
+    for light in (0..SAMPLES).filter_map(|_| lights.sample(&receiver(), Vec4::splat(rng.random()))) {
+        counts[light.source] += 1.0;
+    }
+    let expected = |source: usize| {
+        let alone = lights.sources[source].resample(&receiver(), Vec3::ZERO, None);
+        let Some(alone) = alone.filter(|light| light.direction.dot(receiver().normal) > 0.0) else {
+            return 0.0;
+        };
+        let chosen = lights
+            .resample(source, &receiver(), Vec3::ZERO, None)
+            .expect("a lamp that shines here has a chance");
+        f64::from(alone.weight.x / chosen.weight.x) * SAMPLES as f64
+    };
+    assert_counts("tree", &counts, &(0..300).map(expected).collect::<Vec<_>>());
 }
 
 #[test]
 fn a_spots_flux_is_the_integral_of_its_falloff() {
-    let spot = Spot::new(Vec3::Z, 0.3, 0.9);
-    let at_height = |z: f32| spot.falloff(Vec3::new((1.0 - z * z).sqrt(), 0.0, z));
-    let integral =
-        std::f32::consts::TAU * (0..4000).map(|k| at_height((k as f32 + 0.5) / 4000.0)).sum::<f32>() / 4000.0;
-    let flux = Source::Point { position: Vec3::ZERO, intensity: Rgb::ONE, spot: Some(spot) }.flux(0.0);
-    assert!((flux.x / integral - 1.0).abs() < 1e-4);
+    for (fade, halfway) in
+        [(Fade::Smooth, 0.5), (Fade::Linear, 0.388), (Fade::Squared, 0.25), (Fade::Quartic, 0.0625)]
+    {
+        let spot = Spot::new(Vec3::Z, 0.3, 0.9, fade);
+        let at_height = |z: f32| spot.falloff(Vec3::new((1.0 - z * z).sqrt(), 0.0, z));
+        assert!((at_height((0.3f32.cos() + 0.9f32.cos()) / 2.0) - halfway).abs() < 0.01, "{fade:?}");
+        let integral = TAU * (0..4000).map(|k| at_height((k as f32 + 0.5) / 4000.0)).sum::<f32>() / 4000.0;
+        let flux = Source::Point { position: Vec3::ZERO, intensity: Rgb::ONE, spot: Some(spot) }.flux(0.0);
+        assert!((flux.x / integral - 1.0).abs() < 1e-4);
+    }
 }

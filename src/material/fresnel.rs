@@ -1,4 +1,101 @@
-//! What happens to light at the smooth boundary of a dielectric.
+//! What happens to light at a smooth boundary, such as one facet of a rough surface.
+
+use crate::math::Rgb;
+
+/// How a facet divides light between reflection and what lies beneath it.
+#[derive(Clone, Copy)]
+pub(super) enum Fresnel {
+    /// The same at every angle.
+    Flat(Rgb),
+    Conductor {
+        eta: Rgb,
+        k: Rgb,
+        tint: Rgb,
+    },
+    Dielectric {
+        tint: Rgb,
+    },
+    /// Two boundaries, with all the bounces between them.
+    Pane {
+        tint: Rgb,
+    },
+    /// Schlick's curve from `head_on` to `grazing` for a dielectric, mixed with that of a metal. The share
+    /// `clear` of the dielectric is a boundary that light may meet from the denser side.
+    Schlick {
+        head_on: Rgb,
+        grazing: f32,
+        metal: Rgb,
+        metallic: f32,
+        clear: f32,
+    },
+    /// The share `exact` of a dielectric, plus Schlick's curve.
+    Principled {
+        exact: f32,
+        head_on: Rgb,
+        grazing: f32,
+    },
+}
+
+impl Fresnel {
+    /// What is reflected, and the share that goes on. `eta` is the index beyond over the index before.
+    #[inline]
+    pub fn split(&self, cos: f32, eta: f32) -> (Rgb, f32) {
+        match *self {
+            Self::Flat(reflectance) => (reflectance, 0.0),
+            Self::Conductor { eta, k, tint } => (conductor(cos, eta, k) * tint, 0.0),
+            Self::Dielectric { tint } => {
+                let reflectance = boundary(cos, eta).reflectance;
+                (tint * reflectance, 1.0 - reflectance)
+            }
+            Self::Pane { tint } => {
+                let once = boundary(cos, eta).reflectance;
+                let reflectance = 2.0 * once / (1.0 + once);
+                (tint * reflectance, 1.0 - reflectance)
+            }
+            Self::Schlick { head_on, grazing, metal, metallic, clear } => {
+                let curve =
+                    |head_on: Rgb, grazing: f32, cos| head_on + (grazing - head_on) * schlick_weight(cos);
+                let outside = curve(head_on, grazing, cos);
+                // The curve holds for the angle on the thinner side.
+                let crossing = match (eta < 1.0).then(|| boundary(cos, eta).cos_refracted) {
+                    None => outside,
+                    Some(0.0) => Rgb::ONE,
+                    Some(cos) => curve(head_on, grazing, cos),
+                };
+                (
+                    outside.lerp(crossing, clear).lerp(curve(metal, 1.0, cos), metallic),
+                    1.0 - crossing.max_element(),
+                )
+            }
+            Self::Principled { exact, head_on, grazing } => {
+                let reflectance = boundary(cos, eta).reflectance;
+                (exact * reflectance + head_on + (grazing - head_on) * schlick_weight(cos), 1.0 - reflectance)
+            }
+        }
+    }
+}
+
+#[inline]
+pub(super) fn schlick_weight(cos: f32) -> f32 {
+    (1.0 - cos).max(0.0).powi(5)
+}
+
+/// The reflectance of a dielectric seen head on.
+pub(super) fn head_on(ior: f32) -> f32 {
+    ((ior - 1.0) / (ior + 1.0)).powi(2)
+}
+
+/// The reflected share of unpolarised light, for the index `eta` + i`k`.
+fn conductor(cos: f32, eta: Rgb, k: Rgb) -> Rgb {
+    let sin2 = 1.0 - cos * cos;
+    // With a + ib the root of (eta + ik)² − sin²: a² − b², then a² + b², then 2a cos.
+    let difference = eta * eta - k * k - sin2;
+    let sum = (difference * difference + 4.0 * (eta * k) * (eta * k)).map(f32::sqrt);
+    let cross = (2.0 * (sum + difference)).max(Rgb::ZERO).map(f32::sqrt) * cos;
+    let ratio = |base: Rgb, part: Rgb| (base - part + 1e-20) / (base + part + 1e-20);
+    let s = ratio(sum + cos * cos, cross);
+    s * (1.0 + ratio(sum * (cos * cos) + sin2 * sin2, cross * sin2)) / 2.0
+}
 
 pub(super) struct Boundary {
     /// The reflected share of unpolarised light; 1 under total internal reflection.
@@ -30,6 +127,17 @@ mod tests {
         let brewster = boundary(1.5f32.atan().cos(), 1.5);
         assert!((brewster.reflectance - (1.25f32 / 3.25).powi(2) / 2.0).abs() < 1e-6);
         assert!((brewster.cos_refracted - 1.5f32.atan().sin()).abs() < 1e-6);
+    }
+
+    #[test]
+    fn a_conductor_without_absorption_is_a_dielectric() {
+        for cos in [0.05, 0.4, 0.8, 1.0] {
+            assert!(
+                (conductor(cos, Rgb::splat(1.5), Rgb::ZERO).x - boundary(cos, 1.5).reflectance).abs() < 1e-6
+            );
+        }
+        // Head on: ((n − 1)² + k²) / ((n + 1)² + k²).
+        assert!((conductor(1.0, Rgb::splat(0.2), Rgb::splat(3.0)).x - 9.64 / 10.44).abs() < 1e-6);
     }
 
     #[test]

@@ -1,91 +1,87 @@
 //! What surfaces do to light.
+//!
+//! A `Model` describes a material. At a point it becomes a `Bsdf`: a diffuse lobe, and specular ones.
 
+mod albedos;
 mod bsdf;
+mod extras;
+mod facets;
 mod fresnel;
-mod ggx;
-mod texture;
+mod layers;
+mod matte;
+mod microfacet;
+mod model;
+mod shading;
+mod table;
+mod traits;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-pub(crate) use bsdf::{Bsdf, Carrier, Lobe, Scatter};
-pub(crate) use texture::{Image, Texture};
+pub(crate) use bsdf::{Bsdf, Carrier, Lobe, Response, Scatter};
+pub(crate) use model::{Distribution, Masking, Model, Pbr, Principled, Relief, Roughness};
+pub(crate) use traits::Traits;
 
+use self::table::Table;
 use crate::error::{Result, require};
-use crate::math::Rgb;
+use crate::math::{Rgb, require_light};
+use crate::texture::Texture;
 
 /// How a surface reflects, refracts and emits. Colours are linear sRGB.
 ///
 /// Opaque materials reflect on both sides. Values are checked when the material is added to a scene.
 #[derive(Clone, Debug)]
 pub struct Material {
-    /// The Lambertian reflectance, which `texture` multiplies.
-    pub(crate) diffuse: Rgb,
-    pub(crate) texture: Option<Arc<Texture>>,
-    pub(crate) specular: Specular,
+    pub(crate) finish: Arc<Finish>,
+    pub(crate) relief: Option<Relief>,
     /// Radiance that leaves the front, in cd/m².
-    pub(crate) emission: Rgb,
+    pub(crate) emission: Texture,
+    pub(crate) emits_both_sides: bool,
     /// The share of rays that meet the surface at all.
-    pub(crate) opacity: f32,
+    pub(crate) opacity: Texture,
+    /// Of what lies behind the surface, per metre. Light that has gone a distance d keeps exp(−absorption d).
+    pub(crate) absorption: Rgb,
+    /// The same for what lies in front, where the scene says; else it is what the path was in before.
+    pub(crate) absorption_outside: Option<Rgb>,
+    /// Whether the camera looks through its back. Light does not.
+    pub(crate) culls_back: bool,
 }
 
-/// The part of a material that is not diffuse.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Specular {
-    None,
-    Mirror {
-        reflectance: Rgb,
-    },
-    Gloss {
-        reflectance: Rgb,
-        alpha: f32,
-    },
-    /// `tint` is applied at each crossing of the surface.
-    Glass {
-        ior: f32,
-        tint: Rgb,
-    },
+/// A model, and what is worked out from it once.
+#[derive(Debug)]
+pub(crate) struct Finish {
+    model: Model,
+    traits: Traits,
+    table: OnceLock<Table>,
 }
 
-impl Specular {
-    /// Below this GGX width a lobe is a mirror to `f32`.
-    const MIRROR_ALPHA: f32 = 1e-3;
-
-    /// Below this GGX width, light sampling finds too little of what a lobe casts, and photons take over.
-    const SHARP_ALPHA: f32 = 0.05;
-
-    pub fn reflector(reflectance: Rgb, alpha: f32) -> Self {
-        if reflectance == Rgb::ZERO {
-            Self::None
-        } else if (0.0..Self::MIRROR_ALPHA).contains(&alpha) {
-            Self::Mirror { reflectance }
-        } else {
-            Self::Gloss { reflectance, alpha }
-        }
+impl Finish {
+    fn table(&self) -> &Table {
+        self.table.get_or_init(|| albedos::table(&self.model))
     }
+}
 
-    /// The one rule by which photons and eye rays class this lobe.
-    pub fn lobe(self) -> Option<Lobe> {
-        match self {
-            Self::None => None,
-            Self::Gloss { alpha, .. } if alpha >= Self::SHARP_ALPHA => Some(Lobe::Rough),
-            _ => Some(Lobe::Sharp),
-        }
-    }
-
-    /// An upper bound on the share of light that it passes on.
-    pub fn albedo(self) -> Rgb {
-        match self {
-            Self::None => Rgb::ZERO,
-            Self::Mirror { reflectance } | Self::Gloss { reflectance, .. } => reflectance,
-            Self::Glass { .. } => Rgb::ONE,
+impl From<Model> for Material {
+    fn from(model: Model) -> Self {
+        Self {
+            finish: Arc::new(Finish { traits: Traits::of(&model), model, table: OnceLock::new() }),
+            relief: None,
+            emission: 0.0.into(),
+            emits_both_sides: false,
+            opacity: 1.0.into(),
+            absorption: Rgb::ZERO,
+            absorption_outside: None,
+            culls_back: false,
         }
     }
 }
 
 impl Material {
+    /// The reflectance of a surface whose file names no material.
+    pub(crate) const PLAIN: f32 = 0.7;
+
     /// A matt surface that reflects `reflectance`, from 0 to 1.
     pub fn diffuse(reflectance: [f32; 3]) -> Self {
-        Self::of(reflectance.into(), Specular::None)
+        Model::Diffuse { color: reflectance.into() }.into()
     }
 
     /// A perfect mirror that reflects `reflectance`, from 0 to 1.
@@ -96,7 +92,8 @@ impl Material {
     /// A matt base plus a GGX highlight; the two reflectances sum to at most 1.
     /// `roughness` runs from 0 (a mirror) to 1, and its square is the GGX width, as in glTF.
     pub fn glossy(diffuse: [f32; 3], specular: [f32; 3], roughness: f32) -> Self {
-        Self::of(diffuse.into(), Specular::reflector(specular.into(), roughness * roughness.abs()))
+        let roughness = Roughness::ggx(roughness * roughness.abs());
+        Model::Glossy { color: diffuse.into(), specular: specular.into(), roughness, ior: None }.into()
     }
 
     /// Clear glass with index of refraction `ior`. The front of its surface faces the air.
@@ -112,48 +109,137 @@ impl Material {
 
     /// Glass that lets `tint` through two crossings of its surface, in and out.
     pub(crate) fn tinted_glass(ior: f32, tint: Rgb) -> Self {
-        Self::of(Rgb::ZERO, Specular::Glass { ior, tint: tint.map(f32::sqrt) })
+        let (reflectance, transmittance) = (1.0.into(), tint.map(f32::sqrt).into());
+        Model::Glass { reflectance, transmittance, ior, roughness: Roughness::smooth(), thin: false }.into()
     }
 
-    pub(crate) fn of(diffuse: Rgb, specular: Specular) -> Self {
-        Self { diffuse, texture: None, specular, emission: Rgb::ZERO, opacity: 1.0 }
-    }
-
-    /// What a surface gets when its file names no material.
     pub(crate) fn plain() -> Self {
-        Self::diffuse([0.7; 3])
+        Self::diffuse([Self::PLAIN; 3])
     }
 
-    pub(crate) fn is_diffuse(&self) -> bool {
-        self.diffuse != Rgb::ZERO
+    /// `first` where `amount` is 0, and `second` where it is 1. Their models, relief and opacity count.
+    pub(crate) fn blend(first: Self, second: Self, amount: Texture) -> Self {
+        let opacity = Texture::mix(first.opacity.clone(), second.opacity.clone(), amount.clone());
+        Self { opacity, ..Model::Blend { parts: Box::new([first, second]), amount }.into() }
     }
 
-    pub(crate) fn emits(&self) -> bool {
-        self.emission != Rgb::ZERO
+    #[inline(always)]
+    pub(crate) fn model(&self) -> &Model {
+        &self.finish.model
     }
 
-    /// The diffuse reflectance at texture coordinates `uv`.
+    pub(crate) fn traits(&self) -> Traits {
+        let mut traits = self.finish.traits.with(&self.emission).with(&self.opacity);
+        if let Some(Relief::Bump(_) | Relief::Normals { .. }) = &self.relief {
+            (traits.textured, traits.uses_uv) = (true, true);
+        }
+        traits
+    }
+
     #[inline]
-    pub(crate) fn reflectance(&self, uv: glam::Vec2) -> Rgb {
-        self.texture.as_ref().map_or(self.diffuse, |texture| self.diffuse * texture.at(uv))
+    pub(crate) fn is_diffuse(&self) -> bool {
+        self.finish.traits.diffuse
     }
 
+    /// Whether it has any lobe besides a diffuse one.
+    #[inline]
+    pub(crate) fn is_specular(&self) -> bool {
+        self.finish.traits.rough || self.finish.traits.sharp
+    }
+
+    /// Whether it has a lobe that reads the caustic map.
+    #[inline]
+    pub(crate) fn catches_caustics(&self) -> bool {
+        self.finish.traits.diffuse || self.finish.traits.rough
+    }
+
+    #[inline]
+    pub(crate) fn is_textured(&self) -> bool {
+        self.traits().textured
+    }
+
+    pub(crate) fn refracts(&self) -> bool {
+        self.finish.traits.refracts
+    }
+
+    /// Whether it is smooth thin glass, which every ray may cross as it would a hole. So a window needs no
+    /// photons. Glass that emits or has relief is met by every ray instead.
+    #[inline]
+    pub(crate) fn is_pane(&self) -> bool {
+        self.finish.traits.pane && self.relief.is_none() && !self.emits()
+    }
+
+    /// Whether any ray may go straight on through it.
+    #[inline]
+    pub(crate) fn has_holes(&self) -> bool {
+        self.opacity.least().x < 1.0 || self.is_pane()
+    }
+
+    /// Whether the light that goes straight on may change its colour.
+    pub(crate) fn tints(&self) -> bool {
+        let is_grey = |color: &Texture| {
+            color.constant().is_some_and(|color| color.min_element() == color.max_element())
+        };
+        self.is_pane()
+            && match self.model() {
+                Model::Glass { transmittance, .. } => !is_grey(transmittance),
+                Model::Pbr(pbr) => !is_grey(&pbr.color),
+                _ => false,
+            }
+    }
+
+    #[inline]
+    pub(crate) fn emits(&self) -> bool {
+        !self.emission.is_black()
+    }
+
+    /// Whether light that crosses it enters or leaves something that absorbs.
+    pub(crate) fn bounds_a_medium(&self) -> bool {
+        self.finish.traits.transmits && (self.absorption != Rgb::ZERO || self.absorption_outside.is_some())
+    }
+
+    pub(crate) fn has_two_different_sides(&self) -> bool {
+        self.emits() && !self.emits_both_sides
+            || self.refracts()
+            || self.culls_back
+            || matches!(self.model(), Model::Sided(_))
+    }
+
+    /// Constants must be in range. Textures are held in range where they are read.
     pub(crate) fn validate(&self) -> Result<()> {
-        let is_share = |color: Rgb| color.cmpge(Rgb::ZERO).all() && color.cmple(Rgb::splat(1.0 + 1e-6)).all();
-        let specular = self.specular.albedo();
-        require(is_share(self.diffuse) && is_share(specular), "a reflectance must be from 0 to 1")?;
-        require(is_share(self.diffuse + specular), "diffuse and specular reflectance must sum to at most 1")?;
-        require((0.0..=1.0).contains(&self.opacity), "opacity must be from 0 to 1")?;
-        crate::math::require_light(self.emission, "emission")?;
-        match self.specular {
-            Specular::Gloss { alpha, .. } => {
-                require((0.0..=1.0).contains(&alpha), "roughness must be from 0 to 1")
+        let model = self.model();
+        for (name, texture, most) in model.textures().into_iter().chain([("opacity", &self.opacity, 1.0)]) {
+            let is_in_range =
+                |value: Rgb| value.cmpge(Rgb::ZERO).all() && value.cmple(Rgb::splat(most + 1e-6)).all();
+            let holds = texture.constant().map_or(texture.mean().is_finite(), is_in_range);
+            require(holds, &format!("{name} must be from 0 to {most}"))?;
+        }
+        let varies = self.emission.constant().is_none();
+        require_light(
+            if varies { self.emission.greatest().abs() } else { self.emission.mean() },
+            "emission",
+        )?;
+        require_light(self.absorption, "absorption")?;
+        self.absorption_outside.iter().try_for_each(|&outside| require_light(outside, "absorption"))?;
+        require(
+            model.ior().is_none_or(|ior| (0.1..=10.0).contains(&ior)),
+            "an index of refraction must be from 0.1 to 10",
+        )?;
+        match model {
+            Model::Glossy { color, specular, ior: None, .. } => {
+                let total =
+                    color.constant().zip(specular.constant()).map_or(0.0, |(a, b)| (a + b).max_element());
+                require(total <= 1.0 + 1e-6, "diffuse and specular reflectance must sum to at most 1")
             }
-            Specular::Glass { ior, tint } => {
-                require((0.1..=10.0).contains(&ior), "an index of refraction must be from 0.1 to 10")?;
-                require(is_share(tint), "the colour of glass must be from 0 to 1")
+            Model::Metal { eta, k, .. } => {
+                let is_in_range =
+                    |value: &Rgb| value.cmpge(Rgb::ZERO).all() && value.cmple(Rgb::splat(1e4)).all();
+                require(is_in_range(eta) && is_in_range(k), "a metal's eta and k must be from 0 to 10000")
             }
-            Specular::None | Specular::Mirror { .. } => Ok(()),
+            Model::Principled(model) => {
+                require((0.0..=1.0).contains(&model.anisotropy), "anisotropy must be from 0 to 1")
+            }
+            _ => model.parts().iter().try_for_each(Self::validate),
         }
     }
 }

@@ -9,11 +9,10 @@ use rayon::prelude::*;
 
 use super::{Emitter, sampled_share};
 use crate::geometry::{AreaSampler, Ray, SurfacePoint};
-use crate::light::LightSample;
-use crate::material::Lobe;
+use crate::material::{Carrier, Lobe};
 use crate::math::{Rgb, luminance};
 use crate::sampling::{Discrete, Purpose, Sampler, Seed};
-use crate::scene::{Meeting, Scene, Site};
+use crate::scene::{DirectLight, Meeting, Scene, Site};
 
 /// One photon in this many is emitted blindly.
 const BLIND_EVERY: u64 = 4;
@@ -38,23 +37,31 @@ pub(super) struct Start<'a> {
 impl<'a> Aim<'a> {
     /// `None` if nothing casts caustics.
     pub fn new(emitter: &Emitter<'a>, seed: Seed) -> Option<Self> {
-        const TRIALS: u64 = 128;
         let scene = emitter.scene;
         let casters: Vec<_> = (0..)
             .zip(&scene.objects)
-            .filter(|(_, object)| object.material.specular.lobe() == Some(Lobe::Sharp))
+            .filter(|(_, object)| object.material.traits().sharp)
             .map(|(index, object)| (index, AreaSampler::new(&object.geometry)))
             .collect();
+        let trials = (65_536 / casters.len().max(1) as u64).clamp(4, 128);
         // Each side gets photons in proportion to the light that it passes on.
         let passed_on = |side: usize| {
             let (object, surface) = &casters[side / 2];
             let irradiance = |trial| {
                 let mut sampler = Sampler::new(seed.of(Purpose::CausticTargets).child(side as u64), trial);
-                let point = surface.sample(sampler.draw().xy())?.1.on_side(side % 2 == 1);
-                Some(luminance(light_on(scene, *object, &point, sampler.draw())?.1))
+                let point = surface.sample(sampler.draw().xy())?.on_side(side % 2 == 1);
+                let direct = light_on(scene, *object, &point, sampler.draw())?;
+                let mut bsdf = scene.objects[*object as usize].bsdf(&point, -direct.light.direction);
+                bsdf.drop_diffuse();
+                let scatter = bsdf
+                    .sample(sampler.draw(), Carrier::Flux)
+                    .filter(|scatter| scatter.lobe == Lobe::Sharp)?;
+                Some(
+                    luminance(direct.irradiance * scatter.weight)
+                        * met_share(scene, *object, &point, &direct),
+                )
             };
-            let albedo = luminance(scene.objects[*object as usize].material.specular.albedo());
-            albedo * surface.area() * (0..TRIALS).filter_map(irradiance).sum::<f32>()
+            surface.area() * (0..trials).filter_map(irradiance).sum::<f32>()
         };
         let choice = Discrete::new((0..2 * casters.len()).into_par_iter().map(passed_on).collect::<Vec<_>>());
         (!casters.is_empty()).then(|| Self { emitter: emitter.clone(), casters, choice })
@@ -75,17 +82,15 @@ impl<'a> Aim<'a> {
         let u = sampler.draw();
         let choice = self.choice.sample(u.x)?;
         let (&(object, ref surface), front) = (&self.casters[choice.index / 2], choice.index % 2 == 1);
-        let (primitive, point) = surface.sample(u.xy().with_x(choice.remainder))?;
-        let point = point.on_side(front);
-        let (light, irradiance) =
-            light_on(scene, object, &point, Vec4::new(u.z, u.w, sampler.uniform(), 0.0))?;
+        let point = surface.sample(u.xy().with_x(choice.remainder))?.on_side(front);
+        let direct = light_on(scene, object, &point, Vec4::new(u.z, u.w, sampler.uniform(), 0.0))?;
 
         let area_a_photon = surface.area() / (choice.probability * counts.aimed);
-        let share = sampled_share(self.emitter.density(&point, &light) * counts.blind * area_a_photon);
-        let site = Site { object, primitive, front };
+        let share = sampled_share(self.emitter.density(&point, &direct.light) * counts.blind * area_a_photon);
+        let site = Site { object, primitive: point.primitive, front };
         let meeting = Meeting { point, site, object: &scene.objects[object as usize], distance: 0.0 };
-        let flux = irradiance * (area_a_photon * meeting.object.material.opacity * share);
-        Some(Start { ray: Ray::new(point.position, -light.direction), meeting, flux, sampler })
+        let flux = direct.irradiance * (area_a_photon * met_share(scene, object, &point, &direct) * share);
+        Some(Start { ray: Ray::new(point.lifted(), -direct.light.direction), meeting, flux, sampler })
     }
 
     fn blind(&self, mut sampler: Sampler, counts: Counts) -> Option<Start<'a>> {
@@ -104,8 +109,15 @@ impl<'a> Aim<'a> {
 }
 
 /// One sample of the direct light on a caster. None reaches the part of it that lies in a floor or a wall.
-fn light_on(scene: &Scene, object: u32, point: &SurfacePoint, u: Vec4) -> Option<(LightSample, Rgb)> {
-    scene.direct_irradiance(point, u).filter(|(light, _)| scene.is_exposed(object, point, -light.direction))
+fn light_on(scene: &Scene, object: u32, point: &SurfacePoint, u: Vec4) -> Option<DirectLight> {
+    let direct = scene.direct_light(point, scene.medium_at(point.lifted()), u)?;
+    scene.is_exposed(object, point, -direct.light.direction).then_some(direct)
+}
+
+/// The share of that light which does not go straight on through a hole or a pane.
+fn met_share(scene: &Scene, object: u32, point: &SurfacePoint, direct: &DirectLight) -> f32 {
+    let object = &scene.objects[object as usize];
+    1.0 - object.material.passed(&object.geometry, point, direct.light.direction).max_element()
 }
 
 #[derive(Clone, Copy)]

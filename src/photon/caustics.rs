@@ -46,7 +46,7 @@ impl<'a> Caustics<'a> {
     pub fn new(emitter: &Emitter<'a>, emitted: u64, widest: Option<f32>, seed: Seed) -> Option<Self> {
         let aim = Aim::new(emitter, seed)?;
         let pilot = trace(&aim, emitted, seed.of(Purpose::CausticPilot), |visit, flux| {
-            land(visit, flux).map(|photon| (photon.position, luminance(flux)))
+            land(visit, flux).map(|photon| (photon.position, luminance(photon.flux.into())))
         });
         let bandwidth = Bandwidth::new(&pilot, widest.unwrap_or(WIDEST * emitter.focus().radius));
         Some(Self { aim, bandwidth, emitted, seed: seed.of(Purpose::CausticPhotons) })
@@ -83,8 +83,12 @@ impl<'a> Caustics<'a> {
         let mut disc = Footprint::disc(sensor, radius * shrinkage(pass));
         disc.fit(self.aim.emitter.scene, sensor, false, seed.fraction());
         let crossings = trace(&self.aim, self.emitted, seed, |visit, flux| {
-            let weight = disc.weight(crossing(visit, sensor, disc.radius)?, sensor.normal);
-            (weight > 0.0).then(|| flux * weight)
+            let position = crossing(visit, sensor, disc.radius)?;
+            let weight = disc.weight(position, sensor.normal);
+            let passage = || {
+                self.aim.emitter.scene.passage(&visit.ray, position.distance(visit.ray.origin), visit.medium)
+            };
+            (weight > 0.0).then(|| flux * passage() * weight)
         });
         crossings.into_iter().sum::<Rgb>() / disc.area
     }
@@ -100,7 +104,7 @@ fn crossing(visit: &Visit, sensor: &SurfacePoint, radius: f32) -> Option<Vec3> {
     (approach < 0.0 && is_reached).then(|| visit.ray.at(t))
 }
 
-/// Collects what `record` makes of each leg of each caustic path, given the flux along it.
+/// Collects what `record` makes of each leg of each caustic path, given the flux at its start.
 fn trace<T: Send + Sync + Copy>(
     aim: &Aim,
     emitted: u64,
@@ -112,10 +116,11 @@ fn trace<T: Send + Sync + Copy>(
         aim.emitter.scene.walk(start.ray, Some(start.meeting), Carrier::Flux, &mut start.sampler, |visit| {
             match visit.last_lobe {
                 Some(Lobe::Diffuse) => return false,
+                Some(Lobe::Rough) if visit.throughput.bounces == 1 => return false,
                 Some(_) => records.extend(record(visit, start.flux * visit.throughput.value)),
                 None => {}
             }
-            visit.meeting.is_some_and(|meeting| meeting.object.material.specular.lobe().is_some())
+            visit.bsdf.is_some_and(|bsdf| bsdf.has_specular_lobe())
         });
     };
     trace_all(emitted, trace_path, |_| Ok(())).unwrap_or_default()
@@ -124,13 +129,11 @@ fn trace<T: Send + Sync + Copy>(
 /// The photon that a leg leaves, if it ends on a lobe that reads the map.
 fn land(visit: &Visit, flux: Rgb) -> Option<Photon> {
     let meeting = visit.meeting.as_ref()?;
-    let material = &meeting.object.material;
-    (material.is_diffuse() || material.specular.lobe() == Some(Lobe::Rough)).then(|| Photon {
+    meeting.object.material.catches_caustics().then(|| Photon {
         position: meeting.point.position,
         normal: meeting.point.normal,
         source: -visit.ray.direction,
-        // A cut-out catches only some of the photons that reach it.
-        flux: (flux / material.opacity).into(),
+        flux: (flux * visit.passage).into(),
     })
 }
 

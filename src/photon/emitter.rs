@@ -3,12 +3,17 @@
 use std::f32::consts::PI;
 
 use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
+use rayon::prelude::*;
 
+use super::openings::Openings;
 use crate::geometry::{Ray, SurfacePoint};
 use crate::light::{LightSample, Source};
 use crate::math::{Ball, Frame, Rgb, luminance};
-use crate::sampling::{Discrete, power_heuristic, warp};
+use crate::sampling::{Discrete, Purpose, Sampler, Seed, power_heuristic, warp};
 use crate::scene::Scene;
+
+/// The share of the photons of the sun or the sky that goes to their openings, where those are known.
+const OPENINGS_SHARE: f32 = 0.6;
 
 #[derive(Clone)]
 pub(crate) struct Emitter<'a> {
@@ -17,6 +22,8 @@ pub(crate) struct Emitter<'a> {
     /// Where photons from the sun and the sky are sent: the focus, its surroundings and the whole scene.
     targets: [Ball; 3],
     target_choice: Discrete,
+    /// By source, for the first few that are distant.
+    openings: Vec<(usize, Openings)>,
 }
 
 pub(super) struct Emission {
@@ -49,14 +56,38 @@ impl<'a> Emitter<'a> {
             choice,
             targets: [focus, surroundings, whole],
             target_choice: Discrete::new([0.6, 0.3, 0.1]),
+            openings: Vec::new(),
         }
+    }
+
+    /// Sends most photons from the sun and the sky to where their light gets to the `points` that matter.
+    pub fn aimed_at(mut self, points: &[SurfacePoint], seed: Seed) -> Self {
+        const TRIALS: u64 = 16_384;
+        const MOST_SOURCES: usize = 4;
+        let (scene, lights) = (self.scene, &self.scene.lights);
+        let positions: Vec<Vec3> = points.iter().map(|point| point.position).collect();
+        let find = |source: usize| {
+            let line = |trial: u64| {
+                let point = points.get(trial as usize % points.len().max(1))?;
+                let u = Sampler::new(seed.of(Purpose::Openings), trial).draw();
+                let light = lights.sample_distant(source, point, u.xy())?;
+                (!scene.occluded(&light.shadow_ray(point))).then_some((point.position, light.direction))
+            };
+            // The sun has only one line for each point.
+            let trials = if lights.sources()[source].is_singular() { points.len() as u64 } else { TRIALS };
+            let lines: Vec<_> = (0..trials).into_par_iter().filter_map(line).collect();
+            Some((source, Openings::new(&positions, &lines)?))
+        };
+        let distant = (0..lights.sources().len()).filter(|&source| lights.sources()[source].is_distant());
+        self.openings = distant.take(MOST_SOURCES).filter_map(find).collect();
+        self
     }
 
     pub fn focus(&self) -> Ball {
         self.targets[0]
     }
 
-    /// `None` if the scene has no light.
+    /// `None` if it would carry no light.
     pub(super) fn emit(&self, u: Vec4) -> Option<Emission> {
         let choice = self.choice.sample(u.x)?;
         let (first, second) = (Vec2::new(choice.remainder, u.y), u.zw());
@@ -72,43 +103,76 @@ impl<'a> Emitter<'a> {
                     intensity * (spot.falloff(direction) / warp::cone_pdf(spot.outer_height)),
                 )
             }
-            Source::Directional { direction, irradiance } => self.beam(direction, irradiance, first),
-            Source::Sky { radiance } => self.beam(warp::sphere(second), radiance * (4.0 * PI), first),
+            Source::Directional { direction, irradiance } => {
+                self.beam(choice.index, direction, irradiance, first)?
+            }
+            Source::Sky(ref sky) => {
+                let towards = sky.sample(None, second)?;
+                let (radiance, pdf) = sky.resample(None, towards)?;
+                self.beam(choice.index, -towards, radiance / pdf, first)?
+            }
             Source::Area(ref light) => {
-                let point = origin.insert(light.point(second)?);
-                (point.ray(point.cosine_direction(first)), light.flux())
+                let (point, flux) = light.start(second)?;
+                origin = Some(point);
+                (point.ray(point.cosine_direction(first)), flux)
             }
         };
-        Some(Emission { ray, flux: flux / choice.probability, source: choice.index, origin })
+        (flux != Rgb::ZERO).then(|| Emission {
+            ray,
+            flux: flux / choice.probability,
+            source: choice.index,
+            origin,
+        })
+    }
+
+    fn openings_for(&self, source: usize, direction: Vec3) -> Option<&Openings> {
+        let (_, openings) = self.openings.iter().find(|(own, _)| *own == source)?;
+        openings.admit(direction).then_some(openings)
     }
 
     /// A ray from outside the scene, and its flux.
-    fn beam(&self, direction: Vec3, irradiance: Rgb, u: Vec2) -> (Ray, Rgb) {
-        let (target, x) =
-            self.target_choice.sample(u.x).map_or((0, u.x), |choice| (choice.index, choice.remainder));
-        let (ball, whole) = (self.targets[target], self.targets[2]);
-        let through = ball.centre
-            + Frame::around(direction).to_world((warp::disc(u.with_x(x)) * ball.radius).extend(0.0));
+    fn beam(&self, source: usize, direction: Vec3, irradiance: Rgb, u: Vec2) -> Option<(Ray, Rgb)> {
+        let through = match self.openings_for(source, direction) {
+            Some(openings) if u.x < OPENINGS_SHARE => {
+                openings.sample(direction, u.with_x(u.x / OPENINGS_SHARE))?
+            }
+            Some(_) => {
+                self.point_of_a_target(direction, u.with_x((u.x - OPENINGS_SHARE) / (1.0 - OPENINGS_SHARE)))?
+            }
+            None => self.point_of_a_target(direction, u)?,
+        };
+        let whole = self.targets[2];
         let origin = through - direction * ((through - whole.centre).dot(direction) + 1.01 * whole.radius);
-        (Ray::new(origin, direction), irradiance / self.beam_pdf_area(through, direction))
+        Some((Ray::new(origin, direction), irradiance / self.beam_pdf_area(source, through, direction)))
+    }
+
+    fn point_of_a_target(&self, direction: Vec3, u: Vec2) -> Option<Vec3> {
+        let choice = self.target_choice.sample(u.x)?;
+        let ball = self.targets[choice.index];
+        let across = warp::disc(u.with_x(choice.remainder)) * ball.radius;
+        Some(ball.centre + Frame::around(direction).to_world(across.extend(0.0)))
     }
 
     /// The density of beams along one line, per unit of area across them.
-    fn beam_pdf_area(&self, through: Vec3, direction: Vec3) -> f32 {
+    fn beam_pdf_area(&self, source: usize, through: Vec3, direction: Vec3) -> f32 {
         // A line that misses the whole scene lights nothing, so its density need only stay above zero.
         let is_crossed = |ball: Ball| (through - ball.centre).cross(direction).length() <= ball.radius;
         let crossed = (0..3).filter(|&target| target == 2 || is_crossed(self.targets[target]));
-        crossed
+        let by_targets: f32 = crossed
             .map(|target| self.target_choice.probability(target) / self.targets[target].cross_section())
-            .sum()
+            .sum();
+        self.openings_for(source, direction).map_or(by_targets, |openings| {
+            (1.0 - OPENINGS_SHARE) * by_targets + OPENINGS_SHARE * openings.pdf_area(through, direction)
+        })
     }
 
     /// About how many photons land on each square metre at `receiver`, for each one emitted, judging by `light`.
     pub fn density(&self, receiver: &SurfacePoint, light: &LightSample) -> f32 {
         let irradiance = luminance(light.weight) * light.direction.dot(receiver.normal).max(0.0);
         let spread = match self.scene.lights.sources()[light.source] {
-            Source::Directional { .. } | Source::Sky { .. } => {
-                self.beam_pdf_area(receiver.position, light.direction) * self.focus().cross_section()
+            Source::Directional { .. } | Source::Sky(_) => {
+                self.beam_pdf_area(light.source, receiver.position, -light.direction)
+                    * self.focus().cross_section()
             }
             Source::Point { .. } | Source::Area(_) => 1.0,
         };

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 use crate::geometry::{Ray, SurfacePoint};
 use crate::math::{Frame, Plane};
-use crate::scene::Scene;
+use crate::scene::{Meeting, Scene};
 
 /// Surfaces whose normals agree by less than this cosine share no photons.
 const LEAST_AGREEMENT: f32 = 0.7;
@@ -63,7 +63,7 @@ impl Footprint {
         self.area / (PI * self.radius * self.radius / 2.0)
     }
 
-    /// Cuts the disc at walls and, if it lies `on_surface`, at the surface's edges.
+    /// Cuts the disc at walls and, if it lies `on_surface`, at the surface's edges and holes.
     /// `turn`, from 0 to 1, rotates the probes.
     pub fn fit(&mut self, scene: &Scene, point: &SurfacePoint, on_surface: bool, turn: f32) {
         let frame = Frame::around(self.normal);
@@ -76,17 +76,25 @@ impl Footprint {
             self.probe_for_walls(scene, Ray { origin: start, direction: heading, t_max: SQRT_2 });
         }
 
-        let overhangs = |offset: Vec3| {
-            self.is_within_walls(self.centre + offset) && !self.has_ground(scene, start + offset)
+        let is_partial = |offset: Vec3| {
+            self.is_within_walls(self.centre + offset)
+                && self
+                    .ground(scene, start + offset)
+                    .is_none_or(|ground| ground.object.material.opacity.least().x < 1.0)
         };
-        let has_edge = on_surface && compass.into_iter().any(overhangs);
-        if has_edge || self.has_walls() {
-            let counts = |offset: &Vec3| {
-                self.is_within_walls(self.centre + *offset)
-                    && (!has_edge || self.has_ground(scene, start + *offset))
+        let has_gaps = on_surface && compass.into_iter().any(is_partial);
+        if has_gaps || self.has_walls() {
+            // A cut-out catches only some of the photons that reach it.
+            let caught = |offset: Vec3| match has_gaps {
+                true => self
+                    .ground(scene, start + offset)
+                    .map_or(0.0, |ground| ground.object.opacity_at(&ground.point)),
+                false => 1.0,
             };
-            let counted = KERNEL_POINTS.iter().map(|&local| offset(local)).filter(counts).count();
-            self.area *= counted.max(1) as f32 / KERNEL_POINTS.len() as f32;
+            let offsets = KERNEL_POINTS.iter().map(|&local| offset(local));
+            let total: f32 =
+                offsets.filter(|&offset| self.is_within_walls(self.centre + offset)).map(caught).sum();
+            self.area *= if total > 0.0 { total } else { 1.0 } / KERNEL_POINTS.len() as f32;
         }
     }
 
@@ -116,13 +124,13 @@ impl Footprint {
         }
     }
 
-    /// Whether the surface goes on below `above`, or over it where the surface curves upwards.
-    fn has_ground(&self, scene: &Scene, above: Vec3) -> bool {
-        [-1.0, 1.0].into_iter().any(|sign: f32| {
+    /// The surface, if it goes on below `above`, or over it where it curves upwards.
+    fn ground<'a>(&self, scene: &'a Scene, above: Vec3) -> Option<Meeting<'a>> {
+        [-1.0, 1.0].into_iter().find_map(|sign: f32| {
             let ray = Ray { origin: above, direction: self.normal * sign, t_max: 0.5 * self.radius };
             scene
                 .feel(&ray)
-                .is_some_and(|ground| self.is_level_with(ground.point.position, ground.point.normal * -sign))
+                .filter(|ground| self.is_level_with(ground.point.position, ground.point.normal * -sign))
         })
     }
 

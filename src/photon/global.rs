@@ -6,7 +6,8 @@ use super::{Emitter, trace_all};
 use crate::error::{Error, Result};
 use crate::geometry::SurfacePoint;
 use crate::light::LightSample;
-use crate::material::{Carrier, Lobe, Specular};
+use crate::material::{Carrier, Lobe};
+use crate::math::Rgb;
 use crate::progress::{Monitor, Stage, Ticker};
 use crate::sampling::{Purpose, Sampler, Seed, power_heuristic};
 use crate::scene::Site;
@@ -16,7 +17,7 @@ use crate::scene::Site;
 pub(crate) struct Photon {
     pub position: Vec3,
     pub normal: Vec3,
-    /// In lumens.
+    /// In lumens, as far as the lobe takes it in.
     pub flux: Vec3,
     pub site: Site,
     pub arrival: Arrival,
@@ -34,7 +35,7 @@ pub(crate) enum Arrival {
     },
     /// Off a diffuse lobe, where the photon before it in the list lies.
     Diffuse,
-    /// Off a mirror or gloss, or through glass.
+    /// Off a mirror or gloss, through glass, or coloured on its way.
     Specular,
 }
 
@@ -73,19 +74,24 @@ fn stored_by_one(emitter: &Emitter, mut sampler: Sampler) -> Result<u32> {
     let Some(emission) = emitter.emit(sampler.draw()) else { return Ok(0) };
     let (mut ray, mut light) = (emission.ray, emission.flux / emission.flux.max_element());
     let (mut stored, mut reflector) = (0, None);
+    let mut medium = emitter.scene.medium_at(ray.origin);
     for bounce in 0..ENDLESS {
         let (u, Some(meeting)) = (sampler.draw(), emitter.scene.trace(&ray)) else { return Ok(stored) };
         stored += u32::from(meeting.object.material.is_diffuse());
         // Light that total reflection shuts inside glass is never seen, and does no harm.
-        if bounce > ENDLESS / 2 && !matches!(meeting.object.material.specular, Specular::Glass { .. }) {
+        if bounce > ENDLESS / 2 && !meeting.object.material.refracts() {
             reflector = Some(&meeting.object.name);
         }
         let Some(scatter) = meeting.bsdf(ray.direction).sample(u, Carrier::Flux) else { return Ok(stored) };
+        light *= emitter.scene.passage(&ray, meeting.distance, medium);
         let survival = (light * scatter.weight).max_element().min(1.0);
         if u.w >= survival || survival.is_nan() {
             return Ok(stored);
         }
         light *= scatter.weight / survival;
+        if scatter.direction.dot(meeting.point.normal) < 0.0 {
+            medium = medium.beyond(&meeting.object.material, meeting.point.front);
+        }
         ray = meeting.point.ray(scatter.direction);
     }
     reflector.map_or(Ok(stored), |name| Err(Error::NoFiniteSolution { object: Some(name.clone()) }))
@@ -114,17 +120,18 @@ impl GlobalPhotons {
             let first = scene.trace(&emission.ray);
             let first_arrival = first.as_ref().map(|meeting| direct(&meeting.point));
             scene.walk(emission.ray, first, Carrier::Flux, &mut sampler, |visit| {
-                if let Some(meeting) =
-                    visit.meeting.as_ref().filter(|meeting| meeting.object.material.is_diffuse())
+                if let (Some(meeting), Some(bsdf)) = (&visit.meeting, visit.bsdf)
+                    && meeting.object.material.is_diffuse()
                 {
+                    let share = visit.throughput.value * visit.passage * bsdf.intake(-visit.ray.direction);
                     photons.push(Photon {
                         position: meeting.point.position,
                         normal: meeting.point.normal,
-                        flux: (emission.flux * visit.throughput.value / emitted as f32).into(),
+                        flux: (emission.flux * share / emitted as f32).into(),
                         site: meeting.site,
                         arrival: match (visit.last_lobe, first_arrival) {
                             (None, Some(direct)) => direct,
-                            (Some(Lobe::Diffuse), _) => Arrival::Diffuse,
+                            (Some(Lobe::Diffuse), _) if visit.passage == Rgb::ONE => Arrival::Diffuse,
                             _ => Arrival::Specular,
                         },
                     });

@@ -92,8 +92,7 @@ impl<'a> GlobalMap<'a> {
         footprint.fit(self.scene, &point, true, Seed::new(radius.to_bits().into()).fraction());
         let weighted = |photon: &Stored| photon.flux * footprint.weight(photon.position, photon.normal);
         let flux: Vec3 = neighbours.iter().map(|neighbour| weighted(&self.photons[neighbour.index])).sum();
-        // A cut-out catches only some of the photons that reach it.
-        let area = footprint.area * self.scene.objects[site.site.object as usize].material.opacity;
-        (footprint.coverage() >= LEAST_COVERAGE).then(|| (footprint, Rgb::from(flux) / area))
+        let irradiance = Rgb::from(flux) / footprint.area;
+        (footprint.coverage() >= LEAST_COVERAGE).then_some((footprint, irradiance))
     }
 }

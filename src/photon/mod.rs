@@ -10,6 +10,7 @@ mod emitter;
 mod footprint;
 mod global;
 mod global_map;
+mod openings;
 mod tree;
 
 use rayon::prelude::*;

@@ -12,6 +12,7 @@ use rayon::prelude::*;
 
 use super::Patches;
 use crate::error::Result;
+use crate::math::Rgb;
 use crate::progress::{Monitor, Stage, Ticker};
 use crate::sampling::{Purpose, Sampler, Seed};
 
@@ -125,11 +126,16 @@ impl FormFactors {
 impl Shot {
     fn add(&mut self, patches: &Patches, from: usize, rays: &[u32], seed: Seed) {
         let (before, stream) = (self.arrivals.len(), seed.child(from as u64));
+        let (scene, patch) = (patches.scene, &patches.list[from]);
+        let medium = scene.medium_at(patch.sample(scene, glam::Vec2::splat(0.5)).lifted());
         let target = |ray: u32| {
             let u = Sampler::new(stream, ray.into()).draw();
-            let point = patches.list[from].sample(patches.scene, u.zw());
-            let direction = point.cosine_direction(u.xy());
-            let meeting = patches.scene.trace(&point.ray(direction))?;
+            let point = patch.sample(scene, u.zw());
+            let ray = point.ray(point.cosine_direction(u.xy()));
+            // A form factor has no colour, so photons carry the light that changes on its way.
+            let meeting = scene
+                .trace(&ray)
+                .filter(|meeting| scene.passage(&ray, meeting.distance, medium) == Rgb::ONE)?;
             patches.locate(meeting.site, meeting.point.position).filter(|&to| rays[to] > 0)
         };
         self.arrivals.extend((0..rays[from]).filter_map(target).map(|to| Entry::new(to, from)));

@@ -3,14 +3,14 @@
 //! Patches are not triangles: each is the part of one side of a chart that lies in one cell of space. So a
 //! wall of two triangles becomes many patches, and a teapot of a hundred thousand becomes few.
 
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::charts::Charts;
 use super::fragment::Fragment;
 use crate::geometry::{Geometry, SurfacePoint, Triangle};
 use crate::math::Plane;
-use crate::sampling::{Discrete, warp};
+use crate::sampling::{Discrete, Sampler, Seed, warp};
 use crate::scene::{Object, Scene, Site};
 
 pub(crate) struct Patch {
@@ -39,8 +39,27 @@ impl Patch {
             Geometry::Mesh(_) => piece.area(),
             Geometry::Sphere(sphere) => sphere.area_behind(*piece),
         }));
-        let area = choice.total() * object.material.opacity;
-        Self { site, pieces, choice, area, centroid, size, trusted: false, importance: 0.0, light: 0.0 }
+        let area = choice.total();
+        let mut patch =
+            Self { site, pieces, choice, area, centroid, size, trusted: false, importance: 0.0, light: 0.0 };
+        patch.area *=
+            object.material.opacity.constant().map_or_else(|| patch.mean_opacity(scene), |opacity| opacity.x);
+        patch
+    }
+
+    /// Holes included.
+    pub fn whole_area(&self) -> f32 {
+        self.choice.total()
+    }
+
+    /// Never zero, since the samples may have missed something.
+    fn mean_opacity(&self, scene: &Scene) -> f32 {
+        const SAMPLES: u64 = 64;
+        let at = |index| {
+            let point = self.sample(scene, Sampler::new(Seed::new(0), index).draw().xy());
+            scene.objects[self.site.object as usize].opacity_at(&point)
+        };
+        (0..SAMPLES).map(at).sum::<f32>().max(0.5) / SAMPLES as f32
     }
 
     /// A point that is uniform by area.

@@ -3,10 +3,10 @@
 use glam::{Vec3, Vec4};
 
 use crate::geometry::{Ray, SurfacePoint};
-use crate::material::{Bsdf, Carrier, Lobe, Material};
+use crate::material::{Bsdf, Carrier, Lobe};
 use crate::math::{Rgb, luminance};
 use crate::sampling::{Sampler, power_heuristic};
-use crate::scene::{Scene, Site, Throughput};
+use crate::scene::{Medium, Meeting, Scene, Site, Throughput};
 
 /// The part of the engine that supplied some light.
 #[derive(Clone, Copy)]
@@ -26,9 +26,9 @@ pub(super) struct Gathered {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Vertex {
+pub(super) struct Vertex<'a> {
     pub point: SurfacePoint,
-    pub bsdf: Bsdf,
+    pub bsdf: Bsdf<'a>,
     /// `None` for a sensor.
     pub site: Option<Site>,
     /// The ray that arrived: its direction and length.
@@ -36,10 +36,10 @@ pub(super) struct Vertex {
     pub distance: f32,
 }
 
-impl Vertex {
+impl Vertex<'_> {
     /// A white diffuse surface, whose radiance is its irradiance over π.
     pub fn sensor(point: SurfacePoint) -> Self {
-        let bsdf = Bsdf::new(&Material::diffuse([1.0; 3]), &point, -point.normal);
+        let bsdf = Bsdf::white(&point);
         Self { point, bsdf, site: None, direction: -point.normal, distance: 0.0 }
     }
 }
@@ -55,17 +55,19 @@ pub(super) struct EyePath<'a> {
     pub scene: &'a Scene,
     pub sampler: Sampler,
     pub throughput: Throughput,
+    pub medium: Medium,
     pub gathered: Gathered,
     /// Bounces so far that were not sharp.
     pub spreading_bounces: u32,
 }
 
 impl<'a> EyePath<'a> {
-    pub fn new(scene: &'a Scene, sampler: Sampler) -> Self {
+    pub fn new(scene: &'a Scene, sampler: Sampler, medium: Medium) -> Self {
         Self {
             scene,
             sampler,
             throughput: Throughput::FULL,
+            medium,
             gathered: Gathered::default(),
             spreading_bounces: 0,
         }
@@ -87,14 +89,40 @@ impl<'a> EyePath<'a> {
 
     /// Traces a ray from the camera.
     #[inline(always)]
-    pub fn start(&mut self, ray: &Ray) -> Option<Vertex> {
-        self.trace(ray, |_, _| 1.0)
+    pub fn start(&mut self, ray: &Ray) -> Option<Vertex<'a>> {
+        self.arrive(ray, self.scene.look(ray), |_, _| 1.0)
     }
 
     /// Adds one sample of the direct light on those lobes of `vertex` that `counts`.
     #[inline(always)]
     pub fn sample_light(&mut self, vertex: &Vertex, u: Vec4, counts: impl Fn(Lobe) -> bool) {
-        let Some(light) = self.scene.lights.sample(&vertex.point, u) else { return };
+        self.sample_light_on(vertex, &vertex.point, self.medium, u, &counts);
+        if vertex.bsdf.spreads_through() {
+            self.sample_light_behind(vertex, u, &counts);
+        }
+    }
+
+    #[inline(never)]
+    fn sample_light_behind(&mut self, vertex: &Vertex, u: Vec4, counts: &dyn Fn(Lobe) -> bool) {
+        self.sample_light_on(
+            vertex,
+            &vertex.point.on_side(!vertex.point.front),
+            self.medium_beyond(vertex),
+            u,
+            counts,
+        );
+    }
+
+    #[inline(always)]
+    fn sample_light_on(
+        &mut self,
+        vertex: &Vertex,
+        side: &SurfacePoint,
+        medium: Medium,
+        u: Vec4,
+        counts: impl Fn(Lobe) -> bool,
+    ) {
+        let Some(light) = self.scene.lights.sample(side, u) else { return };
         let mut reflected = Rgb::ZERO;
         vertex.bsdf.respond(light.direction, |response| {
             if counts(response.lobe) {
@@ -102,9 +130,16 @@ impl<'a> EyePath<'a> {
                     response.value * power_heuristic(light.pdf_solid_angle, response.pdf_solid_angle);
             }
         });
-        if reflected != Rgb::ZERO && !self.scene.occluded(&light.shadow_ray(&vertex.point)) {
-            self.add_from_lamp(self.spreading_bounces + 1, reflected * light.weight);
+        if reflected != Rgb::ZERO {
+            let passed = self.scene.transmittance(&light.shadow_ray(side), medium);
+            self.add_from_lamp(self.spreading_bounces + 1, reflected * light.weight * passed);
         }
+    }
+
+    fn medium_beyond(&self, vertex: &Vertex) -> Medium {
+        let beyond =
+            |site: Site| self.medium.beyond(&self.scene.objects[site.object as usize].material, site.front);
+        vertex.site.map_or(self.medium, beyond)
     }
 
     /// Chooses where the path goes from `vertex`. `None` ends it.
@@ -126,30 +161,41 @@ impl<'a> EyePath<'a> {
     /// Traces the ray of `bounce`. If it `takes_light`, it adds the share of a lamp or the sky that
     /// `sample_light` left to it.
     #[inline(always)]
-    pub fn advance(&mut self, from: &Vertex, bounce: &Bounce, takes_light: bool) -> Option<Vertex> {
-        let lights = &self.scene.lights;
-        self.trace(&from.point.ray(bounce.direction), |source, emitter| {
+    pub fn advance(&mut self, from: &Vertex, bounce: &Bounce, takes_light: bool) -> Option<Vertex<'a>> {
+        let (lights, ray) = (&self.scene.lights, from.point.ray(bounce.direction));
+        if bounce.direction.dot(from.point.normal) < 0.0 {
+            self.medium = self.medium_beyond(from);
+        }
+        self.arrive(&ray, self.scene.trace(&ray), |source, emitter| {
             if !takes_light || bounce.pdf_solid_angle.is_infinite() {
                 return f32::from(takes_light);
             }
-            let sampled = lights.resample(source, &from.point, bounce.direction, emitter);
+            let sampled =
+                lights.resample(source, &from.point.met_by(-bounce.direction), bounce.direction, emitter);
             power_heuristic(bounce.pdf_solid_angle, sampled.map_or(0.0, |light| light.pdf_solid_angle))
         })
     }
 
     /// `share` says how much of a source's light the ray takes, given the point of it that was met.
     #[inline(always)]
-    fn trace(&mut self, ray: &Ray, share: impl Fn(usize, Option<&SurfacePoint>) -> f32) -> Option<Vertex> {
-        let Some(meeting) = self.scene.trace(ray) else {
-            let (source, radiance) = self.scene.lights.sky()?;
-            self.add_from_lamp(self.spreading_bounces, radiance * share(source, None));
+    fn arrive(
+        &mut self,
+        ray: &Ray,
+        meeting: Option<Meeting<'a>>,
+        share: impl Fn(usize, Option<&SurfacePoint>) -> f32,
+    ) -> Option<Vertex<'a>> {
+        let distance = meeting.as_ref().map_or(ray.t_max, |meeting| meeting.distance);
+        self.throughput.value *= self.scene.passage(ray, distance, self.medium);
+        let Some(meeting) = meeting else {
+            let (source, sky) = self.scene.lights.sky()?;
+            self.add_from_lamp(self.spreading_bounces, sky.radiance(ray.direction) * share(source, None));
             return None;
         };
-        if let Some(source) = meeting.object.source.filter(|_| meeting.point.front) {
-            let radiance = meeting.object.material.emission * share(source, Some(&meeting.point));
-            self.add_from_lamp(self.spreading_bounces, radiance);
+        if let Some(source) = meeting.object.source {
+            let radiance = meeting.object.material.emitted(&meeting.object.geometry, &meeting.point);
+            self.add_from_lamp(self.spreading_bounces, radiance * share(source, Some(&meeting.point)));
         }
-        let (direction, distance) = (ray.direction, meeting.distance);
+        let direction = ray.direction;
         Some(Vertex {
             point: meeting.point,
             bsdf: meeting.bsdf(direction),

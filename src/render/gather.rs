@@ -11,7 +11,7 @@ use glam::Vec4Swizzles;
 
 use super::eye_path::{Bounce, EyePath, Supplier, Vertex};
 use crate::geometry::Ray;
-use crate::material::{Bsdf, Lobe};
+use crate::material::Lobe;
 use crate::math::{Rgb, luminance};
 use crate::photon::{CausticMap, GlobalMap, share_beside_map};
 use crate::sampling::power_heuristic;
@@ -61,17 +61,17 @@ impl Leg {
 }
 
 impl Gather<'_> {
-    pub fn follow(&self, path: &mut EyePath, mut vertex: Vertex) {
+    pub fn follow<'a>(&self, path: &mut EyePath<'a>, mut vertex: Vertex<'a>) {
         let mut leg = Leg::default();
         loop {
             let gathering = path.spreading_bounces > 0;
             let is_diffuse = vertex.bsdf.diffuse() != Rgb::ZERO;
             let patch = if is_diffuse { self.patch_at(&vertex) } else { None };
             if gathering && is_diffuse && self.read_solution(path, &vertex, patch, leg) {
-                if vertex.bsdf.specular_lobe().is_none() {
+                if !vertex.bsdf.has_specular_lobe() {
                     return;
                 }
-                vertex.bsdf = vertex.bsdf.without_diffuse();
+                vertex.bsdf.drop_diffuse();
             }
             let mut bright_chance = 0.0;
             if vertex.bsdf.spreads() {
@@ -128,8 +128,10 @@ impl Gather<'_> {
         path.add(Supplier::GlobalMap, brdf * estimate.irradiance);
         // The map leaves out the share of direct light that this sample finds.
         let u = path.sampler.draw();
-        if let Some((light, irradiance)) = path.scene.direct_irradiance(&vertex.point, u) {
-            path.add(Supplier::Traced, brdf * irradiance * share_beside_map(&vertex.point, &light));
+        if let Some(direct) = path.scene.direct_light(&vertex.point, path.medium, u) {
+            let share =
+                vertex.bsdf.intake(direct.light.direction) * share_beside_map(&vertex.point, &direct.light);
+            path.add(Supplier::Traced, brdf * direct.irradiance * share);
         }
         true
     }
@@ -166,10 +168,15 @@ impl Gather<'_> {
                     * (reading.chance(distance) * power_heuristic(pdf, response.pdf_solid_angle) / pdf);
             }
         });
-        if weight != Rgb::ZERO && !path.scene.occluded(&Ray::between(vertex.point.lifted(), target.lifted()))
-        {
-            let material = &path.scene.objects[patch.site.object as usize].material;
-            let brdf = Bsdf::new(material, &target, direction).diffuse() * FRAC_1_PI;
+        if weight != Rgb::ZERO {
+            weight *=
+                path.scene.transmittance(&Ray::between(vertex.point.lifted(), target.lifted()), path.medium);
+        }
+        if weight != Rgb::ZERO {
+            let object = &path.scene.objects[patch.site.object as usize];
+            // The patch's area leaves out its holes, and its samples do not.
+            let solid = object.opacity_at(&target) * patch.whole_area() / patch.area;
+            let brdf = object.bsdf(&target, direction).diffuse() * (FRAC_1_PI * solid);
             add_reading(path, weight * brdf * reading.irradiance, reading.photon_share);
         }
         chance
@@ -178,13 +185,13 @@ impl Gather<'_> {
     /// Past the first spreading lobe only diffuse ones read the map: what reaches gloss there goes on as
     /// photons to the lobe that the gather ray came from.
     fn add_caustics(&self, path: &mut EyePath, vertex: &Vertex, here: Option<&Reading>, u: f32) {
-        let reads_gloss = path.spreading_bounces == 0 && vertex.bsdf.specular_lobe() == Some(Lobe::Rough);
+        let reads_gloss = path.spreading_bounces == 0 && vertex.bsdf.has_specular(Lobe::Rough);
         let has_reader = vertex.site.is_some() && (reads_gloss || vertex.bsdf.diffuse() != Rgb::ZERO);
         let Some(map) = self.caustics.filter(|_| has_reader) else { return };
         let response = |direction| {
             let mut value = Rgb::ZERO;
             vertex.bsdf.respond(direction, |response| {
-                if response.lobe == Lobe::Diffuse || reads_gloss {
+                if response.lobe == Lobe::Diffuse || reads_gloss && response.lobe == Lobe::Rough {
                     value += response.value;
                 }
             });

@@ -89,8 +89,9 @@ impl Solution<'_> {
         const BATCH: u64 = 512;
         let integrator = Integrator::for_pass(self, pass);
         let (stream, vertex) = (self.seed.of(Purpose::Sensor).child(pass), Vertex::sensor(*point));
+        let medium = self.scene.medium_at(point.position);
         let radiance = |index| {
-            let mut path = EyePath::new(self.scene, Sampler::new(stream, index));
+            let mut path = EyePath::new(self.scene, Sampler::new(stream, index), medium);
             integrator.follow(&mut path, vertex);
             path.gathered.radiance.as_dvec3()
         };

@@ -31,7 +31,7 @@ impl<'a> Integrator<'a> {
     }
 
     /// Adds to `path` the light that leaves `vertex` along it, apart from what the vertex emits.
-    fn follow(&self, path: &mut EyePath, vertex: Vertex) {
+    fn follow(&self, path: &mut EyePath<'a>, vertex: Vertex<'a>) {
         let Solution { patches, smoothing, global_map, .. } = self.solution;
         match (self.solution.settings.method, patches.as_ref().zip(smoothing.as_ref())) {
             (Method::Whitted, _) => tracers::whitted(path, vertex),

@@ -221,8 +221,9 @@ impl Integrator<'_> {
     fn sample(&self, pixel: UVec2, index: u32) -> Gathered {
         let stream =
             self.solution.seed.of(Purpose::Pixels).child(u64::from(pixel.y) << 32 | u64::from(pixel.x));
-        let mut path = EyePath::new(self.solution.scene, Sampler::new(stream, index.into()));
-        let ray = self.solution.view.ray(pixel.as_vec2() + path.sampler.draw().xy());
+        let (scene, mut sampler) = (self.solution.scene, Sampler::new(stream, index.into()));
+        let ray = self.solution.view.pixel_ray(pixel, sampler.draw().xy());
+        let mut path = EyePath::new(scene, sampler, scene.medium_at(ray.origin));
         if let Some(vertex) = path.start(&ray) {
             self.follow(&mut path, vertex);
         }

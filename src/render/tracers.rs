@@ -7,18 +7,18 @@ use crate::material::Lobe;
 use crate::solution::{LitPatches, Smoothing};
 
 /// Unbiased path tracing: a light sample and a bounce at every vertex, weighted against each other.
-pub(super) fn path(path: &mut EyePath, vertex: Vertex) {
+pub(super) fn path<'a>(path: &mut EyePath<'a>, vertex: Vertex<'a>) {
     trace_while(path, vertex, |_| true);
 }
 
 /// Direct light, and whatever is seen in mirrors and glass.
-pub(super) fn whitted(path: &mut EyePath, vertex: Vertex) {
+pub(super) fn whitted<'a>(path: &mut EyePath<'a>, vertex: Vertex<'a>) {
     trace_while(path, vertex, |lobe| lobe == Lobe::Sharp);
 }
 
 /// A bounce off a lobe that does not `go_on` is still traced, for its share of the direct light.
 #[inline]
-fn trace_while(path: &mut EyePath, mut vertex: Vertex, goes_on: impl Fn(Lobe) -> bool) {
+fn trace_while<'a>(path: &mut EyePath<'a>, mut vertex: Vertex<'a>, goes_on: impl Fn(Lobe) -> bool) {
     loop {
         if vertex.bsdf.spreads() {
             let u = path.sampler.draw();
@@ -33,19 +33,22 @@ fn trace_while(path: &mut EyePath, mut vertex: Vertex, goes_on: impl Fn(Lobe) ->
 }
 
 /// The patch solution. Eye rays go on through mirrors and glass, though no light does.
-pub(super) fn radiosity(path: &mut EyePath, mut vertex: Vertex, patches: &LitPatches, smoothing: &Smoothing) {
+pub(super) fn radiosity<'a>(
+    path: &mut EyePath<'a>,
+    mut vertex: Vertex<'a>,
+    patches: &LitPatches,
+    smoothing: &Smoothing,
+) {
     loop {
         if let Some(site) = vertex.site {
             if let Some(patch) = patches.mesh.locate(site, vertex.point.position) {
                 let irradiance = smoothing.irradiance(patches, patch, &vertex.point);
-                let reflectance =
-                    path.scene.objects[site.object as usize].material.reflectance(vertex.point.uv);
-                path.add(Supplier::Radiosity, reflectance * irradiance * FRAC_1_PI);
+                path.add(Supplier::Radiosity, vertex.bsdf.diffuse() * irradiance * FRAC_1_PI);
             }
-            if path.spreading_bounces > 0 || vertex.bsdf.specular_lobe() != Some(Lobe::Sharp) {
+            if path.spreading_bounces > 0 || !vertex.bsdf.has_specular(Lobe::Sharp) {
                 return;
             }
-            vertex.bsdf = vertex.bsdf.without_diffuse();
+            vertex.bsdf.drop_diffuse();
         }
         // A sensor has no patch, so it gathers from the lamps and the patches that it sees.
         if vertex.bsdf.spreads() {

@@ -6,7 +6,7 @@ mod discrete;
 mod sampler;
 pub(crate) mod warp;
 
-pub(crate) use discrete::Discrete;
+pub(crate) use discrete::{Choice, Discrete};
 pub(crate) use sampler::{Purpose, Sampler, Seed};
 
 /// The share of a path that goes to the technique with density `chosen`, by the power heuristic.

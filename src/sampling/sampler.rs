@@ -20,6 +20,7 @@ pub(crate) enum Purpose {
     PatchLight,
     Pixels,
     Sensor,
+    Openings,
 }
 
 /// Names one stream of samples.
@@ -41,6 +42,12 @@ impl Seed {
         x = (x ^ (x >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         x = (x ^ (x >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
         Self(x ^ (x >> 31))
+    }
+
+    /// A stream for each `vector`.
+    pub fn mixed_with(self, vector: glam::Vec3) -> Self {
+        let [x, y, z] = vector.to_array().map(|value| u64::from(value.to_bits()));
+        self.child(x << 32 | y).child(z)
     }
 
     pub fn bits(self) -> u64 {

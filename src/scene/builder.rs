@@ -1,17 +1,18 @@
 //! Collects the parts of a scene, checks them and assembles them.
 
+use std::collections::BTreeMap;
+
 use glam::DVec3;
 
-use super::lamp::Kind;
 use super::narrow::{Repairs, narrow, robust_centre};
+use super::passage::Hindrances;
 use super::{Light, Object, Scene, Shape, framing};
 use crate::camera::Camera;
-use crate::error::{Result, require};
+use crate::error::Result;
 use crate::geometry::Geometry;
 use crate::kernel::{Kernel, Precedence};
 use crate::light::{AreaLight, Lights, Source};
-use crate::material::{Material, Specular};
-use crate::math::Rgb;
+use crate::material::Material;
 
 /// Builds a [`Scene`] in code. See the [crate's example](crate).
 #[derive(Debug, Default)]
@@ -52,10 +53,8 @@ impl SceneBuilder {
     /// # Errors
     /// [`Error::Invalid`](crate::Error::Invalid) if the light makes no sense, or is a second sky.
     pub fn add_light(&mut self, light: Light) -> Result<&mut Self> {
-        light.validate()?;
-        let is_sky = |light: &Light| matches!(light.kind, Kind::Sky);
-        require(!(is_sky(&light) && self.lights.iter().any(is_sky)), "a scene can have only one sky")?;
-        if light.amount != Rgb::ZERO {
+        light.validate_beside(&self.lights)?;
+        if !light.is_dark() {
             self.lights.push(light);
         }
         Ok(self)
@@ -78,10 +77,6 @@ impl SceneBuilder {
         }
     }
 
-    pub(crate) fn has_light(&self) -> bool {
-        !self.lights.is_empty() || self.parts.iter().any(|part| part.material.emits())
-    }
-
     /// Prepares the scene for tracing, on all threads.
     pub fn build(mut self) -> Scene {
         let centre = robust_centre(self.parts.iter().map(|part| &part.shape))
@@ -101,7 +96,8 @@ impl SceneBuilder {
         let kernel = Kernel::new(&ranked);
         let mut scene = Scene {
             lights: Lights::new(sources, kernel.bounds().ball().cross_section()),
-            has_cut_outs: objects.iter().any(|object| object.material.opacity < 1.0),
+            hindrances: Hindrances::among(&objects),
+            culls_backs: objects.iter().any(|object| object.material.culls_back),
             objects,
             kernel,
             cameras: self.cameras,
@@ -124,19 +120,23 @@ impl SceneBuilder {
         {
             self.warn(warning);
         }
-        let mut objects = Vec::new();
+        let (mut objects, mut doubts) = (Vec::new(), BTreeMap::new());
         for (Part { name, material, .. }, (geometry, _)) in parts.into_iter().zip(narrowed) {
             if let Some(doubt) = doubt_about(&geometry, &material) {
-                self.warn(format!("`{name}` {doubt}"));
+                doubts.entry(doubt).or_insert((name.clone(), 0)).1 += 1;
             }
-            if material.opacity == 0.0 || geometry.is_empty() {
+            if material.opacity.is_black() || geometry.is_empty() {
                 continue;
             }
             let source = material.emits().then(|| {
-                sources.push(Source::Area(AreaLight::new(&geometry, material.emission * material.opacity)));
+                sources.push(Source::Area(Box::new(AreaLight::new(&geometry, &material))));
                 sources.len() - 1
             });
             objects.push(Object { name, geometry, material, source });
+        }
+        for (doubt, (first, count)) in doubts {
+            let others = if count > 1 { format!(" ({} more are like it)", count - 1) } else { String::new() };
+            self.warn(format!("`{first}` {doubt}{others}"));
         }
         objects
     }
@@ -151,20 +151,23 @@ fn doubt_about(geometry: &Geometry, material: &Material) -> Option<&'static str>
         }
     };
     let first = mesh.faces.first()?;
-    if material.texture.is_some() && mesh.uvs.is_empty() {
-        return Some("has a texture but no texture coordinates, so it takes one colour of it");
+    if material.traits().uses_uv && mesh.attributes.uvs.is_empty() {
+        return Some(
+            "has no texture coordinates, so its textures take one colour and any grain has no direction",
+        );
     }
-    let is_glass = matches!(material.specular, Specular::Glass { .. });
-    (is_glass && mesh.faces.iter().all(|face| face.normal.dot(first.normal) > 0.9999)).then_some(
-        "is a single sheet of glass, so all that lies behind it counts as inside; a pane needs a thickness",
+    (material.refracts() && mesh.faces.iter().all(|face| face.normal.dot(first.normal) > 0.9999)).then_some(
+        "is a single sheet of glass, so all that lies behind it counts as inside; a pane needs a thickness, or thin glass",
     )
 }
 
 fn precedence(material: &Material) -> Precedence {
-    match material.specular {
-        _ if material.emits() => Precedence::InFront,
-        Specular::Glass { .. } => Precedence::Behind,
-        _ => Precedence::Level,
+    if material.emits() {
+        Precedence::InFront
+    } else if material.traits().transmits {
+        Precedence::Behind
+    } else {
+        Precedence::Level
     }
 }
 

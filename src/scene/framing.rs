@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3, Vec4Swizzles};
 
-use super::{Meeting, Scene};
+use super::{Medium, Meeting, Scene};
 use crate::camera::Camera;
 use crate::geometry::{AreaSampler, Ray};
 use crate::math::{Aabb, quantile};
@@ -62,7 +62,7 @@ fn subject(scene: &Scene) -> Aabb {
     let by_area = Discrete::new(surfaces.iter().map(AreaSampler::area));
     let point = |index| {
         let u = Sampler::new(Seed::new(0), index).draw();
-        Some(surfaces[by_area.sample(u.x)?.index].sample(u.yz())?.1.position)
+        Some(surfaces[by_area.sample(u.x)?.index].sample(u.yz())?.position)
     };
     let core = Aabb::of((0..PROBES).filter_map(point)).ball();
     let primitives = objects.iter().flat_map(|object| object.0.primitive_bounds());
@@ -113,7 +113,9 @@ fn from_inside(scene: &Scene, bounds: Aabb) -> Option<Shot> {
     let extent = Some(bounds.extent()).filter(|extent| extent.min_element() > 0.02 * extent.max_element())?;
     let hits = probe(scene, |u| Ray::new(bounds.centre(), warp::sphere(u)));
     let fronts = hits.iter().filter(|hit| hit.point.front).count();
-    let is_lit = hits.iter().any(|hit| scene.direct_irradiance(&hit.point, glam::Vec4::splat(0.4)).is_some());
+    let is_lit = hits
+        .iter()
+        .any(|hit| scene.direct_light(&hit.point, Medium::default(), glam::Vec4::splat(0.4)).is_some());
     if !most_of_the_probes(hits.len(), 0.75) || !(is_lit || fronts > hits.len() / 2) {
         return None;
     }

@@ -1,26 +1,29 @@
 //! Lights that have no surface, as users give them.
 
-use glam::DVec3;
+use std::sync::Arc;
+
+use glam::{DAffine3, DMat3, DVec3};
 
 use crate::error::{Result, require};
-use crate::light::{Source, Spot};
+use crate::light::{Fade, Sky, Source, Spot};
 use crate::math::{Rgb, require_light, require_place};
+use crate::texture::Image;
 
 /// A light that has no surface. For one that has, see [`Material::emitting`](crate::Material::emitting).
 ///
 /// Values are checked when the light is added to a scene.
 #[derive(Clone, Debug)]
 pub struct Light {
-    pub(super) kind: Kind,
-    pub(super) amount: Rgb,
+    kind: Kind,
+    amount: Rgb,
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Kind {
+enum Kind {
     Point { position: DVec3 },
-    Spot { position: DVec3, direction: DVec3, inner_degrees: f32, outer_degrees: f32 },
+    Spot { position: DVec3, direction: DVec3, inner_degrees: f32, outer_degrees: f32, fade: Fade },
     Directional { direction: DVec3 },
-    Sky,
+    Sky { map: Option<(Arc<Image>, DMat3)> },
 }
 
 impl Light {
@@ -39,7 +42,13 @@ impl Light {
         outer_angle: f32,
     ) -> Self {
         let (position, direction) = (position.into(), direction.into());
-        let kind = Kind::Spot { position, direction, inner_degrees: inner_angle, outer_degrees: outer_angle };
+        let kind = Kind::Spot {
+            position,
+            direction,
+            inner_degrees: inner_angle,
+            outer_degrees: outer_angle,
+            fade: Fade::Smooth,
+        };
         Self { kind, amount: intensity.into() }
     }
 
@@ -50,16 +59,60 @@ impl Light {
 
     /// The same `radiance`, in cd/m², from every direction, below the horizon too.
     pub fn sky(radiance: [f32; 3]) -> Self {
-        Self { kind: Kind::Sky, amount: radiance.into() }
+        Self { kind: Kind::Sky { map: None }, amount: radiance.into() }
     }
 
-    pub(super) fn validate(&self) -> Result<()> {
+    /// A sky of `scale` times an image of longitude by latitude. Before `world_from_map` turns or mirrors it,
+    /// its top is +y, its middle is −z, and +x lies right of the middle.
+    pub(crate) fn environment(image: Arc<Image>, scale: Rgb, world_from_map: DMat3) -> Self {
+        Self { kind: Kind::Sky { map: Some((image, world_from_map)) }, amount: scale }
+    }
+
+    /// The same light; a spot fades by `curve`.
+    pub(crate) fn fading(mut self, curve: Fade) -> Self {
+        if let Kind::Spot { fade, .. } = &mut self.kind {
+            *fade = curve;
+        }
+        self
+    }
+
+    /// The same light, `factor` times as strong.
+    pub(crate) fn scaled(self, factor: Rgb) -> Self {
+        Self { amount: self.amount * factor, ..self }
+    }
+
+    /// Moved and turned. Its strength and its angles stay as they are.
+    pub(crate) fn transformed(mut self, transform: DAffine3) -> Self {
+        match &mut self.kind {
+            Kind::Point { position } => *position = transform.transform_point3(*position),
+            Kind::Spot { position, direction, .. } => {
+                (*position, *direction) =
+                    (transform.transform_point3(*position), transform.matrix3 * *direction);
+            }
+            Kind::Directional { direction } => *direction = transform.matrix3 * *direction,
+            Kind::Sky { map } => map.iter_mut().for_each(|(_, turn)| *turn = transform.matrix3 * *turn),
+        }
+        self
+    }
+
+    pub(crate) fn is_sky(&self) -> bool {
+        matches!(self.kind, Kind::Sky { .. })
+    }
+
+    pub(crate) fn is_dark(&self) -> bool {
+        self.amount == Rgb::ZERO
+    }
+
+    /// Checks it, for a scene that has `others` already.
+    pub(crate) fn validate_beside(&self, others: &[Self]) -> Result<()> {
+        let is_lit_sky = |light: &Self| light.is_sky() && !light.is_dark();
+        require(!(is_lit_sky(self) && others.iter().any(is_lit_sky)), "a scene can have only one sky")?;
         let require_direction =
             |direction: DVec3| require(direction.try_normalize().is_some(), "a light needs a direction");
         require_light(self.amount, "the strength of a light")?;
         match self.kind {
             Kind::Point { position } => require_place(position),
-            Kind::Spot { position, direction, inner_degrees, outer_degrees } => {
+            Kind::Spot { position, direction, inner_degrees, outer_degrees, .. } => {
                 require_place(position)?;
                 require_direction(direction)?;
                 require(
@@ -72,7 +125,14 @@ impl Light {
                 )
             }
             Kind::Directional { direction } => require_direction(direction),
-            Kind::Sky => Ok(()),
+            Kind::Sky { map: None } => Ok(()),
+            Kind::Sky { map: Some((ref image, turn)) } => {
+                require(
+                    turn.determinant().is_normal(),
+                    "a sky's transform must be finite and must not flatten it",
+                )?;
+                require_light(self.amount * image.greatest().max(Rgb::ZERO), "the brightest part of a sky")
+            }
         }
     }
 
@@ -85,14 +145,24 @@ impl Light {
         };
         match self.kind {
             Kind::Point { position } => point(position, None),
-            Kind::Spot { position, direction, inner_degrees, outer_degrees } => {
+            Kind::Spot { position, direction, inner_degrees, outer_degrees, fade } => {
                 let axis = direction.normalize().as_vec3();
-                point(position, Some(Spot::new(axis, inner_degrees.to_radians(), outer_degrees.to_radians())))
+                point(
+                    position,
+                    Some(Spot::new(axis, inner_degrees.to_radians(), outer_degrees.to_radians(), fade)),
+                )
             }
             Kind::Directional { direction } => {
                 Source::Directional { direction: direction.normalize().as_vec3(), irradiance: self.amount }
             }
-            Kind::Sky => Source::Sky { radiance: self.amount },
+            Kind::Sky { map: None } => Source::Sky(Sky::uniform(self.amount)),
+            Kind::Sky { map: Some((ref image, turn)) } => {
+                // Only the way that it faces counts.
+                let up = turn.y_axis.normalize();
+                let back = turn.z_axis.reject_from_normalized(up).normalize();
+                let turn = DMat3::from_cols(up.cross(back) * turn.determinant().signum(), up, back);
+                Source::Sky(Sky::mapped(self.amount, Arc::clone(image), turn.as_mat3()))
+            }
         }
     }
 }

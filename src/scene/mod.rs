@@ -3,7 +3,9 @@
 mod builder;
 mod framing;
 mod lamp;
+mod mesh_data;
 mod narrow;
+mod passage;
 mod shape;
 mod summary;
 mod walk;
@@ -14,7 +16,8 @@ use glam::{DVec3, Vec3, Vec4};
 
 pub use builder::SceneBuilder;
 pub use lamp::Light;
-pub(crate) use shape::MeshData;
+pub(crate) use mesh_data::MeshData;
+pub(crate) use passage::Medium;
 pub use shape::Shape;
 pub(crate) use walk::{Throughput, Visit};
 
@@ -24,7 +27,6 @@ use crate::kernel::{Hit, Kernel, Precedence};
 use crate::light::{LightSample, Lights};
 use crate::material::{Bsdf, Material};
 use crate::math::{Ball, Rgb};
-use crate::sampling::Seed;
 
 /// Surfaces, lights and cameras, checked and ready to trace.
 ///
@@ -37,7 +39,8 @@ pub struct Scene {
     pub(crate) cameras: Vec<Camera>,
     /// The point of the user's space that is the origin of the traced `f32` space.
     pub(crate) centre: DVec3,
-    has_cut_outs: bool,
+    hindrances: passage::Hindrances,
+    culls_backs: bool,
     warnings: Vec<String>,
     files: Vec<PathBuf>,
 }
@@ -69,10 +72,31 @@ pub(crate) struct Site {
     pub front: bool,
 }
 
-impl Meeting<'_> {
+/// A sample of direct light that reaches a point.
+pub(crate) struct DirectLight {
+    pub light: LightSample,
+    /// The share of it that gets there.
+    pub passed: Rgb,
+    /// Its estimate of the irradiance.
+    pub irradiance: Rgb,
+}
+
+impl Object {
+    /// `point` is on the side that a path travelling along `arriving` meets.
     #[inline(always)]
-    pub fn bsdf(&self, arriving: Vec3) -> Bsdf {
-        Bsdf::new(&self.object.material, &self.point, arriving)
+    pub fn bsdf(&self, point: &SurfacePoint, arriving: Vec3) -> Bsdf<'_> {
+        self.material.bsdf(&self.geometry, point, arriving)
+    }
+
+    pub fn opacity_at(&self, point: &SurfacePoint) -> f32 {
+        self.material.opacity_at(&self.geometry, point)
+    }
+}
+
+impl<'a> Meeting<'a> {
+    #[inline(always)]
+    pub fn bsdf(&self, arriving: Vec3) -> Bsdf<'a> {
+        self.object.bsdf(&self.point, arriving)
     }
 }
 
@@ -90,7 +114,21 @@ impl Scene {
     /// The first surface along `ray`.
     #[inline(always)]
     pub(crate) fn trace(&self, ray: &Ray) -> Option<Meeting<'_>> {
-        Some(self.meet(ray, self.kernel.closest(ray, &self.solid_for(ray))?))
+        Some(self.meet(ray, self.kernel.closest(ray, &|hit| self.is_solid(ray, hit))?))
+    }
+
+    /// As `trace`, for a ray from the camera, which looks through the back of a surface that culls it.
+    #[inline(always)]
+    pub(crate) fn look(&self, ray: &Ray) -> Option<Meeting<'_>> {
+        if self.culls_backs { self.look_past_backs(ray) } else { self.trace(ray) }
+    }
+
+    #[inline(never)]
+    fn look_past_backs(&self, ray: &Ray) -> Option<Meeting<'_>> {
+        let is_culled = |hit: &Hit| {
+            self.objects[hit.object as usize].material.culls_back && !self.meet(ray, *hit).point.front
+        };
+        Some(self.meet(ray, self.kernel.closest(ray, &|hit| !is_culled(hit) && self.is_solid(ray, hit))?))
     }
 
     /// As `trace`, for rays that feel out the shape of things: a cut-out has no holes for them.
@@ -110,18 +148,22 @@ impl Scene {
         Meeting { point, site, object, distance: hit.t }
     }
 
-    #[inline]
+    /// Whether no light at all gets along `ray`.
     pub(crate) fn occluded(&self, ray: &Ray) -> bool {
-        self.kernel.any(ray, &self.solid_for(ray))
+        self.transmittance(ray, Medium::default()) == Rgb::ZERO
     }
 
-    /// One sample of the light that reaches `receiver` straight from a source, and its estimate of the
-    /// irradiance. `None` in shadow.
-    pub(crate) fn direct_irradiance(&self, receiver: &SurfacePoint, u: Vec4) -> Option<(LightSample, Rgb)> {
-        let light =
-            self.lights.sample(receiver, u).filter(|light| !self.occluded(&light.shadow_ray(receiver)))?;
-        let irradiance = light.weight * light.direction.dot(receiver.normal);
-        Some((light, irradiance))
+    /// One sample of the light that reaches `receiver` straight from a source. `None` in shadow.
+    pub(crate) fn direct_light(
+        &self,
+        receiver: &SurfacePoint,
+        medium: Medium,
+        u: Vec4,
+    ) -> Option<DirectLight> {
+        let light = self.lights.sample(receiver, u)?;
+        let passed = self.transmittance(&light.shadow_ray(receiver), medium);
+        let irradiance = light.weight * passed * light.direction.dot(receiver.normal);
+        (passed != Rgb::ZERO).then_some(DirectLight { light, passed, irradiance })
     }
 
     /// Whether a ray along `direction` would meet this `point` of `object`, and not another face in its plane.
@@ -144,38 +186,18 @@ impl Scene {
         self.objects[site.object as usize].geometry.point_near(site.primitive, position).on_side(site.front)
     }
 
-    /// The kernel's filter for cut-outs. A hash of the ray decides, so every kind of ray sees the same odds.
-    fn solid_for(&self, ray: &Ray) -> impl Fn(&Hit) -> bool {
-        move |hit| !self.has_cut_outs || self.is_solid(ray, hit)
-    }
-
-    #[inline(never)]
-    fn is_solid(&self, ray: &Ray, hit: &Hit) -> bool {
-        let opacity = self.objects[hit.object as usize].material.opacity;
-        if opacity >= 1.0 {
-            return true;
-        }
-        let values = ray.origin.to_array().into_iter().chain(ray.direction.to_array()).chain([hit.t]);
-        let key = Seed::new(hit.object.into());
-        values.fold(key, |key, value| key.child(value.to_bits().into())).fraction() < opacity
-    }
-
     pub(crate) fn ball(&self) -> Ball {
         self.kernel.bounds().ball()
     }
 
     /// Whether any surface is a mirror, gloss or glass.
     pub(crate) fn has_specular_lobes(&self) -> bool {
-        self.objects.iter().any(|object| object.material.specular.lobe().is_some())
+        self.objects.iter().any(|object| object.material.is_specular())
     }
 
     /// Whether a lamp without size can shine by way of a perfect mirror or glass.
     pub(crate) fn has_light_beyond_path_tracing(&self) -> bool {
-        use crate::material::Specular::{Glass, Mirror};
         self.lights.sources().iter().any(|source| source.is_singular())
-            && self
-                .objects
-                .iter()
-                .any(|object| matches!(object.material.specular, Mirror { .. } | Glass { .. }))
+            && self.objects.iter().any(|object| object.material.traits().perfect)
     }
 }

@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use glam::{DAffine3, DQuat, DVec3, Vec3};
+use glam::{DAffine3, DVec3, Vec3};
 use rayon::prelude::*;
 
-use super::shape::{Form, MeshData, Shape};
-use crate::geometry::{Geometry, Mesh, PlacedMesh, Sphere, Triangle};
-use crate::material::{Material, Specular};
+use super::MeshData;
+use super::shape::{Form, Shape};
+use crate::geometry::{Attributes, Geometry, Mesh, PlacedMesh, Sphere, Triangle};
+use crate::material::Material;
 use crate::math::quantile;
 use crate::sampling::Seed;
 
@@ -16,8 +17,9 @@ use crate::sampling::Seed;
 const LEAST_INSTANCED_TRIANGLES: usize = 64;
 
 /// The median of the shapes' points. Unlike the middle of their bounds, no stray triangle can move it.
-pub(super) fn robust_centre<'a>(shapes: impl Iterator<Item = &'a Shape>) -> Option<DVec3> {
-    let points: Vec<DVec3> = shapes.flat_map(Shape::landmarks).collect();
+pub(super) fn robust_centre<'a>(shapes: impl ExactSizeIterator<Item = &'a Shape>) -> Option<DVec3> {
+    let most_faces = (100_000 / shapes.len().max(1)).max(1);
+    let points: Vec<DVec3> = shapes.flat_map(|shape| shape.landmarks(most_faces)).collect();
     let median = |axis: usize| quantile(&mut points.iter().map(|point| point[axis]).collect::<Vec<_>>(), 0.5);
     Some(DVec3::new(median(0)?, median(1)?, median(2)?))
 }
@@ -33,7 +35,7 @@ pub(super) struct Repairs {
 /// What a shape's material needs of its geometry.
 #[derive(Clone, Copy)]
 struct Needs {
-    texture_coordinates: bool,
+    textures: bool,
     /// Whether its front differs from its back.
     winding: bool,
 }
@@ -41,16 +43,16 @@ struct Needs {
 /// The geometry of each shape, re-centred on `centre`.
 pub(super) fn narrow(shapes: &[(&Shape, &Material)], centre: DVec3) -> Vec<(Geometry, Repairs)> {
     let needs_of = |material: &Material| Needs {
-        texture_coordinates: material.texture.is_some(),
-        winding: material.emits() || matches!(material.specular, Specular::Glass { .. }),
+        textures: material.is_textured(),
+        winding: material.has_two_different_sides(),
     };
-    let mut uses: HashMap<usize, (usize, &Arc<MeshData>, Needs)> = HashMap::new();
+    let mut uses: HashMap<usize, (usize, &MeshData, Needs)> = HashMap::new();
     for (shape, material) in shapes {
         if let Form::Mesh(mesh) = &shape.form {
             let own = needs_of(material);
-            let (count, _, needs) = uses.entry(Arc::as_ptr(mesh).addr()).or_insert((0, mesh, own));
+            let (count, _, needs) = uses.entry(Arc::as_ptr(mesh).addr()).or_insert((0, &mesh.data, own));
             *count += 1;
-            needs.texture_coordinates |= own.texture_coordinates;
+            needs.textures |= own.textures;
             needs.winding |= own.winding;
         }
     }
@@ -70,24 +72,17 @@ pub(super) fn narrow(shapes: &[(&Shape, &Material)], centre: DVec3) -> Vec<(Geom
         match &shape.form {
             Form::Sphere { radius } => {
                 let scale = transform.matrix3.x_axis.length();
-                let turn = || DQuat::from_mat3(&(transform.matrix3 / scale)).inverse().as_quat();
+                let texture_from_world = (transform.matrix3 / scale).transpose().as_mat3();
                 let (centre, radius) = (transform.translation.as_vec3(), (radius * scale) as f32);
-                (
-                    Geometry::Sphere(Sphere {
-                        centre,
-                        radius,
-                        texture_from_world: needs.texture_coordinates.then(turn),
-                    }),
-                    Repairs::default(),
-                )
+                (Geometry::Sphere(Sphere { centre, radius, texture_from_world }), Repairs::default())
             }
-            Form::Mesh(data) => match shared.get(&Arc::as_ptr(data).addr()) {
+            Form::Mesh(own) => match shared.get(&Arc::as_ptr(own).addr()) {
                 Some((mesh, own_centre, repairs)) => {
                     let world_from_object = transform * DAffine3::from_translation(*own_centre);
                     (Geometry::Mesh(PlacedMesh::instance_of(Arc::clone(mesh), world_from_object)), *repairs)
                 }
                 None => {
-                    let (mesh, repairs) = narrow_mesh(data, transform, needs);
+                    let (mesh, repairs) = narrow_mesh(&own.data, transform, needs);
                     (Geometry::Mesh(PlacedMesh::in_world(mesh)), repairs)
                 }
             },
@@ -115,14 +110,27 @@ fn narrow_mesh(data: &MeshData, transform: DAffine3, needs: Needs) -> (Mesh, Rep
     }
 
     let mut mesh = Mesh::new(positions, indices);
-    let normal_matrix = transform.matrix3.inverse().transpose();
-    mesh.normals =
-        data.normals.iter().map(|n| (normal_matrix * n.as_dvec3()).normalize_or_zero().as_vec3()).collect();
-    let bad_normals = mesh.normals.iter().filter(|&&normal| normal == Vec3::ZERO).count();
-    if needs.texture_coordinates {
-        mesh.uvs.clone_from(&data.uvs);
-    }
+    mesh.attributes = narrow_attributes(&data.attributes, transform.matrix3, needs);
+    let bad_normals = mesh.attributes.normals.iter().filter(|&&normal| normal == Vec3::ZERO).count();
     (mesh, Repairs { without_area, repeated, bad_normals })
+}
+
+fn narrow_attributes(given: &Attributes, matrix: glam::DMat3, needs: Needs) -> Attributes {
+    let turned =
+        |matrix: glam::DMat3, direction: Vec3| (matrix * direction.as_dvec3()).normalize_or_zero().as_vec3();
+    let (normal_matrix, handedness) = (matrix.inverse().transpose(), matrix.determinant().signum() as f32);
+    let normals = given.normals.iter().map(|&normal| turned(normal_matrix, normal)).collect();
+    if !needs.textures {
+        return Attributes { normals, ..Attributes::default() };
+    }
+    let tangent = |tangent: &glam::Vec4| turned(matrix, tangent.truncate()).extend(tangent.w * handedness);
+    Attributes {
+        normals,
+        uvs: given.uvs.clone(),
+        second_uvs: given.second_uvs.clone(),
+        colors: given.colors.clone(),
+        tangents: given.tangents.iter().map(tangent).collect(),
+    }
 }
 
 /// Keeps the first of the faces that have the same corners. A repeat would emit twice, and count twice in the

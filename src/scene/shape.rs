@@ -1,12 +1,11 @@
 //! Shapes as users give them, in `f64`.
 
-use std::f64::consts::{PI, TAU};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use glam::{DAffine3, DMat3, DVec3, Vec2, Vec3};
+use glam::{BVec3, DAffine3, DMat3, DVec3};
 
+use super::MeshData;
 use crate::error::{Error, Result, require};
-use crate::geometry::polygon;
 use crate::math::require_place;
 
 /// A surface, with lengths in metres. Its front is the side from which its corners run anticlockwise.
@@ -20,69 +19,23 @@ pub struct Shape {
 
 #[derive(Clone, Debug)]
 pub(super) enum Form {
-    Mesh(Arc<MeshData>),
+    Mesh(Arc<SharedMesh>),
     /// Around the origin.
     Sphere {
         radius: f64,
     },
 }
 
-/// `normals` and `uvs` are empty or as long as `positions`.
-#[derive(Debug, Default)]
-pub(crate) struct MeshData {
-    pub positions: Vec<DVec3>,
-    pub normals: Vec<Vec3>,
-    pub uvs: Vec<Vec2>,
-    pub indices: Vec<[u32; 3]>,
+#[derive(Debug)]
+pub(super) struct SharedMesh {
+    pub data: MeshData,
+    /// Its bounds, or what is wrong with it. It is checked once, however many copies there are.
+    checked: OnceLock<Result<[DVec3; 2], String>>,
 }
 
-impl MeshData {
-    /// Adds a face with three or more `corners`.
-    pub fn add_polygon(&mut self, corners: &[u32]) -> Result<()> {
-        require(corners.len() >= 3, "a face needs at least three corners")?;
-        self.require_vertices(corners)?;
-        polygon::triangulate(&self.positions, corners, &mut self.indices);
-        Ok(())
-    }
-
-    fn require_vertices(&self, indices: &[u32]) -> Result<()> {
-        let count = self.positions.len();
-        match indices.iter().find(|&&index| index as usize >= count) {
-            Some(index) => Err(Error::Invalid(format!(
-                "a face uses vertex {index}, but the mesh has {count} vertices, counted from 0"
-            ))),
-            None => Ok(()),
-        }
-    }
-
-    fn add_quad(&mut self, corners: [DVec3; 4]) {
-        let first = self.positions.len() as u32;
-        self.positions.extend(corners);
-        self.uvs.extend([Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y]);
-        polygon::triangulate(&self.positions, &[0, 1, 2, 3].map(|corner| first + corner), &mut self.indices);
-    }
-
-    /// A smooth sphere, fine enough that its area is right to 0.04%.
-    fn sphere(radius: f64) -> Self {
-        const RINGS: u32 = 96;
-        const SECTORS: u32 = 2 * RINGS;
-        let mut mesh = Self::default();
-        for (ring, sector) in (0..=RINGS).flat_map(|ring| (0..=SECTORS).map(move |sector| (ring, sector))) {
-            let (u, v) = (f64::from(sector) / f64::from(SECTORS), f64::from(ring) / f64::from(RINGS));
-            // The seam and the poles must come out exactly equal, to be watertight.
-            let (longitude, width) = (TAU * (u.fract() - 0.5), (PI * v.fract()).sin());
-            let normal = DVec3::new(width * longitude.sin(), -(PI * v).cos(), width * longitude.cos());
-            mesh.positions.push(normal * radius);
-            mesh.normals.push(normal.as_vec3());
-            mesh.uvs.push(Vec2::new(u as f32, v as f32));
-            if ring < RINGS && sector < SECTORS {
-                let below = ring * (SECTORS + 1) + sector;
-                let above = below + SECTORS + 1;
-                mesh.indices.extend((ring > 0).then_some([below, below + 1, above + 1]));
-                mesh.indices.extend((ring < RINGS - 1).then_some([below, above + 1, above]));
-            }
-        }
-        mesh
+impl Form {
+    fn of_mesh(data: MeshData) -> Self {
+        Self::Mesh(Arc::new(SharedMesh { data, checked: OnceLock::new() }))
     }
 }
 
@@ -111,7 +64,7 @@ impl Shape {
         }
         // `min` and `max` pass over a NaN, which must still be refused.
         mesh.positions.extend([corner, opposite].map(DVec3::from));
-        mesh.uvs.extend([Vec2::ZERO; 2]);
+        mesh.attributes.uvs.extend([glam::Vec2::ZERO; 2]);
         Self::of_mesh(mesh)
     }
 
@@ -121,7 +74,7 @@ impl Shape {
     }
 
     pub(crate) fn of_mesh(mesh: MeshData) -> Self {
-        Self { form: Form::Mesh(Arc::new(mesh)), world_from_object: DAffine3::IDENTITY }
+        Self { form: Form::of_mesh(mesh), world_from_object: DAffine3::IDENTITY }
     }
 
     /// The same shape, moved by `transform` after whatever moved it before. A mesh stays shared.
@@ -129,14 +82,28 @@ impl Shape {
         let world_from_object = transform * self.world_from_object;
         let form = match self.form {
             Form::Sphere { radius } if radius > 0.0 && !is_similarity(world_from_object.matrix3) => {
-                Form::Mesh(Arc::new(MeshData::sphere(radius)))
+                Form::of_mesh(MeshData::sphere(radius))
             }
             ref form => form.clone(),
         };
         Self { form, world_from_object }
     }
 
-    pub(super) fn validate(&self) -> Result<()> {
+    /// The same shape with its mesh changed, which it then shares with no other. A sphere becomes a mesh first.
+    pub(crate) fn edited(mut self, edit: impl FnOnce(&mut MeshData)) -> Self {
+        let mut data = match self.form {
+            Form::Sphere { radius } if radius > 0.0 => MeshData::sphere(radius),
+            Form::Sphere { .. } => return self,
+            Form::Mesh(mesh) => {
+                Arc::try_unwrap(mesh).map_or_else(|shared| shared.data.clone(), |own| own.data)
+            }
+        };
+        edit(&mut data);
+        self.form = Form::of_mesh(data);
+        self
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
         let determinant = self.world_from_object.matrix3.determinant();
         require(determinant.is_normal(), "a transform must be finite and must not flatten the shape")?;
         let require_placed = |&local: &DVec3| require_place(self.world_from_object.transform_point3(local));
@@ -146,34 +113,37 @@ impl Shape {
                 require_placed(&DVec3::splat(*radius))
             }
             Form::Mesh(mesh) => {
-                let fits = |len: usize| len == 0 || len == mesh.positions.len();
-                require(fits(mesh.normals.len()), "a mesh needs one normal for each position, or none")?;
-                require(fits(mesh.uvs.len()), "a mesh needs one uv for each position, or none")?;
-                require(
-                    mesh.uvs.iter().all(|uv| uv.is_finite()),
-                    "a texture coordinate must be a finite number",
-                )?;
-                mesh.require_vertices(mesh.indices.as_flattened())?;
-                mesh.positions.iter().try_for_each(require_placed)
+                let checked =
+                    mesh.checked.get_or_init(|| mesh.data.validate().map_err(|cause| cause.to_string()));
+                let [low, high] = checked.clone().map_err(Error::Invalid)?;
+                let corner =
+                    |bits: u8| DVec3::select(BVec3::new(bits & 1 > 0, bits & 2 > 0, bits > 3), high, low);
+                (0..8).try_for_each(|bits| require_placed(&corner(bits)))
             }
         }
     }
 
-    /// Some of its points, more for a shape with more detail.
-    pub(super) fn landmarks(&self) -> Vec<DVec3> {
+    /// The corners of some of its faces: more for a shape with more detail, up to about `most_faces`.
+    pub(super) fn landmarks(&self, most_faces: usize) -> Vec<DVec3> {
         let place = |local| self.world_from_object.transform_point3(local);
         match &self.form {
             Form::Sphere { .. } => vec![place(DVec3::ZERO); 8],
             Form::Mesh(mesh) => {
-                let faces = mesh.indices.iter().step_by(mesh.indices.len().isqrt().div_ceil(4).max(1));
-                faces.flatten().map(|&index| place(mesh.positions[index as usize])).collect()
+                let MeshData { positions, indices, .. } = &mesh.data;
+                let stride = indices.len().isqrt().div_ceil(4).max(indices.len() / most_faces).max(1);
+                indices
+                    .iter()
+                    .step_by(stride)
+                    .flatten()
+                    .map(|&index| place(positions[index as usize]))
+                    .collect()
             }
         }
     }
 }
 
-/// Whether `matrix` only turns and scales evenly, so that a sphere and its texture stay as they are.
+/// Whether `matrix` only turns, mirrors and scales evenly, so that a sphere stays one.
 fn is_similarity(matrix: DMat3) -> bool {
     let squared = matrix.transpose() * matrix;
-    matrix.determinant() > 0.0 && (squared / squared.x_axis.x).abs_diff_eq(DMat3::IDENTITY, 1e-6)
+    (squared / squared.x_axis.x).abs_diff_eq(DMat3::IDENTITY, 1e-6)
 }

@@ -5,9 +5,10 @@ use std::fmt;
 use glam::DVec3;
 
 use super::Scene;
+use crate::camera::Projection;
 use crate::geometry::Geometry;
 use crate::light::Source;
-use crate::material::{Material, Specular};
+use crate::material::Material;
 use crate::math::luminance;
 
 /// Longer lists are cut short.
@@ -46,15 +47,16 @@ impl fmt::Display for Scene {
                 Source::Directional { irradiance, .. } => {
                     format!("directional, {:.1} lx", luminance(irradiance))
                 }
-                Source::Sky { radiance } => format!("sky, {:.1} cd/m2", luminance(radiance)),
+                Source::Sky(ref sky) => format!("sky, {:.1} cd/m2", luminance(sky.mean_radiance())),
             }
         })?;
         list(formatter, "cameras", &self.cameras, |camera| {
             let (from, to, [width, height]) = (triple(camera.position), triple(camera.target), camera.size);
-            format!(
-                "{}: from {from} to {to}, {:.1} degrees, {width}x{height}",
-                camera.name, camera.field_of_view
-            )
+            let field = match camera.projection {
+                Projection::Perspective { field_of_view } => format!("{field_of_view:.1} degrees"),
+                Projection::Orthographic { height } => format!("orthographic, {height:.3} m high"),
+            };
+            format!("{}: from {from} to {to}, {field}, {width}x{height}", camera.name)
         })
     }
 }
@@ -79,14 +81,12 @@ fn triple(value: DVec3) -> String {
 
 fn describe(material: &Material) -> String {
     let traits = [
-        ("diffuse", material.is_diffuse()),
-        ("textured", material.texture.is_some()),
-        ("mirror", matches!(material.specular, Specular::Mirror { .. })),
-        ("glossy", matches!(material.specular, Specular::Gloss { .. })),
-        ("glass", matches!(material.specular, Specular::Glass { .. })),
+        (material.model().name(), true),
+        ("textured", material.is_textured()),
         ("emitting", material.emits()),
-        ("see-through", material.opacity < 1.0),
+        ("see-through", material.opacity.least().x < 1.0),
+        ("absorbing", material.absorption.max_element() > 0.0),
     ];
     let names: Vec<_> = traits.iter().filter(|(_, applies)| *applies).map(|(name, _)| *name).collect();
-    if names.is_empty() { "black".into() } else { names.join(", ") }
+    names.join(", ")
 }

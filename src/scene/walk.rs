@@ -1,8 +1,8 @@
 //! Random walks through a scene, as photons and the probes of importance make them.
 
-use super::{Meeting, Scene};
+use super::{Medium, Meeting, Scene};
 use crate::geometry::Ray;
-use crate::material::{Carrier, Lobe, Scatter};
+use crate::material::{Bsdf, Carrier, Lobe, Scatter};
 use crate::math::Rgb;
 use crate::sampling::Sampler;
 
@@ -52,33 +52,51 @@ pub(crate) struct Visit<'a> {
     pub ray: Ray,
     /// `None` where the ray leaves the scene.
     pub meeting: Option<Meeting<'a>>,
+    /// There, if there is a meeting.
+    pub bsdf: Option<&'a Bsdf<'a>>,
+    /// As it was when `ray` set out.
     pub throughput: Throughput,
+    /// What `ray` runs through, and the share of light that is left at its end.
+    pub medium: Medium,
+    pub passage: Rgb,
     /// The lobe that sent `ray`; `None` for the first.
     pub last_lobe: Option<Lobe>,
 }
 
 impl Scene {
-    /// Follows `ray`, whose first meeting is `first`, from bounce to bounce, until roulette ends it or
+    /// Follows `ray`, whose first meeting is `meeting`, from bounce to bounce, until roulette ends it or
     /// `goes_on` returns `false`.
     #[inline]
     pub(crate) fn walk<'a>(
         &'a self,
-        ray: Ray,
-        first: Option<Meeting<'a>>,
+        mut ray: Ray,
+        mut meeting: Option<Meeting<'a>>,
         carrier: Carrier,
         sampler: &mut Sampler,
         mut goes_on: impl FnMut(&Visit) -> bool,
     ) {
-        let mut visit = Visit { ray, meeting: first, throughput: Throughput::FULL, last_lobe: None };
-        while let (true, Some(meeting)) = (goes_on(&visit), &visit.meeting) {
+        let (mut throughput, mut medium, mut last_lobe) =
+            (Throughput::FULL, self.medium_at(ray.origin), None);
+        loop {
+            let passage =
+                self.passage(&ray, meeting.map_or(f32::INFINITY, |meeting| meeting.distance), medium);
+            let bsdf = meeting.as_ref().map(|meeting| meeting.bsdf(ray.direction));
+            let visit = Visit { ray, meeting, bsdf: bsdf.as_ref(), throughput, medium, passage, last_lobe };
+            let (true, Some(bsdf), Some(Meeting { point, object, .. })) = (goes_on(&visit), &bsdf, meeting)
+            else {
+                return;
+            };
             let u = sampler.draw();
-            let Some(scatter) = meeting.bsdf(visit.ray.direction).sample(u, carrier) else { return };
-            if !visit.throughput.bounce(&scatter, 1.0, u.w) {
+            let Some(scatter) = bsdf.sample(u, carrier) else { return };
+            throughput.value *= passage;
+            if !throughput.bounce(&scatter, 1.0, u.w) {
                 return;
             }
-            visit.ray = meeting.point.ray(scatter.direction);
-            visit.last_lobe = Some(scatter.lobe);
-            visit.meeting = self.trace(&visit.ray);
+            if scatter.direction.dot(point.normal) < 0.0 {
+                medium = medium.beyond(&object.material, point.front);
+            }
+            (ray, last_lobe) = (point.ray(scatter.direction), Some(scatter.lobe));
+            meeting = self.trace(&ray);
         }
     }
 }

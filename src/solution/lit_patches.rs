@@ -3,7 +3,7 @@
 //! Light that reaches a patch is split by its last bounce, so that each path is counted once:
 //! none, from light samples and photons together; off a linked patch, from F·B; any other, from photons.
 
-use glam::{Vec3, Vec4Swizzles};
+use glam::{Vec2, Vec3, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::bright::BrightPatches;
@@ -15,7 +15,7 @@ use crate::photon::{Arrival, Emitter, GlobalPhotons, sampled_share};
 use crate::progress::{Monitor, Stage, Ticker};
 use crate::radiosity::{self, FormFactors, Patch, Patches, Solver};
 use crate::sampling::{Purpose, Sampler, Seed};
-use crate::scene::Scene;
+use crate::scene::{Medium, Scene};
 use crate::statistics::RadiosityStatistics;
 
 /// A patch takes one light sample, and one ray that looks for light, for this many form-factor rays.
@@ -30,6 +30,7 @@ pub(crate) struct LitPatches<'a> {
 /// What a gather ray needs of a patch.
 #[derive(Clone, Copy)]
 pub(crate) struct Reading {
+    /// As far as its diffuse lobe takes it in.
     pub irradiance: Rgb,
     /// The share of it that photons brought after a bounce.
     pub photon_share: f32,
@@ -67,27 +68,33 @@ impl<'a> LitPatches<'a> {
             }
             sample_light(emitter, &mesh.list[index], samples[index], photons.emitted, stream)
         };
-        let (reflectance, mut source): (Vec<Rgb>, Vec<Rgb>) =
+        let (means, mut source): (Vec<Means>, Vec<Rgb>) =
             (0..rays.len()).into_par_iter().map(sample_patch).unzip();
         ticker.tick(1)?;
         let from_photons = add_photons(&mesh, &samples, photons, &mut source);
         ticker.tick(1)?;
 
+        // The system is in terms of the even light that each patch would take in as much of.
+        let reflectance: Vec<Rgb> =
+            means.iter().map(|means| (means.output * means.intake).min(Rgb::ONE)).collect();
+        let even: Vec<Rgb> =
+            source.iter().zip(&means).map(|(source, means)| source / means.intake.max(1e-3)).collect();
         let solver = Solver::for_size(rays.len());
-        let solved = radiosity::solve(form_factors, &reflectance, &source, solver, &ticker)?;
+        let solved = radiosity::solve(form_factors, &reflectance, &even, solver, &ticker)?;
         let reading = |index: usize| {
-            let irradiance = source[index] + solved.interreflection[index];
+            let interreflection = solved.interreflection[index] * means[index].intake;
+            let irradiance = source[index] + interreflection;
             let share_of = |illuminance: f32| illuminance / luminance(irradiance).max(f32::MIN_POSITIVE);
             Reading {
                 irradiance,
                 photon_share: share_of(from_photons[index]),
-                interreflected_share: share_of(luminance(solved.interreflection[index])),
+                interreflected_share: share_of(luminance(interreflection)),
                 size: (rays[index] > 0).then_some(mesh.list[index].size),
             }
         };
         let readings: Vec<Reading> = (0..rays.len()).map(reading).collect();
         let radiosity =
-            readings.iter().zip(&reflectance).map(|(reading, rho)| luminance(reading.irradiance * rho));
+            readings.iter().zip(&means).map(|(reading, means)| luminance(reading.irradiance * means.output));
         let bright = BrightPatches::new(&mesh.list, &radiosity.collect::<Vec<_>>());
         let (patches, links) = (rays.len() as u64, form_factors.links() as u64);
         let statistics =
@@ -96,38 +103,63 @@ impl<'a> LitPatches<'a> {
     }
 }
 
-/// The patch's mean reflectance, and the samples' share of its direct irradiance.
-fn sample_light(emitter: &Emitter, patch: &Patch, samples: u32, emitted: u64, stream: Seed) -> (Rgb, Rgb) {
+/// A patch's diffuse lobe, averaged over its area and all directions. The product is its reflectance.
+#[derive(Default)]
+struct Means {
+    intake: f32,
+    output: Rgb,
+}
+
+/// With the samples' share of the patch's direct irradiance.
+fn sample_light(emitter: &Emitter, patch: &Patch, samples: u32, emitted: u64, stream: Seed) -> (Means, Rgb) {
     let scene = emitter.scene;
-    let material = &scene.objects[patch.site.object as usize].material;
-    let (mut reflectance, mut direct) = (glam::DVec3::ZERO, Rgb::ZERO);
+    let object = &scene.objects[patch.site.object as usize];
+    let medium = scene.medium_at(patch.sample(scene, Vec2::splat(0.5)).lifted());
+    let (mut sums, mut direct, mut solid) = (glam::DVec4::ZERO, Rgb::ZERO, 0.0);
     for index in 0..samples {
         let mut sampler = Sampler::new(stream, index.into());
         let point = patch.sample(scene, sampler.draw().xy());
-        reflectance += material.reflectance(point.uv).as_dvec3();
-        let sampled = scene.direct_irradiance(&point, sampler.draw()).map(|(light, _)| (light, 1.0));
-        let found = light_along(scene, &point, point.cosine_direction(sampler.draw().xy()));
+        let sampled =
+            scene.direct_light(&point, medium, sampler.draw()).map(|direct| (direct.light, direct.passed));
+        let (direction, opacity) = (point.cosine_direction(sampler.draw().xy()), object.opacity_at(&point));
+        let bsdf = object.bsdf(&point, -direction);
+        sums += (bsdf.diffuse().extend(bsdf.intake(direction)) * opacity).as_dvec4();
+        solid += f64::from(opacity);
         // Light that either of the pair finds is weighted by the balance heuristic.
-        for (light, chance) in sampled.into_iter().chain(found) {
-            let irradiance = light.weight * light.direction.dot(point.normal)
+        for (light, passed) in sampled.into_iter().chain(light_along(scene, &point, direction, medium)) {
+            let irradiance = light.weight * passed * light.direction.dot(point.normal)
                 / (1.0 + light.cosine_pdf(&point) / light.pdf_solid_angle);
             let density = emitter.density_beside_pair(&point, &light) * emitted as f32;
-            direct += irradiance / chance * sampled_share(density * patch.area / samples as f32);
+            let share = sampled_share(density * patch.area / samples as f32);
+            direct += irradiance * (bsdf.intake(light.direction) * opacity * share);
         }
     }
-    ((reflectance / f64::from(samples.max(1))).as_vec3a(), direct / samples.max(1) as f32)
+    if solid == 0.0 {
+        return (Means { intake: 1.0, output: Rgb::ZERO }, Rgb::ZERO);
+    }
+    let means = (sums / solid).as_vec4();
+    (Means { intake: means.w, output: Rgb::from_vec4(means) }, direct / solid as f32)
 }
 
-/// The lamp or sky that a ray finds, as if a light sample had, and the chance that the ray met no
-/// hole in it, which a light sample has allowed for already.
-fn light_along(scene: &Scene, point: &SurfacePoint, direction: Vec3) -> Option<(LightSample, f32)> {
-    let (source, emitter) = match scene.trace(&point.ray(direction)) {
-        Some(meeting) => (meeting.object.source.filter(|_| meeting.point.front)?, Some(meeting)),
-        None => (scene.lights.sky()?.0, None),
+/// The lamp or sky that a ray finds, as if a light sample had, and what its light is multiplied by.
+fn light_along(
+    scene: &Scene,
+    point: &SurfacePoint,
+    direction: Vec3,
+    medium: Medium,
+) -> Option<(LightSample, Rgb)> {
+    let ray = point.ray(direction);
+    let meeting = scene.trace(&ray);
+    let (source, distance, opacity) = match &meeting {
+        Some(meeting) => {
+            (meeting.object.source?, meeting.distance, meeting.object.opacity_at(&meeting.point))
+        }
+        None => (scene.lights.sky()?.0, f32::INFINITY, 1.0),
     };
     let light =
-        scene.lights.resample(source, point, direction, emitter.as_ref().map(|meeting| &meeting.point))?;
-    Some((light, emitter.map_or(1.0, |meeting| meeting.object.material.opacity)))
+        scene.lights.resample(source, point, direction, meeting.as_ref().map(|meeting| &meeting.point))?;
+    // The ray met no hole in the lamp, and a light sample has allowed for those already.
+    Some((light, scene.passage(&ray, distance, medium) / opacity.max(1e-6)))
 }
 
 /// Adds the light that photons carry to `source`, and returns the illuminance of the part that had bounced.

@@ -98,7 +98,7 @@ impl<'a> Solution<'a> {
             spent: Duration::ZERO,
             warnings: Vec::new(),
         };
-        let receivers = receivers(solution.view)?;
+        let receivers = receivers(solution.view.clone())?;
         if settings.method == Method::Path && scene.has_light_beyond_path_tracing() {
             let warning = "path tracing cannot find light from a point, spot or directional lamp by way of a \
                            mirror or glass; the hybrid and photon methods can";
@@ -121,6 +121,9 @@ impl<'a> Solution<'a> {
         if method == Method::Path {
             return Ok(());
         }
+        let points: Vec<_> =
+            survey.probes.iter().map(|probe| scene.point_near(probe.site, probe.position)).collect();
+        let emitter = emitter.aimed_at(&points, seed);
         let effort = Effort::new(scene, &self.settings, receivers, survey.seconds_a_ray);
 
         let (reach, stored_a_path) = match method {

@@ -88,7 +88,8 @@ impl Importance {
                 let mut sampler = Sampler::new(seed.of(Purpose::Importance), index);
                 let (ray, is_gather) = receivers.ray(&mut sampler);
                 let mut spreading_bounces = i32::from(is_gather);
-                scene.walk(ray, scene.trace(&ray), Carrier::Radiance, &mut sampler, |visit| {
+                let first = if is_gather { scene.trace(&ray) } else { scene.look(&ray) };
+                scene.walk(ray, first, Carrier::Radiance, &mut sampler, |visit| {
                     rays += 1;
                     spreading_bounces += i32::from(visit.last_lobe.is_some_and(|lobe| lobe != Lobe::Sharp));
                     let weight =

@@ -13,13 +13,13 @@ use toml::Spanned;
 
 use self::schema::{Placement, SceneFile};
 use self::source::Source;
-use super::{Import, Part, files};
+use super::{Content, Import, Part, files};
 use crate::camera::Camera;
 use crate::error::{Error, Result, require};
 use crate::material::Material;
 use crate::scene::{Light, MeshData, Shape};
 
-pub(super) fn read(path: &Path, import: &mut Import) -> Result<()> {
+pub(super) fn read(path: &Path, import: &mut Import) -> Result<Content> {
     let source = Source::read(path)?;
     let file: SceneFile = source.parse()?;
     let mut materials = BTreeMap::new();
@@ -29,16 +29,24 @@ pub(super) fn read(path: &Path, import: &mut Import) -> Result<()> {
             source.with(table, |table| materials::convert(&source, table, &mut import.images))?,
         );
     }
-    let mut reader =
-        Reader { source: &source, import, metres: file.unit.metres(), materials, meshes: HashMap::new() };
+    let mut reader = Reader {
+        source: &source,
+        import,
+        metres: file.unit.metres(),
+        materials,
+        meshes: HashMap::new(),
+        content: Content::default(),
+    };
     reader.add_cameras(&file)?;
     reader.add_lights(&file)?;
-    reader.add_shapes(&file)
+    reader.add_shapes(&file)?;
+    Ok(reader.content)
 }
 
 struct Reader<'a> {
     source: &'a Source<'a>,
     import: &'a mut Import,
+    content: Content,
     /// The length of the file's unit.
     metres: f64,
     materials: BTreeMap<&'a str, Material>,
@@ -64,7 +72,7 @@ impl Reader<'_> {
                 camera.name = name.into();
                 camera.up = table.up.map_or(camera.up, |up| up.0.into());
                 camera.size = table.size.map_or(camera.size, |size| size.0);
-                self.import.builder.add_camera(camera).map(drop)
+                self.content.add_camera(camera)
             })?;
         }
         Ok(())
@@ -97,7 +105,7 @@ impl Reader<'_> {
 
     fn add_light<T>(&mut self, table: &Spanned<T>, convert: impl Fn(&Self, &T) -> Light) -> Result<()> {
         let light = convert(self, table.get_ref());
-        self.source.with(table, |_| self.import.builder.add_light(light).map(drop))
+        self.source.with(table, |_| self.content.add_light(light))
     }
 
     fn add_shapes(&mut self, file: &SceneFile) -> Result<()> {
@@ -142,10 +150,7 @@ impl Reader<'_> {
     }
 
     fn add_shape(&mut self, kind: &str, shape: &Shape, placement: &Placement) -> Result<()> {
-        self.add_part(
-            &Part { name: kind.into(), shape: shape.clone(), material: Material::plain() },
-            placement,
-        )
+        self.add_part(&Part::plain(kind, shape.clone()), placement)
     }
 
     /// The placement's name and material, where it has them, replace the part's.
@@ -163,7 +168,14 @@ impl Reader<'_> {
             transform = step.transform()? * transform;
         }
         let shape = part.shape.transformed(DAffine3::from_scale(DVec3::splat(self.metres)) * transform);
-        self.import.builder.add_shape(placement.name.unwrap_or(&part.name), shape, material).map(drop)
+        let material_name =
+            placement.material.map(|name| name.get_ref()).or(part.material_name.as_ref()).cloned();
+        self.content.add_part(Part {
+            name: placement.name.unwrap_or(&part.name).into(),
+            shape,
+            material: material.clone(),
+            material_name,
+        })
     }
 }
 
@@ -173,8 +185,11 @@ fn inline_mesh(table: &schema::Mesh) -> Result<Shape> {
     };
     let mut mesh = MeshData {
         positions: positions.iter().map(|position| position.0.into()).collect(),
-        normals: table.normals.iter().flatten().map(|normal| normal.0.into()).collect(),
-        uvs: table.uvs.iter().flatten().map(|uv| uv.0.into()).collect(),
+        attributes: crate::geometry::Attributes {
+            normals: table.normals.iter().flatten().map(|normal| normal.0.into()).collect(),
+            uvs: table.uvs.iter().flatten().map(|uv| uv.0.into()).collect(),
+            ..Default::default()
+        },
         indices: Vec::new(),
     };
     faces.iter().try_for_each(|face| mesh.add_polygon(face))?;

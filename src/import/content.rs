@@ -1,0 +1,76 @@
+//! What a file holds, before it is a scene. A file that includes another may still change it.
+
+use glam::DAffine3;
+
+use crate::camera::Camera;
+use crate::error::Result;
+use crate::material::Material;
+use crate::scene::{Light, SceneBuilder, Shape};
+
+/// One named surface.
+#[derive(Clone)]
+pub(super) struct Part {
+    pub name: String,
+    pub shape: Shape,
+    pub material: Material,
+    /// What the file calls the material, if anything.
+    pub material_name: Option<String>,
+}
+
+impl Part {
+    pub fn plain(name: &str, shape: Shape) -> Self {
+        Self { name: name.into(), shape, material: Material::plain(), material_name: None }
+    }
+
+    /// A copy that shares its triangles.
+    pub fn transformed(&self, transform: DAffine3) -> Self {
+        Self { shape: self.shape.transformed(transform), ..self.clone() }
+    }
+}
+
+/// Each `add_` method checks what it is given, so that the importer can say where a fault lies.
+#[derive(Clone, Default)]
+pub(super) struct Content {
+    pub parts: Vec<Part>,
+    pub lights: Vec<Light>,
+    /// The first is the default.
+    pub cameras: Vec<Camera>,
+}
+
+impl Content {
+    pub fn add_part(&mut self, part: Part) -> Result<()> {
+        part.shape.validate()?;
+        part.material.validate()?;
+        self.parts.push(part);
+        Ok(())
+    }
+
+    pub fn add_light(&mut self, light: Light) -> Result<()> {
+        light.validate_beside(&self.lights)?;
+        self.lights.push(light);
+        Ok(())
+    }
+
+    /// A camera whose name is taken gets a number after it.
+    pub fn add_camera(&mut self, mut camera: Camera) -> Result<()> {
+        camera.validate()?;
+        let numbered = (2..).map(|number| format!("{}-{number}", camera.name));
+        let is_free = |name: &String| self.cameras.iter().all(|other| other.name != *name);
+        camera.name = std::iter::once(camera.name.clone()).chain(numbered).find(is_free).unwrap_or_default();
+        self.cameras.push(camera);
+        Ok(())
+    }
+
+    pub fn has_light(&self) -> bool {
+        self.lights.iter().any(|light| !light.is_dark())
+            || self.parts.iter().any(|part| part.material.emits())
+    }
+
+    pub fn add_to(self, builder: &mut SceneBuilder) -> Result<()> {
+        self.parts
+            .into_iter()
+            .try_for_each(|part| builder.add_shape(&part.name, part.shape, &part.material).map(drop))?;
+        self.lights.into_iter().try_for_each(|light| builder.add_light(light).map(drop))?;
+        self.cameras.into_iter().try_for_each(|camera| builder.add_camera(camera).map(drop))
+    }
+}

@@ -1,0 +1,10 @@
+//! glTF scenes.
+
+use std::path::Path;
+
+use super::{Content, Import};
+use crate::error::{Error, Result};
+
+pub(super) fn read(path: &Path, _: &mut Import) -> Result<Content> {
+    Err(Error::input(path, None, "glTF files cannot be read yet"))
+}

@@ -1,0 +1,110 @@
+//! Decodes images: PNG, JPEG, TGA, BMP, HDR, EXR and PFM.
+
+use std::io::Cursor;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use exr::prelude::{FlatSamples, ReadChannels, ReadLayers};
+use glam::Vec4;
+
+use super::files;
+use crate::error::{Error, Result};
+use crate::texture::{Encoding, Image};
+
+type Decoded = Result<Option<Image>, Box<dyn std::error::Error>>;
+
+/// Decodes each image once, however many materials use it.
+#[derive(Default)]
+pub(super) struct Images(Vec<(PathBuf, Encoding, Arc<Image>)>);
+
+impl Images {
+    pub fn into_paths(self) -> impl Iterator<Item = PathBuf> {
+        self.0.into_iter().map(|(path, ..)| path)
+    }
+
+    /// The image that `written` names from inside the file `referrer`.
+    pub fn load(&mut self, referrer: &Path, written: &str, encoding: Encoding) -> Result<Arc<Image>> {
+        let path = files::find(referrer, written)?;
+        if let Some((.., image)) = self.0.iter().find(|known| known.0 == path && known.1 == encoding) {
+            return Ok(Arc::clone(image));
+        }
+        let unreadable = |cause: &dyn std::fmt::Display| {
+            Error::Invalid(format!("cannot read {}: {cause}", path.display()))
+        };
+        let bytes = std::fs::read(&path).map_err(|cause| unreadable(&cause))?;
+        let image = decode(&bytes, &files::extension(&path), encoding).map_err(|cause| unreadable(&cause))?;
+        self.0.push((path, encoding, Arc::clone(&image)));
+        Ok(image)
+    }
+}
+
+/// The bytes tell the format. Only TGA has no mark, and needs the file's `extension`.
+pub(super) fn decode(bytes: &[u8], extension: &str, encoding: Encoding) -> Result<Arc<Image>> {
+    let decoded = match bytes {
+        [0x76, 0x2f, 0x31, 0x01, ..] => exr(bytes),
+        [b'P', b'F' | b'f', space, ..] if space.is_ascii_whitespace() => pfm(bytes),
+        _ => common(bytes, extension, encoding),
+    };
+    let image = decoded.map_err(|cause| Error::Invalid(cause.to_string()))?;
+    image.map(Arc::new).ok_or_else(|| Error::Invalid("it has no pixels".into()))
+}
+
+fn common(bytes: &[u8], extension: &str, encoding: Encoding) -> Decoded {
+    let format = image::guess_format(bytes).ok().or(image::ImageFormat::from_extension(extension));
+    let format = format.filter(image::ImageFormat::reading_enabled);
+    let format = format.ok_or("it is no PNG, JPEG, TGA, BMP, HDR, EXR or PFM image")?;
+    let mut reader = image::ImageReader::with_format(Cursor::new(bytes), format);
+    // The default would refuse an environment map of 16K.
+    let mut limits = image::Limits::default();
+    limits.max_alloc = Some(2 << 30);
+    reader.limits(limits);
+    Ok(Image::new(reader.decode()?, encoding))
+}
+
+fn exr(bytes: &[u8]) -> Decoded {
+    let reader = exr::prelude::read().no_deep_data().largest_resolution_level().all_channels();
+    let layer = reader.first_valid_layer().all_attributes().from_buffered(Cursor::new(bytes))?.layer_data;
+    let channels = &layer.channel_data.list;
+    let named = |wanted: &str| {
+        let is_wanted =
+            |name: String| name.rsplit('.').next().is_some_and(|last| last.eq_ignore_ascii_case(wanted));
+        let candidates = channels.iter().filter(|channel| is_wanted(channel.name.to_string()));
+        candidates.min_by_key(|channel| channel.name.bytes().len()).map(|channel| &channel.sample_data)
+    };
+    let grey = named("Y").or((channels.len() == 1).then(|| &channels[0].sample_data));
+    let colors = ["R", "G", "B"].map(|name| named(name).or(grey));
+    let count = layer.size.area();
+    if colors.iter().any(|color| color.is_none_or(|samples| samples.len() != count)) {
+        return Err("it has neither R, G and B channels nor a grey one".into());
+    }
+    let mut texels = vec![Vec4::ONE; count];
+    for (channel, samples) in colors.into_iter().chain([named("A")]).enumerate() {
+        let values = samples.into_iter().flat_map(FlatSamples::values_as_f32);
+        texels.iter_mut().zip(values).for_each(|(texel, value)| texel[channel] = value);
+    }
+    Ok(Image::of_floats([layer.size.0.try_into()?, layer.size.1.try_into()?], texels))
+}
+
+/// Four words, then floats row by row from the bottom. The fourth is a scale, negative for little-endian.
+fn pfm(bytes: &[u8]) -> Decoded {
+    let mut rest = bytes;
+    let mut word = || {
+        let start = rest.trim_ascii_start();
+        let word;
+        (word, rest) = start.split_at(start.iter().position(u8::is_ascii_whitespace).unwrap_or(start.len()));
+        String::from_utf8_lossy(word)
+    };
+    let channels = if word() == "PF" { 3 } else { 1 };
+    let (width, height, scale): (u32, u32, f32) = (word().parse()?, word().parse()?, word().parse()?);
+    let length = (width as usize).saturating_mul(height as usize).saturating_mul(4 * channels);
+    // Counted from the end, since the header may end in one byte or two.
+    let data = rest.len().checked_sub(length).filter(|&start| start > 0).ok_or("the file ends early")?;
+    let from_bytes = if scale < 0.0 { f32::from_le_bytes } else { f32::from_be_bytes };
+    let values = rest[if data > 2 { 1 } else { data }..][..length].as_chunks::<4>().0;
+    let texel = |pixel: &[[u8; 4]]| {
+        glam::Vec3::from_array([0, 1, 2].map(|channel| from_bytes(pixel[channel % channels]) * scale.abs()))
+            .extend(1.0)
+    };
+    let rows = values.rchunks((width as usize * channels).max(1));
+    Ok(Image::of_floats([width, height], rows.flat_map(|row| row.chunks(channels).map(texel)).collect()))
+}

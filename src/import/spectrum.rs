@@ -1,0 +1,106 @@
+//! Turns spectra into linear sRGB. Wavelengths are in nanometres.
+
+use std::path::Path;
+
+use glam::{DMat3, DVec3};
+
+use super::files;
+use crate::error::{Error, Result, require};
+use crate::math::Rgb;
+
+const RGB_FROM_XYZ: DMat3 = DMat3::from_cols_array(&[
+    3.240_479, -0.969_256, 0.055_648, -1.537_15, 1.875_991, -0.204_043, -0.498_535, 0.041_556, 1.057_311,
+]);
+
+/// The CIE 1931 observer, by the fit of Wyman, Sloan and Shirley (2013).
+fn observer(wavelength: f64) -> DVec3 {
+    let bell = |peak: f64, below: f64, above: f64| {
+        (-0.5 * ((wavelength - peak) / if wavelength < peak { below } else { above }).powi(2)).exp()
+    };
+    DVec3::new(
+        1.056 * bell(599.8, 37.9, 31.0) + 0.362 * bell(442.0, 16.0, 26.7) - 0.065 * bell(501.1, 20.4, 26.2),
+        0.821 * bell(568.8, 46.9, 40.5) + 0.286 * bell(530.9, 16.3, 31.1),
+        1.217 * bell(437.0, 11.8, 36.0) + 0.681 * bell(459.0, 26.0, 13.8),
+    )
+}
+
+pub(super) fn rgb_from_xyz(xyz: DVec3) -> Rgb {
+    (RGB_FROM_XYZ * xyz).max(DVec3::ZERO).as_vec3a()
+}
+
+/// The colour of light with this `power`. A power of 1 everywhere has luminance 1, and is slightly pink.
+pub(super) fn light(power: impl Fn(f64) -> f64) -> Rgb {
+    let wavelengths = || (360..=830).map(f64::from);
+    let xyz: DVec3 = wavelengths().map(|wavelength| observer(wavelength) * power(wavelength)).sum();
+    rgb_from_xyz(xyz / wavelengths().map(observer).sum::<DVec3>())
+}
+
+/// The colour of a surface, or of any other ratio. The same value everywhere is a grey.
+pub(super) fn ratio(value: impl Fn(f64) -> f64) -> Rgb {
+    light(value) / light(|_| 1.0)
+}
+
+/// The radiance of a black body by Planck's law, in W/(m² sr nm).
+pub(super) fn blackbody(kelvin: f64, wavelength: f64) -> f64 {
+    1.191_042_972e20 / (wavelength.powi(5) * (1.438_776_877e7 / (wavelength * kelvin)).exp_m1())
+}
+
+/// Values at rising wavelengths.
+pub(super) struct Tabulated(Vec<[f64; 2]>);
+
+impl Tabulated {
+    /// `numbers` are wavelengths and values in turn.
+    pub fn new(numbers: &[f64]) -> Result<Self> {
+        let (pairs, rest) = numbers.as_chunks::<2>();
+        require(rest.is_empty() && !pairs.is_empty(), "a spectrum needs pairs of a wavelength and a value")?;
+        require(numbers.iter().all(|number| number.is_finite()), "a spectrum needs finite numbers")?;
+        require(pairs.is_sorted_by_key(|pair| pair[0]), "the wavelengths of a spectrum must rise")?;
+        Ok(Self(pairs.to_vec()))
+    }
+
+    /// A text file of such numbers, in which `#` starts a comment.
+    pub fn read(path: &Path) -> Result<Self> {
+        let text = files::read_text(path)?;
+        let mut numbers = Vec::new();
+        for (line, content) in (1..).zip(text.lines()) {
+            for word in content.split('#').next().unwrap_or_default().split_whitespace() {
+                numbers.push(
+                    word.parse()
+                        .map_err(|_| Error::input(path, Some(line), format!("`{word}` is not a number")))?,
+                );
+            }
+        }
+        Self::new(&numbers).map_err(|error| error.at(path, None))
+    }
+
+    /// Linear between its values, and 0 beyond them.
+    pub fn at(&self, wavelength: f64) -> f64 {
+        let is_within = self.0[0][0] <= wavelength && wavelength <= self.0[self.0.len() - 1][0];
+        if is_within { self.extended_at(wavelength) } else { 0.0 }
+    }
+
+    /// As `at`, but its first and last values go on for ever, as suits an index of refraction.
+    pub fn extended_at(&self, wavelength: f64) -> f64 {
+        let after = self.0.partition_point(|pair| pair[0] <= wavelength);
+        let [[from, first], [to, second]] =
+            [after.saturating_sub(1), after.min(self.0.len() - 1)].map(|k| self.0[k]);
+        if to > from { first + (second - first) * (wavelength - from) / (to - from) } else { first }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn known_spectra_have_their_known_colours() {
+        assert!(light(|_| 1.0).abs_diff_eq(Rgb::new(1.205, 0.948, 0.909), 2e-3));
+        assert!(ratio(|_| 0.5).abs_diff_eq(Rgb::splat(0.5), 1e-6));
+        // CIE illuminant A is a black body at 2856 K, with X = 1.0985 and Z = 0.3558 for Y = 1.
+        let tungsten = light(|wavelength| blackbody(2856.0, wavelength));
+        let expected = rgb_from_xyz(DVec3::new(1.0985, 1.0, 0.3558));
+        assert!((tungsten / crate::math::luminance(tungsten)).abs_diff_eq(expected, 0.02), "{tungsten}");
+        // The sun's surface gives about 26 kW/(m² sr nm) at 500 nm.
+        assert!((blackbody(5778.0, 500.0) / 26_375.0 - 1.0).abs() < 1e-3);
+    }
+}

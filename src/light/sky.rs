@@ -1,0 +1,125 @@
+//! Light from every direction: the same all round, or from an environment map.
+
+use std::f32::consts::{PI, TAU};
+use std::sync::Arc;
+
+use glam::{Mat3, Vec2, Vec3};
+use rayon::prelude::*;
+
+use crate::geometry::SurfacePoint;
+use crate::math::{Rgb, luminance};
+use crate::sampling::{Discrete, warp};
+use crate::texture::{Image, Wrap};
+
+pub(crate) struct Sky {
+    /// Multiplies the map, if there is one.
+    scale: Rgb,
+    map: Option<Map>,
+}
+
+/// An image of longitude by latitude. Its top is +y, its middle −z, and +x lies right of the middle.
+struct Map {
+    image: Arc<Image>,
+    /// It may mirror.
+    world_from_map: Mat3,
+    rows: Discrete,
+    /// For each row.
+    columns: Vec<Discrete>,
+    mean: Rgb,
+}
+
+impl Sky {
+    pub fn uniform(radiance: Rgb) -> Self {
+        Self { scale: radiance, map: None }
+    }
+
+    pub fn mapped(scale: Rgb, image: Arc<Image>, world_from_map: Mat3) -> Self {
+        Self { scale, map: Some(Map::new(image, world_from_map)) }
+    }
+
+    /// What a ray along `direction` finds.
+    #[inline]
+    pub fn radiance(&self, direction: Vec3) -> Rgb {
+        self.map.as_ref().map_or(self.scale, |map| self.scale * map.at(map.place(direction).0))
+    }
+
+    pub fn mean_radiance(&self) -> Rgb {
+        self.map.as_ref().map_or(self.scale, |map| self.scale * map.mean)
+    }
+
+    /// A direction towards the sky. Without a `receiver`, it may lie anywhere.
+    #[inline]
+    pub fn sample(&self, receiver: Option<&SurfacePoint>, u: Vec2) -> Option<Vec3> {
+        match &self.map {
+            Some(map) => map.sample(u),
+            None => Some(receiver.map_or_else(|| warp::sphere(u), |receiver| receiver.cosine_direction(u))),
+        }
+    }
+
+    /// The radiance from `direction`, and the density in solid angle with which `sample` picks it.
+    #[inline]
+    pub fn resample(&self, receiver: Option<&SurfacePoint>, direction: Vec3) -> Option<(Rgb, f32)> {
+        let (radiance, pdf) = match (&self.map, receiver) {
+            (Some(map), _) => {
+                let (place, sin) = map.place(direction);
+                (self.scale * map.at(place), map.pdf_on_square(place) / (TAU * PI * sin))
+            }
+            (None, Some(receiver)) => {
+                (self.scale, warp::cosine_hemisphere_pdf(direction.dot(receiver.normal)))
+            }
+            (None, None) => (self.scale, warp::cone_pdf(2.0)),
+        };
+        (pdf > 0.0 && pdf.is_finite()).then_some((radiance, pdf))
+    }
+}
+
+impl Map {
+    fn new(image: Arc<Image>, world_from_map: Mat3) -> Self {
+        let [width, height] = image.size;
+        let texel = |x: u32, y: u32| Rgb::from_vec4(image.texel(x % width, y)).max(Rgb::ZERO);
+        // These weights give the mean of the interpolated image over a texel.
+        let blurred = |[before, own, after]: [Rgb; 3]| 0.75 * own + 0.125 * (before + after);
+        let row = |y: u32| {
+            let rows = [y.saturating_sub(1), y, (y + 1).min(height - 1)];
+            let line: Vec<Rgb> =
+                (0..width + 2).map(|x| blurred(rows.map(|y| texel(x + width - 1, y)))).collect();
+            let means = || line.windows(3).map(|near| blurred([near[0], near[1], near[2]]));
+            let angle = |y: f32| PI * y / height as f32;
+            let share_of_sphere = angle(y as f32 + 0.5).sin() * angle(0.5).sin() / width as f32;
+            (Discrete::new(means().map(luminance)), means().sum::<Rgb>() * share_of_sphere)
+        };
+        let (columns, parts): (Vec<Discrete>, Vec<Rgb>) = (0..height).into_par_iter().map(row).unzip();
+        let rows = Discrete::new(parts.iter().copied().map(luminance));
+        Self { image, world_from_map, rows, columns, mean: parts.iter().sum() }
+    }
+
+    /// From (0, 0) at the top left to (1, 1), with the sine of the angle from the top.
+    fn place(&self, direction: Vec3) -> (Vec2, f32) {
+        let local = self.world_from_map.transpose() * direction;
+        let sin = local.with_y(0.0).length();
+        (Vec2::new(0.5 + local.x.atan2(-local.z) / TAU, sin.atan2(local.y) / PI), sin)
+    }
+
+    fn at(&self, place: Vec2) -> Rgb {
+        Rgb::from_vec4(self.image.bilinear(place, [Wrap::Repeat, Wrap::Clamp])).max(Rgb::ZERO)
+    }
+
+    fn sample(&self, u: Vec2) -> Option<Vec3> {
+        let row = self.rows.sample(u.y)?;
+        let column = self.columns[row.index].sample(u.x)?;
+        // Not quite on a texel's edge, where rounding could give it the density of a far darker one.
+        let along = |choice: &crate::sampling::Choice, size: u32| {
+            (choice.index as f32 + choice.remainder.clamp(2e-3, 1.0 - 2e-3)) / size as f32
+        };
+        let (sin, cos) = (PI * along(&row, self.image.size[1])).sin_cos();
+        let (x, ahead) = (TAU * (along(&column, self.image.size[0]) - 0.5)).sin_cos();
+        Some(self.world_from_map * Vec3::new(sin * x, cos, -sin * ahead))
+    }
+
+    fn pdf_on_square(&self, place: Vec2) -> f32 {
+        let size = self.image.size;
+        let [x, y] =
+            [0, 1].map(|axis| ((place[axis] * size[axis] as f32) as u32).min(size[axis] - 1) as usize);
+        self.rows.probability(y) * self.columns[y].probability(x) * size[0] as f32 * size[1] as f32
+    }
+}

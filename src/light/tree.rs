@@ -1,0 +1,232 @@
+//! Picks one of many lamps, about as often as it lights a point (Conty Estevez and Kulla, 2018).
+//!
+//! Each node has four children, which are weighed at once from bounds on where they are and which way they shine.
+
+use std::f32::consts::{FRAC_PI_2, PI};
+
+use glam::{Vec3, Vec4};
+
+use crate::geometry::SurfacePoint;
+use crate::math::{Aabb, BELOW_ONE, partition};
+
+const WIDTH: usize = 4;
+
+/// This share of each choice is even, because a weak lamp may be the only one that a point can see.
+const EVEN_SHARE: f32 = 0.08;
+
+/// Deeper groups are halved by count, so that no arrangement of lamps makes the tree a chain.
+const MOST_SPATIAL_DEPTH: u32 = 16;
+
+/// Bounds on the light of one lamp or several.
+#[derive(Clone, Copy)]
+pub(super) struct Glow {
+    bounds: Aabb,
+    axis: Vec3,
+    /// The angle from `axis` within which it may be at its brightest.
+    spread: f32,
+    /// The further angle over which it fades, by the cosine.
+    fade: f32,
+    /// At its brightest, in candela.
+    intensity: f32,
+}
+
+impl Glow {
+    pub fn of_surface(bounds: Aabb, axis: Vec3, spread: f32, intensity: f32) -> Self {
+        // The margin covers a mesh that is only nearly flat.
+        Self { bounds, axis, spread: (spread + 0.015).min(PI), fade: FRAC_PI_2, intensity }
+    }
+
+    pub fn of_point(position: Vec3, axis: Vec3, spread: f32, intensity: f32) -> Self {
+        Self { bounds: Aabb::of([position]), axis, spread, fade: 0.01, intensity }
+    }
+
+    fn union(self, other: Self) -> Self {
+        let (wide, narrow) = if self.spread >= other.spread { (self, other) } else { (other, self) };
+        let apart = wide.axis.cross(narrow.axis).length().atan2(wide.axis.dot(narrow.axis));
+        let spread = ((wide.spread + apart + narrow.spread) / 2.0).max(wide.spread);
+        let sideways =
+            narrow.axis.reject_from_normalized(wide.axis).normalize_or(wide.axis.any_orthonormal_vector());
+        let (sin, cos) = (spread - wide.spread).sin_cos();
+        Self {
+            bounds: self.bounds.union(other.bounds),
+            axis: (wide.axis * cos + sideways * sin).normalize(),
+            spread: spread.min(PI),
+            fade: self.fade.max(other.fade),
+            intensity: self.intensity + other.intensity,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Link {
+    Lamp(u32),
+    Node(u32),
+}
+
+/// A node, and one of its children.
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    node: u32,
+    child: u8,
+}
+
+/// An unused child has no intensity.
+struct Node {
+    centre: [Vec4; 3],
+    radius_squared: Vec4,
+    axis: [Vec4; 3],
+    /// The cosine and the sine.
+    spread: [Vec4; 2],
+    cos_fade: Vec4,
+    intensity: Vec4,
+    children: [Link; WIDTH],
+    /// Not used at the root.
+    parent: Slot,
+}
+
+pub(super) struct LightTree {
+    /// The root is the first. One lamp needs none.
+    nodes: Vec<Node>,
+    /// Of each lamp.
+    slots: Vec<Slot>,
+}
+
+impl LightTree {
+    pub fn new(glows: Vec<Glow>) -> Self {
+        let mut tree = Self { nodes: Vec::new(), slots: vec![Slot::default(); glows.len()] };
+        if glows.len() > 1 {
+            tree.add(&mut (0..).zip(glows).collect::<Vec<_>>(), Slot::default(), 0);
+        }
+        tree
+    }
+
+    fn add(&mut self, lamps: &mut [(u32, Glow)], parent: Slot, depth: u32) -> (Link, Glow) {
+        if let [(lamp, glow)] = *lamps {
+            self.slots[lamp as usize] = parent;
+            return (Link::Lamp(lamp), glow);
+        }
+        let node = self.nodes.len() as u32;
+        self.nodes.push(Node::new(&[], parent));
+        let mut groups = vec![lamps];
+        while let Some(largest) = (0..groups.len())
+            .max_by_key(|&k| groups[k].len())
+            .filter(|&k| groups.len() < WIDTH && groups[k].len() > 1)
+        {
+            let halves = halve(groups.remove(largest), depth);
+            groups.splice(largest..largest, halves);
+        }
+        let children: Vec<_> = (0..)
+            .zip(groups)
+            .map(|(child, group)| self.add(group, Slot { node, child }, depth + 1))
+            .collect();
+        self.nodes[node as usize] = Node::new(&children, parent);
+        (Link::Node(node), children[1..].iter().fold(children[0].1, |all, child| all.union(child.1)))
+    }
+
+    /// A lamp and its probability. `None` if none can light `receiver`.
+    #[inline]
+    pub fn sample(&self, receiver: &SurfacePoint, mut u: f32) -> Option<(usize, f32)> {
+        let Some(mut node) = self.nodes.first() else { return self.slots.first().map(|_| (0, 1.0)) };
+        let mut probability = 1.0;
+        loop {
+            let chances = node.chances(receiver).to_array();
+            let starts = [0.0, chances[0], chances[0] + chances[1], chances[0] + chances[1] + chances[2]];
+            let child = starts[1..].iter().filter(|&&start| start <= u).count();
+            let chance = Some(chances[child]).filter(|&chance| chance > 0.0)?;
+            (probability, u) = (probability * chance, ((u - starts[child]) / chance).min(BELOW_ONE));
+            match node.children[child] {
+                Link::Lamp(lamp) => return Some((lamp as usize, probability)),
+                Link::Node(next) => node = &self.nodes[next as usize],
+            }
+        }
+    }
+
+    /// That `sample` picks `lamp`.
+    #[inline]
+    pub fn probability(&self, receiver: &SurfacePoint, lamp: usize) -> f32 {
+        let (mut slot, mut probability) = (self.slots[lamp], 1.0);
+        while let Some(node) = self.nodes.get(slot.node as usize) {
+            probability *= node.chances(receiver)[usize::from(slot.child)];
+            if slot.node == 0 {
+                break;
+            }
+            slot = node.parent;
+        }
+        probability
+    }
+}
+
+/// Splits two or more lamps across the middle of their longest extent.
+fn halve(lamps: &mut [(u32, Glow)], depth: u32) -> [&mut [(u32, Glow)]; 2] {
+    let centres = Aabb::of(lamps.iter().map(|(_, glow)| glow.bounds.centre()));
+    let axis = centres.extent().max_position();
+    let along = |(_, glow): &(u32, Glow)| glow.bounds.centre()[axis];
+    let mut low = partition(lamps, |lamp| along(lamp) < centres.centre()[axis]);
+    if depth >= MOST_SPATIAL_DEPTH || low == 0 || low == lamps.len() {
+        low = lamps.len() / 2;
+        lamps.select_nth_unstable_by(low, |a, b| along(a).total_cmp(&along(b)));
+    }
+    lamps.split_at_mut(low).into()
+}
+
+impl Node {
+    fn new(children: &[(Link, Glow)], parent: Slot) -> Self {
+        let each = |value: &dyn Fn(&Glow) -> f32| {
+            Vec4::from_array(std::array::from_fn(|child| {
+                children.get(child).map_or(0.0, |(_, glow)| value(glow))
+            }))
+        };
+        Self {
+            centre: [0, 1, 2].map(|axis| each(&|glow| glow.bounds.centre()[axis])),
+            radius_squared: each(&|glow| glow.bounds.ball().radius.powi(2)),
+            axis: [0, 1, 2].map(|axis| each(&|glow| glow.axis[axis])),
+            spread: [each(&|glow| glow.spread.cos()), each(&|glow| glow.spread.sin().max(0.0))],
+            cos_fade: each(&|glow| glow.fade.cos().max(0.0)),
+            intensity: each(&|glow| glow.intensity),
+            children: std::array::from_fn(|child| {
+                children.get(child).map_or(Link::Lamp(0), |&(link, _)| link)
+            }),
+            parent,
+        }
+    }
+
+    /// Of each child. A child that could light the receiver at all never gets 0.
+    #[inline]
+    fn chances(&self, receiver: &SurfacePoint) -> Vec4 {
+        let offset = [0, 1, 2].map(|axis| self.centre[axis] - receiver.position[axis]);
+        let dot = |with: [Vec4; 3]| offset[0] * with[0] + offset[1] * with[1] + offset[2] * with[2];
+        let distance_squared = dot(offset).max(Vec4::splat(1e-20));
+        let per_distance = distance_squared.sqrt().recip();
+        let sin_size = (self.radius_squared.sqrt() * per_distance).min(Vec4::ONE);
+        let is_within = distance_squared.cmple(self.radius_squared);
+        let size = [Vec4::select(is_within, Vec4::NEG_ONE, other_leg(sin_size)), sin_size];
+        let angle = |cos: Vec4| [cos, other_leg(cos)];
+
+        let leaving = less(less(angle(-dot(self.axis) * per_distance), self.spread), size)[0];
+        let arriving = less(angle(dot(receiver.normal.to_array().map(Vec4::splat)) * per_distance), size)[0];
+        let lights =
+            leaving.cmpgt(self.cos_fade) & arriving.cmpgt(Vec4::ZERO) & self.intensity.cmpgt(Vec4::ZERO);
+        let illuminance = self.intensity * leaving * arriving / distance_squared.max(self.radius_squared);
+        let weights =
+            Vec4::select(lights, illuminance.clamp(Vec4::splat(1e-30), Vec4::splat(1e30)), Vec4::ZERO);
+        let even = Vec4::select(lights, Vec4::splat(EVEN_SHARE), Vec4::ZERO);
+        weights * ((1.0 - EVEN_SHARE) / weights.element_sum().max(1e-30))
+            + even / lights.bitmask().count_ones().max(1) as f32
+    }
+}
+
+/// The sine for a cosine, or the cosine for a sine.
+#[inline]
+fn other_leg(leg: Vec4) -> Vec4 {
+    (1.0 - leg * leg).max(Vec4::ZERO).sqrt()
+}
+
+/// One angle less another, or 0 if that is negative. Each is a cosine and a sine.
+#[inline]
+fn less([cos, sin]: [Vec4; 2], [by_cos, by_sin]: [Vec4; 2]) -> [Vec4; 2] {
+    let is_covered = cos.cmpge(by_cos) | by_cos.cmple(Vec4::NEG_ONE);
+    [
+        Vec4::select(is_covered, Vec4::ONE, cos * by_cos + sin * by_sin),
+        Vec4::select(is_covered, Vec4::ZERO, sin * by_cos - cos * by_sin),
+    ]
+}

@@ -1,0 +1,114 @@
+//! The table of albedos that each coated model needs.
+
+use glam::{Vec2, Vec3, Vec4};
+
+use super::facets::Facets;
+use super::fresnel::Fresnel;
+use super::matte::faded;
+use super::microfacet::{Microfacets, floored};
+use super::table::{Table, mean_over_square, mean_over_views};
+use super::{Carrier, Distribution, Masking, Model, Roughness, extras};
+use crate::math::Rgb;
+use crate::sampling::warp;
+
+/// The base of a substrate is scaled by this, so that a white one reflects about all that its coat leaves.
+pub(super) const SUBSTRATE_SCALE: f32 = 28.0 / 23.0;
+
+/// The one width by which a table is read. The narrower reflects more, which errs on the safe side.
+pub(super) fn table_width(alpha: Vec2) -> f32 {
+    alpha.min_element()
+}
+
+/// | Model | x | y | z | w |
+/// |---|---|---|---|---|
+/// | Plastic | what the coat lets in | | | what it sends back down of light from the base |
+/// | Pbr | Schlick's curve from 1 to 0 | from 0 to 1 | the mean of x | the mean of y |
+/// | The others | the highlight | a white base | a white sheen | retro-reflection, which y includes |
+pub(super) fn table(model: &Model) -> Table {
+    let glass = Fresnel::Dielectric { tint: Rgb::ONE };
+    match model {
+        Model::Plastic { roughness, ior, .. } => over(roughness, |shape| {
+            let coat = Facets::opaque(glass, shape, *ior);
+            let underside = Facets { eta: ior.recip(), ..coat };
+            let entering = Facets {
+                through: Rgb::ONE,
+                ..Facets::opaque(Fresnel::Dielectric { tint: Rgb::ZERO }, shape, *ior)
+            };
+            let returned = match shape.is_smooth() {
+                // By reciprocity, which avoids the kink at the critical angle.
+                true => 1.0 - mean_over_views(|back| albedo(&entering, back)).x / (ior * ior),
+                false => mean_over_views(|back| albedo(&underside, back)).x,
+            };
+            move |back| albedo(&entering, back).with_w(returned.max(0.0))
+        }),
+        Model::Pbr(pbr) => over(&pbr.roughness, |shape| {
+            let curve = Fresnel::Schlick {
+                head_on: Rgb::ONE,
+                grazing: 1.0,
+                metal: Rgb::X,
+                metallic: 1.0,
+                clear: 0.0,
+            };
+            let parts = move |back| {
+                let albedos = albedo(&Facets::opaque(curve, shape, 1.0), back);
+                Vec4::new(albedos.x - albedos.y, albedos.y, 0.0, 0.0)
+            };
+            let means = mean_over_views(parts);
+            move |back| parts(back).with_z(means.x).with_w(means.y)
+        }),
+        Model::Substrate { roughness, specular, .. } => over(roughness, |shape| {
+            let head_on = specular.greatest().min(Rgb::ONE);
+            let curve = Fresnel::Schlick { head_on, grazing: 1.0, metal: head_on, metallic: 0.0, clear: 0.0 };
+            let base = mean_over_views(|back| Vec4::splat(faded(1.0, 0.5, back.z))).x;
+            move |back| {
+                let highlight =
+                    albedo(&Facets { substrate: true, ..Facets::opaque(curve, shape, 1.0) }, back);
+                Vec4::new(highlight.max_element(), base * faded(1.0, 0.5, back.z), 0.0, 0.0)
+            }
+        }),
+        Model::Glossy { roughness, ior: Some(ior), .. } => over(roughness, |shape| {
+            move |back| Vec4::new(albedo(&Facets::opaque(glass, shape, *ior), back).x, 1.0, 0.0, 0.0)
+        }),
+        Model::Principled(model) => {
+            let bounds =
+                [model.roughness.least(), model.roughness.greatest()].map(|bound| bound.x.max(0.0).powi(2));
+            Table::new(bounds, |alpha| {
+                let widths = floored(super::microfacet::principled_alpha(alpha.sqrt(), model.anisotropy));
+                let shape = Microfacets {
+                    alpha: Vec2::splat(table_width(widths)),
+                    distribution: Distribution::Ggx,
+                    masking: Masking::Separable,
+                };
+                move |back| {
+                    let under = mean_over_square(|u| {
+                        let next = warp::cosine_hemisphere(u);
+                        let [retro, sheen] = extras::fuzz(alpha.sqrt(), back, next).to_array();
+                        Vec4::new(
+                            0.0,
+                            faded(0.5, 1.0, back.z) * faded(0.5, 1.0, next.z) + retro,
+                            sheen,
+                            retro,
+                        )
+                    });
+                    under.with_x(albedo(&Facets::opaque(glass, shape, model.ior), back).x)
+                }
+            })
+        }
+        _ => Table::new([0.0; 2], |_| |_| Vec4::ZERO),
+    }
+}
+
+fn over<F: Fn(Vec3) -> Vec4>(roughness: &Roughness, row: impl Fn(Microfacets) -> F) -> Table {
+    let Roughness { distribution, masking, .. } = *roughness;
+    let shape = |alpha| Microfacets { alpha: floored(Vec2::splat(alpha)), distribution, masking };
+    Table::new(roughness.bounds().map(table_width), |alpha| row(shape(alpha)))
+}
+
+/// All that `facets` pass on, in red, green and blue.
+fn albedo(facets: &Facets, back: Vec3) -> Vec4 {
+    let weight = |u: Vec2| {
+        let scatter = facets.sample(back, u.extend(0.5).extend(0.0), Carrier::Flux);
+        scatter.map_or(Vec4::ZERO, |scatter| scatter.weight.extend(0.0))
+    };
+    if facets.shape.is_smooth() { weight(Vec2::splat(0.5)) } else { mean_over_square(weight) }
+}

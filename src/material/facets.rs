@@ -1,0 +1,151 @@
+//! The lobe of a smooth or rough interface: reflection, and transmission if there is any (Walter et al., 2007).
+//!
+//! Directions are in the shading frame, and `back` is above the surface.
+
+use glam::{Vec3, Vec4, Vec4Swizzles};
+
+use super::bsdf::LEAST_COSINE;
+use super::fresnel::{self, Fresnel};
+use super::microfacet::{Microfacets, SHARP_ALPHA};
+use super::{Carrier, Lobe, Response, Scatter};
+use crate::math::Rgb;
+
+#[derive(Clone, Copy)]
+pub(super) struct Facets {
+    pub fresnel: Fresnel,
+    /// Scales the light that the facets let in and that goes on through; zero if it is opaque.
+    pub through: Rgb,
+    pub shape: Microfacets,
+    /// The index beyond the surface over the index before it.
+    pub eta: f32,
+    /// Whether transmitted light leaves as the mirror image of a reflection, and is not refracted.
+    pub thin: bool,
+    /// Whether the masking is that of Ashikhmin and Shirley, held below Smith's so that no light is gained.
+    pub substrate: bool,
+}
+
+/// What one facet does.
+struct Split {
+    reflected: Rgb,
+    transmitted: Rgb,
+}
+
+impl Split {
+    fn reflection_chance(&self) -> f32 {
+        let (reflected, transmitted) = (self.reflected.element_sum(), self.transmitted.element_sum());
+        if transmitted > 0.0 { reflected / (reflected + transmitted) } else { 1.0 }
+    }
+}
+
+impl Facets {
+    pub fn opaque(fresnel: Fresnel, shape: Microfacets, eta: f32) -> Self {
+        Self { fresnel, through: Rgb::ZERO, shape, eta, thin: false, substrate: false }
+    }
+
+    /// Whatever transmits is sharp: photons are counted only on the side of a surface that they reach.
+    #[inline]
+    pub fn lobe(&self) -> Lobe {
+        if self.shape.alpha.min_element() < SHARP_ALPHA || self.transmits() {
+            Lobe::Sharp
+        } else {
+            Lobe::Rough
+        }
+    }
+
+    #[inline]
+    pub fn transmits(&self) -> bool {
+        self.through != Rgb::ZERO
+    }
+
+    #[inline]
+    fn split(&self, cos: f32) -> Split {
+        let (reflected, passed) = self.fresnel.split(cos, self.eta);
+        Split { reflected, transmitted: self.through * passed }
+    }
+
+    /// What a smooth surface lets through.
+    pub fn transmitted(&self, cos: f32) -> Rgb {
+        self.split(cos).transmitted
+    }
+
+    /// Roughly the share of light that it passes on, summed over the channels.
+    #[inline]
+    pub fn strength(&self, cos: f32) -> f32 {
+        // At a grazing angle, the facets that are seen face the viewer more than the surface does.
+        let split = self.split(cos.max(0.5 * self.shape.alpha.max_element()).min(1.0));
+        (split.reflected + split.transmitted).element_sum()
+    }
+
+    /// `None` for a smooth surface, and where no facet joins the directions.
+    pub fn respond(&self, back: Vec3, next: Vec3) -> Option<Response> {
+        if self.shape.is_smooth() || next.z < 0.0 && !self.transmits() {
+            return None;
+        }
+        let is_refracted = next.z < 0.0 && !self.thin;
+        let halfway = if is_refracted { back + next * self.eta } else { back + next.with_z(next.z.abs()) };
+        let facet = (halfway * halfway.z.signum()).try_normalize()?;
+        let (cos_back, cos_next) = (back.dot(facet), next.dot(facet));
+        if cos_back <= 0.0 || is_refracted && cos_next >= 0.0 {
+            return None;
+        }
+        let (facets_a_direction, compression) = match is_refracted {
+            true => (-cos_next * self.eta * self.eta / halfway.length_squared(), self.eta.powi(-2)),
+            false => (0.25 / cos_back, 1.0),
+        };
+        let split = self.split(cos_back);
+        let (color, chance) = match next.z > 0.0 {
+            true => (split.reflected, split.reflection_chance()),
+            false => (split.transmitted, 1.0 - split.reflection_chance()),
+        };
+        let facets = self.shape.density(facet) * cos_back / back.z * facets_a_direction;
+        let hidden = [back, next].map(|direction| self.shape.hidden(direction));
+        let seen = if self.substrate {
+            (back.z.min(next.z) / cos_back).min(1.0 / (1.0 + hidden[0].max(hidden[1])))
+        } else {
+            self.shape.seen_by_both(hidden[0], hidden[1])
+        };
+        let pdf_solid_angle = chance * facets / (1.0 + hidden[0]);
+        let value = color * (facets * seen * compression);
+        (pdf_solid_angle > 0.0 && pdf_solid_angle.is_finite()).then_some(Response {
+            lobe: self.lobe(),
+            value,
+            pdf_solid_angle,
+        })
+    }
+
+    /// Picks a facet with `u.x` and `u.y`, and reflects or transmits by `u.z`.
+    pub fn sample(&self, back: Vec3, u: Vec4, carrier: Carrier) -> Option<Scatter> {
+        let is_smooth = self.shape.is_smooth();
+        let (facet, choice) = if is_smooth { (Vec3::Z, u.x) } else { (self.shape.sample(back, u.xy()), u.z) };
+        let cos = back.dot(facet);
+        let (split, mirrored) = (self.split(cos), (-back).reflect(facet));
+        let chance = split.reflection_chance();
+        let (direction, weight, squeeze) = if choice < chance {
+            (mirrored, split.reflected / chance, 1.0)
+        } else if self.thin {
+            (mirrored.with_z(-mirrored.z), split.transmitted / (1.0 - chance), 1.0)
+        } else {
+            let cos_refracted = fresnel::boundary(cos, self.eta).cos_refracted;
+            let direction = (facet * cos - back) / self.eta - facet * cos_refracted;
+            (direction, split.transmitted / (1.0 - chance), self.eta.powi(-2))
+        };
+        if (if choice < chance { direction.z } else { -direction.z }) <= LEAST_COSINE {
+            return None;
+        }
+        let (weight, pdf_solid_angle) = if is_smooth {
+            (weight, f32::INFINITY)
+        } else {
+            let response = self.respond(back, direction)?;
+            (response.value / (response.pdf_solid_angle * squeeze), response.pdf_solid_angle)
+        };
+        // Radiance over the squared index is what stays the same across a boundary.
+        let compression = if carrier == Carrier::Radiance { squeeze } else { 1.0 };
+        Some(Scatter {
+            lobe: self.lobe(),
+            direction,
+            weight: weight * compression,
+            pdf_solid_angle,
+            compression,
+        })
+    }
+}

@@ -1,0 +1,146 @@
+//! What happens to light between two surfaces: it crosses holes and panes, and a medium absorbs it.
+//!
+//! A ray passes a hole or a pane by lot, and a shadow ray takes the mean of that lot. So light sampling, patches
+//! and photons all see through a window.
+
+use std::cell::Cell;
+
+use glam::Vec3;
+
+use super::{Object, Scene};
+use crate::geometry::Ray;
+use crate::kernel::Hit;
+use crate::material::Material;
+use crate::math::Rgb;
+use crate::sampling::Seed;
+
+/// What a scene has that rays must look out for.
+#[derive(Clone, Copy)]
+pub(super) struct Hindrances {
+    holes: bool,
+    tints: bool,
+    media: bool,
+}
+
+impl Hindrances {
+    pub fn among(objects: &[Object]) -> Self {
+        let any = |has: fn(&Material) -> bool| objects.iter().any(|object| has(&object.material));
+        Self {
+            holes: any(Material::has_holes),
+            tints: any(Material::tints),
+            media: any(Material::bounds_a_medium),
+        }
+    }
+}
+
+/// What a path is travelling through.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Medium {
+    /// Per metre.
+    absorption: Rgb,
+    /// That of the medium which it will come out into.
+    outer: Rgb,
+}
+
+impl Medium {
+    /// The medium on the other side of a surface that is met on its `front` or its back.
+    pub fn beyond(self, material: &Material, front: bool) -> Self {
+        if !material.refracts() && !material.bounds_a_medium() {
+            self
+        } else if front {
+            Self { absorption: material.absorption, outer: self.absorption }
+        } else {
+            Self { absorption: material.absorption_outside.unwrap_or(self.outer), outer: Rgb::ZERO }
+        }
+    }
+
+    /// The share of light that is left after `distance`.
+    #[inline]
+    fn kept_over(self, distance: f32) -> Rgb {
+        if self.absorption == Rgb::ZERO { Rgb::ONE } else { (-self.absorption * distance.min(1e20)).exp() }
+    }
+}
+
+impl Scene {
+    /// The kernel's filter for holes and panes. A hash of the ray decides, so every kind of ray sees the same odds.
+    #[inline(always)]
+    pub(super) fn is_solid(&self, ray: &Ray, hit: &Hit) -> bool {
+        !self.hindrances.holes
+            || self.passed(ray, hit).is_none_or(|passed| {
+                let lot = Seed::new(hit.object.into()).mixed_with(ray.origin).mixed_with(ray.direction);
+                lot.child(hit.t.to_bits().into()).fraction() >= passed.max_element()
+            })
+    }
+
+    /// What goes straight on at `hit`; `None` if its material is solid all over.
+    #[inline(never)]
+    fn passed(&self, ray: &Ray, hit: &Hit) -> Option<Rgb> {
+        let Object { material, geometry, .. } = &self.objects[hit.object as usize];
+        material
+            .has_holes()
+            .then(|| material.passed(geometry, &self.meet(ray, *hit).point, ray.direction.normalize()))
+    }
+
+    /// The share of light that gets from one end of a shadow ray to the other.
+    #[inline]
+    pub(crate) fn transmittance(&self, ray: &Ray, medium: Medium) -> Rgb {
+        let kept = Cell::new(Rgb::ONE);
+        let blocks = |hit: &Hit| {
+            !self.hindrances.holes || {
+                kept.set(kept.get() * self.passed(ray, hit).unwrap_or_default());
+                kept.get() == Rgb::ZERO
+            }
+        };
+        if self.kernel.any(ray, &blocks) {
+            return Rgb::ZERO;
+        }
+        kept.get() * medium.kept_over(ray.t_max * ray.direction.length())
+    }
+
+    /// What a traced ray, whose direction is a unit vector, keeps up to `distance`: the colour of the panes that
+    /// it passed, and what the medium leaves.
+    #[inline]
+    pub(crate) fn passage(&self, ray: &Ray, distance: f32, medium: Medium) -> Rgb {
+        let kept = medium.kept_over(distance);
+        if self.hindrances.tints {
+            kept * self.tint(&Ray { t_max: distance * (1.0 - 1e-5), ..*ray })
+        } else {
+            kept
+        }
+    }
+
+    fn tint(&self, ray: &Ray) -> Rgb {
+        let tint = Cell::new(Rgb::ONE);
+        self.kernel.any(ray, &|hit| {
+            if let Some(passed) = self.passed(ray, hit).filter(|passed| passed.max_element() > 0.0) {
+                tint.set(tint.get() * passed / passed.max_element());
+            }
+            false
+        });
+        tint.get()
+    }
+
+    /// The medium where a path starts, judged by the side of the first boundary that a probe meets.
+    #[inline]
+    pub(crate) fn medium_at(&self, position: Vec3) -> Medium {
+        if self.hindrances.media {
+            self.probe_for_medium(position).unwrap_or_default()
+        } else {
+            Medium::default()
+        }
+    }
+
+    fn probe_for_medium(&self, position: Vec3) -> Option<Medium> {
+        // Up comes first, since the water of a pool may be no more than its surface. Askew, to miss edges.
+        let probes = [Vec3::Y, Vec3::Z, Vec3::X].map(|axis| axis + Vec3::new(0.013, 0.007, 0.017));
+        let is_boundary = |hit: &Hit| self.objects[hit.object as usize].material.bounds_a_medium();
+        let meeting = probes.into_iter().find_map(|direction| {
+            let ray = Ray::new(position, direction);
+            Some(self.meet(&ray, self.kernel.closest(&ray, &is_boundary)?))
+        })?;
+        let Material { absorption, absorption_outside, .. } = meeting.object.material;
+        let absorption =
+            if meeting.point.front { absorption_outside.unwrap_or_default() } else { absorption };
+        Some(Medium { absorption, outer: Rgb::ZERO })
+    }
+}

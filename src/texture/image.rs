@@ -1,0 +1,226 @@
+//! Images in memory, and how they are laid on a surface.
+
+use std::sync::Arc;
+
+use glam::{Affine2, Vec2, Vec4};
+use rayon::prelude::*;
+
+use crate::geometry::TexturePoint;
+use crate::math::{Rgb, luminance, srgb_decode};
+
+/// How an image's whole numbers stand for colours. Alpha and floating-point values are always linear.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Encoding {
+    Srgb,
+    Linear,
+    Gamma(f32),
+}
+
+impl Encoding {
+    fn decode(self, stored: f32) -> f32 {
+        match self {
+            Self::Srgb => srgb_decode(stored),
+            Self::Linear => stored,
+            Self::Gamma(power) => stored.powf(power),
+        }
+    }
+}
+
+/// Linear RGBA, row by row from the top.
+pub(crate) struct Image {
+    pub size: [u32; 2],
+    texels: Texels,
+    /// The least, the mean and the greatest of each channel.
+    statistics: [Vec4; 3],
+}
+
+enum Texels {
+    /// Kept as they are stored, to stay small, with the linear value of each byte.
+    Bytes(Vec<[u8; 4]>, Box<[f32; 256]>),
+    Floats(Vec<Vec4>),
+}
+
+impl std::fmt::Debug for Image {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Image").field("size", &self.size).finish_non_exhaustive()
+    }
+}
+
+impl Image {
+    /// `None` if the image has no pixels.
+    pub fn new(decoded: image::DynamicImage, encoding: Encoding) -> Option<Self> {
+        let size = [decoded.width(), decoded.height()];
+        let bytes_a_channel = decoded.color().bytes_per_pixel() / decoded.color().channel_count();
+        if bytes_a_channel == 1 {
+            let linear = Box::new(std::array::from_fn(|byte| encoding.decode(byte as f32 / 255.0)));
+            return Self::of(size, Texels::Bytes(decoded.into_rgba8().as_chunks().0.to_vec(), linear));
+        }
+        let encoding = if bytes_a_channel == 2 { encoding } else { Encoding::Linear };
+        let decode = |&[r, g, b, a]: &[f32; 4]| Rgb::new(r, g, b).map(|x| encoding.decode(x)).extend(a);
+        Self::of_floats(size, decoded.into_rgba32f().as_chunks().0.par_iter().map(decode).collect())
+    }
+
+    /// A value that is not a number becomes 0, and an infinite one the largest that half precision holds.
+    /// `None` unless there is one texel for each pixel, and at least one.
+    pub fn of_floats(size: [u32; 2], mut texels: Vec<Vec4>) -> Option<Self> {
+        let mend = |x: f32| if x.is_nan() { 0.0 } else { x.clamp(-65504.0, 65504.0) };
+        for texel in texels.iter_mut().filter(|texel| !texel.is_finite()) {
+            *texel = texel.map(mend);
+        }
+        (texels.len() == size[0] as usize * size[1] as usize)
+            .then(|| Self::of(size, Texels::Floats(texels)))?
+    }
+
+    fn of(size: [u32; 2], texels: Texels) -> Option<Self> {
+        if size.contains(&0) {
+            return None;
+        }
+        let mut image = Self { size, texels, statistics: [Vec4::ZERO; 3] };
+        let join = |a: [Vec4; 3], b: [Vec4; 3]| [a[0].min(b[0]), a[1] + b[1], a[2].max(b[2])];
+        let of_row = |y| (0..size[0]).map(|x| [image.texel(x, y); 3]).reduce(join);
+        let rows: Vec<_> = (0..size[1]).into_par_iter().filter_map(of_row).collect();
+        let [least, sum, greatest] = rows.into_iter().reduce(join)?;
+        image.statistics = [least, sum / (size[0] as f32 * size[1] as f32), greatest];
+        Some(image)
+    }
+
+    #[inline]
+    pub fn texel(&self, x: u32, y: u32) -> Vec4 {
+        let index = y as usize * self.size[0] as usize + x as usize;
+        match &self.texels {
+            Texels::Floats(texels) => texels[index],
+            Texels::Bytes(texels, linear) => {
+                let [r, g, b, a] = texels[index].map(usize::from);
+                Vec4::new(linear[r], linear[g], linear[b], a as f32 / 255.0)
+            }
+        }
+    }
+
+    pub fn greatest(&self) -> Rgb {
+        Rgb::from_vec4(self.statistics[2])
+    }
+
+    /// Whether any of it is less than opaque.
+    pub fn has_alpha(&self) -> bool {
+        self.statistics[0].w < 1.0
+    }
+
+    /// `place` runs from (0, 0) at the top left to (1, 1) at the bottom right.
+    #[inline]
+    pub fn bilinear(&self, place: Vec2, wrap: [Wrap; 2]) -> Vec4 {
+        let (left, right, across) = wrap[0].neighbours(place.x, self.size[0]);
+        let (top, bottom, down) = wrap[1].neighbours(place.y, self.size[1]);
+        let row = |y| self.texel(left, y).lerp(self.texel(right, y), across);
+        row(top).lerp(row(bottom), down)
+    }
+
+    fn nearest(&self, place: Vec2, wrap: [Wrap; 2]) -> Vec4 {
+        let [x, y] = [0, 1].map(|axis| {
+            let (before, after, weight) = wrap[axis].neighbours(place[axis], self.size[axis]);
+            if weight < 0.5 { before } else { after }
+        });
+        self.texel(x, y)
+    }
+}
+
+/// What lies beyond an image's edge.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Wrap {
+    Repeat,
+    Mirror,
+    /// The texel at the edge.
+    Clamp,
+    /// Zero.
+    Black,
+}
+
+impl Wrap {
+    /// The two texels around a coordinate, and the weight of the second.
+    #[inline]
+    fn neighbours(self, coordinate: f32, size: u32) -> (u32, u32, f32) {
+        let inside = match self {
+            Self::Repeat => fraction(coordinate),
+            Self::Mirror => 1.0 - (2.0 * fraction(coordinate / 2.0) - 1.0).abs(),
+            Self::Clamp | Self::Black => coordinate.clamp(0.0, 1.0),
+        };
+        let position = inside * size as f32 + 0.5;
+        let after = (position as u32).min(size);
+        let weight = Some(position - after as f32).filter(|weight| (0.0..=1.0).contains(weight));
+        let (before_first, after_last) = if self == Self::Repeat { (size - 1, 0) } else { (0, size - 1) };
+        let before = after.checked_sub(1).unwrap_or(before_first);
+        (before, if after == size { after_last } else { after }, weight.unwrap_or(0.0))
+    }
+}
+
+/// Truncation is far cheaper than `floor` on processors that the build cannot assume SSE4 of.
+#[inline]
+pub(super) fn fraction(x: f32) -> f32 {
+    let fraction = x - x as i64 as f32;
+    if fraction < 0.0 { fraction + 1.0 } else { fraction }
+}
+
+/// The part of an RGBA value that a texture takes. All but `Color` give a grey.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Channel {
+    Color,
+    Luminance,
+    Red,
+    Green,
+    Blue,
+    Alpha,
+}
+
+impl Channel {
+    #[inline]
+    pub(super) fn of(self, value: Vec4) -> Rgb {
+        Rgb::splat(match self {
+            Self::Color => return Rgb::from_vec4(value),
+            Self::Luminance => luminance(Rgb::from_vec4(value)),
+            Self::Red => value.x,
+            Self::Green => value.y,
+            Self::Blue => value.z,
+            Self::Alpha => value.w,
+        })
+    }
+}
+
+/// An image on a surface. Its bottom left is at (0, 0), and its top right at (1, 1).
+#[derive(Clone, Debug)]
+pub(crate) struct ImageMap {
+    pub image: Arc<Image>,
+    pub image_from_uv: Affine2,
+    /// Whether it uses the mesh's second set of texture coordinates.
+    pub second_uv: bool,
+    pub wrap: [Wrap; 2],
+    /// Whether texels are squares, and not interpolated.
+    pub nearest: bool,
+    pub channel: Channel,
+}
+
+impl ImageMap {
+    /// In colour, bilinear and repeating.
+    pub fn new(image: Arc<Image>) -> Self {
+        let (image_from_uv, wrap) = (Affine2::IDENTITY, [Wrap::Repeat; 2]);
+        Self { image, image_from_uv, second_uv: false, wrap, nearest: false, channel: Channel::Color }
+    }
+
+    #[inline]
+    pub(super) fn at(&self, point: &TexturePoint) -> Rgb {
+        let uv = self.image_from_uv.transform_point2(point.uv[usize::from(self.second_uv)]);
+        if (0..2).any(|axis| self.wrap[axis] == Wrap::Black && !(0.0..=1.0).contains(&uv[axis])) {
+            return Rgb::ZERO;
+        }
+        let (image, place) = (&self.image, Vec2::new(uv.x, 1.0 - uv.y));
+        self.channel.of(if self.nearest {
+            image.nearest(place, self.wrap)
+        } else {
+            image.bilinear(place, self.wrap)
+        })
+    }
+
+    /// A lower bound, the mean and an upper bound.
+    pub(super) fn statistics(&self) -> [Rgb; 3] {
+        let [least, mean, greatest] = self.image.statistics.map(|value| self.channel.of(value));
+        [if self.wrap.contains(&Wrap::Black) { least.min(Rgb::ZERO) } else { least }, mean, greatest]
+    }
+}
