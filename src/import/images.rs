@@ -24,7 +24,10 @@ impl Images {
 
     /// The image that `written` names from inside the file `referrer`.
     pub fn load(&mut self, referrer: &Path, written: &str, encoding: Encoding) -> Result<Arc<Image>> {
-        let path = files::find(referrer, written)?;
+        self.load_found(files::find(referrer, written)?, encoding)
+    }
+
+    pub fn load_found(&mut self, path: PathBuf, encoding: Encoding) -> Result<Arc<Image>> {
         if let Some((.., image)) = self.0.iter().find(|known| known.0 == path && known.1 == encoding) {
             return Ok(Arc::clone(image));
         }

@@ -35,9 +35,10 @@ pub(super) fn light(power: impl Fn(f64) -> f64) -> Rgb {
     rgb_from_xyz(xyz / wavelengths().map(observer).sum::<DVec3>())
 }
 
-/// The colour of a surface, or of any other ratio. The same value everywhere is a grey.
+/// The colour of a surface in daylight, or of any other ratio. The same value everywhere is a grey.
 pub(super) fn ratio(value: impl Fn(f64) -> f64) -> Rgb {
-    light(value) / light(|_| 1.0)
+    let daylight = |wavelength| blackbody(6504.0, wavelength);
+    light(|wavelength| value(wavelength) * daylight(wavelength)) / light(daylight)
 }
 
 /// The radiance of a black body by Planck's law, in W/(m² sr nm).

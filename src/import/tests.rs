@@ -44,6 +44,14 @@ pub(super) fn assert_refused(loaded: Result<Scene>, at: Option<usize>, saying: &
     }
 }
 
+/// `pixels` run row by row from the top.
+pub(super) fn png(width: u32, pixels: &[[u8; 4]]) -> Vec<u8> {
+    let mut bytes = std::io::Cursor::new(Vec::new());
+    let image = image::RgbaImage::from_raw(width, pixels.len() as u32 / width, pixels.concat()).unwrap();
+    image.write_to(&mut bytes, image::ImageFormat::Png).unwrap();
+    bytes.into_inner()
+}
+
 const TRIANGLE: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nf 1/1 2/1 3/1\n";
 
 fn with_mtl(mtl: &str, more: &[(&str, &[u8])]) -> Scene {
@@ -332,20 +340,22 @@ fn damaged_files_give_a_scene_or_an_error_and_never_a_panic() {
         ("a.ply", binary_ply("little", "\n")),
         ("a.toml", include_bytes!("../../scenes/caustics.toml").to_vec()),
     ];
+    seeds.iter().for_each(|(name, whole)| assert_survives_damage(name, whole));
+}
+
+pub(super) fn assert_survives_damage(name: &str, whole: &[u8]) {
     let mut rng = Seed::new(0).rng();
-    for (name, whole) in seeds {
-        let damage = |_| {
-            let mut bytes = whole.clone();
-            let (at, common) = (rng.random_range(0..bytes.len()), b"0123456789-.e/ \n");
-            match rng.random_range(0..4) {
-                0 => bytes[at] = rng.random(),
-                1 => bytes.truncate(at),
-                2 => bytes[at] = common[rng.random_range(0..common.len())],
-                _ => drop(bytes.splice(at..at, *b"e11")),
-            }
-            load(&[(name, &bytes)]).is_ok()
-        };
-        let loaded = (0..400).map(damage).filter(|&loaded| loaded).count();
-        assert!(loaded > 0 && loaded < 400, "{name}");
-    }
+    let damage = |_| {
+        let mut bytes = whole.to_vec();
+        let (at, common) = (rng.random_range(0..bytes.len()), b"0123456789-.e/ \n");
+        match rng.random_range(0..4) {
+            0 => bytes[at] = rng.random(),
+            1 => bytes.truncate(at),
+            2 => bytes[at] = common[rng.random_range(0..common.len())],
+            _ => drop(bytes.splice(at..at, *b"e11")),
+        }
+        load(&[(name, &bytes)]).is_ok()
+    };
+    let loaded = (0..400).map(damage).filter(|&loaded| loaded).count();
+    assert!(loaded > 0 && loaded < 400, "{name}");
 }

@@ -13,6 +13,8 @@ mod microfacet;
 mod model;
 mod shading;
 mod table;
+#[cfg(test)]
+mod tests;
 mod traits;
 
 use std::sync::{Arc, OnceLock};

@@ -41,6 +41,22 @@ impl MeshData {
         self.attributes.normals.iter_mut().for_each(|normal| *normal = -*normal);
     }
 
+    /// Winds each face so that its front is the side that its vertices' normals point to.
+    pub fn face_its_normals(&mut self) {
+        let (positions, normals) = (&self.positions, &self.attributes.normals);
+        let agreement = |corners: [u32; 3]| {
+            let [a, b, c] =
+                corners.map(|corner| positions.get(corner as usize).zip(normals.get(corner as usize)));
+            let (a, b, c) = (a?, b?, c?);
+            Some((b.0 - a.0).cross(c.0 - a.0).dot((a.1 + b.1 + c.1).as_dvec3()))
+        };
+        for corners in
+            self.indices.iter_mut().filter(|corners| agreement(**corners).is_some_and(|dot| dot < 0.0))
+        {
+            corners.swap(1, 2);
+        }
+    }
+
     /// Gives each vertex the mean normal of its faces, weighted by their angles there.
     pub fn smooth(&mut self) {
         let mut normals = vec![Vec3::ZERO; self.positions.len()];

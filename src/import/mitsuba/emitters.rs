@@ -1,0 +1,59 @@
+//! Emitters that have no shape.
+
+use std::f64::consts::PI;
+
+use glam::{DMat3, DVec3};
+
+use super::Reader;
+use super::document::Node;
+use super::textures::Use;
+use crate::error::{Error, Result};
+use crate::light::Fade;
+use crate::math::Rgb;
+use crate::scene::Light;
+use crate::texture::Encoding;
+
+impl Reader<'_> {
+    pub fn light(&mut self, node: Node) -> Result<Option<Light>> {
+        node.ignore(&["sampling_weight", "mis_compensation", "cache"]);
+        let to_world = node.transform("to_world")?;
+        let mut strength =
+            |name| Ok::<_, Error>(self.color(node, name, Use::Light)?.unwrap_or(Rgb::ONE).to_array());
+        let light = match node.kind() {
+            "point" => {
+                Light::point(node.vector("position")?.unwrap_or_default().into(), strength("intensity")?)
+            }
+            "spot" => {
+                let outer = node.float("cutoff_angle", 20.0)?;
+                let inner = node.float("beam_width", 0.75 * outer)?.min(outer);
+                Light::spot([0.0; 3], DVec3::Z.into(), strength("intensity")?, inner, outer)
+                    .fading(Fade::Linear)
+            }
+            "directional" => Light::directional(
+                node.vector("direction")?.unwrap_or(DVec3::Z).into(),
+                strength("irradiance")?,
+            ),
+            "constant" => Light::sky(strength("radiance")?),
+            "envmap" => {
+                let image = self.import.images.load_found(node.file()?, Encoding::Srgb)?;
+                // Its middle is at +z.
+                Light::environment(image, Rgb::splat(node.float("scale", 1.0)?), DMat3::from_rotation_y(PI))
+            }
+            "sky" | "sunsky" | "timed_sunsky" => {
+                node.unsupported(self.import, "a uniform sky of 1 cd/m2 is used");
+                Light::sky([1.0; 3])
+            }
+            // A shape may refer to it.
+            "area" if node.id.is_some() => {
+                node.was_read.set(false);
+                return Ok(None);
+            }
+            "area" => return Err(Error::Invalid("an area emitter must be inside a shape".into())),
+            _ => {
+                node.unsupported(self.import, "it is left out");
+                return Ok(None);
+            }
+        };
+        Ok(Some(light.transformed(to_world)))
+    }
+}

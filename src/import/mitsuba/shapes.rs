@@ -1,0 +1,202 @@
+//! Shapes, their groups and their instances.
+
+use std::path::PathBuf;
+
+use glam::{DAffine3, DMat3, DVec3, Vec2, Vec2Swizzles};
+
+use super::Reader;
+use super::document::Node;
+use super::textures::Use;
+use crate::error::{Error, Result, require};
+use crate::import::{Part, files, obj, ply};
+use crate::material::Material;
+use crate::math::Rgb;
+use crate::scene::{MeshData, Shape};
+
+/// A mesh file and how it is to be read. Shapes with the same key share their triangles.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct MeshKey {
+    path: PathBuf,
+    is_obj: bool,
+    with_materials: bool,
+    face_normals: bool,
+    flips_v: bool,
+    flips_normals: bool,
+    is_mirrored: bool,
+}
+
+impl Reader<'_> {
+    pub fn shape(&mut self, node: Node) -> Result<Vec<Part>> {
+        self.nested(node, |reader| {
+            node.ignore(&["silhouette_sampling_weight"]);
+            match node.kind() {
+                "shapegroup" | "merge" => reader.group(node),
+                "instance" => {
+                    let group = node
+                        .children("shape")
+                        .next()
+                        .ok_or_else(|| Error::Invalid("an instance needs a shape group".into()))?;
+                    let to_world = node.transform("to_world")?;
+                    Ok(reader.shape(group)?.iter().map(|part| part.transformed(to_world)).collect())
+                }
+                _ => reader.surface(node),
+            }
+        })
+    }
+
+    fn group(&mut self, node: Node) -> Result<Vec<Part>> {
+        if !self.groups.contains_key(&node.index) {
+            let parts =
+                node.children("shape").map(|child| self.shape(child)).collect::<Result<Vec<_>>>()?.concat();
+            require(parts.len() < 1 << 22, "a shape group has too many shapes")?;
+            self.groups.insert(node.index, parts);
+        }
+        Ok(self.groups[&node.index].clone())
+    }
+
+    fn surface(&mut self, node: Node) -> Result<Vec<Part>> {
+        let (to_world, flips) = (node.transform("to_world")?, node.flag("flip_normals", false)?);
+        let bsdf = node.children("bsdf").next();
+        let mut parts = if let "obj" | "ply" = node.kind() {
+            let is_obj = node.kind() == "obj";
+            self.mesh(MeshKey {
+                path: node.file()?,
+                is_obj,
+                with_materials: is_obj && node.is_old && node.flag("load_materials", true)? && bsdf.is_none(),
+                face_normals: node.flag("face_normals", false)?,
+                flips_v: node.flag("flip_tex_coords", is_obj)?,
+                flips_normals: flips,
+                is_mirrored: to_world.matrix3.determinant() < 0.0,
+            })?
+        } else if let Some(shape) = primitive(node)? {
+            vec![Part::plain(node.kind(), if flips { shape.edited(MeshData::flip) } else { shape })]
+        } else {
+            node.unsupported(self.import, "it is left out");
+            return Ok(Vec::new());
+        };
+
+        for part in &mut parts {
+            let own = part.material_name.as_ref().map(|_| part.material.clone());
+            part.material = self.surface_material(node, bsdf, own)?;
+            part.material_name = bsdf.and_then(|bsdf| bsdf.id.clone()).or(part.material_name.take());
+            part.shape = part.shape.transformed(to_world);
+            node.id.iter().for_each(|id| part.name.clone_from(id));
+        }
+        Ok(parts)
+    }
+
+    /// `own` is the material that a mesh file gave it.
+    fn surface_material(
+        &mut self,
+        node: Node,
+        bsdf: Option<Node>,
+        own: Option<Material>,
+    ) -> Result<Material> {
+        let emitter = node.children("emitter").next();
+        let mut material = match bsdf {
+            Some(bsdf) => self.material(bsdf)?,
+            None => own.unwrap_or_else(|| Material::diffuse([if emitter.is_some() { 0.0 } else { 0.5 }; 3])),
+        };
+        if let Some(emitter) = emitter {
+            material.emission = self.nested(emitter, |reader| {
+                emitter.ignore(&["sampling_weight"]);
+                let radiance = reader.texture(emitter, "radiance", Use::Light)?.unwrap_or(1.0.into());
+                if emitter.kind() != "area" {
+                    emitter.unsupported(reader.import, "an area emitter is used");
+                }
+                Ok(radiance)
+            })?;
+        }
+        let mut absorption = |side| node.child(side).map(|medium| self.absorption(medium)).transpose();
+        (material.absorption, material.absorption_outside) =
+            (absorption("interior")?.unwrap_or_default(), absorption("exterior")?);
+        // A shape with no surface of its own must still be met, for a path to enter what is in it.
+        if material.absorption != Rgb::ZERO
+            && bsdf.is_none_or(|bsdf| bsdf.kind() == "null")
+            && emitter.is_none()
+        {
+            let Material { absorption, absorption_outside, .. } = material;
+            return Ok(Material { absorption, absorption_outside, ..Material::glass(1.0) });
+        }
+        Ok(material)
+    }
+
+    fn mesh(&mut self, key: MeshKey) -> Result<Vec<Part>> {
+        if let Some(known) = self.meshes.get(&key) {
+            return Ok(known.clone());
+        }
+        let parts = match key.is_obj {
+            true => obj::read(&key.path, key.with_materials, self.import)?,
+            false => ply::read_parts(&key.path, self.import)?,
+        };
+        require(!parts.is_empty(), &format!("{} has no faces", key.path.display()))?;
+        let prepare = |part: Part| Part {
+            name: files::stem(&key.path),
+            shape: part.shape.edited(|mesh| key.prepare(mesh)),
+            ..part
+        };
+        let parts: Vec<Part> = parts.into_iter().map(prepare).collect();
+        self.meshes.insert(key, parts.clone());
+        Ok(parts)
+    }
+}
+
+impl MeshKey {
+    fn prepare(&self, mesh: &mut MeshData) {
+        // The textures of an MTL file expect v to run up.
+        if self.flips_v != self.with_materials {
+            mesh.attributes.uvs.iter_mut().for_each(|uv| uv.y = 1.0 - uv.y);
+        }
+        if self.face_normals {
+            mesh.attributes.normals = Vec::new();
+        }
+        // Normals decide the front. Where there are none, Mitsuba finds them after it has moved the mesh.
+        let has_normals = !mesh.attributes.normals.is_empty();
+        if has_normals {
+            mesh.face_its_normals();
+        } else if !self.face_normals {
+            mesh.smooth();
+        }
+        if self.flips_normals != (self.is_mirrored && !has_normals) {
+            mesh.flip();
+        }
+    }
+}
+
+/// In Mitsuba's own space for it, and with its texture coordinates.
+fn primitive(node: Node) -> Result<Option<Shape>> {
+    let radius = || {
+        let radius = node.number("radius")?.unwrap_or(1.0);
+        require(radius > 0.0, "a radius must be above 0").map(|()| radius)
+    };
+    Ok(Some(match node.kind() {
+        "rectangle" => Shape::quad([[-1.0, -1.0, 0.0], [1.0, -1.0, 0.0], [1.0, 1.0, 0.0], [-1.0, 1.0, 0.0]]),
+        "cube" => {
+            // Bits 0, 1 and 2 of a corner's number choose its x, y and z.
+            let at = |corner: u8| DVec3::from([1, 2, 4].map(|bit| if corner & bit > 0 { 1.0 } else { -1.0 }));
+            let mut mesh = MeshData::default();
+            for face in [[1, 5, 4, 0], [3, 2, 6, 7], [1, 3, 7, 5], [5, 7, 6, 4], [4, 6, 2, 0], [3, 1, 0, 2]] {
+                mesh.add_quad(face.map(at));
+            }
+            mesh.attributes.uvs.iter_mut().for_each(|uv| *uv = Vec2::new(uv.x, 1.0 - uv.y));
+            Shape::of_mesh(mesh)
+        }
+        "disk" => Shape::of_mesh(MeshData::disk(0.0, 1.0))
+            .edited(|mesh| mesh.attributes.uvs.iter_mut().for_each(|uv| *uv = uv.yx())),
+        "sphere" => {
+            // u runs anticlockwise from +x, and v down from +z.
+            let turn = DMat3::from_cols(DVec3::NEG_Y, DVec3::NEG_Z, DVec3::NEG_X);
+            let centre = node.vector("center")?.unwrap_or_default();
+            Shape::sphere([0.0; 3], radius()?).transformed(DAffine3::from_mat3_translation(turn, centre))
+        }
+        "cylinder" => {
+            let start = node.vector("p0")?.unwrap_or_default();
+            let (axis, length) = (node.vector("p1")?.unwrap_or(DVec3::Z) - start).normalize_and_length();
+            require(length > 0.0, "the ends of a cylinder must differ")?;
+            let (x, y) = axis.any_orthonormal_pair();
+            Shape::of_mesh(MeshData::cylinder(radius()?, 0.0, length))
+                .transformed(DAffine3::from_cols(x, y, axis, start))
+        }
+        _ => return Ok(None),
+    }))
+}

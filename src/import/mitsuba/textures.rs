@@ -1,0 +1,209 @@
+//! Colours, spectra and textures. Meshes keep Mitsuba's texture coordinates, whose v runs down an image.
+
+use glam::{Affine2, Mat2, Vec2};
+
+use super::Reader;
+use super::document::{Node, Value};
+use crate::error::{Error, Result, require};
+use crate::import::spectrum::{self, Tabulated};
+use crate::math::{Rgb, luminance};
+use crate::texture::{Channel, Encoding, ImageMap, Texture, Wrap};
+
+/// What a value stands for, which decides how a spectrum or a colour is read.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Use {
+    Reflectance,
+    Light,
+    /// A ratio with no upper limit, such as an index of refraction.
+    Coefficient,
+    Number,
+}
+
+impl Use {
+    fn of_color(self, color: Rgb) -> Texture {
+        if self == Self::Number && color != Rgb::splat(color.x) {
+            luminance(color).into()
+        } else {
+            color.into()
+        }
+    }
+
+    fn of_table(self, table: &Tabulated) -> Texture {
+        self.of_color(match self {
+            Self::Light => spectrum::light(|wavelength| table.at(wavelength)),
+            Self::Coefficient => spectrum::ratio(|wavelength| table.extended_at(wavelength)),
+            Self::Reflectance | Self::Number => {
+                spectrum::ratio(|wavelength| table.at(wavelength)).min(Rgb::ONE)
+            }
+        })
+    }
+}
+
+impl Reader<'_> {
+    pub fn texture(&mut self, node: Node, name: &str, usage: Use) -> Result<Option<Texture>> {
+        if let Some(child) = node.child(name) {
+            return self.texture_plugin(child, usage).map(Some);
+        }
+        node.get(name, "a number, a colour or a texture", |value| match *value {
+            // Version 3 takes the same power at every wavelength for what it is, and 0.6 for white.
+            Value::Even(power) if usage == Use::Light && !node.is_old => {
+                Some(spectrum::light(|_| power).into())
+            }
+            Value::Number(grey) | Value::Even(grey) => Some((grey as f32).into()),
+            Value::Color(color) => Some(usage.of_color(color)),
+            Value::Spectrum(ref table) => Some(usage.of_table(table)),
+            _ => None,
+        })
+    }
+
+    /// A colour from 0 to 1.
+    pub fn reflectance(&mut self, node: Node, name: &str, default: f32) -> Result<Texture> {
+        self.share(node, name, default, Use::Reflectance)
+    }
+
+    /// A number from 0 to 1.
+    pub fn amount(&mut self, node: Node, name: &str, default: f32) -> Result<Texture> {
+        self.share(node, name, default, Use::Number)
+    }
+
+    fn share(&mut self, node: Node, name: &str, default: f32, usage: Use) -> Result<Texture> {
+        let texture = self.texture(node, name, usage)?.unwrap_or(default.into());
+        if texture.least().min_element() < -1e-3 || texture.greatest().max_element() > 1.001 {
+            node.warn(
+                self.import,
+                format!("`{name}` of {} goes beyond 0 to 1, so it is cut off there", node.title()),
+            );
+        }
+        Ok(texture.constant().map_or(texture, |value| value.clamp(Rgb::ZERO, Rgb::ONE).into()))
+    }
+
+    /// A value that cannot vary here.
+    pub fn color(&mut self, node: Node, name: &str, usage: Use) -> Result<Option<Rgb>> {
+        let texture = self.texture(node, name, usage)?;
+        if texture.as_ref().is_some_and(|texture| texture.constant().is_none()) {
+            node.warn(
+                self.import,
+                format!("a texture is not supported for `{name}` of {}, so its mean is used", node.title()),
+            );
+        }
+        Ok(texture.map(|texture| texture.mean()))
+    }
+
+    pub fn texture_plugin(&mut self, node: Node, usage: Use) -> Result<Texture> {
+        self.nested(node, |reader| {
+            let mut part = |name, default: f32| {
+                Ok::<_, Error>(reader.texture(node, name, usage)?.unwrap_or(default.into()))
+            };
+            Ok(match node.kind() {
+                _ if !matches!(&*node.tag, "texture" | "spectrum" | "volume") => {
+                    return Err(Error::Invalid(format!(
+                        "{} is used where a texture is needed",
+                        node.title()
+                    )));
+                }
+                "checkerboard" => {
+                    let (even, odd) = (part("color0", 0.4)?, part("color1", 0.2)?);
+                    Texture::checks(Affine2::from_scale(Vec2::splat(2.0)) * uv_transform(node)?, even, odd)
+                }
+                "uniform" | "constvolume" => part("value", 1.0)?,
+                "srgb" | "rgb" => part("color", 1.0)?.times(part("value", 1.0)?),
+                "d65" => part("color", 1.0)?.times(node.float("scale", 1.0)?),
+                "scale" => {
+                    let scale = part("scale", 1.0)?;
+                    let inner =
+                        node.children("texture").next().map(|inner| reader.texture_plugin(inner, usage));
+                    inner
+                        .unwrap_or_else(|| Ok(reader.texture(node, "value", usage)?.unwrap_or(1.0.into())))?
+                        .times(scale)
+                }
+                "blackbody" => {
+                    let kelvin = node.number("temperature")?.unwrap_or_default();
+                    require(kelvin > 0.0, "a black body needs a `temperature` above 0")?;
+                    usage.of_color(spectrum::light(|wavelength| spectrum::blackbody(kelvin, wavelength)))
+                }
+                "regular" | "irregular" => usage.of_table(&table(node)?),
+                "vertexcolors" => Texture::vertex(channel_for(usage)),
+                "mesh_attribute" if node.text("name")? == Some("vertex_color") => {
+                    Texture::vertex(channel_for(usage)).times(node.float("scale", 1.0)?)
+                }
+                "bitmap" => reader.bitmap(node, usage)?,
+                _ => {
+                    node.unsupported(reader.import, "0.5 is used");
+                    0.5.into()
+                }
+            })
+        })
+    }
+
+    fn bitmap(&mut self, node: Node, usage: Use) -> Result<Texture> {
+        node.ignore(&["accel", "format", "max_anisotropy", "cache"]);
+        let encoding = match node.float("gamma", -1.0)? {
+            _ if node.flag("raw", false)? => Encoding::Linear,
+            power if power > 0.0 => Encoding::Gamma(power),
+            _ => Encoding::Srgb,
+        };
+        let modes = [
+            ("repeat", Wrap::Repeat),
+            ("mirror", Wrap::Mirror),
+            ("clamp", Wrap::Clamp),
+            ("zero", Wrap::Black),
+            ("black", Wrap::Black),
+        ];
+        let both = node.choice("wrap_mode", &modes)?.unwrap_or(Wrap::Repeat);
+        let wrap = [node.choice("wrap_mode_u", &modes)?, node.choice("wrap_mode_v", &modes)?]
+            .map(|mode| mode.unwrap_or(both));
+        let filters = [("nearest", true), ("bilinear", false), ("trilinear", false), ("ewa", false)];
+        let nearest = node.choice("filter_type", &filters)?.unwrap_or(false);
+        let channels = [
+            ("r", Channel::Red),
+            ("g", Channel::Green),
+            ("b", Channel::Blue),
+            ("a", Channel::Alpha),
+            ("y", Channel::Luminance),
+        ];
+        let channel = node.choice("channel", &channels)?.unwrap_or(channel_for(usage));
+        let image_from_uv =
+            Affine2::from_scale_angle_translation(Vec2::new(1.0, -1.0), 0.0, Vec2::Y) * uv_transform(node)?;
+        match node.file().and_then(|path| self.import.images.load_found(path, encoding)) {
+            Ok(image) => {
+                Ok(ImageMap { image_from_uv, wrap, nearest, channel, ..ImageMap::new(image) }.into())
+            }
+            Err(cause) => {
+                node.warn(self.import, format!("{cause}; 0.5 is used for the texture"));
+                Ok(0.5.into())
+            }
+        }
+    }
+}
+
+fn channel_for(usage: Use) -> Channel {
+    if usage == Use::Number { Channel::Luminance } else { Channel::Color }
+}
+
+/// `to_uv`, or the scales and offsets of version 0.6.
+fn uv_transform(node: Node) -> Result<Affine2> {
+    let to_uv = node.transform("to_uv")?;
+    let [x, y, offset] =
+        [to_uv.x_axis, to_uv.y_axis, to_uv.translation].map(|column| column.truncate().as_vec2());
+    let both = node.float("uvscale", 1.0)?;
+    let scale = Vec2::new(node.float("uscale", both)?, node.float("vscale", both)?);
+    let old = Affine2::from_scale_angle_translation(
+        scale,
+        0.0,
+        Vec2::new(node.float("uoffset", 0.0)?, node.float("voffset", 0.0)?),
+    );
+    let transform = Affine2::from_mat2_translation(Mat2::from_cols(x, y), offset) * old;
+    require(transform.is_finite(), "a texture's transform must be finite").map(|()| transform)
+}
+
+fn table(node: Node) -> Result<Tabulated> {
+    let list = |name| super::values::numbers(node.text(name)?.unwrap_or_default());
+    let (values, mut wavelengths) = (list("values")?, list("wavelengths")?);
+    if let (Some(first), Some(last)) = (node.number("wavelength_min")?, node.number("wavelength_max")?) {
+        wavelengths = (0..values.len())
+            .map(|k| first + (last - first) * k as f64 / (values.len() - 1) as f64)
+            .collect();
+    }
+    require(wavelengths.len() == values.len(), "a spectrum needs one wavelength for each value")?;
+    Tabulated::new(&wavelengths.into_iter().zip(values).flat_map(<[f64; 2]>::from).collect::<Vec<_>>())
+}

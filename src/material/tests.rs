@@ -1,0 +1,232 @@
+use std::sync::LazyLock;
+
+use glam::{Affine2, Vec2, Vec3, Vec4};
+use rayon::prelude::*;
+
+use super::*;
+use crate::geometry::{Geometry, Mesh, PlacedMesh};
+use crate::sampling::chi_square::assert_directions;
+use crate::sampling::{Sampler, Seed};
+use crate::texture::{Image, ImageMap};
+
+/// It faces +z, and its texture coordinates are x and y.
+static FLOOR: LazyLock<Geometry> = LazyLock::new(|| {
+    let mut mesh = Mesh::new(vec![Vec3::ZERO, Vec3::X, Vec3::Y], vec![[0, 1, 2]]);
+    mesh.attributes.uvs = vec![Vec2::ZERO, Vec2::X, Vec2::Y];
+    Geometry::Mesh(PlacedMesh::in_world(mesh))
+});
+
+fn tilted(degrees: f32) -> Vec3 {
+    let (sin, cos) = degrees.to_radians().sin_cos();
+    Vec3::new(0.8 * sin, 0.6 * sin, cos)
+}
+
+fn seen_at(material: &Material, place: Vec2, back: Vec3) -> Bsdf<'_> {
+    material.bsdf(&FLOOR, &FLOOR.point_near(0, place.extend(0.0)).met_by(-back), -back)
+}
+
+fn seen_from(material: &Material, back: Vec3) -> Bsdf<'_> {
+    seen_at(material, Vec2::new(0.4, 0.3), back)
+}
+
+fn total(bsdf: &Bsdf, direction: Vec3, part: impl Fn(&Response) -> f32) -> f32 {
+    let mut sum = 0.0;
+    bsdf.respond(direction, |response| sum += part(&response));
+    sum
+}
+
+fn draws(count: u64) -> impl Iterator<Item = Vec4> {
+    (0..count).map(|index| Sampler::new(Seed::new(0), index).draw())
+}
+
+/// 65,536 stratified samples leave an error below 0.1%.
+fn albedo(bsdf: &Bsdf) -> Rgb {
+    let weights = draws(65_536).filter_map(|u| bsdf.sample(u, Carrier::Flux));
+    (weights.map(|scatter| scatter.weight.as_dvec3()).sum::<glam::DVec3>() / 65_536.0).as_vec3a()
+}
+
+fn white() -> Texture {
+    1.0.into()
+}
+
+fn beckmann(alpha: f32) -> Roughness {
+    Roughness { distribution: Distribution::Beckmann, masking: Masking::Separable, ..Roughness::ggx(alpha) }
+}
+
+fn glass(roughness: Roughness, thin: bool) -> Model {
+    Model::Glass { reflectance: white(), transmittance: white(), ior: 1.5, roughness, thin }
+}
+
+fn plastic(roughness: Roughness, nonlinear: bool) -> Model {
+    Model::Plastic { color: white(), specular: white(), ior: 1.5, roughness, nonlinear }
+}
+
+fn pbr(alpha: impl Into<Texture>, metallic: f32, transmission: f32, thin: bool) -> Model {
+    let (metallic, transmission) = (metallic.into(), transmission.into());
+    Model::Pbr(Box::new(Pbr { roughness: Roughness::ggx(alpha), metallic, transmission, thin, ..Pbr::default() }))
+}
+
+/// One of each kind, as bright as it can be. The lobes are at least `alpha` wide.
+fn every_model(alpha: f32) -> Vec<Material> {
+    let brushed = |roughness| Roughness { alpha_v: Some((2.0 * alpha).min(1.0).into()), ..roughness };
+    let metal = |roughness| Model::Metal { tint: white(), eta: Rgb::new(0.0, 0.4, 1.4), k: Rgb::new(4.0, 2.4, 1.6), roughness };
+    let principled = Principled { color: white(), roughness: alpha.sqrt().into(), ..Principled::default() };
+    let models = [
+        Model::Diffuse { color: white() },
+        Model::Glossy { color: 0.6.into(), specular: 0.4.into(), roughness: Roughness::ggx(alpha), ior: None },
+        Model::Glossy { color: white(), specular: white(), roughness: Roughness::ggx(alpha), ior: Some(1.5) },
+        metal(brushed(Roughness::ggx(alpha))),
+        metal(brushed(beckmann(alpha))),
+        glass(Roughness::ggx(alpha), false),
+        glass(beckmann(alpha), false),
+        glass(Roughness::ggx(alpha), true),
+        plastic(beckmann(alpha), true),
+        plastic(Roughness::ggx(alpha), false),
+        Model::Substrate { color: white(), specular: 0.04.into(), roughness: Roughness::ggx(alpha) },
+        Model::Substrate { color: white(), specular: 0.9.into(), roughness: Roughness::ggx(alpha) },
+        pbr(alpha, 0.0, 0.0, true),
+        pbr(alpha, 0.3, 0.5, true),
+        pbr(alpha, 0.3, 0.5, false),
+        Model::Principled(Box::new(Principled { sheen: white(), clearcoat: white(), ..principled.clone() })),
+        Model::Principled(Box::new(Principled {
+            color: [1.0, 0.5, 0.1].into(),
+            metallic: 0.4.into(),
+            specular_tint: white(),
+            ..principled.clone()
+        })),
+        Model::Principled(Box::new(Principled { transmission: 0.6.into(), clearcoat: white(), ..principled })),
+    ];
+    models.into_iter().map(Material::from).collect()
+}
+
+#[test]
+fn samples_follow_the_stated_density() {
+    every_model(0.3).par_iter().for_each(|material| {
+        for degrees in [25.0, 78.0, 130.0] {
+            let bsdf = seen_from(material, tilted(degrees));
+            assert_directions(
+                &format!("{:?} from {degrees}", material.model()),
+                |u| bsdf.sample(u, Carrier::Radiance).map(|scatter| scatter.direction),
+                |direction| total(&bsdf, direction, |response| response.pdf_solid_angle),
+            );
+        }
+    });
+}
+
+#[test]
+fn samples_and_responses_carry_the_same_light() {
+    for material in every_model(0.3) {
+        let bsdf = seen_from(&material, tilted(50.0));
+        let (mut sampled, mut responded) = (0.0, 0.0);
+        for scatter in draws(16_384).filter_map(|u| bsdf.sample(u, Carrier::Radiance)) {
+            sampled += scatter.weight.x;
+            responded += total(&bsdf, scatter.direction, |r| r.value.x) / total(&bsdf, scatter.direction, |r| r.pdf_solid_angle);
+        }
+        assert!((sampled / responded - 1.0).abs() < 3e-3, "{:?}: {sampled} and {responded}", material.model());
+    }
+}
+
+#[test]
+fn reflection_and_refraction_are_reciprocal() {
+    let (a, b) = (tilted(25.0), Vec3::new(-0.6, 0.48, 0.64));
+    for material in every_model(0.3) {
+        let bsdf = |from: Vec3, to: Vec3| total(&seen_from(&material, from), to, |r| r.value.x) / to.z.abs();
+        let below = Vec3::new(-0.36, -0.48, -0.8);
+        // Radiance is 2.25 times as high in the glass.
+        let gain = if material.refracts() { 2.25 } else { 1.0 };
+        for (there, back) in [(bsdf(a, b), bsdf(b, a)), (gain * bsdf(a, below), bsdf(below, a))] {
+            assert!((there - back).abs() <= 1e-4 * back, "{:?}: {there} and {back}", material.model());
+        }
+    }
+}
+
+const ANGLES: [f32; 7] = [0.0, 45.0, 70.0, 82.0, 88.0, 110.0, 150.0];
+
+#[test]
+fn nothing_gains_light() {
+    let materials: Vec<Material> = [0.0, 0.02, 0.3, 1.0].into_iter().flat_map(every_model).collect();
+    materials.par_iter().for_each(|material| {
+        for degrees in ANGLES {
+            let albedo = albedo(&seen_from(material, tilted(degrees)));
+            assert!(albedo.max_element() <= 1.003, "{:?} from {degrees}: {albedo}", material.model());
+        }
+    });
+}
+
+#[test]
+fn lossless_materials_lose_none() {
+    let varying = Texture::checks(Affine2::IDENTITY, 0.37.into(), 0.9.into());
+    let models = [
+        Model::Diffuse { color: white() },
+        Model::Metal { tint: white(), eta: Rgb::ZERO, k: Rgb::ONE, roughness: Roughness::smooth() },
+        glass(Roughness::smooth(), false),
+        glass(Roughness::smooth(), true),
+        plastic(Roughness::smooth(), true),
+        pbr(0.0, 0.5, 0.5, false),
+        pbr(0.0, 0.0, 0.5, true),
+        pbr(Texture::mix(0.0, varying, 0.9), 0.0, 0.0, true),
+    ];
+    for material in models.map(Material::from).iter().chain([&Material::mirror([1.0; 3])]) {
+        for degrees in ANGLES {
+            let albedo = albedo(&seen_from(material, tilted(degrees)));
+            assert!(albedo.abs_diff_eq(Rgb::ONE, 3e-3), "{:?} from {degrees}: {albedo}", material.model());
+        }
+    }
+}
+
+#[test]
+fn a_material_has_only_the_lobes_that_it_declares() {
+    for material in [0.0, 0.02, 0.3].into_iter().flat_map(every_model) {
+        let (traits, bsdf) = (material.traits(), seen_from(&material, tilted(40.0)));
+        for scatter in draws(256).filter_map(|u| bsdf.sample(u, Carrier::Flux)) {
+            let declared = match scatter.lobe {
+                Lobe::Diffuse => traits.diffuse,
+                Lobe::Rough => traits.rough,
+                Lobe::Sharp => traits.sharp,
+            };
+            assert!(declared && (scatter.direction.z > 0.0 || traits.transmits), "{:?}", material.model());
+        }
+    }
+}
+
+#[test]
+fn the_diffuse_lobe_is_its_intake_times_its_output() {
+    for material in every_model(0.2) {
+        let (bsdf, light) = (seen_from(&material, tilted(30.0)), tilted(-75.0));
+        let diffuse = total(&bsdf, light, |r| if r.lobe == Lobe::Diffuse { r.value.x } else { 0.0 });
+        assert!((diffuse - bsdf.diffuse().x * bsdf.intake(light) * light.z / std::f32::consts::PI).abs() < 1e-6);
+    }
+}
+
+#[test]
+fn glass_bends_by_snells_law_and_a_pane_does_not() {
+    let solid = Material::glass(1.5);
+    let refracted = seen_from(&solid, tilted(60.0)).sample(Vec4::splat(0.9), Carrier::Flux);
+    let sine = 60f32.to_radians().sin() / 1.5;
+    assert!(refracted.unwrap().direction.abs_diff_eq(-tilted(sine.asin().to_degrees()), 1e-6));
+    let pane = Material::from(glass(Roughness::smooth(), true));
+    let passed = pane.passed(&FLOOR, &FLOOR.point_near(0, Vec3::splat(0.3)), Vec3::NEG_Z);
+    assert!(passed.abs_diff_eq(Rgb::splat(0.96 / 1.04), 1e-6));
+}
+
+#[test]
+fn a_blend_is_its_parts_in_proportion() {
+    let blend = Material::blend(Material::diffuse([1.0, 0.0, 0.0]), Material::diffuse([0.0, 1.0, 0.0]), 0.3.into());
+    let green: f32 = draws(10_000).map(|u| seen_at(&blend, Vec2::new(u.x, u.y) / 2.0, Vec3::Z).diffuse().y).sum();
+    // Four standard deviations of a binomial.
+    assert!((green - 3000.0).abs() < 184.0, "{green}");
+}
+
+#[test]
+fn relief_tilts_the_normal_alike_on_both_sides() {
+    let ramp = Image::of_floats([2, 1], vec![Vec4::ZERO, Vec4::splat(0.1)]).unwrap();
+    let normal = Vec3::new(-0.2, 0.0, 1.0).normalize();
+    let stored = Rgb::from(normal + 1.0) / 2.0;
+    for relief in [Relief::Bump(ImageMap::new(Arc::new(ramp)).into()), Relief::Normals { map: stored.into(), scale: Vec2::ONE }] {
+        let mirror = Material { relief: Some(relief), ..Material::mirror([1.0; 3]) };
+        for back in [normal, -normal] {
+            let scatter = seen_from(&mirror, back).sample(Vec4::splat(0.5), Carrier::Radiance).unwrap();
+            assert!(scatter.direction.abs_diff_eq(back, 1e-4), "{}", scatter.direction);
+        }
+    }
+}
