@@ -17,11 +17,11 @@ mod tests;
 mod toml;
 
 use std::collections::HashSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use self::content::{Content, Part};
 use self::images::Images;
-use crate::error::{Error, Result, location};
+use crate::error::{Error, Result, location, require};
 use crate::scene::{Light, Scene, SceneBuilder};
 
 /// What the importers share while one scene is read.
@@ -32,6 +32,8 @@ struct Import {
     images: Images,
     /// The warnings so far, without their places.
     said: HashSet<String>,
+    /// The scene files that are being read, each included by the one before.
+    open: Vec<PathBuf>,
 }
 
 impl Scene {
@@ -79,7 +81,12 @@ impl Import {
             }
         };
         self.builder.files.push(path.into());
-        read(path, self).map_err(|error| error.at(path, None))
+        let identity = path.canonicalize().unwrap_or(path.into());
+        require(!self.open.contains(&identity), &format!("{} includes itself", path.display()))?;
+        self.open.push(identity);
+        let content = read(path, self).map_err(|error| error.at(path, None));
+        self.open.pop();
+        content
     }
 
     fn read_mesh_file(&mut self, path: &Path, with_materials: bool) -> Result<Vec<Part>> {

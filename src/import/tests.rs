@@ -213,6 +213,54 @@ fn i4_every_form_of_ply_gives_the_same_triangles() {
 }
 
 #[test]
+fn a_ply_shows_the_colours_of_its_vertices() {
+    let colored = TEXT_PLY
+        .replace("float z\n", "float z\nproperty uchar red\nproperty uchar green\nproperty uchar blue\n");
+    let scene = load_text("a.ply", &colored.replace(" 0\n", " 0 255 188 0\n")).unwrap();
+    let meeting =
+        scene.trace(&Ray::new((DVec3::new(0.5, 0.2, 1.0) - scene.centre).as_vec3(), -Vec3::Z)).unwrap();
+    assert!(meeting.bsdf(-Vec3::Z).diffuse().abs_diff_eq(Rgb::new(1.0, 0.503, 0.0), 1e-3));
+}
+
+#[test]
+fn images_of_every_format_come_out_linear_and_upright() {
+    let (top, bottom) = ([1.0, 0.0, 0.0], [0.5, 0.5, 0.5]);
+    let written = |image: image::DynamicImage, format| {
+        let mut bytes = std::io::Cursor::new(Vec::new());
+        image.write_to(&mut bytes, format).unwrap();
+        bytes.into_inner()
+    };
+    let bytes =
+        image::DynamicImage::from(image::RgbImage::from_raw(1, 2, vec![255, 0, 0, 188, 188, 188]).unwrap());
+    let floats = image::Rgb32FImage::from_raw(1, 2, [top, bottom].concat()).unwrap();
+    let pfm = |scale: &str, to_bytes: fn(f32) -> [u8; 4]| {
+        format!("PF\n1 2\n{scale}\n")
+            .into_bytes()
+            .into_iter()
+            .chain([bottom, top].concat().into_iter().flat_map(to_bytes))
+            .collect()
+    };
+    let folder = tempfile::tempdir().unwrap();
+    let exr = folder.path().join("a.exr");
+    exr::prelude::write_rgb_file(&exr, 1, 2, |_, y| <(f32, f32, f32)>::from([top, bottom][y])).unwrap();
+    for (extension, file) in [
+        ("png", written(bytes.to_rgb16().into(), image::ImageFormat::Png)),
+        ("tga", written(bytes, image::ImageFormat::Tga)),
+        ("hdr", written(floats.into(), image::ImageFormat::Hdr)),
+        ("pfm", pfm("-1.0", f32::to_le_bytes)),
+        ("pfm", pfm("1.0", f32::to_be_bytes)),
+        ("exr", std::fs::read(exr).unwrap()),
+    ] {
+        let decode = |file| super::images::decode(file, extension, crate::texture::Encoding::Srgb);
+        let image = decode(&file).unwrap();
+        for (y, expected) in [(0, top), (1, bottom)] {
+            assert!(image.texel(0, y).truncate().abs_diff_eq(expected.into(), 4e-3), "{extension}");
+        }
+        assert!(decode(&file[..file.len() / 3]).is_err(), "{extension}");
+    }
+}
+
+#[test]
 fn a_broken_ply_is_refused() {
     assert_refused(
         load_text("a.ply", &TEXT_PLY.replace("2 3\n", "2 9\n")),
@@ -236,10 +284,10 @@ fn toml_errors_give_the_line_and_the_nearest_name() {
         ("\n[camara]".to_owned(), 2, "did you mean `camera`?"),
         ("[materials.a]\n\ncolour = 1".to_owned(), 3, "did you mean `color`?"),
         ("[materials.a]\ntype = 'glas'".to_owned(), 2, "did you mean `glass`?"),
-        ("[materials.a]\nior = 1.5".to_owned(), 2, "needs type = \"glass\""),
+        ("[materials.a]\nior = 1.5".to_owned(), 2, "`ior` has no effect"),
         ("\n[materials.a]\ncolor = 2".to_owned(), 2, "from 0 to 1"),
         ("[materials.a]\ncolor = [1, 1]".to_owned(), 2, "three numbers"),
-        ("[materials.a]\ntexture = 'none.png'".to_owned(), 2, "cannot find"),
+        ("[materials.a]\ncolor = 'none.png'".to_owned(), 2, "cannot find"),
         (format!("materials.white = {{}}\n{ball}material = 'wite'"), 5, "did you mean `white`?"),
         (format!("{ball}transform = [{{ rotate = 3 }}]"), 4, "did you mean `rotate_"),
         (format!("{ball}{ball}transform = [{{ scale = 0 }}]"), 4, "flatten"),

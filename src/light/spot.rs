@@ -5,7 +5,8 @@ use std::f32::consts::TAU;
 use glam::Vec3;
 
 /// How a beam fades from its inner angle to its outer. t runs from 1 to 0 between them.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum Fade {
     /// 3t² − 2t³, with t even in the cosine, as in pbrt-v4.
     #[default]

@@ -157,14 +157,16 @@ impl Roughness {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum Distribution {
     Ggx,
     Beckmann,
 }
 
 /// How the facets hidden from the light relate to those hidden from the eye, in Smith's model.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum Masking {
     /// By height, as in glTF and pbrt.
     Correlated,

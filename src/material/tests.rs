@@ -63,17 +63,33 @@ fn plastic(roughness: Roughness, nonlinear: bool) -> Model {
 
 fn pbr(alpha: impl Into<Texture>, metallic: f32, transmission: f32, thin: bool) -> Model {
     let (metallic, transmission) = (metallic.into(), transmission.into());
-    Model::Pbr(Box::new(Pbr { roughness: Roughness::ggx(alpha), metallic, transmission, thin, ..Pbr::default() }))
+    Model::Pbr(Box::new(Pbr {
+        roughness: Roughness::ggx(alpha),
+        metallic,
+        transmission,
+        thin,
+        ..Pbr::default()
+    }))
 }
 
 /// One of each kind, as bright as it can be. The lobes are at least `alpha` wide.
 fn every_model(alpha: f32) -> Vec<Material> {
     let brushed = |roughness| Roughness { alpha_v: Some((2.0 * alpha).min(1.0).into()), ..roughness };
-    let metal = |roughness| Model::Metal { tint: white(), eta: Rgb::new(0.0, 0.4, 1.4), k: Rgb::new(4.0, 2.4, 1.6), roughness };
+    let metal = |roughness| Model::Metal {
+        tint: white(),
+        eta: Rgb::new(0.0, 0.4, 1.4),
+        k: Rgb::new(4.0, 2.4, 1.6),
+        roughness,
+    };
     let principled = Principled { color: white(), roughness: alpha.sqrt().into(), ..Principled::default() };
     let models = [
         Model::Diffuse { color: white() },
-        Model::Glossy { color: 0.6.into(), specular: 0.4.into(), roughness: Roughness::ggx(alpha), ior: None },
+        Model::Glossy {
+            color: 0.6.into(),
+            specular: 0.4.into(),
+            roughness: Roughness::ggx(alpha),
+            ior: None,
+        },
         Model::Glossy { color: white(), specular: white(), roughness: Roughness::ggx(alpha), ior: Some(1.5) },
         metal(brushed(Roughness::ggx(alpha))),
         metal(brushed(beckmann(alpha))),
@@ -94,7 +110,11 @@ fn every_model(alpha: f32) -> Vec<Material> {
             specular_tint: white(),
             ..principled.clone()
         })),
-        Model::Principled(Box::new(Principled { transmission: 0.6.into(), clearcoat: white(), ..principled })),
+        Model::Principled(Box::new(Principled {
+            transmission: 0.6.into(),
+            clearcoat: white(),
+            ..principled
+        })),
     ];
     models.into_iter().map(Material::from).collect()
 }
@@ -120,9 +140,14 @@ fn samples_and_responses_carry_the_same_light() {
         let (mut sampled, mut responded) = (0.0, 0.0);
         for scatter in draws(16_384).filter_map(|u| bsdf.sample(u, Carrier::Radiance)) {
             sampled += scatter.weight.x;
-            responded += total(&bsdf, scatter.direction, |r| r.value.x) / total(&bsdf, scatter.direction, |r| r.pdf_solid_angle);
+            responded += total(&bsdf, scatter.direction, |r| r.value.x)
+                / total(&bsdf, scatter.direction, |r| r.pdf_solid_angle);
         }
-        assert!((sampled / responded - 1.0).abs() < 3e-3, "{:?}: {sampled} and {responded}", material.model());
+        assert!(
+            (sampled / responded - 1.0).abs() < 3e-3,
+            "{:?}: {sampled} and {responded}",
+            material.model()
+        );
     }
 }
 
@@ -194,7 +219,9 @@ fn the_diffuse_lobe_is_its_intake_times_its_output() {
     for material in every_model(0.2) {
         let (bsdf, light) = (seen_from(&material, tilted(30.0)), tilted(-75.0));
         let diffuse = total(&bsdf, light, |r| if r.lobe == Lobe::Diffuse { r.value.x } else { 0.0 });
-        assert!((diffuse - bsdf.diffuse().x * bsdf.intake(light) * light.z / std::f32::consts::PI).abs() < 1e-6);
+        assert!(
+            (diffuse - bsdf.diffuse().x * bsdf.intake(light) * light.z / std::f32::consts::PI).abs() < 1e-6
+        );
     }
 }
 
@@ -211,8 +238,10 @@ fn glass_bends_by_snells_law_and_a_pane_does_not() {
 
 #[test]
 fn a_blend_is_its_parts_in_proportion() {
-    let blend = Material::blend(Material::diffuse([1.0, 0.0, 0.0]), Material::diffuse([0.0, 1.0, 0.0]), 0.3.into());
-    let green: f32 = draws(10_000).map(|u| seen_at(&blend, Vec2::new(u.x, u.y) / 2.0, Vec3::Z).diffuse().y).sum();
+    let blend =
+        Material::blend(Material::diffuse([1.0, 0.0, 0.0]), Material::diffuse([0.0, 1.0, 0.0]), 0.3.into());
+    let green: f32 =
+        draws(10_000).map(|u| seen_at(&blend, Vec2::new(u.x, u.y) / 2.0, Vec3::Z).diffuse().y).sum();
     // Four standard deviations of a binomial.
     assert!((green - 3000.0).abs() < 184.0, "{green}");
 }
@@ -222,7 +251,10 @@ fn relief_tilts_the_normal_alike_on_both_sides() {
     let ramp = Image::of_floats([2, 1], vec![Vec4::ZERO, Vec4::splat(0.1)]).unwrap();
     let normal = Vec3::new(-0.2, 0.0, 1.0).normalize();
     let stored = Rgb::from(normal + 1.0) / 2.0;
-    for relief in [Relief::Bump(ImageMap::new(Arc::new(ramp)).into()), Relief::Normals { map: stored.into(), scale: Vec2::ONE }] {
+    for relief in [
+        Relief::Bump(ImageMap::new(Arc::new(ramp)).into()),
+        Relief::Normals { map: stored.into(), scale: Vec2::ONE },
+    ] {
         let mirror = Material { relief: Some(relief), ..Material::mirror([1.0; 3]) };
         for back in [normal, -normal] {
             let scatter = seen_from(&mirror, back).sample(Vec4::splat(0.5), Carrier::Radiance).unwrap();

@@ -1,6 +1,7 @@
 //! Turns users' `f64` shapes into the `f32` geometry that is traced, and mends what would break it.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::hash::{BuildHasherDefault, Hasher};
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec3, Vec3};
@@ -102,8 +103,10 @@ fn narrow_mesh(data: &MeshData, transform: DAffine3, needs: Needs) -> (Mesh, Rep
     let mut indices: Vec<[u32; 3]> = data.indices.par_iter().copied().filter(has_area).collect();
     let without_area = data.indices.len() - indices.len();
     // Whole polygons first, since a reversed copy is split along other diagonals.
-    drop_repeats(&positions, &mut indices, needs.winding, |a, b| a[0] == b[0] && a[2] == b[1]);
-    drop_repeats(&positions, &mut indices, needs.winding, |_, _| false);
+    let hashes: Vec<u64> =
+        positions.par_iter().map(|&position| Seed::new(0).mixed_with(position + 0.0).bits()).collect();
+    drop_repeats(&positions, &hashes, &mut indices, needs.winding, |a, b| a[0] == b[0] && a[2] == b[1]);
+    drop_repeats(&positions, &hashes, &mut indices, needs.winding, |_, _| false);
     let repeated = data.indices.len() - without_area - indices.len();
     if transform.matrix3.determinant() < 0.0 {
         indices.iter_mut().for_each(|corners| corners.swap(1, 2));
@@ -134,30 +137,39 @@ fn narrow_attributes(given: &Attributes, matrix: glam::DMat3, needs: Needs) -> A
 }
 
 /// Keeps the first of the faces that have the same corners. A repeat would emit twice, and count twice in the
-/// area of patches. A face is a run of triangles that `continue_a_fan`.
+/// area of patches. A face is a run of triangles that `continue_a_fan`. `hashes` are those of the `positions`.
 fn drop_repeats(
     positions: &[Vec3],
+    hashes: &[u64],
     indices: &mut Vec<[u32; 3]>,
     winding_matters: bool,
-    continue_a_fan: fn(&[u32; 3], &[u32; 3]) -> bool,
+    continue_a_fan: impl Fn(&[u32; 3], &[u32; 3]) -> bool + Send + Sync + Copy,
 ) {
-    let faces: Vec<&[[u32; 3]]> = indices.chunk_by(continue_a_fan).collect();
-    let hash = |corner: u32| {
-        let coordinates = (positions[corner as usize] + 0.0).to_array();
-        coordinates.iter().fold(Seed::new(0), |hash, x| hash.child(x.to_bits().into())).bits()
-    };
-    let keyed = |(order, face): (usize, &&[[u32; 3]])| {
+    let key = |face: &[[u32; 3]]| {
         let corners = face[0][..2].iter().copied().chain(face.iter().map(|triangle| triangle[2]));
-        let normal = Triangle::indexed(positions, face[0]).scaled_normal();
-        let facing = winding_matters && normal.dot(DVec3::new(0.53, 0.71, 0.37)) > 0.0;
+        let normal = || Triangle::indexed(positions, face[0]).scaled_normal();
+        let facing = winding_matters && normal().dot(DVec3::new(0.53, 0.71, 0.37)) > 0.0;
         // A sum, so that the order of the corners does not matter.
-        ((corners.map(|corner| u128::from(hash(corner))).sum::<u128>(), facing), order)
+        corners.fold(u64::from(facing), |sum, corner| sum.wrapping_add(hashes[corner as usize]))
     };
-    let mut keys: Vec<_> = faces.par_iter().enumerate().map(keyed).collect();
-    keys.par_sort_unstable();
-    keys.dedup_by_key(|(key, _)| *key);
-    if keys.len() < faces.len() {
-        keys.par_sort_unstable_by_key(|&(_, order)| order);
-        *indices = keys.iter().flat_map(|&(_, order)| faces[order]).copied().collect();
+    let keys: Vec<u64> = indices.par_chunk_by(continue_a_fan).map(key).collect();
+    let mut seen = HashSet::with_capacity_and_hasher(keys.len(), BuildHasherDefault::<AlreadyHashed>::new());
+    let is_first: Vec<bool> = keys.into_iter().map(|key| seen.insert(key)).collect();
+    if seen.len() < is_first.len() {
+        let faces = indices.chunk_by(continue_a_fan).zip(is_first);
+        *indices = faces.filter(|&(_, is_first)| is_first).flat_map(|(face, _)| face).copied().collect();
+    }
+}
+
+#[derive(Default)]
+struct AlreadyHashed(u64);
+
+impl Hasher for AlreadyHashed {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0 = bytes.first_chunk().map_or(0, |&bytes| u64::from_ne_bytes(bytes));
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
     }
 }

@@ -124,7 +124,8 @@ impl Image {
 }
 
 /// What lies beyond an image's edge.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum Wrap {
     Repeat,
     Mirror,
@@ -160,7 +161,8 @@ pub(super) fn fraction(x: f32) -> f32 {
 }
 
 /// The part of an RGBA value that a texture takes. All but `Color` give a grey.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum Channel {
     Color,
     Luminance,

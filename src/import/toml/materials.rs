@@ -1,68 +1,296 @@
 //! The `[materials.NAME]` tables.
 
+use std::cell::Cell;
+use std::collections::BTreeMap;
+
 use glam::Vec2;
+use serde::Deserialize;
 use toml::Spanned;
 
-use super::schema::{self, MaterialType, Triple};
-use super::source::Source;
-use crate::error::{Result, require};
-use crate::import::Images;
-use crate::material::{Material, Model};
-use crate::texture::{Encoding, ImageMap};
+use super::schema::{Color, Exactly};
+use super::source::{self, Source};
+use super::textures::{Paint, Painter, Use};
+use crate::error::{Error, Result, require};
+use crate::import::{Images, optics};
+use crate::material::{Distribution, Masking, Material, Model, Pbr, Principled, Relief, Roughness};
+use crate::math::Rgb;
+use crate::texture::Texture;
 
-pub(super) fn convert(source: &Source, table: &schema::Material, images: &mut Images) -> Result<Material> {
-    use MaterialType::{Diffuse, Glass, Glossy, Mirror};
-    let kind = table.kind;
-    let texture = only_if(
-        source,
-        &table.texture,
-        matches!(kind, Diffuse | Glossy),
-        "`texture` needs type diffuse or glossy",
-    )?;
-    let scale =
-        only_if(source, &table.texture_scale, texture.is_some(), "`texture_scale` needs a `texture`")?;
-    let specular = only_if(source, &table.specular, kind == Glossy, "`specular` needs type = \"glossy\"")?;
-    let roughness = only_if(source, &table.roughness, kind == Glossy, "`roughness` needs type = \"glossy\"")?;
-    let ior = only_if(source, &table.ior, kind == Glass, "`ior` needs type = \"glass\"")?;
-
-    let color = |default: f32| table.color.unwrap_or(Triple::Same(default)).each();
-    let mut material = match kind {
-        Diffuse if texture.is_some() => Material::diffuse(color(1.0)),
-        Diffuse if table.emission.is_some() => Material::diffuse(color(0.0)),
-        Diffuse => Material::diffuse(color(Material::PLAIN)),
-        Mirror => Material::mirror(color(1.0)),
-        Glass => Material::tinted_glass(ior.copied().unwrap_or(1.5), color(1.0).into()),
-        Glossy => {
-            let specular = specular.map_or([0.1; 3], |specular| specular.each());
-            let rest = 1.0 - specular.into_iter().fold(0.0, f32::max);
-            let base = if texture.is_some() { rest } else { rest * Material::PLAIN };
-            Material::glossy(color(base), specular, roughness.copied().unwrap_or(0.3))
-        }
-    };
-    if let Some(file) = &table.texture {
-        let scale = scale.map_or(Vec2::ONE, |scale| scale.0.into());
-        require(scale.is_finite(), "`texture_scale` must be finite")?;
-        let image = source.with(file, |file| images.load(source.path, file, Encoding::Srgb))?;
-        let mut model = material.model().clone();
-        if let Model::Diffuse { color } | Model::Glossy { color, .. } = &mut model {
-            *color = color
-                .clone()
-                .times(ImageMap { image_from_uv: glam::Affine2::from_scale(scale), ..ImageMap::new(image) });
-        }
-        material = model.into();
-    }
-    material.emission = table.emission.map_or([0.0; 3], Triple::each).into();
-    material.opacity = table.opacity.unwrap_or(1.0).into();
-    material.validate()?;
-    Ok(material)
+#[derive(Deserialize, Default, Clone, Copy, Debug, PartialEq)]
+#[serde(rename_all = "lowercase")]
+enum Kind {
+    #[default]
+    Diffuse,
+    Mirror,
+    Glossy,
+    Metal,
+    Glass,
+    Plastic,
+    Substrate,
+    Pbr,
+    Principled,
+    Blend,
+    Sided,
 }
 
-/// The value of a key, which is an error where it would have no effect.
-fn only_if<'a, T>(
-    source: &Source,
-    key: &'a Option<Spanned<T>>,
-    applies: bool,
-    cause: &str,
-) -> Result<Option<&'a T>> {
-    key.as_ref().map(|key| source.with(key, |value| require(applies, cause).map(|()| value))).transpose()
+/// A key that remembers whether it was read, since one that has no effect is an error.
+#[derive(Deserialize)]
+#[serde(transparent)]
+struct Key<T> {
+    value: Option<Spanned<T>>,
+    #[serde(skip)]
+    was_read: Cell<bool>,
+}
+
+impl<T> Default for Key<T> {
+    fn default() -> Self {
+        Self { value: None, was_read: Cell::new(false) }
+    }
+}
+
+impl<T> Key<T> {
+    fn read(&self) -> Option<&Spanned<T>> {
+        self.was_read.set(true);
+        self.value.as_ref()
+    }
+
+    fn copied(&self) -> Option<T>
+    where
+        T: Copy,
+    {
+        self.read().map(|value| *value.get_ref())
+    }
+}
+
+macro_rules! material_table {
+    ($($($key:ident),+: $kind:ty;)+) => {
+        #[derive(Deserialize, Default)]
+        #[serde(default, deny_unknown_fields)]
+        pub(super) struct Table {
+            #[serde(rename = "type")]
+            kind: Kind,
+            $($($key: Key<$kind>,)+)+
+        }
+
+        impl Table {
+            fn require_all_read(&self, source: &Source) -> Result<()> {
+                let kind = format!("{:?}", self.kind).to_lowercase();
+                $($(if let (Some(value), false) = (&self.$key.value, self.$key.was_read.get()) {
+                    let cause = format!("`{}` has no effect on this material of type \"{kind}\"", stringify!($key));
+                    return Err(Error::input(source.path, Some(source.line_of(value)), cause));
+                })+)+
+                Ok(())
+            }
+        }
+    };
+}
+
+material_table! {
+    color, specular, specular_color, specular_tint, roughness, roughness_v, metallic, transmission: Paint;
+    sheen, sheen_tint, clearcoat, clearcoat_gloss, amount, emission, opacity, bump, normal_map: Paint;
+    ior, anisotropy: f32;
+    eta, k, absorption, absorption_outside: Color;
+    thin, nonlinear, emits_both_sides, cull_back: bool;
+    metal: String;
+    distribution: Distribution;
+    masking: Masking;
+    normal_scale: Exactly<f32, 2>;
+    parts: Exactly<String, 2>;
+}
+
+pub(super) type Tables = BTreeMap<String, Spanned<Table>>;
+
+/// `metres` is the length of the file's unit.
+pub(super) fn convert<'a>(
+    source: &'a Source,
+    tables: &'a Tables,
+    metres: f32,
+    images: &mut Images,
+) -> Result<BTreeMap<&'a str, Material>> {
+    let painter = Painter { path: source.path, images };
+    let mut converter = Converter { source, tables, metres, painter, done: BTreeMap::new(), depth: 0 };
+    tables.keys().try_for_each(|name| converter.named(name).map(drop))?;
+    Ok(converter.done)
+}
+
+struct Converter<'a, 'b> {
+    source: &'a Source<'a>,
+    tables: &'a Tables,
+    metres: f32,
+    painter: Painter<'b>,
+    done: BTreeMap<&'a str, Material>,
+    depth: usize,
+}
+
+impl Converter<'_, '_> {
+    fn named(&mut self, name: &str) -> Result<Material> {
+        if let Some(material) = self.done.get(name) {
+            return Ok(material.clone());
+        }
+        let unknown =
+            || Error::Invalid(source::unknown("material", name, self.tables.keys().map(|name| &**name)));
+        let (name, table) = self.tables.get_key_value(name).ok_or_else(unknown)?;
+        require(self.depth < 16, &format!("`{name}` is a part of itself, or nested too deeply"))?;
+        self.depth += 1;
+        let material = self.source.with(table, |table| self.material(table))?;
+        self.depth -= 1;
+        self.done.insert(name, material.clone());
+        Ok(material)
+    }
+
+    fn texture(&mut self, key: &Key<Paint>, usage: Use) -> Result<Option<Texture>> {
+        key.read()
+            .map(|paint| self.source.with(paint, |paint| self.painter.texture(paint, usage)))
+            .transpose()
+    }
+
+    fn color(&mut self, key: &Key<Paint>, default: f32) -> Result<Texture> {
+        Ok(self.texture(key, Use::Color)?.unwrap_or(default.into()))
+    }
+
+    fn number(&mut self, key: &Key<Paint>, default: f32) -> Result<Texture> {
+        Ok(self.texture(key, Use::Number)?.unwrap_or(default.into()))
+    }
+
+    fn material(&mut self, table: &Table) -> Result<Material> {
+        let mut material = match table.kind {
+            Kind::Blend | Kind::Sided => {
+                let names =
+                    table.parts.read().ok_or_else(|| Error::Invalid("this type needs `parts`".into()))?;
+                let [first, second] =
+                    self.source.with(names, |Exactly([a, b])| Ok([self.named(a)?, self.named(b)?]))?;
+                match table.kind {
+                    Kind::Blend => Material::blend(first, second, self.number(&table.amount, 0.5)?),
+                    _ => Model::Sided(Box::new([first, second])).into(),
+                }
+            }
+            _ => self.model(table)?.into(),
+        };
+        material.emission = self.color(&table.emission, 0.0)?;
+        material.emits_both_sides = table.emits_both_sides.copied().unwrap_or(false);
+        material.opacity =
+            self.texture(&table.opacity, Use::Opacity)?.unwrap_or(1.0.into()).times(material.opacity);
+        material.culls_back = table.cull_back.copied().unwrap_or(false);
+        material.relief = match self.texture(&table.normal_map, Use::Normals)? {
+            Some(map) => {
+                let scale = table.normal_scale.copied().map_or(Vec2::ONE, |scale| scale.0.into());
+                require(scale.is_finite(), "`normal_scale` must be finite")?;
+                Some(Relief::Normals { map, scale })
+            }
+            None => {
+                self.texture(&table.bump, Use::Number)?.map(|height| Relief::Bump(height.times(self.metres)))
+            }
+        };
+        if material.traits().transmits && !material.is_pane() {
+            let per_metre = |key: &Key<Color>| key.copied().map(|color| Rgb::from(color.each()));
+            material.absorption = per_metre(&table.absorption).unwrap_or_default();
+            material.absorption_outside = per_metre(&table.absorption_outside);
+        }
+        table.require_all_read(self.source)?;
+        material.validate().map(|()| material)
+    }
+
+    fn roughness(&mut self, table: &Table, default: f32) -> Result<Roughness> {
+        // The sign is kept, so that a negative value is refused.
+        let width = |roughness: Texture| roughness.curved(|roughness| roughness * roughness.abs());
+        Ok(Roughness {
+            alpha: width(self.number(&table.roughness, default)?),
+            alpha_v: self.texture(&table.roughness_v, Use::Number)?.map(width),
+            distribution: table.distribution.copied().unwrap_or(Distribution::Ggx),
+            masking: table.masking.copied().unwrap_or(Masking::Correlated),
+        })
+    }
+
+    fn model(&mut self, table: &Table) -> Result<Model> {
+        let ior = || table.ior.copied().unwrap_or(1.5);
+        Ok(match table.kind {
+            Kind::Diffuse | Kind::Blend | Kind::Sided => {
+                let default = if table.emission.read().is_some() { 0.0 } else { Material::PLAIN };
+                Model::Diffuse { color: self.color(&table.color, default)? }
+            }
+            Kind::Mirror => Model::Glossy {
+                color: 0.0.into(),
+                specular: self.color(&table.color, 1.0)?,
+                roughness: Roughness::smooth(),
+                ior: None,
+            },
+            Kind::Glossy => {
+                let specular = self.color(&table.specular, 0.1)?;
+                let rest = (1.0 - specular.greatest().max_element()).max(0.0);
+                let color = self.color(&table.color, rest * Material::PLAIN)?;
+                Model::Glossy {
+                    color,
+                    specular,
+                    roughness: self.roughness(table, 0.3)?,
+                    ior: table.ior.copied(),
+                }
+            }
+            Kind::Metal => {
+                let (eta, k) = self.conductor(table)?;
+                Model::Metal {
+                    tint: self.color(&table.color, 1.0)?,
+                    eta,
+                    k,
+                    roughness: self.roughness(table, 0.0)?,
+                }
+            }
+            Kind::Glass => {
+                let (color, thin) = (self.color(&table.color, 1.0)?, table.thin.copied().unwrap_or(false));
+                // Light crosses the surface of solid glass twice.
+                let transmittance =
+                    if thin { color } else { color.curved(|share| share.abs().sqrt().copysign(share)) };
+                let (reflectance, roughness) =
+                    (self.color(&table.specular, 1.0)?, self.roughness(table, 0.0)?);
+                Model::Glass { reflectance, transmittance, ior: ior(), roughness, thin }
+            }
+            Kind::Plastic => Model::Plastic {
+                color: self.color(&table.color, Material::PLAIN)?,
+                specular: self.color(&table.specular, 1.0)?,
+                ior: ior(),
+                roughness: self.roughness(table, 0.0)?,
+                nonlinear: table.nonlinear.copied().unwrap_or(false),
+            },
+            Kind::Substrate => Model::Substrate {
+                color: self.color(&table.color, Material::PLAIN)?,
+                specular: self.color(&table.specular, 0.04)?,
+                roughness: self.roughness(table, 0.3)?,
+            },
+            Kind::Pbr => Model::Pbr(Box::new(Pbr {
+                color: self.color(&table.color, Material::PLAIN)?,
+                metallic: self.number(&table.metallic, 0.0)?,
+                roughness: self.roughness(table, 0.5)?,
+                ior: ior(),
+                specular: self.number(&table.specular, 1.0)?,
+                specular_color: self.color(&table.specular_color, 1.0)?,
+                transmission: self.number(&table.transmission, 0.0)?,
+                thin: table.thin.copied().unwrap_or(false),
+            })),
+            Kind::Principled => Model::Principled(Box::new(Principled {
+                color: self.color(&table.color, Material::PLAIN)?,
+                metallic: self.number(&table.metallic, 0.0)?,
+                roughness: self.number(&table.roughness, 0.5)?,
+                anisotropy: table.anisotropy.copied().unwrap_or(0.0),
+                ior: ior(),
+                specular_tint: self.number(&table.specular_tint, 0.0)?,
+                transmission: self.number(&table.transmission, 0.0)?,
+                sheen: self.number(&table.sheen, 0.0)?,
+                sheen_tint: self.number(&table.sheen_tint, 0.0)?,
+                clearcoat: self.number(&table.clearcoat, 0.0)?,
+                clearcoat_gloss: self.number(&table.clearcoat_gloss, 0.0)?,
+            })),
+        })
+    }
+
+    fn conductor(&self, table: &Table) -> Result<(Rgb, Rgb)> {
+        let by_symbol = |symbol: &str| {
+            optics::conductor(symbol)
+                .ok_or_else(|| Error::Invalid(source::unknown("metal", symbol, optics::conductor_symbols())))
+        };
+        match (table.metal.read(), table.eta.copied(), table.k.copied()) {
+            (Some(symbol), None, None) => self.source.with(symbol, |symbol| by_symbol(symbol)),
+            (None, Some(eta), Some(k)) => Ok((eta.each().into(), k.each().into())),
+            (None, None, None) => by_symbol("Al"),
+            _ => Err(Error::Invalid("a metal takes either `metal`, or both `eta` and `k`".into())),
+        }
+    }
 }

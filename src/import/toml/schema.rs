@@ -1,4 +1,4 @@
-//! The scene format, as types. `docs/scene-format.md` describes every key.
+//! The scene format, as types. Materials and textures have files of their own.
 
 use std::collections::BTreeMap;
 
@@ -6,7 +6,9 @@ use glam::{DAffine3, DMat4, DVec3};
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::materials;
 use crate::error::{Result, require};
+use crate::light::Fade;
 
 /// A list of exactly `N` values. Read as a plain array, any values past those would be dropped in silence.
 #[derive(Deserialize, Clone, Copy)]
@@ -35,12 +37,15 @@ pub(super) struct SceneFile {
     pub unit: Unit,
     pub camera: Option<Spanned<Camera>>,
     pub cameras: BTreeMap<String, Spanned<Camera>>,
-    pub materials: BTreeMap<String, Spanned<Material>>,
+    pub materials: materials::Tables,
     pub quad: List<Quad>,
     #[serde(rename = "box")]
     pub cuboid: List<Cuboid>,
     pub sphere: List<Sphere>,
+    pub disk: List<Disk>,
+    pub cylinder: List<Cylinder>,
     pub mesh: List<Mesh>,
+    pub include: List<Include>,
     pub point_light: List<PointLight>,
     pub spot_light: List<SpotLight>,
     pub directional_light: List<DirectionalLight>,
@@ -87,7 +92,7 @@ impl<T: Copy> Triple<T> {
     }
 }
 
-type Color = Triple<f32>;
+pub(super) type Color = Triple<f32>;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -96,32 +101,23 @@ pub(super) struct Camera {
     pub look_at: Point,
     pub up: Option<Point>,
     pub fov: Option<f64>,
+    pub orthographic_height: Option<f64>,
+    #[serde(default)]
+    pub mirrored: bool,
+    pub clip: Option<Exactly<f64, 2>>,
+    #[serde(default)]
+    pub filter: FilterName,
+    pub filter_radius: Option<f32>,
     pub size: Option<Exactly<u32, 2>>,
 }
 
-#[derive(Deserialize, Default, Clone, Copy, PartialEq)]
+#[derive(Deserialize, Default, Clone, Copy)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum MaterialType {
+pub(super) enum FilterName {
     #[default]
-    Diffuse,
-    Mirror,
-    Glossy,
-    Glass,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Material {
-    #[serde(default, rename = "type")]
-    pub kind: MaterialType,
-    pub color: Option<Color>,
-    pub texture: Option<Spanned<String>>,
-    pub texture_scale: Option<Spanned<Exactly<f32, 2>>>,
-    pub specular: Option<Spanned<Color>>,
-    pub roughness: Option<Spanned<f32>>,
-    pub ior: Option<Spanned<f32>>,
-    pub emission: Option<Color>,
-    pub opacity: Option<f32>,
+    Box,
+    Tent,
+    Gaussian,
 }
 
 #[derive(Deserialize)]
@@ -135,8 +131,13 @@ pub(super) enum Step {
     Matrix(Exactly<Exactly<f64, 4>, 4>),
 }
 
+/// Each step applies after those before it.
+pub(super) fn compose(steps: &[Step]) -> Result<DAffine3> {
+    steps.iter().try_fold(DAffine3::IDENTITY, |before, step| Ok(step.transform()? * before))
+}
+
 impl Step {
-    pub fn transform(&self) -> Result<DAffine3> {
+    fn transform(&self) -> Result<DAffine3> {
         Ok(match *self {
             Self::Translate(offset) => DAffine3::from_translation(offset.0.into()),
             Self::Scale(scale) => DAffine3::from_scale(DVec3::from(scale.each())),
@@ -160,6 +161,7 @@ pub(super) struct Placement<'a> {
     pub name: Option<&'a str>,
     pub material: Option<&'a Spanned<String>>,
     pub transform: &'a [Step],
+    pub flip: bool,
 }
 
 /// Serde cannot both flatten shared keys into a table and refuse unknown ones.
@@ -173,11 +175,14 @@ macro_rules! shape_table {
             material: Option<Spanned<String>>,
             #[serde(default)]
             transform: Vec<Step>,
+            #[serde(default)]
+            flip: bool,
         }
 
         impl $table {
             pub fn placement(&self) -> Placement<'_> {
-                Placement { name: self.name.as_deref(), material: self.material.as_ref(), transform: &self.transform }
+                let (name, material) = (self.name.as_deref(), self.material.as_ref());
+                Placement { name, material, transform: &self.transform, flip: self.flip }
             }
         }
     };
@@ -186,13 +191,30 @@ macro_rules! shape_table {
 shape_table!(Quad { corners: Exactly<Point, 4> });
 shape_table!(Cuboid { min: Point, max: Point });
 shape_table!(Sphere { center: Point, radius: f64 });
+shape_table!(Disk { center: Point, normal: Point, radius: f64, inner_radius: Option<f64> });
+shape_table!(Cylinder { start: Point, end: Point, radius: f64 });
 shape_table!(Mesh {
     file: Option<Spanned<String>>,
     positions: Option<Vec<Point>>,
     faces: Option<Vec<Vec<u32>>>,
     normals: Option<Vec<Exactly<f32, 3>>>,
-    uvs: Option<Vec<Exactly<f32, 2>>>
+    uvs: Option<Vec<Exactly<f32, 2>>>,
+    second_uvs: Option<Vec<Exactly<f32, 2>>>,
+    colors: Option<Vec<Vec<f32>>>,
+    smooth: Option<bool>
 });
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Include {
+    pub file: Spanned<String>,
+    #[serde(default)]
+    pub transform: Vec<Step>,
+    pub light_scale: Option<Color>,
+    /// The name of a material here, for that of a material or an object there.
+    #[serde(default)]
+    pub materials: BTreeMap<String, Spanned<String>>,
+}
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -209,6 +231,8 @@ pub(super) struct SpotLight {
     pub intensity: Color,
     pub angle: f32,
     pub inner_angle: Option<f32>,
+    #[serde(default)]
+    pub fade: Fade,
 }
 
 #[derive(Deserialize)]
@@ -221,5 +245,8 @@ pub(super) struct DirectionalLight {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Sky {
-    pub radiance: Color,
+    pub radiance: Option<Color>,
+    pub map: Option<Spanned<String>>,
+    #[serde(default)]
+    pub transform: Vec<Step>,
 }

@@ -62,7 +62,9 @@ pub(super) fn unknown<'a>(kind: &str, written: &str, valid: impl Iterator<Item =
         |candidate: &&&str| strsim::jaro_winkler(&written.to_lowercase(), &candidate.to_lowercase());
     match valid.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
         Some(nearest) => {
-            format!("unknown {kind} `{written}`; did you mean `{nearest}`? (valid: {})", valid.join(", "))
+            let list =
+                if valid.len() <= 50 { format!(" (valid: {})", valid.join(", ")) } else { String::new() };
+            format!("unknown {kind} `{written}`; did you mean `{nearest}`?{list}")
         }
         None => format!("unknown {kind} `{written}`; none is defined"),
     }

@@ -1,0 +1,101 @@
+//! PLY meshes, as text or binary.
+
+mod rows;
+
+use std::path::Path;
+
+use glam::{DVec2, DVec3};
+use ply_rs_bw::ply::{ElementDef, PropertyType, ScalarType};
+
+use self::rows::{Body, CORNER_FIELDS, FIELDS};
+use super::{Import, Part, files};
+use crate::error::{Error, Result, require};
+use crate::material::Model;
+use crate::math::srgb_decode;
+use crate::scene::{MeshData, Shape};
+use crate::texture::{Channel, Texture};
+
+/// The mesh as one part, grey or in the colours of its vertices; or none if it has no faces.
+pub(super) fn read_parts(path: &Path, import: &mut Import) -> Result<Vec<Part>> {
+    let mesh = read(path, import)?;
+    let (has_faces, has_colors) = (!mesh.indices.is_empty(), !mesh.attributes.colors.is_empty());
+    let mut part = Part::plain(&files::stem(path), Shape::of_mesh(mesh));
+    if has_colors {
+        part.material = Model::Diffuse { color: Texture::vertex(Channel::Color) }.into();
+    }
+    Ok(has_faces.then_some(part).into_iter().collect())
+}
+
+pub(super) fn read(path: &Path, import: &mut Import) -> Result<MeshData> {
+    import.builder.files.push(path.into());
+    read_mesh(path, import).map_err(|error| error.at(path, None))
+}
+
+fn read_mesh(path: &Path, import: &mut Import) -> Result<MeshData> {
+    let bytes = files::read_bytes(path)?;
+    let (header, mut body) = rows::split(path, &bytes)?;
+    let mut mesh = MeshData::default();
+    // Each is its number of corners, then those. They may come before the vertices.
+    let mut faces: Vec<u32> = Vec::new();
+    for element in header.elements.values() {
+        let (name, count) = (&element.name, element.count);
+        require(
+            count <= bytes.len(),
+            &format!("the header promises {count} of `{name}`, more than the file holds"),
+        )?;
+        match name.as_str() {
+            "vertex" => mesh = vertices(path, &mut body, element)?,
+            "face" => {
+                let has_corners = CORNER_FIELDS.iter().any(|&field| element.properties.contains_key(field));
+                require(has_corners, "faces need a list called `vertex_indices` or `vertex_index`")?;
+                faces.reserve(4 * count);
+                body.for_each(path, element, |row| {
+                    faces.push(row.corners.len() as u32);
+                    faces.extend(row.corners.iter().map(|&corner| corner as u32));
+                    require(row.corners.iter().all(|&corner| corner >= 0.0), "a vertex index is negative")
+                })?;
+            }
+            _ => {
+                body.for_each(path, element, |_| Ok(()))?;
+                import.warn(path, None, format!("`{name}` elements are ignored"));
+            }
+        }
+    }
+
+    mesh.indices.reserve(faces.len() / 4);
+    let (mut rest, mut number) = (&faces[..], 0);
+    while let [count, after @ ..] = rest {
+        let corners;
+        (corners, rest) = after.split_at(*count as usize);
+        mesh.add_polygon(corners).map_err(|cause| Error::Invalid(format!("face {number}: {cause}")))?;
+        number += 1;
+    }
+    Ok(mesh)
+}
+
+fn vertices(path: &Path, body: &mut Body, element: &ElementDef) -> Result<MeshData> {
+    let property = |field: usize| FIELDS[field].iter().find_map(|&name| element.properties.get(name));
+    let [has_positions, has_normals, has_uvs, has_colors, has_alpha] =
+        [0..3, 3..6, 6..8, 8..11, 11..12].map(|mut fields| fields.all(|field| property(field).is_some()));
+    require(has_positions, "vertices need x, y and z")?;
+    // Colours in whole numbers are sRGB, as scanners and Blender write them.
+    let (white, decode): (f32, fn(f32) -> f32) = match property(8).map(|red| &red.data_type) {
+        Some(PropertyType::Scalar(ScalarType::Float | ScalarType::Double)) => (1.0, |linear| linear),
+        Some(PropertyType::Scalar(ScalarType::UShort)) => (65535.0, srgb_decode),
+        _ => (255.0, srgb_decode),
+    };
+    let mut mesh = MeshData::default();
+    mesh.positions.reserve(element.count);
+    body.for_each(path, element, |row| {
+        let (values, attributes) = (&row.values, &mut mesh.attributes);
+        let color = || (DVec3::from_slice(&values[8..]).as_vec3() / white).map(decode);
+        mesh.positions.push(DVec3::from_slice(values));
+        attributes.normals.extend(has_normals.then(|| DVec3::from_slice(&values[3..]).as_vec3()));
+        attributes.uvs.extend(has_uvs.then(|| DVec2::from_slice(&values[6..]).as_vec2()));
+        attributes.colors.extend(
+            has_colors.then(|| color().extend(if has_alpha { values[11] as f32 / white } else { 1.0 })),
+        );
+        Ok(())
+    })?;
+    Ok(mesh)
+}
