@@ -1,10 +1,74 @@
-//! glTF scenes.
+//! glTF 2.0 scenes, as `.gltf` or `.glb`. Only what the scene's nodes use is read, and each thing once.
 
+mod accessor;
+mod buffers;
+mod cameras;
+mod container;
+mod extensions;
+mod lights;
+mod materials;
+mod meshes;
+mod nodes;
+mod schema;
+#[cfg(test)]
+mod tests;
+mod textures;
+mod uri;
+
+use std::collections::HashMap;
+use std::fmt::Display;
 use std::path::Path;
 
+use self::buffers::Buffers;
+use self::schema::{Document, Whole};
 use super::{Content, Import};
 use crate::error::{Error, Result};
 
-pub(super) fn read(path: &Path, _: &mut Import) -> Result<Content> {
-    Err(Error::input(path, None, "glTF files cannot be read yet"))
+/// One file while it is read, and what has been made of it so far.
+struct Reader<'a> {
+    path: &'a Path,
+    document: &'a Document,
+    import: &'a mut Import,
+    buffers: Buffers,
+    images: textures::Decoded,
+    materials: HashMap<Option<Whole>, materials::Coating>,
+    shapes: meshes::Shapes<'a>,
+}
+
+pub(super) fn read(path: &Path, import: &mut Import) -> Result<Content> {
+    let (document, binary_chunk) = container::open(path, import)?;
+    let mut reader = Reader {
+        path,
+        document: &document,
+        import,
+        buffers: Buffers::new(binary_chunk),
+        images: HashMap::new(),
+        materials: HashMap::new(),
+        shapes: HashMap::new(),
+    };
+    if !document.animations.is_empty() {
+        reader.warn("animations are not played, so each node stands where the file puts it");
+    }
+    reader.content()
+}
+
+impl Reader<'_> {
+    fn warn(&mut self, warning: impl Display) {
+        self.import.warn(self.path, None, warning);
+    }
+}
+
+/// The entry of `list` that the file refers to. `kind` is what messages call one.
+fn entry<'a, T>(list: &'a [T], kind: &str, index: Whole) -> Result<&'a T> {
+    list.get(index.0).ok_or_else(|| {
+        Error::Invalid(format!("{kind} {index} is out of range: the file has {}, counted from 0", list.len()))
+    })
+}
+
+/// Says which entry an error is about, since the lines of a glTF file seldom help.
+fn within(kind: &str, index: impl Display) -> impl FnOnce(Error) -> Error {
+    move |error| match error {
+        Error::Invalid(cause) => Error::Invalid(format!("{kind} {index}: {cause}")),
+        located => located,
+    }
 }

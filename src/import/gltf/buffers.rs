@@ -1,0 +1,118 @@
+//! Buffers and their views: the bytes that accessors and images lie in.
+
+use std::collections::HashMap;
+use std::ops::{Deref, Range};
+use std::path::PathBuf;
+use std::rc::Rc;
+
+use super::schema::{Buffer, Whole};
+use super::uri::{self, Uri};
+use super::{Reader, entry, within};
+use crate::error::{Error, Result, require};
+use crate::import::files;
+
+/// A part of a file, shared without a copy.
+#[derive(Clone, Default)]
+pub(super) struct Bytes {
+    whole: Rc<Vec<u8>>,
+    range: Range<usize>,
+}
+
+impl From<Vec<u8>> for Bytes {
+    fn from(whole: Vec<u8>) -> Self {
+        Self { range: 0..whole.len(), whole: Rc::new(whole) }
+    }
+}
+
+impl Deref for Bytes {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.whole[self.range.clone()]
+    }
+}
+
+impl Bytes {
+    /// `None` if it would run past the end.
+    pub fn part(&self, offset: usize, length: usize) -> Option<Self> {
+        let end = offset.checked_add(length).filter(|&end| end <= self.len())?;
+        Some(Self { whole: Rc::clone(&self.whole), range: self.range.start + offset..self.range.start + end })
+    }
+}
+
+/// A file can ask for any amount of work in a few bytes: by an accessor of zeros, or by using the same data
+/// over and over. So it may use this many elements, and `ELEMENTS_A_BYTE` more for each byte of its buffers.
+const FREE_ELEMENTS: usize = 1 << 22;
+const ELEMENTS_A_BYTE: usize = 8;
+
+pub(super) struct Buffers {
+    binary_chunk: Option<Bytes>,
+    loaded: HashMap<Whole, Bytes>,
+    /// Several buffers may name one file.
+    files: HashMap<PathBuf, Bytes>,
+    elements_left: usize,
+}
+
+impl Buffers {
+    pub fn new(binary_chunk: Option<Bytes>) -> Self {
+        Self { binary_chunk, loaded: HashMap::new(), files: HashMap::new(), elements_left: FREE_ELEMENTS }
+    }
+
+    /// To be called before `count` elements are put in memory.
+    pub fn spend(&mut self, count: usize) -> Result<()> {
+        require(count <= self.elements_left, "its count is far more than the file holds data for")?;
+        self.elements_left -= count;
+        Ok(())
+    }
+
+    /// Allows for data that has not been seen before.
+    fn credit(&mut self, bytes: Bytes) -> Bytes {
+        self.elements_left = self.elements_left.saturating_add(bytes.len().saturating_mul(ELEMENTS_A_BYTE));
+        bytes
+    }
+}
+
+impl Reader<'_> {
+    pub(super) fn view(&mut self, index: Whole) -> Result<Bytes> {
+        let view = entry(&self.document.buffer_views, "buffer view", index)?;
+        self.buffer(view.buffer)?.part(view.byte_offset.0, view.byte_length.0).ok_or_else(|| {
+            Error::Invalid(format!("buffer view {index} runs past the end of buffer {}", view.buffer))
+        })
+    }
+
+    fn buffer(&mut self, index: Whole) -> Result<Bytes> {
+        if let Some(bytes) = self.buffers.loaded.get(&index) {
+            return Ok(bytes.clone());
+        }
+        let buffer = entry(&self.document.buffers, "buffer", index)?;
+        let bytes = self.load(buffer).map_err(within("buffer", index))?;
+        self.buffers.loaded.insert(index, bytes.clone());
+        Ok(bytes)
+    }
+
+    fn load(&mut self, buffer: &Buffer) -> Result<Bytes> {
+        let bytes = match buffer.uri.as_deref().map(Uri::parse).transpose()? {
+            Some(Uri::Data(data)) => self.buffers.credit(uri::decode_data(data)?.into()),
+            Some(Uri::File(written)) => self.file(files::find(self.path, &written)?)?,
+            None => {
+                let lacking =
+                    || Error::Invalid("it has no `uri`, and there is no binary chunk for it".into());
+                let chunk = self.buffers.binary_chunk.take().ok_or_else(lacking)?;
+                self.buffers.credit(chunk)
+            }
+        };
+        bytes.part(0, buffer.byte_length.0).ok_or_else(|| {
+            Error::Invalid(format!("it ends early, after {} of {} bytes", bytes.len(), buffer.byte_length))
+        })
+    }
+
+    fn file(&mut self, path: PathBuf) -> Result<Bytes> {
+        if let Some(bytes) = self.buffers.files.get(&path) {
+            return Ok(bytes.clone());
+        }
+        let bytes = self.buffers.credit(files::read_bytes(&path)?.into());
+        self.import.builder.files.push(path.clone());
+        self.buffers.files.insert(path, bytes.clone());
+        Ok(bytes)
+    }
+}

@@ -1,0 +1,54 @@
+//! Cameras. One looks along its node's −z with +y up, and takes no scale from it.
+
+use glam::DAffine3;
+
+use super::schema::{self, Whole};
+use super::{Reader, entry, within};
+use crate::camera::{Camera, Projection};
+use crate::error::{Error, Result, require};
+
+impl Reader<'_> {
+    pub(super) fn camera(&self, index: Whole, node_name: &str, world_from_node: DAffine3) -> Result<Camera> {
+        let written = entry(&self.document.cameras, "camera", index)?;
+        let mut camera = placed(written, world_from_node).map_err(within("camera", index))?;
+        if let Some(name) = [node_name, &written.name].into_iter().find(|name| !name.is_empty()) {
+            camera.name = name.into();
+        }
+        Ok(camera)
+    }
+}
+
+fn placed(written: &schema::Camera, world_from_node: DAffine3) -> Result<Camera> {
+    let (projection, aspect_ratio, clip) = match (&*written.kind, &written.perspective, &written.orthographic)
+    {
+        ("perspective", Some(lens), _) => (
+            Projection::Perspective { field_of_view: lens.yfov.to_degrees() },
+            lens.aspect_ratio,
+            [lens.znear, lens.zfar.unwrap_or(f64::INFINITY)],
+        ),
+        ("orthographic", _, Some(lens)) => (
+            Projection::Orthographic { height: 2.0 * lens.ymag },
+            Some(lens.xmag / lens.ymag),
+            [lens.znear, lens.zfar],
+        ),
+        _ => {
+            return Err(Error::Invalid(
+                "its `type` must be `perspective` or `orthographic`, with values under that name".into(),
+            ));
+        }
+    };
+    let DAffine3 { matrix3: axes, translation: position } = world_from_node;
+    let target = position - axes.z_axis.normalize_or_zero();
+    let camera = Camera::look_at(position.into(), target.into(), 0.0).with_up(axes.y_axis.into());
+    let size = aspect_ratio.map_or(Ok(camera.size), |ratio| size_for(ratio, camera.size[0]))?;
+    let camera = Camera { projection, clip, size, ..camera };
+    camera.validate()?;
+    Ok(camera)
+}
+
+/// `aspect_ratio` is the width over the height.
+fn size_for(aspect_ratio: f64, longer_side: u32) -> Result<[u32; 2]> {
+    require(aspect_ratio > 0.0, "its aspect ratio must be above 0")?;
+    let pixels = |share: f64| (f64::from(longer_side) * share.min(1.0)).round().max(1.0) as u32;
+    Ok([aspect_ratio, aspect_ratio.recip()].map(pixels))
+}

@@ -1,0 +1,172 @@
+//! Meshes. Each primitive becomes a part, in the mesh's own space.
+
+use std::collections::HashMap;
+
+use glam::{DVec4, Vec2, Vec4};
+
+use super::schema::{self, Primitive, Whole};
+use super::{Reader, entry, within};
+use crate::error::{Error, Result};
+use crate::geometry::Attributes;
+use crate::import::Part;
+use crate::scene::{MeshData, Shape};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Topology {
+    Triangles,
+    Strip,
+    Fan,
+}
+
+/// All that a shape depends on. Meshes that differ only in their materials share their shapes.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Recipe<'a> {
+    attributes: &'a schema::Attributes,
+    indices: Option<Whole>,
+    topology: Topology,
+    /// The `TEXCOORD_` sets that become the first and the second texture coordinates.
+    uv_sets: [usize; 2],
+}
+
+#[derive(Clone)]
+pub(super) struct Surface {
+    shape: Shape,
+    /// The least of each channel of its vertex colours.
+    darkest: Vec4,
+}
+
+/// `None` where there are no triangles.
+pub(super) type Shapes<'a> = HashMap<Recipe<'a>, Option<Surface>>;
+
+impl<'a> Reader<'a> {
+    pub(super) fn mesh(&mut self, index: Whole) -> Result<Vec<Part>> {
+        let mesh = entry(&self.document.meshes, "mesh", index)?;
+        let name = if mesh.name.is_empty() { format!("mesh {index}") } else { mesh.name.clone() };
+        let parts = mesh.primitives.iter().filter_map(|primitive| self.part(primitive, &name).transpose());
+        parts.collect::<Result<_>>().map_err(within("mesh", index))
+    }
+
+    fn part(&mut self, primitive: &'a Primitive, name: &str) -> Result<Option<Part>> {
+        let topology = match primitive.mode.map_or(4, |mode| mode.0) {
+            0..=3 => {
+                self.warn("points and lines have no area, so they are left out");
+                return Ok(None);
+            }
+            4 => Topology::Triangles,
+            5 => Topology::Strip,
+            6 => Topology::Fan,
+            mode => return Err(Error::Invalid(format!("{mode} is no primitive mode"))),
+        };
+        if !primitive.targets.is_empty() {
+            self.warn("morph targets are not supported, so each mesh keeps its base shape");
+        }
+        let coating = self.coating(primitive.material)?;
+        let (attributes, uv_sets) = (&primitive.attributes, coating.uv_sets.both());
+        if coating.uv_sets.count() > 1 && !attributes.contains_key(&uv_name(uv_sets[1])) {
+            let [first, second] = uv_sets.map(uv_name);
+            self.warn(format!("a mesh lacks the {second} that its material asks for, so {first} is used"));
+        }
+        let recipe = Recipe { attributes, indices: primitive.indices, topology, uv_sets };
+        if !self.shapes.contains_key(&recipe) {
+            let surface = self.surface(recipe)?;
+            self.shapes.insert(recipe, surface);
+        }
+        let Some(Surface { shape, darkest }) = self.shapes[&recipe].clone() else {
+            self.warn("primitives with no positions or no triangles are left out");
+            return Ok(None);
+        };
+        let material = coating.material(darkest);
+        Ok(Some(Part { name: name.into(), shape, material, material_name: coating.name.clone() }))
+    }
+
+    fn surface(&mut self, recipe: Recipe) -> Result<Option<Surface>> {
+        let Some(&positions) = recipe.attributes.get("POSITION") else { return Ok(None) };
+        let count = self.accessor(positions, &[3])?.count;
+        let mut corners = self.corners(recipe, count)?;
+        let vertices = keep_used(&mut corners, count);
+        let indices = triangles(&corners, recipe.topology);
+        if indices.is_empty() {
+            return Ok(None);
+        }
+
+        let mut values = |name: &str, widths: &[usize]| -> Result<Vec<DVec4>> {
+            let Some(&index) = recipe.attributes.get(name) else { return Ok(Vec::new()) };
+            let accessor = self.accessor(index, widths)?;
+            if accessor.count != count {
+                let found = accessor.count;
+                return Err(Error::Invalid(format!("{name} has {found} elements, but POSITION has {count}")));
+            }
+            Ok(vertices.iter().map(|&vertex| accessor.get(vertex as usize)).collect())
+        };
+        let positions = values("POSITION", &[3])?.iter().map(|position| position.truncate()).collect();
+        let normals: Vec<_> = values("NORMAL", &[3])?.iter().map(|n| n.truncate().as_vec3()).collect();
+        // Tangents count only beside the normals that they were made for.
+        let tangents = if normals.is_empty() { Vec::new() } else { values("TANGENT", &[4])? };
+        let [uvs, second_uvs] = recipe.uv_sets.map(|set| values(&uv_name(set), &[2]));
+        // glTF's v runs down the image.
+        let upright = |uv: &DVec4| Vec2::new(uv.x as f32, (1.0 - uv.y) as f32);
+        let attributes = Attributes {
+            normals,
+            uvs: uvs?.iter().map(upright).collect(),
+            second_uvs: second_uvs?.iter().map(upright).collect(),
+            colors: values("COLOR_0", &[3, 4])?.into_iter().map(DVec4::as_vec4).collect(),
+            tangents: tangents.into_iter().map(DVec4::as_vec4).collect(),
+        };
+        if recipe.attributes.contains_key("COLOR_1") {
+            self.warn("of several sets of vertex colours, only COLOR_0 is used");
+        }
+        let darkest = attributes.colors.iter().copied().fold(Vec4::ONE, Vec4::min);
+        let shape = Shape::of_mesh(MeshData { positions, indices, attributes });
+        shape.validate()?;
+        Ok(Some(Surface { shape, darkest }))
+    }
+
+    /// The vertices in the order in which they are drawn, each below `count`.
+    fn corners(&mut self, recipe: Recipe, count: usize) -> Result<Vec<u32>> {
+        let corners = match recipe.indices {
+            Some(indices) => self.indices(indices)?,
+            None => self.buffers.spend(count).map(|()| (0..count as u32).collect())?,
+        };
+        if let Some(corner) = corners.iter().find(|&&corner| corner as usize >= count) {
+            return Err(Error::Invalid(format!(
+                "vertex {corner} is out of range: the primitive has {count}, counted from 0"
+            )));
+        }
+        if recipe.topology == Topology::Triangles && !corners.len().is_multiple_of(3) {
+            self.warn("a list of triangles ends with part of one, which is left out");
+        }
+        Ok(corners)
+    }
+}
+
+fn uv_name(set: usize) -> String {
+    format!("TEXCOORD_{set}")
+}
+
+/// The vertices to read, out of `count`. `corners` are renumbered to match.
+fn keep_used(corners: &mut [u32], count: usize) -> Vec<u32> {
+    // The usual case, in which a search would save little or nothing.
+    if count <= corners.len() {
+        return (0..count as u32).collect();
+    }
+    let mut used = corners.to_vec();
+    used.sort_unstable();
+    used.dedup();
+    corners.iter_mut().for_each(|corner| *corner = used.partition_point(|vertex| vertex < corner) as u32);
+    used
+}
+
+fn triangles(corners: &[u32], topology: Topology) -> Vec<[u32; 3]> {
+    let triangle = |(place, run): (usize, &[u32])| match topology {
+        Topology::Fan => [corners[0], run[1], run[2]],
+        // Every other triangle of a strip runs the other way round.
+        _ if place % 2 == 1 => [run[0], run[2], run[1]],
+        _ => [run[0], run[1], run[2]],
+    };
+    // Strips are joined by repeating a corner, which is no fault to report.
+    let is_whole = |[a, b, c]: &[u32; 3]| a != b && b != c && c != a;
+    match topology {
+        Topology::Triangles => corners.as_chunks().0.to_vec(),
+        _ => corners.windows(3).enumerate().map(triangle).filter(is_whole).collect(),
+    }
+}
