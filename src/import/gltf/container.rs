@@ -19,10 +19,12 @@ pub(super) fn open(path: &Path, import: &mut Import) -> Result<(Document, Option
     // Both are against the rules, and both are written.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\0');
     let located = |error: serde_json::Error| {
+        let cause = error.to_string().replace("expected f32", "expected a number");
+        let cause = cause.replace("expected f64", "expected a number");
         if is_binary {
-            return Error::Invalid(format!("the glTF is malformed: {error} of its JSON"));
+            return Error::Invalid(format!("the glTF is malformed: {cause} of its JSON"));
         }
-        let cause = error.to_string().replace(&format!(" at line {} column", error.line()), " at column");
+        let cause = cause.replace(&format!(" at line {} column", error.line()), " at column");
         Error::input(path, Some(error.line()), format!("the glTF is malformed: {cause}"))
     };
 

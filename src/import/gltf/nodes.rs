@@ -45,10 +45,10 @@ impl<'a> Reader<'a> {
         if document.scenes.is_empty() {
             self.warn("the file has no scene, so all of its nodes are shown");
             let children: HashSet<_> = document.nodes.iter().flat_map(|node| &node.children).collect();
-            let nodes = (0..document.nodes.len()).map(Whole);
-            let roots: Vec<_> = nodes.filter(|node| !children.contains(node)).collect();
-            require(!roots.is_empty() || children.is_empty(), TANGLED)?;
-            return Ok(roots);
+            return Ok((0..document.nodes.len())
+                .map(Whole)
+                .filter(|node| !children.contains(node))
+                .collect());
         }
         let index = document.scene.unwrap_or_default();
         if document.scenes.len() > 1 {
@@ -60,19 +60,21 @@ impl<'a> Reader<'a> {
     /// Depth first, in the file's order. With a stack of its own, since a chain may be of any length.
     fn visible_nodes(&mut self) -> Result<Vec<Placed<'a>>> {
         let mut pending: Vec<_> =
-            self.roots()?.into_iter().rev().map(|root| (root, DAffine3::IDENTITY)).collect();
+            self.roots()?.into_iter().rev().map(|root| (root, Some(DAffine3::IDENTITY))).collect();
         let (mut visible, mut reached) = (Vec::new(), HashSet::new());
         while let Some((index, world_from_parent)) = pending.pop() {
             let node = entry(&self.document.nodes, "node", index)?;
             require(reached.insert(index), TANGLED).map_err(within("node", index))?;
             let parent_from_node = parent_from(node).map_err(within("node", index))?;
-            if self.hides(parent_from_node) {
-                continue;
-            }
-            let world_from_node = world_from_parent * parent_from_node;
+            // `None` for what is hidden, whose tree is still checked.
+            let world_from_node = world_from_parent
+                .filter(|_| !self.hides(parent_from_node))
+                .map(|outer| outer * parent_from_node);
             pending.extend(node.children.iter().rev().map(|&child| (child, world_from_node)));
-            visible.push(Placed { index, node, world_from_node });
+            visible.extend(world_from_node.map(|world_from_node| Placed { index, node, world_from_node }));
         }
+        // Without a scene, only a cycle can keep a node from being reached.
+        require(!self.document.scenes.is_empty() || reached.len() == self.document.nodes.len(), TANGLED)?;
         Ok(visible)
     }
 

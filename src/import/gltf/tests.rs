@@ -1,12 +1,13 @@
+mod writer;
+
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2};
-use std::io::Cursor;
 use std::sync::Arc;
 
-use base64::Engine;
 use glam::{DVec3, Vec2, Vec3, Vec4};
 use rand::RngExt;
 use serde_json::{Value, json};
 
+use self::writer::{F32, File, I8, I16, PRIMITIVE, TRIANGLE, U8, U16, U32, data_uri, png};
 use crate::camera::Projection;
 use crate::geometry::{Geometry, PlacedMesh, Ray, TexturePoint};
 use crate::import::tests::{assert_refused, load, load_text, triangles};
@@ -15,173 +16,11 @@ use crate::material::{Material, Model, Pbr, Relief};
 use crate::math::{Rgb, srgb_decode};
 use crate::sampling::Seed;
 use crate::texture::Texture;
-use crate::{Budget, Method, Result, Scene, Sensor, Settings, Solution};
-
-const I8: u32 = 5120;
-const U8: u32 = 5121;
-const I16: u32 = 5122;
-const U16: u32 = 5123;
-const U32: u32 = 5125;
-const F32: u32 = 5126;
-
-const TRIANGLE: [Vec3; 3] = [Vec3::ZERO, Vec3::X, Vec3::Y];
-const PRIMITIVE: &str = "/meshes/0/primitives/0";
+use crate::{Budget, Method, Scene, Sensor, Settings, Solution};
 
 /// Quarter turns.
 const ABOUT_Z: [f64; 4] = [0.0, 0.0, FRAC_1_SQRT_2, FRAC_1_SQRT_2];
 const FACING_DOWN: [f64; 4] = [-FRAC_1_SQRT_2, 0.0, 0.0, FRAC_1_SQRT_2];
-
-/// A file while it is written.
-#[derive(Clone)]
-struct File {
-    json: Value,
-    buffer: Vec<u8>,
-}
-
-impl File {
-    /// Node 0 holds `TRIANGLE` with material 0, in the lower left half of any texture.
-    fn triangle() -> Self {
-        let json = json!({
-            "asset": { "version": "2.0" },
-            "scenes": [{ "nodes": [0] }],
-            "nodes": [{ "mesh": 0 }],
-            "meshes": [{ "primitives": [{ "attributes": {}, "material": 0 }] }],
-            "materials": [{}],
-        });
-        let mut file = Self { json, buffer: Vec::new() };
-        file.attribute("POSITION", &TRIANGLE.map(<[f32; 3]>::from));
-        file.attribute("TEXCOORD_0", &[[0.0, 1.0], [1.0, 1.0], [0.0, 0.0]]);
-        file
-    }
-
-    /// `path` is a JSON pointer. Objects that it needs are made.
-    fn set(&mut self, path: &str, value: Value) -> &mut Self {
-        *path.split('/').skip(1).fold(&mut self.json, |parent, key| match key.parse::<usize>() {
-            Ok(index) => &mut parent[index],
-            Err(_) => &mut parent[key],
-        }) = value;
-        self
-    }
-
-    fn push(&mut self, list: &str, value: Value) -> usize {
-        if self.json[list].is_null() {
-            self.json[list] = json!([]);
-        }
-        let list = self.json[list].as_array_mut().unwrap();
-        list.push(value);
-        list.len() - 1
-    }
-
-    fn root(&mut self, node: Value) -> &mut Self {
-        let index = self.push("nodes", node);
-        self.json["scenes"][0]["nodes"].as_array_mut().unwrap().push(index.into());
-        self
-    }
-
-    fn light(&mut self, light: Value, mut node: Value) -> &mut Self {
-        node["extensions"] = json!({ "KHR_lights_punctual": { "light": 0 } });
-        self.set("/extensions/KHR_lights_punctual/lights", json!([light])).root(node)
-    }
-
-    fn view(&mut self, bytes: &[u8]) -> usize {
-        let view = json!({ "buffer": 0, "byteOffset": self.buffer.len(), "byteLength": bytes.len() });
-        self.buffer.extend(bytes);
-        self.buffer.resize(self.buffer.len().next_multiple_of(4), 0);
-        self.push("bufferViews", view)
-    }
-
-    fn accessor<const N: usize>(&mut self, component: u32, elements: &[[f32; N]]) -> usize {
-        let size = match component {
-            I8 | U8 => 1,
-            I16 | U16 => 2,
-            _ => 4,
-        };
-        let bits = |&x: &f32| if component == F32 { x.to_bits() } else { (x as i32).cast_unsigned() };
-        let bytes = elements.as_flattened().iter().flat_map(|x| bits(x).to_le_bytes().into_iter().take(size));
-        let (view, kind) = (self.view(&bytes.collect::<Vec<_>>()), ["SCALAR", "VEC2", "VEC3", "VEC4"][N - 1]);
-        let count = elements.len();
-        self.push(
-            "accessors",
-            json!({ "bufferView": view, "componentType": component, "count": count, "type": kind }),
-        )
-    }
-
-    fn attribute<const N: usize>(&mut self, name: &str, elements: &[[f32; N]]) -> &mut Self {
-        let accessor = self.accessor(F32, elements);
-        self.set(&format!("{PRIMITIVE}/attributes/{name}"), accessor.into())
-    }
-
-    fn normalized<const N: usize>(&mut self, name: &str, component: u32, elements: &[[f32; N]]) -> &mut Self {
-        let accessor = self.accessor(component, elements);
-        self.set(&format!("/accessors/{accessor}/normalized"), true.into());
-        self.set(&format!("{PRIMITIVE}/attributes/{name}"), accessor.into())
-    }
-
-    /// In place of all of the primitive's attributes.
-    fn positions(&mut self, positions: &[[f32; 3]]) -> &mut Self {
-        self.set(&format!("{PRIMITIVE}/attributes"), json!({})).attribute("POSITION", positions)
-    }
-
-    fn indices(&mut self, component: u32, indices: &[u8]) -> &mut Self {
-        let elements: Vec<_> = indices.iter().map(|&index| [index.into()]).collect();
-        let accessor = self.accessor(component, &elements);
-        self.set(&format!("{PRIMITIVE}/indices"), accessor.into())
-    }
-
-    fn texture(&mut self, rows: &[&[[u8; 4]]], sampler: Value) -> &mut Self {
-        let view = self.view(&png(rows));
-        let source = self.push("images", json!({ "bufferView": view, "mimeType": "image/png" }));
-        let sampler = self.push("samplers", sampler);
-        self.push("textures", json!({ "source": source, "sampler": sampler }));
-        self
-    }
-
-    fn text(&self, buffer_uri: Option<&str>) -> Vec<u8> {
-        let mut json = self.json.clone();
-        if json["buffers"].is_null() {
-            json["buffers"] = json!([{ "byteLength": self.buffer.len(), "uri": buffer_uri }]);
-        }
-        json.to_string().into_bytes()
-    }
-
-    fn glb(&self) -> Vec<u8> {
-        let mut text = self.text(None);
-        text.resize(text.len().next_multiple_of(4), b' ');
-        let [version, whole, first, second] =
-            [2, 28 + text.len() + self.buffer.len(), text.len(), self.buffer.len()]
-                .map(|n| (n as u32).to_le_bytes());
-        [&b"glTF"[..], &version, &whole, &first, b"JSON", &text, &second, b"BIN\0", &self.buffer].concat()
-    }
-
-    fn load(&self) -> Result<Scene> {
-        load(&[("a.glb", &self.glb())])
-    }
-
-    #[track_caller]
-    fn scene(&self) -> Scene {
-        self.load().unwrap()
-    }
-
-    #[track_caller]
-    fn material(&mut self, written: Value) -> Material {
-        self.set("/materials/0", written).scene().objects.remove(0).material
-    }
-}
-
-fn png(rows: &[&[[u8; 4]]]) -> Vec<u8> {
-    let (width, height) = (rows[0].len() as u32, rows.len() as u32);
-    let image = image::RgbaImage::from_raw(width, height, rows.concat().concat()).unwrap();
-    let mut bytes = Cursor::new(Vec::new());
-    image.write_to(&mut bytes, image::ImageFormat::Png).unwrap();
-    bytes.into_inner()
-}
-
-fn data_uri(bytes: &[u8]) -> String {
-    format!(
-        "data:application/octet-stream;base64,{}",
-        base64::engine::general_purpose::STANDARD.encode(bytes)
-    )
-}
 
 /// Red and green above, blue and white below.
 const QUARTERS: [&[[u8; 4]]; 2] = [&[[255, 0, 0, 255], [0, 255, 0, 255]], &[[0, 0, 255, 255], [255; 4]]];
@@ -290,6 +129,7 @@ fn only_the_default_scene_is_shown() {
     let scene = file.set("/scenes", json!([])).scene();
     assert_eq!(scene.objects.len(), 2);
     assert_warns_once(&scene, "no scene");
+    assert_refused(file.set("/nodes/1/children", json!([1])).load(), None, "no cycle");
 }
 
 #[test]
@@ -810,6 +650,7 @@ fn a_broken_file_is_refused_with_the_entry_at_fault() {
         ("/scenes/0/nodes", json!([0, 0]), "must form a tree"),
         ("/nodes/0/children", json!([7]), "node 7 is out of range"),
         ("/nodes/0/mesh", json!(-1), "expected a whole number"),
+        ("/nodes/0/mesh", json!("a"), "expected a number"),
         ("/nodes/0/camera", json!(0), "node 0: camera 0 is out of range"),
         ("/nodes/0/rotation", json!([0, 0, 0, 0]), "quaternion"),
         ("/nodes/0/scale", json!([1e200, 1e200, 1e200]), "must be finite"),
