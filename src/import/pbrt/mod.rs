@@ -1,10 +1,135 @@
-//! pbrt scenes.
+//! Scenes of pbrt-v3 and pbrt-v4. The files become one list of statements, which a `Reader` carries out.
 
-use std::path::Path;
+mod camera;
+mod coat;
+mod colors;
+mod dialect;
+mod lights;
+mod materials;
+mod materials_v3;
+mod materials_v4;
+mod media;
+mod meshes;
+mod parameters;
+mod quadrics;
+mod shapes;
+mod sky;
+mod statements;
+#[cfg(test)]
+mod tests;
+mod textures;
+mod tokens;
+mod transforms;
+mod world;
 
-use super::{Content, Import};
+use std::collections::HashMap;
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use glam::DAffine3;
+
+use self::dialect::Version;
+use self::parameters::Parameters;
+use super::{Content, Import, files};
 use crate::error::{Error, Result};
 
-pub(super) fn read(path: &Path, _: &mut Import) -> Result<Content> {
-    Err(Error::input(path, None, "pbrt files cannot be read yet"))
+pub(super) fn read(path: &Path, import: &mut Import) -> Result<Content> {
+    let mut statements = statements::read(path, import)?;
+    let version = Version::of(&statements);
+    if version == Version::V4 {
+        dialect::apply_attributes(&mut statements)?;
+        dialect::put_definitions_first(&mut statements)?;
+    }
+    let mut reader = Reader {
+        import,
+        root: path,
+        version,
+        place: Place { file: path.into(), line: 1 },
+        content: Content::default(),
+        state: world::State::default(),
+        world: world::World::default(),
+        view: camera::View::new(version),
+        coordinate_systems: HashMap::new(),
+        media: HashMap::new(),
+        mesh_files: HashMap::new(),
+        skies: Vec::new(),
+    };
+    for statement in statements {
+        reader.place = statement.place.clone();
+        reader.carry_out(statement).map_err(|error| reader.place.locate(error))?;
+    }
+    reader.finish()
+}
+
+/// Where something is written.
+#[derive(Clone)]
+struct Place {
+    file: Arc<Path>,
+    line: usize,
+}
+
+impl Place {
+    fn error(&self, cause: impl ToString) -> Error {
+        Error::input(&self.file, Some(self.line), cause)
+    }
+
+    fn locate(&self, error: Error) -> Error {
+        error.at(&self.file, Some(self.line))
+    }
+
+    /// pbrt looks from the scene's main file, `root`, even for what an included file names.
+    fn find(&self, root: &Path, written: &str) -> Result<PathBuf> {
+        files::find(root, written).or_else(|error| files::find(&self.file, written).map_err(|_| error))
+    }
+}
+
+struct Reader<'a> {
+    import: &'a mut Import,
+    /// The scene's main file.
+    root: &'a Path,
+    version: Version,
+    /// Of the statement in hand.
+    place: Place,
+    content: Content,
+    state: world::State,
+    world: world::World,
+    view: camera::View,
+    coordinate_systems: HashMap<String, DAffine3>,
+    /// The absorption of each.
+    media: HashMap<String, crate::math::Rgb>,
+    mesh_files: HashMap<(PathBuf, meshes::Treatment), shapes::Figure>,
+    skies: Vec<sky::Sky>,
+}
+
+impl Reader<'_> {
+    fn warn(&mut self, warning: impl Display) {
+        self.import.warn(&self.place.file, Some(self.place.line), warning);
+    }
+
+    /// Names each parameter of `owner` that nothing has asked for.
+    fn warn_of_unused(&mut self, parameters: &Parameters, owner: impl Display) {
+        for parameter in parameters.unused() {
+            let Place { file, line } = &parameter.place;
+            self.import.warn(file, Some(*line), format!("`{parameter}` of {owner} is ignored"));
+        }
+    }
+
+    /// Says what takes the place of something, which covers its parameters too.
+    fn substitute(&mut self, parameters: &Parameters, unsupported: impl Display, instead: &str) {
+        parameters.ignore_rest();
+        self.warn(format!("{unsupported} is not supported, so {instead}"));
+    }
+
+    fn find(&self, written: &str) -> Result<PathBuf> {
+        self.place.find(self.root, written)
+    }
+
+    fn finish(mut self) -> Result<Content> {
+        self.close_world()?;
+        self.add_sky()?;
+        self.add_camera()?;
+        self.apply_exposure()?;
+        Ok(self.content)
+    }
 }
