@@ -111,7 +111,10 @@ impl Reader<'_> {
             (self.reflectance(parameters, "Kd", 0.25)?, self.reflectance(parameters, "Ks", 0.25)?);
         let (mirror, through) =
             (self.reflectance(parameters, "Kr", 0.0)?, self.reflectance(parameters, "Kt", 0.0)?);
-        let (ior, roughness) = (self.eta_or_index(parameters)?, self.roughness(parameters, "", 0.1, width)?);
+        let (ior, mut roughness) =
+            (self.eta_or_index(parameters)?, self.roughness(parameters, "", 0.1, width)?);
+        // In this material alone, `vroughness` follows `uroughness`.
+        roughness.alpha_v.take_if(|_| !parameters.has("vroughness"));
         let exceeds =
             |a: &Texture, b: &Texture| a.greatest().max_element() + b.greatest().max_element() > 1.001;
 

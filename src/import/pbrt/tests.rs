@@ -419,6 +419,8 @@ fn v3_materials_become_models() {
         (0.25, 0.5, 1.0)
     );
 
+    model!(v3, "'uber' 'float uroughness' 0.2", Model::Glossy { roughness, .. });
+    assert!(roughness.alpha_v.is_none());
     let veil = material_in(v3, "'uber' 'rgb opacity' [0.5 0.5 0.5] 'float index' 2");
     assert!(matches!(veil.model(), Model::Glossy { ior: Some(2.0), .. }) && veil.opacity.mean().x == 0.5);
     model!(v3, "'uber' 'rgb Kr' [0.75 0.75 0.75]", Model::Blend { parts, amount });
