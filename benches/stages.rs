@@ -50,6 +50,27 @@ fn build_scene(bencher: Bencher) {
     bencher.counter(ItemsCount::new(500_012usize)).with_inputs(hills).bench_values(SceneBuilder::build);
 }
 
+/// `path` in a hall whose ceiling has this many small lamps, which together are always as bright.
+#[divan::bench(args = [10, 10_000])]
+fn lamps(bencher: Bencher, count: u32) {
+    let (mut builder, columns) = (SceneBuilder::new(), count.isqrt());
+    let lamp = Material::diffuse([0.0; 3]).emitting([1e6 / count as f32; 3]);
+    builder
+        .add_shape("hall", Shape::cuboid([0.0; 3], [20.0, 4.0, 20.0]), &Material::diffuse([0.5; 3]))
+        .unwrap();
+    for index in 0..count {
+        let x = 20.0 * (f64::from(index % columns) + 0.5) / f64::from(columns);
+        let z = 20.0 * (f64::from(index / columns) + 0.5) / f64::from(count.div_ceil(columns));
+        let corners = [[0.0, 0.0], [0.02, 0.0], [0.02, 0.02], [0.0, 0.02]].map(|[a, b]| [x + a, 3.9, z + b]);
+        builder.add_shape("lamp", Shape::quad(corners), &lamp).unwrap();
+    }
+    builder.add_camera(Camera::look_at([10.0, 1.6, 19.0], [10.0, 0.0, 14.0], 40.0)).unwrap();
+    let (scene, mut settings) = (builder.build(), Settings::default());
+    (settings.method, settings.size, settings.budget) = (Method::Path, Some([128; 2]), Budget::Samples(16));
+    let solution = Solution::for_camera(&scene, &settings, &()).unwrap();
+    bencher.counter(ItemsCount::new(128usize * 128 * 16)).bench(|| solution.render(&()).unwrap());
+}
+
 #[divan::bench(args = RAY_SCENES)]
 fn closest_hit(bencher: Bencher, name: &str) {
     let scene = scene(name);

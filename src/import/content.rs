@@ -1,5 +1,7 @@
 //! What a file holds, before it is a scene. A file that includes another may still change it.
 
+use std::collections::HashSet;
+
 use glam::DAffine3;
 
 use crate::camera::Camera;
@@ -55,7 +57,8 @@ impl Content {
     pub fn add_camera(&mut self, mut camera: Camera) -> Result<()> {
         camera.validate()?;
         let numbered = (2..).map(|number| format!("{}-{number}", camera.name));
-        let is_free = |name: &String| self.cameras.iter().all(|other| other.name != *name);
+        let taken: HashSet<&String> = self.cameras.iter().map(|other| &other.name).collect();
+        let is_free = |name: &String| !taken.contains(name);
         camera.name = std::iter::once(camera.name.clone()).chain(numbered).find(is_free).unwrap_or_default();
         self.cameras.push(camera);
         Ok(())

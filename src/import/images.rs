@@ -4,10 +4,11 @@ use std::io::Cursor;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use exr::meta::attribute::Chromaticities;
 use exr::prelude::{FlatSamples, ReadChannels, ReadLayers};
-use glam::Vec4;
+use glam::{Mat3, Vec3, Vec4};
 
-use super::files;
+use super::{files, spectrum};
 use crate::error::{Error, Result};
 use crate::texture::{Encoding, Image};
 
@@ -66,7 +67,8 @@ fn common(bytes: &[u8], extension: &str, encoding: Encoding) -> Decoded {
 
 fn exr(bytes: &[u8]) -> Decoded {
     let reader = exr::prelude::read().no_deep_data().largest_resolution_level().all_channels();
-    let layer = reader.first_valid_layer().all_attributes().from_buffered(Cursor::new(bytes))?.layer_data;
+    let file = reader.first_valid_layer().all_attributes().from_buffered(Cursor::new(bytes))?;
+    let layer = &file.layer_data;
     let channels = &layer.channel_data.list;
     let named = |wanted: &str| {
         let is_wanted =
@@ -85,7 +87,19 @@ fn exr(bytes: &[u8]) -> Decoded {
         let values = samples.into_iter().flat_map(FlatSamples::values_as_f32);
         texels.iter_mut().zip(values).for_each(|(texel, value)| texel[channel] = value);
     }
+    if let Some(matrix) = file.attributes.chromaticities.and_then(srgb_from) {
+        texels.iter_mut().for_each(|texel| *texel = (matrix * texel.truncate()).extend(texel.w));
+    }
     Ok(Image::of_floats([layer.size.0.try_into()?, layer.size.1.try_into()?], texels))
+}
+
+/// From an EXR's own primaries; `None` if they are those of sRGB, or make no sense.
+fn srgb_from(own: Chromaticities) -> Option<Mat3> {
+    let xyz = |at: exr::prelude::Vec2<f32>| Vec3::new(at.0, at.1, 1.0 - at.0 - at.1);
+    let primaries = Mat3::from_cols(xyz(own.red), xyz(own.green), xyz(own.blue));
+    let amounts = primaries.try_inverse()? * (xyz(own.white) / own.white.1);
+    let matrix = spectrum::RGB_FROM_XYZ.as_mat3() * primaries * Mat3::from_diagonal(amounts);
+    (matrix.is_finite() && !matrix.abs_diff_eq(Mat3::IDENTITY, 0.01)).then_some(matrix)
 }
 
 /// Four words, then floats row by row from the bottom. The fourth is a scale, negative for little-endian.
@@ -105,7 +119,7 @@ fn pfm(bytes: &[u8]) -> Decoded {
     let from_bytes = if scale < 0.0 { f32::from_le_bytes } else { f32::from_be_bytes };
     let values = rest[if data > 2 { 1 } else { data }..][..length].as_chunks::<4>().0;
     let texel = |pixel: &[[u8; 4]]| {
-        glam::Vec3::from_array([0, 1, 2].map(|channel| from_bytes(pixel[channel % channels]) * scale.abs()))
+        Vec3::from_array([0, 1, 2].map(|channel| from_bytes(pixel[channel % channels]) * scale.abs()))
             .extend(1.0)
     };
     let rows = values.rchunks((width as usize * channels).max(1));

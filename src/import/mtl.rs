@@ -209,7 +209,11 @@ impl Entry {
             if self.emission == Rgb::ZERO && self.emission_map.is_some() { Rgb::ONE } else { self.emission };
         Material {
             emission: mapped(emission, &self.emission_map),
-            relief: self.normal_map.clone().map(|map| Relief::Normals { map, scale: Vec2::ONE }),
+            relief: self.normal_map.clone().map(|map| Relief::Normals {
+                map,
+                scale: Vec2::ONE,
+                follows_v: true,
+            }),
             ..material
         }
     }

@@ -8,7 +8,7 @@ use super::files;
 use crate::error::{Error, Result, require};
 use crate::math::Rgb;
 
-const RGB_FROM_XYZ: DMat3 = DMat3::from_cols_array(&[
+pub(super) const RGB_FROM_XYZ: DMat3 = DMat3::from_cols_array(&[
     3.240_479, -0.969_256, 0.055_648, -1.537_15, 1.875_991, -0.204_043, -0.498_535, 0.041_556, 1.057_311,
 ]);
 

@@ -317,6 +317,28 @@ fn transforms_apply_in_order_and_mirrors_keep_the_front() {
 }
 
 #[test]
+fn a_face_survives_a_scale_of_zero_across_it() {
+    let toml = "mesh = [{ file = 'a.obj', transform = [{ scale = [2, 1, 0] }] }]";
+    let scene = load(&[("a.toml", toml.as_bytes()), ("a.obj", TRIANGLE.as_bytes())]).unwrap();
+    assert_eq!(triangles(&scene), [[Vec3::ZERO, 2.0 * Vec3::X, Vec3::Y]]);
+}
+
+#[test]
+fn an_exr_in_aces_primaries_becomes_srgb() {
+    use exr::prelude::{Image, SpecificChannels, WritableImage};
+    let mut image = Image::from_channels((1, 1), SpecificChannels::rgb(|_| (0.3f32, 0.4f32, 0.6f32)));
+    let [red, green, blue, white] =
+        [(0.7347, 0.2653), (0.0, 1.0), (0.0001, -0.077), (0.32168, 0.33767)].map(Into::into);
+    image.attributes.chromaticities = Some(exr::meta::attribute::Chromaticities { red, green, blue, white });
+    let mut bytes = std::io::Cursor::new(Vec::new());
+    image.write().to_buffered(&mut bytes).unwrap();
+    let texel =
+        super::images::decode(bytes.get_ref(), "exr", crate::texture::Encoding::Srgb).unwrap().texel(0, 0);
+    // By the published matrices: ACES to XYZ, then XYZ to sRGB.
+    assert!(texel.truncate().abs_diff_eq(Vec3::new(0.0846, 0.4069, 0.5841), 2e-3), "{texel}");
+}
+
+#[test]
 fn copies_of_a_file_share_its_triangles() {
     let strip: String =
         (0..100).map(|x| format!("v {x} 0 0\nv {x}.9 0 0\nv {x} 1 0\nf -3 -2 -1\n")).collect();

@@ -37,6 +37,8 @@ pub(crate) struct Hit {
 pub(crate) enum Precedence {
     /// Glass that stands on a floor shows the floor.
     Behind,
+    /// A floor under a rug shows the rug.
+    Covered,
     Level,
     /// A lamp in a ceiling shows the lamp.
     InFront,
@@ -49,6 +51,7 @@ impl Precedence {
     fn lead(self) -> f32 {
         match self {
             Self::Behind => -Self::MARGIN,
+            Self::Covered => -Self::MARGIN / 2.0,
             Self::Level => 0.0,
             Self::InFront => Self::MARGIN,
         }
@@ -91,6 +94,11 @@ impl Kernel {
             solids.push(solid);
         }
         Self { world: Tree::build(items, &meshes, solids), instruction_set: InstructionSet::detect() }
+    }
+
+    /// Makes each object that `mesh_of` gives a mesh for `Covered`, unless it is an instance.
+    pub fn put_behind<'a>(&mut self, mesh_of: impl Fn(u32) -> Option<&'a Mesh> + Sync) {
+        self.world.packets.par_iter_mut().with_min_len(1024).for_each(|packet| packet.put_behind(&mesh_of));
     }
 
     pub fn bounds(&self) -> Aabb {

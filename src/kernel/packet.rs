@@ -91,6 +91,15 @@ impl Packet {
         self.primitives[lane] = primitive;
     }
 
+    pub fn put_behind<'a>(&mut self, mesh_of: impl Fn(u32) -> Option<&'a Mesh>) {
+        for lane in 0..WIDTH {
+            if let Some(mesh) = mesh_of(self.objects[lane]) {
+                self.lead.0[lane] =
+                    Precedence::Covered.lead() * mesh.faces[self.primitives[lane] as usize].error;
+            }
+        }
+    }
+
     /// The nearest accepted hit before `limit`, which it lowers; with `ANY`, the first one found.
     #[inline(always)]
     pub fn intersect<L: Lanes, const ANY: bool>(

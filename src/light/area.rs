@@ -129,8 +129,12 @@ impl AreaLight {
         let direction = offset.try_normalize()?;
         let by_area = |area: f32| offset.length_squared() / (-direction.dot(emitter.normal) * area);
         let pdf_solid_angle = match self.surface.geometry() {
-            Geometry::Sphere(sphere) => Cone::around(sphere, receiver)
-                .map_or_else(|| by_area(sphere.area()), |cone| warp::cone_pdf(cone.height)),
+            Geometry::Sphere(sphere) => match Cone::around(sphere, receiver) {
+                None => by_area(sphere.area()),
+                Some(cone) if emitter.front => warp::cone_pdf(cone.height),
+                // No sample finds the far side, which a ray may see through a hole.
+                Some(_) => return None,
+            },
             Geometry::Mesh(mesh) if self.is_divided => by_area(mesh.triangle(emitter.primitive).area()),
             Geometry::Mesh(_) => by_area(self.surface.area()),
         };

@@ -61,6 +61,8 @@ pub(crate) struct Lights {
     sources: Vec<Source>,
     /// Over the distant sources, and then the tree that holds all the others.
     choice: Discrete,
+    /// The direction towards the first sun, and the choice for a receiver that faces away from it.
+    without_sun: Option<(Vec3, Discrete)>,
     tree: LightTree,
     /// The source of each lamp in the tree, and the first lamp of each source.
     source_of: Vec<u32>,
@@ -81,24 +83,56 @@ impl Lights {
         }
         let (distant, near): (Vec<usize>, Vec<usize>) =
             (0..sources.len()).partition(|&k| sources[k].is_distant());
-        let flux_of = |&index: &usize| luminance(sources[index].flux(cross_section));
+        // One surface faces only a quarter as much of the sky as a ball does.
+        let facing = |source: &Source| if matches!(source, Source::Sky(_)) { 0.25 } else { 1.0 };
+        let flux_of =
+            |&index: &usize| luminance(sources[index].flux(cross_section)) * facing(&sources[index]);
         let of_tree = (!near.is_empty()).then(|| near.iter().map(flux_of).sum());
         let flux: Vec<f32> = distant.iter().map(flux_of).chain(of_tree).collect();
         let mean = flux.iter().sum::<f32>() / flux.len() as f32;
         // Half by flux and half evenly: a weak lamp may be the only light that a point can see.
         let choice = Discrete::new(flux.iter().map(|flux| flux + mean));
+        let towards_sun = |(index, &source): (usize, &usize)| match sources[source] {
+            Source::Directional { direction, .. } => Some((index, -direction)),
+            _ => None,
+        };
+        let without_sun = distant.iter().enumerate().find_map(towards_sun).map(|(sun, towards)| {
+            (
+                towards,
+                Discrete::new(
+                    flux.iter().enumerate().map(|(k, flux)| if k == sun { 0.0 } else { flux + mean }),
+                ),
+            )
+        });
         let sky = sources.iter().position(|source| matches!(source, Source::Sky(_)));
-        Self { sources, choice, tree: LightTree::new(glows), source_of, first_lamp, distant, sky }
+        Self {
+            sources,
+            choice,
+            without_sun,
+            tree: LightTree::new(glows),
+            source_of,
+            first_lamp,
+            distant,
+            sky,
+        }
     }
 
     pub fn sources(&self) -> &[Source] {
         &self.sources
     }
 
+    #[inline]
+    fn choice(&self, receiver: &SurfacePoint) -> &Discrete {
+        match &self.without_sun {
+            Some((towards_sun, choice)) if towards_sun.dot(receiver.normal) <= 0.0 => choice,
+            _ => &self.choice,
+        }
+    }
+
     /// Picks a source with `u.z` and a point of it with `u.x` and `u.y`. `None` if that lights nothing here.
     #[inline(always)]
     pub fn sample(&self, receiver: &SurfacePoint, u: Vec4) -> Option<LightSample> {
-        let choice = self.choice.sample(u.z)?;
+        let choice = self.choice(receiver).sample(u.z)?;
         let (source, piece, probability) = match self.distant.get(choice.index) {
             Some(&source) => (source, 0, 1.0),
             None => {
@@ -135,14 +169,14 @@ impl Lights {
     ) -> Option<LightSample> {
         let sample = self.sources[source].resample(receiver, direction, emitter)?;
         let probability = match self.distant.binary_search(&source) {
-            Ok(index) => self.choice.probability(index),
+            Ok(index) => self.choice(receiver).probability(index),
             Err(_) => {
                 let piece = match (&self.sources[source], emitter) {
                     (Source::Area(light), Some(emitter)) => light.piece_at(emitter),
                     _ => 0,
                 };
                 let lamp = (self.first_lamp[source] + piece) as usize;
-                self.choice.probability(self.distant.len()) * self.tree.probability(receiver, lamp)
+                self.choice(receiver).probability(self.distant.len()) * self.tree.probability(receiver, lamp)
             }
         };
         (probability > 0.0).then(|| sample.chosen_with(source, probability))

@@ -20,6 +20,8 @@ pub(crate) struct Sky {
 /// An image of longitude by latitude. Its top is +y, its middle −z, and +x lies right of the middle.
 struct Map {
     image: Arc<Image>,
+    /// How far inside the image's top and bottom edges the poles lie, as a share of its height.
+    inset: f32,
     /// It may mirror.
     world_from_map: Mat3,
     rows: Discrete,
@@ -33,8 +35,10 @@ impl Sky {
         Self { scale: radiance, map: None }
     }
 
-    pub fn mapped(scale: Rgb, image: Arc<Image>, world_from_map: Mat3) -> Self {
-        Self { scale, map: Some(Map::new(image, world_from_map)) }
+    /// With `rows_on_poles`, the middles of the first and last rows are the poles, and not the image's edges.
+    pub fn mapped(scale: Rgb, image: Arc<Image>, world_from_map: Mat3, rows_on_poles: bool) -> Self {
+        let inset = if rows_on_poles { 0.5 / image.size[1] as f32 } else { 0.0 };
+        Self { scale, map: Some(Map { inset, ..Map::new(image, world_from_map) }) }
     }
 
     /// What a ray along `direction` finds.
@@ -90,7 +94,7 @@ impl Map {
         };
         let (columns, parts): (Vec<Discrete>, Vec<Rgb>) = (0..height).into_par_iter().map(row).unzip();
         let rows = Discrete::new(parts.iter().copied().map(luminance));
-        Self { image, world_from_map, rows, columns, mean: parts.iter().sum() }
+        Self { image, inset: 0.0, world_from_map, rows, columns, mean: parts.iter().sum() }
     }
 
     /// From (0, 0) at the top left to (1, 1), with the sine of the angle from the top.
@@ -101,6 +105,7 @@ impl Map {
     }
 
     fn at(&self, place: Vec2) -> Rgb {
+        let place = place.with_y(place.y + self.inset * (1.0 - 2.0 * place.y));
         Rgb::from_vec4(self.image.bilinear(place, [Wrap::Repeat, Wrap::Clamp])).max(Rgb::ZERO)
     }
 

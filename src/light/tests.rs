@@ -55,7 +55,7 @@ fn a_mesh_is_sampled_by_its_density_whole_or_by_its_triangles() {
 fn mapped_sky() -> Sky {
     let texel = |index: u32| glam::Vec4::splat(if index == 37 { 90.0 } else { (index / 16 % 7) as f32 });
     let image = Image::of_floats([16, 8], (0..128).map(texel).collect()).unwrap();
-    Sky::mapped(Rgb::ONE, Arc::new(image), Mat3::from_rotation_x(0.7))
+    Sky::mapped(Rgb::ONE, Arc::new(image), Mat3::from_rotation_x(0.7), false)
 }
 
 #[test]
@@ -91,7 +91,8 @@ fn the_tree_picks_lamps_as_often_as_it_says_and_misses_none() {
     let lamp = |index: u32| {
         let (position, axis, intensity) =
             (4.0 * vector(), vector().normalize(), Rgb::splat(vector().x + 1.01));
-        let spot = (index % 3 > 0).then(|| Spot::new(axis, 0.0, (index % 7 + 1) as f32 * 0.4, Fade::Smooth));
+        let spot = (!index.is_multiple_of(3))
+            .then(|| Spot::new(axis, 0.0, (index % 7 + 1) as f32 * 0.4, Fade::Smooth));
         Source::Point { position, intensity, spot }
     };
     let lights = Lights::new((0..300).map(lamp).collect(), 1.0);

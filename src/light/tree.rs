@@ -11,8 +11,10 @@ use crate::math::{Aabb, BELOW_ONE, partition};
 
 const WIDTH: usize = 4;
 
-/// This share of each choice is even, because a weak lamp may be the only one that a point can see.
-const EVEN_SHARE: f32 = 0.08;
+/// These shares of the first choice and of later ones are even, because a weak lamp may be the only one that a
+/// point can see.
+const FIRST_EVEN_SHARE: f32 = 0.35;
+const LATER_EVEN_SHARE: f32 = 0.08;
 
 /// Deeper groups are halved by count, so that no arrangement of lamps makes the tree a chain.
 const MOST_SPATIAL_DEPTH: u32 = 16;
@@ -80,6 +82,7 @@ struct Node {
     cos_fade: Vec4,
     intensity: Vec4,
     children: [Link; WIDTH],
+    even_share: f32,
     /// Not used at the root.
     parent: Slot,
 }
@@ -106,7 +109,7 @@ impl LightTree {
             return (Link::Lamp(lamp), glow);
         }
         let node = self.nodes.len() as u32;
-        self.nodes.push(Node::new(&[], parent));
+        self.nodes.push(Node::new(&[], parent, depth));
         let mut groups = vec![lamps];
         while let Some(largest) = (0..groups.len())
             .max_by_key(|&k| groups[k].len())
@@ -119,7 +122,7 @@ impl LightTree {
             .zip(groups)
             .map(|(child, group)| self.add(group, Slot { node, child }, depth + 1))
             .collect();
-        self.nodes[node as usize] = Node::new(&children, parent);
+        self.nodes[node as usize] = Node::new(&children, parent, depth);
         (Link::Node(node), children[1..].iter().fold(children[0].1, |all, child| all.union(child.1)))
     }
 
@@ -170,7 +173,7 @@ fn halve(lamps: &mut [(u32, Glow)], depth: u32) -> [&mut [(u32, Glow)]; 2] {
 }
 
 impl Node {
-    fn new(children: &[(Link, Glow)], parent: Slot) -> Self {
+    fn new(children: &[(Link, Glow)], parent: Slot, depth: u32) -> Self {
         let each = |value: &dyn Fn(&Glow) -> f32| {
             Vec4::from_array(std::array::from_fn(|child| {
                 children.get(child).map_or(0.0, |(_, glow)| value(glow))
@@ -186,6 +189,7 @@ impl Node {
             children: std::array::from_fn(|child| {
                 children.get(child).map_or(Link::Lamp(0), |&(link, _)| link)
             }),
+            even_share: if depth == 0 { FIRST_EVEN_SHARE } else { LATER_EVEN_SHARE },
             parent,
         }
     }
@@ -209,8 +213,8 @@ impl Node {
         let illuminance = self.intensity * leaving * arriving / distance_squared.max(self.radius_squared);
         let weights =
             Vec4::select(lights, illuminance.clamp(Vec4::splat(1e-30), Vec4::splat(1e30)), Vec4::ZERO);
-        let even = Vec4::select(lights, Vec4::splat(EVEN_SHARE), Vec4::ZERO);
-        weights * ((1.0 - EVEN_SHARE) / weights.element_sum().max(1e-30))
+        let even = Vec4::select(lights, Vec4::splat(self.even_share), Vec4::ZERO);
+        weights * ((1.0 - self.even_share) / weights.element_sum().max(1e-30))
             + even / lights.bitmask().count_ones().max(1) as f32
     }
 }

@@ -179,8 +179,9 @@ pub(crate) enum Masking {
 pub(crate) enum Relief {
     /// Heights above the front, in the scene's lengths.
     Bump(Texture),
-    /// Normals, stored from 0 to 1 for −1 to 1. `scale` multiplies their x and y.
-    Normals { map: Texture, scale: glam::Vec2 },
+    /// Normals, stored from 0 to 1 for −1 to 1. `scale` multiplies their x and y. Their x runs along u. Their y
+    /// runs along v if it `follows_v`, and else a quarter turn anticlockwise from x, as in Mitsuba and pbrt.
+    Normals { map: Texture, scale: glam::Vec2, follows_v: bool },
 }
 
 impl Model {

@@ -110,10 +110,11 @@ impl Relief {
                     .cross(level(tangents.along_v) + normal * slope.y);
                 (tilted * tilted.dot(normal).signum()).try_normalize()
             }
-            Self::Normals { map, scale } => {
+            Self::Normals { map, scale, follows_v } => {
                 let (axes, stored) = (geometry.normal_map_axes(point)?, 2.0 * map.at(at) - 1.0);
                 let x = level(axes.along_u).try_normalize()?;
-                let y = normal.cross(x) * normal.cross(x).dot(axes.along_v).signum();
+                let y = normal.cross(x);
+                let y = if *follows_v && y.dot(axes.along_v) < 0.0 { -y } else { y };
                 (x * (stored.x * scale.x) + y * (stored.y * scale.y) + normal * stored.z.max(1e-3))
                     .try_normalize()
             }

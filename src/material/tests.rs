@@ -253,7 +253,7 @@ fn relief_tilts_the_normal_alike_on_both_sides() {
     let stored = Rgb::from(normal + 1.0) / 2.0;
     for relief in [
         Relief::Bump(ImageMap::new(Arc::new(ramp)).into()),
-        Relief::Normals { map: stored.into(), scale: Vec2::ONE },
+        Relief::Normals { map: stored.into(), scale: Vec2::ONE, follows_v: true },
     ] {
         let mirror = Material { relief: Some(relief), ..Material::mirror([1.0; 3]) };
         for back in [normal, -normal] {

@@ -49,7 +49,11 @@ pub(super) fn find(
         return Some(Obstacle::Wall(wall));
     }
 
-    outline.iter().step_by(2).any(|corner| scene.shares_its_plane(corner, &is_own)).then_some(Obstacle::Cover)
+    outline
+        .iter()
+        .step_by(2)
+        .any(|corner| scene.other_in_plane(corner, &is_own).is_some())
+        .then_some(Obstacle::Cover)
 }
 
 /// The corners that lie farthest out in eight directions, in order.

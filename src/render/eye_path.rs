@@ -59,6 +59,8 @@ pub(super) struct EyePath<'a> {
     pub gathered: Gathered,
     /// Bounces so far that were not sharp.
     pub spreading_bounces: u32,
+    /// After the first of those, roulette plays with paths that are weaker than this.
+    pub floor: f32,
 }
 
 impl<'a> EyePath<'a> {
@@ -70,6 +72,7 @@ impl<'a> EyePath<'a> {
             medium,
             gathered: Gathered::default(),
             spreading_bounces: 0,
+            floor: 0.25,
         }
     }
 
@@ -148,7 +151,7 @@ impl<'a> EyePath<'a> {
         let u = self.sampler.draw();
         let scatter = vertex.bsdf.sample(u, Carrier::Radiance)?;
         // Roulette on the first bounces would cost more in noise than it saves in time.
-        let floor = if self.spreading_bounces == 0 { 0.02 } else { 0.25 };
+        let floor = if self.spreading_bounces == 0 { 0.02 } else { self.floor };
         self.spreading_bounces += u32::from(scatter.lobe != Lobe::Sharp);
         let bounce = Bounce {
             lobe: scatter.lobe,

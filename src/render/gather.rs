@@ -44,9 +44,8 @@ impl Leg {
     fn after(self, bounce: &Bounce, distance: f32, bright_chance: f32) -> Self {
         let (spread, reach) = match bounce.lobe {
             Lobe::Diffuse => (1.0, 0.0),
-            Lobe::Rough => {
-                (self.spread.max((PI * bounce.pdf_solid_angle).sqrt().recip().min(1.0)), self.reach)
-            }
+            // The square of its width: gloss is seen over many pixels, so the noise of a few patches would show.
+            Lobe::Rough => (self.spread.max((PI * bounce.pdf_solid_angle).recip().min(1.0)), self.reach),
             Lobe::Sharp => (self.spread, self.reach),
         };
         let is_diffuse = bounce.lobe == Lobe::Diffuse;

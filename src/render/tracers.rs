@@ -8,6 +8,8 @@ use crate::solution::{LitPatches, Smoothing};
 
 /// Unbiased path tracing: a light sample and a bounce at every vertex, weighted against each other.
 pub(super) fn path<'a>(path: &mut EyePath<'a>, vertex: Vertex<'a>) {
+    // With no solution to end in, a weak path may yet find most of a room's light.
+    path.floor = 0.1;
     trace_while(path, vertex, |_| true);
 }
 

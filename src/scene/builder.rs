@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::narrow::{Repairs, narrow, robust_centre};
 use super::passage::Hindrances;
-use super::{Light, Object, Scene, Shape, framing};
+use super::{Light, Object, Scene, Shape, framing, overlaps};
 use crate::camera::Camera;
 use crate::error::Result;
 use crate::geometry::Geometry;
@@ -105,6 +105,11 @@ impl SceneBuilder {
             warnings: self.warnings,
             files: self.files,
         };
+        let losers = overlaps::losers(&scene);
+        scene.kernel.put_behind(|object| match &scene.objects[object as usize].geometry {
+            Geometry::Mesh(placed) if losers[object as usize] => Some(&placed.mesh),
+            _ => None,
+        });
         if scene.cameras.is_empty() {
             scene.cameras.push(framing::camera_for(&scene));
         }
@@ -144,6 +149,11 @@ impl SceneBuilder {
 
 /// What a user is unlikely to have meant.
 fn doubt_about(geometry: &Geometry, material: &Material) -> Option<&'static str> {
+    if material.bounds_a_medium() && material.has_holes() {
+        return Some(
+            "has holes and bounds a medium, which light that passes through a hole neither enters nor leaves",
+        );
+    }
     let mesh = match geometry {
         Geometry::Mesh(placed) => &placed.mesh,
         Geometry::Sphere(_) => {
@@ -161,7 +171,7 @@ fn doubt_about(geometry: &Geometry, material: &Material) -> Option<&'static str>
     )
 }
 
-fn precedence(material: &Material) -> Precedence {
+pub(super) fn precedence(material: &Material) -> Precedence {
     if material.emits() {
         Precedence::InFront
     } else if material.traits().transmits {

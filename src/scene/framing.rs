@@ -111,7 +111,9 @@ fn through_open_side(scene: &Scene, bounds: Aabb, heading: Vec3) -> Option<Shot>
 /// A room or a courtyard: from its middle nearly all rays hit, and what they hit is no solid's inside.
 fn from_inside(scene: &Scene, bounds: Aabb) -> Option<Shot> {
     let extent = Some(bounds.extent()).filter(|extent| extent.min_element() > 0.02 * extent.max_element())?;
-    let hits = probe(scene, |u| Ray::new(bounds.centre(), warp::sphere(u)));
+    let mut hits = probe(scene, |u| Ray::new(bounds.centre(), warp::sphere(u)));
+    // The middle of a row of things may well lie in a glass or a lamp.
+    hits.retain(|hit| hit.point.front || !(hit.object.material.refracts() || hit.object.material.emits()));
     let fronts = hits.iter().filter(|hit| hit.point.front).count();
     let is_lit = hits
         .iter()

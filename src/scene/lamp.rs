@@ -23,7 +23,7 @@ enum Kind {
     Point { position: DVec3 },
     Spot { position: DVec3, direction: DVec3, inner_degrees: f32, outer_degrees: f32, fade: Fade },
     Directional { direction: DVec3 },
-    Sky { map: Option<(Arc<Image>, DMat3)> },
+    Sky { map: Option<(Arc<Image>, DMat3)>, rows_on_poles: bool },
 }
 
 impl Light {
@@ -59,13 +59,21 @@ impl Light {
 
     /// The same `radiance`, in cd/m², from every direction, below the horizon too.
     pub fn sky(radiance: [f32; 3]) -> Self {
-        Self { kind: Kind::Sky { map: None }, amount: radiance.into() }
+        Self { kind: Kind::Sky { map: None, rows_on_poles: false }, amount: radiance.into() }
     }
 
     /// A sky of `scale` times an image of longitude by latitude. Before `world_from_map` turns or mirrors it,
     /// its top is +y, its middle is −z, and +x lies right of the middle.
     pub(crate) fn environment(image: Arc<Image>, scale: Rgb, world_from_map: DMat3) -> Self {
-        Self { kind: Kind::Sky { map: Some((image, world_from_map)) }, amount: scale }
+        Self { kind: Kind::Sky { map: Some((image, world_from_map)), rows_on_poles: false }, amount: scale }
+    }
+
+    /// The same light; the poles of a sky's image are the middles of its first and last rows, as in Mitsuba 3.
+    pub(crate) fn with_rows_on_poles(mut self) -> Self {
+        if let Kind::Sky { rows_on_poles, .. } = &mut self.kind {
+            *rows_on_poles = true;
+        }
+        self
     }
 
     /// The same light; a spot fades by `curve`.
@@ -90,7 +98,7 @@ impl Light {
                     (transform.transform_point3(*position), transform.matrix3 * *direction);
             }
             Kind::Directional { direction } => *direction = transform.matrix3 * *direction,
-            Kind::Sky { map } => map.iter_mut().for_each(|(_, turn)| *turn = transform.matrix3 * *turn),
+            Kind::Sky { map, .. } => map.iter_mut().for_each(|(_, turn)| *turn = transform.matrix3 * *turn),
         }
         self
     }
@@ -125,8 +133,8 @@ impl Light {
                 )
             }
             Kind::Directional { direction } => require_direction(direction),
-            Kind::Sky { map: None } => Ok(()),
-            Kind::Sky { map: Some((ref image, turn)) } => {
+            Kind::Sky { map: None, .. } => Ok(()),
+            Kind::Sky { map: Some((ref image, turn)), .. } => {
                 require(
                     turn.determinant().is_normal(),
                     "a sky's transform must be finite and must not flatten it",
@@ -155,13 +163,13 @@ impl Light {
             Kind::Directional { direction } => {
                 Source::Directional { direction: direction.normalize().as_vec3(), irradiance: self.amount }
             }
-            Kind::Sky { map: None } => Source::Sky(Sky::uniform(self.amount)),
-            Kind::Sky { map: Some((ref image, turn)) } => {
+            Kind::Sky { map: None, .. } => Source::Sky(Sky::uniform(self.amount)),
+            Kind::Sky { map: Some((ref image, turn)), rows_on_poles } => {
                 // Only the way that it faces counts.
                 let up = turn.y_axis.normalize();
                 let back = turn.z_axis.reject_from_normalized(up).normalize();
                 let turn = DMat3::from_cols(up.cross(back) * turn.determinant().signum(), up, back);
-                Source::Sky(Sky::mapped(self.amount, Arc::clone(image), turn.as_mat3()))
+                Source::Sky(Sky::mapped(self.amount, Arc::clone(image), turn.as_mat3(), rows_on_poles))
             }
         }
     }

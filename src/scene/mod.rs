@@ -5,6 +5,7 @@ mod framing;
 mod lamp;
 mod mesh_data;
 mod narrow;
+mod overlaps;
 mod passage;
 mod shape;
 mod summary;
@@ -174,11 +175,15 @@ impl Scene {
             .is_none_or(|hit| hit.object == object)
     }
 
-    /// Whether a face that is not `is_own` lies in the plane of `point`, in front of it or behind.
-    pub(crate) fn shares_its_plane(&self, point: &SurfacePoint, is_own: impl Fn(&Meeting) -> bool) -> bool {
+    /// The object of a face that is not `is_own` and lies in the plane of `point`, in front of it or behind.
+    pub(crate) fn other_in_plane(
+        &self,
+        point: &SurfacePoint,
+        is_own: impl Fn(&Meeting) -> bool,
+    ) -> Option<u32> {
         let ray = point.piercing(-point.normal, 2.0 * Precedence::MARGIN);
         let is_rival = |meeting: Meeting| meeting.point.normal.dot(point.normal) > 0.999 && !is_own(&meeting);
-        self.kernel.any(&ray, &|hit| is_rival(self.meet(&ray, *hit)))
+        self.kernel.closest(&ray, &|hit| is_rival(self.meet(&ray, *hit))).map(|hit| hit.object)
     }
 
     /// The point of `site` at or next to `position`.

@@ -4,10 +4,12 @@
 //! and photons all see through a window.
 
 use std::cell::Cell;
+use std::iter::successors;
 
 use glam::Vec3;
+use smallvec::SmallVec;
 
-use super::{Object, Scene};
+use super::{Meeting, Object, Scene};
 use crate::geometry::Ray;
 use crate::kernel::Hit;
 use crate::material::Material;
@@ -120,7 +122,7 @@ impl Scene {
         tint.get()
     }
 
-    /// The medium where a path starts, judged by the side of the first boundary that a probe meets.
+    /// The medium where a path starts, judged by the sides of the boundaries that a probe meets.
     #[inline]
     pub(crate) fn medium_at(&self, position: Vec3) -> Medium {
         if self.hindrances.media {
@@ -131,16 +133,31 @@ impl Scene {
     }
 
     fn probe_for_medium(&self, position: Vec3) -> Option<Medium> {
+        const MOST_CROSSINGS: usize = 32;
         // Up comes first, since the water of a pool may be no more than its surface. Askew, to miss edges.
         let probes = [Vec3::Y, Vec3::Z, Vec3::X].map(|axis| axis + Vec3::new(0.013, 0.007, 0.017));
-        let is_boundary = |hit: &Hit| self.objects[hit.object as usize].material.bounds_a_medium();
-        let meeting = probes.into_iter().find_map(|direction| {
-            let ray = Ray::new(position, direction);
-            Some(self.meet(&ray, self.kernel.closest(&ray, &is_boundary)?))
-        })?;
-        let Material { absorption, absorption_outside, .. } = meeting.object.material;
-        let absorption =
-            if meeting.point.front { absorption_outside.unwrap_or_default() } else { absorption };
-        Some(Medium { absorption, outer: Rgb::ZERO })
+        let is_boundary = |hit: &Hit| {
+            let material = &self.objects[hit.object as usize].material;
+            material.refracts() || material.bounds_a_medium()
+        };
+        probes.into_iter().find_map(|direction| {
+            let next = |ray: Ray| Some(self.meet(&ray, self.kernel.closest(&ray, &is_boundary)?));
+            let crossings =
+                successors(next(Ray::new(position, direction)), |last| next(last.point.ray(direction)));
+            // Innermost first: what the probe comes out of without having gone in.
+            let (mut entered, mut around) = (0, SmallVec::<[Rgb; 4]>::new());
+            for Meeting { point, object, .. } in crossings.take(MOST_CROSSINGS) {
+                let Material { absorption, absorption_outside, .. } = object.material;
+                if entered == 0 && !point.front {
+                    around.push(absorption);
+                }
+                around.extend(absorption_outside.filter(|_| entered == 0));
+                entered = if point.front { entered + 1 } else { u32::saturating_sub(entered, 1) };
+                if around.len() >= 2 || point.front && absorption_outside.is_some() && entered == 1 {
+                    break;
+                }
+            }
+            Some(Medium { absorption: *around.first()?, outer: around.get(1).copied().unwrap_or_default() })
+        })
     }
 }

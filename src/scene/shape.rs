@@ -1,6 +1,6 @@
 //! Shapes as users give them, in `f64`.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use glam::{BVec3, DAffine3, DMat3, DVec3};
 
@@ -80,13 +80,24 @@ impl Shape {
     /// The same shape, moved by `transform` after whatever moved it before. A mesh stays shared.
     pub(crate) fn transformed(&self, transform: DAffine3) -> Self {
         let world_from_object = transform * self.world_from_object;
-        let form = match self.form {
+        match self.form {
             Form::Sphere { radius } if radius > 0.0 && !is_similarity(world_from_object.matrix3) => {
-                Form::of_mesh(MeshData::sphere(radius))
+                static UNIT_SPHERE: LazyLock<Form> = LazyLock::new(|| Form::of_mesh(MeshData::sphere(1.0)));
+                let world_from_object = world_from_object * DAffine3::from_scale(DVec3::splat(radius));
+                Self { form: UNIT_SPHERE.clone(), world_from_object }
             }
-            ref form => form.clone(),
-        };
-        Self { form, world_from_object }
+            // It has no inverse, but a mesh that lies in the plane that is left keeps its area.
+            Form::Mesh(_) if flattens_one_axis(world_from_object.matrix3) => {
+                let flat = self.clone().edited(|mesh| {
+                    mesh.positions
+                        .iter_mut()
+                        .for_each(|position| *position = world_from_object.matrix3 * *position);
+                    (mesh.attributes.normals, mesh.attributes.tangents) = Default::default();
+                });
+                Self { world_from_object: DAffine3::from_translation(world_from_object.translation), ..flat }
+            }
+            ref form => Self { form: form.clone(), world_from_object },
+        }
     }
 
     /// The same shape with its mesh changed, which it then shares with no other. A sphere becomes a mesh first.
@@ -140,6 +151,11 @@ impl Shape {
             }
         }
     }
+}
+
+fn flattens_one_axis(matrix: DMat3) -> bool {
+    let DMat3 { x_axis: x, y_axis: y, z_axis: z } = matrix;
+    matrix.determinant() == 0.0 && [x.cross(y), y.cross(z), z.cross(x)] != [DVec3::ZERO; 3]
 }
 
 /// Whether `matrix` only turns, mirrors and scales evenly, so that a sphere stays one.

@@ -4,7 +4,9 @@
 //! stand out from its region by more than noise explains. Seeds are fixed, so every run is the same.
 
 mod caustics;
+mod imports;
 mod library;
+mod materials;
 mod methods;
 mod numerics;
 mod support;

@@ -194,3 +194,28 @@ fn doubled_faces_lose_no_light() {
         assert_alike(&render(&two_objects, method, 32, 1024), &reference, 4, 0.01);
     }
 }
+
+#[test]
+fn n2_a_far_speck_changes_nothing_and_a_vast_ground_is_no_harder() {
+    let room_with = |more: &str| {
+        scene(&format!(
+            "camera = {{ position = [0.6, 0.1, 0.9], look_at = [-0.2, -0.6, -1], fov = 80 }}
+            sky.radiance = 1
+            materials = {{ glass = {{ type = 'glass' }}, ground = {{}} }}
+            sphere = [{{ material = 'glass', center = [-0.2, -0.65, -0.2], radius = 0.35 }}]
+            [[mesh]]
+            positions = [[-1,-1,-1], [1,-1,-1], [-1,1,-1], [1,1,-1], [-1,-1,1], [1,-1,1], [-1,1,1], [1,1,1]]
+            faces = [[6,7,5,4], [3,2,0,1], [2,6,4,0], [2,3,7,6], [4,5,1,0]]
+            {more}"
+        ))
+    };
+    let speck = "[[mesh]]\npositions = [[10000,0,0], [10000,0.1,0], [10000,0,0.1]]\nfaces = [[0,1,2]]";
+    let (alone, with_speck, with_ground) =
+        (room_with(""), room_with(speck), room_with(&level_square("ground", -1.01, 5000.0)));
+    for (plain, widened) in [(&alone, &with_speck), (&with_ground, &with_ground)] {
+        let reference = render(plain, Method::Path, 32, 1024);
+        for method in WITH_PHOTONS {
+            assert_alike(&render(widened, method, 32, 512), &reference, 4, 0.01);
+        }
+    }
+}

@@ -204,3 +204,72 @@ fn each_kind_of_lamp_gives_its_textbook_illuminance() {
         }
     }
 }
+
+#[test]
+fn t12_tilted_normals_are_lit_alike_by_way_of_a_mirror() {
+    // The lamp faces the mirror above it, and a wall catches what the quad sends on.
+    let tilted = scene(&format!(
+        "camera = {{ position = [0, 0.7, 1.6], look_at = [0, 0.2, 0], fov = 50 }}
+        materials = {{ grey = {{}}, mirror = {{ type = 'mirror' }}, lamp = {{ emission = 10 }} }}
+        [[mesh]]
+        positions = [[-1,0,1], [1,0,1], [1,0,-1], [-1,0,-1]]
+        normals = [[0.5,0.866,0], [0.5,0.866,0], [0.5,0.866,0], [0.5,0.866,0]]
+        faces = [[0,1,2,3]]
+        [[quad]]
+        corners = [[-1,0,-1], [1,0,-1], [1,1,-1], [-1,1,-1]]
+        {}{}transform = [{{ translate = [1.2, 0, 0] }}]",
+        level_square("mirror", 1.5, 2.0),
+        level_square("lamp", 0.9, 0.5)
+    ));
+    let reference = render(&tilted, Method::Path, 32, 2048);
+    for method in WITH_PHOTONS {
+        assert_alike(&render(&tilted, method, 32, 1024), &reference, 4, 0.01);
+    }
+}
+
+#[test]
+fn t13_a_hole_in_the_floor_lets_in_the_light_of_the_ground() {
+    let loft = scene(&format!(
+        "{INSIDE}sky.radiance = 1
+        materials.ground = {{}}
+        [[mesh]]
+        positions = [[-1,-1,-1], [1,-1,-1], [-1,1,-1], [1,1,-1], [-1,-1,1], [1,-1,1], [-1,1,1], [1,1,1],
+            [-0.4,-1,-0.4], [0.4,-1,-0.4], [-0.4,-1,0.4], [0.4,-1,0.4]]
+        faces = [[6,7,5,4], [3,2,0,1], [7,3,1,5], [2,6,4,0], [2,3,7,6], [0,1,9,8], [1,5,11,9], [5,4,10,11], [4,0,8,10]]
+        {}",
+        level_square("ground", -2.0, 6.0)
+    ));
+    let reference = render(&loft, Method::Path, 32, 2048);
+    for method in WITH_PHOTONS {
+        assert_alike(&render(&loft, method, 32, 1024), &reference, 4, 0.01);
+    }
+}
+
+#[test]
+fn t14_a_wedge_is_right_up_to_its_crease() {
+    // The beam runs down the gap, almost along the upper face, and lights the lower one.
+    let wedge = scene(
+        "directional_light = [{ direction = [-0.875, -0.485, 0], irradiance = 100 }]
+        quad = [{ corners = [[0,0,1], [1,0,1], [1,0,-1], [0,0,-1]] }, { corners = [[0,0,1], [1,0,1], [1,0,-1], [0,0,-1]], transform = [{ rotate_z = 30 }] }]",
+    );
+    let (sin, cos) = 30f64.to_radians().sin_cos();
+    for distance in [0.001, 0.01, 0.1] {
+        let (lower, upper) = (
+            Sensor::new([distance, 0.0, 0.0], UP),
+            Sensor::new([distance * cos, distance * sin, 0.0], [sin, -cos, 0.0]),
+        );
+        for sensor in [lower, upper] {
+            let truth = measure(&wedge, Method::Path, sensor, 1 << 16).lux;
+            for method in WITH_PHOTONS {
+                assert_within(0.03, measure(&wedge, method, sensor, 1 << 16).lux, truth, (method, sensor));
+            }
+        }
+    }
+    // Solved for a picture of the whole wedge, its patches are far larger than those distances.
+    let whole = relume::Solution::for_camera(&wedge, &settings(Method::Hybrid, 1, 1 << 16), &()).unwrap();
+    for distance in [0.001, 0.01, 0.1] {
+        let sensor = Sensor::new([distance * cos, distance * sin, 0.0], [sin, -cos, 0.0]);
+        let truth = measure(&wedge, Method::Path, sensor, 1 << 16).lux;
+        assert_within(0.03, whole.irradiance(sensor, &()).unwrap().lux, truth, sensor);
+    }
+}

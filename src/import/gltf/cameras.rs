@@ -27,8 +27,8 @@ fn placed(written: &schema::Camera, world_from_node: DAffine3) -> Result<Camera>
             [lens.znear, lens.zfar.unwrap_or(f64::INFINITY)],
         ),
         ("orthographic", _, Some(lens)) => (
-            Projection::Orthographic { height: 2.0 * lens.ymag },
-            Some(lens.xmag / lens.ymag),
+            Projection::Orthographic { height: 2.0 * lens.ymag.abs() },
+            Some((lens.xmag / lens.ymag).abs()),
             [lens.znear, lens.zfar],
         ),
         _ => {
@@ -38,10 +38,12 @@ fn placed(written: &schema::Camera, world_from_node: DAffine3) -> Result<Camera>
         }
     };
     let DAffine3 { matrix3: axes, translation: position } = world_from_node;
+    let magnifier = written.orthographic.as_ref().filter(|_| written.kind == "orthographic");
+    let [across, down] = magnifier.map_or([1.0; 2], |lens| [lens.xmag, lens.ymag].map(f64::signum));
     let target = position - axes.z_axis.normalize_or_zero();
-    let camera = Camera::look_at(position.into(), target.into(), 0.0).with_up(axes.y_axis.into());
+    let camera = Camera::look_at(position.into(), target.into(), 0.0).with_up((axes.y_axis * down).into());
     let size = aspect_ratio.map_or(Ok(camera.size), |ratio| size_for(ratio, camera.size[0]))?;
-    let camera = Camera { projection, clip, size, ..camera };
+    let camera = Camera { projection, mirrored: across != down, clip, size, ..camera };
     camera.validate()?;
     Ok(camera)
 }

@@ -147,7 +147,7 @@ impl<'r, 'a> Conversion<'r, 'a> {
         let scale = Vec2::splat(usage.scale.unwrap_or(1.0));
         require(scale.is_finite(), "the scale of a normal map must be finite")?;
         let map = self.reader.image_map(usage, Channel::Color, Encoding::Linear, &mut self.uv_sets)?;
-        Ok(map.map(|map| Relief::Normals { map: map.into(), scale }))
+        Ok(map.map(|map| Relief::Normals { map: map.into(), scale, follows_v: true }))
     }
 
     /// Per metre.

@@ -122,8 +122,12 @@ impl<'a> Reader<'a> {
             content.add_light(light).map_err(within("light", punctual.light))?;
         }
         let Some(mesh) = node.mesh else { return Ok(()) };
+        // The transform of a skinned mesh's node does not count.
+        let world_from_node = if node.skin.is_some() { DAffine3::IDENTITY } else { world_from_node };
         if node.skin.is_some() {
-            self.warn("skins are not supported, so each mesh keeps the pose that it was modelled in");
+            self.warn(
+                "skins are not supported, so each mesh keeps the pose and the place that it was modelled in",
+            );
         }
         let parts = match meshes.entry(mesh) {
             Entry::Occupied(known) => known.into_mut(),

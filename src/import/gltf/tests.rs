@@ -382,7 +382,7 @@ fn each_texture_has_its_channel_its_encoding_and_its_factor() {
             },
         },
     }));
-    let Some(Relief::Normals { map: normals, scale }) = &material.relief else { panic!("{material:?}") };
+    let Some(Relief::Normals { map: normals, scale, .. }) = &material.relief else { panic!("{material:?}") };
     let (pbr, stored) = (pbr(&material), Rgb::new(0.2, 0.4, 0.6));
     let color = stored.map(srgb_decode);
     for (texture, expected) in [

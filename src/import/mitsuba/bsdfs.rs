@@ -49,6 +49,7 @@ impl Reader<'_> {
                     _ => Relief::Normals {
                         map: self.texture_plugin(texture, Use::Reflectance)?,
                         scale: Vec2::ONE,
+                        follows_v: false,
                     },
                 };
                 // A material has one relief, so a second goes on a blend that is all the first.

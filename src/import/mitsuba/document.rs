@@ -222,6 +222,13 @@ impl<'a> Node<'a> {
         if let Value::Plugin(index) = self.value(name)? { Some(self.document.node(*index)) } else { None }
     }
 
+    /// The name under which it holds `child`; empty if there is none.
+    pub fn name_of(self, child: Self) -> &'a str {
+        let is_it =
+            |property: &&Property| matches!(property.value, Value::Plugin(index) if index == child.index);
+        self.plugin().properties.iter().find(is_it).map_or("", |property| &property.name)
+    }
+
     /// The plugins with this tag that it holds or refers to, whatever their names.
     pub fn children(self, tag: &'a str) -> impl Iterator<Item = Self> {
         self.plugin().properties.iter().filter_map(move |property| {

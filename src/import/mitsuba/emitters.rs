@@ -37,7 +37,12 @@ impl Reader<'_> {
             "envmap" => {
                 let image = self.import.images.load_found(node.file()?, Encoding::Srgb)?;
                 // Its middle is at +z.
-                Light::environment(image, Rgb::splat(node.float("scale", 1.0)?), DMat3::from_rotation_y(PI))
+                let sky = Light::environment(
+                    image,
+                    Rgb::splat(node.float("scale", 1.0)?),
+                    DMat3::from_rotation_y(PI),
+                );
+                if node.is_old { sky } else { sky.with_rows_on_poles() }
             }
             "sky" | "sunsky" | "timed_sunsky" => {
                 node.unsupported(self.import, "a uniform sky of 1 cd/m2 is used");

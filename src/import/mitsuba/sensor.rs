@@ -34,6 +34,9 @@ pub(super) fn camera(node: Node, import: &mut Import) -> Result<Option<Camera>> 
     if !matches!(node.kind(), "perspective" | "orthographic") {
         node.unsupported(import, "everything is sharp and undistorted");
     }
+    if (to_world.x_axis.length() / to_world.y_axis.length() - 1.0).abs() > 1e-3 {
+        node.warn(import, "a sensor that is scaled unevenly is not supported, so pixels stay square");
+    }
     let (position, target) = (to_world.translation, to_world.translation + to_world.z_axis);
     Ok(Some(Camera {
         name: node.id.clone().unwrap_or("camera".into()),

@@ -7,11 +7,13 @@ use glam::{DAffine3, DMat3, DVec3, Vec2, Vec2Swizzles};
 use super::Reader;
 use super::document::Node;
 use super::textures::Use;
+use super::xml::snake_case;
 use crate::error::{Error, Result, require};
 use crate::import::{Part, files, obj, ply};
-use crate::material::Material;
-use crate::math::Rgb;
+use crate::material::{Material, Model};
+use crate::math::{Rgb, srgb_decode};
 use crate::scene::{MeshData, Shape};
+use crate::texture::Texture;
 
 /// A mesh file and how it is to be read. Shapes with the same key share their triangles.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -56,13 +58,15 @@ impl Reader<'_> {
 
     fn surface(&mut self, node: Node) -> Result<Vec<Part>> {
         let (to_world, flips) = (node.transform("to_world")?, node.flag("flip_normals", false)?);
-        let bsdf = node.children("bsdf").next();
+        // In version 0.6, a BSDF with a name replaces only the OBJ material of that name.
+        let is_old_obj = node.is_old && node.kind() == "obj";
+        let bsdf = node.children("bsdf").find(|&bsdf| !is_old_obj || node.name_of(bsdf).is_empty());
         let mut parts = if let "obj" | "ply" = node.kind() {
             let is_obj = node.kind() == "obj";
             self.mesh(MeshKey {
                 path: node.file()?,
                 is_obj,
-                with_materials: is_obj && node.is_old && node.flag("load_materials", true)? && bsdf.is_none(),
+                with_materials: is_old_obj && node.flag("load_materials", true)? && bsdf.is_none(),
                 face_normals: node.flag("face_normals", false)?,
                 flips_v: node.flag("flip_tex_coords", is_obj)?,
                 flips_normals: flips,
@@ -76,7 +80,9 @@ impl Reader<'_> {
         };
 
         for part in &mut parts {
-            let own = part.material_name.as_ref().map(|_| part.material.clone());
+            let own = part.material_name.as_ref().map(|_| decoded(&part.material));
+            let wanted = part.material_name.as_deref().map(snake_case);
+            let bsdf = wanted.and_then(|name| node.child(&name)).filter(|child| child.tag == "bsdf").or(bsdf);
             part.material = self.surface_material(node, bsdf, own)?;
             part.material_name = bsdf.and_then(|bsdf| bsdf.id.clone()).or(part.material_name.take());
             part.shape = part.shape.transformed(to_world);
@@ -110,13 +116,20 @@ impl Reader<'_> {
         let mut absorption = |side| node.child(side).map(|medium| self.absorption(medium)).transpose();
         (material.absorption, material.absorption_outside) =
             (absorption("interior")?.unwrap_or_default(), absorption("exterior")?);
-        // A shape with no surface of its own must still be met, for a path to enter what is in it.
-        if material.absorption != Rgb::ZERO
-            && bsdf.is_none_or(|bsdf| bsdf.kind() == "null")
-            && emitter.is_none()
-        {
-            let Material { absorption, absorption_outside, .. } = material;
-            return Ok(Material { absorption, absorption_outside, ..Material::glass(1.0) });
+        let has_medium = ["interior", "exterior"].iter().any(|side| node.value(side).is_some());
+        if bsdf.map_or(node.is_old && has_medium && emitter.is_none(), |bsdf| bsdf.kind() == "null") {
+            // A shape with no surface must still be met, for a path to find its light or enter what is in it.
+            let absorbs = material.absorption + material.absorption_outside.unwrap_or_default() != Rgb::ZERO;
+            let opacity = f32::from(absorbs || material.emits()).into();
+            return Ok(Material { finish: Material::glass(1.0).finish, opacity, ..material });
+        }
+        // Mitsuba's masks do not dim a lamp.
+        match material.opacity.constant().filter(|opacity| opacity.x > 0.0) {
+            Some(opacity) => material.emission = material.emission.times(opacity.recip()),
+            None if material.emits() => {
+                node.warn(self.import, "the holes of a mask emit nothing here, though they do in Mitsuba")
+            }
+            None => {}
         }
         Ok(material)
     }
@@ -163,6 +176,20 @@ impl MeshKey {
     }
 }
 
+/// Version 0.6 takes the colours of an MTL file for sRGB.
+fn decoded(material: &Material) -> Material {
+    let decode = |color: &mut Texture| {
+        *color = color.constant().map_or(color.clone(), |value| value.map(srgb_decode).into())
+    };
+    let mut model = material.model().clone();
+    match &mut model {
+        Model::Diffuse { color } => decode(color),
+        Model::Glossy { color, specular, .. } => [color, specular].into_iter().for_each(decode),
+        _ => {}
+    }
+    Material { finish: Material::from(model).finish, ..material.clone() }
+}
+
 /// In Mitsuba's own space for it, and with its texture coordinates.
 fn primitive(node: Node) -> Result<Option<Shape>> {
     let radius = || {
@@ -186,7 +213,9 @@ fn primitive(node: Node) -> Result<Option<Shape>> {
         "sphere" => {
             // u runs anticlockwise from +x, and v down from +z.
             let turn = DMat3::from_cols(DVec3::NEG_Y, DVec3::NEG_Z, DVec3::NEG_X);
-            let centre = node.vector("center")?.unwrap_or_default();
+            // Version 0.6 scales the radius, but not the centre.
+            let scale = if node.is_old { node.transform("to_world")?.x_axis.length() } else { 1.0 };
+            let centre = node.vector("center")?.unwrap_or_default() / scale;
             Shape::sphere([0.0; 3], radius()?).transformed(DAffine3::from_mat3_translation(turn, centre))
         }
         "cylinder" => {

@@ -158,6 +158,35 @@ fn an_image_stands_upright_on_an_obj_and_hangs_down_on_a_rectangle() {
 }
 
 #[test]
+fn an_old_obj_keeps_the_materials_that_are_not_replaced() {
+    let xml = document(
+        "0.6.0",
+        "<shape type='obj'><string name='filename' value='t.obj'/><bsdf type='conductor' name='oldTin'/></shape>",
+    );
+    let obj =
+        b"mtllib t.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nusemtl oldTin\nf 1 2 3\nusemtl b\nf 1 2 4\n";
+    let scene =
+        load(&[("a.xml", xml.as_bytes()), ("t.obj", obj), ("t.mtl", b"newmtl oldTin\nnewmtl b\nKd 0.5")])
+            .unwrap();
+    assert_eq!(scene.objects[0].material.model().name(), "metal");
+    assert!(
+        matches!(scene.objects[1].material.model(), Model::Diffuse { color } if (color.mean().x - 0.214).abs() < 1e-3)
+    );
+}
+
+#[test]
+fn a_shape_without_a_surface_keeps_its_medium_and_its_light() {
+    let ink = "<medium type='homogeneous' name='interior'><float name='albedo' value='0'/></medium>";
+    assert_eq!(material("3.0.0", ink).model().name(), "diffuse");
+    assert!(material("0.6.0", ink).bounds_a_medium());
+    assert!(!material("3.0.0", &format!("<bsdf type='thindielectric'/>{ink}")).has_holes());
+    for bsdf in ["<bsdf type='null'/>", "<bsdf type='mask'><bsdf type='diffuse'/></bsdf>"] {
+        let lamp = material("3.0.0", &format!("{bsdf}<emitter type='area'/>"));
+        assert_eq!(lamp.emission.mean() * lamp.opacity.mean(), Rgb::ONE);
+    }
+}
+
+#[test]
 fn instances_share_their_triangles() {
     let copy = |x| {
         format!(

@@ -148,7 +148,13 @@ impl Reader<'_> {
             ("clamp", Wrap::Clamp),
             ("zero", Wrap::Black),
             ("black", Wrap::Black),
+            ("one", Wrap::Clamp),
+            ("white", Wrap::Clamp),
         ];
+        let is_white = |name: &&str| matches!(node.text(name), Ok(Some("one" | "white")));
+        if ["wrap_mode", "wrap_mode_u", "wrap_mode_v"].iter().any(is_white) {
+            node.warn(self.import, "the wrap mode `one` is not supported, so `clamp` is used");
+        }
         let both = node.choice("wrap_mode", &modes)?.unwrap_or(Wrap::Repeat);
         let wrap = [node.choice("wrap_mode_u", &modes)?, node.choice("wrap_mode_v", &modes)?]
             .map(|mode| mode.unwrap_or(both));

@@ -213,7 +213,7 @@ impl Parser<'_> {
 }
 
 /// `intIOR` becomes `int_ior`.
-fn snake_case(name: &str) -> String {
+pub(super) fn snake_case(name: &str) -> String {
     let (mut snake, mut after_lower) = (String::new(), false);
     for letter in name.chars() {
         snake.extend((after_lower && letter.is_ascii_uppercase()).then_some('_'));

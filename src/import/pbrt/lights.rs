@@ -32,7 +32,7 @@ impl Reader<'_> {
         parameters.ignore(&["samples", "nsamples"]);
         let transform = self.state.transform;
         let light = match kind {
-            "infinite" => return self.add_infinite_light(parameters),
+            "infinite" | "exinfinite" => return self.add_infinite_light(parameters),
             "point" | "goniometric" => {
                 let per_candela = target(parameters, "power")?.map_or(1.0, |power| power / (4.0 * PI));
                 let intensity = self.strength(parameters, "I")? * per_candela;

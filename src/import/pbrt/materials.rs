@@ -109,7 +109,11 @@ impl Reader<'_> {
         if let Some(written) = parameters.text("normalmap")?
             && let Some(image) = self.image(written, Encoding::Linear, "the normal map is left out")
         {
-            return Ok(Some(Relief::Normals { map: ImageMap::new(image).into(), scale: Vec2::ONE }));
+            return Ok(Some(Relief::Normals {
+                map: ImageMap::new(image).into(),
+                scale: Vec2::ONE,
+                follows_v: false,
+            }));
         }
         let heights =
             self.texture(parameters, self.version.choose("bumpmap", "displacement"), Holds::Numbers)?;
@@ -196,7 +200,22 @@ impl Reader<'_> {
         default: f32,
         remap: fn(f32) -> f32,
     ) -> Result<Roughness> {
-        let mut given = |name| self.texture(parameters, &format!("{prefix}{name}"), Holds::Numbers);
+        self.roughness_without(&[], parameters, prefix, default, remap)
+    }
+
+    /// The same, for a material that does not know the `unknown` ones among those three.
+    pub(super) fn roughness_without(
+        &mut self,
+        unknown: &[&str],
+        parameters: &Parameters,
+        prefix: &str,
+        default: f32,
+        remap: fn(f32) -> f32,
+    ) -> Result<Roughness> {
+        let mut given = |name| match unknown.contains(&name) {
+            true => Ok(None),
+            false => self.texture(parameters, &format!("{prefix}{name}"), Holds::Numbers),
+        };
         let both = given("roughness")?.unwrap_or(default.into());
         let (along_u, along_v) =
             (given("uroughness")?.unwrap_or(both.clone()), given("vroughness")?.unwrap_or(both));

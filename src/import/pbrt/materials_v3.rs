@@ -35,7 +35,13 @@ impl Reader<'_> {
             "plastic" => Model::Glossy {
                 color: self.reflectance(parameters, "Kd", 0.25)?,
                 specular: self.reflectance(parameters, "Ks", 0.25)?,
-                roughness: self.roughness(parameters, "", 0.1, width)?,
+                roughness: self.roughness_without(
+                    &["uroughness", "vroughness"],
+                    parameters,
+                    "",
+                    0.1,
+                    width,
+                )?,
                 ior: Some(PLASTIC_IOR),
             },
             "mirror" => Model::Glossy {
@@ -57,13 +63,13 @@ impl Reader<'_> {
                 reflectance: self.reflectance(parameters, "Kr", 1.0)?,
                 transmittance: self.reflectance(parameters, "Kt", 1.0)?,
                 ior: self.eta_or_index(parameters)?,
-                roughness: self.roughness(parameters, "", 0.0, glass_width)?,
+                roughness: self.roughness_without(&["roughness"], parameters, "", 0.0, glass_width)?,
                 thin: false,
             },
             "substrate" => Model::Substrate {
                 color: self.reflectance(parameters, "Kd", 0.5)?,
                 specular: self.reflectance(parameters, "Ks", 0.5)?,
-                roughness: self.roughness(parameters, "", 0.1, width)?,
+                roughness: self.roughness_without(&["roughness"], parameters, "", 0.1, width)?,
             },
             "disney" => Model::Principled(Box::new(self.disney(parameters)?)),
             "uber" => return self.uber(parameters),

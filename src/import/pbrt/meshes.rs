@@ -5,6 +5,7 @@ use std::ops::{Add, Mul};
 use glam::{DVec2, DVec3, Vec2, Vec3};
 
 use super::Reader;
+use super::dialect::Version;
 use super::parameters::{Kind, Parameters};
 use super::quadrics::add_grid;
 use super::shapes::Figure;
@@ -109,6 +110,9 @@ impl Reader<'_> {
         count: usize,
     ) -> Result<&'p [[f64; N]]> {
         let values = parameters.groups(name)?;
+        if self.version == Version::V3 && matches!(name, "uv" | "st") && values.len() > count {
+            return Ok(&values[..count]);
+        }
         if values.len() == count || values.is_empty() {
             return Ok(values);
         }
@@ -125,7 +129,7 @@ impl Reader<'_> {
         if treatment.uses_uv && mesh.attributes.uvs.is_empty() {
             mesh = with_default_uvs(&mesh);
         }
-        face_the_normals(&mut mesh);
+        mesh.face_its_normals();
         if treatment.reversed {
             mesh.flip();
         }
@@ -162,21 +166,6 @@ fn faces<const N: usize>(parameters: &Parameters, points: usize) -> Result<Vec<[
         return Err(parameter.needs(format!("whole numbers from 0 to {}, not {index}", points - 1)));
     }
     Ok(parameters.groups("indices")?.iter().map(|face| face.map(|index| index as u32)).collect())
-}
-
-/// Where a mesh has normals, they and not its winding say which side is the front.
-fn face_the_normals(mesh: &mut MeshData) {
-    let MeshData { positions, indices, attributes: Attributes { normals, .. } } = mesh;
-    if normals.is_empty() {
-        return;
-    }
-    for corners in indices {
-        let [a, b, c] = corners.map(|corner| positions[corner as usize]);
-        let normal: Vec3 = corners.iter().map(|&corner| normals[corner as usize]).sum();
-        if (b - a).cross(c - a).dot(normal.as_dvec3()) < 0.0 {
-            corners.swap(1, 2);
-        }
-    }
 }
 
 /// pbrt lays the same half of a texture on every triangle that has no coordinates.

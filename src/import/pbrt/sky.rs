@@ -44,7 +44,8 @@ impl Reader<'_> {
         }
         let mut scale = self.strength(parameters, "L")?;
         if let Some(illuminance) = target(parameters, "illuminance")? {
-            let unscaled = image.as_deref().map_or(PI, illuminance_from_above);
+            // pbrt counts each texel of an image at half its solid angle, so such a sky gives twice the figure.
+            let unscaled = image.as_deref().map_or(PI, |image| illuminance_from_above(image) / 2.0);
             require(unscaled > 0.0, "a sky whose upper half is black can give no illuminance")?;
             scale *= illuminance / unscaled;
         }

@@ -175,7 +175,7 @@ impl Converter<'_, '_> {
             Some(map) => {
                 let scale = table.normal_scale.copied().map_or(Vec2::ONE, |scale| scale.0.into());
                 require(scale.is_finite(), "`normal_scale` must be finite")?;
-                Some(Relief::Normals { map, scale })
+                Some(Relief::Normals { map, scale, follows_v: true })
             }
             None => {
                 self.texture(&table.bump, Use::Number)?.map(|height| Relief::Bump(height.times(self.metres)))
