@@ -3,7 +3,7 @@
 //! A ray passes a hole or a pane by lot, and a shadow ray takes the mean of that lot. So light sampling, patches
 //! and photons all see through a window.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::iter::successors;
 
 use glam::Vec3;
@@ -63,6 +63,22 @@ impl Medium {
     }
 }
 
+/// The edges that a ray has passed through. It meets every face along one, and they must dim it only once.
+#[derive(Default)]
+struct Edges(RefCell<SmallVec<[(u32, f32); 2]>>);
+
+impl Edges {
+    fn is_repeat(&self, hit: &Hit) -> bool {
+        if hit.barycentric.min_element().min(1.0 - hit.barycentric.element_sum()) > 1e-6 {
+            return false;
+        }
+        let mut met = self.0.borrow_mut();
+        let is_known = met.iter().any(|&(object, t)| object == hit.object && (t - hit.t).abs() <= 1e-5 * t);
+        met.push((hit.object, hit.t));
+        is_known
+    }
+}
+
 impl Scene {
     /// The kernel's filter for holes and panes. A hash of the ray decides, so every kind of ray sees the same odds.
     #[inline(always)]
@@ -86,12 +102,13 @@ impl Scene {
     /// The share of light that gets from one end of a shadow ray to the other.
     #[inline]
     pub(crate) fn transmittance(&self, ray: &Ray, medium: Medium) -> Rgb {
-        let kept = Cell::new(Rgb::ONE);
+        let (kept, edges) = (Cell::new(Rgb::ONE), Edges::default());
         let blocks = |hit: &Hit| {
-            !self.hindrances.holes || {
-                kept.set(kept.get() * self.passed(ray, hit).unwrap_or_default());
-                kept.get() == Rgb::ZERO
-            }
+            !self.hindrances.holes
+                || !edges.is_repeat(hit) && {
+                    kept.set(kept.get() * self.passed(ray, hit).unwrap_or_default());
+                    kept.get() == Rgb::ZERO
+                }
         };
         if self.kernel.any(ray, &blocks) {
             return Rgb::ZERO;
@@ -112,9 +129,11 @@ impl Scene {
     }
 
     fn tint(&self, ray: &Ray) -> Rgb {
-        let tint = Cell::new(Rgb::ONE);
+        let (tint, edges) = (Cell::new(Rgb::ONE), Edges::default());
         self.kernel.any(ray, &|hit| {
-            if let Some(passed) = self.passed(ray, hit).filter(|passed| passed.max_element() > 0.0) {
+            if let Some(passed) = self.passed(ray, hit).filter(|passed| passed.max_element() > 0.0)
+                && !edges.is_repeat(hit)
+            {
                 tint.set(tint.get() * passed / passed.max_element());
             }
             false
