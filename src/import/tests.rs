@@ -392,7 +392,7 @@ fn likely_mistakes_are_warnings() {
 
 #[test]
 fn the_examples_of_the_scene_format_load() {
-    let page = include_str!("../../docs/scene-format.md");
+    let page = [include_str!("../../docs/scene-format.md"), include_str!("../../docs/materials.md")].concat();
     let examples: Vec<&str> =
         page.split("```toml\n").skip(1).filter_map(|rest| rest.split("```").next()).collect();
     assert!(!examples.is_empty());

@@ -708,7 +708,7 @@ fn a_broken_file_is_refused_with_its_line() {
         ("Include 'no.pbrt'", "cannot find"),
         ("Translate 1 2\nIdentity", "needs 3"),
         ("LookAt 0 0 0  0 1 0  0 1 0", "an up"),
-        ("Scale 1 0 1 Shape 'disk'", "flatten"),
+        ("Scale 1 0 1 Shape 'sphere'", "flatten"),
         ("NamedMaterial 'a'", "no material `a`"),
         ("Texture 'a' 'float' 'constant' Texture 'a' 'float' 'mix'", "defined twice"),
         ("MediumInterface 'a' ''", "no medium `a`"),
