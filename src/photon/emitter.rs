@@ -5,7 +5,8 @@ use std::f32::consts::PI;
 use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 
-use super::openings::Openings;
+use super::openings::{Enclosure, Openings};
+use super::relay::Relay;
 use crate::geometry::{Ray, SurfacePoint};
 use crate::light::{LightSample, Source};
 use crate::math::{Ball, Frame, Rgb, luminance};
@@ -24,13 +25,14 @@ pub(crate) struct Emitter<'a> {
     target_choice: Discrete,
     /// By source, for the first few that are distant.
     openings: Vec<(usize, Openings)>,
+    pub(super) relay: Option<Relay>,
 }
 
 pub(super) struct Emission {
     pub ray: Ray,
     /// In lumens, if this were the only photon.
     pub flux: Rgb,
-    source: usize,
+    pub source: usize,
     /// The point that it left, if the light has a surface.
     origin: Option<SurfacePoint>,
 }
@@ -57,6 +59,7 @@ impl<'a> Emitter<'a> {
             targets: [focus, surroundings, whole],
             target_choice: Discrete::new([0.6, 0.3, 0.1]),
             openings: Vec::new(),
+            relay: None,
         }
     }
 
@@ -66,20 +69,24 @@ impl<'a> Emitter<'a> {
         const MOST_SOURCES: usize = 4;
         let (scene, lights) = (self.scene, &self.scene.lights);
         let positions: Vec<Vec3> = points.iter().map(|point| point.position).collect();
+        let Some(enclosure) = Enclosure::around(&positions, 0.02) else { return self };
         let find = |source: usize| {
             let line = |trial: u64| {
-                let point = points.get(trial as usize % points.len().max(1))?;
+                let point = points.get(trial as usize % points.len())?;
                 let u = Sampler::new(seed.of(Purpose::Openings), trial).draw();
                 let light = lights.sample_distant(source, point, u.xy())?;
-                (!scene.occluded(&light.shadow_ray(point))).then_some((point.position, light.direction))
+                enclosure
+                    .entry(point.position, -light.direction)
+                    .filter(|_| !scene.occluded(&light.shadow_ray(point)))
             };
             // The sun has only one line for each point.
             let trials = if lights.sources()[source].is_singular() { points.len() as u64 } else { TRIALS };
-            let lines: Vec<_> = (0..trials).into_par_iter().filter_map(line).collect();
-            Some((source, Openings::new(&positions, &lines)?))
+            let entries: Vec<_> = (0..trials).into_par_iter().filter_map(line).collect();
+            Some((source, Openings::new(enclosure, &entries)?))
         };
         let distant = (0..lights.sources().len()).filter(|&source| lights.sources()[source].is_distant());
         self.openings = distant.take(MOST_SOURCES).filter_map(find).collect();
+        self.relay = Relay::find(scene, points, seed);
         self
     }
 

@@ -2,6 +2,7 @@
 
 use glam::Vec3;
 
+use super::relay::Relay;
 use super::{Emitter, trace_all};
 use crate::error::{Error, Result};
 use crate::geometry::SurfacePoint;
@@ -10,7 +11,10 @@ use crate::material::{Carrier, Lobe};
 use crate::math::Rgb;
 use crate::progress::{Monitor, Stage, Ticker};
 use crate::sampling::{Purpose, Sampler, Seed, power_heuristic};
-use crate::scene::Site;
+use crate::scene::{Meeting, Site, Visit};
+
+/// Where there is a relay, one path in this many starts there.
+const RELAYED_EVERY: u64 = 4;
 
 /// A photon on a surface that has a diffuse lobe.
 #[derive(Clone, Copy)]
@@ -33,7 +37,7 @@ pub(crate) enum Arrival {
         /// What `share_beside_map` leaves of this light.
         unsampled_share: f32,
     },
-    /// Off a diffuse lobe, where the photon before it in the list lies.
+    /// Off a diffuse lobe, where the photon before it in the list lies. That one may carry no flux.
     Diffuse,
     /// Off a mirror or gloss, through glass, or coloured on its way.
     Specular,
@@ -97,48 +101,96 @@ fn stored_by_one(emitter: &Emitter, mut sampler: Sampler) -> Result<u32> {
     reflector.map_or(Ok(stored), |name| Err(Error::NoFiniteSolution { object: Some(name.clone()) }))
 }
 
+impl Photon {
+    fn at(meeting: &Meeting, flux: Rgb, arrival: Arrival) -> Self {
+        let Meeting { point, site, .. } = *meeting;
+        Self { position: point.position, normal: point.normal, flux: flux.into(), site, arrival }
+    }
+
+    /// What a path that set out with `flux` leaves at a `visit`. `first` is the arrival of its first leg.
+    fn left_at(visit: &Visit, flux: Rgb, first: impl FnOnce(&SurfacePoint) -> Arrival) -> Option<Self> {
+        let meeting = visit.meeting.as_ref().filter(|meeting| meeting.object.material.is_diffuse())?;
+        let arrival = match visit.last_lobe {
+            None => first(&meeting.point),
+            Some(Lobe::Diffuse) if visit.passage == Rgb::ONE => Arrival::Diffuse,
+            Some(_) => Arrival::Specular,
+        };
+        let share = visit.throughput.value * visit.passage * visit.bsdf?.intake(-visit.ray.direction);
+        Some(Self::at(meeting, flux * share, arrival))
+    }
+}
+
 impl GlobalPhotons {
+    /// Of `paths`, some start at the emitter's relay.
     pub fn trace(
         emitter: &Emitter,
-        emitted: u64,
+        paths: u64,
         reach: Reach,
         seed: Seed,
         monitor: &dyn Monitor,
     ) -> Result<Self> {
-        let scene = emitter.scene;
-        let ticker = Ticker::start(monitor, Stage::Photons, emitted as usize);
-        let trace_path = |index, photons: &mut Vec<Photon>| {
-            let mut sampler = Sampler::new(seed.of(Purpose::GlobalPhotons), index);
-            let Some(emission) = emitter.emit(sampler.draw()) else { return };
-            let direct = |point| match emitter.as_sampled(&emission, point) {
-                Some(light) => Arrival::Direct {
-                    density: emitter.density_beside_pair(point, &light) * emitted as f32,
-                    unsampled_share: 1.0 - share_beside_map(point, &light),
-                },
-                None => Arrival::Direct { density: f32::INFINITY, unsampled_share: 1.0 },
-            };
-            let first = scene.trace(&emission.ray);
-            let first_arrival = first.as_ref().map(|meeting| direct(&meeting.point));
-            scene.walk(emission.ray, first, Carrier::Flux, &mut sampler, |visit| {
-                if let (Some(meeting), Some(bsdf)) = (&visit.meeting, visit.bsdf)
-                    && meeting.object.material.is_diffuse()
-                {
-                    let share = visit.throughput.value * visit.passage * bsdf.intake(-visit.ray.direction);
-                    photons.push(Photon {
-                        position: meeting.point.position,
-                        normal: meeting.point.normal,
-                        flux: (emission.flux * share / emitted as f32).into(),
-                        site: meeting.site,
-                        arrival: match (visit.last_lobe, first_arrival) {
-                            (None, Some(direct)) => direct,
-                            (Some(Lobe::Diffuse), _) if visit.passage == Rgb::ONE => Arrival::Diffuse,
-                            _ => Arrival::Specular,
-                        },
-                    });
-                }
-                reach == Reach::AllBounces
-            });
+        let ticker = Ticker::start(monitor, Stage::Photons, paths as usize);
+        let relay = emitter.relay.as_ref().filter(|_| reach == Reach::AllBounces && paths >= RELAYED_EVERY);
+        let relayed = relay.map_or(0, |_| paths / RELAYED_EVERY);
+        let tracer = Tracer { emitter, relay, reach, emitted: paths - relayed, relayed };
+        let trace_path = |index: u64, photons: &mut Vec<Photon>| match index.checked_sub(tracer.emitted) {
+            None => tracer.emit(Sampler::new(seed.of(Purpose::GlobalPhotons), index), photons),
+            Some(index) => tracer.relay(Sampler::new(seed.of(Purpose::Relay).child(1), index), photons),
         };
-        Ok(Self { photons: trace_all(emitted, trace_path, |paths| ticker.tick(paths))?, emitted })
+        Ok(Self {
+            photons: trace_all(paths, trace_path, |paths| ticker.tick(paths))?,
+            emitted: tracer.emitted,
+        })
+    }
+}
+
+struct Tracer<'a> {
+    emitter: &'a Emitter<'a>,
+    relay: Option<&'a Relay>,
+    reach: Reach,
+    /// The paths that start at a light, and at the relay.
+    emitted: u64,
+    relayed: u64,
+}
+
+impl Tracer<'_> {
+    fn emit(&self, mut sampler: Sampler, photons: &mut Vec<Photon>) {
+        let (emitter, scene, emitted) = (self.emitter, self.emitter.scene, self.emitted as f32);
+        let Some(emission) = emitter.emit(sampler.draw()) else { return };
+        let direct = |point: &SurfacePoint| match emitter.as_sampled(&emission, point) {
+            Some(light) => Arrival::Direct {
+                density: emitter.density_beside_pair(point, &light) * emitted,
+                unsampled_share: 1.0 - share_beside_map(point, &light),
+            },
+            None => Arrival::Direct { density: f32::INFINITY, unsampled_share: 1.0 },
+        };
+        // As long as the relay may yet stand for this path.
+        let mut relay = self.relay.filter(|_| scene.lights.sources()[emission.source].is_distant());
+        scene.walk(emission.ray, scene.trace(&emission.ray), Carrier::Flux, &mut sampler, |visit| {
+            relay.take_if(|_| visit.last_lobe.is_some_and(|lobe| lobe != Lobe::Diffuse));
+            let distance = visit.meeting.map_or(f32::INFINITY, |meeting| meeting.distance);
+            if relay.take_if(|relay| relay.is_passed_by(&visit.ray, distance)).is_some()
+                && visit.last_lobe.is_some()
+            {
+                return false;
+            }
+            photons.extend(Photon::left_at(visit, emission.flux / emitted, direct));
+            self.reach == Reach::AllBounces
+        });
+    }
+
+    fn relay(&self, mut sampler: Sampler, photons: &mut Vec<Photon>) {
+        let scene = self.emitter.scene;
+        let Some(start) = self.relay.and_then(|relay| relay.start(scene, &mut sampler)) else { return };
+        photons.push(Photon::at(&start.origin, Rgb::ZERO, Arrival::Specular));
+        scene.walk(start.ray, scene.trace(&start.ray), Carrier::Flux, &mut sampler, |visit| {
+            let first = if start.is_clear && visit.passage == Rgb::ONE {
+                Arrival::Diffuse
+            } else {
+                Arrival::Specular
+            };
+            photons.extend(Photon::left_at(visit, start.flux / self.relayed as f32, |_| first));
+            true
+        });
     }
 }

@@ -52,7 +52,7 @@ impl<'a> GlobalMap<'a> {
     pub fn new(scene: &'a Scene, traced: &GlobalPhotons, seed: Seed) -> Self {
         let mut rng = seed.rng();
         let (mut photons, mut sites) = (Vec::new(), Vec::new());
-        for photon in &traced.photons {
+        for photon in traced.photons.iter().filter(|photon| photon.flux != Vec3::ZERO) {
             // Roulette, so that the direct photons that stay are as strong as the others.
             if let Arrival::Direct { unsampled_share, .. } = photon.arrival
                 && rng.random::<f32>() >= unsampled_share

@@ -11,6 +11,7 @@ mod footprint;
 mod global;
 mod global_map;
 mod openings;
+mod relay;
 mod tree;
 
 use rayon::prelude::*;

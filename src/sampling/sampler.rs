@@ -21,6 +21,7 @@ pub(crate) enum Purpose {
     Pixels,
     Sensor,
     Openings,
+    Relay,
 }
 
 /// Names one stream of samples.

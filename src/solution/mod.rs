@@ -155,7 +155,8 @@ impl<'a> Solution<'a> {
             site: photon.site,
             weight: luminance(photon.flux.into()),
         };
-        let light: Vec<Probe> = photons.photons.iter().map(as_probe).collect();
+        let light: Vec<Probe> =
+            photons.photons.iter().map(as_probe).filter(|probe| probe.weight > 0.0).collect();
         let mesh = Patches::mesh(scene, &importance.probes, &light, effort.patches, coverage, monitor)?;
         drop((importance, light));
         self.statistics.finish(Stage::Patches, &mut clock);
