@@ -66,14 +66,15 @@ impl<'a> Caustics<'a> {
 
     /// The first radius of a sensor's disc: `widest`, or less where enough photons pass.
     pub fn sensor_radius(&self, sensor: &SurfacePoint, widest: f32) -> f32 {
-        const ENOUGH: usize = 256;
+        // Of more photons, some go to less noise and some to less blur, as with passes.
+        let enough = (self.emitted as f32).powf(2.0 / 3.0) as usize;
         let mut distances =
             trace(&self.aim, self.emitted, self.seed.of(Purpose::CausticPilot), |visit, _| {
                 Some(crossing(visit, sensor, widest)?.distance(sensor.position))
                     .filter(|&distance| distance < widest)
             });
         distances.sort_unstable_by(f32::total_cmp);
-        distances.get(ENOUGH).map_or(widest, |distance| distance.max(widest / 64.0))
+        distances.get(enough).map_or(widest, |distance| distance.max(widest / 64.0))
     }
 
     /// The caustic irradiance on a sensor, which need not lie on a surface: a disc that counts the photons

@@ -89,7 +89,9 @@ impl Scene {
             let u = sampler.draw();
             let Some(scatter) = bsdf.sample(u, carrier) else { return };
             throughput.value *= passage;
-            if !throughput.bounce(&scatter, 1.0, u.w) {
+            // Photons of even strength are best, but roulette at every tinted pane would speckle a caustic.
+            let floor = if scatter.lobe == Lobe::Sharp { 0.25 } else { 1.0 };
+            if !throughput.bounce(&scatter, floor, u.w) {
                 return;
             }
             if scatter.direction.dot(point.normal) < 0.0 {

@@ -48,7 +48,7 @@ fn t7_a_caustic_stays_on_its_side_of_a_sheet() {
         assert_uniform(&render(&sheet(1000.0 * PI), method, 16, 1024), 0.5);
     }
     let underside = Sensor::new([0.0; 3], [0.0, -1.0, 0.0]);
-    let irradiance = measure(&sheet(1000.0 * PI), Method::Hybrid, underside, 1 << 14);
+    let irradiance = measure(&sheet(1000.0 * PI), Method::Hybrid, underside, 1 << 21);
     assert!(irradiance.lux > 1000.0 * PI, "{irradiance:?}");
 }
 

@@ -53,7 +53,7 @@ drop = { type = 'glass', ior = 1, absorption = 9 }\n";
         box = [{{ material = 'smoke', min = [-0.032, 0.5, -0.032], max = [0.032, 0.52, 0.032] }}]\n{materials}"
     ));
     let (kept, sensor) = ((-0.5f64).exp(), Sensor::new([0.0; 3], UP));
-    let lux = measure(&slab, Method::Hybrid, sensor, 1 << 19).lux;
+    let lux = measure(&slab, Method::Hybrid, sensor, 1 << 21).lux;
     assert_within(0.01, lux, 100.0 * 0.96 * 0.96 * kept / (1.0 - (0.04 * kept).powi(2)), "a slab");
 
     let sunk = scene(&format!(

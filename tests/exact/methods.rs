@@ -18,50 +18,44 @@ fn cornell_with(block: &str, floor: &str, ball: &str) -> Scene {
     scene(&format!("{toml}\n[[sphere]]\nmaterial = 'ball'\ncenter = [420, 90, 120]\nradius = 80"))
 }
 
-fn assert_agrees_with_path(scene: &Scene, methods: &[(Method, f64)]) {
+fn assert_agrees_with_path(scene: &Scene) {
     let reference = render(scene, Method::Path, 48, 1024);
-    for &(method, share) in methods {
-        assert_alike(&render(scene, method, 48, 512), &reference, 6, share);
+    for method in WITH_PHOTONS {
+        assert_alike(&render(scene, method, 48, 512), &reference, 6, 0.02);
     }
 }
 
-const WITHIN_2_PERCENT: [(Method, f64); 2] = [(Method::Photon, 0.02), (Method::Hybrid, 0.02)];
-
 #[test]
 fn diffuse_rooms_agree() {
-    assert_agrees_with_path(
-        &cornell_with("", "", ""),
-        &[(Method::Photon, 0.02), (Method::Hybrid, 0.02), (Method::Radiosity, 0.04)],
-    );
+    let room = cornell_with("", "", "");
+    assert_agrees_with_path(&room);
+    // Patches blur the edge of the ball's shadow: by 9% of its darkest region with 4,000, and 3% with 17,000.
+    let mut fine = settings(Method::Radiosity, 48, 128);
+    fine.patches = Some(17_000);
+    assert_alike(&render_with(&room, &fine), &render(&room, Method::Path, 48, 1024), 6, 0.04);
 }
 
 #[test]
 fn mirrors_and_glass_agree() {
-    assert_agrees_with_path(
-        &cornell_with("type = 'mirror', color = 0.9", "", "type = 'glass'"),
-        &WITHIN_2_PERCENT,
-    );
+    assert_agrees_with_path(&cornell_with("type = 'mirror', color = 0.9", "", "type = 'glass'"));
 }
 
 #[test]
 fn sharp_and_rough_gloss_agree() {
     let gloss =
         |roughness: f64| format!("type = 'glossy', color = 0.4, specular = 0.5, roughness = {roughness}");
-    assert_agrees_with_path(&cornell_with(&gloss(0.15), &gloss(0.4), "type = 'glass'"), &WITHIN_2_PERCENT);
+    assert_agrees_with_path(&cornell_with(&gloss(0.15), &gloss(0.4), "type = 'glass'"));
 }
 
 #[test]
 fn cut_outs_agree() {
-    assert_agrees_with_path(
-        &cornell_with("opacity = 0.4", "", "type = 'mirror', opacity = 0.6"),
-        &WITHIN_2_PERCENT,
-    );
+    assert_agrees_with_path(&cornell_with("opacity = 0.4", "", "type = 'mirror', opacity = 0.6"));
 }
 
 #[test]
 fn a_room_lit_by_the_sky_agrees() {
     let open = CORNELL_BOX.replace(", emission = [17, 12, 4]", "") + "\n[sky]\nradiance = 1";
-    assert_agrees_with_path(&scene(&open), &WITHIN_2_PERCENT);
+    assert_agrees_with_path(&scene(&open));
 }
 
 #[test]

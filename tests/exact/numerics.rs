@@ -215,7 +215,7 @@ fn n2_a_far_speck_changes_nothing_and_a_vast_ground_is_no_harder() {
     for (plain, widened) in [(&alone, &with_speck), (&with_ground, &with_ground)] {
         let reference = render(plain, Method::Path, 32, 1024);
         for method in WITH_PHOTONS {
-            assert_alike(&render(widened, method, 32, 512), &reference, 4, 0.01);
+            assert_alike(&render(widened, method, 32, 2048), &reference, 4, 0.01);
         }
     }
 }

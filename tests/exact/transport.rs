@@ -42,7 +42,7 @@ fn t1_mirror_and_glass_balls_vanish_in_a_furnace() {
 fn t2_a_furnace_of_reflectance_95_has_radiance_20() {
     let furnace = furnace(0.95, "");
     for method in COMPLETE_IF_DIFFUSE {
-        assert_uniform(&render(&furnace, method, 32, 1024), 20.0);
+        assert_uniform(&render_with_fine_map(&furnace, method, 32, 1024), 20.0);
     }
 }
 
@@ -131,10 +131,7 @@ fn t6_a_sunken_white_cube_vanishes_under_a_uniform_sky() {
             level_square("white", 0.0, 2.0)
         ));
         for method in COMPLETE_IF_DIFFUSE {
-            let mut settings = settings(method, 32, 1024);
-            // So close up, the global map that this budget buys leaves 0.5% of noise in a region; this leaves 0.2%.
-            settings.photons = (method == Method::Photon).then_some(2_500_000);
-            assert_uniform(&render_with(&cube, &settings), 1.0);
+            assert_uniform(&render_with_fine_map(&cube, method, 32, 1024), 1.0);
         }
     }
 }
@@ -239,9 +236,36 @@ fn t13_a_hole_in_the_floor_lets_in_the_light_of_the_ground() {
         {}",
         level_square("ground", -2.0, 6.0)
     ));
-    let reference = render(&loft, Method::Path, 32, 2048);
+    let reference = render(&loft, Method::Path, 32, 4096);
     for method in WITH_PHOTONS {
-        assert_alike(&render(&loft, method, 32, 1024), &reference, 4, 0.01);
+        assert_alike(&render(&loft, method, 32, 4096), &reference, 4, 0.01);
+    }
+}
+
+#[test]
+fn sunlight_that_bounces_outside_enters_a_window_once() {
+    // The sun is behind the room, so all of its light comes off the ground, a fence or a sheet of steel.
+    let yard = scene(
+        "camera = { position = [0.8, 0, 0.8], look_at = [-1, 0.2, -0.6], fov = 80 }
+        directional_light = [{ direction = [0.6, -1, 0.2], irradiance = 10 }]
+        sky.radiance = 0.2
+        materials.pale.color = [0.8, 0.7, 0.5]
+        materials.pane = { type = 'glass', thin = true, color = [1, 0.9, 0.7] }
+        materials.steel = { type = 'metal', metal = 'Cr', roughness = 0.6 }
+        quad = [
+            { material = 'pale', corners = [[-300,-1.01,300], [300,-1.01,300], [300,-1.01,-300], [-300,-1.01,-300]] },
+            { material = 'pane', corners = [[1,-0.2,-1], [1,1,-1], [1,1,1], [1,-0.2,1]] },
+            { material = 'pale', corners = [[4,-1,-3], [4,2,-3], [4,2,0], [4,-1,0]] },
+            { material = 'steel', corners = [[4,-1,0], [4,2,0], [4,2,3], [4,-1,3]] },
+        ]
+        [[mesh]]
+        material = 'pale'
+        positions = [[-1,-1,-1], [1,-1,-1], [-1,1,-1], [1,1,-1], [-1,-1,1], [1,-1,1], [-1,1,1], [1,1,1]]
+        faces = [[6,7,5,4], [3,2,0,1], [2,6,4,0], [2,3,7,6], [4,5,1,0]]"
+    );
+    let reference = render(&yard, Method::Path, 32, 1024);
+    for method in WITH_PHOTONS {
+        assert_alike(&render(&yard, method, 32, 2048), &reference, 4, 0.02);
     }
 }
 
