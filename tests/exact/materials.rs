@@ -32,13 +32,13 @@ fn lossless_materials_vanish_in_a_furnace() {
 fn every_method_sees_the_sun_through_a_coloured_pane() {
     let glazed = scene(&format!(
         "directional_light = [{{ direction = [0, -1, 0], irradiance = 100 }}]
-        materials.pane = {{ type = 'glass', thin = true, color = [1, 0.5, 0] }}
+        materials.pane = {{ type = 'glass', thin = true, color = [1, 0.5, 0.1] }}
         {}",
         level_square("pane", 1.0, 1.0)
     ));
     for method in [Method::Whitted, Method::Path, Method::Hybrid] {
         let rgb = measure(&glazed, method, Sensor::new([0.0; 3], UP), 256).rgb;
-        for (value, tint) in rgb.into_iter().zip([1.0, 0.5, 0.0]) {
+        for (value, tint) in rgb.into_iter().zip([1.0, 0.5, 0.1]) {
             assert_within(1e-4, value, 100.0 * tint * 0.96 / 1.04, method);
         }
     }

@@ -63,15 +63,18 @@ pub fn render(scene: &Scene, method: Method, side: u32, samples: u32) -> Picture
 
 /// The noise of the global map is the same in every sample. Close to a wall, the map that a small picture buys
 /// leaves 0.5% of it in a region; this one leaves 0.2%.
-pub fn render_with_fine_map(scene: &Scene, method: Method, side: u32, samples: u32) -> Picture {
+pub fn with_fine_map(method: Method, side: u32, samples: u32) -> Settings {
     let mut settings = settings(method, side, samples);
     settings.photons = (method == Method::Photon).then_some(2_500_000);
-    render_with(scene, &settings)
+    settings
 }
 
 pub fn measure(scene: &Scene, method: Method, sensor: Sensor, samples: u32) -> Irradiance {
-    let solution = Solution::for_sensors(scene, &[sensor], &settings(method, 1, samples), &()).unwrap();
-    solution.irradiance(sensor, &()).unwrap()
+    measure_with(scene, sensor, &settings(method, 1, samples))
+}
+
+pub fn measure_with(scene: &Scene, sensor: Sensor, settings: &Settings) -> Irradiance {
+    Solution::for_sensors(scene, &[sensor], settings, &()).unwrap().irradiance(sensor, &()).unwrap()
 }
 
 #[track_caller]

@@ -42,7 +42,7 @@ fn t1_mirror_and_glass_balls_vanish_in_a_furnace() {
 fn t2_a_furnace_of_reflectance_95_has_radiance_20() {
     let furnace = furnace(0.95, "");
     for method in COMPLETE_IF_DIFFUSE {
-        assert_uniform(&render_with_fine_map(&furnace, method, 32, 1024), 20.0);
+        assert_uniform(&render_with(&furnace, &with_fine_map(method, 32, 1024)), 20.0);
     }
 }
 
@@ -131,7 +131,7 @@ fn t6_a_sunken_white_cube_vanishes_under_a_uniform_sky() {
             level_square("white", 0.0, 2.0)
         ));
         for method in COMPLETE_IF_DIFFUSE {
-            assert_uniform(&render_with_fine_map(&cube, method, 32, 1024), 1.0);
+            assert_uniform(&render_with(&cube, &with_fine_map(method, 32, 1024)), 1.0);
         }
     }
 }
@@ -285,7 +285,8 @@ fn t14_a_wedge_is_right_up_to_its_crease() {
         for sensor in [lower, upper] {
             let truth = measure(&wedge, Method::Path, sensor, 1 << 16).lux;
             for method in WITH_PHOTONS {
-                assert_within(0.03, measure(&wedge, method, sensor, 1 << 16).lux, truth, (method, sensor));
+                let lux = measure_with(&wedge, sensor, &with_fine_map(method, 1, 1 << 16)).lux;
+                assert_within(0.03, lux, truth, (method, sensor));
             }
         }
     }
