@@ -59,6 +59,8 @@ pub(crate) enum Reach {
 pub(crate) struct GlobalPhotons {
     /// Path by path, each in order.
     pub photons: Vec<Photon>,
+    /// All paths, and those that began at a light.
+    pub paths: u64,
     pub emitted: u64,
 }
 
@@ -139,6 +141,7 @@ impl GlobalPhotons {
         };
         Ok(Self {
             photons: trace_all(paths, trace_path, |paths| ticker.tick(paths))?,
+            paths,
             emitted: tracer.emitted,
         })
     }
@@ -167,7 +170,7 @@ impl Tracer<'_> {
         // As long as the relay may yet stand for this path.
         let mut relay = self.relay.filter(|_| scene.lights.sources()[emission.source].is_distant());
         scene.walk(emission.ray, scene.trace(&emission.ray), Carrier::Flux, &mut sampler, |visit| {
-            relay.take_if(|_| visit.last_lobe.is_some_and(|lobe| lobe != Lobe::Diffuse));
+            relay.take_if(|_| visit.last_lobe == Some(Lobe::Sharp));
             let distance = visit.meeting.map_or(f32::INFINITY, |meeting| meeting.distance);
             if relay.take_if(|relay| relay.is_passed_by(&visit.ray, distance)).is_some()
                 && visit.last_lobe.is_some()
@@ -184,7 +187,7 @@ impl Tracer<'_> {
         let Some(start) = self.relay.and_then(|relay| relay.start(scene, &mut sampler)) else { return };
         photons.push(Photon::at(&start.origin, Rgb::ZERO, Arrival::Specular));
         scene.walk(start.ray, scene.trace(&start.ray), Carrier::Flux, &mut sampler, |visit| {
-            let first = if start.is_clear && visit.passage == Rgb::ONE {
+            let first = if start.is_diffuse && visit.passage == Rgb::ONE {
                 Arrival::Diffuse
             } else {
                 Arrival::Specular

@@ -2,16 +2,17 @@
 //!
 //! Photons from the sun and the sky seldom find a window after a bounce on the ground, and those from far ground
 //! are few and strong. So such light starts afresh at the openings, with a radiance found by tracing a path
-//! outwards. It stands for every path that first passes an opening after one or more diffuse bounces and no
-//! others; ordinary photons of that kind end there.
+//! outwards. It stands for every path that first passes an opening after one or more bounces, none of them
+//! sharp; ordinary photons of that kind end there.
 
-use std::f32::consts::{FRAC_1_PI, PI};
+use std::f32::consts::PI;
 
 use glam::{Vec3, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::openings::{Enclosure, FACES, Openings};
 use crate::geometry::{Ray, SurfacePoint};
+use crate::material::{Carrier, Lobe};
 use crate::math::{Rgb, luminance};
 use crate::sampling::{Purpose, Sampler, Seed};
 use crate::scene::{Meeting, Scene};
@@ -30,9 +31,9 @@ pub(super) struct Relayed<'a> {
     pub ray: Ray,
     /// In lumens, if this were the only one.
     pub flux: Rgb,
-    /// Its last bounce, and whether nothing has coloured it since.
+    /// Its last bounce, and whether that was diffuse and nothing has coloured it since.
     pub origin: Meeting<'a>,
-    pub is_clear: bool,
+    pub is_diffuse: bool,
 }
 
 impl Relay {
@@ -49,7 +50,10 @@ impl Relay {
             let ray = point.ray(point.cosine_direction(sampler.draw().xy()));
             let entry = enclosure.entry(ray.origin, -ray.direction)?;
             let outside = scene.trace(&ray).filter(|meeting| meeting.distance > -entry.distance)?;
-            Some((entry, luminance(daylight_off(scene, outside, ray.direction, &mut sampler, None))))
+            Some((
+                entry,
+                luminance(daylight_off(scene, outside, ray.direction, &mut sampler, None).iter().sum()),
+            ))
         };
         let found: Vec<_> = (0..TRIALS).into_par_iter().filter_map(trial).collect();
         let is_even: [bool; FACES] = std::array::from_fn(|face| {
@@ -74,45 +78,59 @@ impl Relay {
         let back = Ray::new(point.position, -direction);
         let origin = scene.trace(&back)?;
         let passage = scene.passage(&back, origin.distance, scene.medium_at(point.position));
-        let flux =
-            daylight_off(scene, origin, back.direction, sampler, Some(self)) * passage * (PI / pdf_area);
-        let (ray, is_clear) = (Ray::new(point.position, direction), passage == Rgb::ONE);
-        (flux != Rgb::ZERO).then_some(Relayed { ray, flux, origin, is_clear })
+        let [diffuse, glossy] = daylight_off(scene, origin, back.direction, sampler, Some(self));
+        let flux = (diffuse + glossy) * passage * (PI / pdf_area);
+        let is_diffuse =
+            passage == Rgb::ONE && sampler.uniform() * luminance(diffuse + glossy) < luminance(diffuse);
+        (flux != Rgb::ZERO).then_some(Relayed {
+            ray: Ray::new(point.position, direction),
+            flux,
+            origin,
+            is_diffuse,
+        })
     }
 }
 
-/// One sample of the radiance that daylight, by diffuse bounces alone, sends from `meeting` against `direction`.
-/// Light that has already passed an opening of `relay` is left out.
+/// One sample of the radiance that daylight, with no sharp bounce, sends from `meeting` against `direction`: off
+/// its diffuse lobe, and off its gloss. Light that has already passed an opening of `relay` is left out.
 fn daylight_off<'a>(
     scene: &'a Scene,
     mut meeting: Meeting<'a>,
     mut direction: Vec3,
     sampler: &mut Sampler,
     relay: Option<&Relay>,
-) -> Rgb {
+) -> [Rgb; 2] {
     /// Paths weaker than this play roulette; so do all, slightly, so that none is endless.
     const FLOOR: f32 = 0.25;
     const MOST_SURVIVAL: f32 = 0.98;
     let medium = scene.medium_at(meeting.point.lifted());
-    let (mut radiance, mut throughput) = (Rgb::ZERO, Rgb::ONE);
+    let (mut radiance, mut throughput, mut first_lobe) = ([Rgb::ZERO; 2], Rgb::ONE, None);
     loop {
         let (point, bsdf) = (meeting.point, meeting.bsdf(direction));
         let has_passed = |towards: Vec3, distance: f32| {
             let opening = relay.and_then(|relay| relay.0.distance_to(point.position, -towards));
             opening.is_some_and(|t| (-distance..=0.0).contains(&t))
         };
-        throughput *= bsdf.diffuse();
         if let Some(direct) = scene.direct_light(&point, medium, sampler.draw())
             && scene.lights.sources()[direct.light.source].is_distant()
             && !has_passed(direct.light.direction, f32::INFINITY)
         {
-            radiance += throughput * direct.irradiance * (bsdf.intake(direct.light.direction) * FRAC_1_PI);
+            bsdf.respond(direct.light.direction, |response| {
+                if response.lobe != Lobe::Sharp {
+                    radiance[usize::from(first_lobe.unwrap_or(response.lobe) == Lobe::Rough)] +=
+                        throughput * response.value * direct.light.weight * direct.passed;
+                }
+            });
         }
         let u = sampler.draw();
-        direction = point.cosine_direction(u.xy());
-        throughput *= bsdf.intake(direction);
+        let Some(scatter) = bsdf.sample(u, Carrier::Radiance).filter(|scatter| scatter.lobe != Lobe::Sharp)
+        else {
+            return radiance;
+        };
+        first_lobe.get_or_insert(scatter.lobe);
+        (direction, throughput) = (scatter.direction, throughput * scatter.weight);
         let (survival, ray) = ((throughput.max_element() / FLOOR).min(MOST_SURVIVAL), point.ray(direction));
-        let next = (u.z < survival).then(|| scene.trace(&ray)).flatten();
+        let next = (u.w < survival).then(|| scene.trace(&ray)).flatten();
         let Some(next) = next.filter(|next| !has_passed(direction, next.distance)) else { return radiance };
         throughput *= scene.passage(&ray, next.distance, medium) / survival;
         meeting = next;

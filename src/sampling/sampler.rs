@@ -22,6 +22,7 @@ pub(crate) enum Purpose {
     Sensor,
     Openings,
     Relay,
+    PatchPhotons,
 }
 
 /// Names one stream of samples.

@@ -12,12 +12,17 @@ const MOST_PHOTONS: f64 = 4_000_000.0;
 /// A gather sample costs about as much as this many rays.
 const RAYS_A_SAMPLE: f64 = 4.0;
 
+/// So that extra rounds take about a tenth of the gather's time at most.
+const MOST_PHOTONS_A_SAMPLE: f64 = 0.4;
+
 pub(super) struct Effort {
     pub patches: usize,
     /// Form-factor rays from a typical patch.
     rays_a_patch: f32,
     /// Stored in the global map.
     pub photons: u64,
+    /// The most times that as many may be traced, to light the patches.
+    pub photon_rounds: u32,
     /// Emitted in each pass.
     pub caustic_photons: u64,
 }
@@ -49,10 +54,12 @@ impl Effort {
             _ => (1.5 * root, 96.0, 32.0),
         };
         let patches = settings.patches.map_or(patches.clamp(200.0, MOST_PATCHES), f64::from);
+        let photons = settings.photons.map_or((patches * photons_a_patch).min(MOST_PHOTONS), f64::from);
         Self {
             patches: patches as usize,
             rays_a_patch,
-            photons: settings.photons.map_or((patches * photons_a_patch).min(MOST_PHOTONS) as u64, u64::from),
+            photons: photons as u64,
+            photon_rounds: (MOST_PHOTONS_A_SAMPLE * samples / photons.max(1.0)) as u32,
             caustic_photons: (samples / 32.0).clamp(8192.0, 131_072.0).max((points / 2.0).min(1e6)) as u64,
         }
     }

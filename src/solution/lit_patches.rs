@@ -7,11 +7,12 @@ use glam::{Vec2, Vec3, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::bright::BrightPatches;
+use super::landings::Landings;
 use crate::error::Result;
 use crate::geometry::SurfacePoint;
 use crate::light::LightSample;
 use crate::math::{Rgb, luminance, smoothstep};
-use crate::photon::{Arrival, Emitter, GlobalPhotons, sampled_share};
+use crate::photon::{Emitter, GlobalPhotons, Reach, sampled_share};
 use crate::progress::{Monitor, Stage, Ticker};
 use crate::radiosity::{self, FormFactors, Patch, Patches, Solver};
 use crate::sampling::{Purpose, Sampler, Seed};
@@ -48,6 +49,14 @@ impl Reading {
     }
 }
 
+/// The photons that light the patches.
+#[derive(Clone, Copy)]
+pub(super) struct Rounds<'a> {
+    pub first: &'a GlobalPhotons,
+    /// Where these are too few, more rounds are traced for the patches alone, up to this many in all.
+    pub most: u32,
+}
+
 impl<'a> LitPatches<'a> {
     /// `rays` are those that made the `form_factors`.
     pub(super) fn solve(
@@ -55,7 +64,7 @@ impl<'a> LitPatches<'a> {
         mesh: Patches<'a>,
         rays: &[u32],
         form_factors: &FormFactors,
-        photons: &GlobalPhotons,
+        rounds: Rounds,
         seed: Seed,
         monitor: &dyn Monitor,
     ) -> Result<(Self, RadiosityStatistics)> {
@@ -66,39 +75,59 @@ impl<'a> LitPatches<'a> {
             if monitor.cancelled() {
                 return Default::default();
             }
-            sample_light(emitter, &mesh.list[index], samples[index], photons.emitted, stream)
+            sample_light(emitter, &mesh.list[index], samples[index], rounds.first.emitted, stream)
         };
-        let (means, mut source): (Vec<Means>, Vec<Rgb>) =
+        let (means, sampled): (Vec<Means>, Vec<Rgb>) =
             (0..rays.len()).into_par_iter().map(sample_patch).unzip();
         ticker.tick(1)?;
-        let from_photons = add_photons(&mesh, &samples, photons, &mut source);
+        let mut landings = Landings::new(&mesh, &samples);
+        let direct: Vec<Rgb> = landings.add(rounds.first).iter().zip(sampled).map(|(a, b)| a + b).collect();
         ticker.tick(1)?;
 
         // The system is in terms of the even light that each patch would take in as much of.
         let reflectance: Vec<Rgb> =
             means.iter().map(|means| (means.output * means.intake).min(Rgb::ONE)).collect();
-        let even: Vec<Rgb> =
-            source.iter().zip(&means).map(|(source, means)| source / means.intake.max(1e-3)).collect();
         let solver = Solver::for_size(rays.len());
-        let solved = radiosity::solve(form_factors, &reflectance, &even, solver, &ticker)?;
-        let reading = |index: usize| {
-            let interreflection = solved.interreflection[index] * means[index].intake;
-            let irradiance = source[index] + interreflection;
-            let share_of = |illuminance: f32| illuminance / luminance(irradiance).max(f32::MIN_POSITIVE);
-            Reading {
-                irradiance,
-                photon_share: share_of(from_photons[index]),
-                interreflected_share: share_of(luminance(interreflection)),
-                size: (rays[index] > 0).then_some(mesh.list[index].size),
-            }
+        let solve = |landings: &Landings, ticker: &Ticker| {
+            let source = |index: usize| direct[index] + landings.irradiance(index);
+            let even: Vec<Rgb> =
+                (0..rays.len()).map(|index| source(index) / means[index].intake.max(1e-3)).collect();
+            let solved = radiosity::solve(form_factors, &reflectance, &even, solver, ticker)?;
+            let reading = |index: usize| {
+                let interreflection = solved.interreflection[index] * means[index].intake;
+                let irradiance = source(index) + interreflection;
+                let share_of = |part: Rgb| luminance(part) / luminance(irradiance).max(f32::MIN_POSITIVE);
+                Reading {
+                    irradiance,
+                    photon_share: share_of(landings.irradiance(index)),
+                    interreflected_share: share_of(interreflection),
+                    size: (rays[index] > 0).then_some(mesh.list[index].size),
+                }
+            };
+            Result::Ok(((0..rays.len()).map(reading).collect::<Vec<_>>(), solved.residual))
         };
-        let readings: Vec<Reading> = (0..rays.len()).map(reading).collect();
+        let (mut readings, mut residual) = solve(&landings, &ticker)?;
+        let needed = landings.rounds_needed(|index| luminance(readings[index].irradiance)).min(rounds.most);
+        if needed > 1 {
+            let ticker = Ticker::start(monitor, Stage::Solve, needed as usize + 2);
+            for round in 1..needed {
+                let seed = seed.of(Purpose::PatchPhotons).child(round.into());
+                landings.add(&GlobalPhotons::trace(
+                    emitter,
+                    rounds.first.paths,
+                    Reach::AllBounces,
+                    seed,
+                    &(),
+                )?);
+                ticker.tick(1)?;
+            }
+            (readings, residual) = solve(&landings, &ticker)?;
+        }
         let radiosity =
             readings.iter().zip(&means).map(|(reading, means)| luminance(reading.irradiance * means.output));
         let bright = BrightPatches::new(&mesh.list, &radiosity.collect::<Vec<_>>());
         let (patches, links) = (rays.len() as u64, form_factors.links() as u64);
-        let statistics =
-            RadiosityStatistics { patches, links, solver: solver.name(), residual: solved.residual };
+        let statistics = RadiosityStatistics { patches, links, solver: solver.name(), residual };
         Ok((Self { mesh, readings, bright }, statistics))
     }
 }
@@ -160,30 +189,4 @@ fn light_along(
         scene.lights.resample(source, point, direction, meeting.as_ref().map(|meeting| &meeting.point))?;
     // The ray met no hole in the lamp, and a light sample has allowed for those already.
     Some((light, scene.passage(&ray, distance, medium) / opacity.max(1e-6)))
-}
-
-/// Adds the light that photons carry to `source`, and returns the illuminance of the part that had bounced.
-/// Patches without `samples` are outside the system.
-fn add_photons(mesh: &Patches, samples: &[u32], photons: &GlobalPhotons, source: &mut [Rgb]) -> Vec<f32> {
-    let locate = |photon: &crate::photon::Photon| {
-        mesh.locate(photon.site, photon.position).filter(|&patch| samples[patch] > 0)
-    };
-    let landings: Vec<Option<usize>> = photons.photons.par_iter().map(locate).collect();
-    let mut bounced = vec![0.0; source.len()];
-    for (index, (photon, landing)) in photons.photons.iter().zip(&landings).enumerate() {
-        let Some(patch) = *landing else { continue };
-        let area = mesh.list[patch].area;
-        let irradiance = Rgb::from(photon.flux) / area;
-        match photon.arrival {
-            Arrival::Direct { density, .. } => {
-                source[patch] += irradiance * (1.0 - sampled_share(density * area / samples[patch] as f32));
-            }
-            Arrival::Diffuse if landings[index - 1].is_some() => {}
-            Arrival::Diffuse | Arrival::Specular => {
-                source[patch] += irradiance;
-                bounced[patch] += luminance(irradiance);
-            }
-        }
-    }
-    bounced
 }

@@ -2,6 +2,7 @@
 
 mod bright;
 mod effort;
+mod landings;
 mod lit_patches;
 mod receivers;
 mod smooth;
@@ -13,6 +14,7 @@ pub use receivers::Sensor;
 pub(crate) use smooth::Smoothing;
 
 use self::effort::Effort;
+use self::lit_patches::Rounds;
 use self::receivers::{Importance, Receivers};
 use crate::camera::View;
 use crate::error::{Error, Result};
@@ -165,8 +167,9 @@ impl<'a> Solution<'a> {
         let form_factors = crate::radiosity::FormFactors::link(&mesh, &rays, seed, monitor)?;
         self.statistics.finish(Stage::FormFactors, &mut clock);
 
+        let rounds = Rounds { first: &photons, most: effort.photon_rounds };
         let (patches, system) =
-            LitPatches::solve(&emitter, mesh, &rays, &form_factors, &photons, seed, monitor)?;
+            LitPatches::solve(&emitter, mesh, &rays, &form_factors, rounds, seed, monitor)?;
         self.smoothing = (method == Method::Radiosity).then(|| Smoothing::new(scene, &patches.mesh));
         (self.patches, self.statistics.radiosity) = (Some(patches), Some(system));
         self.statistics.finish(Stage::Solve, &mut clock);

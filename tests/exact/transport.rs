@@ -265,7 +265,7 @@ fn sunlight_that_bounces_outside_enters_a_window_once() {
     );
     let reference = render(&yard, Method::Path, 32, 1024);
     for method in WITH_PHOTONS {
-        assert_alike(&render(&yard, method, 32, 2048), &reference, 4, 0.02);
+        assert_alike(&render_with(&yard, &with_fine_map(method, 32, 2048)), &reference, 4, 0.02);
     }
 }
 
