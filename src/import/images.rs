@@ -1,5 +1,6 @@
 //! Decodes images: PNG, JPEG, TGA, BMP, HDR, EXR and PFM.
 
+use std::collections::HashMap;
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -12,15 +13,25 @@ use super::{files, spectrum};
 use crate::error::{Error, Result};
 use crate::texture::{Encoding, Image};
 
-type Decoded = Result<Option<Image>, Box<dyn std::error::Error>>;
+type Fallible<T> = Result<T, Box<dyn std::error::Error>>;
+
+/// The pixels of a file, before it is known what their whole numbers stand for.
+pub(super) enum Pixels {
+    Stored(image::DynamicImage),
+    /// `None` if there are none.
+    Linear(Option<Image>),
+}
 
 /// Decodes each image once, however many materials use it.
 #[derive(Default)]
-pub(super) struct Images(Vec<(PathBuf, Encoding, Arc<Image>)>);
+pub(super) struct Images {
+    known: Vec<(PathBuf, Encoding, Arc<Image>)>,
+    pub read_ahead: HashMap<PathBuf, Pixels>,
+}
 
 impl Images {
     pub fn into_paths(self) -> impl Iterator<Item = PathBuf> {
-        self.0.into_iter().map(|(path, ..)| path)
+        self.known.into_iter().map(|(path, ..)| path)
     }
 
     /// The image that `written` names from inside the file `referrer`.
@@ -29,31 +40,47 @@ impl Images {
     }
 
     pub fn load_found(&mut self, path: PathBuf, encoding: Encoding) -> Result<Arc<Image>> {
-        if let Some((.., image)) = self.0.iter().find(|known| known.0 == path && known.1 == encoding) {
+        if let Some((.., image)) = self.known.iter().find(|known| known.0 == path && known.1 == encoding) {
             return Ok(Arc::clone(image));
         }
-        let unreadable = |cause: &dyn std::fmt::Display| {
-            Error::Invalid(format!("cannot read {}: {cause}", path.display()))
-        };
-        let bytes = std::fs::read(&path).map_err(|cause| unreadable(&cause))?;
-        let image = decode(&bytes, &files::extension(&path), encoding).map_err(|cause| unreadable(&cause))?;
-        self.0.push((path, encoding, Arc::clone(&image)));
+        let image = (self.read_ahead.remove(&path).map_or_else(|| Pixels::read(&path), Ok))
+            .and_then(|pixels| pixels.into_image(encoding))
+            .map_err(|cause| Error::Invalid(format!("cannot read {}: {cause}", path.display())))?;
+        self.known.push((path, encoding, Arc::clone(&image)));
         Ok(image)
     }
 }
 
-/// The bytes tell the format. Only TGA has no mark, and needs the file's `extension`.
 pub(super) fn decode(bytes: &[u8], extension: &str, encoding: Encoding) -> Result<Arc<Image>> {
-    let decoded = match bytes {
-        [0x76, 0x2f, 0x31, 0x01, ..] => exr(bytes),
-        [b'P', b'F' | b'f', space, ..] if space.is_ascii_whitespace() => pfm(bytes),
-        _ => common(bytes, extension, encoding),
-    };
-    let image = decoded.map_err(|cause| Error::Invalid(cause.to_string()))?;
-    image.map(Arc::new).ok_or_else(|| Error::Invalid("it has no pixels".into()))
+    Pixels::of(bytes, extension)?.into_image(encoding)
 }
 
-fn common(bytes: &[u8], extension: &str, encoding: Encoding) -> Decoded {
+impl Pixels {
+    pub fn read(path: &Path) -> Result<Self> {
+        let bytes = std::fs::read(path).map_err(|cause| Error::Invalid(cause.to_string()))?;
+        Self::of(&bytes, &files::extension(path))
+    }
+
+    /// The bytes tell the format. Only TGA has no mark, and needs the file's `extension`.
+    fn of(bytes: &[u8], extension: &str) -> Result<Self> {
+        let pixels = match bytes {
+            [0x76, 0x2f, 0x31, 0x01, ..] => exr(bytes).map(Self::Linear),
+            [b'P', b'F' | b'f', space, ..] if space.is_ascii_whitespace() => pfm(bytes).map(Self::Linear),
+            _ => common(bytes, extension).map(Self::Stored),
+        };
+        pixels.map_err(|cause| Error::Invalid(cause.to_string()))
+    }
+
+    fn into_image(self, encoding: Encoding) -> Result<Arc<Image>> {
+        let image = match self {
+            Self::Stored(stored) => Image::new(stored, encoding),
+            Self::Linear(image) => image,
+        };
+        image.map(Arc::new).ok_or_else(|| Error::Invalid("it has no pixels".into()))
+    }
+}
+
+fn common(bytes: &[u8], extension: &str) -> Fallible<image::DynamicImage> {
     let format = image::guess_format(bytes).ok().or(image::ImageFormat::from_extension(extension));
     let format = format.filter(image::ImageFormat::reading_enabled);
     let format = format.ok_or("it is no PNG, JPEG, TGA, BMP, HDR, EXR or PFM image")?;
@@ -62,10 +89,10 @@ fn common(bytes: &[u8], extension: &str, encoding: Encoding) -> Decoded {
     let mut limits = image::Limits::default();
     limits.max_alloc = Some(2 << 30);
     reader.limits(limits);
-    Ok(Image::new(reader.decode()?, encoding))
+    Ok(reader.decode()?)
 }
 
-fn exr(bytes: &[u8]) -> Decoded {
+fn exr(bytes: &[u8]) -> Fallible<Option<Image>> {
     let reader = exr::prelude::read().no_deep_data().largest_resolution_level().all_channels();
     let file = reader.first_valid_layer().all_attributes().from_buffered(Cursor::new(bytes))?;
     let layer = &file.layer_data;
@@ -103,7 +130,7 @@ fn srgb_from(own: Chromaticities) -> Option<Mat3> {
 }
 
 /// Four words, then floats row by row from the bottom. The fourth is a scale, negative for little-endian.
-fn pfm(bytes: &[u8]) -> Decoded {
+fn pfm(bytes: &[u8]) -> Fallible<Option<Image>> {
     let mut rest = bytes;
     let mut word = || {
         let start = rest.trim_ascii_start();

@@ -10,13 +10,14 @@ mod obj;
 mod optics;
 mod pbrt;
 mod ply;
+mod read_ahead;
 mod spectrum;
 mod statements;
 #[cfg(test)]
 mod tests;
 mod toml;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use self::content::{Content, Part};
@@ -30,6 +31,7 @@ struct Import {
     /// It takes the warnings and the names of the files as they come, and the content at the end.
     builder: SceneBuilder,
     images: Images,
+    meshes_read_ahead: HashMap<PathBuf, ply::Ply>,
     /// The warnings so far, without their places.
     said: HashSet<String>,
     /// The scene files that are being read, each included by the one before.
@@ -48,6 +50,7 @@ impl Scene {
         let (path, mut import) = (path.as_ref(), Import::default());
         import.add_scene(path).map_err(|error| error.at(path, None))?;
         import.builder.files.extend(import.images.into_paths());
+        drop(import.meshes_read_ahead);
         Ok(import.builder.build())
     }
 }

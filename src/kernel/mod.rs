@@ -67,7 +67,11 @@ impl Kernel {
     /// A hit's `object` is an index into `objects`.
     pub fn new(objects: &[(&Geometry, Precedence)]) -> Self {
         let mut shared: HashMap<(*const Mesh, Precedence), Arc<Tree>> = HashMap::new();
-        let mut items = Vec::new();
+        let count = |&(geometry, _): &(&Geometry, _)| match geometry {
+            Geometry::Mesh(placed) if placed.instance.is_none() => placed.len() as usize,
+            _ => 1,
+        };
+        let mut items = Vec::with_capacity(objects.iter().map(count).sum());
         let mut solids = Vec::new();
         let mut meshes = vec![None; objects.len()];
         for (object, &(geometry, precedence)) in (0..).zip(objects) {

@@ -132,6 +132,11 @@ fn from_inside(scene: &Scene, bounds: Aabb) -> Option<Shot> {
     let middle = bounds.centre();
     let (below, above) = (reach(middle, -Vec3::Y), reach(middle, Vec3::Y));
     let span = |heading: &Vec3| reach(middle, *heading) + reach(middle, -*heading);
+    // A niche with an open side is one of several things to see, and no room.
+    let is_small = span(&Vec3::X).max(span(&Vec3::Z)) < extent.max_element() / 3.0;
+    if is_small && !most_of_the_probes(hits.len(), 0.9) {
+        return None;
+    }
     let heading = if span(&Vec3::X) > 1.05 * span(&Vec3::Z) { Vec3::NEG_X } else { Vec3::NEG_Z };
     // Half-way up a room; in a tall space, a third as high as it is wide.
     let height = ((below + above) / 2.0).min(span(&heading.cross(Vec3::Y)) / 3.0);

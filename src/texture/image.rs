@@ -36,7 +36,8 @@ pub(crate) struct Image {
 
 enum Texels {
     /// Kept as they are stored, to stay small, with the linear value of each byte.
-    Bytes(Vec<[u8; 4]>, Box<[f32; 256]>),
+    Rgb(Vec<u8>, Box<[f32; 256]>),
+    Rgba(Vec<u8>, Box<[f32; 256]>),
     Floats(Vec<Vec4>),
 }
 
@@ -53,7 +54,11 @@ impl Image {
         let bytes_a_channel = decoded.color().bytes_per_pixel() / decoded.color().channel_count();
         if bytes_a_channel == 1 {
             let linear = Box::new(std::array::from_fn(|byte| encoding.decode(byte as f32 / 255.0)));
-            return Self::of(size, Texels::Bytes(decoded.into_rgba8().as_chunks().0.to_vec(), linear));
+            let texels = match decoded.has_alpha() {
+                true => Texels::Rgba(decoded.into_rgba8().into_raw(), linear),
+                false => Texels::Rgb(decoded.into_rgb8().into_raw(), linear),
+            };
+            return Self::of(size, texels);
         }
         let encoding = if bytes_a_channel == 2 { encoding } else { Encoding::Linear };
         let decode = |&[r, g, b, a]: &[f32; 4]| Rgb::new(r, g, b).map(|x| encoding.decode(x)).extend(a);
@@ -89,8 +94,12 @@ impl Image {
         let index = y as usize * self.size[0] as usize + x as usize;
         match &self.texels {
             Texels::Floats(texels) => texels[index],
-            Texels::Bytes(texels, linear) => {
-                let [r, g, b, a] = texels[index].map(usize::from);
+            Texels::Rgb(bytes, linear) => {
+                let [r, g, b] = bytes.as_chunks().0[index].map(usize::from);
+                Vec4::new(linear[r], linear[g], linear[b], 1.0)
+            }
+            Texels::Rgba(bytes, linear) => {
+                let [r, g, b, a] = bytes.as_chunks().0[index].map(usize::from);
                 Vec4::new(linear[r], linear[g], linear[b], a as f32 / 255.0)
             }
         }

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use glam::{DAffine3, DVec3};
 
 use crate::error::{Error, Result};
+use crate::import::read_ahead::Wanted;
 use crate::import::spectrum::Tabulated;
 use crate::import::{Import, files};
 use crate::math::Rgb;
@@ -70,6 +71,15 @@ impl Document {
     pub fn find(&self, written: &str) -> Result<PathBuf> {
         let tries = self.referrers.iter().map(|referrer| files::find(referrer, written));
         tries.reduce(Result::or).unwrap_or_else(|| files::find(Path::new(""), written))
+    }
+
+    /// The images and PLY meshes that it names.
+    pub fn files(&self) -> impl Iterator<Item = Wanted> {
+        (0..self.plugins.len()).map(|index| self.node(index)).filter_map(|node| match node.kind() {
+            "bitmap" | "envmap" => node.file().ok().map(Wanted::Image),
+            "ply" => node.file().ok().map(Wanted::Ply),
+            _ => None,
+        })
     }
 
     /// Names each property that was not read, of each plugin that was.

@@ -21,6 +21,7 @@ use crate::material::Material;
 
 pub(super) fn read(path: &Path, import: &mut Import) -> Result<Content> {
     let document = xml::parse(path, import)?;
+    import.read_ahead(document.files());
     let (scene, mut content) = (document.node(0), Content::default());
     let mut reader = Reader {
         import,

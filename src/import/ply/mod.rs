@@ -28,13 +28,24 @@ pub(super) fn read_parts(path: &Path, import: &mut Import) -> Result<Vec<Part>> 
 
 pub(super) fn read(path: &Path, import: &mut Import) -> Result<MeshData> {
     import.builder.files.push(path.into());
-    read_mesh(path, import).map_err(|error| error.at(path, None))
+    let ply = import.meshes_read_ahead.remove(path).map_or_else(|| parse(path), Ok);
+    let Ply { mesh, ignored } = ply.map_err(|error| error.at(path, None))?;
+    for name in ignored {
+        import.warn(path, None, format!("`{name}` elements are ignored"));
+    }
+    Ok(mesh)
 }
 
-fn read_mesh(path: &Path, import: &mut Import) -> Result<MeshData> {
+pub(super) struct Ply {
+    mesh: MeshData,
+    /// The names of the elements that are neither vertices nor faces.
+    ignored: Vec<String>,
+}
+
+pub(super) fn parse(path: &Path) -> Result<Ply> {
     let bytes = files::read_bytes(path)?;
     let (header, mut body) = rows::split(path, &bytes)?;
-    let mut mesh = MeshData::default();
+    let (mut mesh, mut ignored) = (MeshData::default(), Vec::new());
     // Each is its number of corners, then those. They may come before the vertices.
     let mut faces: Vec<u32> = Vec::new();
     for element in header.elements.values() {
@@ -57,7 +68,7 @@ fn read_mesh(path: &Path, import: &mut Import) -> Result<MeshData> {
             }
             _ => {
                 body.for_each(path, element, |_| Ok(()))?;
-                import.warn(path, None, format!("`{name}` elements are ignored"));
+                ignored.push(name.clone());
             }
         }
     }
@@ -70,7 +81,7 @@ fn read_mesh(path: &Path, import: &mut Import) -> Result<MeshData> {
         mesh.add_polygon(corners).map_err(|cause| Error::Invalid(format!("face {number}: {cause}")))?;
         number += 1;
     }
-    Ok(mesh)
+    Ok(Ply { mesh, ignored })
 }
 
 fn vertices(path: &Path, body: &mut Body, element: &ElementDef) -> Result<MeshData> {
