@@ -3,20 +3,7 @@
 mod support;
 
 use relume::{Budget, Settings, Solution};
-use support::{is_full_run, shipped};
-
-/// Of the whole process. Only Linux tells it without a dependency.
-fn peak_mebibytes() -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kibibytes: u64 = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmHWM:"))?
-        .trim_end_matches("kB")
-        .trim()
-        .parse()
-        .ok()?;
-    Some(kibibytes / 1024)
-}
+use support::{is_full_run, peak_bytes, shipped};
 
 fn main() -> relume::Result<()> {
     let mut settings = Settings::default();
@@ -33,6 +20,9 @@ fn main() -> relume::Result<()> {
     }
     println!("{} photons", statistics.global_photons);
     statistics.stages.iter().for_each(|time| println!("{}: {:.2} s", time.stage, time.seconds));
-    println!("peak memory: {}", peak_mebibytes().map_or("unknown here".into(), |peak| format!("{peak} MiB")));
+    println!(
+        "peak memory: {}",
+        peak_bytes().map_or("unknown here".into(), |peak| format!("{} MiB", peak >> 20))
+    );
     Ok(())
 }

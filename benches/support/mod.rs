@@ -1,4 +1,5 @@
 //! What the benchmarks share.
+#![allow(dead_code, reason = "each benchmark uses a part")]
 
 use relume::Scene;
 
@@ -10,4 +11,11 @@ pub fn shipped(name: &str) -> Scene {
 /// `cargo bench` passes `--bench`. Under `cargo test`, a benchmark only shows that it still runs.
 pub fn is_full_run() -> bool {
     std::env::args().any(|argument| argument == "--bench")
+}
+
+/// The most memory that the process has held. Only Linux tells it without a dependency.
+pub fn peak_bytes() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(1024 * line.trim_end_matches("kB").trim().parse::<u64>().ok()?)
 }
