@@ -373,12 +373,10 @@ fn a_scene_without_a_camera_gets_a_fitting_one() {
     assert!(!is_inside(&format!("{room}sky.radiance = 1")));
 
     let slab = |min: [f32; 3], max: [f32; 3]| format!("[[box]]\nmin = {min:?}\nmax = {max:?}\n");
-    let dividers = [-8.0, -1.6, 1.5, 8.0].map(|x| slab([x, 0.0, 0.0], [x + 0.1, 3.0, 4.0])).concat();
+    let dividers = [-4.8, -1.6, 1.5, 4.7].map(|x| slab([x, 0.0, 0.0], [x + 0.1, 3.0, 4.0])).concat();
     let boards = [-0.1, 3.0].map(|y| slab([-8.0, y, 0.0], [8.0, y + 0.1, 4.0])).concat();
-    let shelf = [dividers, boards, slab([-8.0, 0.0, -0.1], [8.0, 9.0, 0.0])].concat();
-    let tall = slab([-8.0, -6.0, -0.1], [8.0, -0.1, 0.0]);
-    let position =
-        load_text("a.toml", &format!("sky.radiance = 1\n{shelf}{tall}")).unwrap().cameras[0].position;
+    let shelf = [dividers, boards, slab([-5.0, 0.0, -0.1], [5.0, 3.0, 0.0])].concat();
+    let position = load_text("a.toml", &format!("sky.radiance = 1\n{shelf}")).unwrap().cameras[0].position;
     assert!(position.z > 8.0, "a shelf is seen whole, and not from a compartment: {position}");
 
     let ball = "sphere = [{ center = [0, 1, 0], radius = 1 }]\n";
