@@ -50,6 +50,7 @@ impl Scene {
         let (path, mut import) = (path.as_ref(), Import::default());
         import.add_scene(path).map_err(|error| error.at(path, None))?;
         import.builder.files.extend(import.images.into_paths());
+        // Meshes that nothing asked for must not add to the peak of the build.
         drop(import.meshes_read_ahead);
         Ok(import.builder.build())
     }

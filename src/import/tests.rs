@@ -5,6 +5,7 @@ use crate::geometry::{Geometry, Ray, TexturePoint, Triangle};
 use crate::material::{Material, Model};
 use crate::math::Rgb;
 use crate::sampling::Seed;
+use crate::scene::Meeting;
 use crate::{Error, Result, Scene};
 
 /// Loads the first of `files`.
@@ -32,6 +33,11 @@ pub(super) fn triangles(scene: &Scene) -> Vec<[Vec3; 3]> {
         .flatten()
         .map(|triangle| triangle.0.map(|corner| (corner.as_dvec3() + scene.centre).as_vec3()))
         .collect()
+}
+
+/// `from` is in the file's own coordinates.
+pub(super) fn meet(scene: &Scene, from: [f64; 3], direction: Vec3) -> Option<Meeting<'_>> {
+    scene.trace(&Ray::new((DVec3::from(from) - scene.centre).as_vec3(), direction))
 }
 
 #[track_caller]
@@ -217,8 +223,7 @@ fn a_ply_shows_the_colours_of_its_vertices() {
     let colored = TEXT_PLY
         .replace("float z\n", "float z\nproperty uchar red\nproperty uchar green\nproperty uchar blue\n");
     let scene = load_text("a.ply", &colored.replace(" 0\n", " 0 255 188 0\n")).unwrap();
-    let meeting =
-        scene.trace(&Ray::new((DVec3::new(0.5, 0.2, 1.0) - scene.centre).as_vec3(), -Vec3::Z)).unwrap();
+    let meeting = meet(&scene, [0.5, 0.2, 1.0], -Vec3::Z).unwrap();
     assert!(meeting.bsdf(-Vec3::Z).diffuse().abs_diff_eq(Rgb::new(1.0, 0.503, 0.0), 1e-3));
 }
 
@@ -351,8 +356,7 @@ fn copies_of_a_file_share_its_triangles() {
             .all(|object| matches!(&object.geometry, Geometry::Mesh(mesh) if mesh.instance.is_some()))
     );
     for (x, distance) in [(50.2, 5.0), (-50.2, 3.0)] {
-        let meeting =
-            scene.trace(&Ray::new((DVec3::new(x, 0.2, 5.0) - scene.centre).as_vec3(), -Vec3::Z)).unwrap();
+        let meeting = meet(&scene, [x, 0.2, 5.0], -Vec3::Z).unwrap();
         assert!(meeting.point.front && (meeting.distance - distance).abs() < 1e-5);
     }
 }
@@ -421,15 +425,20 @@ fn damaged_files_give_a_scene_or_an_error_and_never_a_panic() {
 }
 
 pub(super) fn assert_survives_damage(name: &str, whole: &[u8]) {
+    assert_survives_edits(name, whole, b"0123456789-.e/ \n", *b"e11");
+}
+
+/// `common` holds the bytes that mean most in the format, and `exponent` makes a number huge.
+pub(super) fn assert_survives_edits(name: &str, whole: &[u8], common: &[u8], exponent: [u8; 3]) {
     let mut rng = Seed::new(0).rng();
     let damage = |_| {
         let mut bytes = whole.to_vec();
-        let (at, common) = (rng.random_range(0..bytes.len()), b"0123456789-.e/ \n");
+        let at = rng.random_range(0..bytes.len());
         match rng.random_range(0..4) {
             0 => bytes[at] = rng.random(),
             1 => bytes.truncate(at),
             2 => bytes[at] = common[rng.random_range(0..common.len())],
-            _ => drop(bytes.splice(at..at, *b"e11")),
+            _ => drop(bytes.splice(at..at, exponent)),
         }
         load(&[(name, &bytes)]).is_ok()
     };

@@ -1,7 +1,6 @@
-use glam::{DVec3, Vec2, Vec3};
+use glam::{Vec2, Vec3};
 
 use crate::camera::{Filter, Projection};
-use crate::geometry::Ray;
 use crate::import::tests::{assert_refused, assert_survives_damage, load, load_text, png, triangles};
 use crate::light::Source;
 use crate::material::{Distribution, Material, Model};
@@ -24,7 +23,7 @@ fn material(version: &str, inside: &str) -> Material {
 }
 
 fn meet(scene: &Scene, from: [f64; 3], direction: Vec3) -> Meeting<'_> {
-    scene.trace(&Ray::new((DVec3::from(from) - scene.centre).as_vec3(), direction)).unwrap()
+    crate::import::tests::meet(scene, from, direction).unwrap()
 }
 
 const TRIANGLE: &[u8] = b"v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nvt 1 0\nvt 0 1\nf 1/1 2/2 3/3\n";

@@ -2,15 +2,13 @@ use std::f32::consts::PI;
 use std::io::Write;
 
 use glam::{DVec3, Vec2, Vec3};
-use rand::RngExt;
 
 use crate::camera::{Camera, Filter, Projection};
-use crate::geometry::{Geometry, Ray, TexturePoint, Triangle};
-use crate::import::tests::{assert_refused, load, load_text, triangles};
+use crate::geometry::{Geometry, TexturePoint, Triangle};
+use crate::import::tests::{assert_refused, assert_survives_edits, load, load_text, meet, png, triangles};
 use crate::light::Source;
 use crate::material::{Material, Model, Relief, Roughness};
 use crate::math::{Rgb, luminance};
-use crate::sampling::Seed;
 use crate::scene::Meeting;
 use crate::texture::Texture;
 use crate::{Result, Scene};
@@ -54,10 +52,6 @@ fn assert_near(value: impl Into<Rgb>, expected: [f32; 3], tolerance: f32) {
     assert!(value.abs_diff_eq(expected.into(), tolerance), "{value} is not {expected:?}");
 }
 
-fn meet(scene: &Scene, from: [f64; 3], direction: Vec3) -> Option<Meeting<'_>> {
-    scene.trace(&Ray::new((DVec3::from(from) - scene.centre).as_vec3(), direction))
-}
-
 fn uv_at(scene: &Scene, from: [f64; 3], direction: Vec3) -> Vec2 {
     let meeting = meet(scene, from, direction).unwrap();
     meeting.object.geometry.texture_point(&meeting.point).uv[0]
@@ -81,13 +75,6 @@ macro_rules! model {
 
 fn widths(roughness: &Roughness) -> [f32; 2] {
     [&roughness.alpha, roughness.alpha_v.as_ref().unwrap_or(&roughness.alpha)].map(|alpha| alpha.mean().x)
-}
-
-fn png(width: u32, texels: &[[u8; 4]]) -> Vec<u8> {
-    let image = image::RgbaImage::from_raw(width, texels.len() as u32 / width, texels.concat()).unwrap();
-    let mut bytes = std::io::Cursor::new(Vec::new());
-    image.write_to(&mut bytes, image::ImageFormat::Png).unwrap();
-    bytes.into_inner()
 }
 
 /// `texel` is given places from (0, 0) at the top left to (1, 1).
@@ -779,20 +766,12 @@ fn damaged_files_give_a_scene_or_an_error_and_never_a_panic() {
             "{start} Film 'image' 'integer xresolution' 64 WorldBegin Material 'uber' 'rgb Kr' [.1 .2 .3] {shared} WorldEnd"
         ),
     ];
-    let mut rng = Seed::new(0).rng();
     for whole in seeds {
-        let damage = |_| {
-            let mut bytes = whole.replace('\'', "\"").into_bytes();
-            let (at, common) = (rng.random_range(0..bytes.len()), b"0123456789-.e[]\"#\\ \n");
-            match rng.random_range(0..4) {
-                0 => bytes[at] = rng.random(),
-                1 => bytes.truncate(at),
-                2 => bytes[at] = common[rng.random_range(0..common.len())],
-                _ => drop(bytes.splice(at..at, *b"e37")),
-            }
-            load(&[("a.pbrt", &bytes)]).is_ok()
-        };
-        let loaded = (0..400).map(damage).filter(|&loaded| loaded).count();
-        assert!(loaded > 0 && loaded < 400);
+        assert_survives_edits(
+            "a.pbrt",
+            whole.replace('\'', "\"").as_bytes(),
+            b"0123456789-.e[]\"#\\ \n",
+            *b"e37",
+        );
     }
 }

@@ -1,7 +1,5 @@
 //! Writes the glTF files that the tests read.
 
-use std::io::Cursor;
-
 use base64::Engine;
 use glam::Vec3;
 use serde_json::{Value, json};
@@ -163,11 +161,7 @@ impl File {
 }
 
 pub fn png(rows: &[&[[u8; 4]]]) -> Vec<u8> {
-    let (width, height) = (rows[0].len() as u32, rows.len() as u32);
-    let image = image::RgbaImage::from_raw(width, height, rows.concat().concat()).unwrap();
-    let mut bytes = Cursor::new(Vec::new());
-    image.write_to(&mut bytes, image::ImageFormat::Png).unwrap();
-    bytes.into_inner()
+    crate::import::tests::png(rows[0].len() as u32, &rows.concat())
 }
 
 pub fn data_uri(bytes: &[u8]) -> String {
