@@ -6,11 +6,14 @@ use rayon::prelude::*;
 use super::Precedence;
 use super::lanes::WIDTH;
 use super::packet::Packet;
-use super::tree::{Link, MAX_DEPTH, Node, Solid, Target, Tree};
+use super::tree::{Link, MAX_DEPTH, Node, Solid, Tree};
 use crate::geometry::Mesh;
 use crate::math::{Aabb, ROUNDOFF, partition};
 
 const BINS: usize = 16;
+
+/// As a share of the half area of the whole tree: see `Group::is_leaf`.
+const ROOMY: f32 = 0.04;
 
 /// Below this many items a job is not worth handing to another thread.
 const PARALLEL_ITEMS: usize = 4096;
@@ -63,7 +66,7 @@ impl Tree {
         let root = Group::new(&mut items);
         let bounds = root.bounds;
         let (mut nodes, mut leaves) = (Vec::new(), Vec::new());
-        flatten(root.into_children(0), &mut nodes, &mut leaves);
+        flatten(root.into_children(0, bounds.half_area() * ROOMY), &mut nodes, &mut leaves);
         // The items go before the packets come, which lowers the peak of memory by a quarter.
         let leaves: Vec<Leaf> = leaves.par_iter().with_min_len(256).map(|items| leaf_of(items)).collect();
         drop(items);
@@ -84,7 +87,7 @@ fn leaf_of(items: &[Item]) -> Leaf {
 }
 
 fn pack(leaf: &Leaf, meshes: &Meshes) -> Packet {
-    let mut packet = Packet::default();
+    let mut packet = Packet::EMPTY;
     for (lane, &[object, primitive]) in leaf.iter().enumerate() {
         if let Some(&Some((mesh, precedence))) = meshes.get(object as usize) {
             packet.set(lane, mesh, precedence, object, primitive);
@@ -110,16 +113,16 @@ fn flatten<'a>(
             Subtree::Branch(grandchildren) => flatten(grandchildren, nodes, leaves),
             Subtree::Leaf([]) => continue,
             Subtree::Leaf(&[Item { primitive: Primitive::Solid(solid), .. }]) => {
-                Link::to(Target::Solid(solid as usize))
+                Link::to_solid(solid as usize)
             }
             Subtree::Leaf(triangles) => {
                 leaves.push(triangles);
-                Link::to(Target::Packet(leaves.len() - 1))
+                Link::to_packet(leaves.len() - 1)
             }
         };
         nodes[index].set(slot, bounds, link);
     }
-    Link::to(Target::Node(index))
+    Link::to_node(index)
 }
 
 /// Items that will share a child slot.
@@ -137,28 +140,35 @@ impl<'a> Group<'a> {
         Self { items, bounds, centres }
     }
 
-    fn is_leaf(&self) -> bool {
+    /// Every ray that starts in a leaf's box must test it, so the walls of a room do not share one: a box whose
+    /// longest side times its shortest exceeds `roomy` holds at most a quad.
+    fn is_leaf(&self, roomy: f32) -> bool {
         let is_triangle = |item: &Item| matches!(item.primitive, Primitive::Triangle { .. });
-        self.items.len() <= 1 || self.items.len() <= WIDTH && self.items.iter().all(is_triangle)
+        let extent = self.bounds.extent();
+        let most = if extent.min_element() * extent.max_element() > roomy { 2 } else { WIDTH };
+        self.items.len() <= 1 || self.items.len() <= most && self.items.iter().all(is_triangle)
     }
 
     /// Fills one node by splitting its largest child until no slot is left, then builds each child.
-    fn into_children(self, depth: usize) -> Vec<(Aabb, Subtree<'a>)> {
+    fn into_children(self, depth: usize, roomy: f32) -> Vec<(Aabb, Subtree<'a>)> {
         let in_parallel = self.items.len() > PARALLEL_ITEMS;
         let mut groups = vec![self];
         while groups.len() < WIDTH {
-            let splittable = (0..groups.len()).filter(|&index| !groups[index].is_leaf());
+            let splittable = (0..groups.len()).filter(|&index| !groups[index].is_leaf(roomy));
             let area = |&index: &usize| groups[index].bounds.half_area();
             let Some(largest) = splittable.max_by(|a, b| area(a).total_cmp(&area(b))) else { break };
             let halves = groups.swap_remove(largest).split(depth);
             groups.extend(halves);
         }
+        // Children are tried in this order, and a ray is stopped soonest by a few large faces.
+        let promise = |group: &Self| group.bounds.half_area() / group.items.len().div_ceil(WIDTH) as f32;
+        groups.sort_by(|a, b| promise(b).total_cmp(&promise(a)));
         let finish = |group: Self| {
             let bounds = group.bounds;
-            if group.is_leaf() {
+            if group.is_leaf(roomy) {
                 (bounds, Subtree::Leaf(group.items))
             } else {
-                (bounds, Subtree::Branch(group.into_children(depth + 1)))
+                (bounds, Subtree::Branch(group.into_children(depth + 1, roomy)))
             }
         };
         if in_parallel {
@@ -198,8 +208,13 @@ impl Bin {
         Self { bounds: self.bounds.union(other.bounds), count: self.count + other.count }
     }
 
+    /// Rays start among the surfaces, and not outside as the plain heuristic has it, so a box that has volume is
+    /// entered more often than its area says. And a subtree costs far less than all of its leaves.
     fn cost(self) -> f32 {
-        self.bounds.half_area() * self.count.div_ceil(WIDTH) as f32
+        let volume = self.bounds.extent().element_product().max(f32::MIN_POSITIVE);
+        // Its power of two thirds, to within a few percent, from the exponent's bits.
+        let inside = f32::from_bits(volume.to_bits() / 3 * 2 + 1f32.to_bits() / 3);
+        (self.bounds.half_area() + 8.0 * inside) * (self.count.div_ceil(WIDTH) as f32).sqrt()
     }
 }
 

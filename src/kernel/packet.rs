@@ -5,14 +5,14 @@
 //! zero counts as inside, so no ray slips between them. The distance comes from the triangle's plane, whose
 //! error does not grow with the triangle's size along that plane.
 
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec3A};
 
 use super::lanes::{Lanes, Row, WIDTH};
 use super::{Hit, Precedence};
 use crate::geometry::{Mesh, Ray};
 
-/// An unused lane has a zero normal, which gives a distance of NaN and so never hits.
-#[derive(Clone, Default)]
+#[derive(Clone)]
+#[repr(C)]
 pub(super) struct Packet {
     /// By axis, then by corner.
     corners: [[Row; 3]; 3],
@@ -34,13 +34,13 @@ pub(super) struct ShearedRay<L> {
 
 impl<L: Lanes> ShearedRay<L> {
     #[inline(always)]
-    pub fn new(ray: &Ray) -> Self {
+    pub fn new(ray: &Ray, per_direction: Vec3A) -> Self {
         let Vec3 { x, y, z } = ray.direction.abs();
-        let main = usize::from(y > x).max(2 * usize::from(z > x.max(y)));
-        let axes = [[1, 2, 0], [2, 0, 1], [0, 1, 2]][main];
+        let main = usize::from(y > x).max(2 * usize::from((z > x) & (z > y)));
+        let axes = [(0b00_10_01 >> (2 * main) & 3).min(2), (0b01_00_10 >> (2 * main) & 3).min(2), main];
         let (origin, direction) = (ray.origin.to_array(), ray.direction.to_array());
         let [i, j, k] = axes;
-        let per_step = -1.0 / direction[k];
+        let per_step = -per_direction.to_array()[k];
         Self {
             axes,
             origin: [L::splat(origin[i]), L::splat(origin[j]), L::splat(origin[k])],
@@ -78,6 +78,15 @@ fn dot<L: Lanes>(a: [L; 3], b: [L; 3]) -> L {
 }
 
 impl Packet {
+    /// An unused lane has corners of NaN, which no ray lies inside.
+    pub const EMPTY: Self = Self {
+        corners: [[Row([f32::NAN; WIDTH]); 3]; 3],
+        normal: [Row([0.0; WIDTH]); 3],
+        lead: Row([0.0; WIDTH]),
+        objects: [0; WIDTH],
+        primitives: [0; WIDTH],
+    };
+
     pub fn set(&mut self, lane: usize, mesh: &Mesh, precedence: Precedence, object: u32, primitive: u32) {
         let (triangle, face) = (mesh.triangle(primitive), mesh.faces[primitive as usize]);
         for axis in 0..3 {
@@ -100,31 +109,38 @@ impl Packet {
         }
     }
 
-    /// The nearest accepted hit before `limit`, which it lowers; with `ANY`, the first one found.
+    /// Whether there is an accepted hit before `limit`. The nearest, or with `ANY` the first one found, lowers
+    /// `limit` and becomes `nearest`.
     #[inline(always)]
     pub fn intersect<L: Lanes, const ANY: bool>(
         &self,
         ray: &ShearedRay<L>,
         limit: &mut f32,
+        nearest: &mut Option<Hit>,
         instance: Option<u32>,
         accept: &impl Fn(&Hit) -> bool,
-    ) -> Option<Hit> {
+    ) -> bool {
         let zero = L::splat(0.0);
         let first = ray.corner(self, 0);
         let (a, b, c) =
             (ray.project(first), ray.project(ray.corner(self, 1)), ray.project(ray.corner(self, 2)));
         let (u, v, w) = (edge(b, c), edge(c, a), edge(a, b));
         let (least, most) = (u.min(v).min(w), u.max(v).max(w));
-        let inside = (zero.le(least) | most.le(zero)) & zero.lt(most.max(zero - least));
+        let inside = zero.le(least.max(zero - most));
+        if inside == 0 {
+            return false;
+        }
 
         let [i, j, k] = ray.axes;
         let normal = [L::load(&self.normal[i]), L::load(&self.normal[j]), L::load(&self.normal[k])];
         let per_approach = L::splat(1.0) / dot(normal, ray.direction);
         let t = dot(normal, first) * per_approach;
         let rank = if ANY { t } else { t - L::load(&self.lead) * per_approach.abs() };
-        let mut candidates = inside & zero.lt(t) & rank.lt(L::splat(*limit));
+        // A triangle that is seen edge on has no inside.
+        let mut candidates =
+            inside & zero.lt(most.max(zero - least)) & zero.lt(t) & rank.lt(L::splat(*limit));
 
-        let mut nearest = None;
+        let mut found = false;
         while candidates != 0 {
             let lane = candidates.trailing_zeros() as usize % WIDTH;
             candidates &= candidates - 1;
@@ -137,13 +153,12 @@ impl Packet {
             };
             let rank = rank.store().0[lane];
             if rank < *limit && accept(&hit) {
+                (*limit, *nearest, found) = (rank, Some(hit), true);
                 if ANY {
-                    return Some(hit);
+                    break;
                 }
-                *limit = rank;
-                nearest = Some(hit);
             }
         }
-        nearest
+        found
     }
 }

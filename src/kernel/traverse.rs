@@ -2,10 +2,10 @@
 
 use std::mem::MaybeUninit;
 
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3A};
 
 use super::Hit;
-use super::lanes::{InstructionSet, Lanes, Portable, Row, WIDTH};
+use super::lanes::{InstructionSet, LEEWAY, Lanes, Portable, WIDTH};
 use super::packet::ShearedRay;
 use super::tree::{Link, MAX_DEPTH, Node, Solid, Target, Tree};
 use crate::geometry::Ray;
@@ -22,11 +22,11 @@ pub(super) fn cast<const ANY: bool>(
 ) -> Option<Hit> {
     #[cfg(target_arch = "x86_64")]
     if instruction_set.has_avx2() {
-        #[target_feature(enable = "avx2,fma,bmi1")]
+        #[target_feature(enable = "avx2,fma,bmi1,popcnt")]
         fn with_avx2<const ANY: bool>(walk: Walk<'_, impl Fn(&Hit) -> bool>) -> Option<Hit> {
             walk.run::<super::lanes::Avx2, ANY>()
         }
-        // SAFETY: the processor has all three features.
+        // SAFETY: the processor has all these features.
         return unsafe { with_avx2::<ANY>(Walk { instruction_set, tree, ray, instance, accept }) };
     }
     #[inline(never)]
@@ -47,43 +47,57 @@ struct Walk<'a, F> {
 impl<F: Fn(&Hit) -> bool> Walk<'_, F> {
     #[inline(always)]
     fn run<L: Lanes, const ANY: bool>(&self) -> Option<Hit> {
-        let slabs = SlabRay::<L>::new(self.ray);
-        let sheared = ShearedRay::<L>::new(self.ray);
-        let mut entries = [MaybeUninit::uninit(); MAX_DEPTH * WIDTH];
-        let mut stack = Stack { entries: &mut entries, len: 0 };
-        let mut limit = self.ray.t_max;
-        let mut nearest = None;
-        let mut link = Link::to(Target::Node(0));
+        // A component of exactly zero would give 0 times infinity.
+        let direction = Vec3A::from(self.ray.direction);
+        let per_direction = direction.abs().max(Vec3A::splat(1e-20)).copysign(direction).recip();
+        let slabs = SlabRay::<L>::new(self.ray, per_direction);
+        let sheared = ShearedRay::<L>::new(self.ray, per_direction);
+        let (mut links, mut distances) = (MaybeUninit::uninit(), MaybeUninit::uninit());
+        let mut stack = Stack { links: &mut links, distances: &mut distances, len: 0 };
+        // Not NaN.
+        let mut limit = self.ray.t_max.min(f32::INFINITY);
+        let (tree, mut nearest, mut link) = (self.tree, None, Link::ROOT);
         loop {
-            let hit = match link.target() {
-                Target::Node(index) => {
-                    let node = &self.tree.nodes[index];
-                    let (entered, distances) = slabs.enter(node, limit);
+            // SAFETY: every link is the root or was read from one of the tree's nodes.
+            match unsafe { link.target(tree) } {
+                Target::Node(node) => {
+                    let (near, far) = slabs.spans(node, limit);
+                    let entered = near.nearly_below(far);
                     if entered != 0 {
-                        link = stack.descend::<ANY>(node, entered, &distances);
+                        // Usually there is one, and the search for the nearest need not be waited for.
+                        if !ANY && entered & (entered - 1) == 0 {
+                            link = node.children[entered.trailing_zeros() as usize % WIDTH];
+                            continue;
+                        }
+                        let slot =
+                            if ANY { entered.trailing_zeros() as usize % WIDTH } else { near.least_of(far) };
+                        stack.push::<L, ANY>(node, near, entered ^ 1 << slot);
+                        link = node.children[slot];
                         continue;
                     }
-                    None
                 }
-                Target::Packet(index) => self.tree.packets[index].intersect::<L, ANY>(
-                    &sheared,
-                    &mut limit,
-                    self.instance,
-                    self.accept,
-                ),
-                Target::Solid(index) => {
-                    let hit = self.solid::<ANY>(&self.tree.solids[index], limit);
-                    limit = hit.map_or(limit, |hit| hit.t);
-                    hit
+                Target::Packet(packet) => {
+                    if packet.intersect::<L, ANY>(
+                        &sheared,
+                        &mut limit,
+                        &mut nearest,
+                        self.instance,
+                        self.accept,
+                    ) && ANY
+                    {
+                        return nearest;
+                    }
                 }
-            };
-            if hit.is_some() {
-                if ANY {
-                    return hit;
+                Target::Solid(solid) => {
+                    if let Some(hit) = self.solid::<ANY>(solid, limit) {
+                        (limit, nearest) = (hit.t, Some(hit));
+                        if ANY {
+                            return nearest;
+                        }
+                    }
                 }
-                nearest = hit;
             }
-            match stack.pop_within(limit * WIDEN) {
+            match stack.pop::<ANY>(limit * WIDEN) {
                 Some(next) => link = next,
                 None => return nearest,
             }
@@ -111,8 +125,8 @@ impl<F: Fn(&Hit) -> bool> Walk<'_, F> {
     }
 }
 
-/// Covers the part of the slab test's rounding that grows with distance. Padded boxes cover the rest.
-const WIDEN: f32 = 1.0 + 16.0 * ROUNDOFF;
+/// No less than the leeway of `Lanes::nearly_below`.
+const WIDEN: f32 = 1.0 + 2.0 * LEEWAY as f32 * ROUNDOFF;
 
 /// A ray in the form that the box test needs.
 struct SlabRay<L> {
@@ -124,15 +138,12 @@ struct SlabRay<L> {
 
 impl<L: Lanes> SlabRay<L> {
     #[inline(always)]
-    fn new(ray: &Ray) -> Self {
-        // A component of exactly zero would give 0 times infinity.
-        let speed = ray.direction.abs().max(Vec3::splat(1e-20));
-        let per = speed.copysign(ray.direction).recip();
-        let offset = -ray.origin * per;
+    fn new(ray: &Ray, per: Vec3A) -> Self {
+        let offset = -Vec3A::from(ray.origin) * per;
         Self {
             per_direction: [L::splat(per.x), L::splat(per.y), L::splat(per.z)],
             offset: [L::splat(offset.x), L::splat(offset.y), L::splat(offset.z)],
-            descends: [per.x < 0.0, per.y < 0.0, per.z < 0.0],
+            descends: ray.direction.to_array().map(f32::is_sign_negative),
         }
     }
 
@@ -142,79 +153,62 @@ impl<L: Lanes> SlabRay<L> {
         L::load(plane).mul_add(self.per_direction[axis], self.offset[axis])
     }
 
-    /// The children that the ray enters before `limit`, and where.
+    /// Where the ray enters each child, and where it leaves it or reaches `limit`. Not even a broken ray enters
+    /// an unused slot.
     #[inline(always)]
-    fn enter(&self, node: &Node, limit: f32) -> (u32, Row) {
-        let near = self.crossing(node, 0, false).max(self.crossing(node, 1, false));
-        let near = near.max(L::splat(0.0).max(self.crossing(node, 2, false)));
-        let far = self.crossing(node, 0, true).min(self.crossing(node, 1, true));
-        let far = far.min(self.crossing(node, 2, true).min(L::splat(limit)));
-        // `max` passes on a NaN in its second operand, so that not even a broken ray enters an unused slot.
-        (near.lt(far * L::splat(WIDEN)), near.store())
+    fn spans(&self, node: &Node, limit: f32) -> (L, L) {
+        let near = self.crossing(node, 0, false).max_by_bits(self.crossing(node, 1, false));
+        let near = near.max_by_bits(self.crossing(node, 2, false).max_by_bits(L::splat(f32::MIN_POSITIVE)));
+        let far = self.crossing(node, 0, true).min_by_bits(self.crossing(node, 1, true));
+        let far = far.min_by_bits(self.crossing(node, 2, true).min_by_bits(L::splat(limit)));
+        (near, far)
     }
 }
 
-#[derive(Clone, Copy)]
-struct Pending {
-    link: Link,
-    distance: f32,
-}
+/// Each level of a tree leaves up to seven children on the stack, and a push writes eight.
+const STACK_SIZE: usize = MAX_DEPTH * WIDTH;
 
-/// Children still to visit. Clearing it for every ray would cost as much as a short traversal.
+/// Children still to visit, and where the ray enters them. Clearing it for every ray would cost as much as a
+/// short traversal.
 struct Stack<'a> {
-    entries: &'a mut [MaybeUninit<Pending>; MAX_DEPTH * WIDTH],
+    links: &'a mut MaybeUninit<[Link; STACK_SIZE]>,
+    distances: &'a mut MaybeUninit<[f32; STACK_SIZE]>,
     len: usize,
 }
 
 impl Stack<'_> {
+    /// Stacks the children of `mask`, the first on top. Sorting them by distance would save a few visits, and
+    /// cost more in branches that no processor can predict. With `ANY` their distances do not matter.
     #[inline(always)]
-    fn get(&self, index: usize) -> Pending {
-        debug_assert!(index < self.len);
-        // SAFETY: every entry below `len` has been written, and no caller asks for another.
-        unsafe { self.entries[index].assume_init() }
+    fn push<L: Lanes, const ANY: bool>(&mut self, node: &Node, distances: L, mask: u32) {
+        debug_assert!(self.len + WIDTH <= STACK_SIZE);
+        // SAFETY: no tree is deeper than `MAX_DEPTH`, so there is room.
+        unsafe {
+            self.links
+                .as_mut_ptr()
+                .cast::<Link>()
+                .add(self.len)
+                .cast::<[Link; WIDTH]>()
+                .write(L::pack(&node.children, mask));
+            if !ANY {
+                let top = self.distances.as_mut_ptr().cast::<f32>().add(self.len);
+                top.cast::<[f32; WIDTH]>().write(L::pack(&distances.store().0, mask));
+            }
+        }
+        self.len += mask.count_ones() as usize;
     }
 
-    /// Returns the nearest of the `entered` children and stacks the others, nearer ones on top.
-    /// With `ANY` the order does not matter.
+    /// The next child that the ray enters within `limit`.
     #[inline(always)]
-    fn descend<const ANY: bool>(&mut self, node: &Node, mut entered: u32, distances: &Row) -> Link {
-        let child = |mask: u32| {
-            let slot = mask.trailing_zeros() as usize % WIDTH;
-            Pending { link: node.children[slot], distance: distances.0[slot] }
-        };
-        let base = self.len;
-        let mut nearest = child(entered);
-        entered &= entered - 1;
-        while entered != 0 {
-            let mut other = child(entered);
-            entered &= entered - 1;
-            let mut slot = self.len;
-            if !ANY {
-                let closer = other.distance < nearest.distance;
-                (nearest, other) = (
-                    std::hint::select_unpredictable(closer, other, nearest),
-                    std::hint::select_unpredictable(closer, nearest, other),
-                );
-                while slot > base && self.get(slot - 1).distance < other.distance {
-                    self.entries[slot] = self.entries[slot - 1];
-                    slot -= 1;
+    fn pop<const ANY: bool>(&mut self, limit: f32) -> Option<Link> {
+        loop {
+            self.len = self.len.checked_sub(1)?;
+            // SAFETY: `push` has written every entry up to this one.
+            unsafe {
+                if ANY || self.distances.as_ptr().cast::<f32>().add(self.len).read() <= limit {
+                    return Some(self.links.as_ptr().cast::<Link>().add(self.len).read());
                 }
             }
-            self.entries[slot].write(other);
-            self.len += 1;
         }
-        nearest.link
-    }
-
-    #[inline(always)]
-    fn pop_within(&mut self, limit: f32) -> Option<Link> {
-        while self.len > 0 {
-            let top = self.get(self.len - 1);
-            self.len -= 1;
-            if top.distance <= limit {
-                return Some(top.link);
-            }
-        }
-        None
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::Affine3A;
 
-use super::lanes::{Row, WIDTH};
+use super::lanes::{Row, WIDTH, Word};
 use super::packet::Packet;
 use crate::geometry::Sphere;
 use crate::math::{Aabb, ROUNDOFF};
@@ -20,35 +20,54 @@ pub(super) struct Tree {
     pub bounds: Aabb,
 }
 
-/// Refers to a node, a packet or a solid: two bits of kind above the index.
-#[derive(Clone, Copy, Debug, Default)]
+/// Refers to a node, a packet or a solid. Its lowest two bits say which, and the rest are the offset in its
+/// array, in the unit that an address is quickest made from.
+#[derive(Clone, Copy, Debug)]
+#[repr(transparent)]
 pub(super) struct Link(u32);
 
-pub(super) enum Target {
-    Node(usize),
-    Packet(usize),
-    Solid(usize),
+impl Word for Link {}
+
+pub(super) enum Target<'a> {
+    Node(&'a Node),
+    Packet(&'a Packet),
+    Solid(&'a Solid),
 }
 
 impl Link {
-    const INDEX_BITS: u32 = 30;
+    pub const ROOT: Self = Self(0);
+    const UNIT: usize = 8;
 
-    pub fn to(target: Target) -> Self {
-        let (kind, index) = match target {
-            Target::Node(index) => (0, index),
-            Target::Packet(index) => (1, index),
-            Target::Solid(index) => (2, index),
-        };
-        Self(kind << Self::INDEX_BITS | index as u32)
+    fn new(offset: usize, kind: u32) -> Self {
+        Self(u32::try_from(offset).expect("no tree takes 32 GiB") | kind)
     }
 
+    pub fn to_node(index: usize) -> Self {
+        Self::new(index * size_of::<Node>() / Self::UNIT, 0)
+    }
+
+    pub fn to_packet(index: usize) -> Self {
+        Self::new(index * size_of::<Packet>() / Self::UNIT, 1)
+    }
+
+    pub fn to_solid(index: usize) -> Self {
+        Self::new(index * 4, 2)
+    }
+
+    /// # Safety
+    /// It must be `ROOT`, or a child of one of the nodes of `tree`.
     #[inline(always)]
-    pub fn target(self) -> Target {
-        let index = (self.0 & ((1 << Self::INDEX_BITS) - 1)) as usize;
-        match self.0 >> Self::INDEX_BITS {
-            0 => Target::Node(index),
-            1 => Target::Packet(index),
-            _ => Target::Solid(index),
+    pub unsafe fn target(self, tree: &Tree) -> Target<'_> {
+        let link = self.0 as usize;
+        // SAFETY: the builder links only to what it stores, and sizes are multiples of four units.
+        unsafe {
+            if link & 3 == 0 {
+                Target::Node(&*tree.nodes.as_ptr().byte_add(link * Self::UNIT))
+            } else if link & 2 == 0 {
+                Target::Packet(&*tree.packets.as_ptr().byte_add((link - 1) * Self::UNIT))
+            } else {
+                Target::Solid(&tree.solids[link / 4])
+            }
         }
     }
 }
@@ -65,7 +84,7 @@ impl Node {
     /// Its boxes are inside out, so that no ray enters an unused slot.
     pub const EMPTY: Self = Self {
         planes: [[Row([f32::INFINITY; WIDTH]), Row([f32::NEG_INFINITY; WIDTH])]; 3],
-        children: [Link(0); WIDTH],
+        children: [Link::ROOT; WIDTH],
     };
 
     pub fn set(&mut self, slot: usize, bounds: Aabb, child: Link) {
