@@ -1,7 +1,7 @@
 //! Divides one side of a chart into patches.
 //!
-//! A cell is halved while much of the light that matters comes from it, and further where the light changes
-//! across it. Then it is cut along whatever stands on it.
+//! A cell is halved while much of the light that matters comes from it or much of all light falls on it, and
+//! further where the light changes across it. Then it is cut along whatever stands on it.
 
 use glam::Vec3;
 
@@ -21,6 +21,11 @@ const EXTRA_DETAIL: f32 = 8.0;
 
 /// A cell with this share of all light is refined where the light changes, however unimportant it is.
 const BRIGHT_SHARE: f32 = 0.01;
+
+/// No patch holds more than this many even shares of the light, as far as so many probes can tell. A few huge
+/// patches in a bright room next door would misjudge what comes through the door.
+const MOST_LIGHT: f32 = 4.0;
+const LEAST_LIGHT_PROBES: usize = 16;
 
 /// When a cell's importance is divided, its area counts as much as this many probes.
 const AREA_PRIOR: f32 = 6.0;
@@ -62,6 +67,7 @@ impl Refiner<'_> {
 
         let may_follow_light = cell.importance * EXTRA_DETAIL > self.target || light > BRIGHT_SHARE;
         let wants_detail = cell.importance > 1.4 * self.target
+            || light > MOST_LIGHT * self.target && cell.light_probes.len() > LEAST_LIGHT_PROBES
             || may_follow_light && light_changes(cell.light_probes, centroid, size);
         // Much smaller patches would be lost in the rounding of their coordinates.
         let can_shrink = size > 1e-4 * bounds.magnitude() && size > 1e-12;
