@@ -1,98 +1,133 @@
-//! Error against time, for `hybrid` and `path` on the shipped scenes.
+//! The time to a clean picture: for `hybrid`, for `hybrid` with each technique turned off, and for `photon` and
+//! `path`. `cargo bench --bench convergence -- SCENE...`
 //!
 //! The score is the PSNR of what a screen shows at exposure 0. The squared error is the mean of
-//! (picture − a)(picture − b), for two independent path-traced references, which cancels their noise.
+//! (picture − a)(picture − b), for two independent references, which cancels their noise. They are
+//! `reference-a.exr` and `reference-b.exr` beside the scene, or else small pictures by `path`.
 
 mod support;
 
+use std::path::Path;
 use std::time::{Duration, Instant};
 
+use relume::unstable::{self, Technique};
 use relume::{Budget, Method, Picture, Scene, Settings, Solution};
-use support::{is_full_run, shipped};
+use support::{is_full_run, name_of, scene_paths};
 
 const TARGET_DB: f64 = 40.0;
 
-/// A scene, its picture's size, and the samples a pixel of each reference.
-const CASES: [(&str, [u32; 2], u32); 2] = [("cornell-box", [256, 256], 512), ("caustics", [160, 100], 2048)];
+/// The time doubles up to this, and beyond it the need is extrapolated.
+const LONGEST: f64 = 16.0;
 
+const ENTRANTS: [(&str, Method, Option<Technique>); 9] = [
+    ("`hybrid`", Method::Hybrid, None),
+    ("without sharing", Method::Hybrid, Some(Technique::Sharing)),
+    ("without planning", Method::Hybrid, Some(Technique::Planning)),
+    ("without bright patches", Method::Hybrid, Some(Technique::BrightPatches)),
+    ("without windows", Method::Hybrid, Some(Technique::Windows)),
+    ("without glare", Method::Hybrid, Some(Technique::Glare)),
+    ("without aimed daylight", Method::Hybrid, Some(Technique::AimedDaylight)),
+    ("`photon`", Method::Photon, None),
+    ("`path`", Method::Path, None),
+];
+
+struct Course {
+    scene: Scene,
+    size: [u32; 2],
+    references: [Vec<[f32; 3]>; 2],
+}
+
+#[derive(Clone, Copy)]
 struct Run {
     seconds: f64,
     psnr: f64,
-    brightness: f64,
 }
 
-fn render(scene: &Scene, method: Method, size: [u32; 2], budget: Budget, seed: u64) -> Picture {
-    let mut settings = Settings::default();
-    (settings.method, settings.size, settings.budget) = (method, Some(size), budget);
-    (settings.seed, settings.exposure) = (seed, Some(0.0));
+fn render(scene: &Scene, size: [u32; 2], budget: Budget, mut settings: Settings) -> Picture {
+    (settings.size, settings.budget, settings.exposure) = (Some(size), budget, Some(0.0));
     Solution::for_camera(scene, &settings, &())
         .and_then(|solution| solution.render(&()))
         .expect("the scene renders")
 }
 
+fn settings(method: Method, seed: u64) -> Settings {
+    let mut settings = Settings::default();
+    (settings.method, settings.seed) = (method, seed);
+    settings
+}
+
+fn read_exr(path: &Path) -> Option<(usize, Vec<[f32; 3]>)> {
+    let image = exr::prelude::read_first_rgba_layer_from_file(
+        path,
+        |size, _| (size.width(), vec![[0.0; 3]; size.area()]),
+        |(width, pixels), place, (r, g, b, _): (f32, f32, f32, f32)| {
+            pixels[place.y() * *width + place.x()] = [r, g, b]
+        },
+    );
+    Some(image.ok()?.layer_data.channel_data.pixels)
+}
+
 fn shown(linear: f32) -> f64 {
-    let x = f64::from(linear).min(1.0);
+    let x = f64::from(linear).clamp(0.0, 1.0);
     if x < 0.003_130_8 { 12.92 * x } else { 1.055 * x.powf(1.0 / 2.4) - 0.055 }
 }
 
-/// The PSNR, and the mean brightness over the references', lamps left out.
-fn score(picture: &Picture, [a, b]: &[Picture; 2]) -> (f64, f64) {
-    let (mut squared_error, mut ours, mut theirs) = (0.0, 0.0, 0.0);
-    for ((pixel, a), b) in picture.pixels().iter().zip(a.pixels()).zip(b.pixels()) {
-        let is_lamp = a.iter().chain(b).any(|&value| value >= 4.0);
-        for ((&value, &a), &b) in pixel.iter().zip(a).zip(b) {
-            squared_error += (shown(value) - shown(a)) * (shown(value) - shown(b));
-            if !is_lamp {
-                ours += f64::from(value);
-                theirs += f64::from(a.midpoint(b));
-            }
+impl Course {
+    fn new(path: &Path) -> Self {
+        let scene = Scene::load(path).expect("the scene loads");
+        let stored = |name| read_exr(&path.with_file_name(name));
+        if let Some(((width, a), (_, b))) = stored("reference-a.exr").zip(stored("reference-b.exr")) {
+            return Self { scene, size: [width as u32, (a.len() / width) as u32], references: [a, b] };
         }
+        let (size, samples) = if is_full_run() { ([240, 180], 2048) } else { ([16, 12], 2) };
+        let traced = |seed| render(&scene, size, Budget::Samples(samples), settings(Method::Path, seed));
+        Self { references: [1, 2].map(|seed| traced(seed).pixels().to_vec()), scene, size }
     }
-    (-10.0 * (squared_error / (3 * picture.pixels().len()) as f64).max(1e-6).log10(), ours / theirs)
-}
 
-/// Interpolated between runs, or extrapolated from the last at 3 dB a doubling.
-fn time_to_target(runs: &[Run]) -> String {
-    let crossing = runs.windows(2).find(|pair| pair[0].psnr < TARGET_DB && pair[1].psnr >= TARGET_DB);
-    match (crossing, runs) {
-        (Some([before, after]), _) => {
-            let share = (TARGET_DB - before.psnr) / (after.psnr - before.psnr);
-            format!("{:.2} s", before.seconds * (after.seconds / before.seconds).powf(share))
+    /// Solving is timed, and loading is not.
+    fn run(&self, settings: &Settings, seconds: f64) -> Run {
+        let (start, budget) = (Instant::now(), Budget::Time(Duration::from_secs_f64(seconds)));
+        let picture = render(&self.scene, self.size, budget, settings.clone());
+        let (seconds, values) = (start.elapsed().as_secs_f64(), picture.pixels().as_flattened());
+        let [a, b] = self.references.each_ref().map(|reference| reference.as_flattened());
+        let error = |((&value, &a), &b)| (shown(value) - shown(a)) * (shown(value) - shown(b));
+        let squared_error = values.iter().zip(a).zip(b).map(error).sum::<f64>() / values.len() as f64;
+        Run { seconds, psnr: -10.0 * squared_error.max(1e-6).log10() }
+    }
+
+    /// The time doubles from `first`, or halves if that is enough. Also returns whether the result is extrapolated,
+    /// at 3 dB a doubling.
+    fn seconds_to_target(&self, settings: &Settings, first: f64) -> (f64, bool) {
+        let (mut budget, mut last) = (first, self.run(settings, first));
+        let step = if last.psnr < TARGET_DB { 2.0 } else { 0.5 };
+        while is_full_run() && (0.01..=LONGEST).contains(&(budget * step)) {
+            budget *= step;
+            let next = self.run(settings, budget);
+            if (next.psnr < TARGET_DB) != (last.psnr < TARGET_DB) {
+                let share = (TARGET_DB - last.psnr) / (next.psnr - last.psnr);
+                return (last.seconds * (next.seconds / last.seconds).powf(share), false);
+            }
+            last = next;
         }
-        (_, [first, ..]) if first.psnr >= TARGET_DB => format!("under {:.2} s", first.seconds),
-        (_, [.., last]) => {
-            format!("{:.1} s, extrapolated", last.seconds * 10f64.powf((TARGET_DB - last.psnr) / 10.0))
-        }
-        _ => "not run".into(),
+        (last.seconds * 10f64.powf((TARGET_DB - last.psnr).max(0.0) / 10.0), last.psnr < TARGET_DB)
     }
 }
 
 fn main() {
-    let budgets: &[f64] = if is_full_run() { &[0.25, 0.5, 1.0, 2.0, 4.0, 8.0] } else { &[0.01] };
-    let headings: String = budgets.iter().map(|seconds| format!(" {seconds} s |")).collect();
-    println!(
-        "| Scene | Method |{headings} To {TARGET_DB} dB | Brightness |\n|{}",
-        "---|".repeat(budgets.len() + 4)
-    );
-    for (name, size, reference_samples) in CASES {
-        let scene = shipped(name);
-        let budget = Budget::Samples(if is_full_run() { reference_samples } else { 2 });
-        let references = [1, 2].map(|seed| render(&scene, Method::Path, size, budget, seed));
-        for (method, label) in [(Method::Hybrid, "hybrid"), (Method::Path, "path")] {
-            let run = |&seconds: &f64| {
-                let start = Instant::now();
-                let picture = render(&scene, method, size, Budget::Time(Duration::from_secs_f64(seconds)), 3);
-                let seconds = start.elapsed().as_secs_f64();
-                let (psnr, brightness) = score(&picture, &references);
-                Run { seconds, psnr, brightness }
-            };
-            let runs: Vec<Run> = budgets.iter().map(run).collect();
-            let scores: String = runs.iter().map(|run| format!(" {:.1} |", run.psnr)).collect();
-            let ([width, height], brightness) = (size, runs[runs.len() - 1].brightness);
+    println!("Seconds to {TARGET_DB} dB; * is extrapolated.");
+    for path in scene_paths(&["cornell-box", "caustics"]) {
+        let (course, mut first) = (Course::new(&path), if is_full_run() { 1.0 } else { 0.01 });
+        for (label, method, technique) in ENTRANTS {
+            let settings = unstable::without(settings(method, 3), technique);
+            let (seconds, is_extrapolated) = course.seconds_to_target(&settings, first);
             println!(
-                "| `{name}`, {width}x{height} | `{label}` |{scores} {} | {brightness:.3} |",
-                time_to_target(&runs)
+                "| `{}` | {label} | {seconds:.2}{} |",
+                name_of(&path),
+                if is_extrapolated { "*" } else { "" }
             );
+            if is_full_run() && (method, technique) == (Method::Hybrid, None) {
+                first = seconds.log2().ceil().exp2().min(LONGEST);
+            }
         }
     }
 }

@@ -75,14 +75,14 @@ fn lamps(bencher: Bencher, count: u32) {
 fn closest_hit(bencher: Bencher, name: &str) {
     let scene = scene(name);
     let rays = DiffuseRays::new(&scene, RAYS);
-    bencher.counter(ItemsCount::new(RAYS)).bench(|| rays.closest_hits());
+    bencher.counter(ItemsCount::new(RAYS)).bench(|| rays.hits(false));
 }
 
 #[divan::bench(args = RAY_SCENES)]
 fn shadow_ray(bencher: Bencher, name: &str) {
     let scene = scene(name);
     let rays = DiffuseRays::new(&scene, RAYS);
-    bencher.counter(ItemsCount::new(RAYS)).bench(|| rays.any_hits());
+    bencher.counter(ItemsCount::new(RAYS)).bench(|| rays.hits(true));
 }
 
 #[divan::bench(args = [1_000, 10_000])]

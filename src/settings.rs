@@ -39,7 +39,7 @@ pub enum Quality {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Budget {
-    /// When its own estimate of the noise is low enough, or at a limit on samples for a hopeless scene.
+    /// When its own estimate of the noise is low enough, or at a limit on samples or time for a hopeless scene.
     Quality(Quality),
     /// After this long, solving included. Too short a time gives the cheapest complete result.
     Time(Duration),
@@ -55,7 +55,7 @@ impl Default for Budget {
 
 /// The settings of a job. Start from [`Settings::default`] and change fields.
 ///
-/// Unless the budget is a time, the same scene and settings give the same result on any number of threads.
+/// Unless time ends the job, the same scene and settings give the same result on any number of threads.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Settings {
@@ -77,9 +77,32 @@ pub struct Settings {
     pub photons: Option<u32>,
     /// For experts: the largest radius of a caustic estimate, in metres.
     pub caustic_radius: Option<f32>,
+    /// For the benchmarks, which measure what each buys.
+    pub(crate) without: Option<Technique>,
+}
+
+/// A way of needing fewer rays.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Technique {
+    /// Light is shared between pixels.
+    Sharing,
+    /// Samples go where the noise is.
+    Planning,
+    /// Bright patches are sampled like lamps.
+    BrightPatches,
+    /// The sky is sampled through a room's openings.
+    Windows,
+    /// Photons carry the brightest light of rough gloss.
+    Glare,
+    /// Photons of daylight are sent to a room's openings.
+    AimedDaylight,
 }
 
 impl Settings {
+    pub(crate) fn uses(&self, technique: Technique) -> bool {
+        self.without != Some(technique)
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
         require(self.budget != Budget::Samples(0), "the number of samples must be at least 1")?;
         require(

@@ -17,6 +17,8 @@ pub struct Statistics {
     pub size: [u32; 2],
     /// The mean over the pixels.
     pub samples_per_pixel: f64,
+    /// How many of those went on to gather indirect light. Zero for a method with no final gather.
+    pub gathers_per_pixel: f64,
     /// The noise of the displayed picture as PSNR in dB, by the render's own estimate, which sees no bias.
     /// `None` with fewer than two samples a pixel.
     pub estimated_psnr: Option<f64>,

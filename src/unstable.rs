@@ -1,14 +1,16 @@
 //! Single stages of the pipeline, for the benchmarks. **Unstable**: any release may change or remove it.
 
-use glam::{Vec2, Vec4Swizzles};
+use glam::{UVec2, Vec3, Vec4Swizzles};
 
-use crate::geometry::Ray;
+use crate::geometry::{Geometry, Mesh, PlacedMesh, Ray};
+use crate::kernel::{Hit, Kernel, Precedence};
 use crate::math::Rgb;
-use crate::photon::{Emitter, GlobalPhotons, Reach};
+use crate::photon::{Emitter, GlobalPhotons, PointTree, Reach};
 use crate::progress::{Stage, Ticker};
 use crate::radiosity::{self, Coverage, FormFactors, Patches, Solver};
 use crate::sampling::{Sampler, Seed};
-use crate::{Result, Scene};
+pub use crate::settings::Technique;
+use crate::{Result, Scene, Settings};
 
 /// First-bounce diffuse rays from what the camera sees, in no coherent order.
 pub struct DiffuseRays<'a> {
@@ -19,23 +21,85 @@ pub struct DiffuseRays<'a> {
 impl<'a> DiffuseRays<'a> {
     /// `count` rays, or fewer if the camera sees hardly anything.
     pub fn new(scene: &'a Scene, count: usize) -> Self {
-        let view = scene.cameras[0].view(scene.centre, [1, 1]);
+        let view = scene.cameras[0].view(scene.centre, scene.cameras[0].size);
         let bounce = |index: u64| {
             let u = Sampler::new(Seed::new(0), index).draw();
-            let point = scene.trace(&view.ray(Vec2::new(u.x, u.y)))?.point;
+            let point = scene.trace(&view.ray(u.xy() * UVec2::from(view.size).as_vec2()))?.point;
             Some(point.ray(point.cosine_direction(u.zw())))
         };
         Self { scene, rays: (0..16 * count as u64).filter_map(bounce).take(count).collect() }
     }
 
-    /// Finds the closest hit of each, on one thread, and counts the hits.
-    pub fn closest_hits(&self) -> usize {
-        self.rays.iter().filter_map(|ray| self.scene.kernel.closest(ray, &|_| true)).count()
+    /// Each as an origin and a direction.
+    pub fn list(&self) -> Vec<[[f32; 3]; 2]> {
+        self.rays.iter().map(|ray| [ray.origin.into(), ray.direction.into()]).collect()
     }
 
-    /// Traces each as a shadow ray, on one thread, and counts those that are blocked.
-    pub fn any_hits(&self) -> usize {
-        self.rays.iter().filter(|ray| self.scene.occluded(ray)).count()
+    /// Counts those that hit anything, on one thread. With `any` they are shadow rays, and stop at their first hit.
+    pub fn hits(&self, any: bool) -> usize {
+        let kernel = &self.scene.kernel;
+        // All of the hit is used, so that none of its work is optimised away.
+        let is_whole =
+            |hit: Hit| hit.t + hit.barycentric.element_sum() + (hit.object ^ hit.primitive) as f32 > 0.0;
+        match any {
+            true => self.rays.iter().filter(|ray| kernel.any(ray, &|_| true)).count(),
+            false => {
+                self.rays.iter().filter(|ray| kernel.closest(ray, &|_| true).is_some_and(is_whole)).count()
+            }
+        }
+    }
+
+    /// Where they land.
+    pub fn ends(&self) -> Vec<[f32; 3]> {
+        self.rays.iter().filter_map(|ray| Some(self.scene.trace(ray)?.point.position.into())).collect()
+    }
+}
+
+/// Every triangle in the space of the rays, instances written out. `None` if the scene has a sphere.
+pub fn triangles(scene: &Scene) -> Option<Vec<[[f32; 3]; 3]>> {
+    let mut triangles = Vec::new();
+    for object in &scene.objects {
+        let Geometry::Mesh(mesh) = &object.geometry else { return None };
+        triangles.extend(mesh.triangles().map(|triangle| triangle.0.map(<[f32; 3]>::from)));
+    }
+    Some(triangles)
+}
+
+/// The same settings, with one technique turned off.
+pub fn without(settings: Settings, technique: Option<Technique>) -> Settings {
+    Settings { without: technique, ..settings }
+}
+
+/// The kd-tree of the photon maps, over some points.
+pub struct PointsInKdTree(PointTree);
+
+impl PointsInKdTree {
+    /// Builds it on all threads.
+    pub fn new(points: &[[f32; 3]]) -> Self {
+        Self(PointTree::new(points.iter().map(|&point| point.into())))
+    }
+
+    /// Counts the points within `radius` of `centre`.
+    pub fn within(&self, centre: [f32; 3], radius: f32) -> usize {
+        let mut count = 0;
+        self.0.within(centre.into(), radius, |_| count += 1);
+        count
+    }
+}
+
+/// The ray kernel's BVH, over a small triangle around each of some points.
+pub struct PointsInBvh(#[expect(dead_code, reason = "only building it is timed")] Kernel);
+
+impl PointsInBvh {
+    /// Builds it on all threads.
+    pub fn new(points: &[[f32; 3]], radius: f32) -> Self {
+        let corners = |&point: &[f32; 3]| {
+            [Vec3::NEG_ONE, Vec3::X, Vec3::ONE].map(|way| Vec3::from(point) + way * radius)
+        };
+        let indices =
+            (0..points.len() as u32).map(|index| [0, 1, 2].map(|corner| 3 * index + corner)).collect();
+        let mesh = PlacedMesh::in_world(Mesh::new(points.iter().flat_map(corners).collect(), indices));
+        Self(Kernel::new(&[(&Geometry::Mesh(mesh), Precedence::Level)]))
     }
 }
 

@@ -1,11 +1,35 @@
 //! What the benchmarks share.
 #![allow(dead_code, reason = "each benchmark uses a part")]
 
+use std::path::{Path, PathBuf};
+
 use relume::Scene;
+
+fn shipped_path(name: &str) -> PathBuf {
+    format!("{}/scenes/{name}.toml", env!("CARGO_MANIFEST_DIR")).into()
+}
 
 /// One of the scenes in `scenes/`.
 pub fn shipped(name: &str) -> Scene {
-    Scene::load(format!("{}/scenes/{name}.toml", env!("CARGO_MANIFEST_DIR"))).expect("a shipped scene loads")
+    Scene::load(shipped_path(name)).expect("a shipped scene loads")
+}
+
+/// The scene files on the command line, or else these shipped ones.
+pub fn scene_paths(otherwise: &[&str]) -> Vec<PathBuf> {
+    let given: Vec<PathBuf> =
+        std::env::args().skip(1).filter(|word| !word.starts_with('-')).map(Into::into).collect();
+    if given.is_empty() || !is_full_run() {
+        otherwise.iter().map(|name| shipped_path(name)).collect()
+    } else {
+        given
+    }
+}
+
+/// A file called `scene` goes by the name of its folder.
+pub fn name_of(path: &Path) -> String {
+    let named =
+        path.parent().filter(|_| path.file_stem().is_some_and(|stem| stem == "scene")).unwrap_or(path);
+    named.file_stem().unwrap_or_default().to_string_lossy().into()
 }
 
 /// `cargo bench` passes `--bench`. Under `cargo test`, a benchmark only shows that it still runs.

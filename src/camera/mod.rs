@@ -155,6 +155,7 @@ pub(crate) struct View {
 
 impl View {
     /// `raster` is in pixels from the top left corner.
+    #[inline]
     pub fn ray(&self, raster: Vec2) -> Ray {
         let from_middle = raster - UVec2::from(self.size).as_vec2() / 2.0;
         let offset = self.across * from_middle.x + self.down * from_middle.y;

@@ -144,6 +144,7 @@ impl AreaLight {
             direction,
             weight: radiance / pdf_solid_angle,
             pdf_solid_angle,
+            is_sky: false,
             end: Some(emitter.lifted()),
         })
     }

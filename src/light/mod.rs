@@ -1,19 +1,23 @@
 //! Everything that emits, and how a point finds the light that reaches it directly.
 
 mod area;
+mod openings;
 mod sky;
 mod source;
 mod spot;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod windows;
 
-use glam::{Vec3, Vec4, Vec4Swizzles};
+use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
 pub(crate) use area::AreaLight;
+pub(crate) use openings::{Enclosure, FACES, Openings};
 pub(crate) use sky::Sky;
 pub(crate) use source::Source;
 pub(crate) use spot::{Fade, Spot};
+pub(crate) use windows::Windows;
 
 use self::tree::LightTree;
 use crate::geometry::{Ray, SurfacePoint};
@@ -21,6 +25,7 @@ use crate::math::{Rgb, luminance};
 use crate::sampling::{Discrete, warp};
 
 /// Light that would reach a receiver if nothing were in the way.
+#[derive(Clone, Copy)]
 pub(crate) struct LightSample {
     /// The index of the source.
     pub source: usize,
@@ -30,6 +35,7 @@ pub(crate) struct LightSample {
     pub weight: Rgb,
     /// Infinite for a light without size.
     pub pdf_solid_angle: f32,
+    pub is_sky: bool,
     /// Where the shadow ray ends; `None` at infinity.
     end: Option<Vec3>,
 }
@@ -57,12 +63,25 @@ impl LightSample {
     }
 }
 
+/// The first directional light.
+struct Sun {
+    source: usize,
+    towards: Vec3,
+    /// The choice among all other lights.
+    others: Discrete,
+}
+
+impl Sun {
+    fn faces(&self, receiver: &SurfacePoint) -> bool {
+        self.towards.dot(receiver.normal) > 0.0
+    }
+}
+
 pub(crate) struct Lights {
     sources: Vec<Source>,
     /// Over the distant sources, and then the tree that holds all the others.
     choice: Discrete,
-    /// The direction towards the first sun, and the choice for a receiver that faces away from it.
-    without_sun: Option<(Vec3, Discrete)>,
+    sun: Option<Sun>,
     tree: LightTree,
     /// The source of each lamp in the tree, and the first lamp of each source.
     source_of: Vec<u32>,
@@ -96,25 +115,12 @@ impl Lights {
             Source::Directional { direction, .. } => Some((index, -direction)),
             _ => None,
         };
-        let without_sun = distant.iter().enumerate().find_map(towards_sun).map(|(sun, towards)| {
-            (
-                towards,
-                Discrete::new(
-                    flux.iter().enumerate().map(|(k, flux)| if k == sun { 0.0 } else { flux + mean }),
-                ),
-            )
+        let sun = distant.iter().enumerate().find_map(towards_sun).map(|(sun, towards)| {
+            let others = flux.iter().enumerate().map(|(k, flux)| if k == sun { 0.0 } else { flux + mean });
+            Sun { source: distant[sun], towards, others: Discrete::new(others) }
         });
         let sky = sources.iter().position(|source| matches!(source, Source::Sky(_)));
-        Self {
-            sources,
-            choice,
-            without_sun,
-            tree: LightTree::new(glows),
-            source_of,
-            first_lamp,
-            distant,
-            sky,
-        }
+        Self { sources, choice, sun, tree: LightTree::new(glows), source_of, first_lamp, distant, sky }
     }
 
     pub fn sources(&self) -> &[Source] {
@@ -123,16 +129,49 @@ impl Lights {
 
     #[inline]
     fn choice(&self, receiver: &SurfacePoint) -> &Discrete {
-        match &self.without_sun {
-            Some((towards_sun, choice)) if towards_sun.dot(receiver.normal) <= 0.0 => choice,
+        match &self.sun {
+            Some(sun) if !sun.faces(receiver) => &sun.others,
             _ => &self.choice,
         }
     }
 
     /// Picks a source with `u.z` and a point of it with `u.x` and `u.y`. `None` if that lights nothing here.
     #[inline(always)]
-    pub fn sample(&self, receiver: &SurfacePoint, u: Vec4) -> Option<LightSample> {
-        let choice = self.choice(receiver).sample(u.z)?;
+    pub fn sample(&self, receiver: &SurfacePoint, u: Vec4, windows: Option<&Windows>) -> Option<LightSample> {
+        self.sample_from(self.choice(receiver), receiver, u, windows)
+    }
+
+    /// The light of the first sun, if it faces `receiver`.
+    #[inline]
+    pub fn sun(&self, receiver: &SurfacePoint) -> Option<LightSample> {
+        let sun = self.sun.as_ref()?;
+        Some(LightSample { source: sun.source, ..self.sample_distant(sun.source, receiver, Vec2::ZERO)? })
+    }
+
+    /// As `sample`, for a receiver that takes `sun` as well. The density is still the one that `resample`
+    /// gives, so that the weights of the two sum to 1.
+    #[inline(always)]
+    pub fn sample_besides_sun(
+        &self,
+        receiver: &SurfacePoint,
+        u: Vec4,
+        windows: Option<&Windows>,
+    ) -> Option<LightSample> {
+        let others = self.sun.as_ref().map_or(&self.choice, |sun| &sun.others);
+        let mut sample = self.sample_from(others, receiver, u, windows)?;
+        sample.pdf_solid_angle *= others.total() / self.choice(receiver).total();
+        Some(sample)
+    }
+
+    #[inline(always)]
+    fn sample_from(
+        &self,
+        choice: &Discrete,
+        receiver: &SurfacePoint,
+        u: Vec4,
+        windows: Option<&Windows>,
+    ) -> Option<LightSample> {
+        let choice = choice.sample(u.z)?;
         let (source, piece, probability) = match self.distant.get(choice.index) {
             Some(&source) => (source, 0, 1.0),
             None => {
@@ -141,20 +180,15 @@ impl Lights {
                 (source, lamp as u32 - self.first_lamp[source], probability)
             }
         };
-        let sample = self.sources[source].sample(piece, receiver, u.xy())?;
+        let sample = self.sources[source].sample(piece, receiver, u.xy(), windows)?;
         (sample.direction.dot(receiver.normal) > 0.0)
             .then(|| sample.chosen_with(source, choice.probability * probability))
     }
 
     /// A sample of one distant source, as if it were the only light.
-    pub fn sample_distant(
-        &self,
-        source: usize,
-        receiver: &SurfacePoint,
-        u: glam::Vec2,
-    ) -> Option<LightSample> {
+    pub fn sample_distant(&self, source: usize, receiver: &SurfacePoint, u: Vec2) -> Option<LightSample> {
         self.sources[source]
-            .sample(0, receiver, u)
+            .sample(0, receiver, u, None)
             .filter(|sample| sample.direction.dot(receiver.normal) > 0.0)
     }
 
@@ -166,20 +200,26 @@ impl Lights {
         receiver: &SurfacePoint,
         direction: Vec3,
         emitter: Option<&SurfacePoint>,
+        windows: Option<&Windows>,
     ) -> Option<LightSample> {
-        let sample = self.sources[source].resample(receiver, direction, emitter)?;
-        let probability = match self.distant.binary_search(&source) {
+        let sample = self.sources[source].resample(receiver, direction, emitter, windows)?;
+        let piece = match (&self.sources[source], emitter) {
+            (Source::Area(light), Some(emitter)) => light.piece_at(emitter),
+            _ => 0,
+        };
+        let probability = self.probability(source, piece, receiver);
+        (probability > 0.0).then(|| sample.chosen_with(source, probability))
+    }
+
+    /// That `sample` picks this piece of this source.
+    fn probability(&self, source: usize, piece: u32, receiver: &SurfacePoint) -> f32 {
+        match self.distant.binary_search(&source) {
             Ok(index) => self.choice(receiver).probability(index),
             Err(_) => {
-                let piece = match (&self.sources[source], emitter) {
-                    (Source::Area(light), Some(emitter)) => light.piece_at(emitter),
-                    _ => 0,
-                };
                 let lamp = (self.first_lamp[source] + piece) as usize;
                 self.choice(receiver).probability(self.distant.len()) * self.tree.probability(receiver, lamp)
             }
-        };
-        (probability > 0.0).then(|| sample.chosen_with(source, probability))
+        }
     }
 
     /// The sky, and its index among the sources.

@@ -1,9 +1,10 @@
-//! Finds where the light of the sun or the sky enters the region that matters, so that photons can be sent there.
+//! Finds where the light of the sun or the sky enters the region that matters, so that photons and
+//! light samples can be sent there.
 //!
 //! Rays from that region which find the light are followed to a box around it. Where they leave the
 //! box are its openings: the windows of a room, or all the top of a landscape.
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec3};
 
 use crate::geometry::SurfacePoint;
 use crate::math::quantile;
@@ -11,21 +12,21 @@ use crate::sampling::Discrete;
 
 /// Along each side of a face of the box.
 const CELLS: usize = 24;
-pub(super) const FACES: usize = 6;
+pub(crate) const FACES: usize = 6;
 
 /// With fewer lines than this, too little is known of the openings.
 const LEAST_LINES: usize = 16;
 
 /// A box around the region.
 #[derive(Clone, Copy)]
-pub(super) struct Enclosure {
+pub(crate) struct Enclosure {
     low: Vec3,
     extent: Vec3,
 }
 
 /// Where a line enters an `Enclosure`.
 #[derive(Clone, Copy)]
-pub(super) struct Entry {
+pub(crate) struct Entry {
     /// The lower, then the upper, for each axis.
     pub face: usize,
     cell: [usize; 2],
@@ -80,7 +81,7 @@ impl Enclosure {
 }
 
 #[derive(Clone)]
-pub(super) struct Openings {
+pub(crate) struct Openings {
     enclosure: Enclosure,
     /// Over the faces, and over the cells of each.
     face_choice: Discrete,
@@ -114,13 +115,30 @@ impl Openings {
     }
 
     /// A point of any opening, facing inwards, and its density in area.
-    pub fn sample_point(&self, u: Vec4) -> Option<(SurfacePoint, f32)> {
+    pub fn sample_point(&self, u: Vec2) -> Option<(SurfacePoint, f32)> {
         let face = self.face_choice.sample(u.x)?;
         let cell = self.faces[face.index].sample(face.remainder)?;
-        let position = self.enclosure.point_in(face.index, cell.index, Vec2::new(u.y, u.z));
+        let position = self.enclosure.point_in(face.index, cell.index, u.with_x(cell.remainder));
         let normal = Vec3::AXES[face.index / 2] * if face.index % 2 == 0 { 1.0 } else { -1.0 };
         let pdf_area = face.probability * cell.probability / self.enclosure.cell_area(face.index);
         Some((SurfacePoint::free(position, normal, 0.0), pdf_area))
+    }
+
+    /// Whether `point` lies in the box, or in what the box may have left out of its room.
+    pub fn are_near(&self, point: Vec3) -> bool {
+        let Enclosure { low, extent } = self.enclosure;
+        Enclosure { low: low - 0.25 * extent, extent: 1.5 * extent }.holds(point)
+    }
+
+    /// The density with which `sample_point` lies along `direction` from `point`, and faces it.
+    #[inline]
+    pub fn pdf_solid_angle(&self, point: Vec3, direction: Vec3) -> f32 {
+        let Some(entry) = self.enclosure.entry(point, -direction).filter(|entry| entry.distance < 0.0) else {
+            return 0.0;
+        };
+        let chance = self.face_choice.probability(entry.face) * self.chance_within_face(entry);
+        let seen_area = self.enclosure.cell_area(entry.face) * direction[entry.face / 2].abs();
+        chance * entry.distance * entry.distance / seen_area
     }
 
     /// For each axis, the face that light along `direction` enters by, and how much of it does.
@@ -159,7 +177,7 @@ impl Openings {
 
 #[cfg(test)]
 mod tests {
-    use glam::Vec4Swizzles;
+    use glam::{Vec4, Vec4Swizzles};
 
     use super::*;
     use crate::math::Frame;

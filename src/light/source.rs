@@ -5,7 +5,7 @@ use std::f32::consts::PI;
 use glam::{Vec2, Vec3};
 
 use super::tree::Glow;
-use super::{AreaLight, LightSample, Sky, Spot};
+use super::{AreaLight, LightSample, Sky, Spot, Windows};
 use crate::geometry::SurfacePoint;
 use crate::math::{Rgb, luminance};
 
@@ -61,11 +61,24 @@ impl Source {
     }
 
     #[inline(always)]
-    pub(super) fn sample(&self, piece: u32, receiver: &SurfacePoint, u: Vec2) -> Option<LightSample> {
+    pub(super) fn sample(
+        &self,
+        piece: u32,
+        receiver: &SurfacePoint,
+        u: Vec2,
+        windows: Option<&Windows>,
+    ) -> Option<LightSample> {
         match self {
             Self::Area(light) => light.resample(receiver, &light.point_for(piece, receiver, u)?),
-            Self::Sky(sky) => self.resample(receiver, sky.sample(Some(receiver), u)?, None),
-            Self::Point { .. } | Self::Directional { .. } => self.resample(receiver, Vec3::ZERO, None),
+            Self::Sky(sky) => {
+                let anywhere = |u| sky.sample(Some(receiver), u);
+                let direction =
+                    windows.map_or_else(|| anywhere(u), |windows| windows.sample(receiver, u, anywhere))?;
+                // The map is costly to read.
+                (direction.dot(receiver.normal) > 0.0)
+                    .then(|| self.resample(receiver, direction, None, windows))?
+            }
+            Self::Point { .. } | Self::Directional { .. } => self.resample(receiver, Vec3::ZERO, None, None),
         }
     }
 
@@ -76,9 +89,17 @@ impl Source {
         receiver: &SurfacePoint,
         direction: Vec3,
         emitter: Option<&SurfacePoint>,
+        windows: Option<&Windows>,
     ) -> Option<LightSample> {
         let sample = |direction, weight, pdf_solid_angle, end| {
-            Some(LightSample { source: 0, direction, weight, pdf_solid_angle, end })
+            Some(LightSample {
+                source: 0,
+                direction,
+                weight,
+                pdf_solid_angle,
+                is_sky: matches!(self, Self::Sky(_)),
+                end,
+            })
         };
         match *self {
             Self::Area(ref light) => light.resample(receiver, emitter?),
@@ -98,6 +119,7 @@ impl Source {
             }
             Self::Sky(ref sky) => {
                 let (radiance, pdf) = sky.resample(Some(receiver), direction)?;
+                let pdf = windows.map_or(pdf, |windows| windows.pdf_solid_angle(receiver, direction, pdf));
                 sample(direction, radiance / pdf, pdf, None)
             }
         }

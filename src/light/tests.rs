@@ -25,9 +25,13 @@ fn assert_lamp_follows_its_density(geometry: &Geometry, emits_both_sides: bool) 
         let ray = Ray::new(Vec3::ZERO, direction);
         let hit = kernel.closest(&ray, &|_| true).filter(|_| direction.dot(receiver().normal) > 0.0)?;
         let point = geometry.point_near(hit.primitive, ray.at(hit.t)).met_by(direction);
-        Some(lights.resample(0, &receiver(), direction, Some(&point))?.pdf_solid_angle)
+        Some(lights.resample(0, &receiver(), direction, Some(&point), None)?.pdf_solid_angle)
     };
-    assert_directions("lamp", |u| Some(lights.sample(&receiver(), u)?.direction), |w| pdf(w).unwrap_or(0.0));
+    assert_directions(
+        "lamp",
+        |u| Some(lights.sample(&receiver(), u, None)?.direction),
+        |w| pdf(w).unwrap_or(0.0),
+    );
 }
 
 #[test]
@@ -69,6 +73,44 @@ fn a_sky_is_sampled_by_its_density() {
 }
 
 #[test]
+fn a_sky_is_sampled_by_its_density_through_windows_from_within_their_box_and_beside_it() {
+    assert_windows_follow_their_density(Vec3::splat(-1.0));
+    assert_windows_follow_their_density(Vec3::new(0.1, -1.0, -1.0));
+}
+
+/// The box runs from `low`, and the receiver is at the origin.
+fn assert_windows_follow_their_density(low: Vec3) {
+    let sun = Source::Directional { direction: Vec3::NEG_Z, irradiance: Rgb::splat(20.0) };
+    let (lights, receiver) = (Lights::new(vec![sun, Source::Sky(mapped_sky())], 1.0), receiver());
+    let enclosure = Enclosure::around(&[low, Vec3::new(2.0, 1.0, 0.5)], 0.0).unwrap();
+    let through_a_window = |index| {
+        let light = lights.sample_distant(1, &receiver, Sampler::new(Seed::new(0), index).draw().xy())?;
+        (light.direction.z > 0.9).then_some((&receiver, light))
+    };
+    let found: Vec<_> = (0..4096).filter_map(through_a_window).collect();
+    let entries: Vec<_> =
+        found.iter().filter_map(|(_, light)| enclosure.entry(Vec3::ZERO, -light.direction)).collect();
+    let windows = Windows::new(&Openings::new(enclosure, &entries).unwrap(), &found);
+    assert!(windows.is_some());
+
+    let resample = |direction: Vec3| {
+        lights
+            .resample(1, &receiver, direction, None, windows.as_ref())
+            .filter(|_| direction.dot(receiver.normal) > 0.0)
+    };
+    let sample = |u| {
+        let light = lights.sample_besides_sun(&receiver, u, windows.as_ref())?;
+        assert!((light.pdf_solid_angle / resample(light.direction)?.pdf_solid_angle - 1.0).abs() < 1e-5);
+        Some(light.direction)
+    };
+    // With the sun left out, the sky is always chosen.
+    let usual_chance = lights.probability(1, 0, &receiver);
+    assert_directions("windows", sample, |w| {
+        resample(w).map_or(0.0, |light| light.pdf_solid_angle / usual_chance)
+    });
+}
+
+#[test]
 fn samples_of_a_map_find_all_its_light() {
     const SAMPLES: u64 = 65_536;
     let sky = mapped_sky();
@@ -97,16 +139,16 @@ fn the_tree_picks_lamps_as_often_as_it_says_and_misses_none() {
     };
     let lights = Lights::new((0..300).map(lamp).collect(), 1.0);
     let mut counts = vec![0.0; 300];
-    for light in (0..SAMPLES).filter_map(|_| lights.sample(&receiver(), Vec4::splat(rng.random()))) {
+    for light in (0..SAMPLES).filter_map(|_| lights.sample(&receiver(), Vec4::splat(rng.random()), None)) {
         counts[light.source] += 1.0;
     }
     let expected = |source: usize| {
-        let alone = lights.sources[source].resample(&receiver(), Vec3::ZERO, None);
+        let alone = lights.sources[source].resample(&receiver(), Vec3::ZERO, None, None);
         let Some(alone) = alone.filter(|light| light.direction.dot(receiver().normal) > 0.0) else {
             return 0.0;
         };
         let chosen = lights
-            .resample(source, &receiver(), Vec3::ZERO, None)
+            .resample(source, &receiver(), Vec3::ZERO, None, None)
             .expect("a lamp that shines here has a chance");
         f64::from(alone.weight.x / chosen.weight.x) * SAMPLES as f64
     };

@@ -6,7 +6,7 @@ use super::extras::Clearcoat;
 use super::layers::Layers;
 use super::matte::Matte;
 use crate::geometry::SurfacePoint;
-use crate::math::{BELOW_ONE, Frame, Rgb};
+use crate::math::{BELOW_ONE, Frame, Rgb, with_every_channel};
 use crate::sampling::warp;
 
 /// The classes by which light paths are shared out between the solvers.
@@ -37,6 +37,7 @@ pub(crate) struct Response {
     pub pdf_solid_angle: f32,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Scatter {
     pub lobe: Lobe,
     pub direction: Vec3,
@@ -93,7 +94,7 @@ impl<'a> Bsdf<'a> {
         }
         let strengths = [
             Some(self.diffuse().element_sum()).filter(|&sum| sum > 0.0),
-            layers.facets.as_ref().map(|facets| facets.strength(cos)),
+            layers.facets.as_ref().map(|facets| facets.tint(cos).element_sum()),
             layers.fuzz.as_ref().map(|fuzz| fuzz.strength(cos)),
             layers.clearcoat.map(|coat| 3.0 * Clearcoat::MOST_ALBEDO * coat.amount),
         ];
@@ -118,6 +119,23 @@ impl<'a> Bsdf<'a> {
         // The bound keeps a grazing photon finite.
         let tilt = cos / direction.dot(self.normal).max(cos / 8.0);
         if cos > LEAST_COSINE { self.layers.matte.profile(cos) * tilt } else { 0.0 }
+    }
+
+    /// Raises each channel of the diffuse lobe to a trace of the greatest, so that all light that falls on it
+    /// can be told from what it reflects.
+    #[inline(always)]
+    pub fn keep_every_channel(&mut self) {
+        self.layers.matte.color = with_every_channel(self.layers.matte.color);
+    }
+
+    /// Roughly the colour of the lobes that are not diffuse; above zero in every channel if there are any.
+    #[inline(always)]
+    pub fn tint(&self) -> Rgb {
+        self.layers.facets.as_ref().map_or(Rgb::ZERO, |facets| facets.tint(self.back.z.max(0.0)) + 0.01)
+    }
+
+    pub fn transmits(&self) -> bool {
+        self.layers.facets.as_ref().is_some_and(|facets| facets.transmits())
     }
 
     pub fn drop_diffuse(&mut self) {

@@ -68,12 +68,12 @@ impl Facets {
         self.split(cos).transmitted
     }
 
-    /// Roughly the share of light that it passes on, summed over the channels.
+    /// Roughly the share of light that it passes on.
     #[inline]
-    pub fn strength(&self, cos: f32) -> f32 {
+    pub fn tint(&self, cos: f32) -> Rgb {
         // At a grazing angle, the facets that are seen face the viewer more than the surface does.
         let split = self.split(cos.max(0.5 * self.shape.alpha.max_element()).min(1.0));
-        (split.reflected + split.transmitted).element_sum()
+        split.reflected + split.transmitted
     }
 
     /// `None` for a smooth surface, and where no facet joins the directions.

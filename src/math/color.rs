@@ -7,6 +7,12 @@ pub(crate) fn luminance(color: Rgb) -> f32 {
     color.dot(Rgb::new(0.2126, 0.7152, 0.0722))
 }
 
+/// No channel is below a millionth of the greatest, so that one can divide by a colour that is not black.
+#[inline]
+pub(crate) fn with_every_channel(color: Rgb) -> Rgb {
+    color.max(Rgb::splat(1e-6 * color.max_element()))
+}
+
 /// What a screen is sent for a linear value, which is clipped to [0, 1].
 pub(crate) fn srgb_encode(linear: f32) -> f32 {
     let x = linear.clamp(0.0, 1.0);

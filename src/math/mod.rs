@@ -6,7 +6,7 @@ mod frame;
 mod plane;
 
 pub(crate) use bounds::{Aabb, Ball};
-pub(crate) use color::{Rgb, luminance, require_light, srgb_decode, srgb_encode};
+pub(crate) use color::{Rgb, luminance, require_light, srgb_decode, srgb_encode, with_every_channel};
 pub(crate) use frame::Frame;
 pub(crate) use plane::Plane;
 

@@ -4,12 +4,13 @@
 //! is wasted on a miss. That is noisy where a lamp is close or narrow, so some photons are emitted blindly
 //! too, and the two kinds are weighted against each other.
 
-use glam::{Vec4, Vec4Swizzles};
+use glam::{Vec2, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 
-use super::{Emitter, sampled_share};
+use super::{Emitter, Glare, sampled_share};
 use crate::geometry::{AreaSampler, Ray, SurfacePoint};
-use crate::material::{Carrier, Lobe};
+use crate::light::LightSample;
+use crate::material::{Carrier, Lobe, Scatter};
 use crate::math::{Rgb, luminance};
 use crate::sampling::{Discrete, Purpose, Sampler, Seed};
 use crate::scene::{DirectLight, Meeting, Scene, Site};
@@ -19,8 +20,10 @@ const BLIND_EVERY: u64 = 4;
 
 pub(super) struct Aim<'a> {
     pub emitter: Emitter<'a>,
-    /// The objects with a sharp lobe, in order.
+    /// The objects with a sharp lobe or with glare, in order.
     casters: Vec<(u32, AreaSampler)>,
+    /// By object.
+    pub glares: Vec<Option<Glare>>,
     /// Over the back and the front of each caster.
     choice: Discrete,
 }
@@ -32,39 +35,60 @@ pub(super) struct Start<'a> {
     /// In lumens.
     pub flux: Rgb,
     pub sampler: Sampler,
+    /// As a light sample would have found it, if any could.
+    pub light: Option<LightSample>,
+}
+
+/// The share of `light` on `point` that is a caustic after its first bounce.
+pub(super) fn caustic_share(
+    point: &SurfacePoint,
+    light: Option<&LightSample>,
+    scatter: &Scatter,
+    glare: Option<Glare>,
+) -> f32 {
+    match (scatter.lobe, glare.zip(light)) {
+        (Lobe::Sharp, _) => 1.0,
+        (Lobe::Rough, Some((glare, light))) => {
+            // What an eye ray would make of the same bounce.
+            let turned = light.direction.dot(point.normal) / scatter.direction.dot(point.normal);
+            1.0 - glare.gathered_share(scatter.weight * (scatter.pdf_solid_angle * turned), light)
+        }
+        _ => 0.0,
+    }
 }
 
 impl<'a> Aim<'a> {
     /// `None` if nothing casts caustics.
-    pub fn new(emitter: &Emitter<'a>, seed: Seed) -> Option<Self> {
+    pub fn new(emitter: &Emitter<'a>, glare: Option<Glare>, seed: Seed) -> Option<Self> {
         let scene = emitter.scene;
-        let casters: Vec<_> = (0..)
-            .zip(&scene.objects)
-            .filter(|(_, object)| object.material.traits().sharp)
-            .map(|(index, object)| (index, AreaSampler::new(&object.geometry)))
-            .collect();
-        let trials = (65_536 / casters.len().max(1) as u64).clamp(4, 128);
-        // Each side gets photons in proportion to the light that it passes on.
-        let passed_on = |side: usize| {
-            let (object, surface) = &casters[side / 2];
-            let irradiance = |trial| {
-                let mut sampler = Sampler::new(seed.of(Purpose::CausticTargets).child(side as u64), trial);
-                let point = surface.sample(sampler.draw().xy())?.on_side(side % 2 == 1);
-                let direct = light_on(scene, *object, &point, sampler.draw())?;
-                let mut bsdf = scene.objects[*object as usize].bsdf(&point, -direct.light.direction);
-                bsdf.drop_diffuse();
-                let scatter = bsdf
-                    .sample(sampler.draw(), Carrier::Flux)
-                    .filter(|scatter| scatter.lobe == Lobe::Sharp)?;
-                Some(
-                    luminance(direct.irradiance * scatter.weight)
-                        * met_share(scene, *object, &point, &direct),
-                )
-            };
-            surface.area() * (0..trials).filter_map(irradiance).sum::<f32>()
+        let may_cast = |&object: &u32| {
+            let traits = scene.objects[object as usize].material.traits();
+            traits.sharp || traits.rough && glare.is_some()
         };
-        let choice = Discrete::new((0..2 * casters.len()).into_par_iter().map(passed_on).collect::<Vec<_>>());
-        (!casters.is_empty()).then(|| Self { emitter: emitter.clone(), casters, choice })
+        let candidates: Vec<u32> = (0..scene.objects.len() as u32).filter(may_cast).collect();
+        let trials = (32_768 / candidates.len().max(1) as u64).clamp(4, 512);
+        let try_out = |object: u32| {
+            let surface = AreaSampler::new(&scene.objects[object as usize].geometry);
+            let stream = seed.of(Purpose::CausticTargets).child(object.into());
+            let sides = [false, true].map(|front| {
+                let trial =
+                    |trial| passed_on(scene, object, &surface, front, glare, Sampler::new(stream, trial));
+                surface.area() * (0..trials).filter_map(trial).sum::<Vec2>()
+            });
+            (object, surface, sides)
+        };
+        let (mut casters, mut weights, mut glares) =
+            (Vec::new(), Vec::new(), vec![None; scene.objects.len()]);
+        for (object, surface, sides) in candidates.into_par_iter().map(try_out).collect::<Vec<_>>() {
+            glares[object as usize] = glare.filter(|_| sides.iter().any(|side| side.y > 0.0));
+            if glares[object as usize].is_some() || scene.objects[object as usize].material.traits().sharp {
+                casters.push((object, surface));
+                // Each side gets photons in proportion to the light that it passes on.
+                weights.extend(sides.map(Vec2::element_sum));
+            }
+        }
+        let choice = Discrete::new(weights);
+        (!casters.is_empty()).then(|| Self { emitter: emitter.clone(), casters, glares, choice })
     }
 
     /// Photon `index` of `count`. `None` if it carries nothing to a caster.
@@ -90,7 +114,13 @@ impl<'a> Aim<'a> {
         let site = Site { object, primitive: point.primitive, front };
         let meeting = Meeting { point, site, object: &scene.objects[object as usize], distance: 0.0 };
         let flux = direct.irradiance * (area_a_photon * met_share(scene, object, &point, &direct) * share);
-        Some(Start { ray: Ray::new(point.lifted(), -direct.light.direction), meeting, flux, sampler })
+        Some(Start {
+            ray: Ray::new(point.lifted(), -direct.light.direction),
+            meeting,
+            flux,
+            sampler,
+            light: Some(direct.light),
+        })
     }
 
     fn blind(&self, mut sampler: Sampler, counts: Counts) -> Option<Start<'a>> {
@@ -98,14 +128,37 @@ impl<'a> Aim<'a> {
         let meeting = self.emitter.scene.trace(&emission.ray)?;
         let caster = self.casters.binary_search_by_key(&meeting.site.object, |(object, _)| *object).ok()?;
         let aimed_here = self.choice.probability(2 * caster + usize::from(meeting.site.front)) * counts.aimed;
-        let light = self.emitter.as_sampled(&emission, &meeting.point).filter(|_| aimed_here > 0.0);
-        let share_of_aimed = light.map_or(0.0, |light| {
+        let light = self.emitter.as_sampled(&emission, &meeting.point);
+        let share_of_aimed = light.filter(|_| aimed_here > 0.0).map_or(0.0, |light| {
             let area_a_photon = self.casters[caster].1.area() / aimed_here;
             sampled_share(self.emitter.density(&meeting.point, &light) * counts.blind * area_a_photon)
         });
         let flux = emission.flux * ((1.0 - share_of_aimed) / counts.blind);
-        Some(Start { ray: emission.ray, meeting, flux, sampler })
+        Some(Start { ray: emission.ray, meeting, flux, sampler, light })
     }
+}
+
+/// One sample of the illuminance that a side of an object passes on as caustics: sharply, and as glare.
+fn passed_on(
+    scene: &Scene,
+    object: u32,
+    surface: &AreaSampler,
+    front: bool,
+    glare: Option<Glare>,
+    mut sampler: Sampler,
+) -> Option<Vec2> {
+    let point = surface.sample(sampler.draw().xy())?.on_side(front);
+    let direct = light_on(scene, object, &point, sampler.draw())?;
+    let mut bsdf = scene.objects[object as usize].bsdf(&point, -direct.light.direction);
+    bsdf.drop_diffuse();
+    let scatter = bsdf.sample(sampler.draw(), Carrier::Flux)?;
+    let share = met_share(scene, object, &point, &direct)
+        * caustic_share(&point, Some(&direct.light), &scatter, glare);
+    Some(
+        Vec2::AXES[usize::from(scatter.lobe == Lobe::Rough)]
+            * luminance(direct.irradiance * scatter.weight)
+            * share,
+    )
 }
 
 /// One sample of the direct light on a caster. None reaches the part of it that lies in a floor or a wall.

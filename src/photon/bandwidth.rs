@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::PointTree;
 
 /// How many photons an estimate covers in the first pass.
-const PHOTONS_AN_ESTIMATE: usize = 48;
+pub(super) const PHOTONS_AN_ESTIMATE: usize = 48;
 const PHOTONS_A_SITE: usize = 32;
 
 pub(super) struct Bandwidth {

@@ -1,14 +1,14 @@
-//! The caustic map: light whose first bounce was sharp, and that has had no diffuse one.
+//! The caustic map: light whose first bounce was sharp or is glare, and that has had no diffuse one.
 //!
 //! Each pass traces a fresh map of the same size and reads it with a smaller radius, so blur and noise both
 //! vanish at constant memory (Knaus and Zwicker, 2011).
 
 use glam::Vec3;
 
-use super::aim::Aim;
-use super::bandwidth::Bandwidth;
+use super::aim::{Aim, caustic_share};
+use super::bandwidth::{Bandwidth, PHOTONS_AN_ESTIMATE};
 use super::footprint::Footprint;
-use super::{Emitter, PointTree, trace_all};
+use super::{Emitter, Glare, PointTree, trace_all};
 use crate::geometry::SurfacePoint;
 use crate::material::{Carrier, Lobe};
 use crate::math::{Rgb, luminance};
@@ -43,8 +43,14 @@ fn shrinkage(pass: u64) -> f32 {
 
 impl<'a> Caustics<'a> {
     /// `None` if nothing casts caustics. `widest` overrides the largest radius.
-    pub fn new(emitter: &Emitter<'a>, emitted: u64, widest: Option<f32>, seed: Seed) -> Option<Self> {
-        let aim = Aim::new(emitter, seed)?;
+    pub fn new(
+        emitter: &Emitter<'a>,
+        emitted: u64,
+        widest: Option<f32>,
+        glare: Option<Glare>,
+        seed: Seed,
+    ) -> Option<Self> {
+        let aim = Aim::new(emitter, glare, seed)?;
         let pilot = trace(&aim, emitted, seed.of(Purpose::CausticPilot), |visit, flux| {
             land(visit, flux).map(|photon| (photon.position, luminance(photon.flux.into())))
         });
@@ -58,10 +64,18 @@ impl<'a> Caustics<'a> {
         CausticMap {
             scene: self.aim.emitter.scene,
             bandwidth: &self.bandwidth,
+            glares: &self.aim.glares,
             photons,
             tree,
             shrinkage: shrinkage(pass),
         }
+    }
+
+    /// The variance of the mean of so many maps, over the square of the light, where photons are dense enough to
+    /// set the radius. Neighbouring pixels see the same photons, so sharing does not lower it.
+    pub fn relative_variance(passes: u64) -> f32 {
+        // The kernel counts three photons in four, and the sum of the shrinking areas' inverses is 3/4 n^(4/3).
+        (passes.max(1) as f32).powf(-2.0 / 3.0) / PHOTONS_AN_ESTIMATE as f32
     }
 
     /// The first radius of a sensor's disc: `widest`, or less where enough photons pass.
@@ -115,11 +129,15 @@ fn trace<T: Send + Sync + Copy>(
     let trace_path = |index, records: &mut Vec<T>| {
         let Some(mut start) = aim.start(seed, index, emitted) else { return };
         aim.emitter.scene.walk(start.ray, Some(start.meeting), Carrier::Flux, &mut start.sampler, |visit| {
-            match visit.last_lobe {
-                Some(Lobe::Diffuse) => return false,
-                Some(Lobe::Rough) if visit.throughput.bounces == 1 => return false,
-                Some(_) => records.extend(record(visit, start.flux * visit.throughput.value)),
-                None => {}
+            if let Some(last) = &visit.last {
+                if visit.throughput.bounces == 1 {
+                    let glare = aim.glares[start.meeting.site.object as usize];
+                    start.flux *= caustic_share(&start.meeting.point, start.light.as_ref(), last, glare);
+                }
+                if last.lobe == Lobe::Diffuse || start.flux == Rgb::ZERO {
+                    return false;
+                }
+                records.extend(record(visit, start.flux * visit.throughput.value));
             }
             visit.bsdf.is_some_and(|bsdf| bsdf.has_specular_lobe())
         });
@@ -142,30 +160,37 @@ fn land(visit: &Visit, flux: Rgb) -> Option<Photon> {
 pub(crate) struct CausticMap<'a> {
     scene: &'a Scene,
     bandwidth: &'a Bandwidth,
+    glares: &'a [Option<Glare>],
     photons: Vec<Photon>,
     tree: PointTree,
     shrinkage: f32,
 }
 
 impl CausticMap<'_> {
-    /// The radiance that caustics send from `point` along an eye ray.
+    /// Above this, the map holds the direct light that the object's rough gloss sends on.
+    #[inline]
+    pub fn glare_on(&self, object: u32) -> Option<Glare> {
+        self.glares[object as usize]
+    }
+
+    /// The radiance that caustics send from `point` along an eye ray, off each of two lobes.
     ///
-    /// `response` gives the BSDF times the shading cosine for light from a direction. `chance` is given the
+    /// `response` gives each lobe times the shading cosine for light from a direction. `chance` is given the
     /// rough illuminance of the caustic, and says how often it is worth estimating; `u` decides this time.
     pub fn radiance(
         &self,
         point: &SurfacePoint,
-        response: impl Fn(Vec3) -> Rgb,
+        response: impl Fn(Vec3) -> [Rgb; 2],
         chance: impl Fn(f32) -> f32,
         u: f32,
-    ) -> Rgb {
+    ) -> [Rgb; 2] {
         let local = self.bandwidth.at(point.position);
         let chance = chance(local.illuminance);
         if u >= chance {
-            return Rgb::ZERO;
+            return [Rgb::ZERO; 2];
         }
         let sum_over = |footprint: &Footprint| {
-            let mut sum = Rgb::ZERO;
+            let mut sum = [Rgb::ZERO; 2];
             self.tree.within(point.position, footprint.radius, |neighbour| {
                 let photon = &self.photons[neighbour.index];
                 let weight = footprint.weight(photon.position, photon.normal);
@@ -173,7 +198,8 @@ impl CausticMap<'_> {
                     // Density already holds the true cosine. The bound keeps a grazing photon finite.
                     let cos =
                         photon.source.dot(point.normal).max(photon.source.dot(point.shading_normal) / 8.0);
-                    sum += response(photon.source) * Rgb::from(photon.flux) * (weight / cos.max(1e-9));
+                    let flux = Rgb::from(photon.flux) * (weight / cos.max(1e-9));
+                    sum.iter_mut().zip(response(photon.source)).for_each(|(sum, value)| *sum += value * flux);
                 }
             });
             sum
@@ -181,12 +207,12 @@ impl CausticMap<'_> {
         // Most points get no photons, and need no probes.
         let mut footprint = Footprint::disc(point, local.radius * self.shrinkage);
         let mut sum = sum_over(&footprint);
-        if sum != Rgb::ZERO {
+        if sum != [Rgb::ZERO; 2] {
             footprint.fit(self.scene, point, true, u / chance);
             if footprint.has_walls() {
                 sum = sum_over(&footprint);
             }
         }
-        sum / (footprint.area * chance)
+        sum.map(|sum| sum / (footprint.area * chance))
     }
 }

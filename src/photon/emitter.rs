@@ -5,10 +5,9 @@ use std::f32::consts::PI;
 use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 
-use super::openings::{Enclosure, Openings};
 use super::relay::Relay;
 use crate::geometry::{Ray, SurfacePoint};
-use crate::light::{LightSample, Source};
+use crate::light::{Enclosure, LightSample, Openings, Source, Windows};
 use crate::math::{Ball, Frame, Rgb, luminance};
 use crate::sampling::{Discrete, Purpose, Sampler, Seed, power_heuristic, warp};
 use crate::scene::Scene;
@@ -26,6 +25,8 @@ pub(crate) struct Emitter<'a> {
     /// By source, for the first few that are distant.
     openings: Vec<(usize, Openings)>,
     pub(super) relay: Option<Relay>,
+    /// The openings of the sky, if light samples gain by them too.
+    pub windows: Option<Windows>,
 }
 
 pub(super) struct Emission {
@@ -60,6 +61,7 @@ impl<'a> Emitter<'a> {
             target_choice: Discrete::new([0.6, 0.3, 0.1]),
             openings: Vec::new(),
             relay: None,
+            windows: None,
         }
     }
 
@@ -70,22 +72,25 @@ impl<'a> Emitter<'a> {
         let (scene, lights) = (self.scene, &self.scene.lights);
         let positions: Vec<Vec3> = points.iter().map(|point| point.position).collect();
         let Some(enclosure) = Enclosure::around(&positions, 0.02) else { return self };
-        let find = |source: usize| {
+        let distant = (0..lights.sources().len()).filter(|&source| lights.sources()[source].is_distant());
+        for source in distant.take(MOST_SOURCES) {
             let line = |trial: u64| {
                 let point = points.get(trial as usize % points.len())?;
                 let u = Sampler::new(seed.of(Purpose::Openings), trial).draw();
                 let light = lights.sample_distant(source, point, u.xy())?;
-                enclosure
-                    .entry(point.position, -light.direction)
-                    .filter(|_| !scene.occluded(&light.shadow_ray(point)))
+                let entry = enclosure.entry(point.position, -light.direction)?;
+                (!scene.occluded(&light.shadow_ray(point))).then_some((entry, (point, light)))
             };
             // The sun has only one line for each point.
-            let trials = if lights.sources()[source].is_singular() { points.len() as u64 } else { TRIALS };
-            let entries: Vec<_> = (0..trials).into_par_iter().filter_map(line).collect();
-            Some((source, Openings::new(enclosure, &entries)?))
-        };
-        let distant = (0..lights.sources().len()).filter(|&source| lights.sources()[source].is_distant());
-        self.openings = distant.take(MOST_SOURCES).filter_map(find).collect();
+            let is_sun = lights.sources()[source].is_singular();
+            let trials = if is_sun { points.len() as u64 } else { TRIALS };
+            let (entries, found): (Vec<_>, Vec<_>) = (0..trials).into_par_iter().filter_map(line).unzip();
+            let Some(openings) = Openings::new(enclosure, &entries) else { continue };
+            if !is_sun {
+                self.windows = Windows::new(&openings, &found);
+            }
+            self.openings.push((source, openings));
+        }
         self.relay = Relay::find(scene, points, seed);
         self
     }
@@ -199,6 +204,7 @@ impl<'a> Emitter<'a> {
             receiver,
             -emission.ray.direction,
             emission.origin.as_ref(),
+            None,
         )
     }
 }

@@ -112,7 +112,7 @@ impl Photon {
     /// What a path that set out with `flux` leaves at a `visit`. `first` is the arrival of its first leg.
     fn left_at(visit: &Visit, flux: Rgb, first: impl FnOnce(&SurfacePoint) -> Arrival) -> Option<Self> {
         let meeting = visit.meeting.as_ref().filter(|meeting| meeting.object.material.is_diffuse())?;
-        let arrival = match visit.last_lobe {
+        let arrival = match visit.last_lobe() {
             None => first(&meeting.point),
             Some(Lobe::Diffuse) if visit.passage == Rgb::ONE => Arrival::Diffuse,
             Some(_) => Arrival::Specular,
@@ -170,10 +170,10 @@ impl Tracer<'_> {
         // As long as the relay may yet stand for this path.
         let mut relay = self.relay.filter(|_| scene.lights.sources()[emission.source].is_distant());
         scene.walk(emission.ray, scene.trace(&emission.ray), Carrier::Flux, &mut sampler, |visit| {
-            relay.take_if(|_| visit.last_lobe == Some(Lobe::Sharp));
+            relay.take_if(|_| visit.last_lobe() == Some(Lobe::Sharp));
             let distance = visit.meeting.map_or(f32::INFINITY, |meeting| meeting.distance);
             if relay.take_if(|relay| relay.is_passed_by(&visit.ray, distance)).is_some()
-                && visit.last_lobe.is_some()
+                && visit.last_lobe().is_some()
             {
                 return false;
             }

@@ -1,16 +1,16 @@
 //! Photon maps: light is emitted, stored where it lands, and estimated from its density.
 //!
 //! The global map holds every photon on a diffuse surface. The caustic map holds those whose first bounce
-//! was sharp and that have had no diffuse one; it is traced afresh for each pass.
+//! was sharp or is glare, and that have had no diffuse one; it is traced afresh for each pass.
 
 mod aim;
 mod bandwidth;
 mod caustics;
 mod emitter;
 mod footprint;
+mod glare;
 mod global;
 mod global_map;
-mod openings;
 mod relay;
 mod tree;
 
@@ -18,6 +18,7 @@ use rayon::prelude::*;
 
 pub(crate) use caustics::{CausticMap, Caustics};
 pub(crate) use emitter::{Emitter, sampled_share};
+pub(crate) use glare::Glare;
 pub(crate) use global::{Arrival, GlobalPhotons, Photon, Reach, share_beside_map, survey};
 pub(crate) use global_map::GlobalMap;
 pub(crate) use tree::PointTree;

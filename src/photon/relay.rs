@@ -10,8 +10,8 @@ use std::f32::consts::PI;
 use glam::{Vec3, Vec4Swizzles};
 use rayon::prelude::*;
 
-use super::openings::{Enclosure, FACES, Openings};
 use crate::geometry::{Ray, SurfacePoint};
+use crate::light::{Enclosure, FACES, Openings};
 use crate::material::{Carrier, Lobe};
 use crate::math::{Rgb, luminance};
 use crate::sampling::{Purpose, Sampler, Seed};
@@ -73,7 +73,7 @@ impl Relay {
 
     /// `None` if it would carry no light.
     pub fn start<'a>(&self, scene: &'a Scene, sampler: &mut Sampler) -> Option<Relayed<'a>> {
-        let (point, pdf_area) = self.0.sample_point(sampler.draw())?;
+        let (point, pdf_area) = self.0.sample_point(sampler.draw().xy())?;
         let direction = point.cosine_direction(sampler.draw().xy());
         let back = Ray::new(point.position, -direction);
         let origin = scene.trace(&back)?;

@@ -2,28 +2,14 @@
 
 use glam::{Vec3, Vec4};
 
+use super::sample::{Halves, Layer, Sample, Supplier};
 use crate::geometry::{Ray, SurfacePoint};
-use crate::material::{Bsdf, Carrier, Lobe};
+use crate::light::{LightSample, Windows};
+use crate::material::{Bsdf, Carrier, Lobe, Response};
 use crate::math::{Rgb, luminance};
+use crate::photon::Glare;
 use crate::sampling::{Sampler, power_heuristic};
 use crate::scene::{Medium, Meeting, Scene, Site, Throughput};
-
-/// The part of the engine that supplied some light.
-#[derive(Clone, Copy)]
-pub(super) enum Supplier {
-    Direct,
-    Traced,
-    Radiosity,
-    GlobalMap,
-    CausticMap,
-}
-
-/// Radiance, with its luminance split by `Supplier`.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Gathered {
-    pub radiance: Rgb,
-    pub by_supplier: [f32; 5],
-}
 
 #[derive(Clone, Copy)]
 pub(super) struct Vertex<'a> {
@@ -34,6 +20,27 @@ pub(super) struct Vertex<'a> {
     /// The ray that arrived: its direction and length.
     pub direction: Vec3,
     pub distance: f32,
+}
+
+/// The end of a ray. It is far smaller than a `Vertex`, and so cheaper to pass on.
+#[derive(Clone, Copy)]
+pub(super) struct Arrival<'a> {
+    pub meeting: Meeting<'a>,
+    direction: Vec3,
+}
+
+impl<'a> Arrival<'a> {
+    #[inline(always)]
+    pub fn vertex(&self) -> Vertex<'a> {
+        let Meeting { point, site, distance, .. } = self.meeting;
+        Vertex {
+            point,
+            bsdf: self.meeting.bsdf(self.direction),
+            site: Some(site),
+            direction: self.direction,
+            distance,
+        }
+    }
 }
 
 impl Vertex<'_> {
@@ -49,6 +56,7 @@ pub(super) struct Bounce {
     pub lobe: Lobe,
     pub pdf_solid_angle: f32,
     direction: Vec3,
+    weight: Rgb,
 }
 
 pub(super) struct EyePath<'a> {
@@ -56,11 +64,17 @@ pub(super) struct EyePath<'a> {
     pub sampler: Sampler,
     pub throughput: Throughput,
     pub medium: Medium,
-    pub gathered: Gathered,
+    pub sample: Sample,
+    /// Where the light that it finds is added.
+    pub layer: Layer,
     /// Bounces so far that were not sharp.
     pub spreading_bounces: u32,
     /// After the first of those, roulette plays with paths that are weaker than this.
     pub floor: f32,
+    /// Where samples of the sky go.
+    pub windows: Option<&'a Windows>,
+    /// Set while caustic photons carry some of the direct light on the current vertex's gloss.
+    pub glare: Option<Glare>,
 }
 
 impl<'a> EyePath<'a> {
@@ -70,9 +84,12 @@ impl<'a> EyePath<'a> {
             sampler,
             throughput: Throughput::FULL,
             medium,
-            gathered: Gathered::default(),
+            sample: Sample::default(),
+            layer: Layer::Own,
             spreading_bounces: 0,
             floor: 0.25,
+            windows: None,
+            glare: None,
         }
     }
 
@@ -80,8 +97,8 @@ impl<'a> EyePath<'a> {
     #[inline]
     pub fn add(&mut self, supplier: Supplier, radiance: Rgb) {
         let radiance = radiance * self.throughput.value;
-        self.gathered.radiance += radiance;
-        self.gathered.by_supplier[supplier as usize] += luminance(radiance);
+        self.sample.layers[self.layer as usize] += radiance;
+        self.sample.by_supplier[supplier as usize] += luminance(radiance);
     }
 
     /// Adds lamp light that has had `bounces` spreading bounces by the time it reaches the receiver.
@@ -92,7 +109,7 @@ impl<'a> EyePath<'a> {
 
     /// Traces a ray from the camera.
     #[inline(always)]
-    pub fn start(&mut self, ray: &Ray) -> Option<Vertex<'a>> {
+    pub fn start(&mut self, ray: &Ray) -> Option<Arrival<'a>> {
         self.arrive(ray, self.scene.look(ray), |_, _| 1.0)
     }
 
@@ -102,6 +119,37 @@ impl<'a> EyePath<'a> {
         self.sample_light_on(vertex, &vertex.point, self.medium, u, &counts);
         if vertex.bsdf.spreads_through() {
             self.sample_light_behind(vertex, u, &counts);
+        }
+    }
+
+    /// Adds the direct light on the first surface that spreads the path, lobe by lobe to the layers that
+    /// `halves` asks for. The sun is not left to chance here, since its shadows are too sharp to share.
+    #[inline(always)]
+    pub fn sample_light_by_layer(&mut self, vertex: &Vertex, u: Vec4, halves: Halves) {
+        let lights = &self.scene.lights;
+        if halves.look
+            && let Some(sun) = lights.sun(&vertex.point)
+        {
+            self.add_light(vertex, &vertex.point, self.medium, &sun, |_| true);
+        }
+        if let Some(light) = &lights.sample_besides_sun(&vertex.point, u, self.windows) {
+            let [mut diffuse, mut gloss] = [Rgb::ZERO; 2];
+            vertex.bsdf.respond(light.direction, |response| match response.lobe {
+                Lobe::Diffuse if halves.look => diffuse += weighted(&response, light),
+                Lobe::Rough | Lobe::Sharp if halves.gather => gloss += weighted(&response, light),
+                _ => {}
+            });
+            if diffuse + gloss != Rgb::ZERO {
+                let passed = self.scene.transmittance(&light.shadow_ray(&vertex.point), self.medium);
+                for (layer, reflected) in [(Layer::Direct, diffuse), (Layer::Gloss, gloss)] {
+                    self.layer = layer;
+                    self.add(Supplier::Direct, reflected * light.weight * passed);
+                }
+            }
+        }
+        if halves.gather && vertex.bsdf.spreads_through() {
+            self.layer = Layer::Gloss;
+            self.sample_light_behind(vertex, u, &|_| true);
         }
     }
 
@@ -125,12 +173,26 @@ impl<'a> EyePath<'a> {
         u: Vec4,
         counts: impl Fn(Lobe) -> bool,
     ) {
-        let Some(light) = self.scene.lights.sample(side, u) else { return };
+        if let Some(light) = self.scene.lights.sample(side, u, self.windows) {
+            self.add_light(vertex, side, medium, &light, counts);
+        }
+    }
+
+    #[inline(always)]
+    fn add_light(
+        &mut self,
+        vertex: &Vertex,
+        side: &SurfacePoint,
+        medium: Medium,
+        light: &LightSample,
+        counts: impl Fn(Lobe) -> bool,
+    ) {
         let mut reflected = Rgb::ZERO;
         vertex.bsdf.respond(light.direction, |response| {
             if counts(response.lobe) {
-                reflected +=
-                    response.value * power_heuristic(light.pdf_solid_angle, response.pdf_solid_angle);
+                let glare = self.glare.filter(|_| response.lobe == Lobe::Rough);
+                reflected += weighted(&response, light)
+                    * glare.map_or(1.0, |glare| glare.gathered_share(response.value, light));
             }
         });
         if reflected != Rgb::ZERO {
@@ -157,6 +219,7 @@ impl<'a> EyePath<'a> {
             lobe: scatter.lobe,
             pdf_solid_angle: scatter.pdf_solid_angle,
             direction: scatter.direction,
+            weight: scatter.weight,
         };
         self.throughput.bounce(&scatter, floor, u.w).then_some(bounce)
     }
@@ -164,18 +227,22 @@ impl<'a> EyePath<'a> {
     /// Traces the ray of `bounce`. If it `takes_light`, it adds the share of a lamp or the sky that
     /// `sample_light` left to it.
     #[inline(always)]
-    pub fn advance(&mut self, from: &Vertex, bounce: &Bounce, takes_light: bool) -> Option<Vertex<'a>> {
+    pub fn advance(&mut self, from: &Vertex, bounce: &Bounce, takes_light: bool) -> Option<Arrival<'a>> {
         let (lights, ray) = (&self.scene.lights, from.point.ray(bounce.direction));
         if bounce.direction.dot(from.point.normal) < 0.0 {
             self.medium = self.medium_beyond(from);
         }
+        let (windows, glare) = (self.windows, self.glare.filter(|_| bounce.lobe == Lobe::Rough));
         self.arrive(&ray, self.scene.trace(&ray), |source, emitter| {
             if !takes_light || bounce.pdf_solid_angle.is_infinite() {
                 return f32::from(takes_light);
             }
-            let sampled =
-                lights.resample(source, &from.point.met_by(-bounce.direction), bounce.direction, emitter);
-            power_heuristic(bounce.pdf_solid_angle, sampled.map_or(0.0, |light| light.pdf_solid_angle))
+            let receiver = from.point.met_by(-bounce.direction);
+            lights.resample(source, &receiver, bounce.direction, emitter, windows).map_or(1.0, |light| {
+                let value = bounce.weight * bounce.pdf_solid_angle;
+                power_heuristic(bounce.pdf_solid_angle, light.pdf_solid_angle)
+                    * glare.map_or(1.0, |glare| glare.gathered_share(value, &light))
+            })
         })
     }
 
@@ -186,7 +253,7 @@ impl<'a> EyePath<'a> {
         ray: &Ray,
         meeting: Option<Meeting<'a>>,
         share: impl Fn(usize, Option<&SurfacePoint>) -> f32,
-    ) -> Option<Vertex<'a>> {
+    ) -> Option<Arrival<'a>> {
         let distance = meeting.as_ref().map_or(ray.t_max, |meeting| meeting.distance);
         self.throughput.value *= self.scene.passage(ray, distance, self.medium);
         let Some(meeting) = meeting else {
@@ -198,13 +265,12 @@ impl<'a> EyePath<'a> {
             let radiance = meeting.object.material.emitted(&meeting.object.geometry, &meeting.point);
             self.add_from_lamp(self.spreading_bounces, radiance * share(source, Some(&meeting.point)));
         }
-        let direction = ray.direction;
-        Some(Vertex {
-            point: meeting.point,
-            bsdf: meeting.bsdf(direction),
-            site: Some(meeting.site),
-            direction,
-            distance,
-        })
+        Some(Arrival { meeting, direction: ray.direction })
     }
+}
+
+/// A lobe's response to a light sample, weighted against the lobe's own ray.
+#[inline(always)]
+fn weighted(response: &Response, light: &LightSample) -> Rgb {
+    response.value * power_heuristic(light.pdf_solid_angle, response.pdf_solid_angle)
 }

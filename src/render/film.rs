@@ -1,100 +1,217 @@
-//! Sums of samples for each pixel, in tiles that threads work on.
+//! Unfiltered sums of samples for each pixel and each layer of the light.
 
-use glam::{DVec3, UVec2};
+use glam::{UVec2, Vec3A, Vec4};
 use rayon::prelude::*;
 
-use super::eye_path::Gathered;
+use super::sample::{Halves, Layer, Sample};
 use crate::math::Rgb;
 use crate::statistics::Shares;
 
-const TILE_SIDE: u32 = 8;
+/// Sums of squares stop here, so that they and their sums stay finite.
+const GREATEST_SQUARE: f32 = 1e24;
 
 pub(super) struct Film {
-    pub tiles: Vec<Tile>,
-    size: UVec2,
+    pub rows: Vec<Row>,
+    pub width: usize,
+    /// Radiance is multiplied by this power of two, which keeps squares within the range of `f32`.
+    pub scale: f32,
 }
 
-pub(super) struct Tile {
-    corner: UVec2,
-    size: UVec2,
-    /// In `f64`, so that a late sample still counts in full.
-    sums: Vec<DVec3>,
+pub(super) struct Row {
+    pub pixels: Vec<Pixel>,
+    /// By `Layer`; empty for one that the scene or the method does not have.
+    pub layers: [Vec<LayerSums>; 4],
+    /// The sum of each pixel's tints over its looks, if there is gloss.
+    pub tints: Vec<Rgb>,
+    /// Over the passes whose samples were spread evenly.
     by_supplier: [f64; 5],
-    /// For each of its pixels.
-    pub samples: u32,
+}
+
+/// A number of each half of a sample.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Counts {
+    pub looks: u32,
+    pub gathers: u32,
+}
+
+/// Sums over a pixel's looks.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Pixel {
+    /// The `Own` layer; w is its squared length.
+    pub own: Vec4,
+    /// w counts the looks that met a surface.
+    pub position: Vec4,
+    /// w is the squared length of the albedo plus the tint.
+    pub normal: Vec4,
+    pub taken: Counts,
+    /// By the end of this round.
+    pub wanted: Counts,
+}
+
+/// Sums over the samples that have the layer's lobe. The layer's light, with the surface's colour divided
+/// out, is `radiance` over `color`.
+#[derive(Clone, Copy, Default)]
+pub(super) struct LayerSums {
+    /// w counts the samples.
+    color: Vec4,
+    /// w is the squared length of each sample's light, weighted by the sum of its colour's channels.
+    radiance: Vec4,
+}
+
+impl LayerSums {
+    #[inline]
+    fn add(&mut self, color: Rgb, radiance: Rgb) {
+        if color.x > 0.0 {
+            let square = (radiance / color).length_squared().min(GREATEST_SQUARE);
+            self.color += color.extend(1.0);
+            self.radiance += radiance.extend(square * color.element_sum());
+        }
+    }
+
+    #[inline]
+    pub fn count(&self) -> f32 {
+        self.color.w
+    }
+
+    #[inline]
+    pub fn color(&self) -> Rgb {
+        Rgb::from_vec4(self.color)
+    }
+
+    /// Zero if there is no sample.
+    #[inline]
+    pub fn light(&self) -> Rgb {
+        Rgb::from_vec4(self.radiance) / self.color().max(Rgb::splat(1e-30))
+    }
+
+    /// The sum of the samples' squared distances from `light`.
+    #[inline]
+    pub fn scatter(&self) -> f32 {
+        let mean_square = self.radiance.w / self.color().element_sum().max(1e-30);
+        if self.count() > 1.0 {
+            (mean_square - self.light().length_squared()).max(0.0) * self.count()
+        } else {
+            0.0
+        }
+    }
 }
 
 impl Film {
-    pub fn new(size: [u32; 2]) -> Self {
-        let size = UVec2::from(size);
-        let starts = |length: u32| (0..length).step_by(TILE_SIDE as usize);
-        let tile = |corner: UVec2| {
-            let size = (size - corner).min(UVec2::splat(TILE_SIDE));
-            let sums = vec![DVec3::ZERO; size.element_product() as usize];
-            Tile { corner, size, sums, by_supplier: [0.0; 5], samples: 0 }
+    /// `has` says which of the shared layers there are.
+    pub fn new(size: [u32; 2], scale: f32, has: impl Fn(Layer) -> bool + Sync) -> Self {
+        let width = size[0] as usize;
+        let length = |layer| if has(layer) { width } else { 0 };
+        let row = |_| Row {
+            pixels: vec![Pixel::default(); width],
+            layers: Layer::SHARED.map(|layer| vec![LayerSums::default(); length(layer)]),
+            tints: vec![Rgb::ZERO; length(Layer::Gloss)],
+            by_supplier: [0.0; 5],
         };
-        let corners = starts(size.y).flat_map(|y| starts(size.x).map(move |x| UVec2::new(x, y)));
-        Self { tiles: corners.map(tile).collect(), size }
+        Self { rows: (0..size[1]).into_par_iter().map(row).collect(), width, scale }
     }
 
-    /// The mean of each pixel, row by row from the top; black where there is no sample yet.
-    pub fn resolve(&self) -> Vec<Rgb> {
-        let width = self.size.x as usize;
-        let mut pixels = vec![Rgb::ZERO; width * self.size.y as usize];
-        let bands = self.tiles.par_chunks(width.div_ceil(TILE_SIDE as usize));
-        pixels.par_chunks_mut(width * TILE_SIDE as usize).zip(bands).for_each(|(band, tiles)| {
-            for tile in tiles {
-                for (pixel, mean) in tile.pixels().zip(tile.means()) {
-                    let index = (pixel.y - tile.corner.y) as usize * width + pixel.x as usize;
-                    band[index] = mean;
-                }
-            }
-        });
-        pixels
+    pub fn has(&self, layer: Layer) -> bool {
+        !self.rows[0].layers[layer as usize].is_empty()
     }
 
-    pub fn samples_per_pixel(&self) -> f64 {
-        let samples: f64 =
-            self.tiles.iter().map(|tile| f64::from(tile.samples) * tile.sums.len() as f64).sum();
-        samples / self.size.as_dvec2().element_product()
+    /// Whether any light is kept apart to be shared.
+    pub fn has_layers(&self) -> bool {
+        self.has(Layer::Direct)
+    }
+
+    pub fn pixels(&self) -> usize {
+        self.width * self.rows.len()
+    }
+
+    /// The looks and the gathers of the average pixel.
+    pub fn mean_counts(&self) -> [f64; 2] {
+        let of_row = |row: &Row| {
+            row.pixels.iter().fold((0, 0), |(looks, gathers), pixel| {
+                (looks + u64::from(pixel.taken.looks), gathers + u64::from(pixel.taken.gathers))
+            })
+        };
+        let (looks, gathers) =
+            self.rows.par_iter().map(of_row).reduce(|| (0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
+        [looks, gathers].map(|count| count as f64 / self.pixels() as f64)
     }
 
     pub fn shares(&self) -> Shares {
-        let sums: [f64; 5] = std::array::from_fn(|supplier| {
-            self.tiles.iter().map(|tile| tile.by_supplier[supplier] / f64::from(tile.samples.max(1))).sum()
-        });
+        let sums: [f64; 5] =
+            std::array::from_fn(|supplier| self.rows.iter().map(|row| row.by_supplier[supplier]).sum());
         let total = sums.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         let [direct, traced, radiosity, global_map, caustic_map] = sums.map(|sum| sum / total);
         Shares { direct, traced, radiosity, global_map, caustic_map }
     }
 }
 
-impl Tile {
-    fn pixels(&self) -> impl Iterator<Item = UVec2> + use<> {
-        let (corner, size) = (self.corner, self.size);
-        (0..size.y).flat_map(move |y| (0..size.x).map(move |x| corner + UVec2::new(x, y)))
-    }
+/// Where a row lies, and how a pass adds to it.
+#[derive(Clone, Copy)]
+pub(super) struct RowPass {
+    pub y: u32,
+    pub scale: f32,
+    /// Whether its samples are spread evenly, so that they may count towards the suppliers' shares.
+    pub is_even: bool,
+}
 
-    pub fn means(&self) -> impl ExactSizeIterator<Item = Rgb> {
-        self.sums.iter().map(|sum| (sum / f64::from(self.samples.max(1))).as_vec3a())
-    }
-
-    /// Adds `count` samples to each pixel. `sample` is given the pixel and the sample's index.
-    pub fn expose(&mut self, count: u32, sample: impl Fn(UVec2, u32) -> Gathered) {
-        for (pixel, sum) in self.pixels().zip(&mut self.sums) {
-            for index in self.samples..self.samples + count {
-                let gathered = sample(pixel, index);
-                debug_assert!(
-                    gathered.radiance.is_finite(),
-                    "sample {index} of pixel {pixel} is {}",
-                    gathered.radiance
-                );
-                *sum += gathered.radiance.as_dvec3();
-                for (total, part) in self.by_supplier.iter_mut().zip(gathered.by_supplier) {
-                    *total += f64::from(part);
+impl Row {
+    /// Takes samples until each pixel has as many as `until` gives for it. `sample` is given the pixel and the
+    /// sample's index; a look and a gather with one index follow one eye ray.
+    pub fn expose(
+        &mut self,
+        RowPass { y, scale, is_even }: RowPass,
+        until: impl Fn(UVec2, &Pixel) -> Counts,
+        sample: impl Fn(UVec2, u32, Halves) -> Sample,
+    ) {
+        for x in 0..self.pixels.len() {
+            let place = UVec2::new(x as u32, y);
+            let (from, to) = (self.pixels[x].taken, until(place, &self.pixels[x]));
+            let (looks, gathers) = (from.looks..to.looks, from.gathers..to.gathers);
+            for index in gathers.clone().chain(looks.clone().filter(|index| !gathers.contains(index))) {
+                let halves = Halves { look: looks.contains(&index), gather: gathers.contains(&index) };
+                let sample = sample(place, index, halves);
+                debug_assert!(sample.radiance().is_finite(), "sample {index} of pixel {place}");
+                self.add(x, &sample, halves, scale);
+                if is_even && (halves.gather || self.layers[0].is_empty()) {
+                    let parts = self.by_supplier.iter_mut().zip(sample.by_supplier);
+                    parts.for_each(|(total, part)| *total += f64::from(part));
                 }
             }
+            self.pixels[x].taken = to;
         }
-        self.samples += count;
+    }
+
+    #[inline]
+    fn add(&mut self, x: usize, sample: &Sample, halves: Halves, scale: f32) {
+        let surface = &sample.surface;
+        let mut add_to = |layer: Layer, color: Rgb| {
+            if let Some(sums) = self.layers[layer as usize].get_mut(x) {
+                sums.add(color, sample.layers[layer as usize] * scale);
+            }
+        };
+        if halves.gather {
+            add_to(Layer::Indirect, surface.albedo);
+            add_to(Layer::Caustic, surface.albedo);
+            add_to(Layer::Gloss, surface.tint);
+        }
+        if halves.look {
+            add_to(Layer::Direct, surface.albedo);
+            let (pixel, own) = (&mut self.pixels[x], sample.layers[Layer::Own as usize] * scale);
+            pixel.own += own.extend(own.length_squared().min(GREATEST_SQUARE));
+            pixel.position += surface.position.extend(f32::from(surface.normal != Vec3A::ZERO));
+            pixel.normal += surface.normal.extend((surface.albedo + surface.tint).length_squared());
+            if let Some(tint) = self.tints.get_mut(x) {
+                *tint += surface.tint;
+            }
+        }
+    }
+
+    /// What the light of `layer` is multiplied by in pixel `x`.
+    #[inline]
+    pub fn color(&self, layer: Layer, x: usize) -> Rgb {
+        let sum = match layer {
+            Layer::Gloss => self.tints.get(x).copied(),
+            _ => self.layers[Layer::Direct as usize].get(x).map(LayerSums::color),
+        };
+        sum.unwrap_or_default() / self.pixels[x].taken.looks.max(1) as f32
     }
 }

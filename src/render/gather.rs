@@ -3,16 +3,17 @@
 //! An eye ray passes through sharp lobes. At a lobe that spreads it adds direct light and caustics, and goes
 //! on as a gather ray. That ends at a diffuse lobe, by reading a patch or the global photon map, and traces
 //! on where neither is fine enough. After a sharp lobe a gather ray takes no light from a lamp or the sky:
-//! the caustic map holds exactly those paths.
+//! the caustic map holds exactly those paths, and the glare of rough gloss.
 
 use std::f32::consts::{FRAC_1_PI, PI};
 
 use glam::Vec4Swizzles;
 
-use super::eye_path::{Bounce, EyePath, Supplier, Vertex};
+use super::eye_path::{Arrival, Bounce, EyePath, Vertex};
+use super::sample::{Halves, Layer, Supplier};
 use crate::geometry::Ray;
 use crate::material::Lobe;
-use crate::math::{Rgb, luminance};
+use crate::math::{Rgb, luminance, with_every_channel};
 use crate::photon::{CausticMap, GlobalMap, share_beside_map};
 use crate::sampling::power_heuristic;
 use crate::solution::{LitPatches, Reading};
@@ -60,9 +61,64 @@ impl Leg {
 }
 
 impl Gather<'_> {
-    pub fn follow<'a>(&self, path: &mut EyePath<'a>, mut vertex: Vertex<'a>) {
-        let mut leg = Leg::default();
+    /// Adds the light that leaves `vertex`, by layer, and notes the surface that first spreads the path.
+    #[inline(always)]
+    pub fn follow<'a>(&self, path: &mut EyePath<'a>, vertex: &mut Vertex<'a>, halves: Halves) {
+        // Glass shows two surfaces at once, so its own shape is the better guide to sharing.
+        let mut is_behind_glass = false;
         loop {
+            if !is_behind_glass {
+                path.sample.surface.position = vertex.point.position.into();
+                path.sample.surface.normal = vertex.point.shading_normal.into();
+            }
+            if vertex.bsdf.spreads() {
+                break;
+            }
+            is_behind_glass |= vertex.bsdf.transmits();
+            let Some(next) = path.bounce(vertex).and_then(|bounce| path.advance(vertex, &bounce, true))
+            else {
+                return;
+            };
+            *vertex = next.vertex();
+        }
+        vertex.bsdf.keep_every_channel();
+        path.throughput.value = with_every_channel(path.throughput.value);
+        path.sample.surface.albedo = path.throughput.value * vertex.bsdf.diffuse();
+        path.sample.surface.tint = path.throughput.value * vertex.bsdf.tint();
+
+        let u = path.sampler.draw();
+        path.sample_light_by_layer(vertex, u, halves);
+        if halves.gather {
+            self.gather(path, vertex, u.w);
+        }
+    }
+
+    /// Adds all but the direct light at the first surface that spreads the path.
+    #[inline(always)]
+    fn gather<'a>(&self, path: &mut EyePath<'a>, vertex: &Vertex<'a>, u: f32) {
+        let has_use = self.caustics.is_some() || self.patches.is_some_and(|lit| !lit.bright.is_empty());
+        let patch = if has_use && vertex.bsdf.diffuse() != Rgb::ZERO { self.patch_at(vertex) } else { None };
+        let reading = patch.map(|(lit, index)| &lit.readings[index]);
+        let [diffuse, gloss] = self.caustics_at(path, vertex, reading, u);
+        for (layer, radiance) in [(Layer::Caustic, diffuse), (Layer::Gloss, gloss)] {
+            path.layer = layer;
+            path.add(Supplier::CausticMap, radiance);
+        }
+        path.layer = Layer::Indirect;
+        let bright_chance = self.sample_bright_patch(path, vertex, reading);
+        let Some(bounce) = path.bounce(vertex) else { return };
+        if bounce.lobe != Lobe::Diffuse {
+            path.layer = Layer::Gloss;
+        }
+        if let Some(next) = path.advance(vertex, &bounce, true) {
+            self.go_on(path, next, Leg::default().after(&bounce, next.meeting.distance, bright_chance));
+        }
+    }
+
+    #[inline(always)]
+    fn go_on<'a>(&self, path: &mut EyePath<'a>, mut arrival: Arrival<'a>, mut leg: Leg) {
+        loop {
+            let mut vertex = arrival.vertex();
             let gathering = path.spreading_bounces > 0;
             let is_diffuse = vertex.bsdf.diffuse() != Rgb::ZERO;
             let patch = if is_diffuse { self.patch_at(&vertex) } else { None };
@@ -72,19 +128,22 @@ impl Gather<'_> {
                 }
                 vertex.bsdf.drop_diffuse();
             }
+            path.glare =
+                self.caustics.filter(|_| gathering).and_then(|map| map.glare_on(arrival.meeting.site.object));
             let mut bright_chance = 0.0;
             if vertex.bsdf.spreads() {
                 let (u, reading) = (path.sampler.draw(), patch.map(|(lit, index)| &lit.readings[index]));
                 path.sample_light(&vertex, u, |lobe| !gathering || lobe != Lobe::Sharp);
-                self.add_caustics(path, &vertex, reading, u.w);
+                let [diffuse, gloss] = self.caustics_at(path, &vertex, reading, u.w);
+                path.add(Supplier::CausticMap, diffuse + gloss);
                 bright_chance = self.sample_bright_patch(path, &vertex, reading);
             }
             let Some(bounce) = path.bounce(&vertex) else { return };
             let Some(next) = path.advance(&vertex, &bounce, !gathering || bounce.lobe != Lobe::Sharp) else {
                 return;
             };
-            leg = leg.after(&bounce, next.distance, bright_chance);
-            vertex = next;
+            leg = leg.after(&bounce, next.meeting.distance, bright_chance);
+            arrival = next;
         }
     }
 
@@ -181,20 +240,20 @@ impl Gather<'_> {
         chance
     }
 
-    /// Past the first spreading lobe only diffuse ones read the map: what reaches gloss there goes on as
+    /// On the diffuse lobe, and on gloss. Past the first spreading lobe only diffuse ones read the map: what reaches gloss there goes on as
     /// photons to the lobe that the gather ray came from.
-    fn add_caustics(&self, path: &mut EyePath, vertex: &Vertex, here: Option<&Reading>, u: f32) {
+    fn caustics_at(&self, path: &EyePath, vertex: &Vertex, here: Option<&Reading>, u: f32) -> [Rgb; 2] {
         let reads_gloss = path.spreading_bounces == 0 && vertex.bsdf.has_specular(Lobe::Rough);
         let has_reader = vertex.site.is_some() && (reads_gloss || vertex.bsdf.diffuse() != Rgb::ZERO);
-        let Some(map) = self.caustics.filter(|_| has_reader) else { return };
+        let Some(map) = self.caustics.filter(|_| has_reader) else { return [Rgb::ZERO; 2] };
         let response = |direction| {
-            let mut value = Rgb::ZERO;
+            let mut values = [Rgb::ZERO; 2];
             vertex.bsdf.respond(direction, |response| {
                 if response.lobe == Lobe::Diffuse || reads_gloss && response.lobe == Lobe::Rough {
-                    value += response.value;
+                    values[usize::from(response.lobe == Lobe::Rough)] += response.value;
                 }
             });
-            value
+            values
         };
         // An estimate costs many rays, so it is made about as often as it matters.
         let all_light = here.map_or(0.0, |here| luminance(here.irradiance));
@@ -204,7 +263,7 @@ impl Gather<'_> {
             let share = if all_light > 0.0 { (2.0 * illuminance / all_light).min(1.0) } else { 1.0 };
             (share * strength).max(LEAST_CAUSTIC_CHANCE)
         };
-        path.add(Supplier::CausticMap, map.radiance(&vertex.point, response, chance, u));
+        map.radiance(&vertex.point, response, chance, u)
     }
 }
 

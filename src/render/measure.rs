@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::Integrator;
 use super::eye_path::{EyePath, Vertex};
+use super::sample::Halves;
 use crate::error::{Error, Result};
 use crate::geometry::SurfacePoint;
 use crate::math::{luminance, quantile};
@@ -92,8 +93,8 @@ impl Solution<'_> {
         let medium = self.scene.medium_at(point.position);
         let radiance = |index| {
             let mut path = EyePath::new(self.scene, Sampler::new(stream, index), medium);
-            integrator.follow(&mut path, vertex);
-            path.gathered.radiance.as_dvec3()
+            integrator.follow(&mut path, &mut { vertex }, Halves::BOTH);
+            path.sample.radiance().as_dvec3()
         };
         let batch_sum = |batch: u64| (batch * BATCH..samples.min((batch + 1) * BATCH)).map(radiance).sum();
         let sums: Vec<DVec3> = (0..samples.div_ceil(BATCH)).into_par_iter().map(batch_sum).collect();

@@ -8,14 +8,22 @@ mod measure;
 mod noise;
 mod passes;
 mod picture;
+mod plan;
+mod rounds;
+mod sample;
+mod sharing;
 mod tracers;
 
 pub use measure::Irradiance;
 pub use picture::Picture;
 
+use glam::{UVec2, Vec4Swizzles};
+
 use self::eye_path::{EyePath, Vertex};
 use self::gather::Gather;
+use self::sample::{Halves, Sample};
 use crate::photon::CausticMap;
+use crate::sampling::{Purpose, Sampler};
 use crate::settings::Method;
 use crate::solution::Solution;
 
@@ -30,19 +38,33 @@ impl<'a> Integrator<'a> {
         Self { solution, caustics: solution.caustics.as_ref().map(|caustics| caustics.map(pass)) }
     }
 
+    fn sample(&self, pixel: UVec2, index: u32, halves: Halves) -> Sample {
+        let stream =
+            self.solution.seed.of(Purpose::Pixels).child(u64::from(pixel.y) << 32 | u64::from(pixel.x));
+        let (scene, mut sampler) = (self.solution.scene, Sampler::new(stream, index.into()));
+        let ray = self.solution.view.pixel_ray(pixel, sampler.draw().xy());
+        let mut path = EyePath::new(scene, sampler, scene.medium_at(ray.origin));
+        if let Some(arrival) = path.start(&ray) {
+            self.follow(&mut path, &mut arrival.vertex(), halves);
+        }
+        path.sample
+    }
+
     /// Adds to `path` the light that leaves `vertex` along it, apart from what the vertex emits.
-    fn follow(&self, path: &mut EyePath<'a>, vertex: Vertex<'a>) {
+    #[inline(always)]
+    fn follow(&self, path: &mut EyePath<'a>, vertex: &mut Vertex<'a>, halves: Halves) {
         let Solution { patches, smoothing, global_map, .. } = self.solution;
         match (self.solution.settings.method, patches.as_ref().zip(smoothing.as_ref())) {
-            (Method::Whitted, _) => tracers::whitted(path, vertex),
-            (Method::Path, _) => tracers::path(path, vertex),
+            (Method::Whitted, _) => tracers::whitted(path, *vertex),
+            (Method::Path, _) => tracers::path(path, *vertex),
             (Method::Radiosity, Some((patches, smoothing))) => {
-                tracers::radiosity(path, vertex, patches, smoothing)
+                tracers::radiosity(path, *vertex, patches, smoothing)
             }
             _ => {
                 let (patches, global_map, caustics) =
                     (patches.as_ref(), global_map.as_ref(), self.caustics.as_ref());
-                Gather { patches, global_map, caustics }.follow(path, vertex);
+                path.windows = self.solution.windows.as_ref();
+                Gather { patches, global_map, caustics }.follow(path, vertex, halves);
             }
         }
     }

@@ -1,232 +1,170 @@
-//! Renders a picture in passes, until its budget is spent.
+//! Adds samples to the film in passes, each with a caustic map of its own.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use glam::{UVec2, Vec4Swizzles};
+use glam::{UVec2, Vec2};
 use rayon::prelude::*;
 
-use super::eye_path::{EyePath, Gathered};
-use super::film::Film;
-use super::noise::Noise;
-use super::{Integrator, Picture, exposure};
-use crate::error::{Error, Result};
-use crate::math::Rgb;
+use super::Integrator;
+use super::film::{Counts, Film, Pixel, RowPass};
+use super::noise::{MeanNoise, Noise};
+use super::plan::{COSTS, dither, plan};
+use super::sample::{Halves, Layer};
+use crate::math::quantile;
 use crate::progress::{Monitor, Stage};
-use crate::sampling::{Purpose, Sampler};
-use crate::settings::{Budget, Quality};
+use crate::sampling::Purpose;
+use crate::settings::Method;
 use crate::solution::Solution;
-use crate::statistics::Statistics;
 
-/// Fewer samples than this may have missed a small lamp or a highlight altogether, so until then the
-/// estimate of the noise decides nothing.
-const LEAST_SAMPLES_TO_JUDGE: u32 = 8;
+/// A pass gives the average pixel no more work than this, so that stopping in one does little harm.
+const MOST_WORK_A_PASS: f32 = 256.0;
 
-/// Samples for each caustic photon emitted. At this ratio the photons take about a fifth of a pass.
-const SAMPLES_A_CAUSTIC_PHOTON: u64 = 2;
+/// In units of work.
+const CAUSTIC_PHOTON_COST: f32 = 1.5;
 
-/// Tiles that a thread takes at a time.
-const TILES_A_JOB: usize = 4;
+/// The work on caustic photons, over that on samples: where the noise is not known, and at least and at most.
+/// Even clean caustics need new maps, whose radii shrink.
+const USUAL_PHOTON_SHARE: f32 = 0.19;
+const PHOTON_SHARES: [f32; 2] = [0.06, 1.0];
 
-impl Quality {
-    /// In dB.
-    fn psnr(self) -> f64 {
-        match self {
-            Self::Draft => 32.0,
-            Self::Good => 40.0,
-            Self::Best => 46.0,
-        }
-    }
-
-    /// A count, not a time, so that the result does not depend on the machine.
-    fn most_samples_a_pixel(self) -> u32 {
-        match self {
-            Self::Draft => 128,
-            Self::Good => 1024,
-            Self::Best => 8192,
-        }
-    }
+/// What a progress report counts towards.
+#[derive(Clone, Copy)]
+pub(super) enum Goal {
+    /// For the average pixel.
+    Work(f32),
+    Deadline,
 }
 
-impl Solution<'_> {
-    /// Renders the picture. If `monitor` cancels it, the result is the picture so far, marked as interrupted.
-    ///
-    /// # Errors
-    /// [`Error::Cancelled`] if it was cancelled before the first sample.
-    pub fn render(&self, monitor: &dyn Monitor) -> Result<Picture> {
-        let mut clock = Instant::now();
-        let mut job = Job::new(self, monitor);
-        monitor.progress(Stage::Render, 0.0);
-        let mut passes = 0;
-        while job.done < job.goal && !job.must_stop() {
-            job.pass(passes);
-            passes += 1;
-        }
-
-        let samples_per_pixel = job.film.samples_per_pixel();
-        if samples_per_pixel == 0.0 {
-            return Err(Error::Cancelled);
-        }
-        let pixels = job.film.resolve();
-        let mut statistics = Statistics {
-            size: self.view.size,
-            samples_per_pixel,
-            estimated_psnr: job.noise.psnr(&job.film),
-            exposure: job.exposure(&pixels),
-            caustic_photons: self.caustics.as_ref().map_or(0, |caustics| caustics.emitted * passes),
-            shares: job.film.shares(),
-            ..self.statistics.clone()
-        };
-        let interrupted = job.done < job.goal && monitor.cancelled();
-        let warnings = if interrupted { Vec::new() } else { job.shortfalls(&pixels) };
-        statistics.finish(Stage::Render, &mut clock);
-        Ok(Picture {
-            pixels: pixels.into_iter().map(Into::into).collect(),
-            statistics,
-            interrupted,
-            warnings,
-        })
-    }
-}
-
-struct Job<'a> {
+pub(super) struct Passes<'a> {
     solution: &'a Solution<'a>,
     monitor: &'a dyn Monitor,
+    pub film: Film,
+    pub count: u64,
+    /// The work on the average pixel's samples.
+    pub done: f32,
+    pub goal: Goal,
     start: Instant,
-    film: Film,
-    noise: Noise,
-    /// Samples for the average pixel: so far, and in the end as far as is known.
-    done: u32,
-    goal: u32,
-    /// For each tile, its samples for each of the average pixel, and how many it should have by now.
-    rates: Vec<f64>,
-    owed: Vec<f64>,
+    /// It never stops the first pass: the cheapest complete picture has one sample a pixel.
+    pub deadline: Option<Instant>,
 }
 
-impl<'a> Job<'a> {
-    fn new(solution: &'a Solution<'a>, monitor: &'a dyn Monitor) -> Self {
-        let (start, film) = (Instant::now(), Film::new(solution.view.size));
-        let goal = match solution.settings.budget {
-            Budget::Samples(count) => count,
-            Budget::Time(_) => 1 << 27,
-            Budget::Quality(_) => LEAST_SAMPLES_TO_JUDGE,
+impl<'a> Passes<'a> {
+    pub fn new(solution: &'a Solution<'a>, monitor: &'a dyn Monitor) -> Self {
+        let gathers = matches!(solution.settings.method, Method::Hybrid | Method::Photon);
+        let has = |layer| match layer {
+            Layer::Caustic => solution.caustics.is_some(),
+            Layer::Gloss => gathers && solution.scene.has_specular_lobes(),
+            _ => gathers,
         };
-        let (rates, owed) = (vec![1.0; film.tiles.len()], vec![0.0; film.tiles.len()]);
-        Self { solution, monitor, start, noise: Noise::new(&film), film, done: 0, goal, rates, owed }
+        let (start, film) = (Instant::now(), Film::new(solution.view.size, film_scale(solution), has));
+        Self { solution, monitor, film, count: 0, done: 0.0, goal: Goal::Deadline, start, deadline: None }
     }
 
-    fn time_allowed(&self) -> Option<Duration> {
-        match self.solution.settings.budget {
-            Budget::Time(time) => Some(time.saturating_sub(self.solution.spent)),
-            _ => None,
+    /// The work of one sample with both its halves.
+    pub fn sample_cost(&self) -> f32 {
+        if self.film.has_layers() { COSTS.element_sum() } else { COSTS.x }
+    }
+
+    pub fn must_stop(&self) -> bool {
+        self.monitor.cancelled() || self.count > 0 && self.deadline.is_some_and(|end| Instant::now() >= end)
+    }
+
+    /// One look for each pixel, and one gather for four.
+    pub fn sample_sparsely(&mut self) {
+        const GATHERS: f32 = 0.25;
+        let until = |place, _: &Pixel| Counts { looks: 1, gathers: (GATHERS + dither(place)) as u32 };
+        self.pass(COSTS.dot(Vec2::new(1.0, GATHERS)), true, &until);
+    }
+
+    /// Brings every pixel to so many whole samples.
+    pub fn sample_evenly(&mut self, samples: u32) {
+        let (mut taken, cost, gathers) = (0, self.sample_cost(), self.film.has_layers());
+        while taken < samples && !self.must_stop() {
+            let most = self.caustic_map_cost().map_or(MOST_WORK_A_PASS, |cost| cost / USUAL_PHOTON_SHARE);
+            // Passes grow, which keeps caches warm.
+            let work = most.min(self.done / 4.0);
+            let more = ((work / cost) as u32).clamp(1, samples - taken);
+            taken += more;
+            self.pass(more as f32 * cost, true, &|_, _| Counts {
+                looks: taken,
+                gathers: taken * u32::from(gathers),
+            });
         }
     }
 
-    /// Time never stops the first pass: the cheapest complete picture has one sample a pixel.
-    fn must_stop(&self) -> bool {
-        self.monitor.cancelled()
-            || self.done > 0 && self.time_allowed().is_some_and(|allowed| self.start.elapsed() >= allowed)
-    }
-
-    fn exposure(&self, pixels: &[Rgb]) -> f32 {
-        self.solution
-            .settings
-            .exposure
-            .unwrap_or_else(|| exposure::automatic(pixels, self.solution.view.size[0]))
-    }
-
-    /// Passes grow, which keeps caches warm, and end on every power of two, where noise is estimated.
-    fn samples_for_pass(&self) -> u32 {
-        let pixels = self.solution.view.pixels();
-        let most = match &self.solution.caustics {
-            Some(caustics) => caustics.emitted * SAMPLES_A_CAUSTIC_PHOTON / pixels,
-            None => u64::from(self.done / 4).min(256),
-        };
-        let to_power_of_two = (u64::from(self.done) + 1).next_power_of_two() - u64::from(self.done);
-        most.clamp(1, to_power_of_two).min(u64::from(self.goal - self.done)) as u32
-    }
-
-    fn pass(&mut self, pass: u64) {
-        let count = self.samples_for_pass();
-        self.owed.iter_mut().zip(&self.rates).for_each(|(owed, rate)| *owed += rate * f64::from(count));
-        let integrator = Integrator::for_pass(self.solution, pass);
-        let mut tiles = std::mem::take(&mut self.film.tiles);
-        let (jobs, finished) = (tiles.len().div_ceil(TILES_A_JOB), AtomicUsize::new(0));
-        let work = tiles.par_chunks_mut(TILES_A_JOB).zip(self.owed.par_chunks(TILES_A_JOB)).with_max_len(1);
-        work.filter(|_| !self.must_stop()).for_each(|(tiles, owed)| {
-            for (tile, owed) in tiles.iter_mut().zip(owed) {
-                tile.expose(owed.round() as u32 - tile.samples, |pixel, index| {
-                    integrator.sample(pixel, index)
-                });
+    /// Gives the average pixel `work` more, where `noise` is greatest, in at least `least_passes`.
+    pub fn sample_by(&mut self, noise: Option<&Noise>, mean_noise: MeanNoise, work: f32, least_passes: u32) {
+        let seed = self.solution.seed.of(Purpose::Plan).child(self.count);
+        let mean = Vec2::from(self.film.mean_counts().map(|count| count as f32));
+        self.done = mean.dot(COSTS);
+        plan(&mut self.film, noise, mean, work, seed);
+        let passes = self.passes_for(work, mean_noise).max(least_passes);
+        for left in (1..=passes).rev() {
+            let until = |place: UVec2, &Pixel { taken, wanted, .. }: &Pixel| {
+                let key = u64::from(left) << 32 | u64::from(place.y << 16 | place.x);
+                let lot = (((seed.child(key).bits() >> 32) * u64::from(left)) >> 32) as u32;
+                let step = |from: u32, to: u32| from + (to.saturating_sub(from) + lot) / left;
+                let gathers = step(taken.gathers, wanted.gathers);
+                Counts { looks: step(taken.looks, wanted.looks).max(gathers), gathers }
+            };
+            if self.must_stop() {
+                return;
             }
-            let share = (finished.fetch_add(1, Ordering::Relaxed) + 1) as f64 / jobs as f64;
-            self.report(f64::from(self.done) + share * f64::from(count));
+            self.pass(work / passes as f32, false, &until);
+        }
+    }
+
+    /// For the average pixel.
+    fn caustic_map_cost(&self) -> Option<f32> {
+        Some(
+            self.solution.caustics.as_ref()?.emitted as f32 * CAUSTIC_PHOTON_COST / self.film.pixels() as f32,
+        )
+    }
+
+    /// Photons and samples share the work as pixels do: by √(error × work).
+    fn passes_for(&self, work: f32, noise: MeanNoise) -> u32 {
+        let for_caustics = self.caustic_map_cost().map_or(0.0, |cost| {
+            let errors = (noise.of_photons / noise.of_samples.max(1e-20)) as f32;
+            let share = (errors * self.count as f32 * cost / self.done).sqrt();
+            work * share.clamp(PHOTON_SHARES[0], PHOTON_SHARES[1]) / cost
         });
-        self.film.tiles = tiles;
-        if finished.into_inner() == jobs {
-            self.done += count;
-            if self.done.is_power_of_two() {
-                self.review();
-            }
-        }
+        for_caustics.max(work / MOST_WORK_A_PASS).ceil() as u32
     }
 
-    /// Estimates the noise, and from it how many samples are still needed, and where.
-    fn review(&mut self) {
-        self.noise.check(&self.film, self.exposure(&self.film.resolve()));
-        let budget = self.solution.settings.budget;
-        if let (Budget::Quality(quality), Some(psnr)) = (budget, self.noise.psnr(&self.film)) {
-            let needed = (f64::from(self.done) * 10f64.powf((quality.psnr() - psnr) / 10.0)).ceil() as u32;
-            self.goal = needed.clamp(LEAST_SAMPLES_TO_JUDGE, quality.most_samples_a_pixel());
-        }
-        // A number of samples is a promise to every pixel.
-        if self.done >= LEAST_SAMPLES_TO_JUDGE && !matches!(budget, Budget::Samples(_)) {
-            self.rates = self.noise.rates(&self.film);
-        }
+    fn pass(&mut self, work: f32, is_even: bool, until: &(dyn Fn(UVec2, &Pixel) -> Counts + Sync)) {
+        let integrator = Integrator::for_pass(self.solution, self.count);
+        let mut rows = std::mem::take(&mut self.film.rows);
+        let (height, finished) = (rows.len() as f32, AtomicUsize::new(0));
+        let rows_to_do = rows.par_iter_mut().enumerate().with_max_len(4).filter(|_| !self.must_stop());
+        rows_to_do.for_each(|(y, row)| {
+            let pass = RowPass { y: y as u32, scale: self.film.scale, is_even };
+            row.expose(pass, until, |pixel, index, halves| integrator.sample(pixel, index, halves));
+            self.report(self.done + work * (finished.fetch_add(1, Ordering::Relaxed) + 1) as f32 / height);
+        });
+        self.film.rows = rows;
+        self.count += 1;
+        self.done += work * finished.into_inner() as f32 / height;
     }
 
-    /// Where a finished picture is not what was asked for.
-    fn shortfalls(&self, pixels: &[Rgb]) -> Vec<String> {
-        let mut warnings = Vec::new();
-        if let (Budget::Quality(quality), Some(psnr)) =
-            (self.solution.settings.budget, self.noise.psnr(&self.film))
-            && psnr < quality.psnr() - 0.5
-        {
-            warnings.push(format!(
-                "stopped at the limit of {} samples a pixel, with noise at {psnr:.1} dB and not {} dB; \
-                 ask for more samples or time",
-                self.done,
-                quality.psnr()
-            ));
-        }
-        if !self.solution.scene.lights.sources().is_empty() && pixels.iter().all(|&pixel| pixel == Rgb::ZERO)
-        {
-            let warning = "the picture is black: no light reaches the camera by this method; a lamp shines \
-                           only from its front, and not through walls";
-            warnings.push(warning.into());
-        }
-        warnings
-    }
-
-    fn report(&self, samples: f64) {
-        let fraction = match self.time_allowed() {
-            Some(allowed) => self.start.elapsed().as_secs_f64() / allowed.as_secs_f64().max(1e-9),
-            None => samples / f64::from(self.goal),
+    fn report(&self, done: f32) {
+        let fraction = match (self.goal, self.deadline) {
+            (Goal::Work(goal), _) => f64::from(done / goal),
+            (Goal::Deadline, Some(end)) => self.start.elapsed().div_duration_f64(end - self.start),
+            (Goal::Deadline, None) => 0.0,
         };
         self.monitor.progress(Stage::Render, fraction.min(1.0));
     }
 }
 
-impl Integrator<'_> {
-    fn sample(&self, pixel: UVec2, index: u32) -> Gathered {
-        let stream =
-            self.solution.seed.of(Purpose::Pixels).child(u64::from(pixel.y) << 32 | u64::from(pixel.x));
-        let (scene, mut sampler) = (self.solution.scene, Sampler::new(stream, index.into()));
-        let ray = self.solution.view.pixel_ray(pixel, sampler.draw().xy());
-        let mut path = EyePath::new(scene, sampler, scene.medium_at(ray.origin));
-        if let Some(vertex) = path.start(&ray) {
-            self.follow(&mut path, vertex);
-        }
-        path.gathered
-    }
+/// A power of two that brings a few samples from all over the picture to about 1.
+fn film_scale(solution: &Solution) -> f32 {
+    const SIDE: u32 = 16;
+    let (integrator, size) = (Integrator { solution, caustics: None }, UVec2::from(solution.view.size));
+    let brightness = |index: u32| {
+        let pixel = UVec2::new(index % SIDE, index / SIDE) * size / SIDE;
+        integrator.sample(pixel, index, Halves::BOTH).radiance().max_element()
+    };
+    let mut lit: Vec<f32> = (0..SIDE * SIDE).map(brightness).filter(|&value| value > 0.0).collect();
+    quantile(&mut lit, 0.5).map_or(1.0, |median| (-median.log2().round()).clamp(-60.0, 60.0).exp2())
 }

@@ -2,7 +2,8 @@
 
 use std::f32::consts::FRAC_1_PI;
 
-use super::eye_path::{EyePath, Supplier, Vertex};
+use super::eye_path::{EyePath, Vertex};
+use super::sample::Supplier;
 use crate::material::Lobe;
 use crate::solution::{LitPatches, Smoothing};
 
@@ -28,7 +29,7 @@ fn trace_while<'a>(path: &mut EyePath<'a>, mut vertex: Vertex<'a>, goes_on: impl
         }
         let Some(bounce) = path.bounce(&vertex) else { return };
         match path.advance(&vertex, &bounce, true) {
-            Some(next) if goes_on(bounce.lobe) => vertex = next,
+            Some(next) if goes_on(bounce.lobe) => vertex = next.vertex(),
             _ => return,
         }
     }
@@ -60,6 +61,6 @@ pub(super) fn radiosity<'a>(
         let Some(next) = path.bounce(&vertex).and_then(|bounce| path.advance(&vertex, &bounce, true)) else {
             return;
         };
-        vertex = next;
+        vertex = next.vertex();
     }
 }

@@ -23,6 +23,7 @@ pub(crate) enum Purpose {
     Openings,
     Relay,
     PatchPhotons,
+    Plan,
 }
 
 /// Names one stream of samples.
@@ -88,7 +89,7 @@ pub(crate) struct Sampler {
 }
 
 impl Sampler {
-    #[inline]
+    #[inline(always)]
     pub fn new(stream: Seed, index: u64) -> Self {
         let sequence = stream.child(index / SEQUENCE_LENGTH);
         Self {
@@ -100,7 +101,7 @@ impl Sampler {
     }
 
     /// Four values in [0, 1). `x` and `y` are the best stratified pair.
-    #[inline]
+    #[inline(always)]
     pub fn draw(&mut self) -> Vec4 {
         if self.stratified_left == 0 {
             return Vec4::from_array(std::array::from_fn(|_| self.uniform()));

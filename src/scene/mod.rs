@@ -161,7 +161,7 @@ impl Scene {
         medium: Medium,
         u: Vec4,
     ) -> Option<DirectLight> {
-        let light = self.lights.sample(receiver, u)?;
+        let light = self.lights.sample(receiver, u, None)?;
         let passed = self.transmittance(&light.shadow_ray(receiver), medium);
         let irradiance = light.weight * passed * light.direction.dot(receiver.normal);
         (passed != Rgb::ZERO).then_some(DirectLight { light, passed, irradiance })

@@ -59,8 +59,14 @@ pub(crate) struct Visit<'a> {
     /// What `ray` runs through, and the share of light that is left at its end.
     pub medium: Medium,
     pub passage: Rgb,
-    /// The lobe that sent `ray`; `None` for the first.
-    pub last_lobe: Option<Lobe>,
+    /// The bounce that sent `ray`; `None` for the first.
+    pub last: Option<Scatter>,
+}
+
+impl Visit<'_> {
+    pub fn last_lobe(&self) -> Option<Lobe> {
+        self.last.map(|scatter| scatter.lobe)
+    }
 }
 
 impl Scene {
@@ -75,13 +81,12 @@ impl Scene {
         sampler: &mut Sampler,
         mut goes_on: impl FnMut(&Visit) -> bool,
     ) {
-        let (mut throughput, mut medium, mut last_lobe) =
-            (Throughput::FULL, self.medium_at(ray.origin), None);
+        let (mut throughput, mut medium, mut last) = (Throughput::FULL, self.medium_at(ray.origin), None);
         loop {
             let passage =
                 self.passage(&ray, meeting.map_or(f32::INFINITY, |meeting| meeting.distance), medium);
             let bsdf = meeting.as_ref().map(|meeting| meeting.bsdf(ray.direction));
-            let visit = Visit { ray, meeting, bsdf: bsdf.as_ref(), throughput, medium, passage, last_lobe };
+            let visit = Visit { ray, meeting, bsdf: bsdf.as_ref(), throughput, medium, passage, last };
             let (true, Some(bsdf), Some(Meeting { point, object, .. })) = (goes_on(&visit), &bsdf, meeting)
             else {
                 return;
@@ -97,7 +102,7 @@ impl Scene {
             if scatter.direction.dot(point.normal) < 0.0 {
                 medium = medium.beyond(&object.material, point.front);
             }
-            (ray, last_lobe) = (point.ray(scatter.direction), Some(scatter.lobe));
+            (ray, last) = (point.ray(scatter.direction), Some(scatter));
             meeting = self.trace(&ray);
         }
     }

@@ -10,20 +10,22 @@ use crate::sampling::Discrete;
 /// ray does not pay.
 const LEAST_VARIANCE: f32 = 0.25;
 
+#[derive(Default)]
 pub(crate) struct BrightPatches {
     /// Over all patches; empty if none is sampled.
     pub choice: Discrete,
 }
 
 impl BrightPatches {
-    /// `radiosity` is the luminous exitance of each patch.
-    pub fn new(patches: &[Patch], radiosity: &[f32]) -> Self {
-        let pairs = || patches.iter().zip(radiosity);
-        let mean: f32 = pairs().map(|(patch, radiosity)| patch.importance * radiosity).sum();
-        let excess =
-            || pairs().map(|(patch, radiosity)| (patch.importance, (radiosity / mean - 1.0).max(0.0)));
-        let variance: f32 = excess().map(|(importance, excess)| importance * excess * excess).sum();
-        let weights = excess().map(|(importance, excess)| importance * excess);
+    /// `radiosity` is the luminous exitance of each patch, `mean` its mean by importance, and `gathered` the
+    /// share of the picture's gather rays that end on each.
+    pub fn new(patches: &[Patch], radiosity: &[f32], mean: f32, gathered: &[f32]) -> Self {
+        let excess = || radiosity.iter().map(|radiosity| (radiosity / mean - 1.0).max(0.0)).zip(patches);
+        let variance: f32 = excess().map(|(excess, patch)| patch.importance * excess * excess).sum();
+        // Importance rests on a few probes, and says little of a patch as small as the inside of a lamp shade.
+        let weights = excess()
+            .zip(gathered)
+            .map(|((excess, patch), gathered)| excess * (patch.importance + 4.0 * gathered));
         Self { choice: if variance > LEAST_VARIANCE { Discrete::new(weights) } else { Discrete::default() } }
     }
 

@@ -8,9 +8,13 @@ use crate::settings::{Budget, Method, Quality, Settings};
 /// The most that a budget alone asks for, which keeps the solution within about a gigabyte.
 const MOST_PATCHES: f64 = 100_000.0;
 const MOST_PHOTONS: f64 = 4_000_000.0;
+const MOST_RAYS: f64 = 96.0 * MOST_PATCHES / 2.0;
 
 /// A gather sample costs about as much as this many rays.
 const RAYS_A_SAMPLE: f64 = 4.0;
+
+/// A patch costs about a fifteenth of this many samples.
+const SAMPLES_A_PATCH: f64 = 1500.0;
 
 /// So that extra rounds take about a tenth of the gather's time at most.
 const MOST_PHOTONS_A_SAMPLE: f64 = 0.4;
@@ -30,7 +34,7 @@ pub(super) struct Effort {
 impl Effort {
     pub fn new(scene: &Scene, settings: &Settings, receivers: &Receivers, seconds_a_ray: f64) -> Self {
         let (points, usual_samples) = match receivers {
-            Receivers::View(view) => (view.pixels() as f64, 32.0),
+            Receivers::View(view) => (view.pixels() as f64, 16.0),
             Receivers::Sensors(sensors) => (sensors.len() as f64, 65_536.0),
         };
         // A small picture or a single sensor needs as true a solution as many do.
@@ -38,7 +42,7 @@ impl Effort {
         let samples = match settings.budget {
             Budget::Quality(Quality::Draft) => for_quality(1.0 / 8.0),
             Budget::Quality(Quality::Good) => for_quality(1.0),
-            Budget::Quality(Quality::Best) => for_quality(8.0),
+            Budget::Quality(Quality::Best) => for_quality(16.0),
             Budget::Samples(count) => points * f64::from(count),
             Budget::Time(time) => {
                 time.as_secs_f64() * rayon::current_num_threads() as f64 / (RAYS_A_SAMPLE * seconds_a_ray)
@@ -46,13 +50,18 @@ impl Effort {
         };
 
         let root = samples.sqrt();
+        // Few rays pass the gap of a door, and their noise is in the brightness of a whole room.
+        let hybrid_rays = (root / 10.0).min(MOST_RAYS / (1.5 * root)).clamp(96.0, 256.0) as f32;
         let (patches, rays_a_patch, photons_a_patch) = match settings.method {
             Method::Radiosity => (4.0 * root, 512.0, 64.0),
             Method::Photon => (1.5 * root, 0.0, 256.0),
             // Mirrors, gloss and glass light the patches through photons alone.
-            _ if scene.has_specular_lobes() => (1.5 * root, 96.0, 96.0),
-            _ => (1.5 * root, 96.0, 32.0),
+            _ if scene.has_specular_lobes() => (1.5 * root, hybrid_rays, 96.0),
+            _ => (1.5 * root, hybrid_rays, 32.0),
         };
+        // However short the time, most of it is for the picture.
+        let is_hurried = matches!(settings.budget, Budget::Time(_)) && settings.method == Method::Hybrid;
+        let patches = if is_hurried { patches.min(samples / SAMPLES_A_PATCH) } else { patches };
         let patches = settings.patches.map_or(patches.clamp(200.0, MOST_PATCHES), f64::from);
         let photons = settings.photons.map_or((patches * photons_a_patch).min(MOST_PHOTONS), f64::from);
         Self {

@@ -3,6 +3,8 @@
 //! Light that reaches a patch is split by its last bounce, so that each path is counted once:
 //! none, from light samples and photons together; off a linked patch, from F·B; any other, from photons.
 
+use std::f32::consts::PI;
+
 use glam::{Vec2, Vec3, Vec4Swizzles};
 use rayon::prelude::*;
 
@@ -26,6 +28,8 @@ pub(crate) struct LitPatches<'a> {
     pub mesh: Patches<'a>,
     pub readings: Vec<Reading>,
     pub bright: BrightPatches,
+    /// In cd/m²: what the average gather ray finds.
+    pub mean_radiance: f32,
 }
 
 /// What a gather ray needs of a patch.
@@ -49,12 +53,14 @@ impl Reading {
     }
 }
 
-/// The photons that light the patches.
+/// What the patches are lit by, and for.
 #[derive(Clone, Copy)]
-pub(super) struct Rounds<'a> {
-    pub first: &'a GlobalPhotons,
+pub(super) struct Lighting<'a> {
+    pub photons: &'a GlobalPhotons,
     /// Where these are too few, more rounds are traced for the patches alone, up to this many in all.
-    pub most: u32,
+    pub most_rounds: u32,
+    /// The patches at some points of the picture.
+    pub seen: &'a [usize],
 }
 
 impl<'a> LitPatches<'a> {
@@ -64,7 +70,7 @@ impl<'a> LitPatches<'a> {
         mesh: Patches<'a>,
         rays: &[u32],
         form_factors: &FormFactors,
-        rounds: Rounds,
+        lighting: Lighting,
         seed: Seed,
         monitor: &dyn Monitor,
     ) -> Result<(Self, RadiosityStatistics)> {
@@ -75,13 +81,14 @@ impl<'a> LitPatches<'a> {
             if monitor.cancelled() {
                 return Default::default();
             }
-            sample_light(emitter, &mesh.list[index], samples[index], rounds.first.emitted, stream)
+            sample_light(emitter, &mesh.list[index], samples[index], lighting.photons.emitted, stream)
         };
         let (means, sampled): (Vec<Means>, Vec<Rgb>) =
             (0..rays.len()).into_par_iter().map(sample_patch).unzip();
         ticker.tick(1)?;
         let mut landings = Landings::new(&mesh, &samples);
-        let direct: Vec<Rgb> = landings.add(rounds.first).iter().zip(sampled).map(|(a, b)| a + b).collect();
+        let direct: Vec<Rgb> =
+            landings.add(lighting.photons).iter().zip(sampled).map(|(a, b)| a + b).collect();
         ticker.tick(1)?;
 
         // The system is in terms of the even light that each patch would take in as much of.
@@ -107,14 +114,15 @@ impl<'a> LitPatches<'a> {
             Result::Ok(((0..rays.len()).map(reading).collect::<Vec<_>>(), solved.residual))
         };
         let (mut readings, mut residual) = solve(&landings, &ticker)?;
-        let needed = landings.rounds_needed(|index| luminance(readings[index].irradiance)).min(rounds.most);
+        let needed =
+            landings.rounds_needed(|index| luminance(readings[index].irradiance)).min(lighting.most_rounds);
         if needed > 1 {
             let ticker = Ticker::start(monitor, Stage::Solve, needed as usize + 2);
             for round in 1..needed {
                 let seed = seed.of(Purpose::PatchPhotons).child(round.into());
                 landings.add(&GlobalPhotons::trace(
                     emitter,
-                    rounds.first.paths,
+                    lighting.photons.paths,
                     Reach::AllBounces,
                     seed,
                     &(),
@@ -123,12 +131,16 @@ impl<'a> LitPatches<'a> {
             }
             (readings, residual) = solve(&landings, &ticker)?;
         }
-        let radiosity =
-            readings.iter().zip(&means).map(|(reading, means)| luminance(reading.irradiance * means.output));
-        let bright = BrightPatches::new(&mesh.list, &radiosity.collect::<Vec<_>>());
+        let radiosity = |(reading, means): (&Reading, &Means)| luminance(reading.irradiance * means.output);
+        let radiosity: Vec<f32> = readings.iter().zip(&means).map(radiosity).collect();
+        let mean: f32 = mesh.list.iter().zip(&radiosity).map(|(patch, own)| patch.importance * own).sum();
+        let (bright, mean_radiance) = (
+            BrightPatches::new(&mesh.list, &radiosity, mean, &form_factors.mean_row(lighting.seen)),
+            mean / PI,
+        );
         let (patches, links) = (rays.len() as u64, form_factors.links() as u64);
         let statistics = RadiosityStatistics { patches, links, solver: solver.name(), residual };
-        Ok((Self { mesh, readings, bright }, statistics))
+        Ok((Self { mesh, readings, bright, mean_radiance }, statistics))
     }
 }
 
@@ -185,8 +197,13 @@ fn light_along(
         }
         None => (scene.lights.sky()?.0, f32::INFINITY, 1.0),
     };
-    let light =
-        scene.lights.resample(source, point, direction, meeting.as_ref().map(|meeting| &meeting.point))?;
+    let light = scene.lights.resample(
+        source,
+        point,
+        direction,
+        meeting.as_ref().map(|meeting| &meeting.point),
+        None,
+    )?;
     // The ray met no hole in the lamp, and a light sample has allowed for those already.
     Some((light, scene.passage(&ray, distance, medium) / opacity.max(1e-6)))
 }

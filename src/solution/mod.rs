@@ -13,18 +13,20 @@ pub(crate) use lit_patches::{LitPatches, Reading};
 pub use receivers::Sensor;
 pub(crate) use smooth::Smoothing;
 
+use self::bright::BrightPatches;
 use self::effort::Effort;
-use self::lit_patches::Rounds;
+use self::lit_patches::Lighting;
 use self::receivers::{Importance, Receivers};
 use crate::camera::View;
 use crate::error::{Error, Result};
+use crate::light::Windows;
 use crate::math::luminance;
-use crate::photon::{self, Caustics, Emitter, GlobalMap, GlobalPhotons, Reach};
+use crate::photon::{self, Caustics, Emitter, Glare, GlobalMap, GlobalPhotons, Reach};
 use crate::progress::{Monitor, Stage};
 use crate::radiosity::{Coverage, Patches, Probe};
 use crate::sampling::Seed;
 use crate::scene::Scene;
-use crate::settings::{Method, Settings};
+use crate::settings::{Method, Settings, Technique};
 use crate::statistics::Statistics;
 
 /// A scene with its light solved: patches and photon maps, as far as the method uses them.
@@ -40,6 +42,7 @@ pub struct Solution<'a> {
     pub(crate) smoothing: Option<Smoothing>,
     pub(crate) global_map: Option<GlobalMap<'a>>,
     pub(crate) caustics: Option<Caustics<'a>>,
+    pub(crate) windows: Option<Windows>,
     pub(crate) statistics: Statistics,
     /// What solving took out of a time budget.
     pub(crate) spent: Duration,
@@ -96,6 +99,7 @@ impl<'a> Solution<'a> {
             smoothing: None,
             global_map: None,
             caustics: None,
+            windows: None,
             statistics: Statistics { method: settings.method, ..Statistics::default() },
             spent: Duration::ZERO,
             warnings: Vec::new(),
@@ -125,7 +129,9 @@ impl<'a> Solution<'a> {
         }
         let points: Vec<_> =
             survey.probes.iter().map(|probe| scene.point_near(probe.site, probe.position)).collect();
-        let emitter = emitter.aimed_at(&points, seed);
+        let aimed = emitter.clone().aimed_at(&points, seed);
+        self.windows = aimed.windows.clone().filter(|_| self.settings.uses(Technique::Windows));
+        let emitter = if self.settings.uses(Technique::AimedDaylight) { aimed } else { emitter };
         let effort = Effort::new(scene, &self.settings, receivers, survey.seconds_a_ray);
 
         let (reach, stored_a_path) = match method {
@@ -136,13 +142,14 @@ impl<'a> Solution<'a> {
         let photons = GlobalPhotons::trace(&emitter, emitted, reach, seed, monitor)?;
         self.statistics.global_photons = photons.photons.len() as u64;
         if method != Method::Radiosity {
-            (self.global_map, self.caustics) = rayon::join(
-                || Some(GlobalMap::new(scene, &photons, seed)),
-                || Caustics::new(&emitter, effort.caustic_photons, self.settings.caustic_radius, seed),
-            );
+            self.global_map = Some(GlobalMap::new(scene, &photons, seed));
         }
+        let caustics = |glare| {
+            Caustics::new(&emitter, effort.caustic_photons, self.settings.caustic_radius, glare, seed)
+        };
         self.statistics.finish(Stage::Photons, &mut clock);
         if method == Method::Photon {
+            self.caustics = caustics(None);
             return Ok(());
         }
 
@@ -160,6 +167,8 @@ impl<'a> Solution<'a> {
         let light: Vec<Probe> =
             photons.photons.iter().map(as_probe).filter(|probe| probe.weight > 0.0).collect();
         let mesh = Patches::mesh(scene, &importance.probes, &light, effort.patches, coverage, monitor)?;
+        let seen: Vec<usize> =
+            importance.seen().filter_map(|probe| mesh.locate(probe.site, probe.position)).collect();
         drop((importance, light));
         self.statistics.finish(Stage::Patches, &mut clock);
 
@@ -167,9 +176,16 @@ impl<'a> Solution<'a> {
         let form_factors = crate::radiosity::FormFactors::link(&mesh, &rays, seed, monitor)?;
         self.statistics.finish(Stage::FormFactors, &mut clock);
 
-        let rounds = Rounds { first: &photons, most: effort.photon_rounds };
-        let (patches, system) =
-            LitPatches::solve(&emitter, mesh, &rays, &form_factors, rounds, seed, monitor)?;
+        let lighting = Lighting { photons: &photons, most_rounds: effort.photon_rounds, seen: &seen };
+        let (mut patches, system) =
+            LitPatches::solve(&emitter, mesh, &rays, &form_factors, lighting, seed, monitor)?;
+        if !self.settings.uses(Technique::BrightPatches) {
+            patches.bright = BrightPatches::default();
+        }
+        if method == Method::Hybrid {
+            let glare = Glare::beside(patches.mean_radiance).filter(|_| self.settings.uses(Technique::Glare));
+            self.caustics = caustics(glare);
+        }
         self.smoothing = (method == Method::Radiosity).then(|| Smoothing::new(scene, &patches.mesh));
         (self.patches, self.statistics.radiosity) = (Some(patches), Some(system));
         self.statistics.finish(Stage::Solve, &mut clock);

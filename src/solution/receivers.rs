@@ -91,7 +91,7 @@ impl Importance {
                 let first = if is_gather { scene.trace(&ray) } else { scene.look(&ray) };
                 scene.walk(ray, first, Carrier::Radiance, &mut sampler, |visit| {
                     rays += 1;
-                    spreading_bounces += i32::from(visit.last_lobe.is_some_and(|lobe| lobe != Lobe::Sharp));
+                    spreading_bounces += i32::from(visit.last_lobe().is_some_and(|lobe| lobe != Lobe::Sharp));
                     let weight =
                         if spreading_bounces == 0 { seen_weight } else { 0.5f32.powi(spreading_bounces - 1) };
                     let diffuse = visit.meeting.filter(|meeting| meeting.object.material.is_diffuse());
@@ -109,6 +109,11 @@ impl Importance {
             (0..paths.div_ceil(BATCH)).into_par_iter().map(trace_batch).unzip();
         // The fastest batch had warm caches, as the render will.
         Self { probes: probes.concat(), seconds_a_ray: quantile(&mut times, 0.0).unwrap_or_default() }
+    }
+
+    /// The probes that the camera sees, if they were given no weight.
+    pub fn seen(&self) -> impl Iterator<Item = &Probe> {
+        self.probes.iter().filter(|probe| probe.weight == 0.0)
     }
 
     /// A ball around nearly all of the probes. A vast ground plane does not widen it.

@@ -9,5 +9,6 @@ mod library;
 mod materials;
 mod methods;
 mod numerics;
+mod shortcuts;
 mod support;
 mod transport;

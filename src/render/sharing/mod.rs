@@ -1,0 +1,168 @@
+//! Resolves the film into a picture, with light shared between neighbouring pixels.
+//!
+//! Each layer is shared on its own, with the surface's colour divided out, so texture stays as sharp as it
+//! was sampled.
+
+mod exchange;
+mod planes;
+mod sweep;
+#[cfg(test)]
+mod tests;
+mod wide;
+
+use rayon::prelude::*;
+
+use self::exchange::{Exchange, Pool};
+use self::sweep::{Guide, Light, Sweep};
+use super::film::{Film, Row};
+use super::noise::{Noise, PixelNoise};
+use super::sample::Layer;
+use crate::math::Rgb;
+
+/// How much work goes into a picture.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Care {
+    /// No light is shared. For measuring what sharing buys.
+    None,
+    /// Enough to tell where the noise is.
+    Rough,
+    Full,
+}
+
+/// How far a layer's light is shared.
+struct Reach {
+    /// As in `Sweep` and `Exchange`, between adjacent pixels. Both tighten with distance.
+    bend: f32,
+    contrast: f32,
+    /// Sweeps at distances of 1, 2, 4 and so on.
+    outwards: u32,
+    /// Sweeps back down to 1, which smooth away the lattice that far sweeps leave around a bright sample.
+    inwards: u32,
+}
+
+impl Reach {
+    /// Direct light has sharp shadows, and follows every bump of the surface.
+    fn of(layer: Layer, care: Care) -> Self {
+        let full = match layer {
+            Layer::Direct => Self { bend: 0.02, contrast: 16.0, outwards: 4, inwards: 1 },
+            Layer::Caustic => Self { bend: 0.02, contrast: 12.0, outwards: 4, inwards: 0 },
+            Layer::Indirect => Self { bend: 0.2, contrast: 32.0, outwards: 5, inwards: 2 },
+            Layer::Gloss | Layer::Own => Self { bend: 0.1, contrast: 32.0, outwards: 5, inwards: 2 },
+        };
+        match care {
+            Care::None => Self { outwards: 0, inwards: 0, ..full },
+            Care::Rough => Self { outwards: full.outwards - 1, inwards: 0, ..full },
+            Care::Full => full,
+        }
+    }
+}
+
+/// Is given the index of a row, its pixels and their noise.
+type RowVisitor<'a> = &'a (dyn Fn(usize, &mut [Rgb], &mut [PixelNoise]) + Sync);
+
+/// A picture, row by row from the top, in the film's scale.
+pub(super) struct Resolved {
+    pub pixels: Vec<Rgb>,
+    /// As variances, until it is told how they are shown.
+    pub noise: Noise,
+    /// Kept from one time to the next, since fresh memory costs as much as a sweep.
+    planes: Option<(Guide, [Light; 2])>,
+}
+
+impl Resolved {
+    pub fn new(film: &Film) -> Self {
+        let (width, height) = (film.width, film.rows.len());
+        let planes = || (Guide::new(width, height), [(); 2].map(|()| Light::new(width, height)));
+        Self {
+            pixels: rayon::iter::repeat_n(Rgb::ZERO, film.pixels()).collect(),
+            noise: Noise::new(film),
+            planes: film.has_layers().then(planes),
+        }
+    }
+
+    /// `photon_variance` is that of the caustic maps so far, over the square of the light that they show.
+    pub fn update(&mut self, film: &Film, care: Care, photon_variance: f32) {
+        let Self { pixels, noise, planes } = self;
+        let mut for_rows = |visit: RowVisitor| {
+            let rows = pixels.par_chunks_mut(film.width).zip(noise.pixels.par_chunks_mut(film.width));
+            rows.enumerate().for_each(|(y, (pixels, noise))| visit(y, pixels, noise));
+        };
+        for_rows(&|y, pixels, noise| start_row(&film.rows[y], pixels, noise));
+        let Some((guide, [light, spare])) = planes else { return };
+        guide.fill(|x, y| {
+            let pixel = &film.rows[y].pixels[x];
+            let per_look = pixel.position.w.max(1.0).recip();
+            let (position, normal) = (pixel.position * per_look, pixel.normal * per_look);
+            [position.x, position.y, position.z, normal.x, normal.y, normal.z, pixel.position.w.min(1.0)]
+        });
+        for layer in Layer::SHARED.into_iter().filter(|&layer| film.has(layer)) {
+            share(film, layer, &Reach::of(layer, care), guide, light, spare);
+            for_rows(&|y, pixels, noise| {
+                light.rows[y].for_each(film.width, |x, [red, green, blue, count, variance]| {
+                    let (light, color) = (Rgb::new(red, green, blue), film.rows[y].color(layer, x));
+                    pixels[x] += color * light;
+                    // The noise has about the hue of the light.
+                    let (hue, noise) = (light + 1e-12, &mut noise[x]);
+                    let square = (color * hue).length_squared();
+                    let variance = square / hue.length_squared() * variance;
+                    if layer == Layer::Direct {
+                        noise.of_looks += variance;
+                    } else {
+                        noise.of_gathers += variance;
+                        noise.gathers = noise.gathers.max(count);
+                    }
+                    if layer == Layer::Caustic {
+                        noise.of_photons = square * photon_variance;
+                    }
+                });
+            });
+        }
+        for_rows(&|y, pixels, noise| add_noise_of_colors(&film.rows[y], pixels, noise));
+    }
+}
+
+/// Sets a row to its `Own` layer.
+fn start_row(row: &Row, pixels: &mut [Rgb], noise: &mut [PixelNoise]) {
+    for ((sums, pixel), noise) in row.pixels.iter().zip(pixels).zip(noise) {
+        let looks = sums.taken.looks.max(1) as f32;
+        let mean = sums.own / looks;
+        *pixel = Rgb::from_vec4(mean);
+        let of_looks = (mean.w - pixel.length_squared()).max(0.0) / (looks - 1.0).max(1.0);
+        *noise = PixelNoise { of_looks, ..PixelNoise::default() };
+    }
+}
+
+/// The colours that the shared light is multiplied by are means of looks too.
+fn add_noise_of_colors(row: &Row, pixels: &[Rgb], noise: &mut [PixelNoise]) {
+    for (x, (sums, (pixel, noise))) in row.pixels.iter().zip(pixels.iter().zip(noise)).enumerate() {
+        let looks = sums.taken.looks as f32;
+        if looks > 1.0 {
+            let square = (row.color(Layer::Direct, x) + row.color(Layer::Gloss, x)).length_squared();
+            let relative = (sums.normal.w / looks - square).max(0.0) / (square * (looks - 1.0)).max(1e-20);
+            let shared = pixel - Rgb::from_vec4(sums.own) / looks;
+            noise.of_looks += relative.min(1.0) * shared.length_squared();
+        }
+    }
+}
+
+/// Leaves the shared light of `layer` in `light`.
+fn share(film: &Film, layer: Layer, reach: &Reach, guide: &Guide, light: &mut Light, spare: &mut Light) {
+    light.fill(|x, y| {
+        let sums = &film.rows[y].layers[layer as usize][x];
+        let light = sums.light();
+        [light.x, light.y, light.z, sums.count(), sums.scatter()]
+    });
+    // At first, only every other pixel of every other row has a gather.
+    let distance = if layer == Layer::Direct { 1 } else { 2 };
+    Sweep { guide, distance, bend: reach.bend }.run(Pool, light, spare);
+    for distance in (0..reach.outwards).map(|level| 1 << level) {
+        let tightening = (distance as f32).powf(-0.4);
+        let overlap = if distance == 1 { 0.0 } else { 1.4 };
+        let exchange = Exchange { contrast: reach.contrast * tightening, overlap };
+        Sweep { guide, distance, bend: reach.bend * tightening }.run(exchange, light, spare);
+    }
+    for distance in (0..reach.inwards).rev().map(|level| 1 << level) {
+        // By now neighbours have nearly all of their samples in common.
+        Sweep { guide, distance, bend: 0.1 }.run(Exchange { contrast: 8.0, overlap: 5.0 }, light, spare);
+    }
+}
