@@ -16,28 +16,29 @@ pub(super) struct Landings<'a> {
     samples: &'a [u32],
     /// Over all rounds: the irradiance, and the square of each photon's illuminance.
     sums: Vec<(Rgb, f32)>,
-    pub rounds: u32,
+    /// Over all rounds: their share of the direct irradiance.
+    direct: Vec<Rgb>,
+    rounds: u32,
 }
 
 impl<'a> Landings<'a> {
     pub fn new(mesh: &'a Patches<'a>, samples: &'a [u32]) -> Self {
-        Self { mesh, samples, sums: vec![(Rgb::ZERO, 0.0); samples.len()], rounds: 0 }
+        let (sums, direct) = (vec![(Rgb::ZERO, 0.0); samples.len()], vec![Rgb::ZERO; samples.len()]);
+        Self { mesh, samples, sums, direct, rounds: 0 }
     }
 
-    /// Adds a round of photons, and returns their share of each patch's direct irradiance.
-    pub fn add(&mut self, round: &GlobalPhotons) -> Vec<Rgb> {
+    pub fn add(&mut self, round: &GlobalPhotons) {
         let (mesh, samples) = (self.mesh, self.samples);
         let locate =
             |photon: &Photon| mesh.locate(photon.site, photon.position).filter(|&patch| samples[patch] > 0);
         let patches: Vec<Option<usize>> = round.photons.par_iter().map(locate).collect();
-        let mut direct = vec![Rgb::ZERO; samples.len()];
         for (index, (photon, patch)) in round.photons.iter().zip(&patches).enumerate() {
             let Some(patch) = *patch else { continue };
             let area = mesh.list[patch].area;
             let irradiance = Rgb::from(photon.flux) / area;
             match photon.arrival {
                 Arrival::Direct { density, .. } => {
-                    direct[patch] +=
+                    self.direct[patch] +=
                         irradiance * (1.0 - sampled_share(density * area / samples[patch] as f32));
                 }
                 Arrival::Diffuse if patches[index - 1].is_some() => {}
@@ -48,7 +49,10 @@ impl<'a> Landings<'a> {
             }
         }
         self.rounds += 1;
-        direct
+    }
+
+    pub fn direct(&self, patch: usize) -> Rgb {
+        self.direct[patch] / self.rounds as f32
     }
 
     pub fn irradiance(&self, patch: usize) -> Rgb {

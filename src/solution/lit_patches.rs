@@ -87,8 +87,7 @@ impl<'a> LitPatches<'a> {
             (0..rays.len()).into_par_iter().map(sample_patch).unzip();
         ticker.tick(1)?;
         let mut landings = Landings::new(&mesh, &samples);
-        let direct: Vec<Rgb> =
-            landings.add(lighting.photons).iter().zip(sampled).map(|(a, b)| a + b).collect();
+        landings.add(lighting.photons);
         ticker.tick(1)?;
 
         // The system is in terms of the even light that each patch would take in as much of.
@@ -96,7 +95,7 @@ impl<'a> LitPatches<'a> {
             means.iter().map(|means| (means.output * means.intake).min(Rgb::ONE)).collect();
         let solver = Solver::for_size(rays.len());
         let solve = |landings: &Landings, ticker: &Ticker| {
-            let source = |index: usize| direct[index] + landings.irradiance(index);
+            let source = |index: usize| sampled[index] + landings.direct(index) + landings.irradiance(index);
             let even: Vec<Rgb> =
                 (0..rays.len()).map(|index| source(index) / means[index].intake.max(1e-3)).collect();
             let solved = radiosity::solve(form_factors, &reflectance, &even, solver, ticker)?;
