@@ -23,6 +23,7 @@ pub(super) struct Effort {
     pub patches: usize,
     /// Form-factor rays from a typical patch.
     rays_a_patch: f32,
+    pub rays_a_light_sample: u32,
     /// Stored in the global map.
     pub photons: u64,
     /// The most times that as many may be traced, to light the patches.
@@ -67,6 +68,8 @@ impl Effort {
         Self {
             patches: patches as usize,
             rays_a_patch,
+            // `radiosity` has rays to spare.
+            rays_a_light_sample: if settings.method == Method::Radiosity { 4 } else { 2 },
             photons: photons as u64,
             photon_rounds: (MOST_PHOTONS_A_SAMPLE * samples / photons.max(1.0)) as u32,
             caustic_photons: (samples / 32.0).clamp(8192.0, 131_072.0).max((points / 2.0).min(1e6)) as u64,

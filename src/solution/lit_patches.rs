@@ -21,9 +21,6 @@ use crate::sampling::{Purpose, Sampler, Seed};
 use crate::scene::{Medium, Scene};
 use crate::statistics::RadiosityStatistics;
 
-/// A patch takes one light sample, and one ray that looks for light, for this many form-factor rays.
-const RAYS_A_LIGHT_SAMPLE: u32 = 4;
-
 pub(crate) struct LitPatches<'a> {
     pub mesh: Patches<'a>,
     pub readings: Vec<Reading>,
@@ -59,6 +56,8 @@ pub(super) struct Lighting<'a> {
     pub photons: &'a GlobalPhotons,
     /// Where these are too few, more rounds are traced for the patches alone, up to this many in all.
     pub most_rounds: u32,
+    /// A patch takes one light sample, and one ray that looks for light, for this many form-factor rays.
+    pub rays_a_light_sample: u32,
     /// The patches at some points of the picture.
     pub seen: &'a [usize],
 }
@@ -75,7 +74,7 @@ impl<'a> LitPatches<'a> {
         monitor: &dyn Monitor,
     ) -> Result<(Self, RadiosityStatistics)> {
         let ticker = Ticker::start(monitor, Stage::Solve, 5);
-        let samples: Vec<u32> = rays.iter().map(|rays| rays.div_ceil(RAYS_A_LIGHT_SAMPLE)).collect();
+        let samples: Vec<u32> = rays.iter().map(|rays| rays.div_ceil(lighting.rays_a_light_sample)).collect();
         let sample_patch = |index: usize| {
             let stream = seed.of(Purpose::PatchLight).child(index as u64);
             if monitor.cancelled() {

@@ -176,7 +176,12 @@ impl<'a> Solution<'a> {
         let form_factors = crate::radiosity::FormFactors::link(&mesh, &rays, seed, monitor)?;
         self.statistics.finish(Stage::FormFactors, &mut clock);
 
-        let lighting = Lighting { photons: &photons, most_rounds: effort.photon_rounds, seen: &seen };
+        let lighting = Lighting {
+            photons: &photons,
+            most_rounds: effort.photon_rounds,
+            rays_a_light_sample: effort.rays_a_light_sample,
+            seen: &seen,
+        };
         let (mut patches, system) =
             LitPatches::solve(&emitter, mesh, &rays, &form_factors, lighting, seed, monitor)?;
         if !self.settings.uses(Technique::BrightPatches) {
