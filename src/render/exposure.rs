@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use crate::math::{Rgb, luminance, quantile};
 
-/// A scene that is this few stops from right was most likely lit to be shown as it is.
+/// A scene that is this few stops too dark was most likely lit to be shown as it is.
 const LATITUDE: f32 = 1.5;
 
 /// The exposure in stops that brings the picture's typical luminance to middle grey, or lower if more than
@@ -28,5 +28,5 @@ pub(super) fn automatic(pixels: &[Rgb], width: usize, scale: f32) -> f32 {
     // A window may burn out before the room is left more than a stop and a half too dark.
     let for_median = MIDDLE_GREY / median;
     let stops = (0.9 / bright).clamp(for_median / 3.0, for_median).log2().clamp(-100.0, 100.0);
-    if stops.abs() < LATITUDE { 0.0 } else { stops }
+    if (0.0..LATITUDE).contains(&stops) { 0.0 } else { stops }
 }

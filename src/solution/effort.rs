@@ -16,8 +16,11 @@ const RAYS_A_SAMPLE: f64 = 4.0;
 /// A patch costs about a fifteenth of this many samples.
 const SAMPLES_A_PATCH: f64 = 1500.0;
 
-/// So that extra rounds take about a tenth of the gather's time at most.
+/// So that extra rounds take about an eighth of the gather's time at most.
 const MOST_PHOTONS_A_SAMPLE: f64 = 0.4;
+
+/// In a hurry there are no extra rounds until a picture can have this many.
+const LEAST_SAMPLES_A_POINT: f64 = 4.0;
 
 pub(super) struct Effort {
     pub patches: usize,
@@ -64,6 +67,7 @@ impl Effort {
         let is_hurried = matches!(settings.budget, Budget::Time(_)) && settings.method == Method::Hybrid;
         let patches = if is_hurried { patches.min(samples / SAMPLES_A_PATCH) } else { patches };
         let patches = settings.patches.map_or(patches.clamp(200.0, MOST_PATCHES), f64::from);
+        let spare_samples = if is_hurried { samples - LEAST_SAMPLES_A_POINT * points } else { samples };
         let photons = settings.photons.map_or((patches * photons_a_patch).min(MOST_PHOTONS), f64::from);
         Self {
             patches: patches as usize,
@@ -71,7 +75,7 @@ impl Effort {
             // `radiosity` has rays to spare.
             rays_a_light_sample: if settings.method == Method::Radiosity { 4 } else { 2 },
             photons: photons as u64,
-            photon_rounds: (MOST_PHOTONS_A_SAMPLE * samples / photons.max(1.0)) as u32,
+            photon_rounds: (MOST_PHOTONS_A_SAMPLE * spare_samples / photons.max(1.0)) as u32,
             caustic_photons: (samples / 32.0).clamp(8192.0, 131_072.0).max((points / 2.0).min(1e6)) as u64,
         }
     }
