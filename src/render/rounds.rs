@@ -62,7 +62,8 @@ impl Solution<'_> {
     }
 }
 
-/// Each way of spending a budget ends in a full review, and returns whether it ran to its end.
+/// Each way of spending a budget ends in a review, and returns whether all its work was done, which in a
+/// time it never is.
 struct Job<'a> {
     solution: &'a Solution<'a>,
     start: Instant,
@@ -106,7 +107,7 @@ impl<'a> Job<'a> {
         self.begin();
         let mut seconds_a_unit = clock.elapsed().as_secs_f32() / self.passes.done;
         // A guess, until one has been timed.
-        let (mut reviewing, mut is_reviewed) = (clock.elapsed().min(time) / 4, false);
+        let (mut reviewing, mut reviewed_at) = (clock.elapsed().min(time) / 4, None);
         loop {
             let set_deadline = |passes: &mut Passes, reviewing: Duration| {
                 let deadline = end - reviewing.mul_f32(REVIEWS_TO_FINISH).min(time);
@@ -115,13 +116,17 @@ impl<'a> Job<'a> {
             };
             let mut left = set_deadline(&mut self.passes, reviewing);
             // What is too short for a review of its own follows the last one.
-            if left > reviewing * if is_reviewed { 4 } else { 1 } && !self.passes.must_stop() {
+            if left > reviewing * if reviewed_at.is_some() { 4 } else { 1 } && !self.passes.must_stop() {
                 clock = Instant::now();
                 self.review(Care::Rough);
-                (reviewing, is_reviewed) = (clock.elapsed(), true);
+                (reviewing, reviewed_at) = (clock.elapsed(), Some(self.passes.count));
                 left = set_deadline(&mut self.passes, reviewing);
             }
-            if !is_reviewed || left <= (time / 100).max(reviewing / 8) || self.passes.must_stop() {
+            // If the review itself took the time that was left, its rough picture must do.
+            if reviewed_at == Some(self.passes.count) && Instant::now() + reviewing > end {
+                return false;
+            }
+            if reviewed_at.is_none() || left <= (time / 100).max(reviewing / 8) || self.passes.must_stop() {
                 break;
             }
             let (work, before) = (left.as_secs_f32() / seconds_a_unit, self.passes.done);
