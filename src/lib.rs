@@ -48,6 +48,7 @@ mod kernel;
 mod light;
 mod material;
 mod math;
+mod modelling;
 mod photon;
 mod progress;
 mod radiosity;
@@ -62,7 +63,7 @@ mod texture;
 #[doc(hidden)]
 pub mod unstable;
 
-pub use camera::Camera;
+pub use camera::{Camera, Gamma, ToneCurve};
 pub use error::{Error, Result};
 pub use material::Material;
 pub use progress::{Monitor, Stage};

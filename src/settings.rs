@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::camera::{Gamma, Presentation, ToneCurve};
 use crate::error::{Result, require};
 
 /// How light is carried from the lamps to the picture.
@@ -67,8 +68,16 @@ pub struct Settings {
     pub size: Option<[u32; 2]>,
     /// The name of the camera, in place of the scene's first.
     pub camera: Option<String>,
-    /// For display, radiance is multiplied by 2 to this power. `None` chooses it from the picture.
+    /// For display, radiance is multiplied by 2 to this power. `None` takes the scene's, or else chooses it from the
+    /// picture.
     pub exposure: Option<f32>,
+    /// For PNG and JPEG files. `None` takes the scene's, or else sRGB.
+    pub gamma: Option<Gamma>,
+    /// For PNG and JPEG files. `None` takes the scene's, or else the linear one.
+    pub tone_curve: Option<ToneCurve>,
+    /// For [`Method::Whitted`] only: the most reflections and refractions that a ray goes through. 0 shows direct
+    /// light alone. `None` takes the scene's, or else has no limit.
+    pub depth: Option<u32>,
     /// Chooses the random numbers.
     pub seed: u64,
     /// For experts: about how many patches to make, before those that edges of light and walls add.
@@ -103,12 +112,18 @@ impl Settings {
         self.without != Some(technique)
     }
 
+    pub(crate) fn presentation(&self) -> Presentation {
+        Presentation {
+            exposure: self.exposure,
+            gamma: self.gamma,
+            tone_curve: self.tone_curve,
+            depth: self.depth,
+        }
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
         require(self.budget != Budget::Samples(0), "the number of samples must be at least 1")?;
-        require(
-            self.exposure.is_none_or(|stops| stops.abs() <= 100.0),
-            "the exposure must be from -100 to 100 stops",
-        )?;
+        self.presentation().validate()?;
         require(
             self.patches.is_none_or(|count| (1..=1_000_000).contains(&count)),
             "patches must be from 1 to 1000000",

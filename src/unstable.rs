@@ -24,7 +24,7 @@ impl<'a> DiffuseRays<'a> {
         let view = scene.cameras[0].view(scene.centre, scene.cameras[0].size);
         let bounce = |index: u64| {
             let u = Sampler::new(Seed::new(0), index).draw();
-            let point = scene.trace(&view.ray(u.xy() * UVec2::from(view.size).as_vec2()))?.point;
+            let point = scene.trace(&view.ray(u.xy() * UVec2::from(view.size).as_vec2(), u.zw()))?.point;
             Some(point.ray(point.cosine_direction(u.zw())))
         };
         Self { scene, rays: (0..16 * count as u64).filter_map(bounce).take(count).collect() }

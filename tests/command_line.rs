@@ -70,17 +70,44 @@ fn read_exr(path: &Path) -> Vec<[f32; 3]> {
 fn every_shipped_scene_renders_as_it_stands() {
     let scenes: Vec<_> =
         Path::new(&shipped("")).read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
-    assert!(scenes.len() >= 2);
+    assert!(scenes.len() >= 10);
     for scene in scenes.iter().filter(|path| path.extension().is_some_and(|extension| extension == "toml")) {
         let desk = Desk::new();
         let outcome = desk.run(&[&["render", scene.to_str().unwrap(), "--quiet"], &SMALL[..]].concat());
-        assert_eq!((outcome.status, &*outcome.stdout, &*outcome.stderr), (Some(0), "", ""));
+        assert_eq!((outcome.status, &*outcome.stdout), (Some(0), ""));
+        assert!(outcome.stderr.lines().all(|line| line.contains("Gouraud")), "{}", outcome.stderr);
         let picture = image::open(desk.0.path().join(scene.with_extension("png").file_name().unwrap()))
             .unwrap()
             .into_luma8();
         let mean = picture.iter().map(|&level| f64::from(level)).sum::<f64>() / picture.len() as f64;
-        assert!((60.0..160.0).contains(&mean), "the automatic exposure gives a mean level of {mean}");
+        assert!((60.0..160.0).contains(&mean), "{scene:?} has a mean level of {mean}");
     }
+}
+
+#[test]
+fn the_options_of_the_picture_reach_it_and_the_schema_is_printed() {
+    let desk = Desk::new();
+    std::fs::write(
+        desk.0.path().join("grey.toml"),
+        "sky.radiance = 2\npicture = { exposure = -3, gamma = 1 }",
+    )
+    .unwrap();
+    let run = |options: &[&str]| {
+        desk.run(&[&["render", "grey.toml", "--size", "2x2", "--spp", "1"], options].concat())
+    };
+    for (options, level) in [
+        (&[][..], 64),
+        (&["--gamma", "sRGB"], 137),
+        (&["--gamma", "1.8", "--method", "whitted", "--depth", "0"], 118),
+        (&["--exposure", "0", "--tone-curve", "filmic"], 222),
+    ] {
+        assert_eq!(run(options).status, Some(0));
+        assert_eq!(image::open(desk.0.path().join("grey.png")).unwrap().as_bytes()[0], level, "{options:?}");
+    }
+    for options in [["--gamma", "0"], ["--gamma", "steep"], ["--depth", "3"]] {
+        assert_eq!(run(&options).status, Some(2), "{options:?}");
+    }
+    assert_eq!(desk.run(&["schema"]).stdout, include_str!("../docs/scene.schema.json"));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use glam::Vec2;
 
-use crate::sampling::Discrete;
+use crate::sampling::{Choice, Discrete};
 
 /// The same across and down. Lengths are in pixels.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,6 +18,10 @@ pub(crate) enum Filter {
         deviation: f32,
         radius: f32,
     },
+    /// Only the middles of so many by so many equal cells of the pixel.
+    Grid {
+        side: u32,
+    },
 }
 
 impl Filter {
@@ -25,18 +29,24 @@ impl Filter {
     pub const PIXEL: Self = Self::Box { radius: 0.5 };
 
     fn radius(self) -> f32 {
-        let (Self::Box { radius } | Self::Tent { radius } | Self::Gaussian { radius, .. }) = self;
-        radius
+        match self {
+            Self::Box { radius } | Self::Tent { radius } | Self::Gaussian { radius, .. } => radius,
+            Self::Grid { .. } => 0.5,
+        }
     }
 
     pub(super) fn is_valid(self) -> bool {
-        let deviation = if let Self::Gaussian { deviation, .. } = self { deviation } else { 1.0 };
-        [self.radius(), deviation].iter().all(|length| (0.01..=64.0).contains(length))
+        let other = match self {
+            Self::Gaussian { deviation, .. } => deviation,
+            Self::Grid { side } => side as f32,
+            _ => 1.0,
+        };
+        [self.radius(), other].iter().all(|length| (0.01..=64.0).contains(length))
     }
 
     fn weight(self, offset: f32) -> f32 {
         match self {
-            Self::Box { .. } => 1.0,
+            Self::Box { .. } | Self::Grid { .. } => 1.0,
             Self::Tent { radius } => radius - offset.abs(),
             Self::Gaussian { deviation, radius } => {
                 let bell = |x: f32| (-0.5 * (x / deviation).powi(2)).exp_m1();
@@ -51,22 +61,30 @@ pub(super) struct FilterSampler {
     radius: f32,
     steps: usize,
     choice: Discrete,
+    /// Whether only the middle of each step is used.
+    is_grid: bool,
 }
 
 impl FilterSampler {
     pub fn new(filter: Filter) -> Self {
-        let (radius, steps) = (filter.radius(), if matches!(filter, Filter::Box { .. }) { 1 } else { 256 });
+        let (radius, is_grid) = (filter.radius(), matches!(filter, Filter::Grid { .. }));
+        let steps = match filter {
+            Filter::Box { .. } => 1,
+            Filter::Grid { side } => side as usize,
+            _ => 256,
+        };
         let weight = |step| filter.weight(radius * ((2 * step + 1) as f32 / steps as f32 - 1.0));
-        Self { radius, steps, choice: Discrete::new((0..steps).map(weight)) }
+        Self { radius, steps, choice: Discrete::new((0..steps).map(weight)), is_grid }
     }
 
     /// From the middle of the pixel.
     #[inline]
     pub fn offset(&self, u: Vec2) -> Vec2 {
         let warp = |u| {
-            self.choice.sample(u).map_or(0.5, |step| (step.index as f32 + step.remainder) / self.steps as f32)
+            let along = |step: Choice| step.index as f32 + if self.is_grid { 0.5 } else { step.remainder };
+            self.choice.sample(u).map_or(0.5, |step| along(step) / self.steps as f32)
         };
-        (2.0 * if self.steps == 1 { u } else { u.map(warp) } - 1.0) * self.radius
+        (2.0 * if self.steps == 1 && !self.is_grid { u } else { u.map(warp) } - 1.0) * self.radius
     }
 }
 

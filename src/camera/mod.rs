@@ -1,13 +1,16 @@
 //! Cameras, and the rays that they send.
 
 mod filter;
+mod presentation;
+mod view;
 
-use glam::{DAffine3, DVec3, UVec2, Vec2, Vec3};
+use glam::{DAffine3, DVec2, DVec3};
 
 pub(crate) use self::filter::Filter;
-use self::filter::FilterSampler;
+pub(crate) use self::presentation::Presentation;
+pub use self::presentation::{Gamma, ToneCurve};
+pub(crate) use self::view::View;
 use crate::error::{Result, require};
-use crate::geometry::Ray;
 
 /// Where a picture is taken from.
 #[derive(Clone, Debug)]
@@ -17,6 +20,10 @@ pub struct Camera {
     pub(crate) target: DVec3,
     pub(crate) up: DVec3,
     pub(crate) projection: Projection,
+    /// How far the picture's middle lies to the right of the axis and above it, in heights of the picture.
+    pub(crate) shift: DVec2,
+    /// `None` for a pinhole.
+    pub(crate) lens: Option<Lens>,
     /// Whether left and right are swapped, as in a left-handed space.
     pub(crate) mirrored: bool,
     /// It sees only what lies between these depths along its axis, and the sky.
@@ -32,6 +39,16 @@ pub(crate) enum Projection {
     Perspective { field_of_view: f64 },
     /// Parallel rays, from a picture of this height in metres.
     Orthographic { height: f64 },
+    /// Longitude by latitude, all round.
+    Panorama,
+}
+
+/// A thin lens. Lengths are in metres.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Lens {
+    pub radius: f64,
+    /// The depth along the axis that is sharp.
+    pub focus: f64,
 }
 
 /// The longest side of a picture, in pixels.
@@ -56,6 +73,8 @@ impl Camera {
             target,
             up,
             projection: Projection::Perspective { field_of_view },
+            shift: DVec2::ZERO,
+            lens: None,
             mirrored: false,
             clip: [0.0, f64::INFINITY],
             filter: Filter::PIXEL,
@@ -76,13 +95,16 @@ impl Camera {
         let scale = determinant.abs().cbrt();
         let projection = match self.projection {
             Projection::Orthographic { height } => Projection::Orthographic { height: height * scale },
-            perspective => perspective,
+            other => other,
         };
         Self {
             position: transform.transform_point3(self.position),
             target: transform.transform_point3(self.target),
             up: transform.transform_vector3(self.up),
             projection,
+            lens: self
+                .lens
+                .map(|Lens { radius, focus }| Lens { radius: radius * scale, focus: focus * scale }),
             mirrored: self.mirrored != (determinant < 0.0),
             clip: self.clip.map(|depth| depth * scale),
             ..self
@@ -105,76 +127,30 @@ impl Camera {
                     "an orthographic camera's height must be between 0 and 1e12",
                 )?;
             }
+            Projection::Panorama => {
+                require(
+                    self.lens.is_none() && self.shift == DVec2::ZERO,
+                    "a panorama has no aperture and no shift",
+                )?;
+            }
+        }
+        require(
+            self.shift.abs().cmple(DVec2::splat(1e3)).all(),
+            "a camera's shift must be from -1000 to 1000",
+        )?;
+        if let Some(Lens { radius, focus }) = self.lens {
+            require((0.0..1e12).contains(&radius), "a camera's aperture must be from 0 to 1e12")?;
+            require((1e-12..=1e30).contains(&focus), "a camera's focus distance must be above 0")?;
         }
         let [near, far] = self.clip;
         require(
             (0.0..1e12).contains(&near) && near < far,
             "a camera's near clip must be from 0 to below its far clip",
         )?;
-        require(self.filter.is_valid(), "a pixel filter's size must be from 0.01 to 64 pixels")?;
+        require(
+            self.filter.is_valid(),
+            "a pixel filter's size must be from 0.01 to 64 pixels, or 1 to 64 points",
+        )?;
         require_size(self.size)
-    }
-
-    /// The camera for a picture of `size`, in a scene that was re-centred on `centre`.
-    pub(crate) fn view(&self, centre: DVec3, size: [u32; 2]) -> View {
-        let forward = (self.target - self.position).normalize();
-        let right = forward.cross(self.up).normalize();
-        let height = match self.projection {
-            Projection::Perspective { field_of_view } => 2.0 * (field_of_view.to_radians() / 2.0).tan(),
-            Projection::Orthographic { height } => height,
-        };
-        let pixel = height / f64::from(size[1]);
-        let (across, down) =
-            (right * if self.mirrored { -pixel } else { pixel }, forward.cross(right) * pixel);
-        View {
-            origin: (self.position - centre).as_vec3(),
-            forward: forward.as_vec3(),
-            across: across.as_vec3(),
-            down: down.as_vec3(),
-            is_parallel: matches!(self.projection, Projection::Orthographic { .. }),
-            clip: self.clip.map(|depth| depth as f32),
-            filter: FilterSampler::new(self.filter),
-            size,
-        }
-    }
-}
-
-/// Turns places in a picture into rays.
-#[derive(Clone, Debug)]
-pub(crate) struct View {
-    origin: Vec3,
-    forward: Vec3,
-    /// From one pixel to the next.
-    across: Vec3,
-    down: Vec3,
-    is_parallel: bool,
-    clip: [f32; 2],
-    filter: FilterSampler,
-    pub size: [u32; 2],
-}
-
-impl View {
-    /// `raster` is in pixels from the top left corner.
-    #[inline]
-    pub fn ray(&self, raster: Vec2) -> Ray {
-        let from_middle = raster - UVec2::from(self.size).as_vec2() / 2.0;
-        let offset = self.across * from_middle.x + self.down * from_middle.y;
-        let (origin, step) = if self.is_parallel {
-            (self.origin + offset, self.forward)
-        } else {
-            (self.origin, self.forward + offset)
-        };
-        let ([near, far], length) = (self.clip, step.length());
-        Ray { origin: origin + step * near, direction: step / length, t_max: (far - near) * length }
-    }
-
-    /// One of the rays of `pixel`, spread by the filter.
-    #[inline]
-    pub fn pixel_ray(&self, pixel: UVec2, u: Vec2) -> Ray {
-        self.ray(pixel.as_vec2() + 0.5 + self.filter.offset(u))
-    }
-
-    pub fn pixels(&self) -> u64 {
-        u64::from(self.size[0]) * u64::from(self.size[1])
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::builder::TypedValueParser;
 use clap::{Args, Parser, ValueEnum, value_parser};
-use relume::{Budget, Method, Quality, Settings};
+use relume::{Budget, Gamma, Method, Quality, Settings, ToneCurve};
 
 /// Global illumination on the CPU: radiosity, photon maps and final gather, with nothing to tune.
 #[derive(Parser)]
@@ -19,6 +19,8 @@ pub enum Command {
         /// A .toml, .obj, .ply, .gltf, .glb, .xml (Mitsuba) or .pbrt file
         scene: PathBuf,
     },
+    /// Print the JSON Schema of TOML scenes, for completion in editors
+    Schema,
 }
 
 #[derive(Args)]
@@ -49,6 +51,15 @@ pub struct Render {
     /// Multiply radiance by 2^STOPS for PNG and JPEG [default: automatic]
     #[arg(long, value_name = "STOPS", allow_negative_numbers = true)]
     exposure: Option<f32>,
+    /// The screen's gamma for PNG and JPEG: a power such as 2.2, or srgb [default: srgb]
+    #[arg(long, value_parser = parse_gamma)]
+    gamma: Option<Gamma>,
+    /// How bright light is shown in PNG and JPEG [default: linear]
+    #[arg(long, value_enum, value_name = "CURVE")]
+    tone_curve: Option<ToneCurveName>,
+    /// For whitted: the most reflections and refractions of a ray [default: no limit]
+    #[arg(long, value_name = "N")]
+    depth: Option<u32>,
     /// Chooses the random numbers
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -98,7 +109,21 @@ enum QualityName {
     Best,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum ToneCurveName {
+    /// As it is, clipped at white
+    Linear,
+    /// Highlights roll off, as on film
+    Filmic,
+}
+
 impl Render {
+    /// What the arguments ask for that cannot be done.
+    pub fn conflict(&self) -> Option<&'static str> {
+        (self.depth.is_some() && !matches!(self.method, MethodName::Whitted))
+            .then_some("--depth needs --method whitted: the other methods solve all bounces")
+    }
+
     /// `spent` is the part of `--time` that is not left for the engine.
     pub fn settings(&self, spent: Duration) -> Settings {
         let mut settings = Settings::default();
@@ -117,6 +142,11 @@ impl Render {
             (.., Some(QualityName::Best)) => Budget::Quality(Quality::Best),
         };
         (settings.size, settings.exposure, settings.seed) = (self.size, self.exposure, self.seed);
+        (settings.gamma, settings.depth) = (self.gamma, self.depth);
+        settings.tone_curve = self.tone_curve.map(|name| match name {
+            ToneCurveName::Linear => ToneCurve::Linear,
+            ToneCurveName::Filmic => ToneCurve::Filmic,
+        });
         settings.camera.clone_from(&self.camera);
         (settings.patches, settings.photons, settings.caustic_radius) =
             (self.patches, self.photons, self.caustic_radius);
@@ -135,6 +165,13 @@ fn parse_time(text: &str) -> Result<Duration, String> {
         },
         Ok,
     )
+}
+
+fn parse_gamma(text: &str) -> Result<Gamma, &'static str> {
+    if text.eq_ignore_ascii_case("srgb") {
+        return Ok(Gamma::Srgb);
+    }
+    text.parse().map(Gamma::Power).map_err(|_| "write it like 2.2, or srgb")
 }
 
 fn parse_size(text: &str) -> Result<[u32; 2], &'static str> {

@@ -35,6 +35,7 @@ pub fn run() -> ExitCode {
     let start = Instant::now();
     let outcome = match Command::parse() {
         Command::Check { scene } => check(&scene),
+        Command::Schema => Ok(print(include_str!("../../docs/scene.schema.json"))),
         Command::Render(arguments) => {
             let display = Display::new(arguments.quiet);
             render(&arguments, start, &display).inspect_err(|_| display.end_stage(false))
@@ -58,18 +59,24 @@ fn warn(warnings: &[String]) {
 
 fn check(path: &Path) -> Result<ExitCode> {
     let scene = Scene::load(path)?;
-    let written = writeln!(std::io::stdout(), "{scene}warnings: {}", scene.warnings().len());
+    let status = print(&format!("{scene}warnings: {}\n", scene.warnings().len()));
     warn(scene.warnings());
-    match written {
+    Ok(status)
+}
+
+/// A reader that has had enough, such as `head`, is no failure.
+fn print(text: &str) -> ExitCode {
+    match std::io::stdout().write_all(text.as_bytes()) {
         Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
             say(format_args!("error: cannot write to standard output: {cause}"));
-            Ok(FAILED.into())
+            FAILED.into()
         }
-        _ => Ok(ExitCode::SUCCESS),
+        _ => ExitCode::SUCCESS,
     }
 }
 
 fn render(arguments: &Render, start: Instant, display: &Display) -> Result<ExitCode> {
+    arguments.conflict().map_or(Ok(()), |cause| Err(Error::Invalid(cause.into())))?;
     let mut outputs = arguments.output.clone();
     if outputs.is_empty() {
         outputs

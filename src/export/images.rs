@@ -11,7 +11,6 @@ use image::{ExtendedColorType, ImageEncoder};
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
-use crate::math::srgb_encode;
 use crate::render::Picture;
 
 const JPEG_QUALITY: u8 = 92;
@@ -68,13 +67,13 @@ impl Format {
     }
 }
 
-/// sRGB bytes at the picture's exposure.
+/// The bytes for a screen.
 fn shown(picture: &Picture) -> Vec<u8> {
     let gain = picture.statistics().exposure.exp2();
     picture
         .pixels()
         .as_flattened()
         .par_iter()
-        .map(|value| (srgb_encode(value * gain) * 255.0 + 0.5) as u8)
+        .map(|value| (picture.presentation.shown(value * gain) * 255.0 + 0.5) as u8)
         .collect()
 }

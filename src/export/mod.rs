@@ -11,8 +11,8 @@ use crate::render::Picture;
 use crate::statistics::Statistics;
 
 impl Picture {
-    /// Writes the picture in the format that the extension of `path` names. `.png` and `.jpg` hold sRGB at
-    /// the picture's exposure; `.exr` and `.hdr` hold linear radiance.
+    /// Writes the picture in the format that the extension of `path` names. `.png` and `.jpg` hold it at
+    /// its exposure, tone curve and gamma; `.exr` and `.hdr` hold linear radiance.
     ///
     /// # Errors
     /// [`Error::Output`]. A file that was at `path` is then as it was.

@@ -1,6 +1,6 @@
 //! What a surface holds besides its shape: normals, texture coordinates and colours.
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{DVec3, Vec2, Vec3, Vec4};
 
 /// Each list is empty, or has one value for each vertex of a mesh.
 #[derive(Clone, Debug, Default)]
@@ -13,6 +13,8 @@ pub(crate) struct Attributes {
     pub colors: Vec<Vec4>,
     /// The x axis of normal maps. Their y axis is normal × tangent, times `w`.
     pub tangents: Vec<Vec4>,
+    /// Whether v ends in two poles, as on a sphere.
+    pub has_poles: bool,
 }
 
 /// All that a texture depends on.
@@ -20,11 +22,15 @@ pub(crate) struct Attributes {
 pub(crate) struct TexturePoint {
     pub uv: [Vec2; 2],
     pub color: Vec4,
+    /// In the user's space, in metres.
+    pub place: DVec3,
+    /// Whether v ends in two poles, as on a sphere.
+    pub has_poles: bool,
 }
 
 impl TexturePoint {
     pub const fn at(uv: Vec2) -> Self {
-        Self { uv: [uv; 2], color: Vec4::ONE }
+        Self { uv: [uv; 2], color: Vec4::ONE, place: DVec3::ZERO, has_poles: false }
     }
 }
 

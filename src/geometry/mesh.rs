@@ -54,7 +54,7 @@ impl Triangle {
 
 /// Interpolating a point, lifting it and taking its height cost a dozen roundings of each coordinate, and
 /// only their parts along the normal count. The second term keeps the bound above zero for an axis plane.
-fn plane_error(magnitude: Vec3, normal: Vec3) -> f32 {
+pub(super) fn plane_error(magnitude: Vec3, normal: Vec3) -> f32 {
     ROUNDOFF * (12.0 * normal.abs().dot(magnitude) + 0.5 * magnitude.max_element())
 }
 
@@ -99,6 +99,8 @@ impl Mesh {
         TexturePoint {
             uv: [uv, interpolate(&attributes.second_uvs, corners, barycentric).unwrap_or(uv)],
             color: interpolate(&attributes.colors, corners, barycentric).unwrap_or(glam::Vec4::ONE),
+            has_poles: attributes.has_poles,
+            ..TexturePoint::at(uv)
         }
     }
 }
@@ -197,7 +199,10 @@ impl PlacedMesh {
 }
 
 /// No point is moved by more than this share of its triangle.
-const WIDEST_MARGIN: f32 = 1e-3;
+pub(super) const WIDEST_MARGIN: f32 = 1e-3;
+
+/// How far a point stays from an edge.
+pub(super) const EDGE_ROUNDINGS: f32 = 48.0;
 
 /// Moves the `weights` of the three corners in from the edges by a few roundings. A point on the very edge
 /// of a floor could otherwise round to the far side of the wall.
@@ -205,7 +210,7 @@ const WIDEST_MARGIN: f32 = 1e-3;
 fn away_from_edges(triangle: Triangle, weights: Vec3) -> Vec3 {
     let [a, b, c] = triangle.0;
     let per_height = Vec3::new(b.distance(c), c.distance(a), a.distance(b)) / (2.0 * triangle.area());
-    let margin = 48.0 * ROUNDOFF * triangle.magnitude().max_element();
+    let margin = EDGE_ROUNDINGS * ROUNDOFF * triangle.magnitude().max_element();
     let moved = weights.max((per_height * margin).min(Vec3::splat(WIDEST_MARGIN)));
     moved / moved.element_sum()
 }

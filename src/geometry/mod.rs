@@ -3,24 +3,34 @@
 mod attributes;
 mod mesh;
 pub(crate) mod polygon;
+mod quadric;
+mod round;
 mod sphere;
 mod surface;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
 pub(crate) use attributes::{Attributes, Tangents, TexturePoint};
-pub(crate) use mesh::{Mesh, PlacedMesh, Triangle};
+pub(crate) use mesh::{Face, Mesh, PlacedMesh, Triangle};
+pub(crate) use quadric::Quadric;
+pub(crate) use round::Round;
 pub(crate) use sphere::Sphere;
 pub(crate) use surface::{Ray, SurfacePoint};
 
 use crate::math::Aabb;
 use crate::sampling::{Discrete, warp};
 
-/// The surface of one object. A mesh's primitives are its triangles; a sphere is its own only primitive.
+/// The surface of one object. A mesh's primitives are its triangles, and a quadric's are its cells. A sphere is
+/// its own only primitive.
 #[derive(Clone, Debug)]
 pub(crate) enum Geometry {
     Mesh(PlacedMesh),
     Sphere(Sphere),
+    Quadric(Arc<Quadric>),
 }
 
 impl Geometry {
@@ -29,6 +39,9 @@ impl Geometry {
         match self {
             Self::Mesh(mesh) => mesh.len() == 0,
             Self::Sphere(sphere) => sphere.radius <= 1e-6 * sphere.centre.abs().max_element().max(1e-6),
+            Self::Quadric(quadric) => {
+                quadric.bounds().half_area().sqrt() <= 2e-6 * quadric.bounds().magnitude().max(1e-6)
+            }
         }
     }
 
@@ -37,6 +50,9 @@ impl Geometry {
         match self {
             Self::Mesh(mesh) => Box::new(mesh.triangles().map(|triangle| Aabb::of(triangle.0))),
             Self::Sphere(sphere) => Box::new(std::iter::once(sphere.bounds())),
+            Self::Quadric(quadric) => {
+                Box::new((0..quadric.len()).map(|cell| Aabb::of(quadric.corners(cell))))
+            }
         }
     }
 
@@ -45,6 +61,7 @@ impl Geometry {
         match self {
             Self::Mesh(mesh) => mesh.point(primitive, mesh.triangle(primitive).barycentric(position)),
             Self::Sphere(sphere) => sphere.point_near(position),
+            Self::Quadric(quadric) => quadric.point_near(primitive, position),
         }
     }
 
@@ -52,7 +69,10 @@ impl Geometry {
     pub fn texture_point(&self, point: &SurfacePoint) -> TexturePoint {
         match self {
             Self::Mesh(placed) => placed.mesh.texture_point(point.primitive, point.barycentric),
-            Self::Sphere(sphere) => TexturePoint::at(sphere.uv(point.on_side(true).normal)),
+            Self::Sphere(sphere) => {
+                TexturePoint { has_poles: true, ..TexturePoint::at(sphere.uv(point.on_side(true).normal)) }
+            }
+            Self::Quadric(quadric) => quadric.texture_point(point),
         }
     }
 
@@ -61,6 +81,7 @@ impl Geometry {
         match self {
             Self::Mesh(placed) => placed.tangents(point.primitive),
             Self::Sphere(sphere) => sphere.tangents(point.on_side(true).normal),
+            Self::Quadric(quadric) => quadric.tangents(point),
         }
     }
 
@@ -83,6 +104,7 @@ impl AreaSampler {
         let primitives = match geometry {
             Geometry::Mesh(mesh) => Discrete::new(mesh.triangles().map(Triangle::area)),
             Geometry::Sphere(sphere) => Discrete::new([sphere.area()]),
+            Geometry::Quadric(quadric) => Discrete::new((0..quadric.len()).map(|cell| quadric.area(cell))),
         };
         Self { geometry: geometry.clone(), primitives }
     }
@@ -102,6 +124,7 @@ impl AreaSampler {
         Some(match &self.geometry {
             Geometry::Mesh(mesh) => mesh.point(primitive, warp::triangle(u)),
             Geometry::Sphere(sphere) => sphere.point(warp::sphere(u)),
+            Geometry::Quadric(quadric) => quadric.sample(primitive, u),
         })
     }
 }

@@ -44,7 +44,7 @@ pub(crate) struct SurfacePoint {
     /// The interpolated normal of this side.
     pub shading_normal: Vec3,
     pub primitive: u32,
-    /// The weights of a triangle's second and third corners.
+    /// The weights of a triangle's second and third corners, or a quadric's u and v.
     pub barycentric: Vec2,
     /// A distance along the normal beyond which rounding cannot put a point back on the surface.
     pub clearance: f32,

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use glam::DAffine3;
 
-use crate::camera::Camera;
+use crate::camera::{Camera, Presentation};
 use crate::error::Result;
 use crate::material::Material;
 use crate::scene::{Light, SceneBuilder, Shape};
@@ -37,6 +37,7 @@ pub(super) struct Content {
     pub lights: Vec<Light>,
     /// The first is the default.
     pub cameras: Vec<Camera>,
+    pub presentation: Presentation,
 }
 
 impl Content {
@@ -70,6 +71,7 @@ impl Content {
     }
 
     pub fn add_to(self, builder: &mut SceneBuilder) -> Result<()> {
+        builder.presentation = self.presentation;
         self.parts
             .into_iter()
             .try_for_each(|part| builder.add_shape(&part.name, part.shape, &part.material).map(drop))?;

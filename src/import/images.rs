@@ -8,6 +8,7 @@ use std::sync::Arc;
 use exr::meta::attribute::Chromaticities;
 use exr::prelude::{FlatSamples, ReadChannels, ReadLayers};
 use glam::{Mat3, Vec3, Vec4};
+use image::ImageDecoder;
 
 use super::{files, spectrum};
 use crate::error::{Error, Result};
@@ -49,6 +50,20 @@ impl Images {
         self.known.push((path, encoding, Arc::clone(&image)));
         Ok(image)
     }
+}
+
+/// Turned upright, as the camera's note in it says. A texture's note is not heeded, since modelling programs ignore it.
+pub(super) fn photograph(path: &Path) -> Result<Arc<Image>> {
+    let read = || {
+        let mut pixels = Pixels::read(path)?;
+        if let Pixels::Stored(stored) = &mut pixels {
+            let note =
+                || image::ImageReader::open(path)?.with_guessed_format()?.into_decoder()?.orientation();
+            note().into_iter().for_each(|orientation| stored.apply_orientation(orientation));
+        }
+        pixels.into_image(Encoding::Srgb)
+    };
+    read().map_err(|cause| Error::Invalid(format!("cannot read {}: {cause}", path.display())))
 }
 
 pub(super) fn decode(bytes: &[u8], extension: &str, encoding: Encoding) -> Result<Arc<Image>> {

@@ -4,6 +4,7 @@ mod content;
 mod files;
 mod gltf;
 mod images;
+mod mirror_ball;
 mod mitsuba;
 mod mtl;
 mod obj;

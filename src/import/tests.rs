@@ -34,7 +34,7 @@ pub(super) fn load_text(name: &str, text: &str) -> Result<Scene> {
 pub(super) fn triangles(scene: &Scene) -> Vec<[Vec3; 3]> {
     let meshes = scene.objects.iter().filter_map(|object| match &object.geometry {
         Geometry::Mesh(mesh) => Some(mesh.triangles()),
-        Geometry::Sphere(_) => None,
+        _ => None,
     });
     meshes
         .flatten()

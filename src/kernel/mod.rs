@@ -1,4 +1,4 @@
-//! The ray kernel: an eight-wide bounding volume hierarchy over triangles, spheres and instances.
+//! The ray kernel: an eight-wide bounding volume hierarchy over triangles, quadrics and instances.
 //!
 //! This is the only module with `unsafe` code: vector instructions, and a stack that starts uninitialised.
 #![allow(unsafe_code)]
@@ -77,6 +77,9 @@ impl Kernel {
         for (object, &(geometry, precedence)) in (0..).zip(objects) {
             let solid = match geometry {
                 Geometry::Sphere(sphere) => Solid::Sphere { object, sphere: *sphere },
+                Geometry::Quadric(quadric) => {
+                    Solid::Quadric { object, quadric: Arc::clone(quadric), precedence }
+                }
                 Geometry::Mesh(placed) => {
                     let Some(instance) = &placed.instance else {
                         items.par_extend(Item::triangles(object, &placed.mesh, precedence));
@@ -100,9 +103,20 @@ impl Kernel {
         Self { world: Tree::build(items, &meshes, solids), instruction_set: InstructionSet::detect() }
     }
 
-    /// Makes each object that `mesh_of` gives a mesh for `Covered`, unless it is an instance.
-    pub fn put_behind<'a>(&mut self, mesh_of: impl Fn(u32) -> Option<&'a Mesh> + Sync) {
-        self.world.packets.par_iter_mut().with_min_len(1024).for_each(|packet| packet.put_behind(&mesh_of));
+    /// Makes each object that `geometry_of` gives a geometry for `Covered`, unless it is an instance.
+    pub fn put_behind<'a>(&mut self, geometry_of: impl Fn(u32) -> Option<&'a Geometry> + Sync) {
+        let mesh_of = |object| match geometry_of(object)? {
+            Geometry::Mesh(placed) => Some(&*placed.mesh),
+            _ => None,
+        };
+        self.world.packets.par_iter_mut().with_min_len(1024).for_each(|packet| packet.put_behind(mesh_of));
+        for solid in &mut self.world.solids {
+            if let Solid::Quadric { object, precedence, .. } = solid
+                && geometry_of(*object).is_some()
+            {
+                *precedence = Precedence::Covered;
+            }
+        }
     }
 
     pub fn bounds(&self) -> Aabb {

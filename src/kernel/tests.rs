@@ -5,7 +5,7 @@ use rand::RngExt;
 use rand_pcg::Pcg32;
 
 use super::*;
-use crate::geometry::{PlacedMesh, Sphere, Triangle};
+use crate::geometry::{PlacedMesh, Quadric, Round, Sphere, Triangle};
 use crate::sampling::{Seed, warp};
 
 fn point_in_cube(rng: &mut Pcg32) -> Vec3 {
@@ -48,6 +48,9 @@ fn brute_force(objects: &[Geometry], ray: &Ray, accept: impl Fn(u32) -> bool) ->
     for (object, geometry) in (0..).zip(objects).filter(|(object, _)| accept(*object)) {
         match geometry {
             Geometry::Sphere(sphere) => hits.extend(sphere.intersect(ray, 0.0).map(|t| (t, object, 0))),
+            Geometry::Quadric(quadric) => {
+                hits.extend(quadric.crossings(ray).map(|(t, cell)| (t, object, cell)))
+            }
             Geometry::Mesh(mesh) => {
                 hits.extend(
                     (0..)
@@ -59,6 +62,13 @@ fn brute_force(objects: &[Geometry], ray: &Ray, accept: impl Fn(u32) -> bool) ->
     }
     hits.into_iter().filter(|hit| hit.0 < ray.t_max).min_by(|a, b| a.0.total_cmp(&b.0))
 }
+
+const ROUNDS: [Round; 4] = [
+    Round::Ball { radius: 1.0 },
+    Round::Cone { radii: [1.0, 1.0], height: 2.0, capped: false },
+    Round::Cone { radii: [1.0, 0.0], height: 2.0, capped: true },
+    Round::Disk { radius: 1.0, inner_radius: 0.3 },
+];
 
 fn mixed_scene(rng: &mut Pcg32) -> Vec<Geometry> {
     let shared = Arc::new(scattered_triangles(rng, 200, 0.2));
@@ -81,6 +91,12 @@ fn mixed_scene(rng: &mut Pcg32) -> Vec<Geometry> {
             texture_from_world: glam::Mat3::IDENTITY,
         })
     }));
+    for round in ROUNDS {
+        let turn = DQuat::from_rotation_arc(DVec3::Y, direction(rng).as_dvec3().normalize());
+        let place = point_in_cube(rng).into();
+        let transform = DAffine3::from_scale_rotation_translation(DVec3::new(0.3, -0.2, 0.1), turn, place);
+        objects.push(Geometry::Quadric(Arc::new(Quadric::new(round, transform, false))));
+    }
     objects
 }
 
@@ -185,7 +201,9 @@ fn a_ray_never_meets_the_surface_that_it_leaves() {
             Geometry::Mesh(PlacedMesh::instance_of(Arc::new(triangle()), transform)),
             Geometry::Sphere(Sphere { centre, radius: size, texture_from_world: glam::Mat3::IDENTITY }),
         ];
-        for shape in shapes {
+        let sized = transform * DAffine3::from_scale(DVec3::splat(size.into()));
+        let quadrics = ROUNDS.map(|round| Geometry::Quadric(Arc::new(Quadric::new(round, sized, false))));
+        for shape in shapes.into_iter().chain(quadrics) {
             let (surface, [kernel, _]) =
                 (crate::geometry::AreaSampler::new(&shape), kernels(std::slice::from_ref(&shape)));
             for _ in 0..200 {
@@ -193,7 +211,15 @@ fn a_ray_never_meets_the_surface_that_it_leaves() {
                 let grazing = direction(&mut rng).reject_from(point.normal).normalize() + 1e-3 * point.normal;
                 assert!(!kernel.any(&point.ray(grazing), &|_| true), "{shape:?}");
                 let inwards = kernel.closest(&point.ray(-point.normal), &|_| true);
-                assert!(inwards.is_none_or(|hit| hit.t > size), "{shape:?}");
+                let is_elsewhere = |hit: Hit| match &shape {
+                    // Beside a rim or an apex the other side is near, but it faces another way.
+                    Geometry::Quadric(quadric) => {
+                        let there = quadric.point_near(hit.primitive, point.ray(-point.normal).at(hit.t));
+                        there.normal.dot(point.normal) < 0.1
+                    }
+                    _ => hit.t > size,
+                };
+                assert!(inwards.is_none_or(is_elsewhere), "{shape:?}");
             }
         }
     }

@@ -4,10 +4,10 @@ use std::mem::MaybeUninit;
 
 use glam::{Vec2, Vec3A};
 
-use super::Hit;
 use super::lanes::{InstructionSet, LEEWAY, Lanes, Portable, WIDTH};
 use super::packet::ShearedRay;
 use super::tree::{Link, MAX_DEPTH, Node, Solid, Target, Tree};
+use super::{Hit, Precedence};
 use crate::geometry::Ray;
 use crate::math::ROUNDOFF;
 
@@ -89,8 +89,8 @@ impl<F: Fn(&Hit) -> bool> Walk<'_, F> {
                     }
                 }
                 Target::Solid(solid) => {
-                    if let Some(hit) = self.solid::<ANY>(solid, limit) {
-                        (limit, nearest) = (hit.t, Some(hit));
+                    if let Some((hit, rank)) = self.solid::<ANY>(solid, limit) {
+                        (limit, nearest) = (rank, Some(hit));
                         if ANY {
                             return nearest;
                         }
@@ -104,14 +104,26 @@ impl<F: Fn(&Hit) -> bool> Walk<'_, F> {
         }
     }
 
+    /// With the `t` that the hit counts as having when hits are compared.
     #[inline(never)]
-    fn solid<const ANY: bool>(&self, solid: &Solid, t_max: f32) -> Option<Hit> {
+    fn solid<const ANY: bool>(&self, solid: &Solid, t_max: f32) -> Option<(Hit, f32)> {
         match solid {
             Solid::Sphere { object, sphere } => {
                 let ray = Ray { t_max, ..*self.ray };
                 std::iter::successors(sphere.intersect(&ray, 0.0), |&t| sphere.intersect(&ray, t))
                     .map(|t| Hit { t, object: *object, primitive: 0, barycentric: Vec2::ZERO })
                     .find(self.accept)
+                    .map(|hit| (hit, hit.t))
+            }
+            Solid::Quadric { object, quadric, precedence } => {
+                quadric.crossings(self.ray).find_map(|(t, primitive)| {
+                    let face = (!ANY && *precedence != Precedence::Level).then(|| quadric.face(primitive));
+                    let lead = face.flatten().map_or(0.0, |face| {
+                        precedence.lead() * face.error / face.normal.dot(self.ray.direction).abs()
+                    });
+                    let hit = Hit { t, object: *object, primitive, barycentric: Vec2::ZERO };
+                    (t - lead < t_max && (self.accept)(&hit)).then_some((hit, t - lead))
+                })
             }
             Solid::Instance { object, tree, object_from_world, .. } => {
                 let ray = Ray {
@@ -120,6 +132,7 @@ impl<F: Fn(&Hit) -> bool> Walk<'_, F> {
                     t_max,
                 };
                 cast::<ANY>(self.instruction_set, tree, &ray, Some(*object), self.accept)
+                    .map(|hit| (hit, hit.t))
             }
         }
     }

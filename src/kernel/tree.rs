@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use glam::Affine3A;
 
+use super::Precedence;
 use super::lanes::{Row, WIDTH, Word};
 use super::packet::Packet;
-use crate::geometry::Sphere;
+use crate::geometry::{Quadric, Sphere};
 use crate::math::{Aabb, ROUNDOFF};
 
 /// No tree is deeper, which bounds the traversal stack.
@@ -99,6 +100,7 @@ impl Node {
 /// A primitive that has a leaf to itself.
 pub(super) enum Solid {
     Sphere { object: u32, sphere: Sphere },
+    Quadric { object: u32, quadric: Arc<Quadric>, precedence: Precedence },
     Instance { object: u32, tree: Arc<Tree>, world_from_object: Affine3A, object_from_world: Affine3A },
 }
 
@@ -106,6 +108,7 @@ impl Solid {
     pub fn bounds(&self) -> Aabb {
         let bounds = match self {
             Self::Sphere { sphere, .. } => sphere.bounds(),
+            Self::Quadric { quadric, .. } => quadric.bounds(),
             Self::Instance { tree, world_from_object, .. } => {
                 Aabb::of(tree.bounds.corners().map(|corner| world_from_object.transform_point3(corner)))
             }

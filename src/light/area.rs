@@ -1,4 +1,4 @@
-//! Meshes and spheres that emit.
+//! Surfaces that emit.
 
 use std::f32::consts::PI;
 
@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3};
 
 use super::LightSample;
 use super::tree::Glow;
-use crate::geometry::{AreaSampler, Geometry, Sphere, SurfacePoint};
+use crate::geometry::{AreaSampler, Geometry, Quadric, Sphere, SurfacePoint};
 use crate::kernel::Precedence;
 use crate::material::Material;
 use crate::math::{Aabb, Frame, Rgb, luminance};
@@ -18,7 +18,7 @@ const MOST_TRIANGLES_A_PIECE: u32 = 4;
 pub(crate) struct AreaLight {
     surface: AreaSampler,
     material: Material,
-    /// Whether each triangle is a piece of its own in the light tree.
+    /// Whether each primitive is a piece of its own in the light tree.
     is_divided: bool,
     /// Over the surface, holes included. For a texture it is an estimate, which only steers the sampling.
     mean_radiance: Rgb,
@@ -28,6 +28,7 @@ impl AreaLight {
     pub fn new(geometry: &Geometry, material: &Material) -> Self {
         let is_divided = match geometry {
             Geometry::Sphere(_) => false,
+            Geometry::Quadric(quadric) => quadric.face(0).is_none(),
             Geometry::Mesh(placed) => {
                 let faces = &placed.mesh.faces;
                 placed.len() > MOST_TRIANGLES_A_PIECE
@@ -94,6 +95,17 @@ impl AreaLight {
                 let intensity = luminance(self.mean_radiance) * sphere.area() / 4.0;
                 return vec![Glow::of_surface(sphere.bounds(), Vec3::Z, PI, intensity)];
             }
+            Geometry::Quadric(disk) if !self.is_divided => {
+                return vec![flat(
+                    disk.bounds(),
+                    disk.middle(0).normal,
+                    self.mean_radiance,
+                    self.surface.area(),
+                )];
+            }
+            Geometry::Quadric(quadric) => {
+                return (0..quadric.len()).map(|cell| self.glow_of_cell(quadric, cell)).collect();
+            }
         };
         let normal = |primitive| mesh.point(primitive, Vec2::splat(0.3)).normal;
         if !self.is_divided {
@@ -108,6 +120,17 @@ impl AreaLight {
         (0..mesh.len()).map(of_triangle).collect()
     }
 
+    fn glow_of_cell(&self, quadric: &Quadric, cell: u32) -> Glow {
+        let outline: [SurfacePoint; 9] =
+            std::array::from_fn(|k| quadric.sample(cell, Vec2::new((k % 3) as f32, (k / 3) as f32) / 2.0));
+        let axis = quadric.middle(cell).normal;
+        let bend = outline.iter().map(|point| point.normal.angle_between(axis)).fold(0.0, f32::max);
+        let spread = if self.material.emits_both_sides { PI } else { bend };
+        let radiance = self.mean_over(16, |u| Some(quadric.sample(cell, u)));
+        let bounds = Aabb::of(outline.map(|point| point.position));
+        Glow::of_surface(bounds, axis, spread, luminance(radiance) * quadric.area(cell))
+    }
+
     /// A point of `piece` to light `receiver` from: uniform by area, or by solid angle on a sphere's outside.
     #[inline(always)]
     pub(super) fn point_for(&self, piece: u32, receiver: &SurfacePoint, u: Vec2) -> Option<SurfacePoint> {
@@ -117,7 +140,8 @@ impl AreaLight {
                 Some(cone) => return Some(cone.point(sphere, receiver, u)),
                 None => self.surface.sample(u)?,
             },
-            Geometry::Mesh(_) => self.surface.sample(u)?,
+            Geometry::Quadric(quadric) if self.is_divided => quadric.sample(piece, u),
+            Geometry::Mesh(_) | Geometry::Quadric(_) => self.surface.sample(u)?,
         };
         Some(clear_of_its_mount(point).met_by(point.position - receiver.position))
     }
@@ -136,7 +160,8 @@ impl AreaLight {
                 Some(_) => return None,
             },
             Geometry::Mesh(mesh) if self.is_divided => by_area(mesh.triangle(emitter.primitive).area()),
-            Geometry::Mesh(_) => by_area(self.surface.area()),
+            Geometry::Quadric(quadric) if self.is_divided => by_area(quadric.area_around(emitter)),
+            Geometry::Mesh(_) | Geometry::Quadric(_) => by_area(self.surface.area()),
         };
         let radiance = self.radiance(emitter);
         (pdf_solid_angle > 0.0 && pdf_solid_angle.is_finite() && radiance != Rgb::ZERO).then(|| LightSample {

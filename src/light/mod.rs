@@ -16,7 +16,7 @@ pub(crate) use area::AreaLight;
 pub(crate) use openings::{Enclosure, FACES, Openings};
 pub(crate) use sky::Sky;
 pub(crate) use source::Source;
-pub(crate) use spot::{Fade, Spot};
+pub(crate) use spot::{Fade, Flaps, Spot};
 pub(crate) use windows::Windows;
 
 use self::tree::LightTree;

@@ -103,10 +103,15 @@ impl Source {
         };
         match *self {
             Self::Area(ref light) => light.resample(receiver, emitter?),
-            Self::Point { position, intensity, spot } => {
+            Self::Point { position, intensity, ref spot } => {
                 let offset = position - receiver.position;
                 let direction = offset.try_normalize()?;
-                let falloff = Some(spot.map_or(1.0, |spot| spot.falloff(-direction))).filter(|&f| f > 0.0)?;
+                let falloff_of =
+                    |spot: &Spot| match spot.flaps.is_none_or(|flaps| flaps.admit(receiver.position)) {
+                        true => spot.falloff(-direction),
+                        false => 0.0,
+                    };
+                let falloff = Some(spot.as_ref().map_or(1.0, falloff_of)).filter(|&falloff| falloff > 0.0)?;
                 sample(
                     direction,
                     intensity * (falloff / offset.length_squared()),

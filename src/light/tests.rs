@@ -1,11 +1,11 @@
-use std::f32::consts::{PI, TAU};
+use std::f32::consts::{FRAC_PI_2, PI, TAU};
 use std::sync::Arc;
 
 use glam::{Mat3, Vec2, Vec3, Vec4Swizzles};
 use rand::RngExt;
 
 use super::*;
-use crate::geometry::{Geometry, Mesh, PlacedMesh, Sphere};
+use crate::geometry::{Geometry, Mesh, PlacedMesh, Quadric, Round, Sphere};
 use crate::kernel::{Kernel, Precedence};
 use crate::material::Material;
 use crate::sampling::chi_square::{assert_counts, assert_directions};
@@ -39,6 +39,32 @@ fn a_sphere_is_sampled_by_its_density_from_outside_and_inside() {
     for (radius, both_sides) in [(0.9, false), (2.0, true)] {
         let sphere = Sphere { centre: Vec3::new(0.3, 1.0, 0.8), radius, texture_from_world: Mat3::IDENTITY };
         assert_lamp_follows_its_density(&Geometry::Sphere(sphere), both_sides);
+    }
+}
+
+#[test]
+fn a_stretched_quadric_is_sampled_by_its_density() {
+    // From inside, since on an outline the density has no bound and cannot be integrated by a grid.
+    let transform = glam::DAffine3::from_scale_rotation_translation(
+        [1.0, 0.6, -0.7].into(),
+        glam::DQuat::from_rotation_x(0.9),
+        [0.1, -0.25, -0.2].into(),
+    );
+    for round in [
+        Round::Ball { radius: 1.0 },
+        Round::Cone { radii: [1.0, 0.3], height: 1.5, capped: true },
+        Round::Disk { radius: 1.2, inner_radius: 0.5 },
+    ] {
+        let is_disk = matches!(round, Round::Disk { .. });
+        let transform = if is_disk {
+            glam::DAffine3::from_translation([0.0, 0.6, 0.6].into()) * transform
+        } else {
+            transform
+        };
+        assert_lamp_follows_its_density(
+            &Geometry::Quadric(Arc::new(Quadric::new(round, transform, !is_disk))),
+            is_disk,
+        );
     }
 }
 
@@ -166,5 +192,23 @@ fn a_spots_flux_is_the_integral_of_its_falloff() {
         let integral = TAU * (0..4000).map(|k| at_height((k as f32 + 0.5) / 4000.0)).sum::<f32>() / 4000.0;
         let flux = Source::Point { position: Vec3::ZERO, intensity: Rgb::ONE, spot: Some(spot) }.flux(0.0);
         assert!((flux.x / integral - 1.0).abs() < 1e-4);
+    }
+}
+
+#[test]
+fn a_cosine_power_beam_has_its_flux_and_its_photons_carry_it() {
+    let cut = 1.0 - 0.5f32.cos().powi(5);
+    for (exponent, angles, exact) in [
+        (1.0, [FRAC_PI_2; 2], Some(TAU / 2.0)),
+        (2000.0, [FRAC_PI_2; 2], Some(TAU / 2001.0)),
+        (4.0, [0.5; 2], Some(TAU / 5.0 * cut)),
+        (4.0, [0.2, 0.9], None),
+    ] {
+        let spot = Spot::new(Vec3::X, angles[0], angles[1], Fade::Smooth).with_exponent(exponent);
+        let draws = (0..4096).map(|k| Sampler::new(Seed::new(0), k).draw());
+        let carried = draws.map(|u| spot.sample(u.xy()).1).sum::<f32>() / 4096.0;
+        for found in [carried, exact.unwrap_or(carried)] {
+            assert!((spot.solid_angle() / found - 1.0).abs() < 1e-3, "{exponent}: {found}");
+        }
     }
 }

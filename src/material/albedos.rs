@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3, Vec4};
 
-use super::facets::Facets;
+use super::facets::{Facets, Law};
 use super::fresnel::Fresnel;
 use super::matte::faded;
 use super::microfacet::{Microfacets, floored};
@@ -62,7 +62,7 @@ pub(super) fn table(model: &Model) -> Table {
             let base = mean_over_views(|back| Vec4::splat(faded(1.0, 0.5, back.z))).x;
             move |back| {
                 let highlight =
-                    albedo(&Facets { substrate: true, ..Facets::opaque(curve, shape, 1.0) }, back);
+                    albedo(&Facets { law: Law::Substrate, ..Facets::opaque(curve, shape, 1.0) }, back);
                 Vec4::new(highlight.max_element(), base * faded(1.0, 0.5, back.z), 0.0, 0.0)
             }
         }),

@@ -7,7 +7,7 @@ use glam::{Vec3, Vec4, Vec4Swizzles};
 use super::bsdf::LEAST_COSINE;
 use super::fresnel::{self, Fresnel};
 use super::microfacet::{Microfacets, SHARP_ALPHA};
-use super::{Carrier, Lobe, Response, Scatter};
+use super::{Carrier, Lobe, Response, Scatter, phong};
 use crate::math::Rgb;
 
 #[derive(Clone, Copy)]
@@ -20,8 +20,19 @@ pub(super) struct Facets {
     pub eta: f32,
     /// Whether transmitted light leaves as the mirror image of a reflection, and is not refracted.
     pub thin: bool,
-    /// Whether the masking is that of Ashikhmin and Shirley, held below Smith's so that no light is gained.
-    pub substrate: bool,
+    pub law: Law,
+}
+
+/// How a rough interface spreads light.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Law {
+    Smith,
+    /// With the masking of Ashikhmin and Shirley, held below Smith's so that no light is gained.
+    Substrate,
+    /// It has no facets, and its shape only says how wide it is.
+    Phong {
+        exponent: f32,
+    },
 }
 
 /// What one facet does.
@@ -39,7 +50,7 @@ impl Split {
 
 impl Facets {
     pub fn opaque(fresnel: Fresnel, shape: Microfacets, eta: f32) -> Self {
-        Self { fresnel, through: Rgb::ZERO, shape, eta, thin: false, substrate: false }
+        Self { fresnel, through: Rgb::ZERO, shape, eta, thin: false, law: Law::Smith }
     }
 
     /// Whatever transmits is sharp: photons are counted only on the side of a surface that they reach.
@@ -81,6 +92,15 @@ impl Facets {
         if self.shape.is_smooth() || next.z < 0.0 && !self.transmits() {
             return None;
         }
+        if let Law::Phong { exponent } = self.law {
+            let (value, pdf_solid_angle) = phong::respond(exponent, back, next);
+            let value = self.split(1.0).reflected * value;
+            return (pdf_solid_angle > 1e-20).then_some(Response {
+                lobe: self.lobe(),
+                value,
+                pdf_solid_angle,
+            });
+        }
         let is_refracted = next.z < 0.0 && !self.thin;
         let halfway = if is_refracted { back + next * self.eta } else { back + next.with_z(next.z.abs()) };
         let facet = (halfway * halfway.z.signum()).try_normalize()?;
@@ -99,7 +119,7 @@ impl Facets {
         };
         let facets = self.shape.density(facet) * cos_back / back.z * facets_a_direction;
         let hidden = [back, next].map(|direction| self.shape.hidden(direction));
-        let seen = if self.substrate {
+        let seen = if self.law == Law::Substrate {
             (back.z.min(next.z) / cos_back).min(1.0 / (1.0 + hidden[0].max(hidden[1])))
         } else {
             self.shape.seen_by_both(hidden[0], hidden[1])
@@ -115,6 +135,18 @@ impl Facets {
 
     /// Picks a facet with `u.x` and `u.y`, and reflects or transmits by `u.z`.
     pub fn sample(&self, back: Vec3, u: Vec4, carrier: Carrier) -> Option<Scatter> {
+        if let Law::Phong { exponent } = self.law {
+            let direction =
+                Some(phong::sample(exponent, back, u.xy())).filter(|next| next.z > LEAST_COSINE)?;
+            let Response { lobe, value, pdf_solid_angle } = self.respond(back, direction)?;
+            return Some(Scatter {
+                lobe,
+                direction,
+                weight: value / pdf_solid_angle,
+                pdf_solid_angle,
+                compression: 1.0,
+            });
+        }
         let is_smooth = self.shape.is_smooth();
         let (facet, choice) = if is_smooth { (Vec3::Z, u.x) } else { (self.shape.sample(back, u.xy()), u.z) };
         let cos = back.dot(facet);

@@ -4,11 +4,11 @@ use glam::Vec2;
 
 use super::albedos::{SUBSTRATE_SCALE, table_width};
 use super::extras::{Clearcoat, Fuzz, coat_alpha};
-use super::facets::Facets;
+use super::facets::{Facets, Law};
 use super::fresnel::{self, Fresnel};
 use super::matte::{Matte, Profile, Room};
 use super::microfacet::{Microfacets, floored, principled_alpha};
-use super::{Distribution, Finish, Masking, Model, Pbr, Principled, Roughness};
+use super::{Distribution, Finish, Masking, Model, Pbr, Principled, Roughness, phong};
 use crate::geometry::TexturePoint;
 use crate::math::{Rgb, luminance};
 
@@ -50,7 +50,7 @@ fn crossable(
     // Facets bend nothing between equal indices, and the formulas for rough refraction would divide by zero.
     let is_void = !thin && through != Rgb::ZERO && (ior - 1.0).abs() < 1e-3;
     let shape = if is_void { Microfacets { alpha: Vec2::ZERO, ..shape } } else { shape };
-    Facets { fresnel, through, shape, eta, thin, substrate: false }
+    Facets { fresnel, through, shape, eta, thin, law: Law::Smith }
 }
 
 impl Finish {
@@ -72,6 +72,12 @@ impl Finish {
                     matte,
                     unless_black(tint, Facets::opaque(Fresnel::Dielectric { tint }, shape, *ior)),
                 )
+            }
+            Model::Phong { color, specular, exponent } => {
+                let (tint, shape) = (specular.share_at(at), Roughness::ggx(phong::width(*exponent)).at(at));
+                let law = Law::Phong { exponent: *exponent };
+                let facets = Facets { law, ..Facets::opaque(Fresnel::Flat(tint), shape, 1.0) };
+                Layers::of(Matte::lambert(color.share_at(at).min(1.0 - tint)), unless_black(tint, facets))
             }
             Model::Metal { tint, eta, k, roughness } => {
                 let fresnel = Fresnel::Conductor { eta: *eta, k: *k, tint: tint.share_at(at) };
@@ -109,7 +115,7 @@ impl Finish {
                     Fresnel::Schlick { head_on, grazing: 1.0, metal: head_on, metallic: 0.0, clear: 0.0 };
                 Layers::of(
                     Matte { color, profile },
-                    Some(Facets { substrate: true, ..Facets::opaque(fresnel, shape, 1.0) }),
+                    Some(Facets { law: Law::Substrate, ..Facets::opaque(fresnel, shape, 1.0) }),
                 )
             }
             Model::Pbr(pbr) => self.pbr(pbr, at, front),

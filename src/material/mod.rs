@@ -11,6 +11,7 @@ mod layers;
 mod matte;
 mod microfacet;
 mod model;
+mod phong;
 mod shading;
 mod table;
 #[cfg(test)]
@@ -18,6 +19,8 @@ mod tests;
 mod traits;
 
 use std::sync::{Arc, OnceLock};
+
+use glam::DVec3;
 
 pub(crate) use bsdf::{Bsdf, Carrier, Lobe, Response, Scatter};
 pub(crate) use model::{Distribution, Masking, Model, Pbr, Principled, Relief, Roughness};
@@ -40,12 +43,16 @@ pub struct Material {
     pub(crate) emits_both_sides: bool,
     /// The share of rays that meet the surface at all.
     pub(crate) opacity: Texture,
+    /// The hue of the rest, which go straight on. It is read with its greatest channel scaled to 1.
+    pub(crate) filter: Texture,
     /// Of what lies behind the surface, per metre. Light that has gone a distance d keeps exp(−absorption d).
     pub(crate) absorption: Rgb,
     /// The same for what lies in front, where the scene says; else it is what the path was in before.
     pub(crate) absorption_outside: Option<Rgb>,
     /// Whether the camera looks through its back. Light does not.
     pub(crate) culls_back: bool,
+    /// The point of the user's space that is the origin of the traced one, for textures that fill space.
+    pub(crate) origin: DVec3,
 }
 
 /// A model, and what is worked out from it once.
@@ -70,9 +77,11 @@ impl From<Model> for Material {
             emission: 0.0.into(),
             emits_both_sides: false,
             opacity: 1.0.into(),
+            filter: 1.0.into(),
             absorption: Rgb::ZERO,
             absorption_outside: None,
             culls_back: false,
+            origin: DVec3::ZERO,
         }
     }
 }
@@ -115,6 +124,17 @@ impl Material {
         Model::Glass { reflectance, transmittance, ior, roughness: Roughness::smooth(), thin: false }.into()
     }
 
+    /// The same material, which lets `transparency` straight through. It meets what the clearest channel does not pass.
+    pub(crate) fn see_through(self, transparency: Texture) -> Self {
+        // A surface that no ray meets would be left out of the scene, and its tint with it.
+        const LEAST_OPACITY: f32 = 1e-4;
+        Self {
+            opacity: Texture::mix(1.0, LEAST_OPACITY, transparency.clone().peak()),
+            filter: transparency,
+            ..self
+        }
+    }
+
     pub(crate) fn plain() -> Self {
         Self::diffuse([Self::PLAIN; 3])
     }
@@ -131,9 +151,11 @@ impl Material {
     }
 
     pub(crate) fn traits(&self) -> Traits {
-        let mut traits = self.finish.traits.with(&self.emission).with(&self.opacity);
-        if let Some(Relief::Bump(_) | Relief::Normals { .. }) = &self.relief {
-            (traits.textured, traits.uses_uv) = (true, true);
+        let mut traits = self.finish.traits.with(&self.emission).with(&self.opacity).with(&self.filter);
+        match &self.relief {
+            Some(Relief::Bump(height)) => traits = traits.with(height),
+            Some(Relief::Normals { .. }) => (traits.textured, traits.uses_uv) = (true, true),
+            None => {}
         }
         traits
     }
@@ -182,12 +204,13 @@ impl Material {
         let is_grey = |color: &Texture| {
             color.constant().is_some_and(|color| color.min_element() == color.max_element())
         };
-        self.is_pane()
-            && match self.model() {
-                Model::Glass { transmittance, .. } => !is_grey(transmittance),
-                Model::Pbr(pbr) => !is_grey(&pbr.color),
-                _ => false,
-            }
+        !is_grey(&self.filter)
+            || self.is_pane()
+                && match self.model() {
+                    Model::Glass { transmittance, .. } => !is_grey(transmittance),
+                    Model::Pbr(pbr) => !is_grey(&pbr.color),
+                    _ => false,
+                }
     }
 
     #[inline]
@@ -210,7 +233,11 @@ impl Material {
     /// Constants must be in range. Textures are held in range where they are read.
     pub(crate) fn validate(&self) -> Result<()> {
         let model = self.model();
-        for (name, texture, most) in model.textures().into_iter().chain([("opacity", &self.opacity, 1.0)]) {
+        for (name, texture, most) in model
+            .textures()
+            .into_iter()
+            .chain([("transparency", &self.filter, 1.0), ("opacity", &self.opacity, 1.0)])
+        {
             let is_in_range =
                 |value: Rgb| value.cmpge(Rgb::ZERO).all() && value.cmple(Rgb::splat(most + 1e-6)).all();
             let holds = texture.constant().map_or(texture.mean().is_finite(), is_in_range);
@@ -228,7 +255,10 @@ impl Material {
             "an index of refraction must be from 0.1 to 10",
         )?;
         match model {
-            Model::Glossy { color, specular, ior: None, .. } => {
+            Model::Phong { exponent, .. } if !(0.0..=1e5).contains(exponent) => {
+                require(false, "a Phong exponent must be from 0 to 100000")
+            }
+            Model::Glossy { color, specular, ior: None, .. } | Model::Phong { color, specular, .. } => {
                 let total =
                     color.constant().zip(specular.constant()).map_or(0.0, |(a, b)| (a + b).max_element());
                 require(total <= 1.0 + 1e-6, "diffuse and specular reflectance must sum to at most 1")

@@ -16,6 +16,12 @@ pub(crate) enum Model {
         roughness: Roughness,
         ior: Option<f32>,
     },
+    /// A matt base plus Phong's highlight, whose reflectance head on is `specular`.
+    Phong {
+        color: Texture,
+        specular: Texture,
+        exponent: f32,
+    },
     /// A conductor of index `eta` + i`k`, times `tint`.
     Metal {
         tint: Texture,
@@ -158,6 +164,7 @@ impl Roughness {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, serde::Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Distribution {
     Ggx,
@@ -166,6 +173,7 @@ pub(crate) enum Distribution {
 
 /// How the facets hidden from the light relate to those hidden from the eye, in Smith's model.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Masking {
     /// By height, as in glTF and pbrt.
@@ -194,6 +202,7 @@ impl Model {
             | Self::Substrate { color, specular, roughness } => {
                 (vec![color, specular], vec![], Some(roughness))
             }
+            Self::Phong { color, specular, .. } => (vec![color, specular], vec![], None),
             Self::Metal { tint, roughness, .. } => (vec![tint], vec![], Some(roughness)),
             Self::Glass { reflectance, transmittance, roughness, .. } => {
                 (vec![reflectance], vec![("the colour of glass", transmittance)], Some(roughness))
@@ -264,6 +273,7 @@ impl Model {
                 "mirror"
             }
             Self::Glossy { .. } => "glossy",
+            Self::Phong { .. } => "phong",
             Self::Metal { .. } => "metal",
             Self::Glass { thin: true, .. } => "thin glass",
             Self::Glass { .. } => "glass",

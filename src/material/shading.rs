@@ -15,7 +15,12 @@ const ANYWHERE: TexturePoint = TexturePoint::at(Vec2::ZERO);
 impl Material {
     #[inline(always)]
     fn texture_point(&self, geometry: &Geometry, point: &SurfacePoint) -> TexturePoint {
-        if self.is_textured() { geometry.texture_point(point) } else { ANYWHERE }
+        if self.is_textured() { self.locate(geometry, point) } else { ANYWHERE }
+    }
+
+    #[inline(always)]
+    fn locate(&self, geometry: &Geometry, point: &SurfacePoint) -> TexturePoint {
+        TexturePoint { place: self.origin + point.position.as_dvec3(), ..geometry.texture_point(point) }
     }
 
     /// `point` is on the side that the path, travelling along `arriving`, meets. For a pane, this is what
@@ -23,7 +28,7 @@ impl Material {
     #[inline(always)]
     pub(crate) fn bsdf(&self, geometry: &Geometry, point: &SurfacePoint, arriving: Vec3) -> Bsdf<'_> {
         if let (Model::Diffuse { color }, None) = (self.model(), &self.relief) {
-            let at = if color.constant().is_some() { ANYWHERE } else { geometry.texture_point(point) };
+            let at = if color.constant().is_some() { ANYWHERE } else { self.locate(geometry, point) };
             let layers = Layers::of(Matte::lambert(color.share_at(&at)), None);
             return Bsdf::new(layers, Frame::around(point.shading_normal), point.normal, arriving);
         }
@@ -74,7 +79,7 @@ impl Material {
 
     /// The share of rays that meet the surface here, a pane's glass counted as solid.
     pub(crate) fn opacity_at(&self, geometry: &Geometry, point: &SurfacePoint) -> f32 {
-        self.opacity.constant().unwrap_or_else(|| self.opacity.share_at(&geometry.texture_point(point))).x
+        self.opacity.constant().unwrap_or_else(|| self.opacity.share_at(&self.locate(geometry, point))).x
     }
 
     /// The light along the unit vector `direction` that goes straight on, through holes or a pane.
@@ -83,7 +88,8 @@ impl Material {
         let facets = self.is_pane().then(|| self.finish.layers(&at, true).facets).flatten();
         let clear =
             facets.map_or(Rgb::ZERO, |facets| facets.transmitted(direction.dot(point.shading_normal).abs()));
-        Rgb::ONE.lerp(clear, self.opacity.share_at(&at).x)
+        let filter = self.filter.share_at(&at).max(Rgb::splat(1e-12));
+        (filter / filter.max_element()).lerp(clear, self.opacity.share_at(&at).x)
     }
 
     /// The radiance that leaves the side of `point`.
@@ -94,7 +100,7 @@ impl Material {
         }
         self.emission
             .constant()
-            .unwrap_or_else(|| self.emission.at(&geometry.texture_point(point)).max(Rgb::ZERO))
+            .unwrap_or_else(|| self.emission.at(&self.locate(geometry, point)).max(Rgb::ZERO))
     }
 }
 
@@ -105,10 +111,13 @@ impl Relief {
         let level = |direction: Vec3| direction.reject_from_normalized(normal);
         let tilted = || match self {
             Self::Bump(height) => {
-                let (tangents, slope) = (geometry.tangents(point)?, height.slope_at(at));
-                let tilted = (level(tangents.along_u) + normal * slope.x)
-                    .cross(level(tangents.along_v) + normal * slope.y);
-                (tilted * tilted.dot(normal).signum()).try_normalize()
+                let by_uv = height.uses_uv().then(|| geometry.tangents(point)).flatten().map(|tangents| {
+                    let slope = height.slope_at(at);
+                    let tilted = (level(tangents.along_u) + normal * slope.x)
+                        .cross(level(tangents.along_v) + normal * slope.y);
+                    tilted / tilted.dot(normal)
+                });
+                (by_uv.unwrap_or(normal) - level(height.gradient_at(at))).try_normalize()
             }
             Self::Normals { map, scale, follows_v } => {
                 let (axes, stored) = (geometry.normal_map_axes(point)?, 2.0 * map.at(at) - 1.0);

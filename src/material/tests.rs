@@ -4,7 +4,7 @@ use glam::{Affine2, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::*;
-use crate::geometry::{Geometry, Mesh, PlacedMesh};
+use crate::geometry::{Geometry, Mesh, PlacedMesh, TexturePoint};
 use crate::sampling::chi_square::assert_directions;
 use crate::sampling::{Sampler, Seed};
 use crate::texture::{Image, ImageMap};
@@ -91,6 +91,11 @@ fn every_model(alpha: f32) -> Vec<Material> {
             ior: None,
         },
         Model::Glossy { color: white(), specular: white(), roughness: Roughness::ggx(alpha), ior: Some(1.5) },
+        Model::Phong {
+            color: 0.6.into(),
+            specular: 0.4.into(),
+            exponent: 0.5 / alpha.max(0.01).powi(2) - 0.5,
+        },
         metal(brushed(Roughness::ggx(alpha))),
         metal(brushed(beckmann(alpha))),
         glass(Roughness::ggx(alpha), false),
@@ -234,6 +239,35 @@ fn glass_bends_by_snells_law_and_a_pane_does_not() {
     let pane = Material::from(glass(Roughness::smooth(), true));
     let passed = pane.passed(&FLOOR, &FLOOR.point_near(0, Vec3::splat(0.3)), Vec3::NEG_Z);
     assert!(passed.abs_diff_eq(Rgb::splat(0.96 / 1.04), 1e-6));
+}
+
+#[test]
+fn a_phong_highlight_follows_its_formula_and_reflects_all_of_its_share_head_on() {
+    for exponent in [1.0, 30.0, 5000.0] {
+        let phong = Material::from(Model::Phong { color: 0.0.into(), specular: 0.8.into(), exponent });
+        assert!(albedo(&seen_from(&phong, Vec3::Z)).abs_diff_eq(Rgb::splat(0.8), 1e-3));
+        let value = total(&seen_from(&phong, tilted(30.0)), tilted(-32.0), |response| response.value.x);
+        let [power, cos] =
+            [(2f64, exponent), (32.0, 1.0)].map(|(angle, n)| angle.to_radians().cos().powf(n.into()) as f32);
+        let exact = 0.8 * (exponent + 2.0) / std::f32::consts::TAU * power * cos;
+        assert!((value / exact - 1.0).abs() < 1e-4, "{value} is not {exact}");
+    }
+}
+
+#[test]
+fn a_bump_of_noise_tilts_the_normal_by_its_slope() {
+    let height = Texture::noise(glam::DVec3::splat(0.5), 1).times(0.1);
+    let at = |x: f64, y: f64| {
+        height.at(&TexturePoint { place: [x, y, 0.0].into(), ..TexturePoint::at(Vec2::ZERO) }).x
+    };
+    let normal = Vec3::new(at(0.39, 0.3) - at(0.41, 0.3), at(0.4, 0.29) - at(0.4, 0.31), 0.02).normalize();
+    let mirror = Material { relief: Some(Relief::Bump(height.clone())), ..Material::mirror([1.0; 3]) };
+    let scatter = seen_from(&mirror, normal).sample(Vec4::splat(0.5), Carrier::Radiance).unwrap();
+    assert!(
+        normal.z < 0.999 && scatter.direction.abs_diff_eq(normal, 0.01),
+        "{normal}: {}",
+        scatter.direction
+    );
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! What a model can do anywhere on a surface, which tells the solvers where to put patches and photons.
 
 use super::microfacet::{MIRROR_ALPHA, SHARP_ALPHA, floored, principled_alpha};
-use super::{Model, Roughness};
+use super::{Model, Roughness, phong};
 use crate::texture::Texture;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -33,6 +33,9 @@ impl Traits {
             Model::Diffuse { color } => Self { diffuse: !color.is_black(), ..Self::default() },
             Model::Glossy { color, specular, roughness, .. }
             | Model::Plastic { color, specular, roughness, .. } => coated(color, specular, roughness),
+            Model::Phong { color, specular, exponent } => {
+                coated(color, specular, &Roughness::ggx(phong::width(*exponent)))
+            }
             Model::Substrate { color, roughness, .. } => coated(color, &1.0.into(), roughness),
             Model::Metal { roughness, .. } => Self::reflector(roughness),
             Model::Glass { roughness, thin, .. } => {

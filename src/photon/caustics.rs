@@ -209,7 +209,7 @@ impl CausticMap<'_> {
         let mut sum = sum_over(&footprint);
         if sum != [Rgb::ZERO; 2] {
             footprint.fit(self.scene, point, true, u / chance);
-            if footprint.has_walls() {
+            if footprint.is_cut() {
                 sum = sum_over(&footprint);
             }
         }

@@ -108,12 +108,13 @@ impl<'a> Emitter<'a> {
             Source::Point { position, intensity, spot: None } => {
                 (Ray::new(position, warp::sphere(first)), intensity * (4.0 * PI))
             }
-            Source::Point { position, intensity, spot: Some(spot) } => {
-                let direction = Frame::around(spot.axis).to_world(warp::cone(first, spot.outer_height));
-                (
-                    Ray::new(position, direction),
-                    intensity * (spot.falloff(direction) / warp::cone_pdf(spot.outer_height)),
-                )
+            Source::Point { position, intensity, spot: Some(ref spot) } => {
+                let (direction, solid_angle) = spot.sample(first);
+                let ray = Ray::new(position, direction);
+                if let Some(flaps) = &spot.flaps {
+                    self.scene.trace(&ray).filter(|first| flaps.admit(first.point.position))?;
+                }
+                (ray, intensity * solid_angle)
             }
             Source::Directional { direction, irradiance } => {
                 self.beam(choice.index, direction, irradiance, first)?

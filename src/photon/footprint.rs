@@ -2,6 +2,8 @@
 //!
 //! A plain disc reaches under walls, which lets light leak, and over edges, which darkens them. Probe rays
 //! find both: photons behind a wall are left out, and the sum is divided by the area that is really there.
+//! Two more find any sheet close above or below, such as the other half of a thin wedge, whose far side faces the
+//! same way and may lie in quite another light.
 
 use std::f32::consts::{PI, SQRT_2, TAU};
 use std::sync::LazyLock;
@@ -10,6 +12,7 @@ use glam::{Vec2, Vec3};
 use smallvec::SmallVec;
 
 use crate::geometry::{Ray, SurfacePoint};
+use crate::kernel::Precedence;
 use crate::math::{Frame, Plane};
 use crate::scene::{Meeting, Scene};
 
@@ -29,9 +32,12 @@ static KERNEL_POINTS: LazyLock<[Vec2; 32]> = LazyLock::new(|| {
 pub(super) struct Footprint {
     centre: Vec3,
     normal: Vec3,
+    clearance: f32,
     pub radius: f32,
     /// Each faces the centre.
     walls: SmallVec<[Plane; 2]>,
+    /// Other sheets close above and below. What is nearer to one of them than to the disc is left out.
+    layers: SmallVec<[Plane; 2]>,
     /// The integral of `weight` over the surface, in square metres.
     pub area: f32,
 }
@@ -40,7 +46,16 @@ impl Footprint {
     /// A whole disc, not yet fitted to the scene.
     pub fn disc(point: &SurfacePoint, radius: f32) -> Self {
         let area = PI * radius * radius / 2.0;
-        Self { centre: point.position, normal: point.normal, radius, walls: SmallVec::new(), area }
+        let (walls, layers) = Default::default();
+        Self {
+            centre: point.position,
+            normal: point.normal,
+            clearance: point.clearance,
+            radius,
+            walls,
+            layers,
+            area,
+        }
     }
 
     /// The Epanechnikov kernel, for a photon on a surface with this `normal`; 0 outside the footprint.
@@ -54,8 +69,25 @@ impl Footprint {
         }
     }
 
-    pub fn has_walls(&self) -> bool {
-        !self.walls.is_empty()
+    /// Whether `point` lies on the same side of the same surface. The chord to it then runs above a hollow or below
+    /// a bulge; the far side of another sheet cannot be reached either way.
+    pub fn is_joined_to(&self, scene: &Scene, point: &SurfacePoint) -> bool {
+        let (offset, clearance) = (point.position - self.centre, self.clearance.max(point.clearance));
+        let height = offset.dot(self.normal);
+        let is_clear = |sign: f32| {
+            let lift = 4.0 * clearance * sign;
+            scene
+                .feel(&Ray::between(self.centre + self.normal * lift, point.position + point.normal * lift))
+                .is_none()
+        };
+        height.abs() <= clearance && point.normal.dot(self.normal) > 0.9999
+            || is_clear(height.signum())
+            || is_clear(-height.signum())
+    }
+
+    /// Whether fitting has changed which photons count.
+    pub fn is_cut(&self) -> bool {
+        !self.walls.is_empty() || !self.layers.is_empty()
     }
 
     /// The share of the whole disc that is left.
@@ -70,6 +102,9 @@ impl Footprint {
         let rotation = Vec2::from_angle(TAU * turn) * self.radius;
         let offset = |local: Vec2| frame.to_world(rotation.rotate(local).extend(0.0));
         let start = point.lifted() + self.normal * PROBE_HEIGHT * self.radius;
+        if on_surface {
+            self.probe_for_layers(scene, point);
+        }
         let compass = [Vec2::X, Vec2::Y, Vec2::NEG_X, Vec2::NEG_Y].map(offset);
         // Four probes of this length meet any straight wall that crosses the disc.
         for heading in compass {
@@ -83,7 +118,7 @@ impl Footprint {
                     .is_none_or(|ground| ground.object.material.opacity.least().x < 1.0)
         };
         let has_gaps = on_surface && compass.into_iter().any(is_partial);
-        if has_gaps || self.has_walls() {
+        if has_gaps || !self.walls.is_empty() {
             // A cut-out catches only some of the photons that reach it.
             let caught = |offset: Vec3| match has_gaps {
                 true => self
@@ -95,6 +130,17 @@ impl Footprint {
             let total: f32 =
                 offsets.filter(|&offset| self.is_within_walls(self.centre + offset)).map(caught).sum();
             self.area *= if total > 0.0 { total } else { 1.0 } / KERNEL_POINTS.len() as f32;
+        }
+    }
+
+    fn probe_for_layers(&mut self, scene: &Scene, point: &SurfacePoint) {
+        for direction in [self.normal, -self.normal] {
+            // Past any face that lies in the same plane, and as far as a wedge of 45 degrees may matter.
+            let origin = point.position + direction * (4.0 * Precedence::MARGIN * point.clearance);
+            let met =
+                scene.feel(&Ray { origin, direction, t_max: SQRT_2 * self.radius }).map(|met| met.point);
+            let layer = met.filter(|met| met.normal.dot(self.normal).abs() > 0.5);
+            self.layers.extend(layer.map(|met| Plane::through(met.position, met.normal)));
         }
     }
 
@@ -140,7 +186,14 @@ impl Footprint {
         let offset = position - self.centre;
         let height = offset.dot(self.normal);
         let allowed = 0.15 * offset.length_squared() + (PROBE_HEIGHT * self.radius).powi(2);
-        normal.dot(self.normal) >= LEAST_AGREEMENT && height * height <= allowed
+        let remoteness =
+            |height: f32, facing: Vec3| height.abs() + self.radius * (1.0 - normal.dot(facing).abs());
+        let is_nearer = |layer: &Plane| {
+            remoteness(layer.height(position), layer.normal) < remoteness(height, self.normal)
+        };
+        normal.dot(self.normal) >= LEAST_AGREEMENT
+            && height * height <= allowed
+            && !self.layers.iter().any(is_nearer)
     }
 
     #[inline]

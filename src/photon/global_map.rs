@@ -80,7 +80,7 @@ impl<'a> GlobalMap<'a> {
         let site = &self.sites[self.site_tree.nearest(point.position)?.index];
         let (footprint, irradiance) =
             site.estimate.get_or_init(|| self.estimate(site).map(Box::new)).as_deref()?;
-        (footprint.weight(point.position, point.normal) > 0.0)
+        (footprint.weight(point.position, point.normal) > 0.0 && footprint.is_joined_to(self.scene, point))
             .then_some(Estimate { irradiance: *irradiance, radius: footprint.radius })
     }
 

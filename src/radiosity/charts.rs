@@ -3,13 +3,18 @@
 //! A chart never folds over itself, so cutting space into cells cuts it into patches that are each one
 //! piece of surface, however large or small its triangles are.
 
-use glam::{Mat3, Vec3};
+use std::collections::HashMap;
+
+use glam::Vec3;
 use rayon::prelude::*;
 
-use crate::geometry::{Geometry, Mesh};
+use crate::geometry::{Geometry, Mesh, Quadric};
 
 /// Triangles whose normals agree by less than this cosine meet in a crease.
 const LEAST_AGREEMENT: f32 = 0.8;
+
+/// Normals are stretched by this, or rounding would scatter a wall at exactly 45 degrees between two directions.
+const SKEW: Vec3 = Vec3::new(1.0, 1.031, 1.017);
 
 pub(super) const DIRECTIONS: usize = 6;
 
@@ -21,8 +26,8 @@ pub(super) fn direction_of(normal: Vec3) -> usize {
 
 #[derive(Default)]
 pub(super) struct Charts {
-    /// The chart of each triangle. A sphere has none: its charts are the faces of a cube.
-    of_triangle: Vec<u32>,
+    /// The chart of each primitive. A sphere has none: its charts are the faces of a cube.
+    pub of_primitive: Vec<u32>,
     /// The way that each chart faces.
     pub directions: Vec<usize>,
 }
@@ -30,8 +35,9 @@ pub(super) struct Charts {
 impl Charts {
     pub fn new(geometry: &Geometry) -> Self {
         match geometry {
-            Geometry::Sphere(_) => Self { of_triangle: Vec::new(), directions: (0..DIRECTIONS).collect() },
+            Geometry::Sphere(_) => Self { of_primitive: Vec::new(), directions: (0..DIRECTIONS).collect() },
             Geometry::Mesh(placed) => Self::of_mesh(&placed.mesh),
+            Geometry::Quadric(quadric) => Self::of_quadric(quadric),
         }
     }
 
@@ -39,16 +45,28 @@ impl Charts {
     pub fn at(&self, geometry: &Geometry, primitive: u32, position: Vec3) -> usize {
         match geometry {
             Geometry::Sphere(sphere) => direction_of(position - sphere.centre),
-            Geometry::Mesh(_) => self.of_triangle[primitive as usize] as usize,
+            Geometry::Mesh(_) | Geometry::Quadric(_) => self.of_primitive[primitive as usize] as usize,
         }
+    }
+
+    /// A sheet is smooth and convex, so the cells of it that face one way are a chart.
+    fn of_quadric(quadric: &Quadric) -> Self {
+        let (mut charts, mut known) = (Self::default(), HashMap::new());
+        for cell in 0..quadric.len() {
+            let direction = direction_of(SKEW * quadric.middle(cell).normal);
+            let chart = known.entry((quadric.sheet_of(cell), direction)).or_insert_with(|| {
+                charts.directions.push(direction);
+                charts.directions.len() as u32 - 1
+            });
+            charts.of_primitive.push(*chart);
+        }
+        charts
     }
 
     fn of_mesh(mesh: &Mesh) -> Self {
         let count = mesh.indices.len() as u32;
         let normal = |triangle: u32| mesh.faces[triangle as usize].normal;
-        // Slightly askew, or rounding would scatter a wall at exactly 45 degrees between two directions.
-        let skew = Mat3::from_diagonal(Vec3::new(1.0, 1.031, 1.017));
-        let direction = |triangle: u32| direction_of(skew * normal(triangle));
+        let direction = |triangle: u32| direction_of(SKEW * normal(triangle));
 
         let mut sets = DisjointSets((0..count).collect());
         for sharing in edges(mesh).chunk_by(|a, b| a.0 == b.0) {
@@ -63,11 +81,11 @@ impl Charts {
         let mut charts = Self::default();
         for triangle in 0..count {
             // A set's root is its first triangle, so the root's chart is known by now.
-            let chart = charts.of_triangle.get(sets.root(triangle) as usize).copied().unwrap_or_else(|| {
+            let chart = charts.of_primitive.get(sets.root(triangle) as usize).copied().unwrap_or_else(|| {
                 charts.directions.push(direction(triangle));
                 charts.directions.len() as u32 - 1
             });
-            charts.of_triangle.push(chart);
+            charts.of_primitive.push(chart);
         }
         charts
     }

@@ -3,7 +3,7 @@
 use glam::Vec3;
 use smallvec::SmallVec;
 
-use crate::geometry::{Sphere, Triangle};
+use crate::geometry::{Quadric, Sphere, Triangle};
 use crate::math::Plane;
 
 #[derive(Clone)]
@@ -15,6 +15,11 @@ pub(super) struct Fragment {
 impl Fragment {
     pub fn of_triangle(triangle: Triangle, primitive: u32) -> Self {
         Self { corners: triangle.0.into_iter().collect(), primitive }
+    }
+
+    /// A flat stand-in for one cell.
+    pub fn of_cell(quadric: &Quadric, primitive: u32) -> Self {
+        Self { corners: quadric.corners(primitive).into(), primitive }
     }
 
     /// Flat stand-ins for the part of `sphere` that faces one of six directions, on a `steps` by `steps` grid.

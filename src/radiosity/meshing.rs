@@ -1,6 +1,5 @@
 //! Decides which chart sides get patches, and how many.
 
-use glam::Vec3;
 use rayon::prelude::*;
 
 use super::charts::DIRECTIONS;
@@ -62,11 +61,10 @@ impl<'a> Patches<'a> {
     }
 
     fn primitives_by_chart(&self, object: usize) -> Vec<Vec<u32>> {
-        let (charts, geometry) = (&self.charts[object], &self.scene.objects[object].geometry);
+        let charts = &self.charts[object];
         let mut primitives = vec![Vec::new(); charts.directions.len()];
-        if let (Geometry::Mesh(mesh), false) = (geometry, primitives.is_empty()) {
-            (0..mesh.len())
-                .for_each(|primitive| primitives[charts.at(geometry, primitive, Vec3::ZERO)].push(primitive));
+        for (primitive, &chart) in (0..).zip(&charts.of_primitive) {
+            primitives[chart as usize].push(primitive);
         }
         primitives
     }
@@ -78,6 +76,9 @@ impl<'a> Patches<'a> {
                 primitives.iter().map(|&index| Fragment::of_triangle(mesh.triangle(index), index)).collect()
             }
             Geometry::Sphere(sphere) => Fragment::of_sphere(sphere, chart, steps).collect(),
+            Geometry::Quadric(quadric) => {
+                primitives.iter().map(|&cell| Fragment::of_cell(quadric, cell)).collect()
+            }
         }
     }
 

@@ -7,7 +7,7 @@ use glam::{Vec2, Vec3, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::charts::Charts;
-use super::fragment::Fragment;
+use super::fragment::{self, Fragment};
 use crate::geometry::{Geometry, SurfacePoint, Triangle};
 use crate::math::Plane;
 use crate::sampling::{Discrete, Sampler, Seed, warp};
@@ -35,9 +35,13 @@ impl Patch {
         let object = &scene.objects[site.object as usize];
         let pieces: Vec<_> =
             fragments.iter().flat_map(|part| part.triangles().map(|piece| (part.primitive, piece))).collect();
-        let choice = Discrete::new(pieces.iter().map(|(_, piece)| match &object.geometry {
+        let choice = Discrete::new(pieces.iter().map(|(primitive, piece)| match &object.geometry {
             Geometry::Mesh(_) => piece.area(),
             Geometry::Sphere(sphere) => sphere.area_behind(*piece),
+            Geometry::Quadric(quadric) => {
+                let flat = fragment::measure(&[Fragment::of_cell(quadric, *primitive)]).0;
+                piece.area() / flat.max(f32::MIN_POSITIVE) * quadric.area(*primitive)
+            }
         }));
         let area = choice.total();
         let mut patch =

@@ -122,6 +122,15 @@ impl<'a> EyePath<'a> {
         }
     }
 
+    /// The same for all its lobes, if any of them spreads.
+    #[inline(always)]
+    pub fn sample_all_light(&mut self, vertex: &Vertex) {
+        if vertex.bsdf.spreads() {
+            let u = self.sampler.draw();
+            self.sample_light(vertex, u, |_| true);
+        }
+    }
+
     /// Adds the direct light on the first surface that spreads the path, lobe by lobe to the layers that
     /// `halves` asks for. The sun is not left to chance here, since its shadows are too sharp to share.
     #[inline(always)]

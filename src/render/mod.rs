@@ -4,6 +4,7 @@ mod exposure;
 mod eye_path;
 mod film;
 mod gather;
+mod gouraud;
 mod measure;
 mod noise;
 mod passes;
@@ -17,7 +18,7 @@ mod tracers;
 pub use measure::Irradiance;
 pub use picture::Picture;
 
-use glam::{UVec2, Vec4Swizzles};
+use glam::UVec2;
 
 use self::eye_path::{EyePath, Vertex};
 use self::gather::Gather;
@@ -42,7 +43,7 @@ impl<'a> Integrator<'a> {
         let stream =
             self.solution.seed.of(Purpose::Pixels).child(u64::from(pixel.y) << 32 | u64::from(pixel.x));
         let (scene, mut sampler) = (self.solution.scene, Sampler::new(stream, index.into()));
-        let ray = self.solution.view.pixel_ray(pixel, sampler.draw().xy());
+        let ray = self.solution.view.pixel_ray(pixel, sampler.draw());
         let mut path = EyePath::new(scene, sampler, scene.medium_at(ray.origin));
         if let Some(arrival) = path.start(&ray) {
             self.follow(&mut path, &mut arrival.vertex(), halves);
@@ -55,7 +56,7 @@ impl<'a> Integrator<'a> {
     fn follow(&self, path: &mut EyePath<'a>, vertex: &mut Vertex<'a>, halves: Halves) {
         let Solution { patches, smoothing, global_map, .. } = self.solution;
         match (self.solution.settings.method, patches.as_ref().zip(smoothing.as_ref())) {
-            (Method::Whitted, _) => tracers::whitted(path, *vertex),
+            (Method::Whitted, _) => tracers::whitted(path, *vertex, self.solution.presentation.depth),
             (Method::Path, _) => tracers::path(path, *vertex),
             (Method::Radiosity, Some((patches, smoothing))) => {
                 tracers::radiosity(path, *vertex, patches, smoothing)

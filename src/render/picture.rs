@@ -1,5 +1,6 @@
 //! A finished or interrupted picture.
 
+use crate::camera::Presentation;
 use crate::statistics::Statistics;
 
 /// Linear radiance in cd/m² for each pixel, in sRGB primaries.
@@ -7,6 +8,7 @@ use crate::statistics::Statistics;
 pub struct Picture {
     pub(super) pixels: Vec<[f32; 3]>,
     pub(super) statistics: Statistics,
+    pub(crate) presentation: Presentation,
     pub(super) interrupted: bool,
     pub(super) warnings: Vec<String>,
 }

@@ -193,7 +193,9 @@ impl<'a> Job<'a> {
         let (film, settings, resolved) = (&self.passes.film, &self.solution.settings, &mut self.resolved);
         let care = if settings.uses(Technique::Sharing) { care } else { Care::None };
         resolved.update(film, care, Caustics::relative_variance(self.passes.count));
-        self.exposure = settings
+        self.exposure = self
+            .solution
+            .presentation
             .exposure
             .unwrap_or_else(|| exposure::automatic(&resolved.pixels, film.width, film.scale));
         self.noise = resolved.noise.show(film, &resolved.pixels, self.exposure.exp2() / film.scale);
@@ -227,7 +229,7 @@ impl<'a> Job<'a> {
         let pixels = self.resolved.pixels.par_iter().map(|pixel| (pixel / film.scale).into()).collect();
         statistics.finish(Stage::Render, &mut self.start);
         let warnings = if interrupted { Vec::new() } else { self.warnings };
-        Ok(Picture { pixels, statistics, interrupted, warnings })
+        Ok(Picture { pixels, statistics, presentation: solution.presentation, interrupted, warnings })
     }
 }
 

@@ -4,6 +4,8 @@ use std::f32::consts::{FRAC_1_PI, FRAC_PI_4, TAU};
 
 use glam::{Vec2, Vec3};
 
+use crate::math::BELOW_ONE;
+
 /// Uniform on the unit disc, by the concentric map, which keeps strata compact.
 #[inline]
 pub(crate) fn disc(u: Vec2) -> Vec2 {
@@ -43,6 +45,24 @@ pub(crate) fn cone_pdf(height: f32) -> f32 {
     1.0 / (TAU * height)
 }
 
+/// The cosine to this power, from `height` = 1 − cos, which stays exact for a narrow lobe. 0 behind.
+pub(crate) fn cosine_power(height: f32, exponent: f32) -> f32 {
+    if height < 1.0 { (exponent * (-height).ln_1p()).exp() } else { 0.0 }
+}
+
+/// The integral of `cosine_power` over a cone of this `height`.
+pub(crate) fn cosine_power_integral(height: f32, exponent: f32) -> f32 {
+    -TAU * ((exponent + 1.0) * (-height.min(1.0)).ln_1p()).exp_m1() / (exponent + 1.0)
+}
+
+/// Within a cone of this `height`, with a density that follows `cosine_power`.
+pub(crate) fn cosine_power_cone(u: Vec2, exponent: f32, height: f32) -> Vec3 {
+    let point = disc(u);
+    let share = point.length_squared() * cosine_power_integral(height, exponent) * (exponent + 1.0) / TAU;
+    let drop = -((-share.min(BELOW_ONE)).ln_1p() / (exponent + 1.0)).exp_m1();
+    (point.normalize_or_zero() * (drop * (2.0 - drop)).sqrt()).extend(1.0 - drop)
+}
+
 pub(crate) fn sphere(u: Vec2) -> Vec3 {
     cone(u, 2.0)
 }
@@ -66,6 +86,11 @@ mod tests {
         assert_directions("sphere", |u| Some(sphere(u.xy())), |_| cone_pdf(2.0));
         let inside = |w: Vec3| if w.z > 0.75 { cone_pdf(0.25) } else { 0.0 };
         assert_directions("cone", |u| Some(cone(u.xy(), 0.25)), inside);
+        for (exponent, height) in [(0.0, 1.0), (3.0, 0.25), (20.0, 1.0)] {
+            let power = |w: Vec3| if w.z > 1.0 - height { cosine_power(1.0 - w.z, exponent) } else { 0.0 };
+            let pdf = |w| power(w) / cosine_power_integral(height, exponent);
+            assert_directions("cosine power", |u| Some(cosine_power_cone(u.xy(), exponent, height)), pdf);
+        }
     }
 
     #[test]

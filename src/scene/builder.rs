@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::narrow::{Repairs, narrow, robust_centre};
 use super::passage::Hindrances;
 use super::{Light, Object, Scene, Shape, framing, overlaps};
-use crate::camera::Camera;
+use crate::camera::{Camera, Presentation};
 use crate::error::Result;
 use crate::geometry::Geometry;
 use crate::kernel::{Kernel, Precedence};
@@ -22,6 +22,7 @@ pub struct SceneBuilder {
     cameras: Vec<Camera>,
     warnings: Vec<String>,
     pub(crate) files: Vec<std::path::PathBuf>,
+    pub(crate) presentation: Presentation,
 }
 
 #[derive(Debug)]
@@ -102,14 +103,14 @@ impl SceneBuilder {
             kernel,
             cameras: self.cameras,
             centre,
+            presentation: self.presentation,
             warnings: self.warnings,
             files: self.files,
         };
         let losers = overlaps::losers(&scene);
-        scene.kernel.put_behind(|object| match &scene.objects[object as usize].geometry {
-            Geometry::Mesh(placed) if losers[object as usize] => Some(&placed.mesh),
-            _ => None,
-        });
+        scene
+            .kernel
+            .put_behind(|object| losers[object as usize].then(|| &scene.objects[object as usize].geometry));
         if scene.cameras.is_empty() {
             scene.cameras.push(framing::camera_for(&scene));
         }
@@ -126,7 +127,8 @@ impl SceneBuilder {
             self.warn(warning);
         }
         let (mut objects, mut doubts) = (Vec::new(), BTreeMap::new());
-        for (Part { name, material, .. }, (geometry, _)) in parts.into_iter().zip(narrowed) {
+        for (Part { name, mut material, shape }, (geometry, _)) in parts.into_iter().zip(narrowed) {
+            material.origin = centre;
             if let Some(doubt) = doubt_about(&geometry, &material) {
                 doubts.entry(doubt).or_insert((name.clone(), 0)).1 += 1;
             }
@@ -137,7 +139,7 @@ impl SceneBuilder {
                 sources.push(Source::Area(Box::new(AreaLight::new(&geometry, &material))));
                 sources.len() - 1
             });
-            objects.push(Object { name, geometry, material, source });
+            objects.push(Object { name, geometry, material, source, is_gouraud: shape.is_gouraud });
         }
         for (doubt, (first, count)) in doubts {
             let others = if count > 1 { format!(" ({} more are like it)", count - 1) } else { String::new() };
@@ -149,6 +151,8 @@ impl SceneBuilder {
 
 /// What a user is unlikely to have meant.
 fn doubt_about(geometry: &Geometry, material: &Material) -> Option<&'static str> {
+    const SHEET_OF_GLASS: &str = "is a single sheet of glass, so all that lies behind it counts as inside; a pane \
+                                  needs a thickness, or thin glass";
     if material.bounds_a_medium() && material.has_holes() {
         return Some(
             "has holes and bounds a medium, which light that passes through a hole neither enters nor leaves",
@@ -156,9 +160,11 @@ fn doubt_about(geometry: &Geometry, material: &Material) -> Option<&'static str>
     }
     let mesh = match geometry {
         Geometry::Mesh(placed) => &placed.mesh,
-        Geometry::Sphere(_) => {
-            return geometry.is_empty().then_some("is too small to trace, and is left out");
+        _ if geometry.is_empty() => return Some("is too small to trace, and is left out"),
+        Geometry::Quadric(disk) if material.refracts() && disk.face(0).is_some() => {
+            return Some(SHEET_OF_GLASS);
         }
+        Geometry::Sphere(_) | Geometry::Quadric(_) => return None,
     };
     let first = mesh.faces.first()?;
     if material.traits().uses_uv && mesh.attributes.uvs.is_empty() {
@@ -166,9 +172,8 @@ fn doubt_about(geometry: &Geometry, material: &Material) -> Option<&'static str>
             "has no texture coordinates, so its textures take one colour and any grain has no direction",
         );
     }
-    (material.refracts() && mesh.faces.iter().all(|face| face.normal.dot(first.normal) > 0.9999)).then_some(
-        "is a single sheet of glass, so all that lies behind it counts as inside; a pane needs a thickness, or thin glass",
-    )
+    (material.refracts() && mesh.faces.iter().all(|face| face.normal.dot(first.normal) > 0.9999))
+        .then_some(SHEET_OF_GLASS)
 }
 
 pub(super) fn precedence(material: &Material) -> Precedence {

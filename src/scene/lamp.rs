@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use glam::{DAffine3, DMat3, DVec3};
+use glam::{DAffine3, DMat3, DMat4, DVec3, DVec4, Vec4};
 
 use crate::error::{Result, require};
-use crate::light::{Fade, Sky, Source, Spot};
+use crate::light::{Fade, Flaps, Sky, Source, Spot};
 use crate::math::{Rgb, require_light, require_place};
 use crate::texture::Image;
 
@@ -20,10 +20,49 @@ pub struct Light {
 
 #[derive(Clone, Debug)]
 enum Kind {
-    Point { position: DVec3 },
-    Spot { position: DVec3, direction: DVec3, inner_degrees: f32, outer_degrees: f32, fade: Fade },
-    Directional { direction: DVec3 },
-    Sky { map: Option<(Arc<Image>, DMat3)>, rows_on_poles: bool },
+    Point {
+        position: DVec3,
+    },
+    Spot {
+        position: DVec3,
+        direction: DVec3,
+        inner_degrees: f32,
+        outer_degrees: f32,
+        fade: Fade,
+        exponent: f32,
+        flaps: Option<Box<LitBox>>,
+    },
+    Directional {
+        direction: DVec3,
+    },
+    Sky {
+        map: Option<(Arc<Image>, DMat3)>,
+        rows_on_poles: bool,
+    },
+}
+
+/// The box outside which a lamp with flaps lights nothing. Its sides may lie at infinity.
+#[derive(Clone, Debug)]
+struct LitBox {
+    corners: [DVec3; 2],
+    world_from_box: DAffine3,
+}
+
+impl LitBox {
+    /// In a scene that was re-centred on `centre`, for a lamp at `lamp`.
+    fn flaps(&self, centre: DVec3, lamp: DVec3) -> Flaps {
+        let box_from_traced = self.world_from_box.inverse() * DAffine3::from_translation(centre);
+        let (rows, lamp) =
+            (DMat4::from(box_from_traced).transpose(), box_from_traced.transform_point3(lamp - centre));
+        Flaps(std::array::from_fn(|side| {
+            let (axis, sign) = (side / 2, if side.is_multiple_of(2) { 1.0 } else { -1.0 });
+            let limit = self.corners[side % 2][axis];
+            let plane = (rows.col(axis) - DVec4::W * limit) * sign;
+            // A floor that lies in a flap is lit, however its points round.
+            let margin = 1e-5 * (plane.w.abs() + (lamp[axis] - limit).abs());
+            if limit.is_finite() { (plane + DVec4::W * margin).as_vec4() } else { Vec4::W }
+        }))
+    }
 }
 
 impl Light {
@@ -48,6 +87,8 @@ impl Light {
             inner_degrees: inner_angle,
             outer_degrees: outer_angle,
             fade: Fade::Smooth,
+            exponent: 0.0,
+            flaps: None,
         };
         Self { kind, amount: intensity.into() }
     }
@@ -84,6 +125,22 @@ impl Light {
         self
     }
 
+    /// The same light; a spot is also dimmed by this `power` of the cosine to its axis.
+    pub(crate) fn with_exponent(mut self, power: f32) -> Self {
+        if let Kind::Spot { exponent, .. } = &mut self.kind {
+            *exponent = power;
+        }
+        self
+    }
+
+    /// The same light; a spot lights only what lies between the low and the high of these `corners`.
+    pub(crate) fn with_flaps(mut self, corners: [DVec3; 2]) -> Self {
+        if let Kind::Spot { flaps, .. } = &mut self.kind {
+            *flaps = Some(Box::new(LitBox { corners, world_from_box: DAffine3::IDENTITY }));
+        }
+        self
+    }
+
     /// The same light, `factor` times as strong.
     pub(crate) fn scaled(self, factor: Rgb) -> Self {
         Self { amount: self.amount * factor, ..self }
@@ -93,7 +150,8 @@ impl Light {
     pub(crate) fn transformed(mut self, transform: DAffine3) -> Self {
         match &mut self.kind {
             Kind::Point { position } => *position = transform.transform_point3(*position),
-            Kind::Spot { position, direction, .. } => {
+            Kind::Spot { position, direction, flaps, .. } => {
+                flaps.iter_mut().for_each(|flaps| flaps.world_from_box = transform * flaps.world_from_box);
                 (*position, *direction) =
                     (transform.transform_point3(*position), transform.matrix3 * *direction);
             }
@@ -120,8 +178,12 @@ impl Light {
         require_light(self.amount, "the strength of a light")?;
         match self.kind {
             Kind::Point { position } => require_place(position),
-            Kind::Spot { position, direction, inner_degrees, outer_degrees, .. } => {
+            Kind::Spot { position, direction, inner_degrees, outer_degrees, exponent, ref flaps, .. } => {
                 require_place(position)?;
+                require((0.0..=1e6).contains(&exponent), "a light's exponent must be from 0 to 1000000")?;
+                let are_in_order =
+                    flaps.as_ref().is_none_or(|flaps| flaps.corners[0].cmplt(flaps.corners[1]).all());
+                require(are_in_order, "the first of two flaps must lie below the second")?;
                 require_direction(direction)?;
                 require(
                     (0.01..=180.0).contains(&outer_degrees),
@@ -153,12 +215,11 @@ impl Light {
         };
         match self.kind {
             Kind::Point { position } => point(position, None),
-            Kind::Spot { position, direction, inner_degrees, outer_degrees, fade } => {
+            Kind::Spot { position, direction, inner_degrees, outer_degrees, fade, exponent, ref flaps } => {
                 let axis = direction.normalize().as_vec3();
-                point(
-                    position,
-                    Some(Spot::new(axis, inner_degrees.to_radians(), outer_degrees.to_radians(), fade)),
-                )
+                let mut spot = Spot::new(axis, inner_degrees.to_radians(), outer_degrees.to_radians(), fade);
+                spot.flaps = flaps.as_ref().map(|flaps| flaps.flaps(centre, position));
+                point(position, Some(spot.with_exponent(exponent)))
             }
             Kind::Directional { direction } => {
                 Source::Directional { direction: direction.normalize().as_vec3(), irradiance: self.amount }

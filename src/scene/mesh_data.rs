@@ -1,6 +1,7 @@
 //! Meshes as users give them, in `f64`, and the round shapes that are made into meshes.
 
-use std::f64::consts::{PI, TAU};
+use std::collections::HashMap;
+use std::f64::consts::TAU;
 
 use glam::{DVec3, Vec2, Vec3};
 
@@ -16,6 +17,13 @@ pub(crate) struct MeshData {
     pub positions: Vec<DVec3>,
     pub indices: Vec<[u32; 3]>,
     pub attributes: Attributes,
+    /// The faces as they were added, for subdivision: each is its number of corners, then those.
+    pub outlines: Vec<u32>,
+}
+
+/// The same for equal positions, whatever the sign of a zero.
+pub(crate) fn position_key(position: DVec3) -> [u64; 3] {
+    (position + 0.0).to_array().map(f64::to_bits)
 }
 
 impl MeshData {
@@ -24,7 +32,20 @@ impl MeshData {
         require(corners.len() >= 3, "a face needs at least three corners")?;
         self.require_vertices(corners)?;
         polygon::triangulate(&self.positions, corners, &mut self.indices);
+        self.outlines.push(corners.len() as u32);
+        self.outlines.extend(corners);
         Ok(())
+    }
+
+    /// The corners of each face that `add_polygon` was given.
+    pub fn polygons(&self) -> impl Iterator<Item = &[u32]> {
+        let mut rest = &self.outlines[..];
+        std::iter::from_fn(move || {
+            let (&count, after) = rest.split_first()?;
+            let corners;
+            (corners, rest) = after.split_at(count as usize);
+            Some(corners)
+        })
     }
 
     /// Adds a face of its own four vertices, which shows the whole of a texture.
@@ -59,6 +80,21 @@ impl MeshData {
 
     /// Gives each vertex the mean normal of its faces, weighted by their angles there.
     pub fn smooth(&mut self) {
+        self.attributes.normals =
+            self.normal_sums().into_iter().map(|sum| sum.normalize_or(Vec3::Z)).collect();
+    }
+
+    /// As `smooth`, and vertices at one position count as one, so that a seam of the texture does not show.
+    pub fn smooth_across_seams(&mut self) {
+        let mut sums: HashMap<[u64; 3], Vec3> = HashMap::new();
+        for (&position, sum) in self.positions.iter().zip(self.normal_sums()) {
+            *sums.entry(position_key(position)).or_default() += sum;
+        }
+        let normal = |&position| sums[&position_key(position)].normalize_or(Vec3::Z);
+        self.attributes.normals = self.positions.iter().map(normal).collect();
+    }
+
+    fn normal_sums(&self) -> Vec<Vec3> {
         let mut normals = vec![Vec3::ZERO; self.positions.len()];
         for corners in &self.indices {
             let corners = corners.map(|corner| corner as usize);
@@ -71,17 +107,7 @@ impl MeshData {
                 normals[corner] += normal * (-edges[side].dot(edges[(side + 2) % 3])).clamp(-1.0, 1.0).acos();
             }
         }
-        self.attributes.normals = normals.into_iter().map(|sum| sum.normalize_or(Vec3::Z)).collect();
-    }
-
-    /// A smooth sphere around the origin, with the texture of an exact one.
-    pub fn sphere(radius: f64) -> Self {
-        Self::revolved(SECTORS / 2, |turn, v| {
-            // The poles must come out exactly equal, to be watertight.
-            let width = (PI * v.fract()).sin();
-            let normal = DVec3::new(-width * turn.y, -(PI * v).cos(), -width * turn.x);
-            (normal * radius, Some(normal))
-        })
+        normals
     }
 
     /// A ring in the plane z = 0 that faces +z. u runs anticlockwise from +x, and v from `first_radius` to
@@ -126,8 +152,8 @@ impl MeshData {
     }
 
     /// Checks it, and returns the corners of its bounds.
-    pub(super) fn validate(&self) -> Result<[DVec3; 2]> {
-        let Attributes { normals, uvs, second_uvs, colors, tangents } = &self.attributes;
+    pub fn validate(&self) -> Result<[DVec3; 2]> {
+        let Attributes { normals, uvs, second_uvs, colors, tangents, .. } = &self.attributes;
         for (name, count) in [
             ("normal", normals.len()),
             ("uv", uvs.len()),

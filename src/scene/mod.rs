@@ -17,12 +17,12 @@ use glam::{DVec3, Vec3, Vec4};
 
 pub use builder::SceneBuilder;
 pub use lamp::Light;
-pub(crate) use mesh_data::MeshData;
+pub(crate) use mesh_data::{MeshData, position_key};
 pub(crate) use passage::Medium;
 pub use shape::Shape;
 pub(crate) use walk::{Throughput, Visit};
 
-use crate::camera::Camera;
+use crate::camera::{Camera, Presentation};
 use crate::geometry::{Geometry, Ray, SurfacePoint};
 use crate::kernel::{Hit, Kernel, Precedence};
 use crate::light::{LightSample, Lights};
@@ -40,6 +40,7 @@ pub struct Scene {
     pub(crate) cameras: Vec<Camera>,
     /// The point of the user's space that is the origin of the traced `f32` space.
     pub(crate) centre: DVec3,
+    pub(crate) presentation: Presentation,
     hindrances: passage::Hindrances,
     culls_backs: bool,
     warnings: Vec<String>,
@@ -52,6 +53,8 @@ pub(crate) struct Object {
     pub material: Material,
     /// Its index among the light sources, if it emits.
     pub source: Option<usize>,
+    /// Whether `whitted` interpolates its light from its vertices.
+    pub is_gouraud: bool,
 }
 
 /// Where a ray met a surface.
@@ -143,9 +146,10 @@ impl Scene {
         let point = match &object.geometry {
             Geometry::Mesh(mesh) => mesh.point(hit.primitive, hit.barycentric),
             Geometry::Sphere(sphere) => sphere.point_near(ray.at(hit.t)),
+            Geometry::Quadric(quadric) => quadric.point_near(hit.primitive, ray.at(hit.t)),
         }
         .met_by(ray.direction);
-        let site = Site { object: hit.object, primitive: hit.primitive, front: point.front };
+        let site = Site { object: hit.object, primitive: point.primitive, front: point.front };
         Meeting { point, site, object, distance: hit.t }
     }
 

@@ -4,12 +4,12 @@ use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasherDefault, Hasher};
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec3, Vec3};
+use glam::{DAffine3, DMat3, DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::MeshData;
 use super::shape::{Form, Shape};
-use crate::geometry::{Attributes, Geometry, Mesh, PlacedMesh, Sphere, Triangle};
+use crate::geometry::{Attributes, Geometry, Mesh, PlacedMesh, Quadric, Round, Sphere, Triangle};
 use crate::material::Material;
 use crate::math::quantile;
 use crate::sampling::Seed;
@@ -71,11 +71,16 @@ pub(super) fn narrow(shapes: &[(&Shape, &Material)], centre: DVec3) -> Vec<(Geom
         let needs = needs_of(material);
         let transform = DAffine3::from_translation(-centre) * shape.world_from_object;
         match &shape.form {
-            Form::Sphere { radius } => {
+            &Form::Round { round: Round::Ball { radius }, is_flipped: false }
+                if is_similarity(transform.matrix3) =>
+            {
                 let scale = transform.matrix3.x_axis.length();
                 let texture_from_world = (transform.matrix3 / scale).transpose().as_mat3();
                 let (centre, radius) = (transform.translation.as_vec3(), (radius * scale) as f32);
                 (Geometry::Sphere(Sphere { centre, radius, texture_from_world }), Repairs::default())
+            }
+            &Form::Round { round, is_flipped } => {
+                (Geometry::Quadric(Arc::new(Quadric::new(round, transform, is_flipped))), Repairs::default())
             }
             Form::Mesh(own) => match shared.get(&Arc::as_ptr(own).addr()) {
                 Some((mesh, own_centre, repairs)) => {
@@ -90,6 +95,12 @@ pub(super) fn narrow(shapes: &[(&Shape, &Material)], centre: DVec3) -> Vec<(Geom
         }
     };
     shapes.par_iter().map(narrow_one).collect()
+}
+
+/// Whether `matrix` only turns, mirrors and scales evenly, so that a sphere stays one.
+fn is_similarity(matrix: DMat3) -> bool {
+    let squared = matrix.transpose() * matrix;
+    (squared / squared.x_axis.x).abs_diff_eq(DMat3::IDENTITY, 1e-6)
 }
 
 fn narrow_mesh(data: &MeshData, transform: DAffine3, needs: Needs) -> (Mesh, Repairs) {
@@ -118,9 +129,9 @@ fn narrow_mesh(data: &MeshData, transform: DAffine3, needs: Needs) -> (Mesh, Rep
     (mesh, Repairs { without_area, repeated, bad_normals })
 }
 
-fn narrow_attributes(given: &Attributes, matrix: glam::DMat3, needs: Needs) -> Attributes {
+fn narrow_attributes(given: &Attributes, matrix: DMat3, needs: Needs) -> Attributes {
     let turned =
-        |matrix: glam::DMat3, direction: Vec3| (matrix * direction.as_dvec3()).normalize_or_zero().as_vec3();
+        |matrix: DMat3, direction: Vec3| (matrix * direction.as_dvec3()).normalize_or_zero().as_vec3();
     let (normal_matrix, handedness) = (matrix.inverse().transpose(), matrix.determinant().signum() as f32);
     let normals = given.normals.iter().map(|&normal| turned(normal_matrix, normal)).collect();
     if !needs.textures {
@@ -133,6 +144,7 @@ fn narrow_attributes(given: &Attributes, matrix: glam::DMat3, needs: Needs) -> A
         second_uvs: given.second_uvs.clone(),
         colors: given.colors.clone(),
         tangents: given.tangents.iter().map(tangent).collect(),
+        has_poles: given.has_poles,
     }
 }
 

@@ -6,9 +6,9 @@ use std::collections::HashMap;
 use glam::Vec2;
 use rayon::prelude::*;
 
-use super::Scene;
 use super::builder::precedence;
-use crate::geometry::Geometry;
+use super::{Meeting, Scene};
+use crate::geometry::{Geometry, SurfacePoint};
 use crate::kernel::Precedence;
 use crate::math::Aabb;
 
@@ -20,16 +20,21 @@ const MOST_OF_ALL: usize = 16_384;
 pub(super) fn losers(scene: &Scene) -> Vec<bool> {
     let is_level = |object: u32| precedence(&scene.objects[object as usize].material) == Precedence::Level;
     let probes = (MOST_OF_ALL / scene.objects.len().max(1)).clamp(1, MOST_OF_ONE);
+    let spread_over = |count: u32| (0..count).step_by((count as usize).div_ceil(probes));
     let rivals_of = |object: u32| {
-        let Geometry::Mesh(mesh) = &scene.objects[object as usize].geometry else { return Vec::new() };
-        let rival = |primitive| {
-            let point = mesh.point(primitive, Vec2::splat(1.0 / 3.0));
-            scene.other_in_plane(&point, |meeting| {
-                meeting.site.object == object || !is_level(meeting.site.object)
-            })
+        let points: Vec<SurfacePoint> = match &scene.objects[object as usize].geometry {
+            Geometry::Mesh(mesh) => {
+                spread_over(mesh.len()).map(|face| mesh.point(face, Vec2::splat(1.0 / 3.0))).collect()
+            }
+            Geometry::Quadric(quadric) => {
+                let flat = spread_over(quadric.len()).filter(|&cell| quadric.face(cell).is_some());
+                flat.map(|cell| quadric.middle(cell)).collect()
+            }
+            Geometry::Sphere(_) => Vec::new(),
         };
-        let faces = (0..mesh.len()).step_by((mesh.len() as usize).div_ceil(probes));
-        faces.filter_map(rival).map(|rival| [object, rival]).collect()
+        let is_no_rival = |meeting: &Meeting| meeting.site.object == object || !is_level(meeting.site.object);
+        let rival = |point| scene.other_in_plane(&point, is_no_rival);
+        points.into_iter().filter_map(rival).map(|rival| [object, rival]).collect::<Vec<_>>()
     };
     let objects = (0..scene.objects.len() as u32).into_par_iter().filter(|&object| is_level(object));
     let pairs: Vec<[u32; 2]> = objects.flat_map_iter(rivals_of).collect();

@@ -1,11 +1,12 @@
 //! Shapes as users give them, in `f64`.
 
-use std::sync::{Arc, LazyLock, OnceLock};
+use std::sync::{Arc, OnceLock};
 
 use glam::{BVec3, DAffine3, DMat3, DVec3};
 
 use super::MeshData;
 use crate::error::{Error, Result, require};
+use crate::geometry::Round;
 use crate::math::require_place;
 
 /// A surface, with lengths in metres. Its front is the side from which its corners run anticlockwise.
@@ -15,15 +16,14 @@ use crate::math::require_place;
 pub struct Shape {
     pub(super) form: Form,
     pub(super) world_from_object: DAffine3,
+    /// Whether `whitted` interpolates its light from its vertices.
+    pub(crate) is_gouraud: bool,
 }
 
 #[derive(Clone, Debug)]
 pub(super) enum Form {
     Mesh(Arc<SharedMesh>),
-    /// Around the origin.
-    Sphere {
-        radius: f64,
-    },
+    Round { round: Round, is_flipped: bool },
 }
 
 #[derive(Debug)]
@@ -70,22 +70,25 @@ impl Shape {
 
     /// An exact sphere, with its front outside.
     pub fn sphere(centre: [f64; 3], radius: f64) -> Self {
-        Self { form: Form::Sphere { radius }, world_from_object: DAffine3::from_translation(centre.into()) }
+        Self::round(Round::Ball { radius }).transformed(DAffine3::from_translation(centre.into()))
+    }
+
+    pub(crate) fn round(round: Round) -> Self {
+        Self::of_form(Form::Round { round, is_flipped: false })
     }
 
     pub(crate) fn of_mesh(mesh: MeshData) -> Self {
-        Self { form: Form::of_mesh(mesh), world_from_object: DAffine3::IDENTITY }
+        Self::of_form(Form::of_mesh(mesh))
+    }
+
+    fn of_form(form: Form) -> Self {
+        Self { form, world_from_object: DAffine3::IDENTITY, is_gouraud: false }
     }
 
     /// The same shape, moved by `transform` after whatever moved it before. A mesh stays shared.
     pub(crate) fn transformed(&self, transform: DAffine3) -> Self {
         let world_from_object = transform * self.world_from_object;
         match self.form {
-            Form::Sphere { radius } if radius > 0.0 && !is_similarity(world_from_object.matrix3) => {
-                static UNIT_SPHERE: LazyLock<Form> = LazyLock::new(|| Form::of_mesh(MeshData::sphere(1.0)));
-                let world_from_object = world_from_object * DAffine3::from_scale(DVec3::splat(radius));
-                Self { form: UNIT_SPHERE.clone(), world_from_object }
-            }
             // It has no inverse, but a mesh that lies in the plane that is left keeps its area.
             Form::Mesh(_) if flattens_one_axis(world_from_object.matrix3) => {
                 let flat = self.clone().edited(|mesh| {
@@ -96,49 +99,56 @@ impl Shape {
                 });
                 Self { world_from_object: DAffine3::from_translation(world_from_object.translation), ..flat }
             }
-            ref form => Self { form: form.clone(), world_from_object },
+            _ => Self { world_from_object, ..self.clone() },
         }
     }
 
-    /// The same shape with its mesh changed, which it then shares with no other. A sphere becomes a mesh first.
-    pub(crate) fn edited(mut self, edit: impl FnOnce(&mut MeshData)) -> Self {
-        let mut data = match self.form {
-            Form::Sphere { radius } if radius > 0.0 => MeshData::sphere(radius),
-            Form::Sphere { .. } => return self,
-            Form::Mesh(mesh) => {
-                Arc::try_unwrap(mesh).map_or_else(|shared| shared.data.clone(), |own| own.data)
-            }
-        };
+    /// The same shape with its mesh changed, which it then shares with no other. A round shape has none.
+    pub(crate) fn edited(self, edit: impl FnOnce(&mut MeshData)) -> Self {
+        let Form::Mesh(mesh) = self.form else { return self };
+        let mut data = Arc::try_unwrap(mesh).map_or_else(|shared| shared.data.clone(), |own| own.data);
         edit(&mut data);
-        self.form = Form::of_mesh(data);
-        self
+        Self { form: Form::of_mesh(data), ..self }
+    }
+
+    /// The same shape with its front and its back swapped.
+    pub(crate) fn flipped(self) -> Self {
+        match self.form {
+            Form::Round { round, is_flipped } => {
+                Self { form: Form::Round { round, is_flipped: !is_flipped }, ..self }
+            }
+            Form::Mesh(_) => self.edited(MeshData::flip),
+        }
+    }
+
+    /// As it is before the shape's transform.
+    pub(crate) fn mesh_data(&self) -> Option<&MeshData> {
+        match &self.form {
+            Form::Mesh(mesh) => Some(&mesh.data),
+            Form::Round { .. } => None,
+        }
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
         let determinant = self.world_from_object.matrix3.determinant();
         require(determinant.is_normal(), "a transform must be finite and must not flatten the shape")?;
-        let require_placed = |&local: &DVec3| require_place(self.world_from_object.transform_point3(local));
-        match &self.form {
-            Form::Sphere { radius } => {
-                require(*radius > 0.0, "a sphere's radius must be above 0")?;
-                require_placed(&DVec3::splat(*radius))
-            }
+        let [low, high] = match &self.form {
+            Form::Round { round, .. } => require_size(*round).map(|()| round.corners())?,
             Form::Mesh(mesh) => {
                 let checked =
                     mesh.checked.get_or_init(|| mesh.data.validate().map_err(|cause| cause.to_string()));
-                let [low, high] = checked.clone().map_err(Error::Invalid)?;
-                let corner =
-                    |bits: u8| DVec3::select(BVec3::new(bits & 1 > 0, bits & 2 > 0, bits > 3), high, low);
-                (0..8).try_for_each(|bits| require_placed(&corner(bits)))
+                checked.clone().map_err(Error::Invalid)?
             }
-        }
+        };
+        let corner = |bits: u8| DVec3::select(BVec3::new(bits & 1 > 0, bits & 2 > 0, bits > 3), high, low);
+        (0..8).try_for_each(|bits| require_place(self.world_from_object.transform_point3(corner(bits))))
     }
 
     /// The corners of some of its faces: more for a shape with more detail, up to about `most_faces`.
     pub(super) fn landmarks(&self, most_faces: usize) -> Vec<DVec3> {
         let place = |local| self.world_from_object.transform_point3(local);
         match &self.form {
-            Form::Sphere { .. } => vec![place(DVec3::ZERO); 8],
+            Form::Round { .. } => vec![place(DVec3::ZERO); 8],
             Form::Mesh(mesh) => {
                 let MeshData { positions, indices, .. } = &mesh.data;
                 let stride = indices.len().isqrt().div_ceil(4).max(indices.len() / most_faces).max(1);
@@ -153,13 +163,22 @@ impl Shape {
     }
 }
 
+fn require_size(round: Round) -> Result<()> {
+    match round {
+        Round::Ball { radius } => require(radius > 0.0, "a sphere's radius must be above 0"),
+        Round::Cone { radii, height, .. } => {
+            let has_width = radii.iter().all(|&radius| radius >= 0.0) && radii != [0.0; 2];
+            require(has_width, "a radius must be above 0, but for a cone's apex")?;
+            require(height > 0.0, "the two ends must differ")
+        }
+        Round::Disk { radius, inner_radius } => require(
+            (0.0..radius).contains(&inner_radius),
+            "a disk's radius must be above its inner radius, which is at least 0",
+        ),
+    }
+}
+
 fn flattens_one_axis(matrix: DMat3) -> bool {
     let DMat3 { x_axis: x, y_axis: y, z_axis: z } = matrix;
     matrix.determinant() == 0.0 && [x.cross(y), y.cross(z), z.cross(x)] != [DVec3::ZERO; 3]
-}
-
-/// Whether `matrix` only turns, mirrors and scales evenly, so that a sphere stays one.
-fn is_similarity(matrix: DMat3) -> bool {
-    let squared = matrix.transpose() * matrix;
-    (squared / squared.x_axis.x).abs_diff_eq(DMat3::IDENTITY, 1e-6)
 }

@@ -25,16 +25,17 @@ impl fmt::Display for Scene {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let meshes = self.objects.iter().filter_map(|object| match &object.geometry {
             Geometry::Mesh(mesh) => Some(mesh.len() as usize),
-            Geometry::Sphere(_) => None,
+            _ => None,
         });
         writeln!(formatter, "size: {} m", triple(self.kernel.bounds().extent().as_dvec3()))?;
         writeln!(formatter, "triangles: {}", meshes.clone().sum::<usize>())?;
-        writeln!(formatter, "spheres: {}", self.objects.len() - meshes.count())?;
+        writeln!(formatter, "exact shapes: {}", self.objects.len() - meshes.count())?;
         list(formatter, "objects", &self.objects, |object| {
             let shape = match &object.geometry {
                 Geometry::Mesh(mesh) if mesh.instance.is_some() => format!("{} shared triangles", mesh.len()),
                 Geometry::Mesh(mesh) => format!("{} triangles", mesh.len()),
                 Geometry::Sphere(_) => "sphere".into(),
+                Geometry::Quadric(quadric) => quadric.round.name().into(),
             };
             format!("{}: {shape}; {}", object.name, describe(&object.material))
         })?;
@@ -55,6 +56,7 @@ impl fmt::Display for Scene {
             let field = match camera.projection {
                 Projection::Perspective { field_of_view } => format!("{field_of_view:.1} degrees"),
                 Projection::Orthographic { height } => format!("orthographic, {height:.3} m high"),
+                Projection::Panorama => "360 degrees".into(),
             };
             format!("{}: from {from} to {to}, {field}, {width}x{height}", camera.name)
         })

@@ -17,7 +17,7 @@ use self::bright::BrightPatches;
 use self::effort::Effort;
 use self::lit_patches::Lighting;
 use self::receivers::{Importance, Receivers};
-use crate::camera::View;
+use crate::camera::{Presentation, View};
 use crate::error::{Error, Result};
 use crate::light::Windows;
 use crate::math::luminance;
@@ -37,6 +37,7 @@ pub struct Solution<'a> {
     pub(crate) scene: &'a Scene,
     pub(crate) settings: Settings,
     pub(crate) view: View,
+    pub(crate) presentation: Presentation,
     pub(crate) seed: Seed,
     pub(crate) patches: Option<LitPatches<'a>>,
     pub(crate) smoothing: Option<Smoothing>,
@@ -94,6 +95,7 @@ impl<'a> Solution<'a> {
             scene,
             settings: settings.clone(),
             view: choose_view(scene, settings)?,
+            presentation: settings.presentation().or(scene.presentation),
             seed: Seed::new(settings.seed),
             patches: None,
             smoothing: None,
@@ -111,6 +113,11 @@ impl<'a> Solution<'a> {
             solution.warnings.push(warning.into());
         }
         if settings.method != Method::Whitted {
+            if scene.objects.iter().any(|object| object.is_gouraud) {
+                let warning =
+                    "only the whitted method honours Gouraud shading; the others interpolate the normals";
+                solution.warnings.push(warning.into());
+            }
             solution.solve(&receivers, monitor)?;
         }
         solution.spent = start.elapsed();

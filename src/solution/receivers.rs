@@ -59,7 +59,7 @@ impl Receivers {
         let u = sampler.draw();
         match self {
             Self::View(view) => {
-                (view.ray(u.xy() * Vec2::new(view.size[0] as f32, view.size[1] as f32)), false)
+                (view.ray(u.xy() * Vec2::new(view.size[0] as f32, view.size[1] as f32), u.zw()), false)
             }
             Self::Sensors(sensors) => {
                 let sensor = &sensors[((u.z * sensors.len() as f32) as usize).min(sensors.len() - 1)];

@@ -82,5 +82,8 @@ impl Smoothing {
 fn are_joined(scene: &Scene, a: &SurfacePoint, b: &SurfacePoint) -> bool {
     let (chord, bend) = (b.position - a.position, a.normal.distance(b.normal));
     let is_level = chord.dot(a.normal + b.normal).abs() <= chord.length() * (0.1 + bend);
-    a.normal.dot(b.normal) > 0.5 && is_level && !scene.occluded(&Ray::along_surface(a, b))
+    // In a thin wedge, the way up to that ray may lead out through the other half.
+    let along = Ray::along_surface(a, b);
+    let way = [along, Ray::between(a.lifted(), along.origin), Ray::between(b.lifted(), along.at(1.0))];
+    a.normal.dot(b.normal) > 0.5 && is_level && !way.iter().any(|leg| scene.occluded(leg))
 }

@@ -134,6 +134,7 @@ impl Image {
 
 /// What lies beyond an image's edge.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Wrap {
     Repeat,
@@ -171,6 +172,7 @@ pub(super) fn fraction(x: f32) -> f32 {
 
 /// The part of an RGBA value that a texture takes. All but `Color` give a grey.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Channel {
     Color,
@@ -222,11 +224,10 @@ impl ImageMap {
             return Rgb::ZERO;
         }
         let (image, place) = (&self.image, Vec2::new(uv.x, 1.0 - uv.y));
-        self.channel.of(if self.nearest {
-            image.nearest(place, self.wrap)
-        } else {
-            image.bilinear(place, self.wrap)
-        })
+        // An image that runs from pole to pole must not blend its top row with its bottom one.
+        let spans_poles = point.has_poles && uv.y == point.uv[0].y;
+        let wrap = [self.wrap[0], if spans_poles { Wrap::Clamp } else { self.wrap[1] }];
+        self.channel.of(if self.nearest { image.nearest(place, wrap) } else { image.bilinear(place, wrap) })
     }
 
     /// A lower bound, the mean and an upper bound.

@@ -1,12 +1,13 @@
 //! Values that vary over a surface: colours, and numbers as greys.
 
 mod image;
+mod noise;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
-use glam::{Affine2, Vec2};
+use glam::{Affine2, DVec3, Vec2, Vec3};
 
 pub(crate) use self::image::{Channel, Encoding, Image, ImageMap, Wrap};
 use crate::geometry::TexturePoint;
@@ -23,19 +24,43 @@ pub(crate) struct Varying {
     pattern: Pattern,
     /// A lower bound, roughly the mean, and an upper bound.
     statistics: [Rgb; 3],
-    /// The number of its finest details along one unit of the texture coordinates; 0 if it uses none.
-    frequency: f32,
+    /// The number of its finest details along one unit of the texture coordinates, and along a metre of space.
+    /// Each is 0 if it does not change that way.
+    frequency: Vec2,
 }
 
 #[derive(Debug)]
 enum Pattern {
     Image(ImageMap),
-    Checks { checks_from_uv: Affine2, squares: [Texture; 2] },
+    Checks {
+        checks_from_uv: Affine2,
+        squares: [Texture; 2],
+    },
+    /// 1 over the last `share` of each unit of u, and 0 over the rest.
+    Stripes {
+        stripes_from_uv: Affine2,
+        share: f32,
+    },
+    /// It fills space, so that it needs no texture coordinates and has no seam.
+    Noise {
+        size: DVec3,
+        octaves: u32,
+    },
+    Peak(Texture),
     Vertex(Channel),
     Product([Texture; 2]),
-    Mix { ends: [Texture; 2], amount: Texture },
-    Curve { of: Texture, curve: fn(f32) -> f32 },
-    Step { of: Texture, threshold: f32 },
+    Mix {
+        ends: [Texture; 2],
+        amount: Texture,
+    },
+    Curve {
+        of: Texture,
+        curve: fn(f32) -> f32,
+    },
+    Step {
+        of: Texture,
+        threshold: f32,
+    },
 }
 
 impl From<f32> for Texture {
@@ -63,12 +88,13 @@ impl From<ImageMap> for Texture {
     }
 }
 
-fn stretch(transform: Affine2) -> f32 {
-    transform.matrix2.x_axis.length().max(transform.matrix2.y_axis.length())
+/// The frequency of a pattern of unit squares.
+fn stretch(transform: Affine2) -> Vec2 {
+    Vec2::X * transform.matrix2.x_axis.length().max(transform.matrix2.y_axis.length())
 }
 
 impl Texture {
-    fn varying(statistics: [Rgb; 3], frequency: f32, pattern: Pattern) -> Self {
+    fn varying(statistics: [Rgb; 3], frequency: Vec2, pattern: Pattern) -> Self {
         Self::Varying(Arc::new(Varying { pattern, statistics, frequency }))
     }
 
@@ -83,9 +109,30 @@ impl Texture {
         Self::varying(statistics, frequency, Pattern::Checks { checks_from_uv, squares: [even, odd] })
     }
 
+    /// 1 over the last `share` of each unit of u, and 0 over the rest.
+    pub fn stripes(stripes_from_uv: Affine2, share: f32) -> Self {
+        let statistics = [0.0, share, 1.0].map(Rgb::splat);
+        Self::varying(statistics, stretch(stripes_from_uv), Pattern::Stripes { stripes_from_uv, share })
+    }
+
+    /// From 0 to 1. Its coarsest features lie about `size` apart along each axis, in metres.
+    pub fn noise(size: DVec3, octaves: u32) -> Self {
+        let frequency = Vec2::Y * (2f64.powi(octaves as i32 - 1) / size.min_element()) as f32;
+        Self::varying([0.0, 0.5, 1.0].map(Rgb::splat), frequency, Pattern::Noise { size, octaves })
+    }
+
+    /// Its greatest channel, as a grey.
+    pub fn peak(self) -> Self {
+        let statistics = self.statistics().map(|value| Rgb::splat(value.max_element()));
+        match self {
+            Self::Constant(_) => statistics[1].into(),
+            Self::Varying(_) => Self::varying(statistics, self.frequency(), Pattern::Peak(self)),
+        }
+    }
+
     /// The colours at a mesh's vertices; white where it has none.
     pub fn vertex(channel: Channel) -> Self {
-        Self::varying([0.0, 0.5, 1.0].map(Rgb::splat), 0.0, Pattern::Vertex(channel))
+        Self::varying([0.0, 0.5, 1.0].map(Rgb::splat), Vec2::ZERO, Pattern::Vertex(channel))
     }
 
     pub fn times(self, other: impl Into<Self>) -> Self {
@@ -157,9 +204,20 @@ impl Texture {
     /// How fast the first channel rises along u and along v.
     pub fn slope_at(&self, point: &TexturePoint) -> Vec2 {
         // Well inside a texel, and well above the rounding of the coordinates.
-        let step = (0.1 / self.frequency().max(1.0)).max(1e-5 * point.uv[0].abs().max_element());
+        let step = (0.1 / self.frequency().x.max(1.0)).max(1e-5 * point.uv[0].abs().max_element());
         let moved = |by: Vec2| self.at(&TexturePoint { uv: point.uv.map(|uv| uv + by * step), ..*point }).x;
         (Vec2::new(moved(Vec2::X), moved(Vec2::Y)) - self.at(point).x) / step
+    }
+
+    /// How fast the first channel rises along each axis of space, for each metre.
+    pub fn gradient_at(&self, point: &TexturePoint) -> Vec3 {
+        if self.frequency().y == 0.0 {
+            return Vec3::ZERO;
+        }
+        let step = 0.01 / self.frequency().y;
+        let moved =
+            |by: DVec3| self.at(&TexturePoint { place: point.place + by * f64::from(step), ..*point }).x;
+        (Vec3::from(DVec3::AXES.map(moved)) - self.at(point).x) / step
     }
 
     pub fn constant(&self) -> Option<Rgb> {
@@ -176,9 +234,9 @@ impl Texture {
         }
     }
 
-    fn frequency(&self) -> f32 {
+    fn frequency(&self) -> Vec2 {
         match self {
-            Self::Constant(_) => 0.0,
+            Self::Constant(_) => Vec2::ZERO,
             Self::Varying(varying) => varying.frequency,
         }
     }
@@ -207,7 +265,7 @@ impl Texture {
     }
 
     pub fn uses_uv(&self) -> bool {
-        self.frequency() > 0.0
+        self.frequency().x > 0.0
     }
 }
 
@@ -220,6 +278,12 @@ impl Pattern {
                 let [x, y] = place.to_array().map(|along| image::fraction(along / 2.0) >= 0.5);
                 squares[usize::from(x != y)].at(point)
             }
+            Self::Stripes { stripes_from_uv, share } => {
+                let along = image::fraction(stripes_from_uv.transform_point2(point.uv[0]).x);
+                Rgb::splat(f32::from(along >= 1.0 - share))
+            }
+            Self::Noise { size, octaves } => Rgb::splat(noise::fractal(point.place / size, *octaves)),
+            Self::Peak(of) => Rgb::splat(of.at(point).max_element()),
             Self::Vertex(channel) => channel.of(point.color),
             Self::Product([a, b]) => a.at(point) * b.at(point),
             Self::Mix { ends: [a, b], amount } => mixed(a.at(point), b.at(point), amount.at(point)),

@@ -61,3 +61,27 @@ fn the_slope_of_a_ramp_is_its_rise_over_its_run() {
     let slope = Texture::from(four_texels(Encoding::Srgb)).slope_at(&TexturePoint::at(Vec2::new(0.4, 0.75)));
     assert!((slope.x + 2.0).abs() < 1e-4, "{slope}");
 }
+
+#[test]
+fn stripes_cover_their_share() {
+    let stripes = Texture::stripes(Affine2::from_scale(Vec2::splat(4.0)), 0.25);
+    for (u, expected) in [(0.1, 0.0), (0.18, 0.0), (0.19, 1.0), (0.26, 0.0), (-0.01, 1.0), (-0.1, 0.0)] {
+        assert_eq!(stripes.at(&TexturePoint::at(Vec2::new(u, 7.0 * u))).x, expected, "{u}");
+    }
+}
+
+#[test]
+fn noise_is_continuous_has_its_size_and_averages_a_half() {
+    for octaves in [1, 4] {
+        let noise = Texture::noise(DVec3::new(2.0, 2.0, 200.0), octaves);
+        let at = |place| noise.at(&TexturePoint { place, ..TexturePoint::at(Vec2::ZERO) }).x - 0.5;
+        // Far apart, so that their values are independent, and at map coordinates.
+        let places = || (0..10_000).map(|k| DVec3::new(7.31, 5.77, 613.3) * f64::from(k) - 5e6);
+        let mean = |value: &dyn Fn(DVec3) -> f32| places().map(value).sum::<f32>() / 10_000.0;
+        let variance = mean(&|place| at(place).powi(2));
+        assert!(mean(&at).abs() < 4.0 * variance.sqrt() / 100.0 && (0.15..0.25).contains(&variance.sqrt()));
+        let likeness = |step: DVec3| mean(&|place| at(place) * at(place + step)) / variance;
+        assert!(likeness(DVec3::X * 4.0).abs() < 0.04 && likeness(DVec3::Z * 4.0) > 0.95);
+        assert!(places().all(|place| (at(place) - at(place + 1e-4)).abs() < 1e-3));
+    }
+}

@@ -3,12 +3,16 @@
 //! Unless a test says otherwise, the mean of each region must be within 1% of the truth, and no pixel may
 //! stand out from its region by more than noise explains. Seeds are fixed, so every run is the same.
 
+mod cameras;
 mod caustics;
 mod imports;
 mod library;
+mod lights;
 mod materials;
 mod methods;
 mod numerics;
+mod shapes;
 mod shortcuts;
 mod support;
+mod surfaces;
 mod transport;

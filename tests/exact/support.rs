@@ -11,6 +11,9 @@ pub const COMPLETE: [Method; 3] = [Method::Path, Method::Photon, Method::Hybrid]
 pub const COMPLETE_IF_DIFFUSE: [Method; 4] =
     [Method::Path, Method::Photon, Method::Hybrid, Method::Radiosity];
 
+pub const EVERY_METHOD: [Method; 5] =
+    [Method::Path, Method::Photon, Method::Hybrid, Method::Radiosity, Method::Whitted];
+
 /// The methods that find caustics from a lamp without size.
 pub const WITH_PHOTONS: [Method; 2] = [Method::Photon, Method::Hybrid];
 
@@ -20,8 +23,12 @@ pub const UP: [f64; 3] = [0.0, 1.0, 0.0];
 const MOST_DEVIATIONS: f64 = 5.0;
 
 pub fn scene(toml: &str) -> Scene {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("scene.toml");
+    scene_in(tempfile::tempdir().unwrap().path(), toml)
+}
+
+/// For a scene that reads other files of `folder`.
+pub fn scene_in(folder: &std::path::Path, toml: &str) -> Scene {
+    let path = folder.join("scene.toml");
     std::fs::write(&path, toml).unwrap();
     Scene::load(path).unwrap()
 }
@@ -42,6 +49,13 @@ pub fn level_square(material: &str, height: f64, half_side: f64) -> String {
     let (y, s) = (height, half_side);
     format!(
         "[[quad]]\nmaterial = '{material}'\ncorners = [[-{s},{y},{s}], [{s},{y},{s}], [{s},{y},-{s}], [-{s},{y},-{s}]]\n"
+    )
+}
+
+/// TOML for a camera that looks straight down on a square of this side, with +x to the right and −z at the top.
+pub fn plan_view(height: f64, side: f64) -> String {
+    format!(
+        "camera = {{ position = [0, {height}, 0], look_at = [0, -1, 0], orthographic_height = {side} }}\n"
     )
 }
 

@@ -111,12 +111,13 @@ impl<'a> Reader<'a> {
             second_uvs: second_uvs?.iter().map(upright).collect(),
             colors: values("COLOR_0", &[3, 4])?.into_iter().map(DVec4::as_vec4).collect(),
             tangents: tangents.into_iter().map(DVec4::as_vec4).collect(),
+            has_poles: false,
         };
         if recipe.attributes.contains_key("COLOR_1") {
             self.warn("of several sets of vertex colours, only COLOR_0 is used");
         }
         let darkest = attributes.colors.iter().copied().fold(Vec4::ONE, Vec4::min);
-        let shape = Shape::of_mesh(MeshData { positions, indices, attributes });
+        let shape = Shape::of_mesh(MeshData { positions, indices, attributes, ..MeshData::default() });
         shape.validate()?;
         Ok(Some(Surface { shape, darkest }))
     }

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::document::{Node, Value};
-use crate::camera::{Camera, Filter, Projection};
+use crate::camera::{Camera, Filter, Lens, Projection};
 use crate::error::Result;
 use crate::import::Import;
 
@@ -12,7 +12,7 @@ const DEFAULT_FILTER: Filter = Filter::Gaussian { deviation: 0.5, radius: 2.0 };
 /// It looks along +z, with +y up and +x to the left.
 pub(super) fn camera(node: Node, import: &mut Import) -> Result<Option<Camera>> {
     node.children("sampler").for_each(drop);
-    node.ignore(&["shutter_open", "shutter_close", "focus_distance"]);
+    node.ignore(&["shutter_open", "shutter_close"]);
     let (size, filter) = match node.children("film").next() {
         Some(film) => film.read(|| read_film(film, import))?,
         None => ([768, 576], DEFAULT_FILTER),
@@ -31,9 +31,12 @@ pub(super) fn camera(node: Node, import: &mut Import) -> Result<Option<Camera>> 
         }
     };
     let clip = [node.number("near_clip")?.unwrap_or(0.01), node.number("far_clip")?.unwrap_or(1e4)];
-    if !matches!(node.kind(), "perspective" | "orthographic") {
-        node.unsupported(import, "everything is sharp and undistorted");
+    if node.kind() == "perspective_rdist" {
+        node.unsupported(import, "the picture is undistorted");
     }
+    let focus = node.number("focus_distance")?.unwrap_or(clip[1]) * to_world.z_axis.length();
+    let has_lens = matches!(node.kind(), "thinlens" | "telecentric");
+    let radius = if has_lens { node.number("aperture_radius")? } else { None };
     if (to_world.x_axis.length() / to_world.y_axis.length() - 1.0).abs() > 1e-3 {
         node.warn(import, "a sensor that is scaled unevenly is not supported, so pixels stay square");
     }
@@ -41,6 +44,7 @@ pub(super) fn camera(node: Node, import: &mut Import) -> Result<Option<Camera>> 
     Ok(Some(Camera {
         name: node.id.clone().unwrap_or("camera".into()),
         projection,
+        lens: radius.map(|radius| Lens { radius: radius * to_world.y_axis.length(), focus }),
         mirrored: to_world.matrix3.determinant() < 0.0,
         clip: clip.map(|depth| depth * to_world.z_axis.length()),
         filter,

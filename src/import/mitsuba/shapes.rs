@@ -73,7 +73,7 @@ impl Reader<'_> {
                 is_mirrored: to_world.matrix3.determinant() < 0.0,
             })?
         } else if let Some(shape) = primitive(node)? {
-            vec![Part::plain(node.kind(), if flips { shape.edited(MeshData::flip) } else { shape })]
+            vec![Part::plain(node.kind(), if flips { shape.flipped() } else { shape })]
         } else {
             node.unsupported(self.import, "it is left out");
             return Ok(Vec::new());

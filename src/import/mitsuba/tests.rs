@@ -207,10 +207,18 @@ fn a_sensor_keeps_its_view_its_size_and_its_filter() {
         </sensor><sensor type='orthographic'><transform name='to_world'><scale x='-4' y='4'/></transform></sensor>",
     );
     let [wide, flat] = &scene.cameras[..] else { panic!() };
-    let right_edge = wide.view(scene.centre, wide.size).ray(Vec2::new(200.0, 50.0)).direction;
+    let right_edge = wide.view(scene.centre, wide.size).ray(Vec2::new(200.0, 50.0), Vec2::ZERO).direction;
     assert!(right_edge.abs_diff_eq(Vec3::new(1.0, 0.0, -1.0).normalize(), 1e-6));
     assert_eq!((&*wide.name, wide.filter), ("wide", Filter::Tent { radius: 1.0 }));
     assert!(flat.mirrored && flat.projection == Projection::Orthographic { height: 6.0 });
+}
+
+#[test]
+fn a_thin_lens_keeps_its_aperture_and_its_focus() {
+    let scene = scene(
+        "<sensor type='thinlens'><float name='aperture_radius' value='0.5'/><float name='focus_distance' value='3'/></sensor>",
+    );
+    assert_eq!(scene.cameras[0].lens, Some(crate::camera::Lens { radius: 0.5, focus: 3.0 }));
 }
 
 #[test]

@@ -5,7 +5,7 @@ use glam::{DAffine3, DMat3, DVec2};
 use super::dialect::Version;
 use super::parameters::Parameters;
 use super::{Place, Reader};
-use crate::camera::{Camera, Filter, Projection, require_size};
+use crate::camera::{self, Camera, Filter, Projection, require_size};
 use crate::error::{Result, require};
 use crate::math::Rgb;
 
@@ -23,6 +23,7 @@ struct Lens {
     world_from_camera: DAffine3,
     /// In degrees, across −1 to 1 on the screen; `None` for parallel rays.
     field_of_view: Option<f64>,
+    thin: Option<camera::Lens>,
     aspect: Option<f64>,
     /// The left, right, bottom and top of the picture on the screen.
     window: Option<[f64; 4]>,
@@ -36,6 +37,7 @@ impl View {
             place: None,
             world_from_camera: DAffine3::IDENTITY,
             field_of_view: Some(90.0),
+            thin: None,
             aspect: None,
             window: None,
             shutter_time: 1.0,
@@ -60,18 +62,17 @@ impl Reader<'_> {
                 "a camera that stretches its picture is not supported, so only its place and direction count",
             );
         }
-        if parameters.number("lensradius", 0.0)? > 0.0 {
-            self.warn("depth of field is not supported, so a pinhole is used");
-        }
+        let (radius, focus) =
+            (parameters.number("lensradius", 0.0)?, parameters.number("focaldistance", 1e6)?);
         if self.state.media.is_some_and(|[_, outside]| outside != Rgb::ZERO) {
             self.warn("the medium around the camera absorbs only as far as surfaces enclose it");
         }
-        parameters.ignore(&["focaldistance"]);
         let shutter_time = parameters.float("shutterclose", 1.0)? - parameters.float("shutteropen", 0.0)?;
         self.view.lens = Lens {
             place: Some(self.place.clone()),
             world_from_camera,
             field_of_view: if kind == "orthographic" { None } else { Some(parameters.number("fov", 90.0)?) },
+            thin: (radius > 0.0).then_some(camera::Lens { radius, focus }),
             aspect: parameters.array("frameaspectratio")?.map(|[aspect]| aspect),
             window: parameters.array("screenwindow")?,
             shutter_time: self.version.choose(1.0, shutter_time.abs()),
@@ -150,30 +151,28 @@ impl Reader<'_> {
             (DVec2::new(right - left, top - bottom), DVec2::new(right + left, top + bottom) / 2.0);
 
         let height = extent.y.abs();
-        let (projection, shift) = match lens.field_of_view {
-            None => (Projection::Orthographic { height }, middle),
+        let projection = match lens.field_of_view {
+            None => Projection::Orthographic { height },
             Some(degrees) if degrees > 0.0 && degrees < 180.0 => {
                 let slope = (degrees.to_radians() / 2.0).tan() * height / 2.0;
-                (Projection::Perspective { field_of_view: 2.0 * slope.atan().to_degrees() }, DVec2::ZERO)
+                Projection::Perspective { field_of_view: 2.0 * slope.atan().to_degrees() }
             }
             Some(_) => return Err(self.place.error("a field of view must be between 0 and 180 degrees")),
         };
         // Looking along +z with +y up, pbrt has +x on the right: its pictures are left-handed.
         let camera = Camera {
             projection,
+            shift: middle * extent.signum() / height,
+            lens: lens.thin,
             mirrored: true,
             filter,
             size,
             ..Camera::look_at([0.0; 3], [0.0, 0.0, 1.0], 90.0)
         };
-        let onto_window =
-            DAffine3::from_translation(shift.extend(0.0)) * DAffine3::from_scale(extent.signum().extend(1.0));
+        let onto_window = DAffine3::from_scale(extent.signum().extend(1.0));
         let camera = camera.transformed(lens.world_from_camera * onto_window);
         self.content.add_camera(camera).map_err(|error| self.place.locate(error))?;
 
-        if (middle - shift).length() > 1e-4 * height {
-            self.warn("a perspective screen window that is off centre is not supported, so it is centred");
-        }
         if (extent.x.abs() / height / film_aspect - 1.0).abs() > 5e-3 {
             self.warn("pixels that are not square are not supported, so the picture's width follows from its height");
         }

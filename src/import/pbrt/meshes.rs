@@ -100,7 +100,7 @@ impl Reader<'_> {
             uvs: uvs.iter().map(|&uv| DVec2::from(uv).as_vec2()).collect(),
             ..Attributes::default()
         };
-        Ok(MeshData { positions, indices: Vec::new(), attributes })
+        Ok(MeshData { positions, attributes, ..MeshData::default() })
     }
 
     fn per_vertex<'p, const N: usize>(
@@ -182,6 +182,7 @@ fn with_default_uvs(mesh: &MeshData) -> MeshData {
             .map(|face| [0, 1, 2].map(|corner| 3 * face + corner))
             .collect(),
         attributes,
+        ..MeshData::default()
     }
 }
 

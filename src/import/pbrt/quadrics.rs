@@ -88,10 +88,7 @@ pub(super) fn figure(kind: &str, parameters: &Parameters, reversed: bool) -> Res
 
 fn whole_sphere(radius: f64, reversed: bool) -> Figure {
     let shape = Shape::sphere([0.0; 3], radius).transformed(DAffine3::from_mat3(PBRT_FROM_SPHERE));
-    Figure {
-        shape: if reversed { shape.edited(MeshData::flip) } else { shape },
-        piece_area: 4.0 * PI * radius * radius,
-    }
+    Figure { shape: if reversed { shape.flipped() } else { shape }, piece_area: 4.0 * PI * radius * radius }
 }
 
 /// `profile` gives the point and the normal at each v, as a distance from the axis and a height.

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 
 use glam::Vec2;
 use serde::Deserialize;
-use toml::Spanned;
 
-use super::schema::{Color, Exactly};
+use super::refraction::Ior;
 use super::source::{self, Source};
 use super::textures::{Paint, Painter, Use};
+use super::values::{Color, Exactly, Spanned};
 use crate::error::{Error, Result, require};
 use crate::import::{Images, optics};
 use crate::material::{Distribution, Masking, Material, Model, Pbr, Principled, Relief, Roughness};
@@ -17,12 +17,14 @@ use crate::math::Rgb;
 use crate::texture::Texture;
 
 #[derive(Deserialize, Default, Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 enum Kind {
     #[default]
     Diffuse,
     Mirror,
     Glossy,
+    Phong,
     Metal,
     Glass,
     Plastic,
@@ -58,27 +60,32 @@ impl<T> Key<T> {
     where
         T: Copy,
     {
-        self.read().map(|value| *value.get_ref())
+        self.read().map(|value| *value.get())
     }
 }
 
+#[cfg(test)]
+super::json_schema::described_as!(Key<T>, Option<T>);
+
 macro_rules! material_table {
-    ($($($key:ident),+: $kind:ty;)+) => {
+    ($($(#[$note:meta])* $key:ident: $kind:ty,)+) => {
         #[derive(Deserialize, Default)]
+        #[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "Material"))]
         #[serde(default, deny_unknown_fields)]
         pub(super) struct Table {
+            /// The reflection model. Default: "diffuse".
             #[serde(rename = "type")]
             kind: Kind,
-            $($($key: Key<$kind>,)+)+
+            $($(#[$note])* $key: Key<$kind>,)+
         }
 
         impl Table {
             fn require_all_read(&self, source: &Source) -> Result<()> {
                 let kind = format!("{:?}", self.kind).to_lowercase();
-                $($(if let (Some(value), false) = (&self.$key.value, self.$key.was_read.get()) {
+                $(if let (Some(value), false) = (&self.$key.value, self.$key.was_read.get()) {
                     let cause = format!("`{}` has no effect on this material of type \"{kind}\"", stringify!($key));
                     return Err(Error::input(source.path, Some(source.line_of(value)), cause));
-                })+)+
+                })+
                 Ok(())
             }
         }
@@ -86,16 +93,74 @@ macro_rules! material_table {
 }
 
 material_table! {
-    color, specular, specular_color, specular_tint, roughness, roughness_v, metallic, transmission: Paint;
-    sheen, sheen_tint, clearcoat, clearcoat_gloss, amount, emission, opacity, bump, normal_map: Paint;
-    ior, anisotropy: f32;
-    eta, k, absorption, absorption_outside: Color;
-    thin, nonlinear, emits_both_sides, cull_back: bool;
-    metal: String;
-    distribution: Distribution;
-    masking: Masking;
-    normal_scale: Exactly<f32, 2>;
-    parts: Exactly<String, 2>;
+    /// The reflectance of the base, or the tint of a mirror, a metal or glass.
+    color: Paint,
+    /// The strength of the highlight.
+    specular: Paint,
+    /// For pbr: tints the highlight head on. Default: 1.
+    specular_color: Paint,
+    /// For principled: how far the highlight takes the colour. Default: 0.
+    specular_tint: Paint,
+    /// For phong: the power of the cosine. Default: 30.
+    exponent: f32,
+    /// From 0, smooth, to 1.
+    roughness: Paint,
+    /// The roughness along v. Default: `roughness`.
+    roughness_v: Paint,
+    /// From 0 to 1. Default: 0.
+    metallic: Paint,
+    /// From 0 to 1. Default: 0.
+    transmission: Paint,
+    /// From 0 to 1. Default: 0.
+    sheen: Paint,
+    /// From 0 to 1. Default: 0.
+    sheen_tint: Paint,
+    /// From 0 to 1. Default: 0.
+    clearcoat: Paint,
+    /// From 0 to 1. Default: 0.
+    clearcoat_gloss: Paint,
+    /// From 0 to 1. Default: 0.
+    anisotropy: f32,
+    /// The index of refraction: a number or a name. Default: 1.5.
+    ior: Ior,
+    /// A chemical symbol, such as "Au". Default: "Al".
+    metal: String,
+    /// In place of `metal`: the real part of its index.
+    eta: Color,
+    /// In place of `metal`: the imaginary part of its index.
+    k: Color,
+    /// Makes one sheet a whole pane. Default: false.
+    thin: bool,
+    /// For plastic: each bounce under the coat deepens the colour. Default: false.
+    nonlinear: bool,
+    /// That of the microfacets. Default: "ggx".
+    distribution: Distribution,
+    /// Smith's term. Default: "correlated".
+    masking: Masking,
+    /// For blend and sided: the names of two materials.
+    parts: Exactly<String, 2>,
+    /// For blend: the share of the second part. Default: 0.5.
+    amount: Paint,
+    /// The radiance of the front, in cd/m². Default: 0.
+    emission: Paint,
+    /// The back emits too. Default: false.
+    emits_both_sides: bool,
+    /// The share of rays that meet the surface. Default: 1.
+    opacity: Paint,
+    /// In place of `opacity`: the colour that goes straight through. Default: 0.
+    transparency: Paint,
+    /// A height that tilts the shading normal. Default: none.
+    bump: Paint,
+    /// In place of `bump`: a map in tangent space. Default: none.
+    normal_map: Paint,
+    /// Factors for its x and y. Default: [1, 1].
+    normal_scale: Exactly<f32, 2>,
+    /// The camera looks through the back. Default: false.
+    cull_back: bool,
+    /// Inside, for each metre. Default: 0.
+    absorption: Color,
+    /// In front of the surface, for each metre. Default: that of the enclosing medium.
+    absorption_outside: Color,
 }
 
 pub(super) type Tables = BTreeMap<String, Spanned<Table>>;
@@ -104,11 +169,11 @@ pub(super) type Tables = BTreeMap<String, Spanned<Table>>;
 pub(super) fn convert<'a>(
     source: &'a Source,
     tables: &'a Tables,
-    metres: f32,
+    metres: f64,
     images: &mut Images,
 ) -> Result<BTreeMap<&'a str, Material>> {
-    let painter = Painter { path: source.path, images };
-    let mut converter = Converter { source, tables, metres, painter, done: BTreeMap::new(), depth: 0 };
+    let painter = Painter { path: source.path, metres, images };
+    let mut converter = Converter { source, tables, painter, done: BTreeMap::new(), depth: 0 };
     tables.keys().try_for_each(|name| converter.named(name).map(drop))?;
     Ok(converter.done)
 }
@@ -116,7 +181,6 @@ pub(super) fn convert<'a>(
 struct Converter<'a, 'b> {
     source: &'a Source<'a>,
     tables: &'a Tables,
-    metres: f32,
     painter: Painter<'b>,
     done: BTreeMap<&'a str, Material>,
     depth: usize,
@@ -159,6 +223,11 @@ impl Converter<'_, '_> {
                     table.parts.read().ok_or_else(|| Error::Invalid("this type needs `parts`".into()))?;
                 let [first, second] =
                     self.source.with(names, |Exactly([a, b])| Ok([self.named(a)?, self.named(b)?]))?;
+                let is_tinted = |part: &Material| part.filter.constant() != Some(Rgb::ONE);
+                require(
+                    !is_tinted(&first) && !is_tinted(&second),
+                    "a part cannot have `transparency`; give it to the whole material",
+                )?;
                 match table.kind {
                     Kind::Blend => Material::blend(first, second, self.number(&table.amount, 0.5)?),
                     _ => Model::Sided(Box::new([first, second])).into(),
@@ -177,10 +246,17 @@ impl Converter<'_, '_> {
                 require(scale.is_finite(), "`normal_scale` must be finite")?;
                 Some(Relief::Normals { map, scale, follows_v: true })
             }
-            None => {
-                self.texture(&table.bump, Use::Number)?.map(|height| Relief::Bump(height.times(self.metres)))
-            }
+            None => self
+                .texture(&table.bump, Use::Number)?
+                .map(|height| Relief::Bump(height.times(self.painter.metres as f32))),
         };
+        if let Some(transparency) = self.texture(&table.transparency, Use::Color)? {
+            require(
+                !material.has_holes(),
+                "`transparency` excludes `opacity` and thin glass, which let light straight through already",
+            )?;
+            material = material.see_through(transparency);
+        }
         if material.traits().transmits && !material.is_pane() {
             let per_metre = |key: &Key<Color>| key.copied().map(|color| Rgb::from(color.each()));
             material.absorption = per_metre(&table.absorption).unwrap_or_default();
@@ -202,7 +278,7 @@ impl Converter<'_, '_> {
     }
 
     fn model(&mut self, table: &Table) -> Result<Model> {
-        let ior = || table.ior.copied().unwrap_or(1.5);
+        let ior = || table.ior.copied().map_or(1.5, |ior| ior.0);
         Ok(match table.kind {
             Kind::Diffuse | Kind::Blend | Kind::Sided => {
                 let default = if table.emission.read().is_some() { 0.0 } else { Material::PLAIN };
@@ -214,16 +290,19 @@ impl Converter<'_, '_> {
                 roughness: Roughness::smooth(),
                 ior: None,
             },
-            Kind::Glossy => {
+            Kind::Glossy | Kind::Phong => {
                 let specular = self.color(&table.specular, 0.1)?;
                 let rest = (1.0 - specular.greatest().max_element()).max(0.0);
                 let color = self.color(&table.color, rest * Material::PLAIN)?;
-                Model::Glossy {
-                    color,
-                    specular,
-                    roughness: self.roughness(table, 0.3)?,
-                    ior: table.ior.copied(),
+                if table.kind == Kind::Phong {
+                    return Ok(Model::Phong {
+                        color,
+                        specular,
+                        exponent: table.exponent.copied().unwrap_or(30.0),
+                    });
                 }
+                let ior = table.ior.copied().map(|ior| ior.0);
+                Model::Glossy { color, specular, roughness: self.roughness(table, 0.3)?, ior }
             }
             Kind::Metal => {
                 let (eta, k) = self.conductor(table)?;

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use serde::de::DeserializeOwned;
-use toml::Spanned;
 
+use super::values::Spanned;
 use crate::error::{Error, Result};
 use crate::import::files;
 
@@ -34,11 +34,11 @@ impl<'a> Source<'a> {
         value: &'v Spanned<T>,
         convert: impl FnOnce(&'v T) -> Result<R>,
     ) -> Result<R> {
-        convert(value.get_ref()).map_err(|error| error.at(self.path, Some(self.line_of(value))))
+        convert(value.get()).map_err(|error| error.at(self.path, Some(self.line_of(value))))
     }
 
     pub fn line_of<T>(&self, value: &Spanned<T>) -> usize {
-        self.line_at(value.span().start)
+        self.line_at(value.start())
     }
 
     fn line_at(&self, offset: usize) -> usize {

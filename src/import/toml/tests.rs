@@ -1,8 +1,8 @@
-use glam::{DVec3, Vec2, Vec3};
+use glam::{Vec2, Vec3};
 
 use crate::camera::{Filter, Projection};
 use crate::geometry::TexturePoint;
-use crate::import::tests::{assert_refused, load, load_text, png, triangles};
+use crate::import::tests::{assert_refused, load, load_text, meet, png, triangles};
 use crate::light::Source;
 use crate::material::{Material, Model};
 use crate::math::Rgb;
@@ -19,8 +19,18 @@ fn material(keys: &str) -> Material {
 
 #[test]
 fn each_type_becomes_its_model() {
-    for kind in ["diffuse", "mirror", "glossy", "metal", "glass", "plastic", "substrate", "pbr", "principled"]
-    {
+    for kind in [
+        "diffuse",
+        "mirror",
+        "glossy",
+        "phong",
+        "metal",
+        "glass",
+        "plastic",
+        "substrate",
+        "pbr",
+        "principled",
+    ] {
         assert_eq!(material(&format!("type = '{kind}'")).model().name(), kind);
     }
     for kind in ["blend", "sided"] {
@@ -44,6 +54,7 @@ fn an_image_is_read_as_its_key_needs() {
         ("image = 'a.png', srgb = false, offset = [0.5, 0], times = 255", Rgb::splat(128.0)),
         ("image = 'a.png', channel = 'alpha', threshold = 0.1", Rgb::ONE),
         ("checks = [2, 3], scale = [5, 1]", Rgb::splat(3.0)),
+        ("stripes = [2, 3], scale = [2, 1], width = 0.6", Rgb::splat(3.0)),
         ("mix = ['a.png', [0, 0, 4]], amount = 0.5", Rgb::new(0.5, 0.0, 2.0)),
     ] {
         assert!(
@@ -74,18 +85,66 @@ fn faults_in_materials_give_their_line() {
 
 #[test]
 fn round_shapes_stand_where_they_are_put() {
-    let area_and_front = |toml| {
-        let triangles = triangles(&load_text("a.toml", toml).unwrap());
-        let normals =
-            triangles.iter().map(|&corners| crate::geometry::Triangle(corners).scaled_normal() / 2.0);
-        (normals.clone().map(DVec3::length).sum::<f64>() / std::f64::consts::PI, normals.sum::<DVec3>())
+    let scene = load_text(
+        "a.toml",
+        "disk = [{ center = [1, 2, 3], normal = [0, 0, -2], radius = 2, inner_radius = 1, flip = true }]
+        cylinder = [{ start = [10, 0, 0], end = [10, 3, 4], radius = 2, capped = true }]
+        cone = [{ start = [20, 0, 0], end = [20, -2, 0], radius = 3, end_radius = 1 }]",
+    )
+    .unwrap();
+    for (from, direction, expected) in [
+        ([2.5, 2.0, 5.0], Vec3::NEG_Z, Some((2.0, Vec3::Z))),
+        ([1.5, 2.0, 5.0], Vec3::NEG_Z, None),
+        ([10.0, 6.0, 8.0], Vec3::new(0.0, -0.6, -0.8), Some((5.0, Vec3::new(0.0, 0.6, 0.8)))),
+        ([15.0, 1.5, 2.0], Vec3::NEG_X, Some((3.0, Vec3::X))),
+        ([22.0, -5.0, 0.0], Vec3::Y, Some((4.0, Vec3::new(1.0, -1.0, 0.0).normalize()))),
+        ([20.5, -5.0, 0.0], Vec3::Y, None),
+    ] {
+        let agrees = match (meet(&scene, from, direction), expected) {
+            (Some(met), Some((distance, normal))) => {
+                met.point.front
+                    && (met.distance - distance).abs() < 1e-5
+                    && met.point.normal.abs_diff_eq(normal, 1e-5)
+            }
+            (met, expected) => met.is_none() && expected.is_none(),
+        };
+        assert!(agrees, "from {from:?}");
+    }
+}
+
+#[test]
+fn noise_stays_where_it_is_whatever_else_the_scene_holds() {
+    let [alone, among] = ["", "[[sphere]]\ncenter = [90, 0, 0]\nradius = 1\ntriangles = 2000"].map(|other| {
+        let toml = format!(
+            "materials.a.color = {{ noise = [0, 1], size = 0.3 }}\n[[box]]\nmin = [0,0,0]\nmax = [1,1,1]\nmaterial = 'a'\n{other}"
+        );
+        let scene = load_text("a.toml", &toml).unwrap();
+        [0.2, 0.7].map(|x| meet(&scene, [x, 0.5, 5.0], Vec3::NEG_Z).unwrap().bsdf(Vec3::NEG_Z).diffuse().x)
+    });
+    assert!((alone[0] - alone[1]).abs() > 0.01 && Vec2::from(alone).abs_diff_eq(among.into(), 1e-3));
+}
+
+#[test]
+fn a_photograph_of_a_ball_is_turned_upright_by_its_note() {
+    use image::ImageEncoder;
+    let mut bytes = Vec::new();
+    let mut encoder = image::codecs::png::PngEncoder::new(&mut bytes);
+    // One EXIF entry: the orientation is 6, a quarter turn clockwise.
+    encoder
+        .set_exif_metadata(b"MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0\0\0\0\0".into())
+        .unwrap();
+    let bright_on_the_left: Vec<u8> = (0..256).map(|k| if k % 16 < 8 { 255 } else { 0 }).collect();
+    encoder.write_image(&bright_on_the_left, 16, 16, image::ExtendedColorType::L8).unwrap();
+    let sky = |keys: &str| {
+        load(&[("a.toml", format!("[sky]\nmirror_ball = 'a.png'\n{keys}").as_bytes()), ("a.png", &bytes)])
     };
-    let (area, front) = area_and_front(
-        "disk = [{ center = [1,2,3], normal = [0,2,0], radius = 2, inner_radius = 1, flip = true }]",
+    let scene = sky("").unwrap();
+    assert_eq!(
+        [Vec3::Y, Vec3::NEG_Y].map(|up| scene.lights.sky().unwrap().1.radiance(up).x.round()),
+        [1.0, 0.0]
     );
-    assert!((area / 3.0 - 1.0).abs() < 4e-4 && front.normalize().abs_diff_eq(DVec3::NEG_Y, 1e-6));
-    let (area, _) = area_and_front("cylinder = [{ start = [1,0,0], end = [1,3,4], radius = 2 }]");
-    assert!((area / 20.0 - 1.0).abs() < 4e-4);
+    assert_refused(sky("crop.left = 4"), Some(1), "12 by 16");
+    assert_refused(sky("crop.top = 4000000000"), Some(1), "leaves nothing");
 }
 
 const LAMPLIT: &str =

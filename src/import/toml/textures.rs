@@ -1,11 +1,11 @@
 //! Values that may vary over a surface: a number, a colour, an image's name or a table.
 
-use glam::{Affine2, Vec2};
+use glam::{Affine2, DVec3, Vec2};
 use serde::Deserialize;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{self, Deserializer, Visitor};
 
-use super::schema::Exactly;
+use super::values::{Exactly, Triple};
 use crate::error::{Error, Result, require};
 use crate::import::Images;
 use crate::math::Rgb;
@@ -17,24 +17,52 @@ pub(super) enum Paint {
 }
 
 #[derive(Deserialize, Default)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "Texture"))]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Table {
+    /// A PNG, JPEG, TGA, BMP, EXR, HDR or PFM file.
     image: Option<String>,
+    /// Two values, in unit squares of u and v.
     checks: Option<Exactly<Paint, 2>>,
+    /// Two values, which share each unit of u.
+    stripes: Option<Exactly<Paint, 2>>,
+    /// Two values, mixed by noise that fills space.
+    noise: Option<Exactly<Paint, 2>>,
+    /// Two values, mixed by `amount`.
     mix: Option<Exactly<Paint, 2>>,
+    /// The mesh's `colors`.
     vertex_colors: bool,
+    /// For `mix`: the share of the second value.
     amount: Option<Paint>,
+    /// For `stripes`: the share of the second value. Default: 0.5.
+    width: Option<f32>,
+    /// For `noise`: the distance between its coarsest features, or one for each axis. Default: 1.
+    size: Option<Triple<f64>>,
+    /// For `noise`: layers of detail, each half as large. Default: 4.
+    octaves: Option<u32>,
+    /// The part of an image or of vertex colours that is used.
     channel: Option<Channel>,
+    /// Whether integer texels are sRGB. Default: only for a colour.
     srgb: Option<bool>,
+    /// In place of `srgb`: the power that decodes them.
     gamma: Option<f32>,
+    /// What lies beyond an image. Default: "repeat".
     wrap: Option<Wrap>,
+    /// The same along v. Default: `wrap`.
     wrap_v: Option<Wrap>,
+    /// No interpolation between texels.
     nearest: bool,
+    /// Use the mesh's second set of coordinates.
     second_uvs: bool,
+    /// Multiplies u and v. Default: [1, 1].
     scale: Option<Exactly<f32, 2>>,
+    /// Then turns them, in degrees. Default: 0.
     rotate: Option<f32>,
+    /// Then is added to them. Default: [0, 0].
     offset: Option<Exactly<f32, 2>>,
+    /// Multiplies the texture. Default: 1.
     times: Option<Paint>,
+    /// Makes it 1 from this value up, and 0 below. Default: none.
     threshold: Option<f32>,
 }
 
@@ -90,6 +118,8 @@ pub(super) enum Use {
 
 pub(super) struct Painter<'a> {
     pub path: &'a std::path::Path,
+    /// The length of the file's unit.
+    pub metres: f64,
     pub images: &'a mut Images,
 }
 
@@ -113,22 +143,41 @@ impl Painter<'_> {
         } else {
             Channel::Luminance
         });
-        let mut texture = match (&table.image, &table.checks, &table.mix, &table.amount) {
-            (Some(name), ..) => self.image(name, table, channel, usage)?.into(),
-            (_, Some(Exactly([even, odd])), ..) => {
-                Texture::checks(table.transform()?, self.texture(even, usage)?, self.texture(odd, usage)?)
+        let pair = [&table.checks, &table.stripes, &table.noise, &table.mix].into_iter().flatten().next();
+        let mut texture = match (&table.image, pair) {
+            (Some(name), _) => self.image(name, table, channel, usage)?.into(),
+            (_, Some(Exactly([first, second]))) => {
+                let (first, second) = (self.texture(first, usage)?, self.texture(second, usage)?);
+                match table.checks {
+                    Some(_) => Texture::checks(table.transform()?, first, second),
+                    None => Texture::mix(first, second, self.share_of_second(table)?),
+                }
             }
-            (.., Some(Exactly([from, to])), Some(amount)) => Texture::mix(
-                self.texture(from, usage)?,
-                self.texture(to, usage)?,
-                self.texture(amount, Use::Number)?,
-            ),
             _ => Texture::vertex(channel),
         };
         if let Some(factor) = &table.times {
             texture = texture.times(self.texture(factor, usage)?);
         }
         Ok(table.threshold.into_iter().fold(texture, Texture::step))
+    }
+
+    /// For `mix`, `stripes` or `noise`.
+    fn share_of_second(&mut self, table: &Table) -> Result<Texture> {
+        if let Some(amount) = &table.amount {
+            return self.texture(amount, Use::Number);
+        }
+        if table.stripes.is_some() {
+            let width = table.width.unwrap_or(0.5);
+            require((0.0..=1.0).contains(&width), "the `width` of stripes must be from 0 to 1")?;
+            return Ok(Texture::stripes(table.transform()?, width));
+        }
+        let (size, octaves) = (table.size.map_or([1.0; 3], Triple::each), table.octaves.unwrap_or(4));
+        require(
+            size.iter().all(|side| (1e-9..=1e12).contains(side)),
+            "the `size` of noise must be from 1e-9 to 1e12",
+        )?;
+        require((1..=12).contains(&octaves), "noise takes from 1 to 12 `octaves`")?;
+        Ok(Texture::noise(DVec3::from(size) * self.metres, octaves))
     }
 
     fn image(&mut self, name: &str, table: &Table, channel: Channel, usage: Use) -> Result<ImageMap> {
@@ -150,11 +199,14 @@ impl Painter<'_> {
 
 impl Table {
     fn validate(&self) -> Result<()> {
-        let (is_image, is_checks) = (self.image.is_some(), self.checks.is_some());
-        let kinds = [is_image, is_checks, self.mix.is_some(), self.vertex_colors];
+        let (is_image, is_stripes, is_noise) =
+            (self.image.is_some(), self.stripes.is_some(), self.noise.is_some());
+        let uses_uv = is_image || is_stripes || self.checks.is_some();
+        let kinds =
+            [is_image, self.checks.is_some(), is_stripes, is_noise, self.mix.is_some(), self.vertex_colors];
         require(
             kinds.iter().filter(|&&is| is).count() == 1,
-            "a texture needs exactly one of `image`, `checks`, `mix` and `vertex_colors`",
+            "a texture needs exactly one of `image`, `checks`, `stripes`, `noise`, `mix` and `vertex_colors`",
         )?;
         require(self.mix.is_some() == self.amount.is_some(), "`mix` and `amount` need each other")?;
         require(
@@ -162,15 +214,18 @@ impl Table {
             "`gamma` must be from 0.1 to 10, and excludes `srgb`",
         )?;
         let keys = [
+            ("width", self.width.is_some(), is_stripes),
+            ("size", self.size.is_some(), is_noise),
+            ("octaves", self.octaves.is_some(), is_noise),
             ("channel", self.channel.is_some(), is_image || self.vertex_colors),
             ("srgb", self.srgb.is_some(), is_image),
             ("gamma", self.gamma.is_some(), is_image),
             ("wrap", self.wrap.or(self.wrap_v).is_some(), is_image),
             ("nearest", self.nearest, is_image),
             ("second_uvs", self.second_uvs, is_image),
-            ("scale", self.scale.is_some(), is_image || is_checks),
-            ("rotate", self.rotate.is_some(), is_image || is_checks),
-            ("offset", self.offset.is_some(), is_image || is_checks),
+            ("scale", self.scale.is_some(), uses_uv),
+            ("rotate", self.rotate.is_some(), uses_uv),
+            ("offset", self.offset.is_some(), uses_uv),
         ];
         let idle = keys.into_iter().find(|&(_, is_given, applies)| is_given && !applies);
         idle.map_or(Ok(()), |(key, ..)| {

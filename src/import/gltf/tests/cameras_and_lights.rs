@@ -32,7 +32,7 @@ fn cameras_take_a_name_a_size_and_no_scale() {
     assert_eq!(listed[..2], [("top", [640, 320], endless), ("lens", [640, 320], endless)]);
     assert_eq!(listed[2..], [("camera", [160, 640], [0.0, 9.0]), ("camera-2", [640, 480], [1.0, 2.0])]);
     assert_eq!(scene.cameras[2].projection, Projection::Orthographic { height: 8.0 });
-    let top_right = scene.cameras[0].view(DVec3::ZERO, [2, 1]).ray(Vec2::new(2.0, 0.0));
+    let top_right = scene.cameras[0].view(DVec3::ZERO, [2, 1]).ray(Vec2::new(2.0, 0.0), Vec2::ZERO);
     assert!(top_right.origin.abs_diff_eq(Vec3::new(2.0, 1.5, 2.5), 1e-6));
     assert!(top_right.direction.abs_diff_eq(Vec3::new(2.0, -1.0, -1.0).normalize(), 1e-6));
 }

@@ -13,7 +13,7 @@ fn camera(options: &str) -> Camera {
 fn the_field_of_view_spans_the_shorter_side() {
     let angle = |camera: Camera| match camera.projection {
         Projection::Perspective { field_of_view } => field_of_view,
-        Projection::Orthographic { .. } => 0.0,
+        _ => 0.0,
     };
     let tall = "Film 'rgb' 'integer xresolution' 100 'integer yresolution' 200";
     assert!(camera("").size == [1280, 720] && (angle(camera("")) - 90.0).abs() < 1e-9);
@@ -29,7 +29,17 @@ fn the_field_of_view_spans_the_shorter_side() {
         Projection::Orthographic { height: 20.0 }
     );
     let window = camera(&format!("{tall} Camera 'orthographic' 'float screenwindow' [1 3 0 4]"));
-    assert_near(window.view(DVec3::ZERO, window.size).ray(Vec2::ZERO).origin, [1.0, 4.0, 0.0], 1e-6);
+    assert_near(
+        window.view(DVec3::ZERO, window.size).ray(Vec2::ZERO, Vec2::ZERO).origin,
+        [1.0, 4.0, 0.0],
+        1e-6,
+    );
+
+    let lens = "'float lensradius' 0.5 'float focaldistance' 2";
+    let window = camera(&format!("{tall} Camera 'perspective' 'float screenwindow' [1 3 0 4] {lens}"));
+    let ray = window.view(DVec3::ZERO, window.size).ray(Vec2::ZERO, Vec2::new(1.0, 0.5));
+    assert_near(ray.origin, [0.5, 0.0, 0.0], 1e-6);
+    assert_near(ray.at(2.0 / ray.direction.z), [2.0, 8.0, 2.0], 1e-5);
 }
 
 #[test]

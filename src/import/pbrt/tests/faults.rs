@@ -9,9 +9,7 @@ fn what_is_not_kept_is_named_once() {
         "Integrator 'bdpt' 'integer maxdepth' 3 Sampler 'sobol' 'integer pixelsamples' 4 Accelerator 'bvh'";
     assert_warns(&open(&format!("{ignored} Film 'rgb' 'string filename' 'a.exr' WorldBegin")), &[]);
     for (options, phrase) in [
-        ("Camera 'perspective' 'float lensradius' 1 'float focaldistance' 2", "pinhole"),
         ("Camera 'realistic' 'string lensfile' 'a.dat'", "`realistic` is not supported"),
-        ("Camera 'perspective' 'float screenwindow' [0 16 0 9]", "off centre"),
         ("Camera 'perspective' 'float frameaspectratio' 1", "not square"),
         ("PixelFilter 'mitchell' 'float B' 0", "triangle of radius 1"),
         (

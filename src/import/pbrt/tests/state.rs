@@ -29,7 +29,9 @@ fn i7_red_is_on_the_right_and_mirrors_keep_the_sides() {
         Translate 0 20 0 AreaLightSource 'diffuse' 'rgb L' [1 2 3] {TRIANGLE}"
     ));
     let view = scene.cameras[0].view(scene.centre, [100, 100]);
-    let seen = |x| scene.trace(&view.ray(Vec2::new(x, 50.0))).map(|meeting| meeting.object.material.model());
+    let seen = |x| {
+        scene.trace(&view.ray(Vec2::new(x, 50.0), Vec2::ZERO)).map(|meeting| meeting.object.material.model())
+    };
     assert!(
         matches!(seen(75.0), Some(Model::Diffuse { color }) if color.mean() == Rgb::X)
             && seen(25.0).is_none()

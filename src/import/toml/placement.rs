@@ -1,0 +1,111 @@
+//! The keys that every shape has.
+
+use glam::{DAffine3, DVec3};
+use serde::Deserialize;
+
+use super::values::{Spanned, Transform};
+use super::{Reader, source};
+use crate::error::{Error, Result, require};
+use crate::import::Part;
+use crate::material::Material;
+use crate::scene::{MeshData, Shape};
+
+pub(super) struct Placement<'a> {
+    pub name: Option<&'a str>,
+    pub material: Option<&'a Spanned<String>>,
+    pub transform: Transform,
+    pub flip: bool,
+    pub shading: Option<&'a Spanned<Shading>>,
+}
+
+#[derive(Deserialize, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Shading {
+    /// Each face has its own normal.
+    Flat,
+    /// Light is interpolated from the vertices. Only the whitted method honours it.
+    Gouraud,
+    /// Normals are interpolated from the vertices.
+    Phong,
+}
+
+/// Serde cannot both flatten shared keys into a table and refuse unknown ones.
+macro_rules! shape_table {
+    ($table:ident { $($(#[$note:meta])* $key:ident: $kind:ty,)* }) => {
+        #[derive(serde::Deserialize)]
+        #[cfg_attr(test, derive(schemars::JsonSchema))]
+        #[serde(deny_unknown_fields)]
+        pub(super) struct $table {
+            $($(#[$note])* $key: $kind,)*
+            /// What messages call it.
+            name: Option<String>,
+            /// The name of a material. Default: a mesh file's own, or diffuse with reflectance 0.7.
+            material: Option<Spanned<String>>,
+            /// Steps that are applied in order.
+            #[serde(default)]
+            transform: Transform,
+            /// Swaps its front and its back.
+            #[serde(default)]
+            flip: bool,
+            /// Default: "phong" if it has normals, and else "flat".
+            shading: Option<Spanned<Shading>>,
+        }
+
+        impl $table {
+            fn placement(&self) -> Placement<'_> {
+                let (name, material, shading) = (self.name.as_deref(), self.material.as_ref(), self.shading.as_ref());
+                Placement { name, material, transform: self.transform, flip: self.flip, shading }
+            }
+        }
+    };
+}
+pub(super) use shape_table;
+
+impl Shading {
+    /// A mesh that already has what this needs stays shared.
+    pub fn apply(self, shape: Shape) -> Result<Shape> {
+        let has_normals = shape.mesh_data().map(|mesh| !mesh.attributes.normals.is_empty());
+        let is_possible = has_normals.is_some() || self == Self::Phong;
+        require(
+            is_possible,
+            "an exact shape has no faces to shade this way; a sphere gets them from `triangles`",
+        )?;
+        let mut shape = match (self, has_normals) {
+            (Self::Flat, Some(true)) => shape.edited(|mesh| mesh.attributes.normals = Vec::new()),
+            (Self::Gouraud | Self::Phong, Some(false)) => shape.edited(MeshData::smooth_across_seams),
+            _ => shape,
+        };
+        shape.is_gouraud = self == Self::Gouraud;
+        Ok(shape)
+    }
+}
+
+impl Reader<'_> {
+    /// The placement's name and material, where it has them, replace the part's.
+    pub fn add_part(&mut self, mut part: Part, placement: &Placement) -> Result<()> {
+        if let Some(name) = placement.material {
+            (part.material, part.material_name) = (self.material(name)?, Some(name.get().clone()));
+        }
+        part.name = placement.name.map_or(part.name, str::to_owned);
+        if let Some(shading) = placement.shading {
+            part.shape = self.source.with(shading, |shading| shading.apply(part.shape))?;
+        }
+        if placement.flip {
+            part.shape = part.shape.flipped();
+        }
+        self.content.add_part(part.transformed(self.in_metres(placement.transform)))
+    }
+
+    pub fn material(&self, name: &Spanned<String>) -> Result<Material> {
+        self.source.with(name, |name| {
+            let unknown =
+                || Error::Invalid(source::unknown("material", name, self.materials.keys().copied()));
+            self.materials.get(&**name).cloned().ok_or_else(unknown)
+        })
+    }
+
+    pub fn in_metres(&self, transform: Transform) -> DAffine3 {
+        DAffine3::from_scale(DVec3::splat(self.metres)) * transform.0
+    }
+}
