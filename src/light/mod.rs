@@ -185,6 +185,28 @@ impl Lights {
             .then(|| sample.chosen_with(source, choice.probability * probability))
     }
 
+    /// Whether a sample of each costs little more than choosing one.
+    pub fn are_few(&self) -> bool {
+        self.distant.len() + self.source_of.len() <= 8
+    }
+
+    /// A sample of each light, or each piece of one. The densities are still those that `resample` gives.
+    pub fn sample_each(&self, receiver: &SurfacePoint, u: Vec2) -> impl Iterator<Item = LightSample> {
+        let near = (0..)
+            .zip(&self.source_of)
+            .map(|(lamp, &source)| (source as usize, lamp - self.first_lamp[source as usize]));
+        self.distant.iter().map(|&source| (source, 0)).chain(near).filter_map(move |(source, piece)| {
+            let sample = self.sources[source].sample(piece, receiver, u, None)?;
+            let probability = self.probability(source, piece, receiver);
+            let pdf_solid_angle = sample.pdf_solid_angle * probability;
+            (probability > 0.0 && sample.direction.dot(receiver.normal) > 0.0).then_some(LightSample {
+                source,
+                pdf_solid_angle,
+                ..sample
+            })
+        })
+    }
+
     /// A sample of one distant source, as if it were the only light.
     pub fn sample_distant(&self, source: usize, receiver: &SurfacePoint, u: Vec2) -> Option<LightSample> {
         self.sources[source]

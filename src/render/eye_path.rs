@@ -1,6 +1,6 @@
 //! A path from a receiver, and the steps that every method builds it from.
 
-use glam::{Vec3, Vec4};
+use glam::{Vec3, Vec4, Vec4Swizzles};
 
 use super::sample::{Halves, Layer, Sample, Supplier};
 use crate::geometry::{Ray, SurfacePoint};
@@ -8,7 +8,7 @@ use crate::light::{LightSample, Windows};
 use crate::material::{Bsdf, Carrier, Lobe, Response};
 use crate::math::{Rgb, luminance};
 use crate::photon::Glare;
-use crate::sampling::{Sampler, power_heuristic};
+use crate::sampling::{Sampler, Seed, power_heuristic};
 use crate::scene::{Medium, Meeting, Scene, Site, Throughput};
 
 #[derive(Clone, Copy)]
@@ -107,10 +107,10 @@ impl<'a> EyePath<'a> {
         self.add(if bounces <= 1 { Supplier::Direct } else { Supplier::Traced }, radiance);
     }
 
-    /// Traces a ray from the camera.
+    /// Traces a ray from the camera: sample `index` of a `pixel`.
     #[inline(always)]
-    pub fn start(&mut self, ray: &Ray) -> Option<Arrival<'a>> {
-        self.arrive(ray, self.scene.look(ray), |_, _| 1.0)
+    pub fn start(&mut self, ray: &Ray, pixel: Seed, index: u64) -> Option<Arrival<'a>> {
+        self.arrive(ray, self.scene.look(ray, pixel, index), |_, _| 1.0)
     }
 
     /// Adds one sample of the direct light on those lobes of `vertex` that `counts`.
@@ -128,6 +128,21 @@ impl<'a> EyePath<'a> {
         if vertex.bsdf.spreads() {
             let u = self.sampler.draw();
             self.sample_light(vertex, u, |_| true);
+        }
+    }
+
+    /// As `sample_all_light`, with a sample of every lamp if they are few, so that sharp shadows have no noise.
+    pub fn sample_each_light(&mut self, vertex: &Vertex) {
+        let lights = &self.scene.lights;
+        if !lights.are_few() || !vertex.bsdf.spreads() {
+            return self.sample_all_light(vertex);
+        }
+        let u = self.sampler.draw();
+        for light in lights.sample_each(&vertex.point, u.xy()) {
+            self.add_light(vertex, &vertex.point, self.medium, &light, |_| true);
+        }
+        if vertex.bsdf.spreads_through() {
+            self.sample_light_behind(vertex, u, &|_| true);
         }
     }
 

@@ -30,7 +30,7 @@ pub(super) fn light(path: &mut EyePath, vertex: &Vertex) -> bool {
         let corner = Vertex { point, bsdf, direction, ..*vertex };
 
         path.throughput.value *= weight;
-        path.sample_all_light(&corner);
+        path.sample_each_light(&corner);
         if let Some(bounce) = path.bounce(&corner).filter(|bounce| bounce.pdf_solid_angle.is_finite()) {
             path.advance(&corner, &bounce, true);
         }

@@ -45,7 +45,7 @@ impl<'a> Integrator<'a> {
         let (scene, mut sampler) = (self.solution.scene, Sampler::new(stream, index.into()));
         let ray = self.solution.view.pixel_ray(pixel, sampler.draw());
         let mut path = EyePath::new(scene, sampler, scene.medium_at(ray.origin));
-        if let Some(arrival) = path.start(&ray) {
+        if let Some(arrival) = path.start(&ray, stream, index.into()) {
             self.follow(&mut path, &mut arrival.vertex(), halves);
         }
         path.sample

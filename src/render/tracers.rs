@@ -26,7 +26,7 @@ pub(super) fn whitted<'a>(path: &mut EyePath<'a>, mut vertex: Vertex<'a>, depth:
     for left in (0..=depth.unwrap_or(u32::MAX)).rev() {
         let is_lit = gouraud::light(path, &vertex);
         if !is_lit {
-            path.sample_all_light(&vertex);
+            path.sample_each_light(&vertex);
         }
         let Some(bounce) = path.bounce(&vertex) else { return };
         let (goes_on, is_perfect) =

@@ -28,6 +28,7 @@ use crate::kernel::{Hit, Kernel, Precedence};
 use crate::light::{LightSample, Lights};
 use crate::material::{Bsdf, Material};
 use crate::math::{Ball, Rgb};
+use crate::sampling::Seed;
 
 /// Surfaces, lights and cameras, checked and ready to trace.
 ///
@@ -121,18 +122,24 @@ impl Scene {
         Some(self.meet(ray, self.kernel.closest(ray, &|hit| self.is_solid(ray, hit))?))
     }
 
-    /// As `trace`, for a ray from the camera, which looks through the back of a surface that culls it.
+    /// As `trace`, for a ray from the camera, which looks through the back of a surface that culls it. It is
+    /// sample `index` of a `pixel`, whose samples pass each hole or pane in even turns and not at random.
     #[inline(always)]
-    pub(crate) fn look(&self, ray: &Ray) -> Option<Meeting<'_>> {
-        if self.culls_backs { self.look_past_backs(ray) } else { self.trace(ray) }
+    pub(crate) fn look(&self, ray: &Ray, pixel: Seed, index: u64) -> Option<Meeting<'_>> {
+        if self.culls_backs || self.hindrances.holes {
+            self.look_through(ray, pixel, index)
+        } else {
+            self.trace(ray)
+        }
     }
 
     #[inline(never)]
-    fn look_past_backs(&self, ray: &Ray) -> Option<Meeting<'_>> {
+    fn look_through(&self, ray: &Ray, pixel: Seed, index: u64) -> Option<Meeting<'_>> {
         let is_culled = |hit: &Hit| {
             self.objects[hit.object as usize].material.culls_back && !self.meet(ray, *hit).point.front
         };
-        Some(self.meet(ray, self.kernel.closest(ray, &|hit| !is_culled(hit) && self.is_solid(ray, hit))?))
+        let is_seen = |hit: &Hit| !is_culled(hit) && self.is_solid_in_turn(ray, hit, pixel, index);
+        Some(self.meet(ray, self.kernel.closest(ray, &is_seen)?))
     }
 
     /// As `trace`, for rays that feel out the shape of things: a cut-out has no holes for them.

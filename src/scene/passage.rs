@@ -10,16 +10,16 @@ use glam::Vec3;
 use smallvec::SmallVec;
 
 use super::{Meeting, Object, Scene};
-use crate::geometry::Ray;
+use crate::geometry::{Geometry, Ray};
 use crate::kernel::Hit;
 use crate::material::Material;
 use crate::math::Rgb;
-use crate::sampling::Seed;
+use crate::sampling::{Sampler, Seed};
 
 /// What a scene has that rays must look out for.
 #[derive(Clone, Copy)]
 pub(super) struct Hindrances {
-    holes: bool,
+    pub holes: bool,
     tints: bool,
     media: bool,
 }
@@ -67,9 +67,14 @@ impl Medium {
 #[derive(Default)]
 struct Edges(RefCell<SmallVec<[(u32, f32); 2]>>);
 
+/// Every hit on a round shape counts as one.
+fn is_on_an_edge(hit: &Hit) -> bool {
+    hit.barycentric.min_element().min(1.0 - hit.barycentric.element_sum()) <= 1e-6
+}
+
 impl Edges {
     fn is_repeat(&self, hit: &Hit) -> bool {
-        if hit.barycentric.min_element().min(1.0 - hit.barycentric.element_sum()) > 1e-6 {
+        if !is_on_an_edge(hit) {
             return false;
         }
         let mut met = self.0.borrow_mut();
@@ -88,6 +93,19 @@ impl Scene {
                 let lot = Seed::new(hit.object.into()).mixed_with(ray.origin).mixed_with(ray.direction);
                 lot.child(hit.t.to_bits().into()).fraction() >= passed.max_element()
             })
+    }
+
+    /// As `is_solid`, with lots that are stratified over the samples of a `pixel`. Each side of each face has lots of
+    /// its own, so that two in a row are independent.
+    pub(super) fn is_solid_in_turn(&self, ray: &Ray, hit: &Hit, pixel: Seed, index: u64) -> bool {
+        let Object { material, geometry, .. } = &self.objects[hit.object as usize];
+        if !material.has_holes() || matches!(geometry, Geometry::Mesh(_)) && is_on_an_edge(hit) {
+            return self.is_solid(ray, hit);
+        }
+        let point = self.meet(ray, *hit).point;
+        let side =
+            pixel.child(u64::from(hit.object) << 32 | u64::from(hit.primitive)).child(point.front.into());
+        Sampler::new(side, index).draw().x >= material.passed(geometry, &point, ray.direction).max_element()
     }
 
     /// What goes straight on at `hit`; `None` if its material is solid all over.

@@ -88,7 +88,7 @@ impl Importance {
                 let mut sampler = Sampler::new(seed.of(Purpose::Importance), index);
                 let (ray, is_gather) = receivers.ray(&mut sampler);
                 let mut spreading_bounces = i32::from(is_gather);
-                let first = if is_gather { scene.trace(&ray) } else { scene.look(&ray) };
+                let first = if is_gather { scene.trace(&ray) } else { scene.look(&ray, seed, index) };
                 scene.walk(ray, first, Carrier::Radiance, &mut sampler, |visit| {
                     rays += 1;
                     spreading_bounces += i32::from(visit.last_lobe().is_some_and(|lobe| lobe != Lobe::Sharp));

@@ -8,6 +8,7 @@ use serde_json::json;
 use super::writer::{F32, File, I8, PRIMITIVE, TRIANGLE, U8};
 use super::{ABOUT_Z, assert_triangles, assert_warns_once, down_onto, lux, mesh, settings};
 use crate::import::tests::{assert_refused, triangles};
+use crate::sampling::Seed;
 use crate::{Method, Solution};
 
 #[test]
@@ -53,12 +54,15 @@ fn copies_share_their_triangles_and_mirrored_ones_keep_their_front() {
     let scene = file.scene();
     assert!([1, 2].iter().all(|&copy| Arc::ptr_eq(&mesh(&scene, 0).mesh, &mesh(&scene, copy).mesh)));
     for (x, y) in [(5.2, 0.2), (-5.2, 0.2), (5.2, -0.2)] {
-        assert!(scene.look(&down_onto(&scene, x, y)).unwrap().point.front);
+        assert!(scene.look(&down_onto(&scene, x, y), Seed::new(0), 0).unwrap().point.front);
     }
     for (scale, front) in [([-1, -1, 1], true), ([-1, -1, -1], false)] {
         let scene = File::triangle().set("/nodes/0/scale", json!(scale)).scene();
         let ray = down_onto(&scene, -0.2, -0.2);
-        assert_eq!((scene.trace(&ray).unwrap().point.front, scene.look(&ray).is_some()), (front, front));
+        assert_eq!(
+            (scene.trace(&ray).unwrap().point.front, scene.look(&ray, Seed::new(0), 0).is_some()),
+            (front, front)
+        );
     }
 }
 
