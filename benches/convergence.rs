@@ -7,12 +7,12 @@
 
 mod support;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use relume::unstable::{self, Technique};
 use relume::{Budget, Method, Picture, Scene, Settings, Solution};
-use support::{is_full_run, name_of, scene_paths};
+use support::{Table, is_full_run, name_of, rounded, scene_paths};
 
 const TARGET_DB: f64 = 40.0;
 
@@ -79,7 +79,7 @@ impl Course {
         if let Some(((width, a), (_, b))) = stored("reference-a.exr").zip(stored("reference-b.exr")) {
             return Self { scene, size: [width as u32, (a.len() / width) as u32], references: [a, b] };
         }
-        let (size, samples) = if is_full_run() { ([240, 180], 2048) } else { ([16, 12], 2) };
+        let (size, samples) = if is_full_run() { ([240, 180], 1024) } else { ([16, 12], 2) };
         let traced = |seed| render(&scene, size, Budget::Samples(samples), settings(Method::Path, seed));
         Self { references: [1, 2].map(|seed| traced(seed).pixels().to_vec()), scene, size }
     }
@@ -114,20 +114,30 @@ impl Course {
 }
 
 fn main() {
-    println!("Seconds to {TARGET_DB} dB; * is extrapolated.");
-    for path in scene_paths(&["cornell-box", "caustics"]) {
-        let (course, mut first) = (Course::new(&path), if is_full_run() { 1.0 } else { 0.01 });
-        for (label, method, technique) in ENTRANTS {
+    let paths = scene_paths(&["cornell-box", "caustics"]);
+    let column = |path: &PathBuf| {
+        let (course, mut first) = (Course::new(path), if is_full_run() { 1.0 } else { 0.01 });
+        ENTRANTS.map(|(_, method, technique)| {
             let settings = unstable::without(settings(method, 3), technique);
             let (seconds, is_extrapolated) = course.seconds_to_target(&settings, first);
-            println!(
-                "| `{}` | {label} | {seconds:.2}{} |",
-                name_of(&path),
-                if is_extrapolated { "*" } else { "" }
-            );
             if is_full_run() && (method, technique) == (Method::Hybrid, None) {
                 first = seconds.log2().ceil().exp2().min(LONGEST);
             }
-        }
+            rounded(seconds) + if is_extrapolated { "\\*" } else { "" }
+        })
+    };
+    let columns: Vec<_> = paths.iter().map(column).collect();
+    let names: Vec<String> = paths.iter().map(|path| format!("`{}`", name_of(path))).collect();
+    let mut table = Table::new(
+        &["Seconds to 40 dB"].into_iter().chain(names.iter().map(|name| &**name)).collect::<Vec<_>>(),
+    );
+    for (row, (label, ..)) in ENTRANTS.into_iter().enumerate() {
+        table.add(
+            &[label.into()]
+                .into_iter()
+                .chain(columns.iter().map(|column| column[row].clone()))
+                .collect::<Vec<_>>(),
+        );
     }
+    table.publish("convergence");
 }

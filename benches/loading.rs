@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use relume::Scene;
-use support::{is_full_run, peak_bytes};
+use support::{Table, is_full_run, name_of, peak_bytes, rounded};
 
 /// A bumpy landscape of `side` by `side` cells.
 fn write_hills(path: &Path, side: u32) -> std::io::Result<()> {
@@ -34,7 +34,7 @@ fn write_hills(path: &Path, side: u32) -> std::io::Result<()> {
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let folder = tempfile::tempdir()?;
-    let named = std::env::args().skip(1).find(|argument| is_full_run() && !argument.starts_with('-'));
+    let named = support::named().pop();
     let hills = folder.path().join("hills.ply");
     if named.is_none() {
         write_hills(&hills, if is_full_run() { 708 } else { 20 })?;
@@ -49,9 +49,14 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         peak = peak.or(peak_bytes());
     }
     times.sort();
-    println!("ready to trace in {:.2?} (median)", times[times.len() / 2]);
-    if let Some((peak, before)) = peak.zip(before) {
-        println!("the first load peaks at {:.1} MB", (peak - before) as f64 / 1e6);
-    }
+    let memory =
+        peak.zip(before).map_or("unknown".into(), |(peak, before)| rounded((peak - before) as f64 / 1e6));
+    let mut table = Table::new(&["Scene", "Milliseconds until it is ready to trace", "MB"]);
+    table.add(&[
+        format!("`{}`", name_of(&path)),
+        rounded(1e3 * times[times.len() / 2].as_secs_f64()),
+        memory,
+    ]);
+    table.publish("loading");
     Ok(())
 }

@@ -1,7 +1,8 @@
 //! Global illumination on the CPU, with nothing to tune.
 //!
 //! Load or build a [`Scene`], solve its light into a [`Solution`], then render a [`Picture`] or measure the
-//! [`Irradiance`] at a [`Sensor`]. A [`Monitor`] reports progress and cancels.
+//! [`Irradiance`] at a [`Sensor`]. A [`Monitor`] reports progress and cancels. A [`Comparison`] sets the methods side
+//! by side, and a [`Difference`] measures one picture against another.
 //!
 //! ```
 //! use relume::{Budget, Camera, Light, Material, SceneBuilder, Sensor, Settings, Shape, Solution};
@@ -40,6 +41,8 @@
 //! - The library never prints, exits or panics on input.
 
 mod camera;
+mod compare;
+mod difference;
 mod error;
 mod export;
 mod geometry;
@@ -64,6 +67,8 @@ mod texture;
 pub mod unstable;
 
 pub use camera::{Camera, Gamma, ToneCurve};
+pub use compare::Comparison;
+pub use difference::Difference;
 pub use error::{Error, Result};
 pub use material::Material;
 pub use progress::{Monitor, Stage};

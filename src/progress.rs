@@ -38,10 +38,13 @@ impl std::fmt::Display for Stage {
 
 /// Watches a job and may stop it. Pass `&()` to do neither.
 ///
-/// Both methods are called often and from any thread, so they should return quickly.
+/// Its methods are called often and from any thread, so they should return quickly.
 pub trait Monitor: Sync {
     /// `stage` is `fraction` done, from 0 to 1. The fraction falls when the estimate of the work grows.
     fn progress(&self, _stage: Stage, _fraction: f64) {}
+
+    /// A job of several renders, such as a comparison, reports here instead. `name` is for people to read.
+    fn step(&self, _name: &str, _fraction: f64) {}
 
     /// Return `true` to stop the job.
     fn cancelled(&self) -> bool {

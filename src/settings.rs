@@ -23,6 +23,18 @@ pub enum Method {
     Whitted,
 }
 
+impl std::fmt::Display for Method {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.pad(match self {
+            Self::Hybrid => "hybrid",
+            Self::Radiosity => "radiosity",
+            Self::Photon => "photon",
+            Self::Path => "path",
+            Self::Whitted => "whitted",
+        })
+    }
+}
+
 /// How clean a result should be.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -78,6 +90,9 @@ pub struct Settings {
     /// For [`Method::Whitted`] only: the most reflections and refractions that a ray goes through. 0 shows direct
     /// light alone. `None` takes the scene's, or else has no limit.
     pub depth: Option<u32>,
+    /// For [`Method::Hybrid`] and [`Method::Photon`] only: EXR files also get the layers `emission`, `direct`,
+    /// `interreflection`, `caustics` and `specular`, which add up to the picture.
+    pub layers: bool,
     /// Chooses the random numbers.
     pub seed: u64,
     /// For experts: about how many patches to make, before those that edges of light and walls add.
@@ -86,7 +101,7 @@ pub struct Settings {
     pub photons: Option<u32>,
     /// For experts: the largest radius of a caustic estimate, in metres.
     pub caustic_radius: Option<f32>,
-    /// For the benchmarks, which measure what each buys.
+    /// For the benchmarks, which measure what each buys, and for references.
     pub(crate) without: Option<Technique>,
 }
 
@@ -124,6 +139,10 @@ impl Settings {
     pub(crate) fn validate(&self) -> Result<()> {
         require(self.budget != Budget::Samples(0), "the number of samples must be at least 1")?;
         self.presentation().validate()?;
+        require(
+            !self.layers || matches!(self.method, Method::Hybrid | Method::Photon),
+            "only the hybrid and photon methods can take a picture apart into layers",
+        )?;
         require(
             self.patches.is_none_or(|count| (1..=1_000_000).contains(&count)),
             "patches must be from 1 to 1000000",

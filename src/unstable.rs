@@ -1,6 +1,7 @@
 //! Single stages of the pipeline, for the benchmarks. **Unstable**: any release may change or remove it.
 
 use glam::{UVec2, Vec3, Vec4Swizzles};
+use rayon::prelude::*;
 
 use crate::geometry::{Geometry, Mesh, PlacedMesh, Ray};
 use crate::kernel::{Hit, Kernel, Precedence};
@@ -37,25 +38,32 @@ impl<'a> DiffuseRays<'a> {
 
     /// Counts those that hit anything, on one thread. With `any` they are shadow rays, and stop at their first hit.
     pub fn hits(&self, any: bool) -> usize {
+        self.hits_of(&self.rays, any)
+    }
+
+    fn hits_of(&self, rays: &[Ray], any: bool) -> usize {
         let kernel = &self.scene.kernel;
         // All of the hit is used, so that none of its work is optimised away.
         let is_whole =
             |hit: Hit| hit.t + hit.barycentric.element_sum() + (hit.object ^ hit.primitive) as f32 > 0.0;
         match any {
-            true => self.rays.iter().filter(|ray| kernel.any(ray, &|_| true)).count(),
-            false => {
-                self.rays.iter().filter(|ray| kernel.closest(ray, &|_| true).is_some_and(is_whole)).count()
-            }
+            true => rays.iter().filter(|ray| kernel.any(ray, &|_| true)).count(),
+            false => rays.iter().filter(|ray| kernel.closest(ray, &|_| true).is_some_and(is_whole)).count(),
         }
+    }
+
+    /// As `hits`.
+    pub fn hits_on_all_threads(&self, any: bool) -> usize {
+        self.rays.par_chunks(4096).map(|rays| self.hits_of(rays, any)).sum()
     }
 
     /// Where they land.
     pub fn ends(&self) -> Vec<[f32; 3]> {
-        self.rays.iter().filter_map(|ray| Some(self.scene.trace(ray)?.point.position.into())).collect()
+        self.rays.par_iter().filter_map(|ray| Some(self.scene.trace(ray)?.point.position.into())).collect()
     }
 }
 
-/// Every triangle in the space of the rays, instances written out. `None` if the scene has a sphere.
+/// Every triangle in the space of the rays, instances written out. `None` if the scene has an exact shape.
 pub fn triangles(scene: &Scene) -> Option<Vec<[[f32; 3]; 3]>> {
     let mut triangles = Vec::new();
     for object in &scene.objects {
@@ -77,6 +85,11 @@ impl PointsInKdTree {
     /// Builds it on all threads.
     pub fn new(points: &[[f32; 3]]) -> Self {
         Self(PointTree::new(points.iter().map(|&point| point.into())))
+    }
+
+    /// Finds so many neighbours of each query, on all threads, and counts them.
+    pub fn nearest(&self, queries: &[[f32; 3]], count: usize) -> usize {
+        queries.par_iter().map(|&query| self.0.nearest_n(query.into(), count).len()).sum()
     }
 
     /// Counts the points within `radius` of `centre`.
@@ -123,10 +136,10 @@ impl<'a> EvenPatches<'a> {
 
 impl Links {
     /// Solves three channels with one patch in seven lit, and returns the residual.
-    pub fn solve(&self, dense: bool) -> Result<f64> {
+    pub fn solve(&self) -> Result<f64> {
         let reflectance = vec![Rgb::new(0.8, 0.7, 0.5); self.0.len()];
         let source: Vec<Rgb> = (0..self.0.len()).map(|patch| Rgb::splat(f32::from(patch % 7 == 0))).collect();
-        let solver = if dense { Solver::DenseLu } else { Solver::SparseBicgstab };
+        let solver = Solver::for_size(self.0.len());
         Ok(radiosity::solve(&self.0, &reflectance, &source, solver, &Ticker::start(&(), Stage::Solve, 3))?
             .residual)
     }

@@ -9,11 +9,8 @@ mod kd_tree;
 #[path = "../support/mod.rs"]
 mod support;
 
-use std::hint::black_box;
-use std::time::Instant;
-
 use relume::unstable::{self, DiffuseRays, PointsInBvh, PointsInKdTree};
-use support::{is_full_run, name_of, scene_paths};
+use support::{Cost, is_full_run, name_of, scene_paths};
 
 use self::kd_tree::KdTree;
 
@@ -21,11 +18,7 @@ use self::kd_tree::KdTree;
 type Tracer<'a> = (&'static str, &'a dyn Fn(bool) -> usize);
 
 fn seconds<T>(job: impl FnOnce() -> T) -> f64 {
-    let start = Instant::now();
-    let result = black_box(job());
-    let seconds = start.elapsed().as_secs_f64();
-    drop(result);
-    seconds
+    Cost::of(job).seconds
 }
 
 fn compare(name: &str, tracers: &[Tracer], rays: usize) {

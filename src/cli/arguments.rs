@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::builder::TypedValueParser;
 use clap::{Args, Parser, ValueEnum, value_parser};
-use relume::{Budget, Gamma, Method, Quality, Settings, ToneCurve};
+use relume::{Budget, Comparison, Gamma, Method, Quality, Settings, ToneCurve};
 
 /// Global illumination on the CPU: radiosity, photon maps and final gather, with nothing to tune.
 #[derive(Parser)]
@@ -19,14 +19,82 @@ pub enum Command {
         /// A .toml, .obj, .ply, .gltf, .glb, .xml (Mitsuba) or .pbrt file
         scene: PathBuf,
     },
+    /// Render a scene by all five methods, and write a page that compares them
+    Compare(Compare),
+    /// Measure how far a picture is from a reference
+    Diff(Diff),
     /// Print the JSON Schema of TOML scenes, for completion in editors
     Schema,
 }
 
+/// What `render` and `compare` share.
 #[derive(Args)]
-pub struct Render {
+pub struct Job {
     /// A .toml, .obj, .ply, .gltf, .glb, .xml (Mitsuba) or .pbrt file
     pub scene: PathBuf,
+    /// The picture's size in pixels [default: the camera's]
+    #[arg(long, value_name = "WxH", value_parser = parse_size)]
+    size: Option<[u32; 2]>,
+    /// The camera to look through [default: the scene's first]
+    #[arg(long, value_name = "NAME")]
+    camera: Option<String>,
+    /// Multiply radiance by 2^STOPS for PNG and JPEG [default: automatic]
+    #[arg(long, value_name = "STOPS", allow_negative_numbers = true)]
+    exposure: Option<f32>,
+    /// Chooses the random numbers
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096).try_map(NonZero::try_from))]
+    pub threads: Option<NonZero<u16>>,
+    /// Show warnings and errors only
+    #[arg(long)]
+    pub quiet: bool,
+}
+
+#[derive(Args)]
+pub struct Compare {
+    #[command(flatten)]
+    pub job: Job,
+    /// The folder for index.html and its files
+    #[arg(short, long, value_name = "DIR")]
+    pub output: PathBuf,
+    /// About how long all of it takes [default: 2m]
+    #[arg(long, value_parser = parse_time)]
+    time: Option<Duration>,
+    /// An .exr, .hdr or .pfm file to measure against; give two independent ones to cancel their noise [default: two
+    /// path renders]
+    #[arg(long, value_name = "FILE")]
+    reference: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Diff {
+    /// A .png, .jpg, .tga, .bmp, .exr, .hdr or .pfm file
+    pub image: PathBuf,
+    /// Another, of the same size
+    pub reference: PathBuf,
+    /// Print the figures as JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Write each pixel's FLIP as a .png file
+    #[arg(long, value_name = "FILE")]
+    pub map: Option<PathBuf>,
+    /// Multiply linear files by 2^STOPS, and take FLIP at that exposure alone
+    #[arg(long, value_name = "STOPS", allow_negative_numbers = true)]
+    pub exposure: Option<f32>,
+    /// Exit with 1 if the PSNR is below this
+    #[arg(long, value_name = "DB", value_parser = parse_threshold)]
+    pub min_psnr: Option<f64>,
+    /// Exit with 1 if the mean FLIP is above this
+    #[arg(long, value_name = "FLIP", value_parser = parse_threshold)]
+    pub max_flip: Option<f64>,
+}
+
+#[derive(Args)]
+pub struct Render {
+    #[command(flatten)]
+    pub job: Job,
     /// A .png, .jpg, .exr or .hdr file; may be repeated [default: the scene's name with .png]
     #[arg(short, long, value_name = "FILE")]
     pub output: Vec<PathBuf>,
@@ -42,15 +110,6 @@ pub struct Render {
     /// Stop after this many samples a pixel
     #[arg(long, group = "budget", value_name = "N", value_parser = value_parser!(u32).range(1..=1 << 30))]
     spp: Option<u32>,
-    /// The picture's size in pixels [default: the camera's]
-    #[arg(long, value_name = "WxH", value_parser = parse_size)]
-    size: Option<[u32; 2]>,
-    /// The camera to look through [default: the scene's first]
-    #[arg(long, value_name = "NAME")]
-    camera: Option<String>,
-    /// Multiply radiance by 2^STOPS for PNG and JPEG [default: automatic]
-    #[arg(long, value_name = "STOPS", allow_negative_numbers = true)]
-    exposure: Option<f32>,
     /// The screen's gamma for PNG and JPEG: a power such as 2.2, or srgb [default: srgb]
     #[arg(long, value_parser = parse_gamma)]
     gamma: Option<Gamma>,
@@ -60,15 +119,9 @@ pub struct Render {
     /// For whitted: the most reflections and refractions of a ray [default: no limit]
     #[arg(long, value_name = "N")]
     depth: Option<u32>,
-    /// Chooses the random numbers
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
-    /// The number of threads [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096).try_map(NonZero::try_from))]
-    pub threads: Option<NonZero<u16>>,
-    /// Show warnings and errors only
+    /// Add the parts of the light to EXR files as layers (hybrid and photon)
     #[arg(long)]
-    pub quiet: bool,
+    layers: bool,
     /// Write figures about the render as JSON
     #[arg(long, value_name = "FILE")]
     pub stats: Option<PathBuf>,
@@ -120,6 +173,11 @@ enum ToneCurveName {
 impl Render {
     /// What the arguments ask for that cannot be done.
     pub fn conflict(&self) -> Option<&'static str> {
+        let is_exr =
+            |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("exr"));
+        if self.layers && !self.output.iter().any(is_exr) {
+            return Some("--layers needs an output that ends in .exr");
+        }
         (self.depth.is_some() && !matches!(self.method, MethodName::Whitted))
             .then_some("--depth needs --method whitted: the other methods solve all bounces")
     }
@@ -141,17 +199,34 @@ impl Render {
             (.., Some(QualityName::Good) | None) => Budget::Quality(Quality::Good),
             (.., Some(QualityName::Best)) => Budget::Quality(Quality::Best),
         };
-        (settings.size, settings.exposure, settings.seed) = (self.size, self.exposure, self.seed);
-        (settings.gamma, settings.depth) = (self.gamma, self.depth);
+        (settings.size, settings.exposure, settings.seed) = (self.job.size, self.job.exposure, self.job.seed);
+        (settings.gamma, settings.depth, settings.layers) = (self.gamma, self.depth, self.layers);
         settings.tone_curve = self.tone_curve.map(|name| match name {
             ToneCurveName::Linear => ToneCurve::Linear,
             ToneCurveName::Filmic => ToneCurve::Filmic,
         });
-        settings.camera.clone_from(&self.camera);
+        settings.camera.clone_from(&self.job.camera);
         (settings.patches, settings.photons, settings.caustic_radius) =
             (self.patches, self.photons, self.caustic_radius);
         settings
     }
+}
+
+impl Compare {
+    /// `spent` is the part of `--time` that is gone.
+    pub fn comparison(&self, spent: Duration) -> Comparison {
+        let (mut comparison, job) = (Comparison::default(), &self.job);
+        comparison.title = job.scene.file_name().unwrap_or_default().to_string_lossy().into();
+        comparison.time = self.time.unwrap_or(comparison.time).saturating_sub(spent);
+        (comparison.size, comparison.exposure, comparison.seed) = (job.size, job.exposure, job.seed);
+        (comparison.camera, comparison.references) = (job.camera.clone(), self.reference.clone());
+        comparison
+    }
+}
+
+/// NaN would pass every picture.
+fn parse_threshold(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|threshold: &f64| threshold.is_finite()).ok_or("it must be a number")
 }
 
 fn parse_time(text: &str) -> Result<Duration, String> {

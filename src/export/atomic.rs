@@ -7,7 +7,7 @@ use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result};
 
-pub(super) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     let replace = || -> io::Result<()> {
         let (target, mut draft) = draft_for(path)?;
         draft.as_file_mut().write_all(bytes)?;
@@ -18,7 +18,7 @@ pub(super) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     replace().map_err(|cause| Error::output(path, cause))
 }
 
-pub(super) fn check(path: &Path) -> Result<()> {
+pub(crate) fn check(path: &Path) -> Result<()> {
     draft_for(path).map(drop).map_err(|cause| Error::output(path, cause))
 }
 

@@ -3,17 +3,22 @@
 use std::io::Cursor;
 use std::path::Path;
 
-use exr::prelude::{Encoding, Image, Layer, LayerAttributes, SpecificChannels, Vec2, WritableImage};
+use exr::prelude::{
+    AnyChannel, AnyChannels, AttributeValue, Encoding, FlatSamples, Image, Layer, LayerAttributes,
+    WritableImage,
+};
+use image::RgbImage;
 use image::codecs::hdr::HdrEncoder;
 use image::codecs::jpeg::JpegEncoder;
 use image::codecs::png::PngEncoder;
-use image::{ExtendedColorType, ImageEncoder};
 use rayon::prelude::*;
 
+use crate::camera::Presentation;
 use crate::error::{Error, Result};
-use crate::render::Picture;
+use crate::render::{Part, Picture};
 
 const JPEG_QUALITY: u8 = 92;
+const METHOD_ATTRIBUTE: &str = "relume.method";
 
 #[derive(Clone, Copy)]
 pub(super) enum Format {
@@ -35,45 +40,73 @@ impl Format {
     }
 
     pub fn encode(self, picture: &Picture) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
-        let [width, height] = picture.size();
-        let (columns, rows) = (width as usize, height as usize);
+        let [columns, rows] = picture.size().map(|side| side as usize);
         let mut bytes = Vec::new();
         match self {
-            Self::Png => PngEncoder::new(&mut bytes).write_image(
-                &shown(picture),
-                width,
-                height,
-                ExtendedColorType::Rgb8,
-            )?,
+            Self::Png => picture.shown().write_with_encoder(PngEncoder::new(&mut bytes))?,
             Self::Jpeg => {
-                let encoder = JpegEncoder::new_with_quality(&mut bytes, JPEG_QUALITY);
-                encoder.write_image(&shown(picture), width, height, ExtendedColorType::Rgb8)?;
+                picture.shown().write_with_encoder(JpegEncoder::new_with_quality(&mut bytes, JPEG_QUALITY))?
             }
             Self::Hdr => {
                 let pixels: Vec<_> = picture.pixels().iter().map(|&pixel| image::Rgb(pixel)).collect();
                 HdrEncoder::new(&mut bytes).encode(&pixels, columns, rows)?;
             }
-            Self::Exr => {
-                let channels = SpecificChannels::rgb(|Vec2(x, y)| {
-                    <(f32, f32, f32)>::from(picture.pixels()[y * columns + x])
-                });
-                // Noisy floats hardly compress, and trying would take a tenth of a second out of a time budget.
-                let layer =
-                    Layer::new((columns, rows), LayerAttributes::default(), Encoding::UNCOMPRESSED, channels);
-                Image::from_layer(layer).write().non_parallel().to_buffered(Cursor::new(&mut bytes))?;
-            }
+            Self::Exr => write_exr(picture, &mut bytes)?,
         }
         Ok(bytes)
     }
 }
 
-/// The bytes for a screen.
-fn shown(picture: &Picture) -> Vec<u8> {
-    let gain = picture.statistics().exposure.exp2();
-    picture
-        .pixels()
-        .as_flattened()
-        .par_iter()
-        .map(|value| (picture.presentation.shown(value * gain) * 255.0 + 0.5) as u8)
-        .collect()
+fn write_exr(picture: &Picture, bytes: &mut Vec<u8>) -> exr::error::UnitResult {
+    let channel = |name: &str, samples: Vec<f32>| AnyChannel::new(name, FlatSamples::F32(samples));
+    let mut channels = Vec::new();
+    for (index, color) in ["R", "G", "B"].into_iter().enumerate() {
+        channels.push(channel(color, picture.pixels().iter().map(|pixel| pixel[index]).collect()));
+        for part in Part::ALL.into_iter().filter(|_| !picture.parts.is_empty()) {
+            let samples = picture.parts.iter().map(|pixel| pixel[part as usize][index]).collect();
+            channels.push(channel(&format!("{}.{color}", part.name()), samples));
+        }
+    }
+    let mut attributes = LayerAttributes::default();
+    let method = picture.statistics().method.to_string();
+    attributes.other.insert(METHOD_ATTRIBUTE.into(), AttributeValue::Text(method.as_str().into()));
+    let [width, height] = picture.size().map(|side| side as usize);
+    // Noisy floats hardly compress, and trying would take a tenth of a second out of a time budget.
+    let layer =
+        Layer::new((width, height), attributes, Encoding::UNCOMPRESSED, AnyChannels::sort(channels.into()));
+    Image::from_layer(layer).write().non_parallel().to_buffered(Cursor::new(bytes))
+}
+
+/// The method that an EXR file says it was rendered by, if relume wrote it.
+pub(crate) fn method_of(path: &Path) -> Option<String> {
+    let headers = exr::meta::MetaData::read_from_file(path, false).ok()?.headers;
+    match headers.first()?.own_attributes.other.get(METHOD_ATTRIBUTE.as_bytes())? {
+        AttributeValue::Text(method) => Some(method.to_string()),
+        _ => None,
+    }
+}
+
+/// Radiance as a screen is to show it, at `exposure`.
+pub(crate) fn shown(
+    pixels: &[[f32; 3]],
+    [width, height]: [u32; 2],
+    exposure: f32,
+    presentation: &Presentation,
+) -> RgbImage {
+    let (gain, mut image) = (exposure.exp2(), RgbImage::new(width, height));
+    let levels = image.as_mut().par_iter_mut().zip(pixels.as_flattened());
+    levels.for_each(|(level, value)| *level = (presentation.shown(value * gain) * 255.0 + 0.5) as u8);
+    image
+}
+
+impl Picture {
+    pub(crate) fn shown(&self) -> RgbImage {
+        shown(self.pixels(), self.size(), self.statistics().exposure, &self.presentation)
+    }
+}
+
+pub(crate) fn save_png(image: &RgbImage, path: &Path) -> Result<()> {
+    let mut bytes = Vec::new();
+    image.write_with_encoder(PngEncoder::new(&mut bytes)).map_err(|cause| Error::output(path, cause))?;
+    super::atomic::write(path, &bytes)
 }

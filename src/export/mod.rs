@@ -1,11 +1,12 @@
 //! Writes results to files, each whole or not at all.
 
-mod atomic;
+pub(crate) mod atomic;
 mod images;
 
 use std::path::Path;
 
 use self::images::Format;
+pub(crate) use self::images::{method_of, save_png, shown};
 use crate::error::{Error, Result};
 use crate::render::Picture;
 use crate::statistics::Statistics;

@@ -66,6 +66,16 @@ pub(super) fn photograph(path: &Path) -> Result<Arc<Image>> {
     read().map_err(|cause| Error::Invalid(format!("cannot read {}: {cause}", path.display())))
 }
 
+/// A picture to be measured, and whether its file holds linear light and not values for a screen.
+pub(crate) fn picture(path: &Path) -> Result<(Arc<Image>, bool)> {
+    let read = || {
+        let pixels = Pixels::read(path)?;
+        let is_linear = !matches!(&pixels, Pixels::Stored(stored) if stored.as_rgb32f().is_none());
+        Ok::<_, Error>((pixels.into_image(Encoding::Srgb)?, is_linear))
+    };
+    read().map_err(|cause| Error::input(path, None, format!("cannot read the picture: {cause}")))
+}
+
 pub(super) fn decode(bytes: &[u8], extension: &str, encoding: Encoding) -> Result<Arc<Image>> {
     Pixels::of(bytes, extension)?.into_image(encoding)
 }

@@ -23,6 +23,7 @@ use std::path::{Path, PathBuf};
 
 use self::content::{Content, Part};
 use self::images::Images;
+pub(crate) use self::images::picture;
 use crate::error::{Error, Result, location, require};
 use crate::scene::{Light, Scene, SceneBuilder};
 

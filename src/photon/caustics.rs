@@ -167,6 +167,11 @@ pub(crate) struct CausticMap<'a> {
 }
 
 impl CausticMap<'_> {
+    /// The position and the flux of each photon.
+    pub fn photons(&self) -> impl ExactSizeIterator<Item = (Vec3, Vec3)> {
+        self.photons.iter().map(|photon| (photon.position, photon.flux))
+    }
+
     /// Above this, the map holds the direct light that the object's rough gloss sends on.
     #[inline]
     pub fn glare_on(&self, object: u32) -> Option<Glare> {

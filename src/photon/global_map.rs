@@ -75,6 +75,11 @@ impl<'a> GlobalMap<'a> {
         Self { scene, photons, tree, sites, site_tree }
     }
 
+    /// The position and the flux of each photon.
+    pub fn photons(&self) -> impl ExactSizeIterator<Item = (Vec3, Vec3)> {
+        self.photons.iter().map(|photon| (photon.position, photon.flux))
+    }
+
     /// `None` where no estimate can be trusted to stand for `point`.
     pub fn irradiance(&self, point: &SurfacePoint) -> Option<Estimate> {
         let site = &self.sites[self.site_tree.nearest(point.position)?.index];

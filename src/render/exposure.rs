@@ -10,7 +10,7 @@ const LATITUDE: f32 = 1.5;
 /// The exposure in stops that brings the picture's typical luminance to middle grey, or lower if more than
 /// a little of it would then clip. Black background and small lamps do not count. `pixels` hold radiance
 /// times `scale`.
-pub(super) fn automatic(pixels: &[Rgb], width: usize, scale: f32) -> f32 {
+pub(crate) fn automatic(pixels: &[Rgb], width: usize, scale: f32) -> f32 {
     const MIDDLE_GREY: f32 = 0.16;
     // Means of blocks, so that noise does not change the result.
     let side = (pixels.len().isqrt() / 48).max(1);

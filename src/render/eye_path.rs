@@ -75,6 +75,8 @@ pub(super) struct EyePath<'a> {
     pub windows: Option<&'a Windows>,
     /// Set while caustic photons carry some of the direct light on the current vertex's gloss.
     pub glare: Option<Glare>,
+    /// Whether the sample's origins are wanted.
+    pub is_taken_apart: bool,
 }
 
 impl<'a> EyePath<'a> {
@@ -90,6 +92,7 @@ impl<'a> EyePath<'a> {
             floor: 0.25,
             windows: None,
             glare: None,
+            is_taken_apart: false,
         }
     }
 
@@ -155,6 +158,9 @@ impl<'a> EyePath<'a> {
             && let Some(sun) = lights.sun(&vertex.point)
         {
             self.add_light(vertex, &vertex.point, self.medium, &sun, |_| true);
+            if self.is_taken_apart {
+                self.note_sunlit(vertex, &sun);
+            }
         }
         if let Some(light) = &lights.sample_besides_sun(&vertex.point, u, self.windows) {
             let [mut diffuse, mut gloss] = [Rgb::ZERO; 2];
@@ -175,6 +181,18 @@ impl<'a> EyePath<'a> {
             self.layer = Layer::Gloss;
             self.sample_light_behind(vertex, u, &|_| true);
         }
+    }
+
+    /// Notes how much of the `sun` that has just been added fell to the diffuse lobe.
+    #[cold]
+    fn note_sunlit(&mut self, vertex: &Vertex, sun: &LightSample) {
+        let [mut diffuse, mut all] = [Rgb::ZERO; 2];
+        vertex.bsdf.respond(sun.direction, |response| {
+            all += response.value;
+            diffuse += response.value * f32::from(response.lobe == Lobe::Diffuse);
+        });
+        let added = self.sample.layers[Layer::Own as usize] - self.sample.origins.emitted;
+        self.sample.origins.sunlit = added * (diffuse / all.max(Rgb::splat(f32::MIN_POSITIVE)));
     }
 
     #[inline(never)]

@@ -3,6 +3,7 @@
 use glam::{UVec2, Vec3A, Vec4};
 use rayon::prelude::*;
 
+use super::parts::PartSums;
 use super::sample::{Halves, Layer, Sample};
 use crate::math::Rgb;
 use crate::statistics::Shares;
@@ -23,6 +24,8 @@ pub(super) struct Row {
     pub layers: [Vec<LayerSums>; 4],
     /// The sum of each pixel's tints over its looks, if there is gloss.
     pub tints: Vec<Rgb>,
+    /// Empty unless the picture is to be taken apart.
+    pub parts: Vec<PartSums>,
     /// Over the passes whose samples were spread evenly.
     by_supplier: [f64; 5],
 }
@@ -60,7 +63,7 @@ pub(super) struct LayerSums {
 
 impl LayerSums {
     #[inline]
-    fn add(&mut self, color: Rgb, radiance: Rgb) {
+    pub fn add(&mut self, color: Rgb, radiance: Rgb) {
         if color.x > 0.0 {
             let square = (radiance / color).length_squared().min(GREATEST_SQUARE);
             self.color += color.extend(1.0);
@@ -105,9 +108,15 @@ impl Film {
             pixels: vec![Pixel::default(); width],
             layers: Layer::SHARED.map(|layer| vec![LayerSums::default(); length(layer)]),
             tints: vec![Rgb::ZERO; length(Layer::Gloss)],
+            parts: Vec::new(),
             by_supplier: [0.0; 5],
         };
         Self { rows: (0..size[1]).into_par_iter().map(row).collect(), width, scale }
+    }
+
+    /// Call it before the first sample.
+    pub fn keep_parts(&mut self) {
+        self.rows.par_iter_mut().for_each(|row| row.parts = vec![PartSums::default(); self.width]);
     }
 
     pub fn has(&self, layer: Layer) -> bool {
@@ -182,6 +191,9 @@ impl Row {
 
     #[inline]
     fn add(&mut self, x: usize, sample: &Sample, halves: Halves, scale: f32) {
+        if let Some(parts) = self.parts.get_mut(x) {
+            parts.add(sample, halves, scale);
+        }
         let surface = &sample.surface;
         let mut add_to = |layer: Layer, color: Rgb| {
             if let Some(sums) = self.layers[layer as usize].get_mut(x) {

@@ -74,6 +74,7 @@ impl Gather<'_> {
             if vertex.bsdf.spreads() {
                 break;
             }
+            path.sample.origins.is_mirrored = true;
             is_behind_glass |= vertex.bsdf.transmits();
             let Some(next) = path.bounce(vertex).and_then(|bounce| path.advance(vertex, &bounce, true))
             else {
@@ -110,7 +111,10 @@ impl Gather<'_> {
         if bounce.lobe != Lobe::Diffuse {
             path.layer = Layer::Gloss;
         }
-        if let Some(next) = path.advance(vertex, &bounce, true) {
+        let before = path.sample.layers[Layer::Indirect as usize];
+        let next = path.advance(vertex, &bounce, true);
+        path.sample.origins.found = path.sample.layers[Layer::Indirect as usize] - before;
+        if let Some(next) = next {
             self.go_on(path, next, Leg::default().after(&bounce, next.meeting.distance, bright_chance));
         }
     }

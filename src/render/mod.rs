@@ -1,12 +1,13 @@
 //! Turns a solution into pictures and measurements, by following rays back from the receivers.
 
-mod exposure;
+pub(crate) mod exposure;
 mod eye_path;
 mod film;
 mod gather;
 mod gouraud;
 mod measure;
 mod noise;
+mod parts;
 mod passes;
 mod picture;
 mod plan;
@@ -16,13 +17,14 @@ mod sharing;
 mod tracers;
 
 pub use measure::Irradiance;
+pub(crate) use parts::Part;
 pub use picture::Picture;
 
 use glam::UVec2;
 
 use self::eye_path::{EyePath, Vertex};
 use self::gather::Gather;
-use self::sample::{Halves, Sample};
+use self::sample::{Halves, Layer, Sample};
 use crate::photon::CausticMap;
 use crate::sampling::{Purpose, Sampler};
 use crate::settings::Method;
@@ -45,7 +47,10 @@ impl<'a> Integrator<'a> {
         let (scene, mut sampler) = (self.solution.scene, Sampler::new(stream, index.into()));
         let ray = self.solution.view.pixel_ray(pixel, sampler.draw());
         let mut path = EyePath::new(scene, sampler, scene.medium_at(ray.origin));
-        if let Some(arrival) = path.start(&ray, stream, index.into()) {
+        path.is_taken_apart = self.solution.settings.layers;
+        let arrival = path.start(&ray, stream, index.into());
+        path.sample.origins.emitted = path.sample.layers[Layer::Own as usize];
+        if let Some(arrival) = arrival {
             self.follow(&mut path, &mut arrival.vertex(), halves);
         }
         path.sample

@@ -57,7 +57,10 @@ impl<'a> Passes<'a> {
             Layer::Gloss => gathers && solution.scene.has_specular_lobes(),
             _ => gathers,
         };
-        let (start, film) = (Instant::now(), Film::new(solution.view.size, film_scale(solution), has));
+        let (start, mut film) = (Instant::now(), Film::new(solution.view.size, film_scale(solution), has));
+        if solution.settings.layers {
+            film.keep_parts();
+        }
         Self { solution, monitor, film, count: 0, done: 0.0, goal: Goal::Deadline, start, deadline: None }
     }
 

@@ -1,12 +1,15 @@
 //! A finished or interrupted picture.
 
 use crate::camera::Presentation;
+use crate::math::Rgb;
 use crate::statistics::Statistics;
 
 /// Linear radiance in cd/m² for each pixel, in sRGB primaries.
 #[derive(Clone)]
 pub struct Picture {
     pub(super) pixels: Vec<[f32; 3]>,
+    /// Each pixel by `Part`; empty unless the settings asked for layers.
+    pub(crate) parts: Vec<[Rgb; 5]>,
     pub(super) statistics: Statistics,
     pub(crate) presentation: Presentation,
     pub(super) interrupted: bool,

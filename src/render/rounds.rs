@@ -227,9 +227,11 @@ impl<'a> Job<'a> {
             ..solution.statistics.clone()
         };
         let pixels = self.resolved.pixels.par_iter().map(|pixel| (pixel / film.scale).into()).collect();
+        let mut parts = if solution.settings.layers { self.resolved.take_apart(film) } else { Vec::new() };
+        parts.as_flattened_mut().iter_mut().for_each(|part| *part /= film.scale);
         statistics.finish(Stage::Render, &mut self.start);
         let warnings = if interrupted { Vec::new() } else { self.warnings };
-        Ok(Picture { pixels, statistics, presentation: solution.presentation, interrupted, warnings })
+        Ok(Picture { pixels, parts, statistics, presentation: solution.presentation, interrupted, warnings })
     }
 }
 

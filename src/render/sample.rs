@@ -2,6 +2,7 @@
 
 use glam::Vec3A;
 
+use super::parts::Origins;
 use crate::math::Rgb;
 
 /// A part of a pixel's light, by what happens at the first surface that spreads its eye path.
@@ -65,6 +66,7 @@ pub(super) struct Sample {
     /// Its luminance by `Supplier`.
     pub by_supplier: [f32; 5],
     pub surface: Surface,
+    pub origins: Origins,
 }
 
 impl Sample {

@@ -24,6 +24,8 @@ pub(crate) enum Purpose {
     Relay,
     PatchPhotons,
     Plan,
+    Reference,
+    Trial,
 }
 
 /// Names one stream of samples.

@@ -205,7 +205,7 @@ impl<'a> Solution<'a> {
     }
 }
 
-fn choose_view(scene: &Scene, settings: &Settings) -> Result<View> {
+pub(crate) fn choose_view(scene: &Scene, settings: &Settings) -> Result<View> {
     let is_wanted = |name: &String| settings.camera.as_ref().is_none_or(|wanted| wanted == name);
     let camera = scene.cameras.iter().find(|camera| is_wanted(&camera.name)).ok_or_else(|| {
         let names: Vec<&str> = scene.cameras.iter().map(|camera| &*camera.name).collect();

@@ -70,7 +70,9 @@ impl Smoothing {
             let support_squared = (SUPPORT * patch.size).powi(2);
             let nearness = (1.0 - point.position.distance_squared(patch.centroid) / support_squared).max(0.0);
             let agreement = smoothstep(0.5, 0.9, self.middles[other as usize].normal.dot(point.normal));
-            let weight = nearness.powi(3) * agreement * patch.area / support_squared;
+            // Small patches count for more, or the vast ones outside the view would tint all that is in it.
+            let fineness = (lit.mesh.list[index].size / patch.size).powi(2);
+            let weight = nearness.powi(3) * agreement * fineness * patch.area / support_squared;
             total += weight;
             sum += lit.readings[other as usize].irradiance * weight;
         }

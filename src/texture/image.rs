@@ -32,6 +32,8 @@ pub(crate) struct Image {
     texels: Texels,
     /// The least, the mean and the greatest of each channel.
     statistics: [Vec4; 3],
+    /// The index of the first texel that was not finite in the file.
+    pub first_mended: Option<usize>,
 }
 
 enum Texels {
@@ -69,18 +71,20 @@ impl Image {
     /// `None` unless there is one texel for each pixel, and at least one.
     pub fn of_floats(size: [u32; 2], mut texels: Vec<Vec4>) -> Option<Self> {
         let mend = |x: f32| if x.is_nan() { 0.0 } else { x.clamp(-65504.0, 65504.0) };
+        let first_mended = texels.iter().position(|texel| !texel.is_finite());
         for texel in texels.iter_mut().filter(|texel| !texel.is_finite()) {
             *texel = texel.map(mend);
         }
         (texels.len() == size[0] as usize * size[1] as usize)
             .then(|| Self::of(size, Texels::Floats(texels)))?
+            .map(|image| Self { first_mended, ..image })
     }
 
     fn of(size: [u32; 2], texels: Texels) -> Option<Self> {
         if size.contains(&0) {
             return None;
         }
-        let mut image = Self { size, texels, statistics: [Vec4::ZERO; 3] };
+        let mut image = Self { size, texels, statistics: [Vec4::ZERO; 3], first_mended: None };
         let join = |a: [Vec4; 3], b: [Vec4; 3]| [a[0].min(b[0]), a[1] + b[1], a[2].max(b[2])];
         let of_row = |y| (0..size[0]).map(|x| [image.texel(x, y); 3]).reduce(join);
         let rows: Vec<_> = (0..size[1]).into_par_iter().filter_map(of_row).collect();

@@ -5,6 +5,7 @@
 
 mod cameras;
 mod caustics;
+mod effects;
 mod imports;
 mod library;
 mod lights;

@@ -14,8 +14,9 @@ use rayon::prelude::*;
 
 use self::exchange::{Exchange, Pool};
 use self::sweep::{Guide, Light, Sweep};
-use super::film::{Film, Row};
+use super::film::{Film, LayerSums, Row};
 use super::noise::{Noise, PixelNoise};
+use super::parts;
 use super::sample::Layer;
 use crate::math::Rgb;
 
@@ -67,6 +68,8 @@ pub(super) struct Resolved {
     pub noise: Noise,
     /// Kept from one time to the next, since fresh memory costs as much as a sweep.
     planes: Option<(Guide, [Light; 2])>,
+    /// That of the last update.
+    care: Care,
 }
 
 impl Resolved {
@@ -77,12 +80,14 @@ impl Resolved {
             pixels: rayon::iter::repeat_n(Rgb::ZERO, film.pixels()).collect(),
             noise: Noise::new(film),
             planes: film.has_layers().then(planes),
+            care: Care::Full,
         }
     }
 
     /// `photon_variance` is that of the caustic maps so far, over the square of the light that they show.
     pub fn update(&mut self, film: &Film, care: Care, photon_variance: f32) {
-        let Self { pixels, noise, planes } = self;
+        self.care = care;
+        let Self { pixels, noise, planes, .. } = self;
         let mut for_rows = |visit: RowVisitor| {
             let rows = pixels.par_chunks_mut(film.width).zip(noise.pixels.par_chunks_mut(film.width));
             rows.enumerate().for_each(|(y, (pixels, noise))| visit(y, pixels, noise));
@@ -96,7 +101,7 @@ impl Resolved {
             [position.x, position.y, position.z, normal.x, normal.y, normal.z, pixel.position.w.min(1.0)]
         });
         for layer in Layer::SHARED.into_iter().filter(|&layer| film.has(layer)) {
-            share(film, layer, &Reach::of(layer, care), guide, light, spare);
+            share(|x, y| &film.rows[y].layers[layer as usize][x], layer, care, guide, light, spare);
             for_rows(&|y, pixels, noise| {
                 light.rows[y].for_each(film.width, |x, [red, green, blue, count, variance]| {
                     let (light, color) = (Rgb::new(red, green, blue), film.rows[y].color(layer, x));
@@ -118,6 +123,29 @@ impl Resolved {
             });
         }
         for_rows(&|y, pixels, noise| add_noise_of_colors(&film.rows[y], pixels, noise));
+    }
+
+    /// Each pixel of the last update, by `Part`. The film must have kept its parts.
+    pub fn take_apart(&mut self, film: &Film) -> Vec<[Rgb; 5]> {
+        let Some((guide, [light, spare])) = &mut self.planes else { return Vec::new() };
+        let mut pixels = vec![parts::Shared::default(); film.pixels()];
+        for (index, layer) in Layer::SHARED.into_iter().chain([Layer::Indirect]).enumerate() {
+            let sums = |x: usize, y: usize| {
+                film.rows[y].layers.get(index).map_or(&film.rows[y].parts[x].found, |sums| &sums[x])
+            };
+            if film.has(layer) {
+                share(sums, layer, self.care, guide, light, spare);
+                pixels.par_chunks_mut(film.width).zip(&light.rows).for_each(|(pixels, light)| {
+                    light.for_each(film.width, |x, [red, green, blue, ..]| {
+                        pixels[x][index] = Rgb::new(red, green, blue)
+                    });
+                });
+            }
+        }
+        pixels.par_chunks_mut(film.width).zip(&film.rows).for_each(|(pixels, row)| {
+            pixels.iter_mut().enumerate().for_each(|(x, pixel)| *pixel = parts::of_pixel(row, x, *pixel));
+        });
+        pixels
     }
 }
 
@@ -145,10 +173,18 @@ fn add_noise_of_colors(row: &Row, pixels: &[Rgb], noise: &mut [PixelNoise]) {
     }
 }
 
-/// Leaves the shared light of `layer` in `light`.
-fn share(film: &Film, layer: Layer, reach: &Reach, guide: &Guide, light: &mut Light, spare: &mut Light) {
+/// Shares the `sums` of each column and row as `layer` is shared, and leaves the result in `light`.
+fn share<'a>(
+    sums: impl Fn(usize, usize) -> &'a LayerSums + Sync,
+    layer: Layer,
+    care: Care,
+    guide: &Guide,
+    light: &mut Light,
+    spare: &mut Light,
+) {
+    let reach = Reach::of(layer, care);
     light.fill(|x, y| {
-        let sums = &film.rows[y].layers[layer as usize][x];
+        let sums = sums(x, y);
         let light = sums.light();
         [light.x, light.y, light.z, sums.count(), sums.scatter()]
     });

@@ -1,70 +1,10 @@
-//! The `relume` command, run as users run it.
+//! `render`, `check` and `schema`.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 
-use tempfile::TempDir;
-
-const SMALL: [&str; 4] = ["--size", "32x24", "--spp", "4"];
-
-/// An empty folder to run in.
-struct Desk(TempDir);
-
-struct Outcome {
-    status: Option<i32>,
-    stdout: String,
-    stderr: String,
-}
-
-fn shipped(name: &str) -> String {
-    format!("{}/scenes/{name}", env!("CARGO_MANIFEST_DIR"))
-}
-
-impl Desk {
-    fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_relume"));
-        command.args(arguments).current_dir(self.0.path());
-        command
-    }
-
-    fn run(&self, arguments: &[&str]) -> Outcome {
-        let output = self.command(arguments).output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Outcome { status: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
-    }
-
-    fn render_cornell(&self, options: &[&str]) -> Outcome {
-        self.run(&[&["render", &shipped("cornell-box.toml")], options].concat())
-    }
-
-    fn files(&self) -> Vec<String> {
-        let names =
-            self.0.path().read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
-        let mut names: Vec<_> = names.collect();
-        names.sort();
-        names
-    }
-}
-
-fn read_exr(path: &Path) -> Vec<[f32; 3]> {
-    let image = exr::prelude::read_first_rgba_layer_from_file(
-        path,
-        |size, _| (size.width(), vec![[0.0; 3]; size.area()]),
-        |(width, pixels), at, (r, g, b, _): (f32, f32, f32, f32)| {
-            pixels[at.y() * *width + at.x()] = [r, g, b]
-        },
-    );
-    image.unwrap().layer_data.channel_data.pixels.1
-}
+use crate::desk::*;
 
 #[test]
 fn every_shipped_scene_renders_as_it_stands() {
@@ -107,7 +47,7 @@ fn the_options_of_the_picture_reach_it_and_the_schema_is_printed() {
     for options in [["--gamma", "0"], ["--gamma", "steep"], ["--depth", "3"]] {
         assert_eq!(run(&options).status, Some(2), "{options:?}");
     }
-    assert_eq!(desk.run(&["schema"]).stdout, include_str!("../docs/scene.schema.json"));
+    assert_eq!(desk.run(&["schema"]).stdout, include_str!("../../docs/scene.schema.json"));
 }
 
 #[test]

@@ -1,0 +1,43 @@
+//! `relume diff`.
+
+use std::process::ExitCode;
+
+use relume::{Difference, Result};
+
+use super::arguments::Diff;
+use super::display::say;
+use super::{FAILED, is_among, print, warn};
+
+pub fn run(arguments: &Diff) -> Result<ExitCode> {
+    let inputs = [arguments.image.clone(), arguments.reference.clone()];
+    if let Some(path) = arguments.map.as_ref().filter(|path| is_among(path, &inputs)) {
+        say(format_args!("error: cannot write {}: it is one of the two pictures", path.display()));
+        return Ok(FAILED.into());
+    }
+    let found = Difference::between(&arguments.image, &arguments.reference, arguments.exposure)?;
+    warn(found.warnings());
+    let status =
+        print(&if arguments.json { format!("{:#}\n", serde_json::json!(found)) } else { text(&found) });
+    arguments.map.iter().try_for_each(|path| found.save_map(path))?;
+
+    let low = arguments
+        .min_psnr
+        .filter(|&least| found.psnr < least)
+        .map(|least| format!("the PSNR is below {least} dB"));
+    let high =
+        arguments.max_flip.filter(|&most| found.flip > most).map(|most| format!("FLIP is above {most}"));
+    let failures: Vec<String> = low.into_iter().chain(high).collect();
+    failures.iter().for_each(|failure| say(format_args!("failed: {failure}")));
+    Ok(if failures.is_empty() { status } else { FAILED.into() })
+}
+
+fn text(found: &Difference) -> String {
+    let Difference { psnr, rmse, relative_mse, flip, .. } = found;
+    let brightness =
+        found.brightness_ratio.map_or("none: the reference is black".into(), |ratio| format!("{ratio:.4}"));
+    let kind = if found.flip_is_hdr { "HDR" } else { "LDR" };
+    format!(
+        "PSNR: {psnr:.2} dB\nRMSE: {rmse:.4e}\nrelative MSE: {relative_mse:.4e}\nbrightness ratio: {brightness}\n\
+         FLIP: {flip:.4} ({kind})\n"
+    )
+}

@@ -1,0 +1,7 @@
+//! The `relume` command, run as users run it.
+
+mod compare;
+mod desk;
+mod diff;
+mod layers;
+mod render;
