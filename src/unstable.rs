@@ -84,7 +84,7 @@ pub struct PointsInKdTree(PointTree);
 impl PointsInKdTree {
     /// Builds it on all threads.
     pub fn new(points: &[[f32; 3]]) -> Self {
-        Self(PointTree::new(points.iter().map(|&point| point.into())))
+        Self(PointTree::new(points, |&point| point.into()))
     }
 
     /// Finds so many neighbours of each query, on all threads, and counts them.

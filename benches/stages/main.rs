@@ -16,7 +16,7 @@ static HEAP: peak_alloc::PeakAlloc = peak_alloc::PeakAlloc;
 const MOST_GROWTH: [f64; 2] = [15.0, 11.0];
 
 /// The sizes take turns, so that the machine's drift favours none, and each one's best turn counts.
-const TURNS: u32 = 5;
+const TURNS: u32 = 3;
 
 const TRIANGLES: (&str, u32) = ("triangles", 100_000);
 const PATCHES: (&str, u32) = ("patches", 10_000);

@@ -95,7 +95,7 @@ fn stages(report: &Report) -> String {
         });
         of_stage.collect()
     });
-    table(&["Method", "Stage", "Time", "Peak memory"], &rows)
+    table(&["Method", "Stage", "Time", "Memory"], &rows)
 }
 
 pub(super) fn html(report: &Report) -> String {

@@ -73,7 +73,7 @@ pub(super) struct Arrival {
 pub(super) struct StageFigures {
     pub stage: Stage,
     pub seconds: f64,
-    /// The resident memory of the whole process. `None` where the system does not tell it.
+    /// The most resident memory that the method had added to the process. `None` where the system does not tell it.
     pub peak_bytes: Option<u64>,
 }
 
@@ -123,7 +123,7 @@ pub(super) fn run(
     let (plate, halves) = (Plate::of(&picture).exposed(reference.exposure), reference.halves.each_ref());
     let errors = plate.flip(&reference.whole);
     let stages = picture.statistics().stages.iter().map(|time| {
-        let peak_bytes = peaks.iter().find(|(stage, _)| *stage == time.stage).and_then(|(_, bytes)| *bytes);
+        let peak_bytes = peaks.iter().find(|(stage, _)| *stage == time.stage).map(|(_, bytes)| *bytes);
         StageFigures { stage: time.stage, seconds: time.seconds, peak_bytes }
     });
     let figures = Figures {

@@ -69,7 +69,7 @@ fn patches(solution: &Solution) -> RgbImage {
 fn photons(solution: &Solution, all: Vec<(Vec3, Vec3)>) -> RgbImage {
     let most = (MOST_PHOTONS_A_PIXEL * solution.view.pixels() as f32).ceil() as usize;
     let photons: Vec<_> = all.iter().step_by(all.len().div_ceil(most).max(1)).collect();
-    let tree = PointTree::new(photons.iter().map(|photon| photon.0));
+    let tree = PointTree::new(&photons, |photon| photon.0);
     draw(solution, |raster| {
         let Some((meeting, facing)) = seen(solution, raster) else { return Rgb::ZERO };
         let beside = solution.view.ray(raster + Vec2::Y, Vec2::splat(0.5)).at(meeting.distance);

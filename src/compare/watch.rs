@@ -1,7 +1,7 @@
 //! Watches the renders of a comparison: it passes on their progress, and notes the memory of each stage.
 
-use std::sync::Mutex;
 use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
@@ -15,8 +15,8 @@ pub(super) struct Step<'a> {
     name: &'a str,
     start: Instant,
     length: Duration,
-    /// The stages so far, each with the most resident memory of the process that was seen in it.
-    peaks: Mutex<Vec<(Stage, Option<u64>)>>,
+    /// `None` unless memory is being watched.
+    peaks: Mutex<Option<Peaks>>,
 }
 
 impl<'a> Step<'a> {
@@ -29,38 +29,73 @@ impl<'a> Step<'a> {
         if self.cancelled() { Err(Error::Cancelled) } else { Ok(()) }
     }
 
-    /// Runs `job`, and returns the peak memory of each of its stages.
-    pub fn with_memory<T>(&self, job: impl FnOnce() -> T) -> (T, Vec<(Stage, Option<u64>)>) {
+    /// Runs `job`, and returns the most resident memory that it had added to the process in each of its stages.
+    pub fn with_memory<T>(&self, job: impl FnOnce() -> T) -> (T, Vec<(Stage, u64)>) {
+        release_free_memory();
+        self.update(|peaks| *peaks = resident().map(|before| Peaks { before, by_stage: Vec::new() }));
         let (running, ended) = channel::<()>();
         let result = std::thread::scope(|scope| {
             scope.spawn(move || {
                 while ended.recv_timeout(SAMPLING_INTERVAL) == Err(RecvTimeoutError::Timeout) {
-                    self.peaks.lock().iter_mut().for_each(|peaks| note_memory(peaks));
+                    self.update(|peaks| peaks.iter_mut().for_each(Peaks::note));
                 }
             });
             let _running = running;
             job()
         });
-        (result, self.peaks.lock().map(|peaks| peaks.clone()).unwrap_or_default())
+        (result, self.update(Option::take).map(|peaks| peaks.by_stage).unwrap_or_default())
+    }
+
+    fn update<T>(&self, change: impl FnOnce(&mut Option<Peaks>) -> T) -> T {
+        change(&mut self.peaks.lock().unwrap_or_else(PoisonError::into_inner))
     }
 }
 
-fn note_memory(peaks: &mut [(Stage, Option<u64>)]) {
-    if let Some((_, peak)) = peaks.last_mut() {
-        *peak = (*peak).max(memory_stats::memory_stats().map(|stats| stats.physical_mem as u64));
+/// In bytes.
+struct Peaks {
+    before: u64,
+    by_stage: Vec<(Stage, u64)>,
+}
+
+impl Peaks {
+    fn note(&mut self) {
+        if let Some(((_, peak), now)) = self.by_stage.last_mut().zip(resident()) {
+            *peak = now.saturating_sub(self.before).max(*peak);
+        }
+    }
+
+    /// A stage may be over before the next sample, so both its ends are noted.
+    fn start(&mut self, stage: Stage) {
+        if self.by_stage.iter().all(|known| known.0 != stage) {
+            self.note();
+            release_free_memory();
+            self.by_stage.push((stage, 0));
+            self.note();
+        }
+    }
+}
+
+fn resident() -> Option<u64> {
+    memory_stats::memory_stats().map(|stats| stats.physical_mem as u64)
+}
+
+/// glibc keeps hundreds of megabytes that have been freed, which would hide what the next stage takes.
+fn release_free_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        // SAFETY: this is glibc's signature, and it may be called with any value from any thread.
+        #[allow(unsafe_code)]
+        unsafe extern "C" {
+            safe fn malloc_trim(pad: usize) -> std::ffi::c_int;
+        }
+        malloc_trim(0);
     }
 }
 
 impl Monitor for Step<'_> {
     fn progress(&self, stage: Stage, fraction: f64) {
-        // A stage starts with a report of 0, and may be over before the next sample.
-        if fraction == 0.0
-            && let Ok(mut peaks) = self.peaks.lock()
-            && peaks.iter().all(|known| known.0 != stage)
-        {
-            note_memory(&mut peaks);
-            peaks.push((stage, None));
-            note_memory(&mut peaks);
+        if fraction == 0.0 {
+            self.update(|peaks| peaks.iter_mut().for_each(|peaks| peaks.start(stage)));
         }
         self.monitor.step(self.name, self.start.elapsed().div_duration_f64(self.length).min(1.0));
     }

@@ -134,10 +134,19 @@ struct Group<'a> {
 
 impl<'a> Group<'a> {
     fn new(items: &'a mut [Item]) -> Self {
-        let (bounds, centres) = items.iter().fold((Aabb::EMPTY, Aabb::EMPTY), |(bounds, centres), item| {
-            (bounds.union(item.bounds), centres.including(item.centre()))
-        });
+        let (bounds, centres) = Self::extents(items);
         Self { items, bounds, centres }
+    }
+
+    fn extents(items: &[Item]) -> (Aabb, Aabb) {
+        if items.len() > 8 * PARALLEL_ITEMS {
+            let (low, high) = items.split_at(items.len() / 2);
+            let (low, high) = rayon::join(|| Self::extents(low), || Self::extents(high));
+            return (low.0.union(high.0), low.1.union(high.1));
+        }
+        items.iter().fold((Aabb::EMPTY, Aabb::EMPTY), |(bounds, centres), item| {
+            (bounds.union(item.bounds), centres.including(item.centre()))
+        })
     }
 
     /// Every ray that starts in a leaf's box must test it, so the walls of a room do not share one: a box whose
@@ -152,7 +161,8 @@ impl<'a> Group<'a> {
     /// Fills one node by splitting its largest child until no slot is left, then builds each child.
     fn into_children(self, depth: usize, roomy: f32) -> Vec<(Aabb, Subtree<'a>)> {
         let in_parallel = self.items.len() > PARALLEL_ITEMS;
-        let mut groups = vec![self];
+        let mut groups = Vec::with_capacity(WIDTH);
+        groups.push(self);
         while groups.len() < WIDTH {
             let splittable = (0..groups.len()).filter(|&index| !groups[index].is_leaf(roomy));
             let area = |&index: &usize| groups[index].bounds.half_area();

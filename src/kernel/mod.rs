@@ -1,6 +1,6 @@
 //! The ray kernel: an eight-wide bounding volume hierarchy over triangles, quadrics and instances.
 //!
-//! This is the only module with `unsafe` code: vector instructions, and a stack that starts uninitialised.
+//! Its `unsafe` code is vector instructions, and a stack that starts uninitialised.
 #![allow(unsafe_code)]
 
 mod build;

@@ -94,7 +94,8 @@ pub(crate) struct Lights {
 impl Lights {
     /// `cross_section` is the area over which the sun and the sky shine on the scene.
     pub fn new(sources: Vec<Source>, cross_section: f32) -> Self {
-        let (mut glows, mut source_of, mut first_lamp) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut glows, mut source_of, mut first_lamp) =
+            (Vec::with_capacity(sources.len()), Vec::new(), Vec::new());
         for (index, source) in (0..).zip(&sources) {
             first_lamp.push(glows.len() as u32);
             glows.extend(source.glows());

@@ -29,7 +29,7 @@ pub(super) struct Local {
 impl Bandwidth {
     /// `pilot` holds each photon's position and luminous flux.
     pub fn new(pilot: &[(Vec3, f32)], widest: f32) -> Self {
-        let photons = PointTree::new(pilot.iter().map(|photon| photon.0));
+        let photons = PointTree::new(pilot, |photon| photon.0);
         let positions: Vec<Vec3> = pilot.iter().step_by(PHOTONS_A_SITE).map(|photon| photon.0).collect();
         let measure = |&position: &Vec3| {
             let neighbours = photons.nearest_n(position, PHOTONS_AN_ESTIMATE);
@@ -40,7 +40,11 @@ impl Bandwidth {
             let flux: f32 = neighbours.iter().map(|neighbour| pilot[neighbour.index].1).sum();
             Local { radius, illuminance: flux / (PI * radius * radius) }
         };
-        Self { sites: positions.par_iter().map(measure).collect(), tree: PointTree::new(positions), widest }
+        Self {
+            sites: positions.par_iter().map(measure).collect(),
+            tree: PointTree::new(&positions, |&position| position),
+            widest,
+        }
     }
 
     pub fn at(&self, position: Vec3) -> Local {

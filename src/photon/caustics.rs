@@ -60,7 +60,7 @@ impl<'a> Caustics<'a> {
 
     pub fn map(&self, pass: u64) -> CausticMap<'_> {
         let photons = trace(&self.aim, self.emitted, self.seed.child(pass), land);
-        let tree = PointTree::new(photons.iter().map(|photon| photon.position));
+        let tree = PointTree::new(&photons, |photon| photon.position);
         CausticMap {
             scene: self.aim.emitter.scene,
             bandwidth: &self.bandwidth,

@@ -69,8 +69,8 @@ impl<'a> GlobalMap<'a> {
             }
         }
         let (tree, site_tree) = rayon::join(
-            || PointTree::new(photons.iter().map(|photon| photon.position)),
-            || PointTree::new(sites.iter().map(|site| site.position)),
+            || PointTree::new(&photons, |photon| photon.position),
+            || PointTree::new(&sites, |site| site.position),
         );
         Self { scene, photons, tree, sites, site_tree }
     }

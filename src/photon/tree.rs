@@ -4,6 +4,14 @@ use std::num::NonZero;
 
 use glam::Vec3;
 use kiddo::{ImmutableKdTree, SquaredEuclidean};
+use rayon::prelude::*;
+
+use crate::math::quantile;
+
+/// See `entries`.
+const CACHED_POINTS: usize = 1 << 17;
+const SORTED_RUN: usize = 1 << 18;
+const GRID_SIDE: usize = 16;
 
 type Metric = SquaredEuclidean<f32>;
 
@@ -17,13 +25,13 @@ pub(crate) struct Neighbour {
 }
 
 impl PointTree {
-    pub fn new(points: impl IntoIterator<Item = Vec3>) -> Self {
-        let points: Vec<[f32; 3]> = points.into_iter().map(Into::into).collect();
+    /// A neighbour's index is that of its item.
+    pub fn new<T: Sync>(items: &[T], position: impl Fn(&T) -> Vec3 + Sync) -> Self {
         let build = || {
-            ImmutableKdTree::new_from_slice_parallel(&points)
+            ImmutableKdTree::new_from_entries_parallel(&entries(items, &position))
                 .expect("no map holds more points than u32 counts")
         };
-        Self((!points.is_empty()).then(build))
+        Self((!items.is_empty()).then(build))
     }
 
     pub fn nearest(&self, point: Vec3) -> Option<Neighbour> {
@@ -52,6 +60,41 @@ impl PointTree {
     }
 }
 
+/// Each item's index and position. kiddo builds through a list of indices, so once the points outgrow the cache it is
+/// three times as fast if those that lie together are stored together. Each run of them is sorted into a grid.
+fn entries<T: Sync>(items: &[T], position: &(impl Fn(&T) -> Vec3 + Sync)) -> Vec<(u32, [f32; 3])> {
+    if items.len() <= CACHED_POINTS {
+        return (0..).zip(items).map(|(index, item)| (index, position(item).into())).collect();
+    }
+    // A few far points must not leave all the others in one cell.
+    let sample: Vec<Vec3> = items.iter().step_by(items.len() / 1024).map(position).collect();
+    let along =
+        |axis: usize, share| quantile(&mut sample.iter().map(|at| at[axis]).collect::<Vec<_>>(), share);
+    let [low, high] =
+        [0.03, 0.97].map(|share| Vec3::from([0, 1, 2].map(|axis| along(axis, share).unwrap_or(0.0))));
+    let scale = GRID_SIDE as f32 / (high - low).max(Vec3::splat(1e-30));
+    let cell_of = |item: &T| {
+        let steps = ((position(item) - low) * scale)
+            .to_array()
+            .map(|step| usize::from(step as u8).min(GRID_SIDE - 1));
+        ((steps[0] * GRID_SIDE + steps[1]) * GRID_SIDE + steps[2]) as u16
+    };
+    let mut entries = vec![(0, [0.0; 3]); items.len()];
+    entries.par_chunks_mut(SORTED_RUN).zip(items.par_chunks(SORTED_RUN)).enumerate().for_each(
+        |(run, (entries, items))| {
+            let (cells, mut ends) =
+                (items.iter().map(cell_of).collect::<Vec<_>>(), vec![0; GRID_SIDE.pow(3)]);
+            cells.iter().for_each(|&cell| ends[usize::from(cell)] += 1);
+            (1..ends.len()).for_each(|cell| ends[cell] += ends[cell - 1]);
+            for ((index, item), cell) in ((run * SORTED_RUN) as u32..).zip(items).zip(cells) {
+                ends[usize::from(cell)] -= 1;
+                entries[ends[usize::from(cell)]] = (index, position(item).into());
+            }
+        },
+    );
+    entries
+}
+
 #[cfg(test)]
 mod tests {
     use rand::RngExt;
@@ -61,7 +104,7 @@ mod tests {
 
     fn assert_equals_brute_force(points: &[Vec3], queries: &[Vec3]) {
         const RADIUS: f32 = 0.03;
-        let tree = PointTree::new(points.iter().copied());
+        let tree = PointTree::new(points, |&point| point);
         let close = |a: f32, b: f32| (a - b).abs() <= 1e-6 * b;
         for &query in queries {
             let mut distances: Vec<f32> = points.iter().map(|point| point.distance_squared(query)).collect();
@@ -110,5 +153,13 @@ mod tests {
         queries.extend([pile, pile + 0.001]);
         assert_equals_brute_force(&points, &queries);
         assert_equals_brute_force(&[pile; 1000], &queries);
+    }
+
+    #[test]
+    fn points_that_are_sorted_first_keep_their_indices() {
+        let mut rng = Seed::new(0).rng();
+        let points: Vec<Vec3> =
+            (0..SORTED_RUN + 1000).map(|_| Vec3::new(rng.random(), rng.random(), 0.0)).collect();
+        assert_equals_brute_force(&points, &[points[0], points[SORTED_RUN + 5], Vec3::ONE]);
     }
 }

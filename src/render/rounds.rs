@@ -106,8 +106,9 @@ impl<'a> Job<'a> {
         let mut clock = Instant::now();
         self.begin();
         let mut seconds_a_unit = clock.elapsed().as_secs_f32() / self.passes.done;
-        // A guess, until one has been timed.
-        let (mut reviewing, mut reviewed_at) = (clock.elapsed().min(time) / 4, None);
+        // A guess, until one has been timed. With nothing to share, a review costs less than one sample.
+        let share = if self.passes.film.has_layers() { 4 } else { 8 * LEAST_SAMPLES_TO_JUDGE };
+        let (mut reviewing, mut reviewed_at) = (clock.elapsed().min(time) / share, None);
         loop {
             let set_deadline = |passes: &mut Passes, reviewing: Duration| {
                 let deadline = end - reviewing.mul_f32(REVIEWS_TO_FINISH).min(time);

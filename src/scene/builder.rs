@@ -126,7 +126,8 @@ impl SceneBuilder {
         {
             self.warn(warning);
         }
-        let (mut objects, mut doubts) = (Vec::new(), BTreeMap::new());
+        let (mut objects, mut doubts) = (Vec::with_capacity(parts.len()), BTreeMap::new());
+        sources.reserve_exact(parts.iter().filter(|part| part.material.emits()).count());
         for (Part { name, mut material, shape }, (geometry, _)) in parts.into_iter().zip(narrowed) {
             material.origin = centre;
             if let Some(doubt) = doubt_about(&geometry, &material) {

@@ -13,7 +13,7 @@ const MOST_RAYS: f64 = 96.0 * MOST_PATCHES / 2.0;
 /// A gather sample costs about as much as this many rays.
 const RAYS_A_SAMPLE: f64 = 4.0;
 
-/// A patch costs about a fifteenth of this many samples.
+/// A patch costs about a fifteenth of this many samples in `hybrid`, and two fifths in `radiosity`.
 const SAMPLES_A_PATCH: f64 = 1500.0;
 
 /// So that extra rounds take about an eighth of the gather's time at most.
@@ -64,7 +64,7 @@ impl Effort {
             _ => (1.5 * root, hybrid_rays, 32.0),
         };
         // However short the time, most of it is for the picture.
-        let is_hurried = matches!(settings.budget, Budget::Time(_)) && settings.method == Method::Hybrid;
+        let is_hurried = matches!(settings.budget, Budget::Time(_)) && settings.method != Method::Photon;
         let patches = if is_hurried { patches.min(samples / SAMPLES_A_PATCH) } else { patches };
         let patches = settings.patches.map_or(patches.clamp(200.0, MOST_PATCHES), f64::from);
         let spare_samples = if is_hurried { samples - LEAST_SAMPLES_A_POINT * points } else { samples };

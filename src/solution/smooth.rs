@@ -35,7 +35,7 @@ impl Smoothing {
             candidates.reduce(|best, point| if distance(&point) < distance(&best) { point } else { best })
         };
         let middles: Vec<SurfacePoint> = (0..patches.len()).into_par_iter().filter_map(middle).collect();
-        let tree = PointTree::new(patches.iter().map(|patch| patch.centroid));
+        let tree = PointTree::new(patches, |patch| patch.centroid);
 
         // The larger of two patches finds the pair.
         let smaller_neighbours = |index: usize| {
