@@ -41,7 +41,7 @@ fn each_part_has_its_exact_light() {
         )
     };
     let (floor, sun) = (
-        level("floor", 0, 3),
+        level("floor", 0, 3.0),
         format!("directional_light = [{{ direction = [0, -1, 0], irradiance = {PI} }}]"),
     );
     let furnace = "materials.glow = { color = 0.5, emission = 1 }
@@ -68,7 +68,7 @@ fn each_part_has_its_exact_light() {
                 "materials = {{ floor.color = 0.001, mirror.type = 'mirror' }}
                 point_light = [{{ position = [0, 1, 0], intensity = {} }}]\n{floor}{}",
                 1000.0 * PI,
-                level("mirror", 2, 1)
+                level("mirror", 2, 0.03)
             ),
             0.1,
             [0.0, 1.0, 0.0, 1.0 / 9.0, 0.0],

@@ -25,10 +25,10 @@ fn effect(name: &str) -> Effect {
             "[[disk]]\nmaterial = '{material}'\ncenter = {center:?}\nnormal = [0, {up}, 0]\nradius = {radius}\n"
         )
     };
-    // A dark floor and a dark lamp, under a mirror at a height of 2. The lamp shines upwards.
-    let under_mirror = |lamp: String| {
-        let materials = "materials = { floor.color = 0.01, mirror.type = 'mirror', lamp.emission = 100 }";
-        format!("{from_above}{materials}\n{lamp}{floor}{}", level_square("mirror", 2.0, 2.0))
+    // A lamp shines up at a mirror at a height of 2, which is too small to show the floor much of itself.
+    let under_mirror = |lamp: String, x: f64, radius: f64| {
+        let materials = "materials = { floor.color = 0.1, mirror.type = 'mirror', lamp.emission = 10 }";
+        format!("{from_above}{materials}\n{lamp}{floor}{}", disk("mirror", [x, 2.0, 0.0], -1.0, radius))
     };
     let (toml, value) = match name {
         "Highlights" => {
@@ -80,11 +80,11 @@ fn effect(name: &str) -> Effect {
             let (height, offset, radius) = (3f64.powi(2), 1.5f64.powi(2), 0.5f64.powi(2));
             let sum = height + offset + radius;
             let view_factor = 0.5 - (sum - 2.0 * radius) / (2.0 * (sum * sum - 4.0 * offset * radius).sqrt());
-            (under_mirror(lamp), view_factor)
+            (under_mirror(lamp, 1.0, 0.4), view_factor)
         }
         "Caustics of a point, a spot or the sun" => {
-            let spot = "spot_light = [{ position = [0, 1, 0], look_at = [0, 2, 0], intensity = 900, angle = 30 }]\n";
-            (under_mirror(spot.into()), 1.0 / PI)
+            let spot = "spot_light = [{ position = [0, 1, 0], look_at = [0, 2, 0], intensity = 90, angle = 30 }]\n";
+            (under_mirror(spot.into(), 0.0, 0.05), 1.0 / PI)
         }
         other => panic!("no scene shows `{other}`"),
     };
