@@ -78,3 +78,18 @@ pub(crate) fn location(path: &Path, line: Option<usize>) -> String {
 pub(crate) fn require(holds: bool, cause: &str) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::Invalid(cause.to_owned())) }
 }
+
+/// Says that a name of this `kind` is not known, and which valid one is nearest.
+pub(crate) fn unknown<'a>(kind: &str, written: &str, valid: impl Iterator<Item = &'a str>) -> String {
+    let valid: Vec<&str> = valid.collect();
+    let likeness =
+        |candidate: &&&str| strsim::jaro_winkler(&written.to_lowercase(), &candidate.to_lowercase());
+    match valid.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        Some(nearest) => {
+            let list =
+                if valid.len() <= 50 { format!(" (valid: {})", valid.join(", ")) } else { String::new() };
+            format!("unknown {kind} `{written}`; did you mean `{nearest}`?{list}")
+        }
+        None => format!("unknown {kind} `{written}`; none is defined"),
+    }
+}

@@ -1,8 +1,9 @@
 //! Global illumination on the CPU, with nothing to tune.
 //!
 //! Load or build a [`Scene`], solve its light into a [`Solution`], then render a [`Picture`] or measure the
-//! [`Irradiance`] at a [`Sensor`]. A [`Monitor`] reports progress and cancels. A [`Comparison`] sets the methods side
-//! by side, and a [`Difference`] measures one picture against another.
+//! [`Irradiance`] at a [`Sensor`]. A [`Meter`] measures many [`Points`] at once, such as those of a [`Grid`], and
+//! [`ViewFactors`] are found between named surfaces. A [`Monitor`] reports progress and cancels. A [`Comparison`] sets
+//! the methods side by side, and a [`Difference`] measures one picture against another.
 //!
 //! ```
 //! use relume::{Budget, Camera, Light, Material, SceneBuilder, Sensor, Settings, Shape, Solution};
@@ -41,6 +42,7 @@
 //! - The library never prints, exits or panics on input.
 
 mod camera;
+mod chart;
 mod compare;
 mod difference;
 mod error;
@@ -51,6 +53,7 @@ mod kernel;
 mod light;
 mod material;
 mod math;
+mod measure;
 mod modelling;
 mod photon;
 mod progress;
@@ -71,9 +74,10 @@ pub use compare::Comparison;
 pub use difference::Difference;
 pub use error::{Error, Result};
 pub use material::Material;
+pub use measure::{Grid, Irradiance, Meter, Points, Readings, Summary, ViewFactors};
 pub use progress::{Monitor, Stage};
-pub use render::{Irradiance, Picture};
+pub use render::Picture;
 pub use scene::{Light, Scene, SceneBuilder, Shape};
-pub use settings::{Budget, Method, Quality, Settings};
+pub use settings::{Budget, Method, Quality, Quantity, Settings};
 pub use solution::{Sensor, Solution};
 pub use statistics::{RadiosityStatistics, Shares, StageTime, Statistics};

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::camera::{Gamma, Presentation, ToneCurve};
+use crate::chart::require_levels;
 use crate::error::{Result, require};
 
 /// How light is carried from the lamps to the picture.
@@ -46,6 +47,16 @@ pub enum Quality {
     Good,
     /// Noise at 46 dB in a picture; 0.3% in a measurement.
     Best,
+}
+
+/// What a picture in false colour shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Quantity {
+    /// What the camera sees, in cd/m².
+    Luminance,
+    /// The light that falls on each surface, in lux. The camera looks straight through glass.
+    Illuminance,
 }
 
 /// When a job stops.
@@ -93,6 +104,10 @@ pub struct Settings {
     /// For [`Method::Hybrid`] and [`Method::Photon`] only: EXR files also get the layers `emission`, `direct`,
     /// `interreflection`, `caustics` and `specular`, which add up to the picture.
     pub layers: bool,
+    /// PNG and JPEG files show this in false colour, with lines of equal value and a legend at the right.
+    pub false_color: Option<Quantity>,
+    /// The values of those lines: up to 24. With none, they are chosen from the picture.
+    pub levels: Vec<f64>,
     /// Chooses the random numbers.
     pub seed: u64,
     /// For experts: about how many patches to make, before those that edges of light and walls add.
@@ -139,6 +154,11 @@ impl Settings {
     pub(crate) fn validate(&self) -> Result<()> {
         require(self.budget != Budget::Samples(0), "the number of samples must be at least 1")?;
         self.presentation().validate()?;
+        require_levels(&self.levels)?;
+        require(
+            !self.layers || self.false_color != Some(Quantity::Illuminance),
+            "a picture of illuminance cannot be taken apart into layers",
+        )?;
         require(
             !self.layers || matches!(self.method, Method::Hybrid | Method::Photon),
             "only the hybrid and photon methods can take a picture apart into layers",

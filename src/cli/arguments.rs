@@ -6,7 +6,9 @@ use std::time::Duration;
 
 use clap::builder::TypedValueParser;
 use clap::{Args, Parser, ValueEnum, value_parser};
-use relume::{Budget, Comparison, Gamma, Method, Quality, Settings, ToneCurve};
+use relume::{Budget, Comparison, Gamma, Method, Quality, Quantity, Settings, ToneCurve};
+
+use super::numbers::{Factors, Measure};
 
 /// Global illumination on the CPU: radiosity, photon maps and final gather, with nothing to tune.
 #[derive(Parser)]
@@ -14,9 +16,14 @@ use relume::{Budget, Comparison, Gamma, Method, Quality, Settings, ToneCurve};
 pub enum Command {
     /// Render a picture of a scene
     Render(Box<Render>),
+    /// Measure illuminance at points, or over a grid with a plan of it
+    Measure(Box<Measure>),
+    /// Print the view factors between a scene's named surfaces as CSV
+    #[command(name = "viewfactors")]
+    ViewFactors(Factors),
     /// List what a scene holds, and what is wrong with it
     Check {
-        /// A .toml, .obj, .ply, .gltf, .glb, .xml (Mitsuba) or .pbrt file
+        /// A .toml, .obj, .ply, .gltf, .glb, .xml (Mitsuba) or .pbrt file, or a luminaire's .ies or .ldt
         scene: PathBuf,
     },
     /// Render a scene by all five methods, and write a page that compares them
@@ -29,9 +36,7 @@ pub enum Command {
 
 /// What `render` and `compare` share.
 #[derive(Args)]
-pub struct Job {
-    /// A .toml, .obj, .ply, .gltf, .glb, .xml (Mitsuba) or .pbrt file
-    pub scene: PathBuf,
+pub struct View {
     /// The picture's size in pixels [default: the camera's]
     #[arg(long, value_name = "WxH", value_parser = parse_size)]
     size: Option<[u32; 2]>,
@@ -41,9 +46,16 @@ pub struct Job {
     /// Multiply radiance by 2^STOPS for PNG and JPEG [default: automatic]
     #[arg(long, value_name = "STOPS", allow_negative_numbers = true)]
     exposure: Option<f32>,
+}
+
+/// What all work on a scene shares.
+#[derive(Args)]
+pub struct Job {
+    /// A .toml, .obj, .ply, .gltf, .glb, .xml (Mitsuba) or .pbrt file
+    pub scene: PathBuf,
     /// Chooses the random numbers
     #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
+    pub seed: u64,
     /// The number of threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096).try_map(NonZero::try_from))]
     pub threads: Option<NonZero<u16>>,
@@ -56,6 +68,8 @@ pub struct Job {
 pub struct Compare {
     #[command(flatten)]
     pub job: Job,
+    #[command(flatten)]
+    view: View,
     /// The folder for index.html and its files
     #[arg(short, long, value_name = "DIR")]
     pub output: PathBuf,
@@ -95,6 +109,8 @@ pub struct Diff {
 pub struct Render {
     #[command(flatten)]
     pub job: Job,
+    #[command(flatten)]
+    view: View,
     /// A .png, .jpg, .exr or .hdr file; may be repeated [default: the scene's name with .png]
     #[arg(short, long, value_name = "FILE")]
     pub output: Vec<PathBuf>,
@@ -122,6 +138,12 @@ pub struct Render {
     /// Add the parts of the light to EXR files as layers (hybrid and photon)
     #[arg(long)]
     layers: bool,
+    /// Show this in false colour in PNG and JPEG, with lines of equal value and a legend
+    #[arg(long, value_enum, value_name = "QUANTITY", conflicts_with_all = ["exposure", "gamma", "tone_curve"])]
+    false_color: Option<QuantityName>,
+    /// The values of those lines, such as 100,300,500 [default: automatic]
+    #[arg(long, value_delimiter = ',', value_parser = parse_level, requires = "false_color")]
+    levels: Vec<f64>,
     /// Write figures about the render as JSON
     #[arg(long, value_name = "FILE")]
     pub stats: Option<PathBuf>,
@@ -139,7 +161,7 @@ pub struct Render {
 const EXPERT: &str = "Overrides (normally chosen from the scene and the budget)";
 
 #[derive(Clone, Copy, ValueEnum)]
-enum MethodName {
+pub enum MethodName {
     /// Radiosity, photon maps and final gather together
     Hybrid,
     /// The patch solution alone; diffuse light only
@@ -150,6 +172,26 @@ enum MethodName {
     Path,
     /// Direct light, mirrors and glass only
     Whitted,
+}
+
+impl From<MethodName> for Method {
+    fn from(name: MethodName) -> Self {
+        match name {
+            MethodName::Hybrid => Self::Hybrid,
+            MethodName::Radiosity => Self::Radiosity,
+            MethodName::Photon => Self::Photon,
+            MethodName::Path => Self::Path,
+            MethodName::Whitted => Self::Whitted,
+        }
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum QuantityName {
+    /// What the camera sees, in cd/m2
+    Luminance,
+    /// The light on each surface, in lux
+    Illuminance,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -185,13 +227,7 @@ impl Render {
     /// `spent` is the part of `--time` that is not left for the engine.
     pub fn settings(&self, spent: Duration) -> Settings {
         let mut settings = Settings::default();
-        settings.method = match self.method {
-            MethodName::Hybrid => Method::Hybrid,
-            MethodName::Radiosity => Method::Radiosity,
-            MethodName::Photon => Method::Photon,
-            MethodName::Path => Method::Path,
-            MethodName::Whitted => Method::Whitted,
-        };
+        settings.method = self.method.into();
         settings.budget = match (self.time, self.spp, self.quality) {
             (Some(time), ..) => Budget::Time(time.saturating_sub(spent)),
             (_, Some(count), _) => Budget::Samples(count),
@@ -199,13 +235,19 @@ impl Render {
             (.., Some(QualityName::Good) | None) => Budget::Quality(Quality::Good),
             (.., Some(QualityName::Best)) => Budget::Quality(Quality::Best),
         };
-        (settings.size, settings.exposure, settings.seed) = (self.job.size, self.job.exposure, self.job.seed);
+        (settings.size, settings.exposure, settings.seed) =
+            (self.view.size, self.view.exposure, self.job.seed);
+        settings.false_color = self.false_color.map(|name| match name {
+            QuantityName::Luminance => Quantity::Luminance,
+            QuantityName::Illuminance => Quantity::Illuminance,
+        });
+        settings.levels.clone_from(&self.levels);
         (settings.gamma, settings.depth, settings.layers) = (self.gamma, self.depth, self.layers);
         settings.tone_curve = self.tone_curve.map(|name| match name {
             ToneCurveName::Linear => ToneCurve::Linear,
             ToneCurveName::Filmic => ToneCurve::Filmic,
         });
-        settings.camera.clone_from(&self.job.camera);
+        settings.camera.clone_from(&self.view.camera);
         (settings.patches, settings.photons, settings.caustic_radius) =
             (self.patches, self.photons, self.caustic_radius);
         settings
@@ -215,11 +257,11 @@ impl Render {
 impl Compare {
     /// `spent` is the part of `--time` that is gone.
     pub fn comparison(&self, spent: Duration) -> Comparison {
-        let (mut comparison, job) = (Comparison::default(), &self.job);
+        let (mut comparison, job, view) = (Comparison::default(), &self.job, &self.view);
         comparison.title = job.scene.file_name().unwrap_or_default().to_string_lossy().into();
         comparison.time = self.time.unwrap_or(comparison.time).saturating_sub(spent);
-        (comparison.size, comparison.exposure, comparison.seed) = (job.size, job.exposure, job.seed);
-        (comparison.camera, comparison.references) = (job.camera.clone(), self.reference.clone());
+        (comparison.size, comparison.exposure, comparison.seed) = (view.size, view.exposure, job.seed);
+        (comparison.camera, comparison.references) = (view.camera.clone(), self.reference.clone());
         comparison
     }
 }
@@ -229,7 +271,11 @@ fn parse_threshold(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|threshold: &f64| threshold.is_finite()).ok_or("it must be a number")
 }
 
-fn parse_time(text: &str) -> Result<Duration, String> {
+pub fn parse_level(text: &str) -> Result<f64, &'static str> {
+    parse_threshold(text.trim()).ok().filter(|&level| level > 0.0).ok_or("a level must be a number above 0")
+}
+
+pub fn parse_time(text: &str) -> Result<Duration, String> {
     // humantime refuses a fraction that is no whole number of nanoseconds, as a script may well pass.
     let seconds =
         text.strip_suffix('s').and_then(|number| Duration::try_from_secs_f64(number.parse().ok()?).ok());

@@ -6,11 +6,12 @@ use relume::{Difference, Result};
 
 use super::arguments::Diff;
 use super::display::say;
-use super::{FAILED, is_among, print, warn};
+use super::outputs::is_among;
+use super::{FAILED, print, warn};
 
 pub fn run(arguments: &Diff) -> Result<ExitCode> {
     let inputs = [arguments.image.clone(), arguments.reference.clone()];
-    if let Some(path) = arguments.map.as_ref().filter(|path| is_among(path, &inputs)) {
+    if let Some(path) = arguments.map.as_ref().filter(|path| is_among(path, inputs.iter())) {
         say(format_args!("error: cannot write {}: it is one of the two pictures", path.display()));
         return Ok(FAILED.into());
     }

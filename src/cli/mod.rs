@@ -3,6 +3,8 @@
 mod arguments;
 mod diff;
 mod display;
+mod numbers;
+mod outputs;
 mod render;
 
 use std::io::Write;
@@ -42,14 +44,10 @@ pub fn run() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Check { scene } => check(&scene),
         Command::Schema => Ok(print(include_str!("../../docs/scene.schema.json"))),
-        Command::Render(arguments) => {
-            let display = Display::new(arguments.job.quiet);
-            render::run(&arguments, start, &display).inspect_err(|_| display.end_stage(false))
-        }
-        Command::Compare(arguments) => {
-            let display = Display::new(arguments.job.quiet);
-            compare(&arguments, start, &display).inspect_err(|_| display.end_stage(false))
-        }
+        Command::Render(own) => shown(&own.job, |display| render::run(&own, start, display)),
+        Command::Measure(own) => shown(&own.job, |display| numbers::measure(&own, start, display)),
+        Command::ViewFactors(own) => shown(&own.job, |display| numbers::view_factors(&own, start, display)),
+        Command::Compare(own) => shown(&own.job, |display| compare(&own, start, display)),
         Command::Diff(arguments) => diff::run(&arguments),
     };
     outcome.unwrap_or_else(|error| {
@@ -62,6 +60,12 @@ pub fn run() -> ExitCode {
         say(format_args!("error: {message}"));
         status.into()
     })
+}
+
+/// Runs a job with its progress on show.
+fn shown(job: &Job, run: impl FnOnce(&Display) -> Result<ExitCode>) -> Result<ExitCode> {
+    let display = Display::new(job.quiet);
+    run(&display).inspect_err(|_| display.end_stage(false))
 }
 
 fn warn(warnings: &[String]) {
@@ -87,7 +91,7 @@ fn print(text: &str) -> ExitCode {
 }
 
 fn compare(arguments: &Compare, start: Instant, display: &Display) -> Result<ExitCode> {
-    let Some(scene) = start_job(&arguments.job, display)? else { return Ok(FAILED.into()) };
+    let Some(scene) = start_job(&arguments.job, Scene::load, display)? else { return Ok(FAILED.into()) };
     let warnings = arguments.comparison(start.elapsed()).run(&scene, &arguments.output, display)?;
     display.end_stage(true);
     warn(&warnings);
@@ -96,7 +100,7 @@ fn compare(arguments: &Compare, start: Instant, display: &Display) -> Result<Exi
 }
 
 /// Starts the threads and loads the scene. `None` if there are no threads to be had, which has then been said.
-fn start_job(job: &Job, display: &Display) -> Result<Option<Scene>> {
+fn start_job(job: &Job, load: fn(PathBuf) -> Result<Scene>, display: &Display) -> Result<Option<Scene>> {
     let threads = job.threads.map_or(0, |count| count.get().into());
     if let Err(cause) = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global() {
         say(format_args!("error: cannot start the threads: {cause}"));
@@ -104,16 +108,10 @@ fn start_job(job: &Job, display: &Display) -> Result<Option<Scene>> {
     }
     watch_for_interrupts();
     display.update("load", 0.0);
-    let scene = Scene::load(&job.scene)?;
+    let scene = load(job.scene.clone())?;
     display.end_stage(true);
     warn(scene.warnings());
     Ok(Some(scene))
-}
-
-/// By any name or link.
-fn is_among(path: &Path, files: &[PathBuf]) -> bool {
-    path.canonicalize()
-        .is_ok_and(|path| files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == path)))
 }
 
 /// The first signal asks the job to stop and save; a second ends the process at once.
@@ -124,6 +122,6 @@ fn watch_for_interrupts() {
         }
     };
     if let Err(cause) = ctrlc::set_handler(handler) {
-        warn(&[format!("Ctrl-C will not save the picture: {cause}")]);
+        warn(&[format!("Ctrl-C will not save the result: {cause}")]);
     }
 }

@@ -1,14 +1,15 @@
 //! `relume render`.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use relume::{Error, Picture, Result, Solution, Statistics};
+use relume::{Error, Picture, Result, Scene, Solution, Statistics};
 
 use super::arguments::Render;
-use super::display::{Display, say};
-use super::{FAILED, INTERRUPTED, is_among, start_job, warn};
+use super::display::Display;
+use super::outputs::{refuse_inputs, save_all};
+use super::{FAILED, start_job, warn};
 
 pub fn run(arguments: &Render, start: Instant, display: &Display) -> Result<ExitCode> {
     arguments.conflict().map_or(Ok(()), |cause| Err(Error::Invalid(cause.into())))?;
@@ -20,13 +21,10 @@ pub fn run(arguments: &Render, start: Instant, display: &Display) -> Result<Exit
     }
     outputs.iter().try_for_each(Picture::check_path)?;
     arguments.stats.iter().try_for_each(Statistics::check_path)?;
-    let Some(scene) = start_job(&arguments.job, display)? else { return Ok(FAILED.into()) };
-    // `wood.obj` may well have a texture called `wood.png`.
-    if let Some(path) = outputs.iter().chain(&arguments.stats).find(|path| is_among(path, scene.files())) {
-        say(format_args!(
-            "error: cannot write {}: the scene reads that file; choose another name with -o",
-            path.display()
-        ));
+    let Some(scene) = start_job(&arguments.job, Scene::load, display)? else { return Ok(FAILED.into()) };
+    let pictures = outputs.len();
+    outputs.extend(arguments.stats.clone());
+    if refuse_inputs(&outputs, scene.files().iter()) {
         return Ok(FAILED.into());
     }
     let solution = Solution::for_camera(&scene, &arguments.settings(start.elapsed()), display)?;
@@ -36,31 +34,10 @@ pub fn run(arguments: &Render, start: Instant, display: &Display) -> Result<Exit
     display.end_stage(!picture.is_interrupted());
     warn(picture.warnings());
     display.note(summary(picture.statistics()));
-    Ok(save(&picture, &outputs, arguments.stats.as_deref(), display))
-}
-
-/// Tries every file, so that one failure does not lose the render.
-fn save(picture: &Picture, outputs: &[PathBuf], stats: Option<&Path>, display: &Display) -> ExitCode {
-    let mut status = if picture.is_interrupted() { INTERRUPTED } else { 0 };
-    let mut write = |path: &Path, save: &dyn Fn(&Path) -> Result<()>| {
-        let path = if picture.is_interrupted() { partial_name(path) } else { path.to_owned() };
-        match save(&path) {
-            Ok(()) if picture.is_interrupted() => say(format_args!("interrupted: wrote {}", path.display())),
-            Ok(()) => display.note(format_args!("wrote {}", path.display())),
-            Err(error) => {
-                say(format_args!("error: {error}"));
-                status = FAILED;
-            }
-        }
+    let save = |index, path: &Path| {
+        if index < pictures { picture.save(path) } else { picture.statistics().save(path) }
     };
-    outputs.iter().for_each(|path| write(path, &|path| picture.save(path)));
-    stats.into_iter().for_each(|path| write(path, &|path| picture.statistics().save(path)));
-    status.into()
-}
-
-/// `NAME.partial.EXT`
-fn partial_name(path: &Path) -> PathBuf {
-    path.with_extension("partial").with_added_extension(path.extension().unwrap_or_default())
+    Ok(save_all(&outputs, picture.is_interrupted(), display, save).into())
 }
 
 fn summary(statistics: &Statistics) -> String {

@@ -1,7 +1,5 @@
 //! The contact sheet: every method's picture and the reference, labelled, in one image.
 
-use std::convert::Infallible;
-
 use embedded_graphics::mono_font::MonoTextStyle;
 use embedded_graphics::mono_font::ascii::{FONT_9X18, FONT_9X18_BOLD};
 use embedded_graphics::pixelcolor::Rgb888;
@@ -11,6 +9,7 @@ use image::imageops::{self, FilterType};
 use image::{Rgb, RgbImage};
 
 use super::report::{Report, Seconds};
+use crate::chart::Canvas;
 
 const COLUMNS: u32 = 3;
 const GAP: u32 = 8;
@@ -56,26 +55,4 @@ pub(super) fn draw(report: &Report, images: &[(String, RgbImage)]) -> RgbImage {
         }
     }
     sheet.0
-}
-
-struct Canvas(RgbImage);
-
-impl OriginDimensions for Canvas {
-    fn size(&self) -> Size {
-        self.0.dimensions().into()
-    }
-}
-
-impl DrawTarget for Canvas {
-    type Color = Rgb888;
-    type Error = Infallible;
-
-    fn draw_iter<I: IntoIterator<Item = Pixel<Rgb888>>>(&mut self, pixels: I) -> Result<(), Infallible> {
-        for Pixel(place, color) in pixels {
-            if let Some(pixel) = self.0.get_pixel_mut_checked(place.x as u32, place.y as u32) {
-                *pixel = Rgb([color.r(), color.g(), color.b()]);
-            }
-        }
-        Ok(())
-    }
 }

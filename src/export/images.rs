@@ -14,8 +14,11 @@ use image::codecs::png::PngEncoder;
 use rayon::prelude::*;
 
 use crate::camera::Presentation;
+use crate::chart::{self, Field};
 use crate::error::{Error, Result};
+use crate::math::luminance;
 use crate::render::{Part, Picture};
+use crate::settings::Quantity;
 
 const JPEG_QUALITY: u8 = 92;
 const METHOD_ATTRIBUTE: &str = "relume.method";
@@ -101,7 +104,12 @@ pub(crate) fn shown(
 
 impl Picture {
     pub(crate) fn shown(&self) -> RgbImage {
-        shown(self.pixels(), self.size(), self.statistics().exposure, &self.presentation)
+        let Some((quantity, levels)) = &self.false_color else {
+            return shown(self.pixels(), self.size(), self.statistics().exposure, &self.presentation);
+        };
+        let values = self.pixels().iter().map(|&pixel| luminance(pixel.into()).into()).collect();
+        let field = Field { size: self.size().map(|side| side as usize), values };
+        chart::picture(&field, levels, if *quantity == Quantity::Luminance { "cd/m²" } else { "lx" }).pixels()
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod atomic;
 mod images;
+mod numbers;
 
 use std::path::Path;
 
@@ -13,7 +14,7 @@ use crate::statistics::Statistics;
 
 impl Picture {
     /// Writes the picture in the format that the extension of `path` names. `.png` and `.jpg` hold it at
-    /// its exposure, tone curve and gamma; `.exr` and `.hdr` hold linear radiance.
+    /// its exposure, tone curve and gamma, or in false colour; `.exr` and `.hdr` hold linear radiance.
     ///
     /// # Errors
     /// [`Error::Output`]. A file that was at `path` is then as it was.

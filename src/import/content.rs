@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use glam::DAffine3;
+use glam::{DAffine3, DVec3};
 
 use crate::camera::{Camera, Presentation};
 use crate::error::Result;
@@ -38,6 +38,9 @@ pub(super) struct Content {
     /// The first is the default.
     pub cameras: Vec<Camera>,
     pub presentation: Presentation,
+    /// Where the file names them. The unit is in metres.
+    pub up: Option<DVec3>,
+    pub unit: Option<f64>,
 }
 
 impl Content {
@@ -71,7 +74,7 @@ impl Content {
     }
 
     pub fn add_to(self, builder: &mut SceneBuilder) -> Result<()> {
-        builder.presentation = self.presentation;
+        (builder.presentation, builder.up, builder.unit) = (self.presentation, self.up, self.unit);
         self.parts
             .into_iter()
             .try_for_each(|part| builder.add_shape(&part.name, part.shape, &part.material).map(drop))?;

@@ -29,9 +29,13 @@ pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 /// The text of a file, with `\n` ending each line. A byte-order mark names the encoding; without one it is
 /// UTF-8 if it can be, and Windows-1252 otherwise.
 pub(super) fn read_text(path: &Path) -> Result<String> {
-    let bytes = read_bytes(path)?;
-    let guess = if str::from_utf8(&bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
-    let (text, ..) = guess.decode(&bytes);
+    decode(&read_bytes(path)?, path)
+}
+
+/// As `read_text`, for `bytes` that came from `path`.
+pub(super) fn decode(bytes: &[u8], path: &Path) -> Result<String> {
+    let guess = if str::from_utf8(bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
+    let (text, ..) = guess.decode(bytes);
     if text.contains('\0') {
         return Err(Error::input(path, None, "this is no text file, or UTF-16 without a byte-order mark"));
     }

@@ -10,10 +10,13 @@ mod mtl;
 mod obj;
 mod optics;
 mod pbrt;
+mod photometry;
 mod ply;
+pub(crate) mod points;
 mod read_ahead;
 mod spectrum;
 mod statements;
+mod sun;
 #[cfg(test)]
 mod tests;
 mod toml;
@@ -44,25 +47,42 @@ impl Scene {
     /// Reads a `.toml`, `.obj`, `.ply`, `.gltf`, `.glb`, `.xml` (Mitsuba) or `.pbrt` file. Paths in it are
     /// relative to it.
     ///
-    /// An OBJ, PLY or glTF file with no light gets a uniform sky.
+    /// An OBJ, PLY or glTF file with no light is rendered under a uniform sky, and measures as dark. An `.ies` or
+    /// `.ldt` file gives one luminaire at the origin, which shines along −y.
     ///
     /// # Errors
     /// [`Error::Input`], with the file, the line and the cause.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let (path, mut import) = (path.as_ref(), Import::default());
-        import.add_scene(path).map_err(|error| error.at(path, None))?;
-        import.builder.files.extend(import.images.into_paths());
-        // Meshes that nothing asked for must not add to the peak of the build.
-        drop(import.meshes_read_ahead);
-        Ok(import.builder.build())
+        Import::default().load(path.as_ref())
+    }
+
+    /// As [`Scene::load`], but it needs no light, and a face that an object has once for each side is kept twice.
+    ///
+    /// # Errors
+    /// [`Error::Input`], with the file, the line and the cause.
+    pub fn load_for_view_factors(path: impl AsRef<Path>) -> Result<Self> {
+        let mut import = Import::default();
+        import.builder.is_for_view_factors = true;
+        import.load(path.as_ref())
     }
 }
 
 impl Import {
+    fn load(mut self, path: &Path) -> Result<Scene> {
+        self.add_scene(path).map_err(|error| error.at(path, None))?;
+        self.builder.files.extend(self.images.into_paths());
+        // Meshes that nothing asked for must not add to the peak of the build.
+        drop(self.meshes_read_ahead);
+        Ok(self.builder.build())
+    }
+
     fn add_scene(&mut self, path: &Path) -> Result<()> {
         let mut content = self.read(path)?;
-        if matches!(&*files::extension(path), "obj" | "ply" | "gltf" | "glb") && !content.has_light() {
-            self.builder.warn(format!("{} has no light, so a uniform sky lights it", path.display()));
+        let is_model = matches!(&*files::extension(path), "obj" | "ply" | "gltf" | "glb");
+        if is_model && !content.has_light() && !self.builder.is_for_view_factors {
+            self.builder
+                .warn(format!("{} has no light, so a uniform sky lights its pictures", path.display()));
+            self.builder.has_stand_in_sky = true;
             content.add_light(Light::sky([1.0; 3]))?;
         }
         content.add_to(&mut self.builder)
@@ -78,11 +98,12 @@ impl Import {
             "gltf" | "glb" => gltf::read,
             "xml" => mitsuba::read,
             "pbrt" => pbrt::read,
+            "ies" | "ldt" => return photometry::read_scene(path, self),
             _ => {
                 return Err(Error::input(
                     path,
                     None,
-                    "a scene must be a .toml, .obj, .ply, .gltf, .glb, .xml or .pbrt file",
+                    "a scene must be a .toml, .obj, .ply, .gltf, .glb, .xml, .pbrt, .ies or .ldt file",
                 ));
             }
         };

@@ -1,22 +1,28 @@
 //! Everything that emits, and how a point finds the light that reaches it directly.
 
 mod area;
+mod luminaire;
 mod openings;
 mod sky;
 mod source;
 mod spot;
+mod standard_sky;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod web;
 mod windows;
 
 use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
 pub(crate) use area::AreaLight;
+pub(crate) use luminaire::{Aperture, Luminaire};
 pub(crate) use openings::{Enclosure, FACES, Openings};
 pub(crate) use sky::Sky;
-pub(crate) use source::Source;
+pub(crate) use source::{Source, within_cone};
 pub(crate) use spot::{Fade, Flaps, Spot};
+pub(crate) use standard_sky::{SkyType, StandardSky};
+pub(crate) use web::{Fan, Goniometer, Web};
 pub(crate) use windows::Windows;
 
 use self::tree::LightTree;
@@ -33,7 +39,7 @@ pub(crate) struct LightSample {
     pub direction: Vec3,
     /// Radiance over density: times the receiver's cosine, an estimate of the irradiance.
     pub weight: Rgb,
-    /// Infinite for a light without size.
+    /// Infinite for a light that no ray can hit.
     pub pdf_solid_angle: f32,
     pub is_sky: bool,
     /// Where the shadow ray ends; `None` at infinity.
@@ -67,13 +73,15 @@ impl LightSample {
 struct Sun {
     source: usize,
     towards: Vec3,
+    /// The sine of its angular radius.
+    size: f32,
     /// The choice among all other lights.
     others: Discrete,
 }
 
 impl Sun {
     fn faces(&self, receiver: &SurfacePoint) -> bool {
-        self.towards.dot(receiver.normal) > 0.0
+        self.towards.dot(receiver.normal) > -self.size
     }
 }
 
@@ -89,6 +97,8 @@ pub(crate) struct Lights {
     /// The indices of the distant sources.
     distant: Vec<usize>,
     sky: Option<usize>,
+    /// The indices of the directional sources that have a size.
+    discs: Vec<usize>,
 }
 
 impl Lights {
@@ -113,15 +123,18 @@ impl Lights {
         // Half by flux and half evenly: a weak lamp may be the only light that a point can see.
         let choice = Discrete::new(flux.iter().map(|flux| flux + mean));
         let towards_sun = |(index, &source): (usize, &usize)| match sources[source] {
-            Source::Directional { direction, .. } => Some((index, -direction)),
+            Source::Directional { direction, height, .. } => Some((index, -direction, (2.0 * height).sqrt())),
             _ => None,
         };
-        let sun = distant.iter().enumerate().find_map(towards_sun).map(|(sun, towards)| {
+        let sun = distant.iter().enumerate().find_map(towards_sun).map(|(sun, towards, size)| {
             let others = flux.iter().enumerate().map(|(k, flux)| if k == sun { 0.0 } else { flux + mean });
-            Sun { source: distant[sun], towards, others: Discrete::new(others) }
+            Sun { source: distant[sun], towards, size, others: Discrete::new(others) }
         });
         let sky = sources.iter().position(|source| matches!(source, Source::Sky(_)));
-        Self { sources, choice, sun, tree: LightTree::new(glows), source_of, first_lamp, distant, sky }
+        let is_disc =
+            |&source: &usize| matches!(sources[source], Source::Directional { height, .. } if height > 0.0);
+        let discs = distant.iter().copied().filter(is_disc).collect();
+        Self { sources, choice, sun, tree: LightTree::new(glows), source_of, first_lamp, distant, sky, discs }
     }
 
     pub fn sources(&self) -> &[Source] {
@@ -142,11 +155,27 @@ impl Lights {
         self.sample_from(self.choice(receiver), receiver, u, windows)
     }
 
-    /// The light of the first sun, if it faces `receiver`.
+    /// The light of the first sun, if it faces `receiver`. The density is the one that `resample` gives.
     #[inline]
-    pub fn sun(&self, receiver: &SurfacePoint) -> Option<LightSample> {
-        let sun = self.sun.as_ref()?;
-        Some(LightSample { source: sun.source, ..self.sample_distant(sun.source, receiver, Vec2::ZERO)? })
+    pub fn sun(&self, receiver: &SurfacePoint, u: Vec2) -> Option<LightSample> {
+        let source = self.sun.as_ref()?.source;
+        let mut sample = LightSample { source, ..self.sample_distant(source, receiver, u)? };
+        if sample.pdf_solid_angle.is_finite() {
+            sample.pdf_solid_angle *= self.probability(source, 0, receiver);
+        }
+        Some(sample)
+    }
+
+    /// The suns whose discs a ray along `direction` ends in, each with its radiance.
+    #[inline]
+    pub fn discs_at(&self, direction: Vec3) -> impl Iterator<Item = (usize, Rgb)> {
+        self.discs.iter().filter_map(move |&source| match self.sources[source] {
+            Source::Directional { direction: travel, irradiance, height } => {
+                (direction.distance_squared(-travel) < 2.0 * height)
+                    .then(|| (source, irradiance * warp::cone_pdf(height)))
+            }
+            _ => None,
+        })
     }
 
     /// As `sample`, for a receiver that takes `sun` as well. The density is still the one that `resample`

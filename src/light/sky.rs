@@ -1,14 +1,15 @@
-//! Light from every direction: the same all round, or from an environment map.
+//! Light from every direction: the same all round, from an environment map, or from a standard sky.
 
 use std::f32::consts::{PI, TAU};
 use std::sync::Arc;
 
-use glam::{Mat3, Vec2, Vec3};
+use glam::{Mat3, Vec2, Vec3, Vec4Swizzles};
 use rayon::prelude::*;
 
+use super::StandardSky;
 use crate::geometry::SurfacePoint;
 use crate::math::{Rgb, luminance};
-use crate::sampling::{Discrete, warp};
+use crate::sampling::{Discrete, Sampler, Seed, warp};
 use crate::texture::{Image, Wrap};
 
 pub(crate) struct Sky {
@@ -20,6 +21,8 @@ pub(crate) struct Sky {
 /// An image of longitude by latitude. Its top is +y, its middle −z, and +x lies right of the middle.
 struct Map {
     image: Arc<Image>,
+    /// If there is one, it gives the radiance, and the image only steers the samples.
+    formula: Option<Box<StandardSky>>,
     /// How far inside the image's top and bottom edges the poles lie, as a share of its height.
     inset: f32,
     /// It may mirror.
@@ -41,10 +44,39 @@ impl Sky {
         Self { scale, map: Some(Map { inset, ..Map::new(image, world_from_map) }) }
     }
 
+    pub fn standard(scale: Rgb, formula: StandardSky, world_from_map: Mat3) -> Self {
+        const SIZE: [u32; 2] = [64, 32];
+        let texel = |index: u32| {
+            let place = Vec2::new((index % SIZE[0]) as f32, (index / SIZE[0]) as f32) + 0.5;
+            formula.radiance(direction_at(place / Vec2::new(SIZE[0] as f32, SIZE[1] as f32))).extend(1.0)
+        };
+        let image = Image::of_floats(SIZE, (0..SIZE[0] * SIZE[1]).map(texel).collect());
+        let map =
+            |image| Map { formula: Some(Box::new(formula)), ..Map::new(Arc::new(image), world_from_map) };
+        Self { scale, map: image.map(map) }
+    }
+
+    /// Whether rays that are not aimed at it find its light with little noise.
+    pub fn is_smooth(&self) -> bool {
+        self.map.as_ref().is_none_or(|map| luminance(map.image.greatest()) < 64.0 * luminance(map.mean))
+    }
+
+    /// On an open surface that faces along `normal`, in lux.
+    pub fn illuminance(&self, normal: Vec3) -> f64 {
+        const SAMPLES: u64 = 1 << 16;
+        let receiver = SurfacePoint::free(Vec3::ZERO, normal, 0.0);
+        let estimate = |index| {
+            let direction = self.sample(Some(&receiver), Sampler::new(Seed::new(0), index).draw().xy())?;
+            let (radiance, pdf) = self.resample(Some(&receiver), direction)?;
+            Some(f64::from(luminance(radiance) * direction.dot(normal).max(0.0) / pdf))
+        };
+        (0..SAMPLES).filter_map(estimate).sum::<f64>() / SAMPLES as f64
+    }
+
     /// What a ray along `direction` finds.
     #[inline]
     pub fn radiance(&self, direction: Vec3) -> Rgb {
-        self.map.as_ref().map_or(self.scale, |map| self.scale * map.at(map.place(direction).0))
+        self.map.as_ref().map_or(self.scale, |map| self.scale * map.at(direction, || map.place(direction).0))
     }
 
     pub fn mean_radiance(&self) -> Rgb {
@@ -66,7 +98,7 @@ impl Sky {
         let (radiance, pdf) = match (&self.map, receiver) {
             (Some(map), _) => {
                 let (place, sin) = map.place(direction);
-                (self.scale * map.at(place), map.pdf_on_square(place) / (TAU * PI * sin))
+                (self.scale * map.at(direction, || place), map.pdf_on_square(place) / (TAU * PI * sin))
             }
             (None, Some(receiver)) => {
                 (self.scale, warp::cosine_hemisphere_pdf(direction.dot(receiver.normal)))
@@ -94,7 +126,7 @@ impl Map {
         };
         let (columns, parts): (Vec<Discrete>, Vec<Rgb>) = (0..height).into_par_iter().map(row).unzip();
         let rows = Discrete::new(parts.iter().copied().map(luminance));
-        Self { image, inset: 0.0, world_from_map, rows, columns, mean: parts.iter().sum() }
+        Self { image, formula: None, inset: 0.0, world_from_map, rows, columns, mean: parts.iter().sum() }
     }
 
     /// From (0, 0) at the top left to (1, 1), with the sine of the angle from the top.
@@ -104,7 +136,12 @@ impl Map {
         (Vec2::new(0.5 + local.x.atan2(-local.z) / TAU, sin.atan2(local.y) / PI), sin)
     }
 
-    fn at(&self, place: Vec2) -> Rgb {
+    #[inline]
+    fn at(&self, direction: Vec3, place: impl FnOnce() -> Vec2) -> Rgb {
+        if let Some(formula) = &self.formula {
+            return formula.radiance(self.world_from_map.transpose() * direction);
+        }
+        let place = place();
         let place = place.with_y(place.y + self.inset * (1.0 - 2.0 * place.y));
         Rgb::from_vec4(self.image.bilinear(place, [Wrap::Repeat, Wrap::Clamp])).max(Rgb::ZERO)
     }
@@ -116,9 +153,8 @@ impl Map {
         let along = |choice: &crate::sampling::Choice, size: u32| {
             (choice.index as f32 + choice.remainder.clamp(2e-3, 1.0 - 2e-3)) / size as f32
         };
-        let (sin, cos) = (PI * along(&row, self.image.size[1])).sin_cos();
-        let (x, ahead) = (TAU * (along(&column, self.image.size[0]) - 0.5)).sin_cos();
-        Some(self.world_from_map * Vec3::new(sin * x, cos, -sin * ahead))
+        let place = Vec2::new(along(&column, self.image.size[0]), along(&row, self.image.size[1]));
+        Some(self.world_from_map * direction_at(place))
     }
 
     fn pdf_on_square(&self, place: Vec2) -> f32 {
@@ -127,4 +163,10 @@ impl Map {
             [0, 1].map(|axis| ((place[axis] * size[axis] as f32) as u32).min(size[axis] - 1) as usize);
         self.rows.probability(y) * self.columns[y].probability(x) * size[0] as f32 * size[1] as f32
     }
+}
+
+/// In the map's own space.
+fn direction_at(place: Vec2) -> Vec3 {
+    let ((sin, cos), (x, ahead)) = ((PI * place.y).sin_cos(), (TAU * (place.x - 0.5)).sin_cos());
+    Vec3::new(sin * x, cos, -sin * ahead)
 }

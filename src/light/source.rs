@@ -5,9 +5,10 @@ use std::f32::consts::PI;
 use glam::{Vec2, Vec3};
 
 use super::tree::Glow;
-use super::{AreaLight, LightSample, Sky, Spot, Windows};
+use super::{AreaLight, LightSample, Luminaire, Sky, Spot, Windows};
 use crate::geometry::SurfacePoint;
-use crate::math::{Rgb, luminance};
+use crate::math::{Frame, Rgb, luminance};
+use crate::sampling::warp;
 
 pub(crate) enum Source {
     /// A point of `intensity` in candela, which shines all round or, with `spot`, in a cone.
@@ -20,7 +21,10 @@ pub(crate) enum Source {
     Directional {
         direction: Vec3,
         irradiance: Rgb,
+        /// 1 − cos of its angular radius. Above 0 it is a disc in the sky, which rays can hit.
+        height: f32,
     },
+    Luminaire(Box<Luminaire>),
     Sky(Sky),
     Area(Box<AreaLight>),
 }
@@ -35,12 +39,13 @@ impl Source {
             Self::Directional { irradiance, .. } => *irradiance * cross_section,
             Self::Sky(sky) => sky.mean_radiance() * (4.0 * PI * cross_section),
             Self::Area(light) => light.flux(),
+            Self::Luminaire(luminaire) => luminaire.flux(),
         }
     }
 
-    /// Whether it has no size, so that no ray can hit it.
+    /// Whether no ray can hit it.
     pub fn is_singular(&self) -> bool {
-        matches!(self, Self::Point { .. } | Self::Directional { .. })
+        matches!(self, Self::Point { .. } | Self::Luminaire(_) | Self::Directional { height: 0.0, .. })
     }
 
     /// Whether it lies beyond the scene.
@@ -56,6 +61,7 @@ impl Source {
                 vec![Glow::of_point(*position, axis, spread, luminance(*intensity))]
             }
             Self::Area(light) => light.glows(),
+            Self::Luminaire(luminaire) => vec![luminaire.glow()],
             Self::Directional { .. } | Self::Sky(_) => Vec::new(),
         }
     }
@@ -78,11 +84,20 @@ impl Source {
                 (direction.dot(receiver.normal) > 0.0)
                     .then(|| self.resample(receiver, direction, None, windows))?
             }
-            Self::Point { .. } | Self::Directional { .. } => self.resample(receiver, Vec3::ZERO, None, None),
+            Self::Luminaire(luminaire) => self.resample(
+                receiver,
+                Vec3::ZERO,
+                Some(&SurfacePoint::free(luminaire.point(u), Vec3::Z, 0.0)),
+                None,
+            ),
+            &Self::Directional { direction, height, .. } => {
+                self.resample(receiver, within_cone(-direction, height, u), None, None)
+            }
+            Self::Point { .. } => self.resample(receiver, Vec3::ZERO, None, None),
         }
     }
 
-    /// Only the sky needs `direction`, and only an area light needs `emitter`.
+    /// Only a distant source needs `direction`, and only an area light or a luminaire needs `emitter`.
     #[inline]
     pub(super) fn resample(
         &self,
@@ -119,8 +134,19 @@ impl Source {
                     Some(position),
                 )
             }
-            Self::Directional { direction, irradiance } => {
+            Self::Luminaire(ref luminaire) => {
+                let position = emitter?.position;
+                let offset = position - receiver.position;
+                let direction = offset.try_normalize()?;
+                let intensity =
+                    Some(luminaire.intensity(-direction)).filter(|&intensity| intensity != Rgb::ZERO)?;
+                sample(direction, intensity / offset.length_squared(), f32::INFINITY, Some(position))
+            }
+            Self::Directional { direction, irradiance, height: 0.0 } => {
                 sample(-direction, irradiance, f32::INFINITY, None)
+            }
+            Self::Directional { irradiance, height, .. } => {
+                sample(direction, irradiance, warp::cone_pdf(height), None)
             }
             Self::Sky(ref sky) => {
                 let (radiance, pdf) = sky.resample(Some(receiver), direction)?;
@@ -129,4 +155,10 @@ impl Source {
             }
         }
     }
+}
+
+/// A direction that is uniform over a cone whose `height` is 1 − cos of its angle.
+#[inline]
+pub(crate) fn within_cone(axis: Vec3, height: f32, u: Vec2) -> Vec3 {
+    if height > 0.0 { Frame::around(axis).to_world(warp::cone(u, height)) } else { axis }
 }

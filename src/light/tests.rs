@@ -106,7 +106,7 @@ fn a_sky_is_sampled_by_its_density_through_windows_from_within_their_box_and_bes
 
 /// The box runs from `low`, and the receiver is at the origin.
 fn assert_windows_follow_their_density(low: Vec3) {
-    let sun = Source::Directional { direction: Vec3::NEG_Z, irradiance: Rgb::splat(20.0) };
+    let sun = Source::Directional { direction: Vec3::NEG_Z, irradiance: Rgb::splat(20.0), height: 0.0 };
     let (lights, receiver) = (Lights::new(vec![sun, Source::Sky(mapped_sky())], 1.0), receiver());
     let enclosure = Enclosure::around(&[low, Vec3::new(2.0, 1.0, 0.5)], 0.0).unwrap();
     let through_a_window = |index| {

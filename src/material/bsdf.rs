@@ -143,6 +143,11 @@ impl<'a> Bsdf<'a> {
         self.weigh_lobes();
     }
 
+    pub fn keep_only_diffuse(&mut self) {
+        self.layers = Layers::of(self.layers.matte, None);
+        self.weigh_lobes();
+    }
+
     pub fn has_specular_lobe(&self) -> bool {
         self.layers.facets.is_some()
     }

@@ -41,6 +41,8 @@ pub struct Material {
     /// Radiance that leaves the front, in cd/m².
     pub(crate) emission: Texture,
     pub(crate) emits_both_sides: bool,
+    /// If given, the emission of each object is scaled to this flux.
+    pub(crate) lumens: Option<f32>,
     /// The share of rays that meet the surface at all.
     pub(crate) opacity: Texture,
     /// The hue of the rest, which go straight on. It is read with its greatest channel scaled to 1.
@@ -76,6 +78,7 @@ impl From<Model> for Material {
             relief: None,
             emission: 0.0.into(),
             emits_both_sides: false,
+            lumens: None,
             opacity: 1.0.into(),
             filter: 1.0.into(),
             absorption: Rgb::ZERO,

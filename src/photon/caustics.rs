@@ -5,10 +5,10 @@
 
 use glam::Vec3;
 
-use super::aim::{Aim, caustic_share};
+use super::aim::{Aim, Start, caustic_share};
 use super::bandwidth::{Bandwidth, PHOTONS_AN_ESTIMATE};
 use super::footprint::Footprint;
-use super::{Emitter, Glare, PointTree, trace_all};
+use super::{DiscCount, Discs, Emitter, Glare, PointTree, trace_all};
 use crate::geometry::SurfacePoint;
 use crate::material::{Carrier, Lobe};
 use crate::math::{Rgb, luminance};
@@ -51,15 +51,17 @@ impl<'a> Caustics<'a> {
         seed: Seed,
     ) -> Option<Self> {
         let aim = Aim::new(emitter, glare, seed)?;
-        let pilot = trace(&aim, emitted, seed.of(Purpose::CausticPilot), |visit, flux| {
-            land(visit, flux).map(|photon| (photon.position, luminance(photon.flux.into())))
+        let pilot = trace(&aim, emitted, seed.of(Purpose::CausticPilot), true, |visit, flux, pilot| {
+            pilot.extend(land(visit, flux).map(|photon| (photon.position, luminance(photon.flux.into()))));
         });
         let bandwidth = Bandwidth::new(&pilot, widest.unwrap_or(WIDEST * emitter.focus().radius));
         Some(Self { aim, bandwidth, emitted, seed: seed.of(Purpose::CausticPhotons) })
     }
 
     pub fn map(&self, pass: u64) -> CausticMap<'_> {
-        let photons = trace(&self.aim, self.emitted, self.seed.child(pass), land);
+        let photons = trace(&self.aim, self.emitted, self.seed.child(pass), true, |visit, flux, photons| {
+            photons.extend(land(visit, flux))
+        });
         let tree = PointTree::new(&photons, |photon| photon.position);
         CausticMap {
             scene: self.aim.emitter.scene,
@@ -78,45 +80,15 @@ impl<'a> Caustics<'a> {
         (passes.max(1) as f32).powf(-2.0 / 3.0) / PHOTONS_AN_ESTIMATE as f32
     }
 
-    /// The first radius of a sensor's disc: `widest`, or less where enough photons pass.
-    pub fn sensor_radius(&self, sensor: &SurfacePoint, widest: f32) -> f32 {
-        // Of more photons, some go to less noise and some to less blur, as with passes.
-        let enough = (self.emitted as f32).powf(2.0 / 3.0) as usize;
-        let mut distances =
-            trace(&self.aim, self.emitted, self.seed.of(Purpose::CausticPilot), |visit, _| {
-                Some(crossing(visit, sensor, widest)?.distance(sensor.position))
-                    .filter(|&distance| distance < widest)
-            });
-        distances.sort_unstable_by(f32::total_cmp);
-        distances.get(enough).map_or(widest, |distance| distance.max(widest / 64.0))
+    /// One estimate for each of `discs`, from `emitted` photons. Those of a smooth sky are left to the sensors' rays.
+    pub fn on_discs(&self, discs: &Discs, emitted: u64, pass: u64) -> Vec<DiscCount> {
+        let (scene, seed) = (self.aim.emitter.scene, self.seed.of(Purpose::Sensor).child(pass));
+        let footprints = discs.footprints(scene, seed.fraction());
+        let cross = |visit: &Visit, flux, crossings: &mut Vec<_>| {
+            discs.cross(scene, &footprints, visit, flux, crossings)
+        };
+        discs.add_up(&trace(&self.aim, emitted, seed, !scene.has_smooth_sky(), cross))
     }
-
-    /// The caustic irradiance on a sensor, which need not lie on a surface: a disc that counts the photons
-    /// crossing it and does not stop them. `radius` is that of the first pass.
-    pub fn irradiance(&self, sensor: &SurfacePoint, radius: f32, pass: u64) -> Rgb {
-        let seed = self.seed.child(pass);
-        let mut disc = Footprint::disc(sensor, radius * shrinkage(pass));
-        disc.fit(self.aim.emitter.scene, sensor, false, seed.fraction());
-        let crossings = trace(&self.aim, self.emitted, seed, |visit, flux| {
-            let position = crossing(visit, sensor, disc.radius)?;
-            let weight = disc.weight(position, sensor.normal);
-            let passage = || {
-                self.aim.emitter.scene.passage(&visit.ray, position.distance(visit.ray.origin), visit.medium)
-            };
-            (weight > 0.0).then(|| flux * passage() * weight)
-        });
-        crossings.into_iter().sum::<Rgb>() / disc.area
-    }
-}
-
-/// Where a leg passes through the front of the plane of a sensor's disc.
-fn crossing(visit: &Visit, sensor: &SurfacePoint, radius: f32) -> Option<Vec3> {
-    // Slightly raised, so that a photon crosses it before the floor on which it may lie.
-    let centre = sensor.lifted() + sensor.normal * (1e-3 * radius);
-    let approach = visit.ray.direction.dot(sensor.normal);
-    let t = (centre - visit.ray.origin).dot(sensor.normal) / approach;
-    let is_reached = t > 0.0 && visit.meeting.is_none_or(|meeting| t < meeting.distance);
-    (approach < 0.0 && is_reached).then(|| visit.ray.at(t))
 }
 
 /// Collects what `record` makes of each leg of each caustic path, given the flux at its start.
@@ -124,10 +96,12 @@ fn trace<T: Send + Sync + Copy>(
     aim: &Aim,
     emitted: u64,
     seed: Seed,
-    record: impl Fn(&Visit, Rgb) -> Option<T> + Sync,
+    with_sky: bool,
+    record: impl Fn(&Visit, Rgb, &mut Vec<T>) + Sync,
 ) -> Vec<T> {
     let trace_path = |index, records: &mut Vec<T>| {
-        let Some(mut start) = aim.start(seed, index, emitted) else { return };
+        let is_wanted = |start: &Start| with_sky || !start.light.is_some_and(|light| light.is_sky);
+        let Some(mut start) = aim.start(seed, index, emitted).filter(is_wanted) else { return };
         aim.emitter.scene.walk(start.ray, Some(start.meeting), Carrier::Flux, &mut start.sampler, |visit| {
             if let Some(last) = &visit.last {
                 if visit.throughput.bounces == 1 {
@@ -137,7 +111,7 @@ fn trace<T: Send + Sync + Copy>(
                 if last.lobe == Lobe::Diffuse || start.flux == Rgb::ZERO {
                     return false;
                 }
-                records.extend(record(visit, start.flux * visit.throughput.value));
+                record(visit, start.flux * visit.throughput.value, records);
             }
             visit.bsdf.is_some_and(|bsdf| bsdf.has_specular_lobe())
         });

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::relay::Relay;
 use crate::geometry::{Ray, SurfacePoint};
-use crate::light::{Enclosure, LightSample, Openings, Source, Windows};
+use crate::light::{Enclosure, LightSample, Openings, Source, Windows, within_cone};
 use crate::math::{Ball, Frame, Rgb, luminance};
 use crate::sampling::{Discrete, Purpose, Sampler, Seed, power_heuristic, warp};
 use crate::scene::Scene;
@@ -34,7 +34,7 @@ pub(super) struct Emission {
     /// In lumens, if this were the only photon.
     pub flux: Rgb,
     pub source: usize,
-    /// The point that it left, if the light has a surface.
+    /// The point that it left, if the light has a surface or an opening.
     origin: Option<SurfacePoint>,
 }
 
@@ -81,8 +81,8 @@ impl<'a> Emitter<'a> {
                 let entry = enclosure.entry(point.position, -light.direction)?;
                 (!scene.occluded(&light.shadow_ray(point))).then_some((entry, (point, light)))
             };
-            // The sun has only one line for each point.
-            let is_sun = lights.sources()[source].is_singular();
+            // The sun has only one line for each point, or nearly.
+            let is_sun = matches!(lights.sources()[source], Source::Directional { .. });
             let trials = if is_sun { points.len() as u64 } else { TRIALS };
             let (entries, found): (Vec<_>, Vec<_>) = (0..trials).into_par_iter().filter_map(line).unzip();
             let Some(openings) = Openings::new(enclosure, &entries) else { continue };
@@ -116,8 +116,13 @@ impl<'a> Emitter<'a> {
                 }
                 (ray, intensity * solid_angle)
             }
-            Source::Directional { direction, irradiance } => {
-                self.beam(choice.index, direction, irradiance, first)?
+            Source::Luminaire(ref luminaire) => {
+                let (ray, flux) = luminaire.emit(first, second)?;
+                origin = Some(SurfacePoint::free(ray.origin, ray.direction, 0.0));
+                (ray, flux)
+            }
+            Source::Directional { direction, irradiance, height } => {
+                self.beam(choice.index, within_cone(direction, height, second), irradiance, first)?
             }
             Source::Sky(ref sky) => {
                 let towards = sky.sample(None, second)?;
@@ -187,7 +192,7 @@ impl<'a> Emitter<'a> {
                 self.beam_pdf_area(light.source, receiver.position, -light.direction)
                     * self.focus().cross_section()
             }
-            Source::Point { .. } | Source::Area(_) => 1.0,
+            Source::Point { .. } | Source::Luminaire(_) | Source::Area(_) => 1.0,
         };
         irradiance * spread / self.choice.total()
     }

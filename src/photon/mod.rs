@@ -6,6 +6,7 @@
 mod aim;
 mod bandwidth;
 mod caustics;
+mod discs;
 mod emitter;
 mod footprint;
 mod glare;
@@ -17,6 +18,7 @@ mod tree;
 use rayon::prelude::*;
 
 pub(crate) use caustics::{CausticMap, Caustics};
+pub(crate) use discs::{Disc, DiscCount, Discs};
 pub(crate) use emitter::{Emitter, sampled_share};
 pub(crate) use glare::Glare;
 pub(crate) use global::{Arrival, GlobalPhotons, Photon, Reach, share_beside_map, survey};

@@ -59,6 +59,18 @@ pub(super) struct Bounce {
     weight: Rgb,
 }
 
+/// A reading of the solution: the `radiance` that a diffuse lobe is said to send back along a ray.
+#[derive(Clone, Copy)]
+pub(super) struct Claim {
+    pub point: SurfacePoint,
+    pub site: Site,
+    pub direction: Vec3,
+    pub medium: Medium,
+    pub radiance: Rgb,
+    /// What the path multiplies it by.
+    pub weight: Rgb,
+}
+
 pub(super) struct EyePath<'a> {
     pub scene: &'a Scene,
     pub sampler: Sampler,
@@ -77,6 +89,10 @@ pub(super) struct EyePath<'a> {
     pub glare: Option<Glare>,
     /// Whether the sample's origins are wanted.
     pub is_taken_apart: bool,
+    /// Set while it takes a smooth sky's light by way of mirrors and glass, which a sensor's disc does not count.
+    pub sees_sky_in_glass: bool,
+    /// Where they are wanted, for an audit.
+    pub claims: Option<Vec<Claim>>,
 }
 
 impl<'a> EyePath<'a> {
@@ -93,6 +109,8 @@ impl<'a> EyePath<'a> {
             windows: None,
             glare: None,
             is_taken_apart: false,
+            sees_sky_in_glass: false,
+            claims: None,
         }
     }
 
@@ -102,6 +120,21 @@ impl<'a> EyePath<'a> {
         let radiance = radiance * self.throughput.value;
         self.sample.layers[self.layer as usize] += radiance;
         self.sample.by_supplier[supplier as usize] += luminance(radiance);
+    }
+
+    /// Notes that the `radiance` of `point` of `site`, seen along `direction`, was read and added with a `weight`.
+    #[inline(always)]
+    pub fn claim(
+        &mut self,
+        (point, site): (&SurfacePoint, Option<Site>),
+        direction: Vec3,
+        radiance: Rgb,
+        weight: Rgb,
+    ) {
+        if let (Some(claims), Some(site)) = (&mut self.claims, site) {
+            let weight = weight * self.throughput.value;
+            claims.push(Claim { point: *point, site, direction, medium: self.medium, radiance, weight });
+        }
     }
 
     /// Adds lamp light that has had `bounces` spreading bounces by the time it reaches the receiver.
@@ -155,7 +188,7 @@ impl<'a> EyePath<'a> {
     pub fn sample_light_by_layer(&mut self, vertex: &Vertex, u: Vec4, halves: Halves) {
         let lights = &self.scene.lights;
         if halves.look
-            && let Some(sun) = lights.sun(&vertex.point)
+            && let Some(sun) = lights.sun(&vertex.point, u.xy())
         {
             self.add_light(vertex, &vertex.point, self.medium, &sun, |_| true);
             if self.is_taken_apart {
@@ -275,9 +308,12 @@ impl<'a> EyePath<'a> {
             self.medium = self.medium_beyond(from);
         }
         let (windows, glare) = (self.windows, self.glare.filter(|_| bounce.lobe == Lobe::Rough));
+        let sees_sky = self.sees_sky_in_glass;
         self.arrive(&ray, self.scene.trace(&ray), |source, emitter| {
             if !takes_light || bounce.pdf_solid_angle.is_infinite() {
-                return f32::from(takes_light);
+                return f32::from(
+                    takes_light || sees_sky && lights.sky().is_some_and(|(sky, _)| sky == source),
+                );
             }
             let receiver = from.point.met_by(-bounce.direction);
             lights.resample(source, &receiver, bounce.direction, emitter, windows).map_or(1.0, |light| {
@@ -299,6 +335,9 @@ impl<'a> EyePath<'a> {
         let distance = meeting.as_ref().map_or(ray.t_max, |meeting| meeting.distance);
         self.throughput.value *= self.scene.passage(ray, distance, self.medium);
         let Some(meeting) = meeting else {
+            for (source, radiance) in self.scene.lights.discs_at(ray.direction) {
+                self.add_from_lamp(self.spreading_bounces, radiance * share(source, None));
+            }
             let (source, sky) = self.scene.lights.sky()?;
             self.add_from_lamp(self.spreading_bounces, sky.radiance(ray.direction) * share(source, None));
             return None;

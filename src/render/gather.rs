@@ -143,6 +143,7 @@ impl Gather<'_> {
                 bright_chance = self.sample_bright_patch(path, &vertex, reading);
             }
             let Some(bounce) = path.bounce(&vertex) else { return };
+            path.sees_sky_in_glass &= bounce.lobe != Lobe::Diffuse;
             let Some(next) = path.advance(&vertex, &bounce, !gathering || bounce.lobe != Lobe::Sharp) else {
                 return;
             };
@@ -172,6 +173,12 @@ impl Gather<'_> {
                     )
                 });
                 add_reading(path, brdf * reading.irradiance * share, reading.photon_share);
+                path.claim(
+                    (&vertex.point, vertex.site),
+                    vertex.direction,
+                    brdf * reading.irradiance,
+                    Rgb::splat(share),
+                );
                 return true;
             }
         }
@@ -189,12 +196,14 @@ impl Gather<'_> {
         }
         path.add(Supplier::GlobalMap, brdf * estimate.irradiance);
         // The map leaves out the share of direct light that this sample finds.
-        let u = path.sampler.draw();
+        let (u, mut irradiance) = (path.sampler.draw(), estimate.irradiance);
         if let Some(direct) = path.scene.direct_light(&vertex.point, path.medium, u) {
             let share =
                 vertex.bsdf.intake(direct.light.direction) * share_beside_map(&vertex.point, &direct.light);
             path.add(Supplier::Traced, brdf * direct.irradiance * share);
+            irradiance += direct.irradiance * share;
         }
+        path.claim((&vertex.point, vertex.site), vertex.direction, brdf * irradiance, Rgb::ONE);
         true
     }
 
@@ -238,8 +247,9 @@ impl Gather<'_> {
             let object = &path.scene.objects[patch.site.object as usize];
             // The patch's area leaves out its holes, and its samples do not.
             let solid = object.opacity_at(&target) * patch.whole_area() / patch.area;
-            let brdf = object.bsdf(&target, direction).diffuse() * (FRAC_1_PI * solid);
-            add_reading(path, weight * brdf * reading.irradiance, reading.photon_share);
+            let radiance = object.bsdf(&target, direction).diffuse() * FRAC_1_PI * reading.irradiance;
+            add_reading(path, weight * solid * radiance, reading.photon_share);
+            path.claim((&target, Some(patch.site)), direction, radiance, weight * solid);
         }
         chance
     }

@@ -5,7 +5,6 @@ mod eye_path;
 mod film;
 mod gather;
 mod gouraud;
-mod measure;
 mod noise;
 mod parts;
 mod passes;
@@ -13,21 +12,27 @@ mod picture;
 mod plan;
 mod rounds;
 mod sample;
+mod sensing;
 mod sharing;
 mod tracers;
 
-pub use measure::Irradiance;
 pub(crate) use parts::Part;
 pub use picture::Picture;
+pub(crate) use sensing::{Audit, Sensing, Station};
+
+use std::f32::consts::PI;
 
 use glam::UVec2;
 
 use self::eye_path::{EyePath, Vertex};
 use self::gather::Gather;
 use self::sample::{Halves, Layer, Sample};
+use crate::geometry::Ray;
+use crate::math::Rgb;
 use crate::photon::CausticMap;
-use crate::sampling::{Purpose, Sampler};
-use crate::settings::Method;
+use crate::sampling::{Purpose, Sampler, Seed};
+use crate::scene::Meeting;
+use crate::settings::{Method, Quantity};
 use crate::solution::Solution;
 
 /// The solution's method, ready for one pass.
@@ -48,10 +53,39 @@ impl<'a> Integrator<'a> {
         let ray = self.solution.view.pixel_ray(pixel, sampler.draw());
         let mut path = EyePath::new(scene, sampler, scene.medium_at(ray.origin));
         path.is_taken_apart = self.solution.settings.layers;
+        if self.solution.settings.false_color == Some(Quantity::Illuminance) {
+            return self.illuminance(path, ray, stream, index, halves);
+        }
         let arrival = path.start(&ray, stream, index.into());
         path.sample.origins.emitted = path.sample.layers[Layer::Own as usize];
         if let Some(arrival) = arrival {
             self.follow(&mut path, &mut arrival.vertex(), halves);
+        }
+        path.sample
+    }
+
+    /// The irradiance of the first surface along `ray` that lets no light through.
+    #[cold]
+    fn illuminance(
+        &self,
+        mut path: EyePath<'a>,
+        ray: Ray,
+        pixel: Seed,
+        index: u32,
+        halves: Halves,
+    ) -> Sample {
+        let scene = self.solution.scene;
+        let onward = |last: &Meeting| scene.trace(&last.point.ray(ray.direction));
+        let mut meetings = std::iter::successors(scene.look(&ray, pixel, index.into()), onward).take(64);
+        if let Some(Meeting { point, site, distance, .. }) =
+            meetings.find(|met| !met.object.material.traits().transmits)
+        {
+            (path.medium, path.throughput.value) = (scene.medium_at(point.lifted()), Rgb::splat(PI));
+            self.follow(
+                &mut path,
+                &mut Vertex { site: Some(site), distance, ..Vertex::sensor(point) },
+                halves,
+            );
         }
         path.sample
     }

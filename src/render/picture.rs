@@ -2,9 +2,11 @@
 
 use crate::camera::Presentation;
 use crate::math::Rgb;
+use crate::settings::Quantity;
 use crate::statistics::Statistics;
 
-/// Linear radiance in cd/m² for each pixel, in sRGB primaries.
+/// Linear radiance in cd/m² for each pixel, in sRGB primaries. A picture of [`Quantity::Illuminance`] holds
+/// irradiance in lux.
 #[derive(Clone)]
 pub struct Picture {
     pub(super) pixels: Vec<[f32; 3]>,
@@ -12,6 +14,8 @@ pub struct Picture {
     pub(crate) parts: Vec<[Rgb; 5]>,
     pub(super) statistics: Statistics,
     pub(crate) presentation: Presentation,
+    /// With its levels, which may be empty.
+    pub(crate) false_color: Option<(Quantity, Vec<f64>)>,
     pub(super) interrupted: bool,
     pub(super) warnings: Vec<String>,
 }

@@ -232,7 +232,17 @@ impl<'a> Job<'a> {
         parts.as_flattened_mut().iter_mut().for_each(|part| *part /= film.scale);
         statistics.finish(Stage::Render, &mut self.start);
         let warnings = if interrupted { Vec::new() } else { self.warnings };
-        Ok(Picture { pixels, parts, statistics, presentation: solution.presentation, interrupted, warnings })
+        let false_color =
+            solution.settings.false_color.map(|quantity| (quantity, solution.settings.levels.clone()));
+        Ok(Picture {
+            pixels,
+            parts,
+            statistics,
+            presentation: solution.presentation,
+            false_color,
+            interrupted,
+            warnings,
+        })
     }
 }
 

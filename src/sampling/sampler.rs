@@ -26,6 +26,7 @@ pub(crate) enum Purpose {
     Plan,
     Reference,
     Trial,
+    Audit,
 }
 
 /// Names one stream of samples.

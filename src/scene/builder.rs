@@ -9,10 +9,11 @@ use super::passage::Hindrances;
 use super::{Light, Object, Scene, Shape, framing, overlaps};
 use crate::camera::{Camera, Presentation};
 use crate::error::Result;
-use crate::geometry::Geometry;
+use crate::geometry::{Geometry, Ray};
 use crate::kernel::{Kernel, Precedence};
-use crate::light::{AreaLight, Lights, Source};
+use crate::light::{AreaLight, Lights, Luminaire, Source};
 use crate::material::Material;
+use crate::math::luminance;
 
 /// Builds a [`Scene`] in code. See the [crate's example](crate).
 #[derive(Debug, Default)]
@@ -23,6 +24,12 @@ pub struct SceneBuilder {
     warnings: Vec<String>,
     pub(crate) files: Vec<std::path::PathBuf>,
     pub(crate) presentation: Presentation,
+    /// Where the file names them: +y and a metre otherwise.
+    pub(crate) up: Option<DVec3>,
+    pub(crate) unit: Option<f64>,
+    pub(crate) has_stand_in_sky: bool,
+    /// Only its shape matters, and a face counts apart from the same one turned over.
+    pub(crate) is_for_view_factors: bool,
 }
 
 #[derive(Debug)]
@@ -85,10 +92,11 @@ impl SceneBuilder {
             .unwrap_or(DVec3::ZERO);
         let mut sources: Vec<Source> = self.lights.iter().map(|light| light.source(centre)).collect();
         let objects = self.objects(centre, &mut sources);
-        if objects.is_empty() {
+        // A luminaire alone is worth measuring.
+        if objects.is_empty() && !matches!(sources[..], [Source::Luminaire(_)]) {
             self.warn("the scene has no surfaces".into());
         }
-        if sources.is_empty() {
+        if sources.is_empty() && !self.is_for_view_factors {
             self.warn("the scene has no light, so it stays dark".into());
         }
 
@@ -96,7 +104,7 @@ impl SceneBuilder {
             objects.iter().map(|object| (&object.geometry, precedence(&object.material))).collect();
         let kernel = Kernel::new(&ranked);
         let mut scene = Scene {
-            lights: Lights::new(sources, kernel.bounds().ball().cross_section()),
+            lights: Lights::new(Vec::new(), 0.0),
             hindrances: Hindrances::among(&objects),
             culls_backs: objects.iter().any(|object| object.material.culls_back),
             objects,
@@ -104,6 +112,9 @@ impl SceneBuilder {
             cameras: self.cameras,
             centre,
             presentation: self.presentation,
+            up: self.up.unwrap_or(DVec3::Y),
+            unit: self.unit.unwrap_or(1.0),
+            has_stand_in_sky: self.has_stand_in_sky,
             warnings: self.warnings,
             files: self.files,
         };
@@ -111,6 +122,12 @@ impl SceneBuilder {
         scene
             .kernel
             .put_behind(|object| losers[object as usize].then(|| &scene.objects[object as usize].geometry));
+        for source in &mut sources {
+            if let Source::Luminaire(luminaire) = source {
+                mount(luminaire, &scene);
+            }
+        }
+        scene.lights = Lights::new(sources, scene.ball().cross_section());
         if scene.cameras.is_empty() {
             scene.cameras.push(framing::camera_for(&scene));
         }
@@ -121,7 +138,7 @@ impl SceneBuilder {
     fn objects(&mut self, centre: DVec3, sources: &mut Vec<Source>) -> Vec<Object> {
         let parts = std::mem::take(&mut self.parts);
         let shapes: Vec<_> = parts.iter().map(|part| (&part.shape, &part.material)).collect();
-        let narrowed = narrow(&shapes, centre);
+        let narrowed = narrow(&shapes, centre, self.is_for_view_factors);
         if let Some(warning) = repair_warning(parts.iter().zip(&narrowed).map(|(part, n)| (&*part.name, n.1)))
         {
             self.warn(warning);
@@ -136,6 +153,10 @@ impl SceneBuilder {
             if material.opacity.is_black() || geometry.is_empty() {
                 continue;
             }
+            if let Some(lumens) = material.lumens.filter(|_| material.emits()) {
+                let flux = luminance(AreaLight::new(&geometry, &material).flux());
+                material.emission = material.emission.times(lumens / flux);
+            }
             let source = material.emits().then(|| {
                 sources.push(Source::Area(Box::new(AreaLight::new(&geometry, &material))));
                 sources.len() - 1
@@ -147,6 +168,19 @@ impl SceneBuilder {
             self.warn(format!("`{first}` {doubt}{others}"));
         }
         objects
+    }
+}
+
+/// Keeps the opening of a luminaire clear of the ceiling or the wall that it lies in, or is half sunk into.
+fn mount(luminaire: &mut Luminaire, scene: &Scene) {
+    let (axis, doubt) = (luminaire.axis(), scene.rounding_at(luminaire.centre));
+    let backwards = Ray {
+        origin: luminaire.centre + axis * doubt,
+        direction: -axis,
+        t_max: 2.0 * doubt + luminaire.height() / 2.0,
+    };
+    if let Some(behind) = scene.feel(&backwards) {
+        luminaire.cut_at(doubt - behind.distance + 4.0 * Precedence::MARGIN * behind.point.clearance);
     }
 }
 

@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 
-use glam::{DAffine3, DMat3, DMat4, DVec3, DVec4, Vec4};
+use glam::{DAffine3, DMat3, DMat4, DVec3, DVec4, Mat3, Vec4};
 
 use crate::error::{Result, require};
-use crate::light::{Fade, Flaps, Sky, Source, Spot};
-use crate::math::{Rgb, require_light, require_place};
+use crate::light::{Aperture, Fade, Flaps, Luminaire, Sky, Source, Spot, StandardSky, Web};
+use crate::math::{Rgb, luminance, require_light, require_place};
 use crate::texture::Image;
+
+/// 1 − cos of the sun's angular radius, which is 0.2665 degrees.
+const SUN_HEIGHT: f32 = 1.0817e-5;
 
 /// A light that has no surface. For one that has, see [`Material::emitting`](crate::Material::emitting).
 ///
@@ -34,6 +37,17 @@ enum Kind {
     },
     Directional {
         direction: DVec3,
+        is_sun: bool,
+    },
+    Luminaire {
+        web: Arc<Web>,
+        aperture: Aperture,
+        position: DVec3,
+        turn: DMat3,
+    },
+    StandardSky {
+        sky: StandardSky,
+        turn: DMat3,
     },
     Sky {
         map: Option<(Arc<Image>, DMat3)>,
@@ -95,7 +109,31 @@ impl Light {
 
     /// Parallel light that travels along `direction`, with `irradiance` in lux across the beam.
     pub fn directional(direction: [f64; 3], irradiance: [f32; 3]) -> Self {
-        Self { kind: Kind::Directional { direction: direction.into() }, amount: irradiance.into() }
+        Self {
+            kind: Kind::Directional { direction: direction.into(), is_sun: false },
+            amount: irradiance.into(),
+        }
+    }
+
+    /// As `directional`, from a disc of the sun's size.
+    pub(crate) fn sun(direction: DVec3, irradiance: Rgb) -> Self {
+        Self { kind: Kind::Directional { direction, is_sun: true }, amount: irradiance }
+    }
+
+    /// `color` times a `web`, from an opening around `position`. `turn` takes the web's space to the scene's.
+    pub(crate) fn luminaire(
+        web: Arc<Web>,
+        aperture: Aperture,
+        color: Rgb,
+        position: DVec3,
+        turn: DMat3,
+    ) -> Self {
+        Self { kind: Kind::Luminaire { web, aperture, position, turn }, amount: color }
+    }
+
+    /// `turn` takes the sky's space to the scene's.
+    pub(crate) fn standard_sky(sky: StandardSky, turn: DMat3) -> Self {
+        Self { kind: Kind::StandardSky { sky, turn }, amount: Rgb::ONE }
     }
 
     /// The same `radiance`, in cd/m², from every direction, below the horizon too.
@@ -146,6 +184,13 @@ impl Light {
         Self { amount: self.amount * factor, ..self }
     }
 
+    /// The same point or spot, with a flux of so many `lumens`.
+    pub(crate) fn with_flux(self, lumens: f32) -> Result<Self> {
+        self.validate_beside(&[])?;
+        let flux = luminance(self.source(DVec3::ZERO).flux(0.0));
+        Ok(self.scaled(Rgb::splat(lumens / flux)))
+    }
+
     /// Moved and turned. Its strength and its angles stay as they are.
     pub(crate) fn transformed(mut self, transform: DAffine3) -> Self {
         match &mut self.kind {
@@ -155,14 +200,22 @@ impl Light {
                 (*position, *direction) =
                     (transform.transform_point3(*position), transform.matrix3 * *direction);
             }
-            Kind::Directional { direction } => *direction = transform.matrix3 * *direction,
+            Kind::Directional { direction, .. } => *direction = transform.matrix3 * *direction,
+            Kind::Luminaire { position, turn, .. } => {
+                (*position, *turn) = (transform.transform_point3(*position), transform.matrix3 * *turn);
+            }
+            Kind::StandardSky { turn, .. } => *turn = transform.matrix3 * *turn,
             Kind::Sky { map, .. } => map.iter_mut().for_each(|(_, turn)| *turn = transform.matrix3 * *turn),
         }
         self
     }
 
     pub(crate) fn is_sky(&self) -> bool {
-        matches!(self.kind, Kind::Sky { .. })
+        matches!(self.kind, Kind::Sky { .. } | Kind::StandardSky { .. })
+    }
+
+    pub(crate) fn is_sun(&self) -> bool {
+        matches!(self.kind, Kind::Directional { is_sun: true, .. })
     }
 
     pub(crate) fn is_dark(&self) -> bool {
@@ -194,8 +247,12 @@ impl Light {
                     "a spot's inner angle must be from 0 to its angle",
                 )
             }
-            Kind::Directional { direction } => require_direction(direction),
-            Kind::Sky { map: None, .. } => Ok(()),
+            Kind::Directional { direction, .. } => require_direction(direction),
+            Kind::Luminaire { ref web, aperture, position, .. } => {
+                require_light(self.amount * web.peak(), "the peak of a luminaire")?;
+                require_place(position).and(require_place(aperture.size.as_dvec3()))
+            }
+            Kind::Sky { map: None, .. } | Kind::StandardSky { .. } => Ok(()),
             Kind::Sky { map: Some((ref image, turn)), .. } => {
                 require(
                     turn.determinant().is_normal(),
@@ -221,17 +278,28 @@ impl Light {
                 spot.flaps = flaps.as_ref().map(|flaps| flaps.flaps(centre, position));
                 point(position, Some(spot.with_exponent(exponent)))
             }
-            Kind::Directional { direction } => {
-                Source::Directional { direction: direction.normalize().as_vec3(), irradiance: self.amount }
+            Kind::Directional { direction, is_sun } => Source::Directional {
+                direction: direction.normalize().as_vec3(),
+                irradiance: self.amount,
+                height: if is_sun { SUN_HEIGHT } else { 0.0 },
+            },
+            Kind::Luminaire { ref web, aperture, position, turn } => {
+                let position = (position - centre).as_vec3();
+                let luminaire = Luminaire::new(Arc::clone(web), self.amount, position, rigid(turn), aperture);
+                Source::Luminaire(Box::new(luminaire))
             }
+            Kind::StandardSky { sky, turn } => Source::Sky(Sky::standard(self.amount, sky, rigid(turn))),
             Kind::Sky { map: None, .. } => Source::Sky(Sky::uniform(self.amount)),
             Kind::Sky { map: Some((ref image, turn)), rows_on_poles } => {
-                // Only the way that it faces counts.
-                let up = turn.y_axis.normalize();
-                let back = turn.z_axis.reject_from_normalized(up).normalize();
-                let turn = DMat3::from_cols(up.cross(back) * turn.determinant().signum(), up, back);
-                Source::Sky(Sky::mapped(self.amount, Arc::clone(image), turn.as_mat3(), rows_on_poles))
+                Source::Sky(Sky::mapped(self.amount, Arc::clone(image), rigid(turn), rows_on_poles))
             }
         }
     }
+}
+
+/// Only the way that it faces, and whether it mirrors.
+fn rigid(turn: DMat3) -> Mat3 {
+    let up = turn.y_axis.normalize();
+    let back = turn.z_axis.reject_from_normalized(up).normalize();
+    DMat3::from_cols(up.cross(back) * turn.determinant().signum(), up, back).as_mat3()
 }

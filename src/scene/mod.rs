@@ -27,7 +27,7 @@ use crate::geometry::{Geometry, Ray, SurfacePoint};
 use crate::kernel::{Hit, Kernel, Precedence};
 use crate::light::{LightSample, Lights};
 use crate::material::{Bsdf, Material};
-use crate::math::{Ball, Rgb};
+use crate::math::{Ball, ROUNDOFF, Rgb};
 use crate::sampling::Seed;
 
 /// Surfaces, lights and cameras, checked and ready to trace.
@@ -42,6 +42,11 @@ pub struct Scene {
     /// The point of the user's space that is the origin of the traced `f32` space.
     pub(crate) centre: DVec3,
     pub(crate) presentation: Presentation,
+    pub(crate) up: DVec3,
+    /// The length of the file's unit, in metres.
+    pub(crate) unit: f64,
+    /// Whether its only light is a sky that was added to make pictures of it possible.
+    pub(crate) has_stand_in_sky: bool,
     hindrances: passage::Hindrances,
     culls_backs: bool,
     warnings: Vec<String>,
@@ -116,6 +121,11 @@ impl Scene {
         &self.files
     }
 
+    /// The length in metres of the unit that its file is written in. The library itself always takes metres.
+    pub fn unit(&self) -> f64 {
+        self.unit
+    }
+
     /// The first surface along `ray`.
     #[inline(always)]
     pub(crate) fn trace(&self, ray: &Ray) -> Option<Meeting<'_>> {
@@ -145,6 +155,18 @@ impl Scene {
     /// As `trace`, for rays that feel out the shape of things: a cut-out has no holes for them.
     pub(crate) fn feel(&self, ray: &Ray) -> Option<Meeting<'_>> {
         Some(self.meet(ray, self.kernel.closest(ray, &|_| true)?))
+    }
+
+    /// The side that `feel` meets. Of two faces that lie back to back, it is the one whose front looks at the ray.
+    pub(crate) fn feel_fronts(&self, ray: &Ray) -> Option<Site> {
+        let first = self.feel(ray)?;
+        let through = first.point.piercing(-first.point.normal, 4.0 * Precedence::MARGIN);
+        let is_twin = |hit: &Hit| {
+            let point = self.meet(&through, *hit).point;
+            point.front && point.normal.dot(first.point.normal) > 0.999
+        };
+        let twin = (!first.site.front).then(|| self.kernel.closest(&through, &is_twin)).flatten();
+        Some(twin.map_or(first.site, |hit| self.meet(&through, hit).site))
     }
 
     #[inline(always)]
@@ -202,8 +224,18 @@ impl Scene {
         self.objects[site.object as usize].geometry.point_near(site.primitive, position).on_side(site.front)
     }
 
+    /// How far rounding may have moved a point that was meant to lie in a surface.
+    pub(crate) fn rounding_at(&self, position: Vec3) -> f32 {
+        64.0 * ROUNDOFF * (position.abs().max_element() + self.ball().radius)
+    }
+
     pub(crate) fn ball(&self) -> Ball {
         self.kernel.bounds().ball()
+    }
+
+    /// Whether it has a sky that rays find well enough by way of mirrors and glass.
+    pub(crate) fn has_smooth_sky(&self) -> bool {
+        self.lights.sky().is_some_and(|(_, sky)| sky.is_smooth())
     }
 
     /// Whether any surface is a mirror, gloss or glass.
@@ -211,7 +243,7 @@ impl Scene {
         self.objects.iter().any(|object| object.material.is_specular())
     }
 
-    /// Whether a lamp without size can shine by way of a perfect mirror or glass.
+    /// Whether a lamp that no ray can hit can shine by way of a perfect mirror or glass.
     pub(crate) fn has_light_beyond_path_tracing(&self) -> bool {
         self.lights.sources().iter().any(|source| source.is_singular())
             && self.objects.iter().any(|object| object.material.traits().perfect)

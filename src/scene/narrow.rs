@@ -41,11 +41,15 @@ struct Needs {
     winding: bool,
 }
 
-/// The geometry of each shape, re-centred on `centre`.
-pub(super) fn narrow(shapes: &[(&Shape, &Material)], centre: DVec3) -> Vec<(Geometry, Repairs)> {
+/// The geometry of each shape, re-centred on `centre`. If `sides_differ`, they do so in every material.
+pub(super) fn narrow(
+    shapes: &[(&Shape, &Material)],
+    centre: DVec3,
+    sides_differ: bool,
+) -> Vec<(Geometry, Repairs)> {
     let needs_of = |material: &Material| Needs {
         textures: material.is_textured(),
-        winding: material.has_two_different_sides(),
+        winding: sides_differ || material.has_two_different_sides(),
     };
     let mut uses: HashMap<usize, (usize, &MeshData, Needs)> = HashMap::new();
     for (shape, material) in shapes {

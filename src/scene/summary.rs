@@ -44,11 +44,22 @@ impl fmt::Display for Scene {
             match *source {
                 Source::Point { spot: None, .. } => format!("point, {flux:.1} lm"),
                 Source::Point { .. } => format!("spot, {flux:.1} lm"),
+                Source::Luminaire(ref luminaire) => {
+                    format!("luminaire, {flux:.1} lm, peak {:.1} cd", luminaire.peak())
+                }
                 Source::Area(_) => format!("emitting surface, {flux:.1} lm"),
-                Source::Directional { irradiance, .. } => {
+                Source::Directional { irradiance, height: 0.0, .. } => {
                     format!("directional, {:.1} lx", luminance(irradiance))
                 }
-                Source::Sky(ref sky) => format!("sky, {:.1} cd/m2", luminance(sky.mean_radiance())),
+                Source::Directional { irradiance, direction, .. } => {
+                    let altitude = (-direction.as_dvec3().dot(self.up)).clamp(-1.0, 1.0).asin().to_degrees();
+                    let from = triple(-direction.as_dvec3());
+                    format!("sun, {:.1} lx, from {from}, {altitude:.1} degrees high", luminance(irradiance))
+                }
+                Source::Sky(ref sky) => {
+                    let (mean, level) = (luminance(sky.mean_radiance()), sky.illuminance(self.up.as_vec3()));
+                    format!("sky, {mean:.1} cd/m2, {level:.1} lx on level ground")
+                }
             }
         })?;
         list(formatter, "cameras", &self.cameras, |camera| {

@@ -106,9 +106,11 @@ impl<'a> Solution<'a> {
             spent: Duration::ZERO,
             warnings: Vec::new(),
         };
+        // The exposure then only says which noise matters, and the scene's is meant for radiance.
+        solution.presentation.exposure.take_if(|_| settings.false_color.is_some());
         let receivers = receivers(solution.view.clone())?;
         if settings.method == Method::Path && scene.has_light_beyond_path_tracing() {
-            let warning = "path tracing cannot find light from a point, spot or directional lamp by way of a \
+            let warning = "path tracing cannot find light from a point, spot, luminaire or directional lamp by way of a \
                            mirror or glass; the hybrid and photon methods can";
             solution.warnings.push(warning.into());
         }

@@ -9,7 +9,7 @@ use crate::camera::View;
 use crate::error::{Result, require};
 use crate::geometry::{Ray, SurfacePoint};
 use crate::material::{Carrier, Lobe};
-use crate::math::{Ball, ROUNDOFF, quantile, require_place};
+use crate::math::{Ball, quantile, require_place};
 use crate::radiosity::Probe;
 use crate::sampling::{Purpose, Sampler, Seed};
 use crate::scene::Scene;
@@ -17,8 +17,8 @@ use crate::scene::Scene;
 /// A point at which irradiance is wanted: on a surface or in mid-air. It casts no shadow.
 #[derive(Clone, Copy, Debug)]
 pub struct Sensor {
-    position: DVec3,
-    normal: DVec3,
+    pub(crate) position: DVec3,
+    pub(crate) normal: DVec3,
 }
 
 impl Sensor {
@@ -27,13 +27,23 @@ impl Sensor {
         Self { position: position.into(), normal: normal.into() }
     }
 
+    /// In metres.
+    pub fn position(&self) -> [f64; 3] {
+        self.position.into()
+    }
+
+    /// The way that it faces, as it was given.
+    pub fn normal(&self) -> [f64; 3] {
+        self.normal.into()
+    }
+
     /// The sensor in the traced space. One that lies in a surface, up to rounding, is put on top of it.
     pub(crate) fn place(&self, scene: &Scene) -> Result<SurfacePoint> {
         require_place(self.position)?;
         require(self.normal.try_normalize().is_some(), "a sensor needs a direction to face")?;
         let (position, normal) =
             ((self.position - scene.centre).as_vec3(), self.normal.normalize().as_vec3());
-        let doubt = 64.0 * ROUNDOFF * (position.abs().max_element() + scene.ball().radius);
+        let doubt = scene.rounding_at(position);
         let down = Ray { origin: position + normal * doubt, direction: -normal, t_max: 2.0 * doubt };
         let position = match scene.feel(&down) {
             Some(ground) => down.at(ground.distance) + ground.point.normal * (2.0 * ground.point.clearance),

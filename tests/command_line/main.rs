@@ -4,4 +4,5 @@ mod compare;
 mod desk;
 mod diff;
 mod layers;
+mod numbers;
 mod render;

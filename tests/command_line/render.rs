@@ -159,7 +159,7 @@ fn a_render_never_replaces_its_own_texture() {
     image::RgbImage::new(2, 2).save(desk.path("wood.png")).unwrap();
     fs::write(desk.path("wood.toml"), "materials.wood.color = 'wood.png'").unwrap();
     let outcome = desk.run(&["render", "wood.toml"]);
-    assert!(outcome.status == Some(1) && outcome.stderr.contains("the scene reads that file"));
+    assert!(outcome.status == Some(1) && outcome.stderr.contains("the job reads that file"));
     assert_eq!(image::open(desk.path("wood.png")).unwrap().width(), 2);
 }
 

@@ -25,8 +25,10 @@ fn effect(name: &str) -> Effect {
             "[[disk]]\nmaterial = '{material}'\ncenter = {center:?}\nnormal = [0, {up}, 0]\nradius = {radius}\n"
         )
     };
-    // A lamp shines up at a mirror at a height of 2, which is too small to show the floor much of itself.
-    let under_mirror = |lamp: String, x: f64, radius: f64| {
+    // A lamp shines up at a mirror at a height of 2, which is too small to show the floor much of itself. The
+    // view is wide, so that it holds many photons: they leave 0.7% of noise.
+    let under_mirror = |lamp: String, x: f64, radius: f64, side: f64| {
+        let from_above = plan_view(0.5, side);
         let materials = "materials = { floor.color = 0.1, mirror.type = 'mirror', lamp.emission = 10 }";
         format!("{from_above}{materials}\n{lamp}{floor}{}", disk("mirror", [x, 2.0, 0.0], -1.0, radius))
     };
@@ -77,14 +79,17 @@ fn effect(name: &str) -> Effect {
         "Caustics of a lamp or the sky" => {
             // Its image is a disk at a height of 3, 1.5 to one side. These are the squares.
             let lamp = disk("lamp", [1.5, 1.0, 0.0], 1.0, 0.5);
-            let (height, offset, radius) = (3f64.powi(2), 1.5f64.powi(2), 0.5f64.powi(2));
-            let sum = height + offset + radius;
-            let view_factor = 0.5 - (sum - 2.0 * radius) / (2.0 * (sum * sum - 4.0 * offset * radius).sqrt());
-            (under_mirror(lamp, 1.0, 0.4), view_factor)
+            let view_factor = |cell: u32| {
+                let [x, z] = [cell % 16, cell / 16].map(|step| (f64::from(step) - 7.5) / 20.0);
+                let (height, offset, radius) = (3f64.powi(2), (1.5 - x).powi(2) + z * z, 0.5f64.powi(2));
+                let sum = height + offset + radius;
+                0.5 - (sum - 2.0 * radius) / (2.0 * (sum * sum - 4.0 * offset * radius).sqrt())
+            };
+            (under_mirror(lamp, 1.0, 0.6, 0.8), (0..256).map(view_factor).sum::<f64>() / 256.0)
         }
         "Caustics of a point, a spot or the sun" => {
             let spot = "spot_light = [{ position = [0, 1, 0], look_at = [0, 2, 0], intensity = 90, angle = 30 }]\n";
-            (under_mirror(spot.into(), 0.0, 0.05), 1.0 / PI)
+            (under_mirror(spot.into(), 0.0, 0.05, 0.15), 1.0 / PI)
         }
         other => panic!("no scene shows `{other}`"),
     };
@@ -105,7 +110,12 @@ fn each_method_has_the_effects_that_the_manual_says() {
         let scene = scene(&toml);
         for method in EVERY_METHOD {
             let column = rows[0].iter().position(|heading| *heading == format!("`{method}`")).unwrap();
-            let found = measure(&render(&scene, method, 32, if method == Method::Path { 256 } else { 64 }));
+            let samples = match method {
+                Method::Photon | Method::Hybrid if row[0].starts_with("Caustics") => 512,
+                Method::Path => 256,
+                _ => 64,
+            };
+            let found = measure(&render(&scene, method, 32, samples));
             match row[column] {
                 "yes" => assert_within(0.03, found, value, (row[0], method)),
                 cell => assert_eq!((cell, found), ("no", 0.0), "{}, {method}", row[0]),

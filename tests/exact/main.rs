@@ -5,9 +5,12 @@
 
 mod cameras;
 mod caustics;
+mod cie171;
 mod effects;
+mod error_bars;
 mod imports;
 mod library;
+mod lighting_design;
 mod lights;
 mod materials;
 mod methods;
@@ -17,3 +20,4 @@ mod shortcuts;
 mod support;
 mod surfaces;
 mod transport;
+mod view_factors;

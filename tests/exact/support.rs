@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use relume::{Budget, Irradiance, Method, Picture, Scene, Sensor, Settings, Solution};
+use relume::{Budget, Irradiance, Meter, Method, Picture, Points, Scene, Sensor, Settings, Solution};
 
 pub const CORNELL_BOX: &str = include_str!("../../scenes/cornell-box.toml");
 
@@ -87,8 +87,21 @@ pub fn measure(scene: &Scene, method: Method, sensor: Sensor, samples: u32) -> I
     measure_with(scene, sensor, &settings(method, 1, samples))
 }
 
+/// The lux are the method's own, without the correction that would hide a fault of its solution.
 pub fn measure_with(scene: &Scene, sensor: Sensor, settings: &Settings) -> Irradiance {
-    Solution::for_sensors(scene, &[sensor], settings, &()).unwrap().irradiance(sensor, &()).unwrap()
+    uncorrected(&Solution::for_sensors(scene, &[sensor], settings, &()).unwrap(), sensor)
+}
+
+pub fn uncorrected(solution: &Solution, sensor: Sensor) -> Irradiance {
+    let mut measured = solution.irradiance(sensor, &()).unwrap();
+    let raw = measured.lux - measured.correction;
+    measured.rgb = measured.rgb.map(|channel| channel * raw / measured.lux.max(f64::MIN_POSITIVE));
+    measured.lux = raw;
+    measured
+}
+
+pub fn read(scene: &Scene, sensors: &[Sensor], meter: &Meter) -> Vec<Irradiance> {
+    meter.measure(scene, &Points::new(sensors), &()).unwrap().values().to_vec()
 }
 
 #[track_caller]

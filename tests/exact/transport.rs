@@ -295,6 +295,6 @@ fn t14_a_wedge_is_right_up_to_its_crease() {
     for distance in [0.001, 0.01, 0.1] {
         let sensor = Sensor::new([distance * cos, distance * sin, 0.0], [sin, -cos, 0.0]);
         let truth = measure(&wedge, Method::Path, sensor, 1 << 16).lux;
-        assert_within(0.03, whole.irradiance(sensor, &()).unwrap().lux, truth, sensor);
+        assert_within(0.03, uncorrected(&whole, sensor).lux, truth, sensor);
     }
 }

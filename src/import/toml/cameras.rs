@@ -1,6 +1,6 @@
 //! The tables of cameras, and `[picture]`.
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 use serde::Deserialize;
 
 use super::Reader;
@@ -17,7 +17,7 @@ pub(super) struct CameraTable {
     position: Point,
     /// A point on its axis.
     look_at: Point,
-    /// The direction that is up in the picture. Default: [0, 1, 0].
+    /// The direction that is up in the picture. Default: the scene's.
     up: Option<Point>,
     /// The angle across the picture's height, in degrees. Default: 40.
     fov: Option<f64>,
@@ -111,9 +111,11 @@ impl Reader<'_> {
             "`focus_distance` needs an `aperture`",
         )?;
         let focus = table.focus_distance.map_or(position.distance(target), |depth| depth.0 * self.metres);
+        let is_vertical = (target - position).normalize_or_zero().cross(self.up).length() < 1e-4;
+        let upright = if is_vertical { self.up.cross(DVec3::X) } else { self.up };
         Ok(Camera {
             name: name.into(),
-            up: table.up.map_or(usual.up, Point::vector),
+            up: table.up.map_or(upright, Point::vector),
             projection,
             shift: table.shift.map_or(DVec2::ZERO, |shift| shift.0.into()),
             lens: table.aperture.map(|diameter| Lens { radius: diameter / 2.0 * self.metres, focus }),

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use glam::DVec3;
 use serde::Deserialize;
 
 use super::values::Spanned;
-use super::{cameras, includes, lights, materials, meshes, shapes};
+use super::{cameras, daylight, includes, lights, luminaires, materials, meshes, shapes};
 
 /// The tables written as `[[name]]`.
 type List<T> = Vec<Spanned<T>>;
@@ -17,6 +18,8 @@ type List<T> = Vec<Spanned<T>>;
 pub(super) struct SceneFile {
     /// The unit of every length, those in mesh files included. Default: "m".
     pub unit: Unit,
+    /// The axis that points up, for daylight, luminaires, grids and cameras. Default: "y".
+    pub up: Up,
     /// The default camera.
     pub camera: Option<Spanned<cameras::CameraTable>>,
     /// More cameras, by name.
@@ -56,6 +59,10 @@ pub(super) struct SceneFile {
     pub warn_light: List<lights::WarnLight>,
     /// Parallel light, such as the sun's.
     pub directional_light: List<lights::DirectionalLight>,
+    /// A real luminaire, or an array of them, from its photometric file.
+    pub luminaire: List<luminaires::Luminaire>,
+    /// A standard sky, the sun and the ground.
+    pub daylight: Option<Spanned<daylight::Daylight>>,
     /// Light from all round.
     pub sky: Option<Spanned<lights::Sky>>,
 }
@@ -80,6 +87,24 @@ impl Unit {
             Self::Mm => 0.001,
             Self::In => 0.0254,
             Self::Ft => 0.3048,
+        }
+    }
+}
+
+#[derive(Deserialize, Default, Clone, Copy)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Up {
+    #[default]
+    Y,
+    Z,
+}
+
+impl Up {
+    pub fn vector(self) -> DVec3 {
+        match self {
+            Self::Y => DVec3::Y,
+            Self::Z => DVec3::Z,
         }
     }
 }

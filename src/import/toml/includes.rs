@@ -6,11 +6,11 @@ use std::collections::hash_map::Entry;
 use glam::{DAffine3, DVec3};
 use serde::Deserialize;
 
+use super::Reader;
 use super::values::{Color, Spanned, Transform};
-use super::{Reader, source};
-use crate::error::{Result, require};
+use crate::error::{Result, require, unknown};
 use crate::import::files;
-use crate::math::{Rgb, require_light};
+use crate::math::{Rgb, luminance, require_light};
 
 #[derive(Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -29,10 +29,10 @@ pub(super) struct Include {
 }
 
 impl Reader<'_> {
-    /// Adds what another file holds. Its cameras follow those so far, and its sky gives way to one so far.
+    /// Adds what another file holds. Its cameras follow those so far, and its sky and sun give way to a sky so far.
     pub fn include(&mut self, table: &Include) -> Result<()> {
         let path = self.source.with(&table.file, |file| files::find(self.source.path, file))?;
-        let knows_its_unit = matches!(&*files::extension(&path), "toml" | "gltf" | "glb");
+        let knows_its_unit = matches!(&*files::extension(&path), "toml" | "gltf" | "glb" | "ies" | "ldt");
         let transform = self.in_metres(table.transform)
             * DAffine3::from_scale(DVec3::splat(if knows_its_unit { self.metres.recip() } else { 1.0 }));
         let strength = table.light_scale.map_or(Rgb::ONE, |scale| scale.each().into());
@@ -54,13 +54,13 @@ impl Reader<'_> {
         };
         for (old, new) in table.materials.iter().filter(|(old, _)| !names().any(|name| name == *old)) {
             let known: std::collections::BTreeSet<&str> = names().collect();
-            self.source.with(new, |_| {
-                require(false, &source::unknown("material or object", old, known.into_iter()))
-            })?;
+            self.source
+                .with(new, |_| require(false, &unknown("material or object", old, known.into_iter())))?;
         }
         for part in &content.parts {
             let mut part = part.transformed(transform);
             part.material.emission = part.material.emission.times(strength);
+            part.material.lumens = part.material.lumens.map(|lumens| lumens * luminance(strength));
             let replacement = [Some(&part.name), part.material_name.as_ref()]
                 .into_iter()
                 .flatten()
@@ -72,7 +72,9 @@ impl Reader<'_> {
         }
         self.content.presentation = self.content.presentation.or(content.presentation);
         let has_sky = self.content.lights.iter().any(|light| light.is_sky());
-        for light in content.lights.into_iter().filter(|light| !(has_sky && light.is_sky())) {
+        for light in
+            content.lights.into_iter().filter(|light| !(has_sky && (light.is_sky() || light.is_sun())))
+        {
             self.content.add_light(light.transformed(transform).scaled(strength))?;
         }
         content

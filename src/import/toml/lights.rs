@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use glam::{DMat3, DVec2, DVec3};
+use glam::{DAffine3, DMat3, DVec2, DVec3};
 use serde::Deserialize;
 
 use super::Reader;
 use super::file::SceneFile;
-use super::values::{Color, Exactly, Point, Spanned, Transform, Triple};
+use super::values::{Color, Exactly, Kelvin, Point, Spanned, Transform, Triple};
 use crate::error::{Error, Result, require};
 use crate::import::{files, images, mirror_ball};
 use crate::light::Fade;
@@ -24,7 +24,11 @@ pub(super) struct PointLight {
     /// Where it is.
     position: Point,
     /// In candela.
-    intensity: Color,
+    intensity: Option<Color>,
+    /// In place of `intensity`: all its flux.
+    lumens: Option<f32>,
+    /// Its colour, in kelvin. Default: white.
+    temperature: Option<Kelvin>,
 }
 
 #[derive(Deserialize)]
@@ -36,7 +40,11 @@ pub(super) struct SpotLight {
     /// A point on its axis.
     look_at: Point,
     /// On its axis, in candela.
-    intensity: Color,
+    intensity: Option<Color>,
+    /// In place of `intensity`: all its flux.
+    lumens: Option<f32>,
+    /// Its colour, in kelvin. Default: white.
+    temperature: Option<Kelvin>,
     /// The beam is dimmed by this power of the cosine to its axis. Default: none.
     exponent: Option<f32>,
     /// From the axis to the edge of the beam, in degrees. Default, with an `exponent`: 90.
@@ -57,7 +65,11 @@ pub(super) struct WarnLight {
     /// All its points shine parallel to the line from `position` to here.
     look_at: Point,
     /// Of all its points together along the axis, in candela.
-    intensity: Color,
+    intensity: Option<Color>,
+    /// In place of `intensity`: all its flux.
+    lumens: Option<f32>,
+    /// Its colour, in kelvin. Default: white.
+    temperature: Option<Kelvin>,
     /// Each is dimmed by this power of the cosine to its axis. Default: 1.
     exponent: Option<f32>,
     /// The cone: from the axis to the edge of each beam, in degrees. Default: 90.
@@ -66,7 +78,7 @@ pub(super) struct WarnLight {
     count: Option<Exactly<u32, 2>>,
     /// The width and height of the array, whose points lie in the middles of equal cells.
     size: Option<Exactly<f64, 2>>,
-    /// The direction of the array's height. Default: [0, 1, 0].
+    /// The direction of the array's height. Default: the scene's.
     up: Option<Point>,
     /// It lights only surfaces within these ranges. Default: no limit.
     flaps: Option<Flaps>,
@@ -92,6 +104,8 @@ pub(super) struct DirectionalLight {
     direction: Point,
     /// Across the beam, in lux.
     irradiance: Color,
+    /// Its colour, in kelvin. Default: white.
+    temperature: Option<Kelvin>,
 }
 
 #[derive(Deserialize)]
@@ -129,14 +143,15 @@ struct Crop {
 impl Reader<'_> {
     pub fn add_lights(&mut self, file: &SceneFile) -> Result<()> {
         self.each(&file.point_light, |reader, table| {
-            reader
-                .content
-                .add_light(Light::point(reader.place(table.position).into(), table.intensity.each()))
+            let point = Light::point(reader.place(table.position).into(), [1.0; 3]);
+            let point = with_strength(point, table.intensity, table.lumens, table.temperature)?;
+            reader.content.add_light(point)
         })?;
         self.each(&file.spot_light, Self::add_spot)?;
         self.each(&file.warn_light, Self::add_array)?;
         self.each(&file.directional_light, |reader, table| {
-            reader.content.add_light(Light::directional(table.direction.0, table.irradiance.each()))
+            let beam = Light::directional(table.direction.0, table.irradiance.each());
+            reader.content.add_light(beam.scaled(Kelvin::color(table.temperature)))
         })?;
         self.each(file.sky.as_slice(), |reader, table| {
             reader.sky(table).and_then(|sky| reader.content.add_light(sky))
@@ -148,31 +163,23 @@ impl Reader<'_> {
         let angle =
             angle.ok_or_else(|| Error::Invalid("a spot light needs an `angle` or an `exponent`".into()))?;
         let (position, axis) = (self.place(table.position), table.look_at.vector() - table.position.vector());
-        let spot = Light::spot(
-            position.into(),
-            axis.into(),
-            table.intensity.each(),
-            table.inner_angle.unwrap_or(angle),
-            angle,
-        );
-        self.content.add_light(spot.fading(table.fade).with_exponent(table.exponent.unwrap_or(0.0)))
+        let spot =
+            Light::spot(position.into(), axis.into(), [1.0; 3], table.inner_angle.unwrap_or(angle), angle);
+        let spot = spot.fading(table.fade).with_exponent(table.exponent.unwrap_or(0.0));
+        self.content.add_light(with_strength(spot, table.intensity, table.lumens, table.temperature)?)
     }
 
     fn add_array(&mut self, table: &WarnLight) -> Result<()> {
         require(table.count.is_some() == table.size.is_some(), "`count` and `size` need each other")?;
-        let [columns, rows] = table.count.map_or([1; 2], |count| count.0);
-        let points = u64::from(columns) * u64::from(rows);
-        require(
-            (1..=MOST_POINTS).contains(&points),
-            &format!("an array must have from 1 to {MOST_POINTS} points"),
-        )?;
+        let mut cells = array_cells(table.count)?;
+        let count = table.count.map_or(DVec2::ONE, |count| count.0.map(f64::from).into());
         let size = table.size.map_or(DVec2::ZERO, |size| DVec2::from(size.0) * self.metres);
         require(size.cmpge(DVec2::ZERO).all(), "an array's size must be at least 0")?;
         let axis = (table.look_at.vector() - table.position.vector()).try_normalize();
         let axis = axis.ok_or_else(|| Error::Invalid("a light needs a direction".into()))?;
         let right = match table.up {
             Some(up) => axis.cross(up.vector()).try_normalize(),
-            None => Some(axis.cross(DVec3::Y).normalize_or(DVec3::X)),
+            None => Some(axis.cross(self.up).normalize_or(DVec3::X)),
         };
         let right =
             right.ok_or_else(|| Error::Invalid("a light's `up` must not lie along its axis".into()))?;
@@ -182,14 +189,15 @@ impl Reader<'_> {
                 [x, y, z].map(|range| range.map_or([f64::NEG_INFINITY, f64::INFINITY], |range| range.0));
             [0, 1].map(|end| DVec3::from(ranges.map(|range| range[end])) * self.metres)
         });
-        let (intensity, angle) =
-            (Rgb::from(table.intensity.each()) / points as f32, table.angle.unwrap_or(90.0));
-        (0..columns * rows).try_for_each(|index| {
-            let cell = DVec2::new((index % columns).into(), (index / columns).into());
-            let offset = ((cell + 0.5) / DVec2::new(columns.into(), rows.into()) - 0.5) * size;
+        let angle = table.angle.unwrap_or(90.0);
+        let whole = Light::spot([0.0; 3], axis.into(), [1.0; 3], angle, angle)
+            .with_exponent(table.exponent.unwrap_or(1.0));
+        let whole = with_strength(whole, table.intensity, table.lumens, table.temperature)?;
+        let each = whole.scaled(Rgb::splat(count.element_product().recip() as f32));
+        cells.try_for_each(|cell| {
+            let offset = cell * size / count;
             let position = self.place(table.position) + right * offset.x + right.cross(axis) * offset.y;
-            let point = Light::spot(position.into(), axis.into(), intensity.into(), angle, angle)
-                .with_exponent(table.exponent.unwrap_or(1.0));
+            let point = each.clone().transformed(DAffine3::from_translation(position));
             self.content.add_light(flaps.into_iter().fold(point, Light::with_flaps))
         })
     }
@@ -227,5 +235,30 @@ impl Reader<'_> {
         })?;
         let Crop { left, top, right, bottom } = table.crop.unwrap_or_default();
         mirror_ball::unwrap(&photograph, [left, top, right, bottom], table.fov.unwrap_or(360.0)).map(Arc::new)
+    }
+}
+
+/// The middle of each cell of an array, in cells from the middle of all.
+pub(super) fn array_cells(count: Option<Exactly<u32, 2>>) -> Result<impl Iterator<Item = DVec2>> {
+    let [columns, rows] = count.map_or([1; 2], |count| count.0);
+    let is_sound = (1..=MOST_POINTS).contains(&(u64::from(columns) * u64::from(rows)));
+    require(is_sound, &format!("an array must have from 1 to {MOST_POINTS} points"))?;
+    let middle = DVec2::new((columns - 1).into(), (rows - 1).into()) / 2.0;
+    Ok((0..columns * rows)
+        .map(move |index| DVec2::new((index % columns).into(), (index / columns).into()) - middle))
+}
+
+/// For a white `light` of one candela.
+fn with_strength(
+    light: Light,
+    intensity: Option<Color>,
+    lumens: Option<f32>,
+    temperature: Option<Kelvin>,
+) -> Result<Light> {
+    let light = light.scaled(Kelvin::color(temperature));
+    match (intensity, lumens) {
+        (Some(intensity), None) => Ok(light.scaled(intensity.each().into())),
+        (None, Some(lumens)) => light.with_flux(lumens),
+        _ => Err(Error::Invalid("a light takes either `intensity`, in candela, or `lumens`".into())),
     }
 }

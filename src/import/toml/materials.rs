@@ -1,167 +1,18 @@
-//! The `[materials.NAME]` tables.
+//! Turns the `[materials.NAME]` tables into materials.
 
-use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use glam::Vec2;
-use serde::Deserialize;
 
-use super::refraction::Ior;
-use super::source::{self, Source};
+use super::material_keys::{Key, Kind, Table};
+use super::source::Source;
 use super::textures::{Paint, Painter, Use};
-use super::values::{Color, Exactly, Spanned};
-use crate::error::{Error, Result, require};
+use super::values::{Color, Exactly, Kelvin, Spanned};
+use crate::error::{Error, Result, require, unknown};
 use crate::import::{Images, optics};
 use crate::material::{Distribution, Masking, Material, Model, Pbr, Principled, Relief, Roughness};
-use crate::math::Rgb;
+use crate::math::{Rgb, require_light};
 use crate::texture::Texture;
-
-#[derive(Deserialize, Default, Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-#[serde(rename_all = "lowercase")]
-enum Kind {
-    #[default]
-    Diffuse,
-    Mirror,
-    Glossy,
-    Phong,
-    Metal,
-    Glass,
-    Plastic,
-    Substrate,
-    Pbr,
-    Principled,
-    Blend,
-    Sided,
-}
-
-/// A key that remembers whether it was read, since one that has no effect is an error.
-#[derive(Deserialize)]
-#[serde(transparent)]
-struct Key<T> {
-    value: Option<Spanned<T>>,
-    #[serde(skip)]
-    was_read: Cell<bool>,
-}
-
-impl<T> Default for Key<T> {
-    fn default() -> Self {
-        Self { value: None, was_read: Cell::new(false) }
-    }
-}
-
-impl<T> Key<T> {
-    fn read(&self) -> Option<&Spanned<T>> {
-        self.was_read.set(true);
-        self.value.as_ref()
-    }
-
-    fn copied(&self) -> Option<T>
-    where
-        T: Copy,
-    {
-        self.read().map(|value| *value.get())
-    }
-}
-
-#[cfg(test)]
-super::json_schema::described_as!(Key<T>, Option<T>);
-
-macro_rules! material_table {
-    ($($(#[$note:meta])* $key:ident: $kind:ty,)+) => {
-        #[derive(Deserialize, Default)]
-        #[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "Material"))]
-        #[serde(default, deny_unknown_fields)]
-        pub(super) struct Table {
-            /// The reflection model. Default: "diffuse".
-            #[serde(rename = "type")]
-            kind: Kind,
-            $($(#[$note])* $key: Key<$kind>,)+
-        }
-
-        impl Table {
-            fn require_all_read(&self, source: &Source) -> Result<()> {
-                let kind = format!("{:?}", self.kind).to_lowercase();
-                $(if let (Some(value), false) = (&self.$key.value, self.$key.was_read.get()) {
-                    let cause = format!("`{}` has no effect on this material of type \"{kind}\"", stringify!($key));
-                    return Err(Error::input(source.path, Some(source.line_of(value)), cause));
-                })+
-                Ok(())
-            }
-        }
-    };
-}
-
-material_table! {
-    /// The reflectance of the base, or the tint of a mirror, a metal or glass.
-    color: Paint,
-    /// The strength of the highlight.
-    specular: Paint,
-    /// For pbr: tints the highlight head on. Default: 1.
-    specular_color: Paint,
-    /// For principled: how far the highlight takes the colour. Default: 0.
-    specular_tint: Paint,
-    /// For phong: the power of the cosine. Default: 30.
-    exponent: f32,
-    /// From 0, smooth, to 1.
-    roughness: Paint,
-    /// The roughness along v. Default: `roughness`.
-    roughness_v: Paint,
-    /// From 0 to 1. Default: 0.
-    metallic: Paint,
-    /// From 0 to 1. Default: 0.
-    transmission: Paint,
-    /// From 0 to 1. Default: 0.
-    sheen: Paint,
-    /// From 0 to 1. Default: 0.
-    sheen_tint: Paint,
-    /// From 0 to 1. Default: 0.
-    clearcoat: Paint,
-    /// From 0 to 1. Default: 0.
-    clearcoat_gloss: Paint,
-    /// From 0 to 1. Default: 0.
-    anisotropy: f32,
-    /// The index of refraction: a number or a name. Default: 1.5.
-    ior: Ior,
-    /// A chemical symbol, such as "Au". Default: "Al".
-    metal: String,
-    /// In place of `metal`: the real part of its index.
-    eta: Color,
-    /// In place of `metal`: the imaginary part of its index.
-    k: Color,
-    /// Makes one sheet a whole pane. Default: false.
-    thin: bool,
-    /// For plastic: each bounce under the coat deepens the colour. Default: false.
-    nonlinear: bool,
-    /// That of the microfacets. Default: "ggx".
-    distribution: Distribution,
-    /// Smith's term. Default: "correlated".
-    masking: Masking,
-    /// For blend and sided: the names of two materials.
-    parts: Exactly<String, 2>,
-    /// For blend: the share of the second part. Default: 0.5.
-    amount: Paint,
-    /// The radiance of the front, in cd/m². Default: 0.
-    emission: Paint,
-    /// The back emits too. Default: false.
-    emits_both_sides: bool,
-    /// The share of rays that meet the surface. Default: 1.
-    opacity: Paint,
-    /// In place of `opacity`: the colour that goes straight through. Default: 0.
-    transparency: Paint,
-    /// A height that tilts the shading normal. Default: none.
-    bump: Paint,
-    /// In place of `bump`: a map in tangent space. Default: none.
-    normal_map: Paint,
-    /// Factors for its x and y. Default: [1, 1].
-    normal_scale: Exactly<f32, 2>,
-    /// The camera looks through the back. Default: false.
-    cull_back: bool,
-    /// Inside, for each metre. Default: 0.
-    absorption: Color,
-    /// In front of the surface, for each metre. Default: that of the enclosing medium.
-    absorption_outside: Color,
-}
 
 pub(super) type Tables = BTreeMap<String, Spanned<Table>>;
 
@@ -191,9 +42,8 @@ impl Converter<'_, '_> {
         if let Some(material) = self.done.get(name) {
             return Ok(material.clone());
         }
-        let unknown =
-            || Error::Invalid(source::unknown("material", name, self.tables.keys().map(|name| &**name)));
-        let (name, table) = self.tables.get_key_value(name).ok_or_else(unknown)?;
+        let missing = || Error::Invalid(unknown("material", name, self.tables.keys().map(|name| &**name)));
+        let (name, table) = self.tables.get_key_value(name).ok_or_else(missing)?;
         require(self.depth < 16, &format!("`{name}` is a part of itself, or nested too deeply"))?;
         self.depth += 1;
         let material = self.source.with(table, |table| self.material(table))?;
@@ -235,7 +85,12 @@ impl Converter<'_, '_> {
             }
             _ => self.model(table)?.into(),
         };
-        material.emission = self.color(&table.emission, 0.0)?;
+        material.lumens = table.lumens.copied();
+        require_light(Rgb::splat(material.lumens.unwrap_or(0.0)), "`lumens`")?;
+        material.emission = self.color(&table.emission, f32::from(material.lumens.is_some()))?;
+        if let Some(temperature) = material.emits().then(|| table.temperature.copied()).flatten() {
+            material.emission = material.emission.times(Kelvin::color(Some(temperature)));
+        }
         material.emits_both_sides = table.emits_both_sides.copied().unwrap_or(false);
         material.opacity =
             self.texture(&table.opacity, Use::Opacity)?.unwrap_or(1.0.into()).times(material.opacity);
@@ -281,7 +136,8 @@ impl Converter<'_, '_> {
         let ior = || table.ior.copied().map_or(1.5, |ior| ior.0);
         Ok(match table.kind {
             Kind::Diffuse | Kind::Blend | Kind::Sided => {
-                let default = if table.emission.read().is_some() { 0.0 } else { Material::PLAIN };
+                let emits = table.emission.read().is_some() || table.lumens.read().is_some();
+                let default = if emits { 0.0 } else { Material::PLAIN };
                 Model::Diffuse { color: self.color(&table.color, default)? }
             }
             Kind::Mirror => Model::Glossy {
@@ -363,7 +219,7 @@ impl Converter<'_, '_> {
     fn conductor(&self, table: &Table) -> Result<(Rgb, Rgb)> {
         let by_symbol = |symbol: &str| {
             optics::conductor(symbol)
-                .ok_or_else(|| Error::Invalid(source::unknown("metal", symbol, optics::conductor_symbols())))
+                .ok_or_else(|| Error::Invalid(unknown("metal", symbol, optics::conductor_symbols())))
         };
         match (table.metal.read(), table.eta.copied(), table.k.copied()) {
             (Some(symbol), None, None) => self.source.with(symbol, |symbol| by_symbol(symbol)),

@@ -1,11 +1,14 @@
 //! relume's own scene format. `docs/scene-format.md` and the pages that it links describe every key.
 
 mod cameras;
+mod daylight;
 mod file;
 mod includes;
 #[cfg(test)]
 mod json_schema;
 mod lights;
+mod luminaires;
+mod material_keys;
 mod materials;
 mod meshes;
 mod placement;
@@ -25,6 +28,7 @@ use glam::DVec3;
 use self::file::SceneFile;
 use self::source::Source;
 use self::values::{Point, Spanned};
+use super::photometry::Photometry;
 use super::{Content, Import, Part};
 use crate::error::Result;
 use crate::material::Material;
@@ -34,10 +38,14 @@ pub(super) fn read(path: &Path, import: &mut Import) -> Result<Content> {
     let file: SceneFile = source.parse()?;
     let metres = file.unit.metres();
     let materials = materials::convert(&source, &file.materials, metres, &mut import.images)?;
-    let (content, meshes, includes) = Default::default();
-    let mut reader = Reader { source: &source, import, content, metres, materials, meshes, includes };
+    let (up, (meshes, includes, photometries)) = (file.up.vector(), Default::default());
+    let content = Content { up: Some(up), unit: Some(metres), ..Content::default() };
+    let mut reader =
+        Reader { source: &source, import, content, metres, up, materials, meshes, includes, photometries };
     reader.add_cameras(&file)?;
     reader.add_lights(&file)?;
+    reader.each(&file.luminaire, Reader::add_luminaires)?;
+    reader.each(file.daylight.as_slice(), Reader::add_daylight)?;
     reader.add_shapes(&file)?;
     reader.each(&file.mesh, Reader::add_mesh)?;
     reader.each(&file.height_field, Reader::add_height_field)?;
@@ -51,10 +59,12 @@ struct Reader<'a> {
     content: Content,
     /// The length of the file's unit.
     metres: f64,
+    up: DVec3,
     materials: BTreeMap<&'a str, Material>,
     /// Each file is read once for each way that it is used, so that its copies share their triangles.
     meshes: HashMap<(PathBuf, meshes::Treatment), Vec<Part>>,
     includes: HashMap<PathBuf, Content>,
+    photometries: HashMap<PathBuf, Photometry>,
 }
 
 impl Reader<'_> {

@@ -3,9 +3,9 @@
 use glam::{DAffine3, DVec3};
 use serde::Deserialize;
 
+use super::Reader;
 use super::values::{Spanned, Transform};
-use super::{Reader, source};
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Result, require, unknown};
 use crate::import::Part;
 use crate::material::Material;
 use crate::scene::{MeshData, Shape};
@@ -99,9 +99,8 @@ impl Reader<'_> {
 
     pub fn material(&self, name: &Spanned<String>) -> Result<Material> {
         self.source.with(name, |name| {
-            let unknown =
-                || Error::Invalid(source::unknown("material", name, self.materials.keys().copied()));
-            self.materials.get(&**name).cloned().ok_or_else(unknown)
+            let missing = || Error::Invalid(unknown("material", name, self.materials.keys().copied()));
+            self.materials.get(&**name).cloned().ok_or_else(missing)
         })
     }
 

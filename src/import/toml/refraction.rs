@@ -1,8 +1,7 @@
 //! Indices of refraction, as numbers or by name.
 
+use crate::error::unknown;
 use serde::Deserialize;
-
-use super::source;
 
 pub(super) const NAMED: [(&str, f32); 8] = [
     ("air", 1.0),
@@ -35,9 +34,7 @@ impl TryFrom<Written> for Ior {
             Written::Name(name) => {
                 let plain = name.to_lowercase().replace(['_', '-'], " ");
                 let known = NAMED.iter().find(|(own, _)| *own == plain).map(|&(_, ior)| Self(ior));
-                known.ok_or_else(|| {
-                    source::unknown("index of refraction", &name, NAMED.iter().map(|named| named.0))
-                })
+                known.ok_or_else(|| unknown("index of refraction", &name, NAMED.iter().map(|named| named.0)))
             }
         }
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::de::DeserializeOwned;
 
 use super::values::Spanned;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, unknown};
 use crate::import::files;
 
 pub(super) struct Source<'a> {
@@ -53,19 +53,5 @@ fn reworded(message: &str) -> String {
         Some(key) if message.starts_with("unknown field") => unknown("key", key, quoted),
         Some(word) if message.starts_with("unknown variant") => unknown("name", word, quoted),
         _ => message.replacen("missing field", "missing key", 1),
-    }
-}
-
-pub(super) fn unknown<'a>(kind: &str, written: &str, valid: impl Iterator<Item = &'a str>) -> String {
-    let valid: Vec<&str> = valid.collect();
-    let likeness =
-        |candidate: &&&str| strsim::jaro_winkler(&written.to_lowercase(), &candidate.to_lowercase());
-    match valid.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-        Some(nearest) => {
-            let list =
-                if valid.len() <= 50 { format!(" (valid: {})", valid.join(", ")) } else { String::new() };
-            format!("unknown {kind} `{written}`; did you mean `{nearest}`?{list}")
-        }
-        None => format!("unknown {kind} `{written}`; none is defined"),
     }
 }

@@ -3,6 +3,9 @@
 use glam::{DAffine3, DMat4, DVec3};
 use serde::Deserialize;
 
+use crate::import::spectrum;
+use crate::math::{Rgb, luminance};
+
 /// A value that knows where it was written.
 #[derive(Deserialize)]
 #[serde(transparent)]
@@ -56,6 +59,32 @@ impl TryFrom<f64> for Length {
         is_length
             .then_some(Self(value))
             .ok_or(format!("a radius, a size or a distance must be above 0, and this is {value}"))
+    }
+}
+
+/// A colour temperature.
+#[derive(Deserialize, Clone, Copy)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(with = "f64"))]
+#[serde(try_from = "f64")]
+pub(super) struct Kelvin(f64);
+
+impl TryFrom<f64> for Kelvin {
+    type Error = &'static str;
+
+    fn try_from(kelvin: f64) -> Result<Self, Self::Error> {
+        (1000.0..=100_000.0)
+            .contains(&kelvin)
+            .then_some(Self(kelvin))
+            .ok_or("a temperature must be from 1000 to 100000 K")
+    }
+}
+
+impl Kelvin {
+    /// That of a black body, or else white. Its luminance is 1.
+    pub fn color(temperature: Option<Self>) -> Rgb {
+        let Some(Self(kelvin)) = temperature else { return Rgb::ONE };
+        let color = spectrum::light(|wavelength| spectrum::blackbody(kelvin, wavelength));
+        color / luminance(color)
     }
 }
 

@@ -42,7 +42,9 @@ fn lights_keep_their_units_and_shine_along_minus_z() {
     let node = json!({ "translation": [0, 2, 0], "rotation": FACING_DOWN, "scale": [3, 3, 3] });
     let sun = json!({ "type": "directional", "intensity": 800, "color": [1, 0.5, 0.25] });
     let scene = File::triangle().light(sun, node.clone()).scene();
-    let [Source::Directional { direction, irradiance }] = scene.lights.sources() else { panic!("no sun") };
+    let [Source::Directional { direction, irradiance, .. }] = scene.lights.sources() else {
+        panic!("no sun")
+    };
     assert!(direction.abs_diff_eq(Vec3::NEG_Y, 1e-6) && *irradiance == Rgb::new(800.0, 400.0, 200.0));
 
     let cone = json!({ "innerConeAngle": 0.9f64.acos(), "outerConeAngle": 0.5f64.acos() });

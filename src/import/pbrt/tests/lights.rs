@@ -66,7 +66,7 @@ fn lamps_are_placed_aimed_and_scaled() {
         assert_near(scene.lights.sources()[0].flux(0.0), [100.0; 3], 0.01);
     }
     let sun = v4("Rotate 90 1 0 0 LightSource 'distant' 'float illuminance' 5 'float scale' 2");
-    let Source::Directional { direction, irradiance } = sun.lights.sources()[0] else { panic!() };
+    let Source::Directional { direction, irradiance, .. } = sun.lights.sources()[0] else { panic!() };
     assert!(direction.abs_diff_eq(Vec3::NEG_Y, 1e-6) && irradiance == Rgb::splat(10.0));
 }
 

@@ -1,0 +1,108 @@
+"""Times `relume measure` beside Radiance on scenes/office.toml, to 2% RMS over 1,000 sensors.
+
+    pip install pyradiance
+    cargo build --release && python3 benches/radiance.py target/release/relume
+
+Each time is that of the whole job on all cores, and the median of three. Errors are from Radiance's own converged
+answer, which takes some minutes. Further arguments are settings of rtrace to try in place of those below.
+"""
+
+import csv
+import math
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import tomllib
+from pathlib import Path
+
+import pyradiance
+
+SCENE = Path(__file__).resolve().parent.parent / "scenes" / "office.toml"
+RADIANCE = Path(pyradiance.__file__).parent
+ENVIRONMENT = {**os.environ, "RAYPATH": f".:{RADIANCE / 'lib'}", "PATH": f"{RADIANCE / 'bin'}:{os.environ['PATH']}"}
+LUMINANCE = (0.2126, 0.7152, 0.0722)
+SENSORS = "".join(f"{0.5 + 0.2 * i:.1f} {0.5 + 0.2 * j:.1f} 0.8 0 0 1\n" for j in range(25) for i in range(40))
+
+CONVERGED = "-aa 0 -ab 16 -lr -16 -ad 262144 -as 0 -lw 1e-6"
+SETTINGS = [
+    "-aa 0 -ab 8 -lr -8 -ad 8192 -as 0 -lw 1e-4",
+]
+TOLERANCES = ["8%", "6%", "5%", "1%"]
+
+
+def faces(low, high):
+    for axis in range(3):
+        for side in (low, high):
+            corners = [[0, 0, 0] for _ in range(4)]
+            for corner, (first, second) in zip(corners, [(low, low), (high, low), (high, high), (low, high)]):
+                corner[axis], corner[axis - 2], corner[axis - 1] = side[axis], first[axis - 2], second[axis - 1]
+            yield corners
+
+
+def description():
+    """The scene for Radiance, whose watts stand for lumens."""
+    scene = tomllib.loads(SCENE.read_text())
+    lines = []
+    for name, material in scene["materials"].items():
+        if material.get("type") == "glass":
+            lines.append(f"void glass {name} 0 0 4 1 1 1 {material['ior']}")
+        else:
+            color = material["color"] if isinstance(material["color"], list) else [material["color"]] * 3
+            lines.append(f"void plastic {name} 0 0 5 {' '.join(map(str, color))} 0 0")
+    polygons = [(quad["material"], quad["corners"]) for quad in scene["quad"]]
+    polygons += [(box["material"], face) for box in scene["box"] for face in faces(box["min"], box["max"])]
+    for material, corners in polygons:
+        lines.append(f"{material} polygon face 0 0 12 {' '.join(str(value) for corner in corners for value in corner)}")
+    lux, reflectance = scene["daylight"]["sky_lux"], scene["daylight"]["ground"]
+    zenith, ground = lux * 9 / (7 * math.pi), reflectance * lux / math.pi
+    lines += [
+        "void brightfunc gradation 2 (1+2*Dz)/3 . 0 0",
+        f"gradation glow sky 0 0 4 {zenith} {zenith} {zenith} 0 sky source dome 0 0 4 0 0 1 180",
+        f"void glow ground 0 0 4 {ground} {ground} {ground} 0 ground source bowl 0 0 4 0 0 -1 180",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def timed(command):
+    start = time.perf_counter()
+    done = subprocess.run(command, shell=isinstance(command, str), input=SENSORS, env=ENVIRONMENT, text=True,
+                          stdout=subprocess.PIPE, check=True)
+    return time.perf_counter() - start, done.stdout.splitlines()
+
+
+def radiance(settings):
+    Path("cache.amb").unlink(missing_ok=True)
+    cache = "" if "-aa 0 " in settings else "-af cache.amb"
+    seconds, lines = timed(f"oconv -f office.rad > office.oct && rtrace -h -w -I -n {os.cpu_count()} {settings} {cache} office.oct")
+    return seconds, [sum(weight * float(value) for weight, value in zip(LUMINANCE, line.split())) for line in lines]
+
+
+def relume(program, tolerance, seed):
+    seconds, lines = timed([program, "measure", SCENE, "--points", "-", "--quiet", "--tolerance", tolerance, "--seed", str(seed)])
+    return seconds, [float(row["lux"]) for row in csv.DictReader(lines)]
+
+
+def report(name, runs, truth):
+    shares = [value / true - 1 for _, values in runs for value, true in zip(values, truth, strict=True)]
+    rms, bias = math.sqrt(statistics.fmean(share * share for share in shares)), statistics.fmean(shares)
+    print(f"| {name} | {statistics.median(run[0] for run in runs):.2f} | {rms:.2%} | {bias:+.2%} |", flush=True)
+
+
+def main():
+    program = Path(sys.argv[1]).resolve()
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        Path("office.rad").write_text(description())
+        truth = radiance(CONVERGED)[1]
+        print("| Settings | Seconds | RMS error | Mean error |\n|---|---|---|---|")
+        for settings in sys.argv[2:] or SETTINGS:
+            report(f"`rtrace {settings}`", [radiance(settings) for _ in range(3)], truth)
+        for tolerance in TOLERANCES:
+            report(f"`relume measure --tolerance {tolerance}`", [relume(program, tolerance, seed) for seed in range(3)], truth)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,12 @@
+//! Pictures of numbers: a field in false colour, with labelled lines of equal value and a legend.
+
+mod contours;
+mod drawing;
+mod field;
+mod figure;
+mod scale;
+
+pub(crate) use drawing::{Canvas, Drawing};
+pub(crate) use field::Field;
+pub(crate) use figure::{Axis, picture, plan};
+pub(crate) use scale::{require_levels, round_step, significant};

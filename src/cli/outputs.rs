@@ -1,0 +1,54 @@
+//! The files that a job writes.
+
+use std::path::{Path, PathBuf};
+
+use relume::Result;
+
+use super::display::{Display, say};
+use super::{FAILED, INTERRUPTED};
+
+/// By any name or link.
+pub fn is_among<'a>(path: &Path, mut files: impl Iterator<Item = &'a PathBuf>) -> bool {
+    path.canonicalize().is_ok_and(|path| files.any(|file| file.canonicalize().is_ok_and(|file| file == path)))
+}
+
+/// Whether any of `outputs` is one of the `inputs`, which has then been said. `wood.obj` may well have a texture
+/// called `wood.png`.
+pub fn refuse_inputs<'a>(outputs: &[PathBuf], inputs: impl Iterator<Item = &'a PathBuf> + Clone) -> bool {
+    let clash = outputs.iter().find(|path| is_among(path, inputs.clone()));
+    if let Some(path) = clash {
+        say(format_args!(
+            "error: cannot write {}: the job reads that file; choose another name with -o",
+            path.display()
+        ));
+    }
+    clash.is_some()
+}
+
+/// Tries every file, so that one failure does not lose the job. `save` is given each one's index and path. Returns
+/// the exit status.
+pub fn save_all(
+    paths: &[PathBuf],
+    is_interrupted: bool,
+    display: &Display,
+    save: impl Fn(usize, &Path) -> Result<()>,
+) -> u8 {
+    let mut status = if is_interrupted { INTERRUPTED } else { 0 };
+    for (index, path) in paths.iter().enumerate() {
+        let path = if is_interrupted { partial_name(path) } else { path.clone() };
+        match save(index, &path) {
+            Ok(()) if is_interrupted => say(format_args!("interrupted: wrote {}", path.display())),
+            Ok(()) => display.note(format_args!("wrote {}", path.display())),
+            Err(error) => {
+                say(format_args!("error: {error}"));
+                status = FAILED;
+            }
+        }
+    }
+    status
+}
+
+/// `NAME.partial.EXT`
+fn partial_name(path: &Path) -> PathBuf {
+    path.with_extension("partial").with_added_extension(path.extension().unwrap_or_default())
+}

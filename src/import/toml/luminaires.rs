@@ -1,0 +1,79 @@
+//! The `[[luminaire]]` tables.
+
+use std::collections::hash_map::Entry;
+
+use glam::{DMat3, DQuat, DVec2, DVec3, Vec3};
+use serde::Deserialize;
+
+use super::Reader;
+use super::lights::array_cells;
+use super::values::{Exactly, Kelvin, Point, Spanned};
+use crate::error::{Error, Result, require};
+use crate::import::files;
+use crate::import::photometry::Photometry;
+use crate::scene::Light;
+
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub(super) struct Luminaire {
+    /// An IES (.ies) or EULUMDAT (.ldt) file.
+    file: Spanned<String>,
+    /// The middle of its opening, or of the array.
+    position: Point,
+    /// A point on its axis. Default: it shines straight down.
+    look_at: Option<Point>,
+    /// Turns it about its axis, in degrees, anticlockwise as seen from behind. Default: 0.
+    rotation: Option<f64>,
+    /// The flux that leaves each. Default: the file's.
+    lumens: Option<f32>,
+    /// Multiplies its light, as a maintenance factor or a dimmer does. Default: 1.
+    factor: Option<f32>,
+    /// Its colour, in kelvin. Default: white.
+    temperature: Option<Kelvin>,
+    /// Its opening along C0, along C90 and along its axis. Default: the file's.
+    size: Option<Point>,
+    /// Makes a level array: so many along x, and so many along the other level axis. Default: [1, 1].
+    count: Option<Exactly<u32, 2>>,
+    /// From one of the array to the next, each way.
+    spacing: Option<Exactly<f64, 2>>,
+}
+
+impl Reader<'_> {
+    pub fn add_luminaires(&mut self, table: &Luminaire) -> Result<()> {
+        let photometry = self.source.with(&table.file, |name| {
+            Ok(match self.photometries.entry(files::find(self.source.path, name)?) {
+                Entry::Occupied(entry) => entry.get().clone(),
+                Entry::Vacant(entry) => {
+                    let photometry = Photometry::read(entry.key(), self.import)?;
+                    entry.insert(photometry).clone()
+                }
+            })
+        })?;
+        let axis = table.look_at.map_or(-self.up, |target| target.vector() - table.position.vector());
+        let axis = axis.try_normalize().ok_or_else(|| Error::Invalid("a light needs a direction".into()))?;
+        // Tilted like a floodlight on its bracket, it lifts the side of C0.
+        let lifted = Some(self.up.reject_from_normalized(axis)).filter(|lifted| lifted.length() > 1e-9);
+        let rotation = table.rotation.unwrap_or(0.0);
+        require(rotation.is_finite(), "`rotation` must be a number")?;
+        let c0 =
+            DQuat::from_axis_angle(-axis, rotation.to_radians()) * lifted.map_or(DVec3::X, DVec3::normalize);
+        let turn = DMat3::from_cols(c0, c0.cross(axis), -axis);
+
+        let tilt = photometry.tilt_factor(axis.angle_between(-self.up).to_degrees());
+        let strength = table.lumens.map_or(tilt, |lumens| lumens / photometry.web.flux());
+        let color = Kelvin::color(table.temperature) * strength * table.factor.unwrap_or(1.0);
+        let mut aperture = photometry.aperture;
+        aperture.size = table.size.map_or(aperture.size, |size| self.place(size).as_vec3());
+        require(aperture.size.cmpge(Vec3::ZERO).all(), "a luminaire's size must be at least 0")?;
+
+        require(table.count.is_some() == table.spacing.is_some(), "`count` and `spacing` need each other")?;
+        let spacing = table.spacing.map_or(DVec2::ZERO, |spacing| DVec2::from(spacing.0) * self.metres);
+        let other_axis = self.up.cross(DVec3::X);
+        array_cells(table.count)?.try_for_each(|cell| {
+            let offset = cell * spacing;
+            let position = self.place(table.position) + DVec3::X * offset.x + other_axis * offset.y;
+            self.content.add_light(Light::luminaire(photometry.web.clone(), aperture, color, position, turn))
+        })
+    }
+}

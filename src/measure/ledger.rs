@@ -1,0 +1,178 @@
+//! The sums behind a sensor's value, and the error that they imply.
+//!
+//! A sensor is measured along several independent lines, each with a solution of its own. The spread of the
+//! lines shows all noise, that of the solutions too, but from few values. So it is never taken as less than what
+//! the samples themselves show.
+
+use glam::DVec3;
+
+use super::{Irradiance, variance_of_mean};
+use crate::math::luminance;
+use crate::photon::DiscCount;
+use crate::render::Audit;
+
+pub(super) const LINES: usize = 8;
+
+/// Each line gathers with two streams of samples, whose difference is the noise of gathering.
+pub(super) const STREAMS: usize = 2 * LINES;
+
+/// Sensors that share their audits share one correction, of which this much may not hold for any one of them.
+const DOUBTED_SHARE: f64 = 0.5;
+
+/// What `f32` leaves of a value.
+const ROUNDING: f64 = 1e-6;
+
+/// A disc's radius halves at most this often.
+const MOST_HALVINGS: u8 = 6;
+
+fn lux_of(rgb: DVec3) -> f64 {
+    luminance(rgb.as_vec3a()).into()
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Gathers {
+    /// Of each stream.
+    pub count: u64,
+    lux: [f64; STREAMS],
+    irradiance: DVec3,
+    claimed: f64,
+}
+
+impl Gathers {
+    /// Takes the irradiance and the claimed lux of `count` more from each stream.
+    pub fn add(&mut self, count: u64, sums: &[(DVec3, f64)]) {
+        self.count += count;
+        for (lux, &(irradiance, claimed)) in self.lux.iter_mut().zip(sums) {
+            *lux += lux_of(irradiance);
+            self.irradiance += irradiance;
+            self.claimed += claimed;
+        }
+    }
+
+    pub fn lux(&self) -> f64 {
+        lux_of(self.irradiance) / (self.count.max(1) * STREAMS as u64) as f64
+    }
+}
+
+/// Those of a group of sensors, each as a share of its sensor's light.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Audits {
+    /// Of each line.
+    pub count: u64,
+    pub gathers: u64,
+    claimed: f64,
+    shortfall: [f64; LINES],
+    squares: f64,
+}
+
+impl Audits {
+    pub fn note(&mut self, line: usize, audit: Audit, lux: f64) {
+        let shortfall = f64::from(audit.shortfall) / lux;
+        self.gathers += audit.gathers;
+        self.claimed += f64::from(audit.claimed) / lux;
+        self.shortfall[line] += shortfall;
+        self.squares += shortfall * shortfall;
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.gathers += other.gathers;
+        self.claimed += other.claimed;
+        self.squares += other.squares;
+        self.shortfall.iter_mut().zip(other.shortfall).for_each(|(own, more)| *own += more);
+    }
+
+    /// For each lux that was claimed: what each line should add, and the variance of their mean.
+    fn corrections(&self) -> ([f64; LINES], f64) {
+        if self.claimed == 0.0 {
+            return Default::default();
+        }
+        let per_claim = self.shortfall.map(|shortfall| shortfall * LINES as f64 / self.claimed);
+        (per_claim, self.squares / self.claimed.powi(2))
+    }
+}
+
+/// The caustic on a sensor's disc. Each pass counts as much as it had photons.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Photons {
+    /// Of each line.
+    pub count: u64,
+    pub halvings: u8,
+    lux: [f64; LINES],
+    total: DiscCount,
+}
+
+impl Photons {
+    pub fn add(&mut self, count: u64, by_line: [DiscCount; LINES]) {
+        let weight = count as f64;
+        self.count += count;
+        for (lux, pass) in self.lux.iter_mut().zip(by_line) {
+            *lux += weight * lux_of(pass.irradiance);
+            self.total.irradiance += weight * pass.irradiance;
+            self.total.blur += weight * pass.blur;
+            self.total.variance += weight * weight * pass.variance;
+            self.total.blur_variance += weight * weight * pass.blur_variance;
+        }
+    }
+
+    /// In lux: as much of it as noise does not explain. A smooth caustic's blur is 4/3 of what halving the radius
+    /// takes off.
+    fn blur(&self) -> f64 {
+        let beyond_noise = (self.total.blur.powi(2) - 9.0 * self.total.blur_variance).max(0.0).sqrt();
+        4.0 / 3.0 * beyond_noise / (self.count.max(1) * LINES as u64) as f64
+    }
+
+    /// Starts afresh with half the radius, if there is blur beyond doubt.
+    pub fn sharpen(&mut self) {
+        if self.blur() > 0.0 && self.halvings < MOST_HALVINGS {
+            *self = Self { halvings: self.halvings + 1, ..Self::default() };
+        }
+    }
+}
+
+/// A value, and the parts of its squared error that more samples would lower.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Estimate {
+    pub value: Irradiance,
+    pub of_gathers: f64,
+    pub of_audits: f64,
+    pub of_photons: f64,
+    pub of_blur: f64,
+    /// Only audits of its own, or a better solution, lower this part.
+    pub of_sharing: f64,
+}
+
+impl Estimate {
+    pub fn new(gathers: &Gathers, audits: &Audits, shares_audits: bool, photons: &Photons) -> Self {
+        let (per_gather, per_photon) = (1.0 / gathers.count.max(1) as f64, 1.0 / photons.count.max(1) as f64);
+        let halves = gathers.lux.as_chunks::<2>().0;
+        let differences: f64 = halves.iter().map(|[first, second]| (first - second).powi(2)).sum();
+        let of_gathers = differences * (per_gather / STREAMS as f64).powi(2);
+
+        let claimed = gathers.claimed * per_gather / STREAMS as f64;
+        let (corrections, variance) = audits.corrections();
+        let correction = claimed * corrections.iter().sum::<f64>() / LINES as f64;
+        let of_audits = claimed * claimed * variance;
+        let proven = if shares_audits { (correction * correction - 2.0 * of_audits).max(0.0) } else { 0.0 };
+        let of_sharing = DOUBTED_SHARE * DOUBTED_SHARE * proven;
+
+        let of_photons = photons.total.variance * (per_photon / LINES as f64).powi(2);
+        let of_blur = photons.blur().powi(2);
+        let lines: [f64; LINES] = std::array::from_fn(|line| {
+            halves[line][0].midpoint(halves[line][1]) * per_gather
+                + claimed * corrections[line]
+                + photons.lux[line] * per_photon
+        });
+        let noise = variance_of_mean(lines).max(of_gathers + of_audits + of_photons);
+
+        let raw = gathers.irradiance * (per_gather / STREAMS as f64)
+            + photons.total.irradiance * (per_photon / LINES as f64);
+        let lux = (lux_of(raw) + correction).max(0.0);
+        let value = Irradiance {
+            rgb: (raw * (lux / lux_of(raw).max(f64::MIN_POSITIVE))).into(),
+            lux,
+            lux_error: (noise + of_sharing + of_blur + (ROUNDING * lux).powi(2)).sqrt(),
+            correction: lux - lux_of(raw),
+        };
+        Self { value, of_gathers, of_audits, of_photons, of_blur, of_sharing }
+    }
+}

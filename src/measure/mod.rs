@@ -1,0 +1,38 @@
+//! Numbers for lighting design: the illuminance at points, each with its error, and view factors.
+//!
+//! `meter` solves the scene and has `campaign` refine its sensors in rounds, as `plan` says. `ledger` turns the
+//! sums of a round into values and errors.
+
+mod campaign;
+mod closure;
+mod grid;
+mod ledger;
+mod meter;
+mod plan;
+mod points;
+mod readings;
+mod rooms;
+mod view_factors;
+
+use std::time::Duration;
+
+pub use grid::Grid;
+pub use meter::Meter;
+pub use points::Points;
+pub use readings::{Irradiance, Readings, Summary};
+pub use view_factors::ViewFactors;
+
+/// Without a time of its own, a hopeless job ends after this long.
+const LONGEST: Duration = Duration::from_secs(15 * 60);
+
+/// When a job that starts now must end.
+fn deadline_after(time: Option<Duration>) -> std::time::Instant {
+    // A century is as good as for ever, and the clock can count to it.
+    std::time::Instant::now() + time.unwrap_or(LONGEST).min(Duration::from_secs(100 * 365 * 86_400))
+}
+
+/// Of the mean of independent `values`.
+fn variance_of_mean<const N: usize>(values: [f64; N]) -> f64 {
+    let mean = values.iter().sum::<f64>() / N as f64;
+    values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (N * (N - 1)) as f64
+}

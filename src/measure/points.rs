@@ -1,0 +1,70 @@
+//! The places to measure at.
+
+use std::io::Read;
+use std::path::Path;
+
+use glam::DVec3;
+
+use crate::chart::Axis;
+use crate::error::{Error, Result};
+use crate::import::points::{self, Point};
+use crate::scene::Scene;
+use crate::solution::Sensor;
+
+/// Sensors in order: from code, from a file, or on a [`Grid`](crate::Grid).
+#[derive(Clone, Debug)]
+pub struct Points {
+    pub(crate) list: Vec<Point>,
+    /// The length of the unit that they are written in, in metres.
+    pub(super) unit: f64,
+    pub(crate) layout: Option<Layout>,
+}
+
+/// Where the points of a grid lie on its plan.
+#[derive(Clone, Debug)]
+pub(crate) struct Layout {
+    /// Columns and rows.
+    pub size: [usize; 2],
+    /// The cell of each point, row by row from the bottom left.
+    pub cells: Vec<usize>,
+    /// To the right and up.
+    pub axes: [Axis; 2],
+}
+
+impl Points {
+    /// These `sensors`.
+    pub fn new(sensors: &[Sensor]) -> Self {
+        let point = |sensor: &Sensor| Point { position: sensor.position, normal: sensor.normal, name: None };
+        Self { list: sensors.iter().map(point).collect(), unit: 1.0, layout: None }
+    }
+
+    /// Reads `x y z nx ny nz` from each line of a file, in the unit of `scene`. CSV as a spreadsheet saves it will
+    /// do too.
+    ///
+    /// # Errors
+    /// [`Error::Input`], with the file, the line and the cause.
+    pub fn load(path: impl AsRef<Path>, scene: &Scene) -> Result<Self> {
+        let path = path.as_ref();
+        Self::read(std::fs::File::open(path).map_err(|cause| unreadable(path, &cause))?, path, scene)
+    }
+
+    /// As [`Points::load`], from a stream that messages call `name`.
+    ///
+    /// # Errors
+    /// [`Error::Input`].
+    pub fn read(mut source: impl Read, name: impl AsRef<Path>, scene: &Scene) -> Result<Self> {
+        let (name, mut bytes) = (name.as_ref(), Vec::new());
+        source.read_to_end(&mut bytes).map_err(|cause| unreadable(name, &cause))?;
+        Ok(Self { list: points::parse(&bytes, name)?, unit: scene.unit, layout: None })
+    }
+
+    /// In their order.
+    pub fn sensors(&self) -> impl ExactSizeIterator<Item = Sensor> {
+        let in_metres = |position: DVec3| (position * self.unit).into();
+        self.list.iter().map(move |point| Sensor::new(in_metres(point.position), point.normal.into()))
+    }
+}
+
+fn unreadable(path: &Path, cause: &std::io::Error) -> Error {
+    Error::input(path, None, format!("cannot read the file: {cause}"))
+}

@@ -1,0 +1,48 @@
+//! Tells by probe rays whether a point is in a room, outdoors or inside a solid.
+
+use std::f32::consts::TAU;
+
+use glam::{Vec2, Vec3, Vec4Swizzles};
+
+use crate::geometry::{Ray, SurfacePoint};
+use crate::material::Carrier;
+use crate::math::Frame;
+use crate::sampling::{Sampler, Seed};
+use crate::scene::{Medium, Scene};
+
+const PROBES: u64 = 32;
+
+/// Whether walls stand on most sides of it. `up` is a unit vector.
+pub(super) fn is_walled_in(scene: &Scene, position: Vec3, up: Vec3) -> bool {
+    let is_blocked = |probe: &u64| {
+        let heading = Vec2::from_angle(TAU * (*probe as f32 + 0.37) / PROBES as f32);
+        scene.feel(&Ray::new(position, Frame::around(up).to_world(heading.extend(0.0)))).is_some()
+    };
+    (0..PROBES).filter(is_blocked).count() as f32 > 0.6 * PROBES as f32
+}
+
+/// Whether it lies in a wall or a cupboard. It then sees the backs of faces; so does a point in a room that is one
+/// box, but that gets light.
+pub(super) fn is_buried(scene: &Scene, point: &SurfacePoint) -> bool {
+    let sampler = |probe: u64| Sampler::new(Seed::new(0), probe);
+    let ray = |sampler: &mut Sampler| point.ray(point.cosine_direction(sampler.draw().xy()));
+    let back = |probe| scene.feel(&ray(&mut sampler(probe))).map(|meeting| u64::from(!meeting.point.front));
+    if (0..PROBES).map(back).sum::<Option<u64>>().is_none_or(|backs| 2 * backs < PROBES) {
+        return false;
+    }
+    let finds_light = |probe| {
+        let (mut walk, mut lamps, mut is_lit) = (sampler(probe), sampler(!probe), false);
+        let mut is_lit_at =
+            |point: &SurfacePoint| scene.direct_light(point, Medium::default(), lamps.draw()).is_some();
+        let ray = ray(&mut walk);
+        if is_lit_at(point) {
+            return true;
+        }
+        scene.walk(ray, scene.trace(&ray), Carrier::Radiance, &mut walk, |visit| {
+            is_lit = visit.meeting.is_none_or(|meeting| is_lit_at(&meeting.point));
+            !is_lit && visit.throughput.bounces < 4
+        });
+        is_lit
+    };
+    !(0..8 * PROBES).any(finds_light)
+}

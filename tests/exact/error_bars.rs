@@ -1,0 +1,119 @@
+//! About 95% of measurements lie within two errors of the truth. With `--nocapture` these tests print the table of
+//! `docs/validation.md`.
+
+use std::f64::consts::PI;
+use std::time::Duration;
+
+use relume::{Meter, Method, Scene, Sensor};
+
+use crate::support::*;
+
+fn meter(tolerance: f64, seed: u64) -> Meter {
+    let mut meter = Meter::default();
+    (meter.tolerance, meter.seed) = (tolerance, seed);
+    meter
+}
+
+/// `truth` holds each sensor's lux and its own error.
+#[track_caller]
+fn assert_honest(what: &str, scene: &Scene, sensors: &[Sensor], truth: &[[f64; 2]]) {
+    const SEEDS: u64 = 16;
+    let of_seed = |seed| {
+        let values = read(scene, sensors, &meter(0.05, seed));
+        assert!(values.iter().all(|value| 3.0 * value.lux_error <= 0.05 * value.lux), "{what}: {values:?}");
+        values
+            .into_iter()
+            .zip(truth)
+            .map(|(value, [lux, error])| (value.lux - lux) / value.lux_error.hypot(*error))
+    };
+    let misses: Vec<f64> = (0..SEEDS).flat_map(of_seed).collect();
+    let within =
+        |errors: f64| misses.iter().filter(|miss| miss.abs() <= errors).count() as f64 / misses.len() as f64;
+    println!("| {what} | {} | {:.1}% | {:.1}% |", misses.len(), 100.0 * within(1.0), 100.0 * within(2.0));
+    // The sensors of one seed share some of their error, so these count as about 150 results. Three of their
+    // standard errors are then 5 points of the 95% and 11 of the 68%, and the errors lean to the safe side.
+    assert!(within(2.0) >= 0.9 && (0.57..0.87).contains(&within(1.0)), "{what}");
+}
+
+fn scattered(count: u32, sensor: impl Fn([f64; 2]) -> Sensor) -> Vec<Sensor> {
+    (0..count)
+        .map(|k| sensor([(f64::from(k) + 0.5) / f64::from(count), (f64::from(k) * 0.618_034 + 0.3).fract()]))
+        .collect()
+}
+
+#[test]
+fn in_a_ball_that_a_spot_lights_elsewhere() {
+    let ball = scene(
+        "materials.wall = { color = 0.8 }
+        sphere = [{ material = 'wall', center = [0, 0, 0], radius = 1, flip = true }]
+        spot_light = [{ position = [0, 0.3, 0], look_at = [0, 1, 0], lumens = 1000, angle = 25 }]",
+    );
+    let sensors = scattered(48, |[u, v]| {
+        let (y, (sin, cos)) = (1.7 * u - 1.0, (2.0 * PI * v).sin_cos());
+        let place = [cos * (1.0 - y * y).sqrt(), y, sin * (1.0 - y * y).sqrt()];
+        Sensor::new(place, place.map(|own| -own))
+    });
+    assert_honest("Inside a ball, lit only indirectly", &ball, &sensors, &[[1000.0 / PI, 0.0]; 48]);
+}
+
+#[test]
+fn in_a_furnished_room_that_is_lit_only_indirectly() {
+    let toml = "materials = { wall = { color = [0.7, 0.6, 0.5] }, wood = { color = 0.3 } }
+        spot_light = [{ position = [-0.5, 0.4, 0], look_at = [-0.5, 1, 0], lumens = 1000, angle = 60 }]
+        box = [{ material = 'wall', min = [0.2, -1, -1], max = [0.25, 0.5, 0.4] },
+               { material = 'wood', min = [-0.8, -0.5, -0.4], max = [-0.1, -0.46, 0.5] }]\n";
+    let room = scene(&format!("{toml}{}", room("wall")));
+    let sensors = scattered(32, |[u, v]| {
+        Sensor::new([1.9 * u - 0.95, if v < 0.5 { -1.0 } else { -0.7 }, 3.8 * (v % 0.5) - 0.95], UP)
+    });
+    let sensors: Vec<Sensor> =
+        sensors.into_iter().filter(|sensor| !(0.19..0.26).contains(&sensor.position()[0])).collect();
+    let mut by_paths = meter(0.012, 99);
+    by_paths.method = Method::Path;
+    let truth: Vec<[f64; 2]> =
+        read(&room, &sensors, &by_paths).iter().map(|value| [value.lux, value.lux_error]).collect();
+    assert_honest("A furnished room, lit only indirectly", &room, &sensors, &truth);
+}
+
+/// A point lamp and its image in a mirror light them.
+#[test]
+fn in_mid_air_in_a_caustic() {
+    let lit = scene(&format!(
+        "materials.mirror = {{ type = 'mirror', color = 0.9 }}
+        point_light = [{{ position = [0, 0.5, 0], intensity = 100 }}]\n{}",
+        level_square("mirror", 0.0, 1.0)
+    ));
+    let sensors = scattered(32, |[u, v]| Sensor::new([u - 0.5, 1.0, v - 0.5], [0.0, -1.0, 0.0]));
+    let exact = |sensor: &Sensor| {
+        let [x, _, z] = sensor.position();
+        let from = |below: f64| 100.0 * below / (x * x + z * z + below * below).powf(1.5);
+        [from(0.5) + 0.9 * from(1.5), 0.0]
+    };
+    assert_honest("In mid-air, in a caustic", &lit, &sensors, &sensors.iter().map(exact).collect::<Vec<_>>());
+}
+
+#[test]
+fn the_result_is_the_same_on_any_number_of_threads() {
+    let (cornell, sensors) =
+        (scene(CORNELL_BOX), scattered(9, |[u, v]| Sensor::new([u - 0.5, 1.5, v - 0.5], UP)));
+    let on = |threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        format!("{:?}", pool.install(|| read(&cornell, &sensors, &meter(0.1, 3))))
+    };
+    assert_eq!(on(1), on(3));
+}
+
+#[test]
+fn no_time_at_all_still_gives_every_value_and_says_what_it_reached() {
+    let (cornell, sensors) =
+        (scene(CORNELL_BOX), scattered(9, |[u, v]| Sensor::new([u - 0.5, 1.5, v - 0.5], UP)));
+    let mut hurried = Meter::default();
+    hurried.time = Some(Duration::ZERO);
+    let readings = hurried.measure(&cornell, &relume::Points::new(&sensors), &()).unwrap();
+    assert!(readings.values().iter().all(|value| value.lux > 0.0 && value.lux_error > 0.0));
+    assert!(
+        readings.warnings()[0].contains("did not reach the tolerance of 1%"),
+        "{:?}",
+        readings.warnings()
+    );
+}
