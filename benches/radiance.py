@@ -32,6 +32,13 @@ SETTINGS = [
 ]
 TOLERANCES = ["8%", "6%", "5%", "1%"]
 
+# The sky and the ground through a lossless pane, for both polarisations.
+WINDOW = """
+c = abs(Rdot); t = sqrt(1 - (1 - c*c) / 1.52^2);
+pane(r) = (1 - r*r) / (1 + r*r);
+seen = if(Dz, A1 * (1 + 2*Dz) / 3, A2) * (pane((c - 1.52*t) / (c + 1.52*t)) + pane((t - 1.52*c) / (t + 1.52*c))) / 2;
+"""
+
 
 def faces(low, high):
     for axis in range(3):
@@ -42,8 +49,8 @@ def faces(low, high):
             yield corners
 
 
-def description():
-    """The scene for Radiance, whose watts stand for lumens."""
+def description(with_illums):
+    """The scene for Radiance, whose watts stand for lumens. As illums, the windows are sampled like lamps."""
     scene = tomllib.loads(SCENE.read_text())
     lines = []
     for name, material in scene["materials"].items():
@@ -52,12 +59,14 @@ def description():
         else:
             color = material["color"] if isinstance(material["color"], list) else [material["color"]] * 3
             lines.append(f"void plastic {name} 0 0 5 {' '.join(map(str, color))} 0 0")
-    polygons = [(quad["material"], quad["corners"]) for quad in scene["quad"]]
+    lux, reflectance = scene["daylight"]["sky_lux"], scene["daylight"]["ground"]
+    zenith, ground = lux * 9 / (7 * math.pi), reflectance * lux / math.pi
+    Path("window.cal").write_text(WINDOW)
+    lines.append(f"void brightfunc view 2 seen window.cal 0 2 {zenith} {ground} view illum window 1 glass 0 3 1 1 1")
+    polygons = [("window" if with_illums else quad["material"], quad["corners"][::-1]) for quad in scene["quad"]]
     polygons += [(box["material"], face) for box in scene["box"] for face in faces(box["min"], box["max"])]
     for material, corners in polygons:
         lines.append(f"{material} polygon face 0 0 12 {' '.join(str(value) for corner in corners for value in corner)}")
-    lux, reflectance = scene["daylight"]["sky_lux"], scene["daylight"]["ground"]
-    zenith, ground = lux * 9 / (7 * math.pi), reflectance * lux / math.pi
     lines += [
         "void brightfunc gradation 2 (1+2*Dz)/3 . 0 0",
         f"gradation glow sky 0 0 4 {zenith} {zenith} {zenith} 0 sky source dome 0 0 4 0 0 1 180",
@@ -74,6 +83,8 @@ def timed(command):
 
 
 def radiance(settings):
+    """Settings that subdivide sources are for the windows as illums."""
+    Path("office.rad").write_text(description("-ds" in settings))
     Path("cache.amb").unlink(missing_ok=True)
     cache = "" if "-aa 0 " in settings else "-af cache.amb"
     seconds, lines = timed(f"oconv -f office.rad > office.oct && rtrace -h -w -I -n {os.cpu_count()} {settings} {cache} office.oct")
@@ -95,7 +106,6 @@ def main():
     program = Path(sys.argv[1]).resolve()
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        Path("office.rad").write_text(description())
         truth = radiance(CONVERGED)[1]
         print("| Settings | Seconds | RMS error | Mean error |\n|---|---|---|---|")
         for settings in sys.argv[2:] or SETTINGS:

@@ -97,6 +97,13 @@ impl Drawing {
         for (level, line) in &lines {
             let (text, length) = (level.to_string(), line.length());
             let half = size_of_text(&text) / 2.0 + DVec2::new(2.0, 0.5);
+            // Where lines crowd, as along the outline of an object, a label could be any one's.
+            let is_alone = |middle: &DVec2| {
+                [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y].iter().all(|&side| {
+                    let near = field.at((middle + side * LETTER.x - frame.corner) / frame.size * cells - 0.5);
+                    near.is_some_and(|near| scale.band(*level).wrapping_sub(scale.band(near)) <= 1)
+                })
+            };
             let is_free = |middle: &DVec2| {
                 (middle - frame.corner - frame.size / 2.0).abs().cmple(frame.size / 2.0 - half).all()
                     && labels.iter().all(|(other, own_half)| {
@@ -105,7 +112,10 @@ impl Drawing {
             };
             let mut places =
                 [0.5, 0.35, 0.65, 0.2, 0.8, 0.1, 0.9].into_iter().filter_map(|share| line.at(share * length));
-            if let Some(middle) = places.find(is_free).filter(|_| length > 5.0 * half.x + 3.0 * shortest) {
+            if let Some(middle) = places
+                .find(|middle| is_free(middle) && is_alone(middle))
+                .filter(|_| length > 5.0 * half.x + 3.0 * shortest)
+            {
                 labels.push((middle, half));
                 self.marks.push(Mark::Box { corner: middle - half, size: 2.0 * half, color: [255; 3] });
                 self.marks.push(Mark::Text { middle, text });

@@ -65,7 +65,7 @@ pub struct Factors {
     #[command(flatten)]
     pub job: Job,
     /// Three standard errors of each factor, absolute
-    #[arg(long, default_value = "1e-4")]
+    #[arg(long, default_value = "1e-4", value_parser = parse_absolute)]
     tolerance: f64,
     /// Stop after this long, loading included: 250ms, 2.5s, 10m [default: 15m]
     #[arg(long, value_parser = parse_time)]
@@ -80,6 +80,13 @@ fn parse_share(text: &str) -> Result<f64, &'static str> {
         .ok()
         .filter(|share| (1e-5..1.0).contains(share))
         .ok_or("write it like 0.01 or 1%, from 0.001% to under 100%")
+}
+
+fn parse_absolute(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|tolerance| (1e-7..=0.1).contains(tolerance))
+        .ok_or("it must be from 1e-7 to 0.1")
 }
 
 impl Measure {
@@ -118,7 +125,7 @@ pub fn measure(arguments: &Measure, start: Instant, display: &Display) -> Result
     let readings = meter.measure(&scene, &points, display)?.with_levels(&arguments.levels)?;
     display.end_stage(!readings.is_interrupted());
     warn(readings.warnings());
-    display.note(format_args!("{} points: {}", readings.values().len(), readings.summary()));
+    display.note(format_args!("points: {}; {}", readings.values().len(), readings.summary()));
     if readings.is_interrupted() {
         say("interrupted: the errors say how far the values got");
     }
@@ -134,7 +141,14 @@ pub fn view_factors(arguments: &Factors, start: Instant, display: &Display) -> R
         return Ok(FAILED.into());
     };
     let time = arguments.time.map(|time| time.saturating_sub(start.elapsed()));
-    let factors = ViewFactors::new(&scene, arguments.tolerance, time, arguments.job.seed, display)?;
+    let factors = match ViewFactors::new(&scene, arguments.tolerance, time, arguments.job.seed, display) {
+        // The arguments have been checked, so the fault is the scene's.
+        Err(Error::Invalid(cause)) => {
+            say(format_args!("error: {}: {cause}", arguments.job.scene.display()));
+            return Ok(FAILED.into());
+        }
+        factors => factors?,
+    };
     display.end_stage(true);
     warn(factors.warnings());
     Ok(print(&factors.csv()))

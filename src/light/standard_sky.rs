@@ -1,11 +1,10 @@
 //! The luminance of the CIE's standard skies (ISO 15469), over a uniform ground. +y is up.
 
-use std::f32::consts::{FRAC_PI_2, PI};
+use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
 use glam::{Vec2, Vec3};
 
 use crate::math::Rgb;
-use crate::sampling::warp;
 
 /// a and b of the gradation from zenith to horizon, and c, d and e of the brightening round the sun.
 const GENERAL: [[f32; 5]; 15] = [
@@ -63,11 +62,12 @@ pub(crate) struct StandardSky {
 impl StandardSky {
     /// It gives a level surface this `irradiance`.
     pub fn new(kind: SkyType, towards_sun: Vec3, irradiance: Rgb, ground: Rgb) -> Self {
-        const SIDE: u32 = 384;
+        // Even steps of the height, since a clear sky changes fastest just above the horizon.
+        const SIDE: u32 = 256;
         let at = |index: u32| {
             let u = (Vec2::new((index % SIDE) as f32, (index / SIDE) as f32) + 0.5) / SIDE as f32;
-            let Vec3 { x, y, z } = warp::cosine_hemisphere(u);
-            f64::from(kind.luminance(Vec3::new(x, z, y), towards_sun))
+            let Vec2 { x, y: z } = Vec2::from_angle(TAU * u.x) * (1.0 - u.y * u.y).sqrt();
+            f64::from(2.0 * u.y * kind.luminance(Vec3::new(x, u.y, z), towards_sun))
         };
         let mean = match kind {
             SkyType::Overcast => 7.0 / 3.0,

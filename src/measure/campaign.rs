@@ -1,20 +1,22 @@
 //! Refines sensors in rounds, from a fixed set of solutions.
 
+use std::f64::consts::PI;
 use std::ops::Range;
 use std::time::Instant;
 
-use glam::{DVec3, Vec3, Vec4Swizzles};
+use glam::{DVec3, Vec4Swizzles};
 use rayon::prelude::*;
 
+use super::groups::{self, Member};
 use super::ledger::{Audits, Estimate, LINES, STREAMS};
 use super::plan::{Account, Goal, Round};
 use crate::error::{Error, Result};
-use crate::math::{Aabb, quantile};
+use crate::math::quantile;
 use crate::photon::{Disc, Discs};
 use crate::progress::{Monitor, Stage};
 use crate::render::{Sensing, Station};
 use crate::sampling::{Purpose, Sampler, Seed};
-use crate::scene::Scene;
+use crate::scene::{Meeting, Scene};
 use crate::settings::Method;
 use crate::solution::Solution;
 
@@ -26,7 +28,8 @@ pub(super) struct Campaign<'a> {
     /// One for each line, or one for all.
     solutions: &'a [&'a Solution<'a>],
     stations: &'a [Station],
-    /// The sensors that share their audits.
+    most_groups: usize,
+    /// The sensors that share their audits, once the first gathers are in.
     groups: Vec<Vec<usize>>,
     seed: Seed,
     monitor: &'a dyn Monitor,
@@ -37,7 +40,7 @@ pub(super) struct Campaign<'a> {
     audits: Vec<Audits>,
     /// The widest radius of each sensor's disc; empty if no caustics are counted.
     radii: Vec<f32>,
-    /// Of each line.
+    /// Of each stream.
     photons: u64,
 }
 
@@ -49,28 +52,29 @@ impl<'a> Campaign<'a> {
         deadline: Instant,
         monitor: &'a dyn Monitor,
     ) -> Self {
-        let groups = grouped(stations, (0..stations.len()).collect(), most_groups);
-        let mut accounts = vec![Account::default(); stations.len()];
-        for (group, members) in groups.iter().enumerate() {
-            members.iter().for_each(|&member| accounts[member].group = group);
-        }
         let Solution { scene, settings, seed, .. } = solutions[0];
         let has_only_smooth_sky = scene.has_smooth_sky() && scene.lights.sources().len() == 1;
         let counts_photons =
             solutions.iter().any(|solution| solution.caustics.is_some()) && !has_only_smooth_sky;
         let radius = |station| settings.caustic_radius.unwrap_or_else(|| widest_disc(scene, station));
-        let radii = if counts_photons { stations.par_iter().map(radius).collect() } else { Vec::new() };
-        let (audits, seed) = (vec![Audits::default(); groups.len()], seed.of(Purpose::Sensor));
+        let radii: Vec<f32> =
+            if counts_photons { stations.par_iter().map(radius).collect() } else { Vec::new() };
+        let flux = solutions.iter().filter_map(|own| Some(own.caustics.as_ref()?.flux())).fold(0.0, f32::max);
+        let mut accounts = vec![Account::default(); stations.len()];
+        for (account, radius) in accounts.iter_mut().zip(&radii) {
+            account.all_photons = f64::from(flux) / (PI * f64::from(*radius).powi(2));
+        }
         Self {
             solutions,
             stations,
-            groups,
-            seed,
+            most_groups,
+            groups: Vec::new(),
+            seed: seed.of(Purpose::Sensor),
             monitor,
             deadline,
             rounds: 0,
             accounts,
-            audits,
+            audits: Vec::new(),
             radii,
             photons: 0,
         }
@@ -79,7 +83,7 @@ impl<'a> Campaign<'a> {
     /// Ends early at the deadline or when it is cancelled, which is an error only in the first round.
     pub fn run(mut self, goal: Goal) -> Result<Vec<Account>> {
         self.monitor.progress(Stage::Measure, 0.0);
-        let mut round = goal.first_round(self.stations.len(), self.groups.len());
+        let mut round = goal.first_round(self.stations.len(), self.most_groups);
         while !round.is_empty() {
             self.carry_out(&round);
             if self.rounds == 0 && self.monitor.cancelled() {
@@ -111,10 +115,6 @@ impl<'a> Campaign<'a> {
         self.solutions[line % self.solutions.len()]
     }
 
-    fn pass(&self, line: usize) -> u64 {
-        self.rounds * LINES as u64 + line as u64
-    }
-
     /// Each piece of work counts only if it was finished.
     fn carry_out(&mut self, round: &Round) {
         if !self.radii.is_empty() && !round.discs.is_empty() {
@@ -125,7 +125,7 @@ impl<'a> Campaign<'a> {
         }
         let lines: Vec<Sensing> = (0..LINES)
             .into_par_iter()
-            .map(|line| Sensing::new(self.solution(line), self.pass(line)))
+            .map(|line| Sensing::new(self.solution(line), self.rounds * LINES as u64 + line as u64))
             .collect();
         let mut accounts = std::mem::take(&mut self.accounts);
         accounts.par_iter_mut().zip(&round.gathers).enumerate().for_each(|(sensor, (account, &more))| {
@@ -135,13 +135,31 @@ impl<'a> Campaign<'a> {
             }
         });
         self.accounts = accounts;
+        if self.groups.is_empty() {
+            self.form_groups();
+        }
         let reads_a_solution = matches!(self.solutions[0].settings.method, Method::Hybrid | Method::Photon);
-        for (group, &more) in round.audits.iter().enumerate().filter(|_| reads_a_solution) {
+        for (group, &more) in
+            round.audits.iter().take(self.groups.len()).enumerate().filter(|_| reads_a_solution)
+        {
             let done = self.audits[group].count;
             if let Some(batches) = self.audit(&lines, group, done..done + more) {
                 batches.iter().for_each(|batch| self.audits[group].add(batch));
                 self.audits[group].count += more;
             }
+        }
+    }
+
+    fn form_groups(&mut self) {
+        let member = |(index, account): (usize, &Account)| Member {
+            index,
+            point: self.stations[index].point,
+            lux: account.gathers.lux(),
+        };
+        self.groups = groups::of(self.accounts.iter().enumerate().map(member).collect(), self.most_groups);
+        self.audits = vec![Audits::default(); self.groups.len()];
+        for (group, members) in self.groups.iter().enumerate() {
+            members.iter().for_each(|&member| self.accounts[member].group = group);
         }
     }
 
@@ -194,50 +212,32 @@ impl<'a> Campaign<'a> {
             radius: self.radii[sensor] / f32::from(1u8 << self.accounts[sensor].photons.halvings),
         };
         let discs = Discs::new(sensors.iter().map(disc).collect());
-        let of_line = |line: usize| {
-            let caustics = self.solution(line).caustics.as_ref();
-            let count = || {
-                caustics.map_or_else(Vec::new, |caustics| caustics.on_discs(&discs, photons, self.pass(line)))
-            };
-            (!self.must_stop()).then(count)
+        let of_stream = |stream: usize| {
+            let (caustics, pass) =
+                (self.solution(stream / 2).caustics.as_ref(), self.rounds * STREAMS as u64 + stream as u64);
+            (!self.must_stop())
+                .then(|| caustics.map_or_else(Vec::new, |caustics| caustics.on_discs(&discs, photons, pass)))
         };
-        let Some(by_line) = (0..LINES).map(of_line).collect::<Option<Vec<_>>>() else { return };
+        let Some(passes) = (0..STREAMS).into_par_iter().map(of_stream).collect::<Option<Vec<_>>>() else {
+            return;
+        };
         for (disc, &sensor) in sensors.iter().enumerate() {
-            let counts = std::array::from_fn(|line| by_line[line].get(disc).copied().unwrap_or_default());
+            let counts = std::array::from_fn(|stream| passes[stream].get(disc).copied().unwrap_or_default());
             self.accounts[sensor].photons.add(photons, counts);
         }
         self.photons += photons;
     }
 }
 
-/// A sensor's disc is small beside the distance to what it sees.
+/// A sensor's disc is small beside the distance to what it sees through any glass.
 fn widest_disc(scene: &Scene, Station { point, .. }: &Station) -> f32 {
     let distance = |index| {
         let direction = point.cosine_direction(Sampler::new(Seed::new(0), index).draw().xy());
-        Some(scene.trace(&point.ray(direction))?.distance)
+        let onward = |last: &Meeting| scene.trace(&last.point.ray(direction));
+        let mut meetings = std::iter::successors(scene.trace(&point.ray(direction)), onward).take(8);
+        Some(meetings.find(|met| !met.object.material.refracts())?.point.position.distance(point.position))
     };
     let mut distances: Vec<f32> = (0..64).filter_map(distance).collect();
-    // One that sees only sky may still get light from a mirror far away.
-    let radius = 0.06 * quantile(&mut distances, 0.5).unwrap_or(0.1 * scene.ball().radius);
+    let radius = 0.06 * quantile(&mut distances, 0.5).unwrap_or(scene.ball().radius);
     radius.max(scene.rounding_at(point.position))
-}
-
-/// Splits `members` into at most `count` groups of neighbours that face alike.
-fn grouped(stations: &[Station], mut members: Vec<usize>, count: usize) -> Vec<Vec<usize>> {
-    if members.len() <= count {
-        return members.into_iter().map(|member| vec![member]).collect();
-    }
-    if count == 1 {
-        return vec![members];
-    }
-    let extent =
-        |of: fn(&Station) -> Vec3| Aabb::of(members.iter().map(|&member| of(&stations[member]))).extent();
-    let (turns, spans) = (extent(|station| station.point.normal), extent(|station| station.point.position));
-    let key = |&member: &usize| match stations[member].point {
-        point if turns.max_element() > 0.5 => point.normal[turns.max_position()],
-        point => point.position[spans.max_position()],
-    };
-    members.sort_by(|a, b| key(a).total_cmp(&key(b)));
-    let upper = members.split_off(members.len() / 2);
-    [grouped(stations, members, count / 2), grouped(stations, upper, count / 2)].concat()
 }

@@ -117,8 +117,11 @@ impl Grid {
         }
         require(!sensors.is_empty(), "no point of the grid lies on the surface; try a finer spacing")?;
         let point = |&(_, position, normal, _): &(usize, DVec3, DVec3, bool)| Point {
-            position: (position + scene.centre) / scene.unit,
-            normal,
+            position: rounded(
+                (position + scene.centre) / scene.unit,
+                f64::from(scene.rounding_at(position.as_vec3())) / scene.unit,
+            ),
+            normal: rounded(normal, 1e-5),
             name: None,
         };
         let layout = Layout {
@@ -213,6 +216,12 @@ impl Grid {
         };
         Ok((sheet, Box::new(cover)))
     }
+}
+
+/// Without the digits that only `f32` put there. It moves by less than half of `doubt`.
+fn rounded(vector: DVec3, doubt: f64) -> DVec3 {
+    let steps = 10f64.powi(-(doubt / 2.0).log10().floor() as i32);
+    (vector * steps).round() / steps + 0.0
 }
 
 fn is_buried(scene: &Scene, position: DVec3, normal: DVec3) -> bool {

@@ -13,7 +13,7 @@ use crate::render::Audit;
 
 pub(super) const LINES: usize = 8;
 
-/// Each line gathers with two streams of samples, whose difference is the noise of gathering.
+/// Each line has two streams of gathers and of photons, whose difference is their noise.
 pub(super) const STREAMS: usize = 2 * LINES;
 
 /// Sensors that share their audits share one correction, of which this much may not hold for any one of them.
@@ -94,31 +94,31 @@ impl Audits {
 /// The caustic on a sensor's disc. Each pass counts as much as it had photons.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Photons {
-    /// Of each line.
+    /// Of each stream.
     pub count: u64,
     pub halvings: u8,
-    lux: [f64; LINES],
-    total: DiscCount,
+    lux: [f64; STREAMS],
+    blurs: [f64; STREAMS],
+    irradiance: DVec3,
 }
 
 impl Photons {
-    pub fn add(&mut self, count: u64, by_line: [DiscCount; LINES]) {
-        let weight = count as f64;
+    pub fn add(&mut self, count: u64, passes: [DiscCount; STREAMS]) {
         self.count += count;
-        for (lux, pass) in self.lux.iter_mut().zip(by_line) {
-            *lux += weight * lux_of(pass.irradiance);
-            self.total.irradiance += weight * pass.irradiance;
-            self.total.blur += weight * pass.blur;
-            self.total.variance += weight * weight * pass.variance;
-            self.total.blur_variance += weight * weight * pass.blur_variance;
+        for (stream, pass) in passes.into_iter().enumerate() {
+            self.lux[stream] += count as f64 * lux_of(pass.irradiance);
+            self.blurs[stream] += count as f64 * pass.blur;
+            self.irradiance += count as f64 * pass.irradiance;
         }
     }
 
     /// In lux: as much of it as noise does not explain. A smooth caustic's blur is 4/3 of what halving the radius
     /// takes off.
     fn blur(&self) -> f64 {
-        let beyond_noise = (self.total.blur.powi(2) - 9.0 * self.total.blur_variance).max(0.0).sqrt();
-        4.0 / 3.0 * beyond_noise / (self.count.max(1) * LINES as u64) as f64
+        let mean = self.blurs.iter().sum::<f64>() / STREAMS as f64;
+        // Where few photons cross, the small disc may have had none at all.
+        let variance = variance_of_mean(self.blurs).max(3.0 * variance_of_mean(self.lux));
+        4.0 / 3.0 * (mean * mean - 12.0 * variance).max(0.0).sqrt() / self.count.max(1) as f64
     }
 
     /// Starts afresh with half the radius, if there is blur beyond doubt.
@@ -155,17 +155,17 @@ impl Estimate {
         let proven = if shares_audits { (correction * correction - 2.0 * of_audits).max(0.0) } else { 0.0 };
         let of_sharing = DOUBTED_SHARE * DOUBTED_SHARE * proven;
 
-        let of_photons = photons.total.variance * (per_photon / LINES as f64).powi(2);
+        let of_photons = variance_of_mean(photons.lux) * per_photon * per_photon;
         let of_blur = photons.blur().powi(2);
         let lines: [f64; LINES] = std::array::from_fn(|line| {
             halves[line][0].midpoint(halves[line][1]) * per_gather
                 + claimed * corrections[line]
-                + photons.lux[line] * per_photon
+                + photons.lux[2 * line].midpoint(photons.lux[2 * line + 1]) * per_photon
         });
         let noise = variance_of_mean(lines).max(of_gathers + of_audits + of_photons);
 
         let raw = gathers.irradiance * (per_gather / STREAMS as f64)
-            + photons.total.irradiance * (per_photon / LINES as f64);
+            + photons.irradiance * (per_photon / STREAMS as f64);
         let lux = (lux_of(raw) + correction).max(0.0);
         let value = Irradiance {
             rgb: (raw * (lux / lux_of(raw).max(f64::MIN_POSITIVE))).into(),

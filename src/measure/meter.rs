@@ -93,7 +93,7 @@ impl Meter {
         monitor: &dyn Monitor,
     ) -> Result<Vec<String>> {
         let usual =
-            (0.25 * sensors.len().max(400) as f64 / self.tolerance.powi(2)).clamp(SMALLEST, LARGEST / 4.0);
+            (0.12 * sensors.len().max(400) as f64 / self.tolerance.powi(2)).clamp(SMALLEST, LARGEST / 4.0);
         // Against the clock, the first solutions are a trial that gives values early and shows what solving costs.
         let mut is_trial = self.time.is_some() && usual > 8.0 * SMALLEST;
         let mut means = Means { size: if is_trial { SMALLEST } else { usual }, groups: FIRST_GROUPS };

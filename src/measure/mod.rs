@@ -6,6 +6,7 @@
 mod campaign;
 mod closure;
 mod grid;
+mod groups;
 mod ledger;
 mod meter;
 mod plan;

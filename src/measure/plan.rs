@@ -3,13 +3,13 @@
 //! Three kinds of work lower an error: a sensor's own gathers, its group's audits, and photons for all discs. Each
 //! doubles while it takes off about as much error for its cost as the best of them.
 
-use super::ledger::{Audits, Estimate, Gathers, LINES, Photons, STREAMS};
+use super::ledger::{Audits, Estimate, Gathers, Photons, STREAMS};
 
-/// The most that one round adds, so that a deadline loses little: to a stream, and to a line.
+/// The most that one round adds, so that a deadline loses little: to a stream, or for audits to a line.
 const MOST_GATHERS: u64 = 1 << 16;
 const MOST_AUDITS: u64 = 1 << 13;
-const MOST_PHOTONS: u64 = 1 << 17;
-const LEAST_PHOTONS: u64 = 1 << 12;
+const MOST_PHOTONS: u64 = 1 << 18;
+const LEAST_PHOTONS: u64 = 1 << 11;
 
 /// In gathers.
 const PHOTON_COST: f64 = 0.7;
@@ -36,6 +36,8 @@ pub(super) struct Account {
     pub gathers: Gathers,
     pub photons: Photons,
     pub estimate: Estimate,
+    /// The lux that its widest disc would read if every caustic photon crossed it.
+    pub all_photons: f64,
     strikes: u8,
 }
 
@@ -44,9 +46,16 @@ impl Account {
     pub fn is_held_back(&self) -> bool {
         self.strikes >= STRIKES
     }
+
+    /// Whether a single photon would still be worth more than `tolerance`, so that having none proves nothing.
+    fn lacks_photons(&self, tolerance: f64) -> bool {
+        let all = self.all_photons * 4f64.powi(self.photons.halvings.into());
+        let needed = (all / (tolerance * self.estimate.value.lux)).min(400.0 / (tolerance * tolerance));
+        self.photons.count == 0 || ((self.photons.count * STREAMS as u64) as f64) < needed
+    }
 }
 
-/// What is added: by sensor to each stream, by group to each line, and for the `discs` to each line.
+/// What is added: by sensor to each stream, by group to each line, and for the `discs` to each stream.
 #[derive(Default)]
 pub(super) struct Round {
     pub gathers: Vec<u64>,
@@ -67,7 +76,7 @@ impl Round {
     fn with_photons(self, photons: u64, discs: Vec<usize>) -> Self {
         // A photon may cross many discs of a dense grid, and each crossing takes memory.
         let most = ((1 << 25) / discs.len().max(1) as u64).clamp(LEAST_PHOTONS, MOST_PHOTONS);
-        Self { photons: photons.clamp(LEAST_PHOTONS, most), discs, ..self }
+        Self { photons: 1 << photons.clamp(LEAST_PHOTONS, most).ilog2(), discs, ..self }
     }
 }
 
@@ -89,6 +98,7 @@ fn power_of_two(least: f64) -> u64 {
 }
 
 impl Goal {
+    /// `groups` is the most that there may be.
     pub fn first_round(self, sensors: usize, groups: usize) -> Round {
         let (gathers, audits, photons) = match self {
             Self::Tolerance { is_timed: true, .. } => (1, 16, 0),
@@ -96,7 +106,7 @@ impl Goal {
                 (least_gathers(tolerance, sensors).min(1024), power_of_two(4.0 / tolerance).min(512), 0)
             }
             Self::Samples(count) => {
-                ((count >> 8).clamp(1, MOST_GATHERS), (count >> 14).clamp(1, MOST_AUDITS), count >> 6)
+                ((count >> 8).clamp(1, MOST_GATHERS), (count >> 14).clamp(1, MOST_AUDITS), count >> 7)
             }
         };
         let round =
@@ -113,7 +123,7 @@ impl Goal {
         accounts.iter().map(|account| of_one(account).min(1.0)).sum::<f64>() / accounts.len() as f64
     }
 
-    /// `photons` is how many each line has traced, if there are caustics to count.
+    /// `photons` is how many each stream has traced, if there are caustics to count.
     pub fn next_round(self, accounts: &mut [Account], audits: &[Audits], photons: Option<u64>) -> Round {
         match self {
             Self::Samples(count) => doubled(count, accounts, audits, photons),
@@ -141,7 +151,7 @@ fn doubled(samples: u64, accounts: &mut [Account], audits: &[Audits], photons: O
         ..Round::default()
     };
     accounts.iter_mut().for_each(|account| account.photons.sharpen());
-    if photons.is_some() { round.with_photons(4 * more, (0..accounts.len()).collect()) } else { round }
+    if photons.is_some() { round.with_photons(2 * more, (0..accounts.len()).collect()) } else { round }
 }
 
 fn refined(
@@ -153,13 +163,13 @@ fn refined(
 ) -> Round {
     let gathers_of = |account: &Account| (account.gathers.count * STREAMS as u64) as f64;
     let audit_cost = |group: usize| audits[group].gathers as f64;
-    let photon_cost = (photons.unwrap_or(0) * LINES as u64) as f64 * PHOTON_COST;
+    let photon_cost = (photons.unwrap_or(0) * STREAMS as u64) as f64 * PHOTON_COST;
     let work =
         accounts.iter().map(gathers_of).chain((0..audits.len()).map(audit_cost)).sum::<f64>() + photon_cost;
     // A job that would be over in a moment goes on to half the tolerance.
     let usual_work = tolerance.powi(-2);
     let aim = if work < 400.0 * usual_work { tolerance / 2.0 } else { tolerance };
-    let hopeless = if is_timed { f64::INFINITY } else { 3000.0 * usual_work.max(1000.0) };
+    let hopeless = if is_timed { f64::INFINITY } else { 500.0 * usual_work.max(1e4) };
     let least = least_gathers(tolerance, accounts.len());
 
     let mut round =
@@ -177,7 +187,8 @@ fn refined(
         if !is_met && estimate.of_blur > LITTLE_NOISE * allowed {
             account.photons.sharpen();
         }
-        let lacks = photons.is_some() && account.photons.count < 16 * least;
+        let lacks = photons.is_some()
+            && (account.photons.count < 8 * least || account.lacks_photons(tolerance.max(1e-3)));
         lacks_photons |= lacks;
         discs.extend((lacks || !is_met && photons.is_some()).then_some(index));
         if is_met || lacks || count < least {
@@ -201,7 +212,7 @@ fn refined(
         if audited > NEGLIGIBLE && audit_cost(account.group) < 4.0 * hopeless {
             *auditing = Offer { error: auditing.error + audited, cost: audit_cost(account.group) };
         }
-        if counted > NEGLIGIBLE && photon_cost < 8.0 * hopeless {
+        if counted > NEGLIGIBLE && photon_cost < 20.0 * hopeless {
             of_photons = Offer { error: of_photons.error + counted, cost: photon_cost };
         }
     }
@@ -224,7 +235,7 @@ fn refined(
     }
     match photons {
         Some(traced) if lacks_photons || (0..audits.len()).any(|group| is_worthwhile(of_photons, group)) => {
-            round.with_photons(traced.max(16 * least), discs)
+            round.with_photons(traced.max(8 * least), discs)
         }
         _ => round,
     }

@@ -26,7 +26,7 @@ pub(super) fn is_walled_in(scene: &Scene, position: Vec3, up: Vec3) -> bool {
 pub(super) fn is_buried(scene: &Scene, point: &SurfacePoint) -> bool {
     let sampler = |probe: u64| Sampler::new(Seed::new(0), probe);
     let ray = |sampler: &mut Sampler| point.ray(point.cosine_direction(sampler.draw().xy()));
-    let back = |probe| scene.feel(&ray(&mut sampler(probe))).map(|meeting| u64::from(!meeting.point.front));
+    let back = |probe| scene.feel_side(&ray(&mut sampler(probe)), false).map(|site| u64::from(!site.front));
     if (0..PROBES).map(back).sum::<Option<u64>>().is_none_or(|backs| 2 * backs < PROBES) {
         return false;
     }

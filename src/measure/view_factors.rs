@@ -221,7 +221,7 @@ impl Surface {
                 let Some(point) = self.parts[part.index].sample(u.zw().with_x(part.remainder)) else {
                     continue;
                 };
-                let met = scene.feel_fronts(&point.ray(point.cosine_direction(u.xy())));
+                let met = scene.feel_side(&point.ray(point.cosine_direction(u.xy())), true);
                 backs += u64::from(met.is_some_and(|site| !site.front));
                 row[met.filter(|site| site.front).map_or(lost, |site| surface_of[site.object as usize])] += 1;
             }

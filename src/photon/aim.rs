@@ -26,6 +26,8 @@ pub(super) struct Aim<'a> {
     pub glares: Vec<Option<Glare>>,
     /// Over the back and the front of each caster.
     choice: Discrete,
+    /// Roughly how many lumens the casters pass on.
+    pub flux: f32,
 }
 
 /// A photon as it first meets a caster.
@@ -88,7 +90,8 @@ impl<'a> Aim<'a> {
             }
         }
         let choice = Discrete::new(weights);
-        (!casters.is_empty()).then(|| Self { emitter: emitter.clone(), casters, glares, choice })
+        let flux = choice.total() / trials as f32;
+        (!casters.is_empty()).then(|| Self { emitter: emitter.clone(), casters, glares, choice, flux })
     }
 
     /// Photon `index` of `count`. `None` if it carries nothing to a caster.

@@ -80,6 +80,11 @@ impl<'a> Caustics<'a> {
         (passes.max(1) as f32).powf(-2.0 / 3.0) / PHOTONS_AN_ESTIMATE as f32
     }
 
+    /// Roughly what all the photons of a pass carry, in lumens.
+    pub fn flux(&self) -> f32 {
+        self.aim.flux
+    }
+
     /// One estimate for each of `discs`, from `emitted` photons. Those of a smooth sky are left to the sensors' rays.
     pub fn on_discs(&self, discs: &Discs, emitted: u64, pass: u64) -> Vec<DiscCount> {
         let (scene, seed) = (self.aim.emitter.scene, self.seed.of(Purpose::Sensor).child(pass));

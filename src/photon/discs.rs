@@ -23,9 +23,6 @@ pub(crate) struct DiscCount {
     pub irradiance: DVec3,
     /// The lux that it has more than a disc of half the radius.
     pub blur: f64,
-    /// Those of the lux and the blur, if the photons were independent.
-    pub variance: f64,
-    pub blur_variance: f64,
 }
 
 pub(crate) struct Discs {
@@ -113,9 +110,7 @@ impl Discs {
         for crossing in crossings {
             let count = &mut counts[crossing.disc as usize];
             count.irradiance += crossing.irradiance.as_dvec3();
-            count.variance += f64::from(luminance(crossing.irradiance.into())).powi(2);
             count.blur += f64::from(crossing.blur);
-            count.blur_variance += f64::from(crossing.blur).powi(2);
         }
         counts
     }

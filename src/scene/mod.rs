@@ -157,16 +157,18 @@ impl Scene {
         Some(self.meet(ray, self.kernel.closest(ray, &|_| true)?))
     }
 
-    /// The side that `feel` meets. Of two faces that lie back to back, it is the one whose front looks at the ray.
-    pub(crate) fn feel_fronts(&self, ray: &Ray) -> Option<Site> {
+    /// The side that `feel` meets. Of two faces that lie back to back, it takes the `front`, or else the back.
+    pub(crate) fn feel_side(&self, ray: &Ray, front: bool) -> Option<Site> {
         let first = self.feel(ray)?;
+        if first.site.front == front {
+            return Some(first.site);
+        }
         let through = first.point.piercing(-first.point.normal, 4.0 * Precedence::MARGIN);
         let is_twin = |hit: &Hit| {
             let point = self.meet(&through, *hit).point;
-            point.front && point.normal.dot(first.point.normal) > 0.999
+            point.front == front && point.normal.dot(first.point.normal) > 0.999
         };
-        let twin = (!first.site.front).then(|| self.kernel.closest(&through, &is_twin)).flatten();
-        Some(twin.map_or(first.site, |hit| self.meet(&through, hit).site))
+        Some(self.kernel.closest(&through, &is_twin).map_or(first.site, |hit| self.meet(&through, hit).site))
     }
 
     #[inline(always)]

@@ -1,0 +1,42 @@
+//! Chooses the sensors that share their audits: those for which a solution is likely to be wrong in the same way.
+
+use glam::Vec3;
+
+use crate::geometry::SurfacePoint;
+use crate::math::{Aabb, quantile};
+
+/// A sensor with less than this share of the usual light is kept apart: a trace of a leak could be all that it has.
+const DARK: f64 = 0.02;
+
+pub(super) struct Member {
+    pub index: usize,
+    pub point: SurfacePoint,
+    pub lux: f64,
+}
+
+/// At most `count` groups, of neighbours that face alike.
+pub(super) fn of(mut members: Vec<Member>, count: usize) -> Vec<Vec<usize>> {
+    if members.len() <= count {
+        return members.iter().map(|member| vec![member.index]).collect();
+    }
+    if count == 1 {
+        return vec![members.iter().map(|member| member.index).collect()];
+    }
+    let usual =
+        quantile(&mut members.iter().map(|member| member.lux).collect::<Vec<_>>(), 0.75).unwrap_or_default();
+    let dark: Vec<Member> = members.extract_if(.., |member| member.lux < DARK * usual).collect();
+    if !dark.is_empty() {
+        let for_dark = (count * dark.len() / (dark.len() + members.len())).max(1);
+        return [of(dark, for_dark), of(members, count - for_dark)].concat();
+    }
+    let extent =
+        |part: fn(&SurfacePoint) -> Vec3| Aabb::of(members.iter().map(|member| part(&member.point))).extent();
+    let (turns, spans) = (extent(|point| point.normal), extent(|point| point.position));
+    let key = |Member { point, .. }: &Member| match turns.max_element() > 0.5 {
+        true => point.normal[turns.max_position()],
+        false => point.position[spans.max_position()],
+    };
+    members.sort_by(|a, b| key(a).total_cmp(&key(b)));
+    let upper = members.split_off(members.len() * (count / 2) / count);
+    [of(members, count / 2), of(upper, count - count / 2)].concat()
+}
