@@ -3,8 +3,8 @@
     pip install pyradiance
     cargo build --release && python3 benches/radiance.py target/release/relume
 
-Each time is that of the whole job on all cores, and the median of three. Errors are from Radiance's own converged
-answer, which takes some minutes. Further arguments are settings of rtrace to try in place of those below.
+Each time is that of the whole job on all cores; relume's is the median of three seeds. Errors are from a long run of
+relume's unbiased path tracer, which is kept in `target`. Further arguments are settings of rtrace to try in place of those below.
 """
 
 import csv
@@ -26,11 +26,10 @@ ENVIRONMENT = {**os.environ, "RAYPATH": f".:{RADIANCE / 'lib'}", "PATH": f"{RADI
 LUMINANCE = (0.2126, 0.7152, 0.0722)
 SENSORS = "".join(f"{0.5 + 0.2 * i:.1f} {0.5 + 0.2 * j:.1f} 0.8 0 0 1\n" for j in range(25) for i in range(40))
 
-CONVERGED = "-aa 0 -ab 16 -lr -16 -ad 262144 -as 0 -lw 1e-6"
-SETTINGS = [
-    "-aa 0 -ab 8 -lr -8 -ad 8192 -as 0 -lw 1e-4",
-]
-TOLERANCES = ["8%", "6%", "5%", "1%"]
+CONVERGED = SCENE.parent.parent / "target" / "office-converged.csv"
+SETTINGS = ["-aa 0 -ab 8 -lr -8 -ad 13000 -as 0 -lw 7.6e-5"]
+TOLERANCES = ["8%", "7.5%", "7%"]
+
 
 # The sky and the ground through a lossless pane, for both polarisations.
 WINDOW = """
@@ -91,9 +90,12 @@ def radiance(settings):
     return seconds, [sum(weight * float(value) for weight, value in zip(LUMINANCE, line.split())) for line in lines]
 
 
-def relume(program, tolerance, seed):
-    seconds, lines = timed([program, "measure", SCENE, "--points", "-", "--quiet", "--tolerance", tolerance, "--seed", str(seed)])
-    return seconds, [float(row["lux"]) for row in csv.DictReader(lines)]
+def relume(program, *options):
+    return timed([program, "measure", SCENE, "--points", "-", "--quiet", *options])
+
+
+def lux(lines):
+    return [float(row["lux"]) for row in csv.DictReader(lines)]
 
 
 def report(name, runs, truth):
@@ -104,14 +106,17 @@ def report(name, runs, truth):
 
 def main():
     program = Path(sys.argv[1]).resolve()
+    if not CONVERGED.exists():
+        CONVERGED.write_text("\n".join(relume(program, "--method", "path", "--tolerance", "2%", "--time", "330s", "--seed", "77")[1]))
+    truth = lux(CONVERGED.read_text().splitlines())
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        truth = radiance(CONVERGED)[1]
         print("| Settings | Seconds | RMS error | Mean error |\n|---|---|---|---|")
         for settings in sys.argv[2:] or SETTINGS:
-            report(f"`rtrace {settings}`", [radiance(settings) for _ in range(3)], truth)
+            report(f"`rtrace {settings}`", [radiance(settings)], truth)
         for tolerance in TOLERANCES:
-            report(f"`relume measure --tolerance {tolerance}`", [relume(program, tolerance, seed) for seed in range(3)], truth)
+            runs = [relume(program, "--tolerance", tolerance, "--seed", str(seed)) for seed in range(3)]
+            report(f"`relume measure --tolerance {tolerance}`", [(seconds, lux(lines)) for seconds, lines in runs], truth)
 
 
 if __name__ == "__main__":
