@@ -22,6 +22,10 @@ const DOUBTED_SHARE: f64 = 0.5;
 /// What `f32` leaves of a value.
 const ROUNDING: f64 = 1e-6;
 
+/// In standard errors: blur that counts in the error, so that more photons settle it, and blur that narrows the disc.
+const LIKELY: f64 = 2.0;
+const CERTAIN: f64 = 4.0;
+
 /// A disc's radius halves at most this often.
 const MOST_HALVINGS: u8 = 6;
 
@@ -112,18 +116,18 @@ impl Photons {
         }
     }
 
-    /// In lux: as much of it as noise does not explain. A smooth caustic's blur is 4/3 of what halving the radius
-    /// takes off.
-    fn blur(&self) -> f64 {
+    /// In lux: as much of it as so many `errors` do not explain. Doubling the radius adds as much again at a crease
+    /// in the light, and three times as much where it is smooth.
+    fn blur(&self, errors: f64) -> f64 {
         let mean = self.blurs.iter().sum::<f64>() / STREAMS as f64;
-        // Where few photons cross, the small disc may have had none at all.
-        let variance = variance_of_mean(self.blurs).max(3.0 * variance_of_mean(self.lux));
-        4.0 / 3.0 * (mean * mean - 12.0 * variance).max(0.0).sqrt() / self.count.max(1) as f64
+        // Where few photons cross, their differences may agree by chance.
+        let variance = variance_of_mean(self.blurs).max(variance_of_mean(self.lux));
+        0.5 * (mean * mean - errors * errors * variance).max(0.0).sqrt() / self.count.max(1) as f64
     }
 
     /// Starts afresh with half the radius, if there is blur beyond doubt.
     pub fn sharpen(&mut self) {
-        if self.blur() > 0.0 && self.halvings < MOST_HALVINGS {
+        if self.blur(CERTAIN) > 0.0 && self.halvings < MOST_HALVINGS {
             *self = Self { halvings: self.halvings + 1, ..Self::default() };
         }
     }
@@ -156,7 +160,7 @@ impl Estimate {
         let of_sharing = DOUBTED_SHARE * DOUBTED_SHARE * proven;
 
         let of_photons = variance_of_mean(photons.lux) * per_photon * per_photon;
-        let of_blur = photons.blur().powi(2);
+        let of_blur = photons.blur(LIKELY).powi(2);
         let lines: [f64; LINES] = std::array::from_fn(|line| {
             halves[line][0].midpoint(halves[line][1]) * per_gather
                 + claimed * corrections[line]

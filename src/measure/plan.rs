@@ -75,7 +75,7 @@ impl Round {
 
     fn with_photons(self, photons: u64, discs: Vec<usize>) -> Self {
         // A photon may cross many discs of a dense grid, and each crossing takes memory.
-        let most = ((1 << 25) / discs.len().max(1) as u64).clamp(LEAST_PHOTONS, MOST_PHOTONS);
+        let most = ((1 << 24) / discs.len().max(1) as u64).clamp(LEAST_PHOTONS, MOST_PHOTONS);
         Self { photons: 1 << photons.clamp(LEAST_PHOTONS, most).ilog2(), discs, ..self }
     }
 }
@@ -150,7 +150,9 @@ fn doubled(samples: u64, accounts: &mut [Account], audits: &[Audits], photons: O
         audits: vec![more.div_ceil(64); audits.len()],
         ..Round::default()
     };
-    accounts.iter_mut().for_each(|account| account.photons.sharpen());
+    // Half the radius has up to four times the noise, and starts with no photons.
+    let is_blurred = |account: &&mut Account| account.estimate.of_blur > 36.0 * account.estimate.of_photons;
+    accounts.iter_mut().filter(is_blurred).for_each(|account| account.photons.sharpen());
     if photons.is_some() { round.with_photons(2 * more, (0..accounts.len()).collect()) } else { round }
 }
 
@@ -196,7 +198,8 @@ fn refined(
             continue;
         }
         let [own, audited, counted] =
-            [estimate.of_gathers, estimate.of_audits, estimate.of_photons].map(|part| part / allowed);
+            [estimate.of_gathers, estimate.of_audits, estimate.of_photons + estimate.of_blur]
+                .map(|part| part / allowed);
         if own + audited + counted < LITTLE_NOISE {
             // The spread of eight lines may be wide by chance, so it gets another try.
             account.strikes = account.strikes.saturating_add(1);

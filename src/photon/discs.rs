@@ -21,13 +21,13 @@ pub(crate) struct Disc {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct DiscCount {
     pub irradiance: DVec3,
-    /// The lux that it has more than a disc of half the radius.
+    /// The lux that a disc of twice the radius has more.
     pub blur: f64,
 }
 
 pub(crate) struct Discs {
     list: Vec<Disc>,
-    /// A triangle around each.
+    /// A triangle around twice the radius of each.
     kernel: Kernel,
 }
 
@@ -58,7 +58,7 @@ impl Discs {
         let corners = |disc: &Disc| {
             let (frame, centre) = (Frame::around(disc.sensor.normal), disc.centre());
             let around = [Vec2::new(2.0, 0.0), Vec2::new(-1.0, 1.75), Vec2::new(-1.0, -1.75)];
-            around.map(|corner| centre + frame.to_world(corner.extend(0.0)) * disc.radius)
+            around.map(|corner| centre + frame.to_world(corner.extend(0.0)) * (2.0 * disc.radius))
         };
         let indices = (0..list.len() as u32).map(|disc| [3 * disc, 3 * disc + 1, 3 * disc + 2]).collect();
         let mesh =
@@ -66,14 +66,14 @@ impl Discs {
         Self { kernel: Kernel::new(&[(&mesh, Precedence::Level)]), list }
     }
 
-    /// Of each disc: its own, and that of half its radius. `turn` is as for `Footprint::fit`.
+    /// Of each disc: that of twice its radius, and its own. `turn` is as for `Footprint::fit`.
     pub(super) fn footprints(&self, scene: &Scene, turn: f32) -> Vec<[Footprint; 2]> {
         let fitted = |disc: &Disc, share: f32| {
             let mut footprint = Footprint::disc(&disc.sensor, share * disc.radius);
             footprint.fit(scene, &disc.sensor, false, turn);
             footprint
         };
-        self.list.iter().map(|disc| [fitted(disc, 1.0), fitted(disc, 0.5)]).collect()
+        self.list.iter().map(|disc| [fitted(disc, 2.0), fitted(disc, 1.0)]).collect()
     }
 
     /// Adds the crossings of one leg, which set out with `flux`.
@@ -95,10 +95,10 @@ impl Discs {
             let Some(t) = disc.crossed_by(visit) else { return false };
             let density =
                 |footprint: &Footprint| footprint.weight(ray.at(t), disc.sensor.normal) / footprint.area;
-            let [wide, narrow] = footprints[hit.primitive as usize].each_ref().map(density);
+            let [wide, own] = footprints[hit.primitive as usize].each_ref().map(density);
             if wide > 0.0 {
                 let flux = flux * scene.passage(&visit.ray, t, visit.medium);
-                let (irradiance, blur) = ((flux * wide).into(), luminance(flux) * (wide - narrow));
+                let (irradiance, blur) = ((flux * own).into(), luminance(flux) * (wide - own));
                 crossings.borrow_mut().push(Crossing { disc: hit.primitive, irradiance, blur });
             }
             false

@@ -95,7 +95,7 @@ fn in_mid_air_in_a_caustic() {
 #[test]
 fn the_result_is_the_same_on_any_number_of_threads() {
     let (cornell, sensors) =
-        (scene(CORNELL_BOX), scattered(9, |[u, v]| Sensor::new([u - 0.5, 1.8, v - 0.5], UP)));
+        (scene(CORNELL_BOX), scattered(9, |[u, v]| Sensor::new([0.5 * u, 0.4, 0.5 * v], UP)));
     let on = |threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         format!("{:?}", pool.install(|| read(&cornell, &sensors, &meter(0.1, 3))))
@@ -106,7 +106,7 @@ fn the_result_is_the_same_on_any_number_of_threads() {
 #[test]
 fn no_time_at_all_still_gives_every_value_and_says_what_it_reached() {
     let (cornell, sensors) =
-        (scene(CORNELL_BOX), scattered(9, |[u, v]| Sensor::new([u - 0.5, 1.8, v - 0.5], UP)));
+        (scene(CORNELL_BOX), scattered(9, |[u, v]| Sensor::new([0.5 * u, 0.4, 0.5 * v], UP)));
     let mut hurried = Meter::default();
     hurried.time = Some(Duration::ZERO);
     let readings = hurried.measure(&cornell, &relume::Points::new(&sensors), &()).unwrap();

@@ -62,21 +62,31 @@ fn i6_and_i8_candela_give_their_lux_in_every_method() {
 fn i9_direct_light_and_photons_turn_with_the_luminaire() {
     // Towards C0, C90, C180 and C270 it has 400, 300, 200 and 100 cd, whatever the height.
     let table = "2 4 1 2 0 0 0 1 1 0 0 180 0 90 180 270 400 400 300 300 200 200 100 100";
-    for (rotation, candela) in [(0, [400.0, 300.0, 200.0, 100.0]), (90, [100.0, 400.0, 300.0, 200.0])] {
+    // Halfway between those planes:
+    for (rotation, candela) in [(0, [350.0, 250.0, 150.0, 250.0]), (90, [250.0, 350.0, 250.0, 150.0])] {
         let mirror =
             format!("materials.mirror = {{ type = 'mirror' }}\n{}", level_square("mirror", 0.0, 1.5));
         let lit = with_ies(1.0, table, &format!("{mirror}{TWO_METRES_UP}rotation = {rotation}"));
-        let places = [[1.0, 1.0, 0.0], [0.0, 1.0, -1.0], [-1.0, 1.0, 0.0], [0.0, 1.0, 1.0]];
+        let places = [[1.0, 1.0, -1.0], [-1.0, 1.0, -1.0], [-1.0, 1.0, 1.0], [1.0, 1.0, 1.0]];
         // Those that face down get only the photons of the lamp's image, 3 m below.
-        for (facing, per_candela) in [(1.0, 8f64.powf(-0.5)), (-1.0, 3.0 * 10f64.powf(-1.5))] {
+        for (facing, per_candela) in [(1.0, 3f64.powf(-1.5)), (-1.0, 3.0 * 11f64.powf(-1.5))] {
             let values =
                 read(&lit, &places.map(|place| Sensor::new(place, [0.0, facing, 0.0])), &Meter::default());
             for (value, candela) in values.iter().zip(candela) {
-                // The corners of the table at these planes add their blur to the tolerance.
-                assert_within(0.02, value.lux, candela * per_candela, (rotation, facing));
+                assert_within(0.01, value.lux, candela * per_candela, (rotation, facing));
             }
         }
     }
+}
+
+#[test]
+fn the_error_covers_the_blur_at_a_crease_in_a_caustic() {
+    // 100 cd towards C270, and more on both sides of it.
+    let table = "2 4 1 2 0 0 0 1 1 0 0 180 0 90 180 270 400 400 300 300 200 200 100 100";
+    let mirror = format!("materials.mirror = {{ type = 'mirror' }}\n{}", level_square("mirror", 0.0, 1.5));
+    let lit = with_ies(1.0, table, &format!("{mirror}{TWO_METRES_UP}"));
+    let value = read(&lit, &[Sensor::new([0.0, 1.0, 1.0], [0.0, -1.0, 0.0])], &Meter::default())[0];
+    assert!((value.lux - 300.0 * 10f64.powf(-1.5)).abs() <= 3.0 * value.lux_error, "{value:?}");
 }
 
 #[test]
