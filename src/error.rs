@@ -53,6 +53,10 @@ impl Error {
         Self::Input { path: path.to_owned(), line, cause: cause.to_string() }
     }
 
+    pub(crate) fn unreadable(path: &Path, cause: std::io::Error) -> Self {
+        Self::input(path, None, format!("cannot read the file: {cause}"))
+    }
+
     pub(crate) fn output(path: &Path, cause: impl ToString) -> Self {
         Self::Output { path: path.to_owned(), cause: cause.to_string() }
     }

@@ -1,6 +1,7 @@
 //! How long jobs report their progress and learn that they should stop.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
 
@@ -53,6 +54,12 @@ pub trait Monitor: Sync {
 }
 
 impl Monitor for () {}
+
+/// When a job that was given `time` at `start` must end.
+pub(crate) fn deadline(start: Instant, time: Duration) -> Instant {
+    // A century is as good as for ever, and the clock can count to it.
+    start + time.min(Duration::from_secs(100 * 365 * 86_400))
+}
 
 /// Counts the finished pieces of one stage across threads.
 pub(crate) struct Ticker<'a> {

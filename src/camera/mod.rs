@@ -59,14 +59,19 @@ pub(crate) fn require_size(size: [u32; 2]) -> Result<()> {
     require(fits, &format!("each side of a picture must be from 1 to {LONGEST_SIDE} pixels"))
 }
 
+/// What is up in the picture of a camera that looks along `sight`, in a scene where `up` is +y or +z.
+pub(crate) fn upright(sight: DVec3, up: DVec3) -> DVec3 {
+    let is_vertical = sight.normalize_or_zero().cross(up).length() <= 1e-6;
+    if is_vertical { up.cross(DVec3::X) } else { up }
+}
+
 impl Camera {
     /// A camera at `position` that looks at `target`, both in metres, with +y up, or −z if it looks
     /// straight up or down.
     /// `field_of_view` is the angle across the picture's height, in degrees.
     pub fn look_at(position: [f64; 3], target: [f64; 3], field_of_view: f64) -> Self {
         let (position, target) = (DVec3::from(position), DVec3::from(target));
-        let is_vertical = (target - position).normalize_or_zero().cross(DVec3::Y).length() <= 1e-6;
-        let up = if is_vertical { DVec3::NEG_Z } else { DVec3::Y };
+        let up = upright(target - position, DVec3::Y);
         Self {
             name: "camera".into(),
             position,

@@ -16,7 +16,7 @@ pub(super) fn stem(path: &Path) -> String {
 
 /// A `.gz` file is unpacked.
 pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    let unreadable = |cause| Error::input(path, None, format!("cannot read the file: {cause}"));
+    let unreadable = |cause| Error::unreadable(path, cause);
     let bytes = std::fs::read(path).map_err(unreadable)?;
     if extension(path) != "gz" {
         return Ok(bytes);

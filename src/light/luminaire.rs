@@ -60,7 +60,7 @@ impl Luminaire {
 
     /// In candela.
     pub fn peak(&self) -> f32 {
-        luminance(self.color) * self.web.peak()
+        luminance(self.color) * self.web.peak
     }
 
     pub fn intensity(&self, direction: Vec3) -> Rgb {
@@ -86,7 +86,7 @@ impl Luminaire {
     pub(super) fn glow(&self) -> Glow {
         let reach = self.world_from_own.abs() * self.aperture.size / 2.0;
         let bounds = Aabb::of([self.centre - reach, self.centre + reach]);
-        let (spread, solid_angle) = if self.web.shines_backwards() { (PI, 2.0 * PI) } else { (0.0, PI) };
+        let (spread, solid_angle) = if self.web.shines_backwards { (PI, 2.0 * PI) } else { (0.0, PI) };
         Glow::of_surface(bounds, self.axis(), spread, luminance(self.flux()) / solid_angle)
     }
 }

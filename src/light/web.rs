@@ -64,6 +64,10 @@ pub(crate) struct Web {
     edges: [Vec<f32>; 2],
     /// By their flux.
     cells: Discrete,
+    /// In candela.
+    pub peak: f32,
+    /// Whether any light goes to where z is above 0.
+    pub shines_backwards: bool,
 }
 
 impl Web {
@@ -87,13 +91,24 @@ impl Web {
         require(fans.iter().all(is_sound), "an intensity must be from 0 to 1e12 cd")?;
 
         let edges = [divided(&horizontal, LARGEST_CELL.x), divided(&vertical, LARGEST_CELL.y)];
-        let mut web = Self { goniometer, fans, vertical, edges, cells: Discrete::default() };
+        let peak = fans.iter().flat_map(|fan| &fan.candela).copied().fold(0.0, f32::max);
+        let mut web = Self {
+            goniometer,
+            fans,
+            vertical,
+            edges,
+            cells: Discrete::default(),
+            peak,
+            shines_backwards: false,
+        };
         let cells = (web.edges[0].len() - 1) * (web.edges[1].len() - 1);
         // Gauss's rule of two points in each angle.
         let nodes =
             [[0.211_324_87; 2], [0.211_324_87, 0.788_675_1], [0.788_675_1, 0.211_324_87], [0.788_675_1; 2]];
         let flux_of = |cell| nodes.iter().map(|&u| web.within(cell, u.into()).1).sum::<f32>() / 4.0;
         web.cells = Discrete::new((0..cells).map(flux_of));
+        let is_backwards = |cell: &usize| web.within(*cell, Vec2::splat(0.5)).0.z > 0.0;
+        web.shines_backwards = (0..cells).filter(is_backwards).any(|cell| web.cells.probability(cell) > 0.0);
         require(web.flux() > 0.0, "the luminaire gives no light")?;
         Ok(web)
     }
@@ -101,18 +116,6 @@ impl Web {
     /// In lumens.
     pub fn flux(&self) -> f32 {
         self.cells.total()
-    }
-
-    /// In candela.
-    pub fn peak(&self) -> f32 {
-        self.fans.iter().flat_map(|fan| &fan.candela).copied().fold(0.0, f32::max)
-    }
-
-    /// Whether any light goes to where z is above 0.
-    pub fn shines_backwards(&self) -> bool {
-        let is_backwards = |cell: &usize| self.within(*cell, Vec2::splat(0.5)).0.z > 0.0;
-        let cells = (self.edges[0].len() - 1) * (self.edges[1].len() - 1);
-        (0..cells).filter(is_backwards).any(|cell| self.cells.probability(cell) > 0.0)
     }
 
     /// In candela.

@@ -20,7 +20,7 @@ use crate::scene::{Meeting, Scene};
 use crate::settings::Method;
 use crate::solution::Solution;
 
-/// What one thread does at a time.
+/// What one thread does before it asks whether to stop.
 const GATHERS_A_BATCH: u64 = 2048;
 const AUDITS_A_BATCH: u64 = 128;
 

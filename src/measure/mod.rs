@@ -15,7 +15,7 @@ mod readings;
 mod rooms;
 mod view_factors;
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 pub use grid::Grid;
 pub use meter::Meter;
@@ -27,9 +27,8 @@ pub use view_factors::ViewFactors;
 const LONGEST: Duration = Duration::from_secs(15 * 60);
 
 /// When a job that starts now must end.
-fn deadline_after(time: Option<Duration>) -> std::time::Instant {
-    // A century is as good as for ever, and the clock can count to it.
-    std::time::Instant::now() + time.unwrap_or(LONGEST).min(Duration::from_secs(100 * 365 * 86_400))
+fn deadline_after(time: Option<Duration>) -> Instant {
+    crate::progress::deadline(Instant::now(), time.unwrap_or(LONGEST))
 }
 
 /// Of the mean of independent `values`.

@@ -45,7 +45,7 @@ impl Points {
     /// [`Error::Input`], with the file, the line and the cause.
     pub fn load(path: impl AsRef<Path>, scene: &Scene) -> Result<Self> {
         let path = path.as_ref();
-        Self::read(std::fs::File::open(path).map_err(|cause| unreadable(path, &cause))?, path, scene)
+        Self::read(std::fs::File::open(path).map_err(|cause| Error::unreadable(path, cause))?, path, scene)
     }
 
     /// As [`Points::load`], from a stream that messages call `name`.
@@ -54,7 +54,7 @@ impl Points {
     /// [`Error::Input`].
     pub fn read(mut source: impl Read, name: impl AsRef<Path>, scene: &Scene) -> Result<Self> {
         let (name, mut bytes) = (name.as_ref(), Vec::new());
-        source.read_to_end(&mut bytes).map_err(|cause| unreadable(name, &cause))?;
+        source.read_to_end(&mut bytes).map_err(|cause| Error::unreadable(name, cause))?;
         Ok(Self { list: points::parse(&bytes, name)?, unit: scene.unit, layout: None })
     }
 
@@ -63,8 +63,4 @@ impl Points {
         let in_metres = |position: DVec3| (position * self.unit).into();
         self.list.iter().map(move |point| Sensor::new(in_metres(point.position), point.normal.into()))
     }
-}
-
-fn unreadable(path: &Path, cause: &std::io::Error) -> Error {
-    Error::input(path, None, format!("cannot read the file: {cause}"))
 }

@@ -13,7 +13,7 @@ use super::{Picture, exposure};
 use crate::error::{Error, Result};
 use crate::math::Rgb;
 use crate::photon::Caustics;
-use crate::progress::{Monitor, Stage};
+use crate::progress::{self, Monitor, Stage};
 use crate::settings::{Budget, Quality, Technique};
 use crate::solution::Solution;
 use crate::statistics::Statistics;
@@ -100,8 +100,7 @@ impl<'a> Job<'a> {
     }
 
     fn fill(&mut self, time: Duration) -> bool {
-        // A century is as good as for ever, and the clock can count to it.
-        let end = self.start + time.min(Duration::from_secs(100 * 365 * 86_400));
+        let end = progress::deadline(self.start, time);
         self.passes.deadline = Some(end);
         let mut clock = Instant::now();
         self.begin();

@@ -249,7 +249,7 @@ impl Light {
             }
             Kind::Directional { direction, .. } => require_direction(direction),
             Kind::Luminaire { ref web, aperture, position, .. } => {
-                require_light(self.amount * web.peak(), "the peak of a luminaire")?;
+                require_light(self.amount * web.peak, "the peak of a luminaire")?;
                 require_place(position).and(require_place(aperture.size.as_dvec3()))
             }
             Kind::Sky { map: None, .. } | Kind::StandardSky { .. } => Ok(()),

@@ -1,12 +1,12 @@
 //! The tables of cameras, and `[picture]`.
 
-use glam::{DVec2, DVec3};
+use glam::DVec2;
 use serde::Deserialize;
 
 use super::Reader;
 use super::file::SceneFile;
 use super::values::{Exactly, Length, Point};
-use crate::camera::{Camera, Filter, Gamma, Lens, Presentation, Projection, ToneCurve};
+use crate::camera::{Camera, Filter, Gamma, Lens, Presentation, Projection, ToneCurve, upright};
 use crate::error::{Error, Result, require};
 
 #[derive(Deserialize)]
@@ -111,11 +111,9 @@ impl Reader<'_> {
             "`focus_distance` needs an `aperture`",
         )?;
         let focus = table.focus_distance.map_or(position.distance(target), |depth| depth.0 * self.metres);
-        let is_vertical = (target - position).normalize_or_zero().cross(self.up).length() < 1e-4;
-        let upright = if is_vertical { self.up.cross(DVec3::X) } else { self.up };
         Ok(Camera {
             name: name.into(),
-            up: table.up.map_or(upright, Point::vector),
+            up: table.up.map_or(upright(target - position, self.up), Point::vector),
             projection,
             shift: table.shift.map_or(DVec2::ZERO, |shift| shift.0.into()),
             lens: table.aperture.map(|diameter| Lens { radius: diameter / 2.0 * self.metres, focus }),

@@ -1,7 +1,8 @@
 //! Indices of refraction, as numbers or by name.
 
-use crate::error::unknown;
 use serde::Deserialize;
+
+use crate::error::unknown;
 
 pub(super) const NAMED: [(&str, f32); 8] = [
     ("air", 1.0),
