@@ -41,6 +41,8 @@
 //! - Opaque surfaces reflect on both sides, and emitters emit from their front.
 //! - The library never prints, exits or panics on input.
 
+mod atomic;
+mod bake;
 mod camera;
 mod chart;
 mod compare;
@@ -69,6 +71,7 @@ mod texture;
 #[doc(hidden)]
 pub mod unstable;
 
+pub use bake::{Bake, Baked};
 pub use camera::{Camera, Gamma, ToneCurve};
 pub use compare::Comparison;
 pub use difference::Difference;
@@ -76,7 +79,7 @@ pub use error::{Error, Result};
 pub use material::Material;
 pub use measure::{Grid, Irradiance, Meter, Points, Readings, Summary, ViewFactors};
 pub use progress::{Monitor, Stage};
-pub use render::Picture;
+pub use render::{Checkpoint, Merge, Picture, Shard, Shot};
 pub use scene::{Light, Scene, SceneBuilder, Shape};
 pub use settings::{Budget, Method, Quality, Quantity, Settings};
 pub use solution::{Sensor, Solution};

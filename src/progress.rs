@@ -22,6 +22,14 @@ pub enum Stage {
     Render,
     /// Finding the irradiance at a sensor.
     Measure,
+    /// Adding up shards.
+    Merge,
+    /// Cutting the surfaces into flat charts, and finding those that have light.
+    Charts,
+    /// Laying the charts out in a lightmap.
+    Atlas,
+    /// Painting the textures of a baked model.
+    Paint,
 }
 
 impl std::fmt::Display for Stage {
@@ -33,6 +41,10 @@ impl std::fmt::Display for Stage {
             Self::Solve => "solve",
             Self::Render => "render",
             Self::Measure => "measure",
+            Self::Merge => "merge",
+            Self::Charts => "charts",
+            Self::Atlas => "atlas",
+            Self::Paint => "paint",
         })
     }
 }
@@ -54,6 +66,15 @@ pub trait Monitor: Sync {
 }
 
 impl Monitor for () {}
+
+/// Passes on progress, for work that must be finished if anything is to be saved.
+pub(crate) struct Uninterrupted<'a>(pub &'a dyn Monitor);
+
+impl Monitor for Uninterrupted<'_> {
+    fn progress(&self, stage: Stage, fraction: f64) {
+        self.0.progress(stage, fraction);
+    }
+}
 
 /// When a job that was given `time` at `start` must end.
 pub(crate) fn deadline(start: Instant, time: Duration) -> Instant {

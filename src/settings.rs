@@ -5,9 +5,10 @@ use std::time::Duration;
 use crate::camera::{Gamma, Presentation, ToneCurve};
 use crate::chart::require_levels;
 use crate::error::{Result, require};
+use crate::scene::Scene;
 
 /// How light is carried from the lamps to the picture.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Method {
@@ -49,8 +50,30 @@ pub enum Quality {
     Best,
 }
 
+impl Quality {
+    /// The noise of a picture, in dB.
+    pub(crate) fn psnr(self) -> f64 {
+        match self {
+            Self::Draft => 32.0,
+            Self::Good => 40.0,
+            Self::Best => 46.0,
+        }
+    }
+}
+
+impl std::fmt::Display for Quality {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.pad(match self {
+            Self::Draft => "draft",
+            Self::Good => "good",
+            Self::Best => "best",
+        })
+    }
+}
+
 /// What a picture in false colour shows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Quantity {
     /// What the camera sees, in cd/m².
@@ -87,6 +110,8 @@ pub struct Settings {
     pub method: Method,
     /// When to stop.
     pub budget: Budget,
+    /// How much of a time budget is gone before solving starts, as on loading the scene.
+    pub spent: Duration,
     /// Width and height in pixels, in place of the camera's.
     pub size: Option<[u32; 2]>,
     /// The name of the camera, in place of the scene's first.
@@ -138,6 +163,14 @@ pub enum Technique {
 }
 
 impl Settings {
+    /// Checks, before any work is sent elsewhere, that `scene` could be rendered with these settings.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`](crate::Error::Invalid).
+    pub fn check(&self, scene: &Scene) -> Result<()> {
+        self.validate().and(scene.camera(self.camera.as_deref()).map(drop))
+    }
+
     pub(crate) fn uses(&self, technique: Technique) -> bool {
         self.without != Some(technique)
     }

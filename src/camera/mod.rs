@@ -1,14 +1,20 @@
 //! Cameras, and the rays that they send.
 
 mod filter;
+mod motion;
 mod presentation;
+mod track;
 mod view;
+
+use std::sync::Arc;
 
 use glam::{DAffine3, DVec2, DVec3};
 
 pub(crate) use self::filter::Filter;
+pub(crate) use self::motion::Motion;
 pub(crate) use self::presentation::Presentation;
 pub use self::presentation::{Gamma, ToneCurve};
+pub(crate) use self::track::{Between, Track};
 pub(crate) use self::view::View;
 use crate::error::{Result, require};
 
@@ -31,6 +37,8 @@ pub struct Camera {
     pub(crate) filter: Filter,
     /// Width and height in pixels, unless the settings give others.
     pub(crate) size: [u32; 2],
+    /// `None` if it stands still. A single picture is taken from where it stands at rest.
+    pub(crate) motion: Option<Motion>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -84,7 +92,13 @@ impl Camera {
             clip: [0.0, f64::INFINITY],
             filter: Filter::PIXEL,
             size: [640, 480],
+            motion: None,
         }
+    }
+
+    /// What the scene calls it.
+    pub fn name(&self) -> &str {
+        &self.name
     }
 
     /// The same camera, turned so that `up` points up in the picture.
@@ -112,6 +126,11 @@ impl Camera {
                 .map(|Lens { radius, focus }| Lens { radius: radius * scale, focus: focus * scale }),
             mirrored: self.mirrored != (determinant < 0.0),
             clip: self.clip.map(|depth| depth * scale),
+            motion: self.motion.map(|Motion { span, rate, pose }| Motion {
+                span,
+                rate,
+                pose: Arc::new(move |time| Ok(pose(time)?.transformed(transform))),
+            }),
             ..self
         }
     }
@@ -156,6 +175,7 @@ impl Camera {
             self.filter.is_valid(),
             "a pixel filter's size must be from 0.01 to 64 pixels, or 1 to 64 points",
         )?;
+        self.motion.iter().try_for_each(|path| motion::require_rate(path.rate))?;
         require_size(self.size)
     }
 }

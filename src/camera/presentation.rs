@@ -4,7 +4,8 @@ use crate::error::{Result, require};
 use crate::math::srgb_encode;
 
 /// How the values of a PNG or JPEG file stand for a screen's light.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Gamma {
     /// The sRGB curve.
@@ -15,7 +16,7 @@ pub enum Gamma {
 }
 
 /// How exposed radiance is brought within a screen's range, channel by channel.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -28,7 +29,7 @@ pub enum ToneCurve {
 }
 
 /// What is `None` is left to the next in line: the settings, the scene, a scene that it includes, the default.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Presentation {
     pub exposure: Option<f32>,
     pub gamma: Option<Gamma>,

@@ -1,51 +1,25 @@
-//! The command line's grammar.
+//! The arguments that several commands share.
 
 use std::num::NonZero;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::TypedValueParser;
-use clap::{Args, Parser, ValueEnum, value_parser};
-use relume::{Budget, Comparison, Gamma, Method, Quality, Quantity, Settings, ToneCurve};
-
-use super::numbers::{Factors, Measure};
-
-/// Global illumination on the CPU: radiosity, photon maps and final gather, with nothing to tune.
-#[derive(Parser)]
-#[command(name = "relume", version)]
-pub enum Command {
-    /// Render a picture of a scene
-    Render(Box<Render>),
-    /// Measure illuminance at points, or over a grid with a plan of it
-    Measure(Box<Measure>),
-    /// Print the view factors between a scene's named surfaces as CSV
-    #[command(name = "viewfactors")]
-    ViewFactors(Factors),
-    /// List what a scene holds, and what is wrong with it
-    Check {
-        /// A .toml, .obj, .ply, .gltf, .glb, .xml (Mitsuba) or .pbrt file, or a luminaire's .ies or .ldt
-        scene: PathBuf,
-    },
-    /// Render a scene by all five methods, and write a page that compares them
-    Compare(Compare),
-    /// Measure how far a picture is from a reference
-    Diff(Diff),
-    /// Print the JSON Schema of TOML scenes, for completion in editors
-    Schema,
-}
+use clap::{Args, ValueEnum, value_parser};
+use relume::{Budget, Gamma, Method, Quality, ToneCurve};
 
 /// What `render` and `compare` share.
 #[derive(Args)]
 pub struct View {
     /// The picture's size in pixels [default: the camera's]
     #[arg(long, value_name = "WxH", value_parser = parse_size)]
-    size: Option<[u32; 2]>,
+    pub size: Option<[u32; 2]>,
     /// The camera to look through [default: the scene's first]
     #[arg(long, value_name = "NAME")]
-    camera: Option<String>,
+    pub camera: Option<String>,
     /// Multiply radiance by 2^STOPS for PNG and JPEG [default: automatic]
     #[arg(long, value_name = "STOPS", allow_negative_numbers = true)]
-    exposure: Option<f32>,
+    pub exposure: Option<f32>,
 }
 
 /// What all work on a scene shares.
@@ -64,101 +38,39 @@ pub struct Job {
     pub quiet: bool,
 }
 
+/// When a picture or a lightmap is done.
 #[derive(Args)]
-pub struct Compare {
-    #[command(flatten)]
-    pub job: Job,
-    #[command(flatten)]
-    view: View,
-    /// The folder for index.html and its files
-    #[arg(short, long, value_name = "DIR")]
-    pub output: PathBuf,
-    /// About how long all of it takes [default: 2m]
-    #[arg(long, value_parser = parse_time)]
-    time: Option<Duration>,
-    /// An .exr, .hdr or .pfm file to measure against; give two independent ones to cancel their noise [default: two
-    /// path renders]
-    #[arg(long, value_name = "FILE")]
-    reference: Vec<PathBuf>,
-}
-
-#[derive(Args)]
-pub struct Diff {
-    /// A .png, .jpg, .tga, .bmp, .exr, .hdr or .pfm file
-    pub image: PathBuf,
-    /// Another, of the same size
-    pub reference: PathBuf,
-    /// Print the figures as JSON
-    #[arg(long)]
-    pub json: bool,
-    /// Write each pixel's FLIP as a .png file
-    #[arg(long, value_name = "FILE")]
-    pub map: Option<PathBuf>,
-    /// Multiply linear files by 2^STOPS, and take FLIP at that exposure alone
-    #[arg(long, value_name = "STOPS", allow_negative_numbers = true)]
-    pub exposure: Option<f32>,
-    /// Exit with 1 if the PSNR is below this
-    #[arg(long, value_name = "DB", value_parser = parse_threshold)]
-    pub min_psnr: Option<f64>,
-    /// Exit with 1 if the mean FLIP is above this
-    #[arg(long, value_name = "FLIP", value_parser = parse_threshold)]
-    pub max_flip: Option<f64>,
-}
-
-#[derive(Args)]
-pub struct Render {
-    #[command(flatten)]
-    pub job: Job,
-    #[command(flatten)]
-    view: View,
-    /// A .png, .jpg, .exr or .hdr file; may be repeated [default: the scene's name with .png]
-    #[arg(short, long, value_name = "FILE")]
-    pub output: Vec<PathBuf>,
-    /// How light is carried
-    #[arg(long, value_enum, default_value_t = MethodName::Hybrid)]
-    method: MethodName,
-    /// Stop when the picture is this clean [default: good]
-    #[arg(long, value_enum, group = "budget")]
+#[group(multiple = false)]
+pub struct Stop {
+    /// Stop when the result is this clean [default: good]
+    #[arg(long, value_enum)]
     quality: Option<QualityName>,
     /// Stop after this long, loading and solving included: 250ms, 2.5s, 10m
-    #[arg(long, group = "budget", value_parser = parse_time)]
+    #[arg(long, value_parser = parse_time)]
     time: Option<Duration>,
     /// Stop after this many samples a pixel
-    #[arg(long, group = "budget", value_name = "N", value_parser = value_parser!(u32).range(1..=1 << 30))]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1 << 30))]
     spp: Option<u32>,
-    /// The screen's gamma for PNG and JPEG: a power such as 2.2, or srgb [default: srgb]
-    #[arg(long, value_parser = parse_gamma)]
-    gamma: Option<Gamma>,
-    /// How bright light is shown in PNG and JPEG [default: linear]
-    #[arg(long, value_enum, value_name = "CURVE")]
-    tone_curve: Option<ToneCurveName>,
-    /// For whitted: the most reflections and refractions of a ray [default: no limit]
-    #[arg(long, value_name = "N")]
-    depth: Option<u32>,
-    /// Add the parts of the light to EXR files as layers (hybrid and photon)
-    #[arg(long)]
-    layers: bool,
-    /// Show this in false colour in PNG and JPEG, with lines of equal value and a legend
-    #[arg(long, value_enum, value_name = "QUANTITY", conflicts_with_all = ["exposure", "gamma", "tone_curve"])]
-    false_color: Option<QuantityName>,
-    /// The values of those lines, such as 100,300,500 [default: automatic]
-    #[arg(long, value_delimiter = ',', value_parser = parse_level, requires = "false_color")]
-    levels: Vec<f64>,
-    /// Write figures about the render as JSON
-    #[arg(long, value_name = "FILE")]
-    pub stats: Option<PathBuf>,
-    /// About how many patches to make
-    #[arg(long, value_name = "N", help_heading = EXPERT)]
-    patches: Option<u32>,
-    /// About how many photons the global map holds
-    #[arg(long, value_name = "N", help_heading = EXPERT)]
-    photons: Option<u32>,
-    /// The largest radius of a caustic estimate
-    #[arg(long, value_name = "METRES", help_heading = EXPERT)]
-    caustic_radius: Option<f32>,
 }
 
-const EXPERT: &str = "Overrides (normally chosen from the scene and the budget)";
+impl Stop {
+    pub fn budget(&self) -> Budget {
+        match (self.time, self.spp, self.quality) {
+            (Some(time), ..) => Budget::Time(time),
+            (_, Some(count), _) => Budget::Samples(count),
+            (.., Some(QualityName::Draft)) => Budget::Quality(Quality::Draft),
+            (.., Some(QualityName::Good) | None) => Budget::Quality(Quality::Good),
+            (.., Some(QualityName::Best)) => Budget::Quality(Quality::Best),
+        }
+    }
+}
+
+impl Job {
+    /// In the current folder.
+    pub fn named_after_scene(&self, extension: &str) -> PathBuf {
+        Path::new(self.scene.file_name().unwrap_or("picture".as_ref())).with_extension(extension)
+    }
+}
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum MethodName {
@@ -187,14 +99,6 @@ impl From<MethodName> for Method {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum QuantityName {
-    /// What the camera sees, in cd/m2
-    Luminance,
-    /// The light on each surface, in lux
-    Illuminance,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
 enum QualityName {
     /// Noise at 32 dB
     Draft,
@@ -205,69 +109,24 @@ enum QualityName {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum ToneCurveName {
+pub enum ToneCurveName {
     /// As it is, clipped at white
     Linear,
     /// Highlights roll off, as on film
     Filmic,
 }
 
-impl Render {
-    /// What the arguments ask for that cannot be done.
-    pub fn conflict(&self) -> Option<&'static str> {
-        let is_exr =
-            |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("exr"));
-        if self.layers && !self.output.iter().any(is_exr) {
-            return Some("--layers needs an output that ends in .exr");
+impl From<ToneCurveName> for ToneCurve {
+    fn from(name: ToneCurveName) -> Self {
+        match name {
+            ToneCurveName::Linear => Self::Linear,
+            ToneCurveName::Filmic => Self::Filmic,
         }
-        (self.depth.is_some() && !matches!(self.method, MethodName::Whitted))
-            .then_some("--depth needs --method whitted: the other methods solve all bounces")
-    }
-
-    /// `spent` is the part of `--time` that is not left for the engine.
-    pub fn settings(&self, spent: Duration) -> Settings {
-        let mut settings = Settings::default();
-        settings.method = self.method.into();
-        settings.budget = match (self.time, self.spp, self.quality) {
-            (Some(time), ..) => Budget::Time(time.saturating_sub(spent)),
-            (_, Some(count), _) => Budget::Samples(count),
-            (.., Some(QualityName::Draft)) => Budget::Quality(Quality::Draft),
-            (.., Some(QualityName::Good) | None) => Budget::Quality(Quality::Good),
-            (.., Some(QualityName::Best)) => Budget::Quality(Quality::Best),
-        };
-        (settings.size, settings.exposure, settings.seed) =
-            (self.view.size, self.view.exposure, self.job.seed);
-        settings.false_color = self.false_color.map(|name| match name {
-            QuantityName::Luminance => Quantity::Luminance,
-            QuantityName::Illuminance => Quantity::Illuminance,
-        });
-        settings.levels.clone_from(&self.levels);
-        (settings.gamma, settings.depth, settings.layers) = (self.gamma, self.depth, self.layers);
-        settings.tone_curve = self.tone_curve.map(|name| match name {
-            ToneCurveName::Linear => ToneCurve::Linear,
-            ToneCurveName::Filmic => ToneCurve::Filmic,
-        });
-        settings.camera.clone_from(&self.view.camera);
-        (settings.patches, settings.photons, settings.caustic_radius) =
-            (self.patches, self.photons, self.caustic_radius);
-        settings
-    }
-}
-
-impl Compare {
-    /// `spent` is the part of `--time` that is gone.
-    pub fn comparison(&self, spent: Duration) -> Comparison {
-        let (mut comparison, job, view) = (Comparison::default(), &self.job, &self.view);
-        comparison.title = job.scene.file_name().unwrap_or_default().to_string_lossy().into();
-        comparison.time = self.time.unwrap_or(comparison.time).saturating_sub(spent);
-        (comparison.size, comparison.exposure, comparison.seed) = (view.size, view.exposure, job.seed);
-        (comparison.camera, comparison.references) = (view.camera.clone(), self.reference.clone());
-        comparison
     }
 }
 
 /// NaN would pass every picture.
-fn parse_threshold(text: &str) -> Result<f64, &'static str> {
+pub fn parse_threshold(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|threshold: &f64| threshold.is_finite()).ok_or("it must be a number")
 }
 
@@ -288,7 +147,7 @@ pub fn parse_time(text: &str) -> Result<Duration, String> {
     )
 }
 
-fn parse_gamma(text: &str) -> Result<Gamma, &'static str> {
+pub fn parse_gamma(text: &str) -> Result<Gamma, &'static str> {
     if text.eq_ignore_ascii_case("srgb") {
         return Ok(Gamma::Srgb);
     }

@@ -1,13 +1,38 @@
 //! `relume diff`.
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
+use clap::Args;
 use relume::{Difference, Result};
 
-use super::arguments::Diff;
-use super::display::say;
-use super::outputs::is_among;
-use super::{FAILED, print, warn};
+use super::arguments::parse_threshold;
+use super::display::{say, warn};
+use super::job::FAILED;
+use super::outputs::{is_among, print};
+
+#[derive(Args)]
+pub struct Diff {
+    /// A .png, .jpg, .tga, .bmp, .exr, .hdr or .pfm file
+    image: PathBuf,
+    /// Another, of the same size
+    reference: PathBuf,
+    /// Print the figures as JSON
+    #[arg(long)]
+    json: bool,
+    /// Write each pixel's FLIP as a .png file
+    #[arg(long, value_name = "FILE")]
+    map: Option<PathBuf>,
+    /// Multiply linear files by 2^STOPS, and take FLIP at that exposure alone
+    #[arg(long, value_name = "STOPS", allow_negative_numbers = true)]
+    exposure: Option<f32>,
+    /// Exit with 1 if the PSNR is below this
+    #[arg(long, value_name = "DB", value_parser = parse_threshold)]
+    min_psnr: Option<f64>,
+    /// Exit with 1 if the mean FLIP is above this
+    #[arg(long, value_name = "FLIP", value_parser = parse_threshold)]
+    max_flip: Option<f64>,
+}
 
 pub fn run(arguments: &Diff) -> Result<ExitCode> {
     let inputs = [arguments.image.clone(), arguments.reference.clone()];

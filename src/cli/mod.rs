@@ -1,53 +1,77 @@
 //! Parses arguments, calls the library and shows what it does.
 
 mod arguments;
+mod bake;
+mod compare;
 mod diff;
 mod display;
+mod farm;
+mod frames;
+mod job;
+mod merge;
 mod numbers;
 mod outputs;
+mod pictures;
 mod render;
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use clap::Parser;
-use relume::{Error, Monitor, Result, Scene, Stage};
+use clap::{CommandFactory, FromArgMatches, Parser};
+use relume::{Error, Result, Scene};
 
-use self::arguments::{Command, Compare, Job};
-use self::display::{Display, say};
+use self::display::{Display, say, warn};
+use self::job::{BAD_USAGE, FAILED, INTERRUPTED};
+use self::outputs::print;
 
-const FAILED: u8 = 1;
-const BAD_USAGE: u8 = 2;
-const INTERRUPTED: u8 = 130;
-
-static CANCELLED: AtomicBool = AtomicBool::new(false);
-
-impl Monitor for Display {
-    fn progress(&self, stage: Stage, fraction: f64) {
-        self.update(&stage.to_string(), fraction);
-    }
-
-    fn step(&self, name: &str, fraction: f64) {
-        self.update(name, fraction);
-    }
-
-    fn cancelled(&self) -> bool {
-        CANCELLED.load(Ordering::Relaxed)
-    }
+/// Global illumination on the CPU: radiosity, photon maps and final gather, with nothing to tune.
+#[derive(Parser)]
+#[command(name = "relume", version)]
+enum Command {
+    /// Render a picture of a scene, the frames of a walkthrough, or a shard
+    Render(Box<render::Render>),
+    /// Measure illuminance at points, or over a grid with a plan of it
+    Measure(Box<numbers::Measure>),
+    /// Print the view factors between a scene's named surfaces as CSV
+    #[command(name = "viewfactors")]
+    ViewFactors(numbers::Factors),
+    /// Write a .glb model with the light in its textures, and its lightmap as EXR
+    Bake(bake::Arguments),
+    /// Make one picture of the shards of `render --shard`
+    Merge(merge::Arguments),
+    /// Render frames or shards on a Slurm cluster
+    Farm(Box<farm::Farm>),
+    /// List what a scene holds, and what is wrong with it
+    Check {
+        /// A .toml, .obj, .ply, .gltf, .glb, .xml (Mitsuba) or .pbrt file, or a luminaire's .ies or .ldt
+        scene: PathBuf,
+    },
+    /// Render a scene by all five methods, and write a page that compares them
+    Compare(compare::Compare),
+    /// Measure how far a picture is from a reference
+    Diff(diff::Diff),
+    /// Print the JSON Schema of TOML scenes, for completion in editors
+    Schema,
 }
 
 pub fn run() -> ExitCode {
-    let start = Instant::now();
-    let outcome = match Command::parse() {
+    let (start, matches) = (Instant::now(), Command::command().get_matches());
+    let outcome = match Command::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()) {
         Command::Check { scene } => check(&scene),
         Command::Schema => Ok(print(include_str!("../../docs/scene.schema.json"))),
-        Command::Render(own) => shown(&own.job, |display| render::run(&own, start, display)),
-        Command::Measure(own) => shown(&own.job, |display| numbers::measure(&own, start, display)),
-        Command::ViewFactors(own) => shown(&own.job, |display| numbers::view_factors(&own, start, display)),
-        Command::Compare(own) => shown(&own.job, |display| compare(&own, start, display)),
+        Command::Render(own) => shown(own.pictures.job.quiet, |display| render::run(&own, start, display)),
+        Command::Measure(own) => shown(own.job.quiet, |display| numbers::measure(&own, start, display)),
+        Command::ViewFactors(own) => {
+            shown(own.job.quiet, |display| numbers::view_factors(&own, start, display))
+        }
+        Command::Bake(own) => shown(own.job.quiet, |display| bake::run(&own, start, display)),
+        Command::Merge(own) => shown(own.quiet, |display| merge::run(&own, display)),
+        Command::Farm(own) => {
+            let written = matches.subcommand().map_or(&matches, |(_, own)| own);
+            shown(own.pictures.job.quiet, |display| farm::run(&own, written, display))
+        }
+        Command::Compare(own) => shown(own.job.quiet, |display| compare::run(&own, start, display)),
         Command::Diff(arguments) => diff::run(&arguments),
     };
     outcome.unwrap_or_else(|error| {
@@ -63,13 +87,9 @@ pub fn run() -> ExitCode {
 }
 
 /// Runs a job with its progress on show.
-fn shown(job: &Job, run: impl FnOnce(&Display) -> Result<ExitCode>) -> Result<ExitCode> {
-    let display = Display::new(job.quiet);
+fn shown(quiet: bool, run: impl FnOnce(&Display) -> Result<ExitCode>) -> Result<ExitCode> {
+    let display = Display::new(quiet);
     run(&display).inspect_err(|_| display.end_stage(false))
-}
-
-fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
 }
 
 fn check(path: &Path) -> Result<ExitCode> {
@@ -77,51 +97,4 @@ fn check(path: &Path) -> Result<ExitCode> {
     let status = print(&format!("{scene}warnings: {}\n", scene.warnings().len()));
     warn(scene.warnings());
     Ok(status)
-}
-
-/// A reader that has had enough, such as `head`, is no failure.
-fn print(text: &str) -> ExitCode {
-    match std::io::stdout().write_all(text.as_bytes()) {
-        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
-            say(format_args!("error: cannot write to standard output: {cause}"));
-            FAILED.into()
-        }
-        _ => ExitCode::SUCCESS,
-    }
-}
-
-fn compare(arguments: &Compare, start: Instant, display: &Display) -> Result<ExitCode> {
-    let Some(scene) = start_job(&arguments.job, Scene::load, display)? else { return Ok(FAILED.into()) };
-    let warnings = arguments.comparison(start.elapsed()).run(&scene, &arguments.output, display)?;
-    display.end_stage(true);
-    warn(&warnings);
-    display.note(format_args!("wrote {}", arguments.output.join("index.html").display()));
-    Ok(ExitCode::SUCCESS)
-}
-
-/// Starts the threads and loads the scene. `None` if there are no threads to be had, which has then been said.
-fn start_job(job: &Job, load: fn(PathBuf) -> Result<Scene>, display: &Display) -> Result<Option<Scene>> {
-    let threads = job.threads.map_or(0, |count| count.get().into());
-    if let Err(cause) = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global() {
-        say(format_args!("error: cannot start the threads: {cause}"));
-        return Ok(None);
-    }
-    watch_for_interrupts();
-    display.update("load", 0.0);
-    let scene = load(job.scene.clone())?;
-    display.end_stage(true);
-    warn(scene.warnings());
-    Ok(Some(scene))
-}
-
-/// The first signal asks the job to stop and save; a second ends the process at once.
-fn watch_for_interrupts() {
-    let handler = || {
-        if CANCELLED.swap(true, Ordering::Relaxed) {
-            std::process::exit(INTERRUPTED.into());
-        }
-    };
-    if let Err(cause) = ctrlc::set_handler(handler) {
-        warn(&[format!("Ctrl-C will not save the result: {cause}")]);
-    }
 }

@@ -8,9 +8,9 @@ use clap::{ArgGroup, Args};
 use relume::{Error, Grid, Meter, Points, Readings, Result, Scene, ViewFactors};
 
 use super::arguments::{Job, MethodName, parse_level, parse_time};
-use super::display::{Display, say};
-use super::outputs::{refuse_inputs, save_all};
-use super::{FAILED, print, start_job, warn};
+use super::display::{Display, say, warn};
+use super::job::{FAILED, start_job};
+use super::outputs::{print, refuse_inputs, save_all};
 
 const GRID: &str = "Grids (lengths are in the scene's unit)";
 

@@ -1,11 +1,24 @@
 //! The files that a job writes.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::process::ExitCode;
 
-use relume::Result;
+use relume::{Result, Statistics};
 
 use super::display::{Display, say};
-use super::{FAILED, INTERRUPTED};
+use super::job::{FAILED, INTERRUPTED};
+
+/// A reader that has had enough, such as `head`, is no failure.
+pub fn print(text: &str) -> ExitCode {
+    match std::io::stdout().write_all(text.as_bytes()) {
+        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
+            say(format_args!("error: cannot write to standard output: {cause}"));
+            FAILED.into()
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}
 
 /// By any name or link.
 pub fn is_among<'a>(path: &Path, mut files: impl Iterator<Item = &'a PathBuf>) -> bool {
@@ -49,6 +62,21 @@ pub fn save_all(
 }
 
 /// `NAME.partial.EXT`
-fn partial_name(path: &Path) -> PathBuf {
+pub fn partial_name(path: &Path) -> PathBuf {
     path.with_extension("partial").with_added_extension(path.extension().unwrap_or_default())
+}
+
+/// A picture's figures in one line.
+pub fn summary(statistics: &Statistics) -> String {
+    let [width, height] = statistics.size;
+    let mut line = format!("{width}x{height}, {:.0} samples a pixel", statistics.samples_per_pixel);
+    if let Some(psnr) = statistics.estimated_psnr {
+        line += &format!(", noise at {psnr:.1} dB");
+    }
+    line += &format!(", exposure {:+.1}", statistics.exposure);
+    if let Some(system) = &statistics.radiosity {
+        line +=
+            &format!("; {} patches by {}, residual {:.1e}", system.patches, system.solver, system.residual);
+    }
+    line
 }

@@ -1,55 +1,169 @@
 //! `relume render`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use relume::{Error, Picture, Result, Scene, Solution, Statistics};
+use clap::Args;
+use relume::{Budget, Checkpoint, Error, Monitor, Result, Scene, Shard, Solution, Stage, Statistics};
 
-use super::arguments::Render;
-use super::display::Display;
-use super::outputs::{refuse_inputs, save_all};
-use super::{FAILED, start_job, warn};
+use super::arguments::parse_time;
+use super::display::{Display, say, warn};
+use super::frames::{listed, numbered};
+use super::job::{FAILED, INTERRUPTED, start_job};
+use super::outputs::{partial_name, refuse_inputs, save_all, summary};
+use super::pictures::{Order, Pictures, is_exr};
 
-pub fn run(arguments: &Render, start: Instant, display: &Display) -> Result<ExitCode> {
-    arguments.conflict().map_or(Ok(()), |cause| Err(Error::Invalid(cause.into())))?;
-    let mut outputs = arguments.output.clone();
-    if outputs.is_empty() {
-        outputs.push(
-            Path::new(arguments.job.scene.file_name().unwrap_or("picture".as_ref())).with_extension("png"),
-        );
-    }
-    outputs.iter().try_for_each(Picture::check_path)?;
-    arguments.stats.iter().try_for_each(Statistics::check_path)?;
-    let Some(scene) = start_job(&arguments.job, Scene::load, display)? else { return Ok(FAILED.into()) };
-    let pictures = outputs.len();
-    outputs.extend(arguments.stats.clone());
-    if refuse_inputs(&outputs, scene.files().iter()) {
-        return Ok(FAILED.into());
-    }
-    let solution = Solution::for_camera(&scene, &arguments.settings(start.elapsed()), display)?;
-    display.end_stage(true);
-    warn(solution.warnings());
-    let picture = solution.render(display)?;
-    display.end_stage(!picture.is_interrupted());
-    warn(picture.warnings());
-    display.note(summary(picture.statistics()));
-    let save = |index, path: &Path| {
-        if index < pictures { picture.save(path) } else { picture.statistics().save(path) }
-    };
-    Ok(save_all(&outputs, picture.is_interrupted(), display, save).into())
+const LONG: &str = "Long renders";
+
+#[derive(Args)]
+pub struct Render {
+    #[command(flatten)]
+    pub pictures: Pictures,
+    /// Write figures about the render as JSON
+    #[arg(long, value_name = "FILE", help_heading = None)]
+    stats: Option<PathBuf>,
+    /// Take share I of N of the samples, counted from 0, and write an .exr file for `relume merge`
+    #[arg(long, value_name = "I/N", value_parser = parse_shard, conflicts_with = "frames", help_heading = LONG)]
+    shard: Option<Shard>,
+    /// Go on from NAME.checkpoint.exr, if an earlier run left it
+    #[arg(long, help_heading = LONG)]
+    resume: bool,
+    /// How often that file is written [default: 1m]
+    #[arg(long, value_name = "TIME", value_parser = parse_time, help_heading = LONG)]
+    checkpoint_every: Option<Duration>,
 }
 
-fn summary(statistics: &Statistics) -> String {
-    let [width, height] = statistics.size;
-    let mut line = format!("{width}x{height}, {:.0} samples a pixel", statistics.samples_per_pixel);
-    if let Some(psnr) = statistics.estimated_psnr {
-        line += &format!(", noise at {psnr:.1} dB");
+fn parse_shard(text: &str) -> Result<Shard, String> {
+    let numbers =
+        text.split_once('/').and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)));
+    let (index, count) = numbers.ok_or("write it like 0/8")?;
+    Shard::new(index, count).map_err(|error| error.to_string())
+}
+
+pub fn run(arguments: &Render, start: Instant, display: &Display) -> Result<ExitCode> {
+    let (pictures, outputs) = (&arguments.pictures, arguments.checked_outputs()?);
+    let Some(scene) = start_job(&pictures.job, Scene::load, display)? else { return Ok(FAILED.into()) };
+    let (mut settings, cameras) = (pictures.settings(), pictures.cameras(&scene)?);
+    let mut orders = pictures.orders(cameras.as_deref(), &outputs)?;
+    if orders.iter().any(|order| refuse_inputs(&arguments.files(order), scene.files().iter())) {
+        return Ok(FAILED.into());
     }
-    line += &format!(", exposure {:+.1}", statistics.exposure);
-    if let Some(system) = &statistics.radiosity {
-        line +=
-            &format!("; {} patches by {}, residual {:.1e}", system.patches, system.solver, system.residual);
+    let finished = orders.extract_if(.., |order| order.frame.is_some() && order.is_saved(&scene, &settings));
+    let finished: Vec<usize> = finished.filter_map(|order| order.frame).collect();
+    if !finished.is_empty() {
+        display.note(format_args!("skipped the frames that are finished: {}", listed(&finished)));
     }
-    line
+    if orders.is_empty() {
+        return Ok(ExitCode::SUCCESS);
+    }
+
+    settings.spent = start.elapsed();
+    let solution = match &cameras {
+        Some(cameras) => Solution::for_cameras(&scene, cameras, &settings, display)?,
+        None => Solution::for_camera(&scene, &settings, display)?,
+    };
+    display.end_stage(true);
+    warn(solution.warnings());
+    for (left, mut order) in (1..=orders.len() as u32).rev().zip(orders) {
+        if let Budget::Time(time) = settings.budget {
+            order.shot.time = Some(time.saturating_sub(start.elapsed()) / left);
+        }
+        match (order.frame, arguments.fulfil(order, left, &solution, display)) {
+            (_, Ok(0)) => {}
+            (Some(frame), Ok(INTERRUPTED) | Err(Error::Cancelled)) => {
+                display.end_stage(false);
+                say(format_args!("interrupted at frame {frame}: run the command again for the rest"));
+                return Ok(INTERRUPTED.into());
+            }
+            (_, failure) => return failure.map(Into::into),
+        }
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+impl Render {
+    fn checked_outputs(&self) -> Result<Vec<PathBuf>> {
+        let extension = self
+            .shard
+            .map_or("png".into(), |shard| format!("shard-{}-of-{}.exr", shard.index(), shard.count()));
+        if self.shard.is_some() && !self.pictures.output.iter().all(|path| is_exr(path)) {
+            return Err(Error::Invalid(
+                "a shard's name must end in .exr; `relume merge` makes the picture".into(),
+            ));
+        }
+        let outputs = self.pictures.checked_outputs(self.pictures.job.named_after_scene(&extension))?;
+        self.stats.iter().try_for_each(Statistics::check_path)?;
+        Ok(outputs)
+    }
+
+    /// Its pictures, then its figures if they are wanted.
+    fn files(&self, order: &Order) -> Vec<PathBuf> {
+        order
+            .outputs
+            .iter()
+            .cloned()
+            .chain(self.stats.iter().map(|path| numbered(path, order.frame)))
+            .collect()
+    }
+
+    /// Renders and saves one picture, of so many that are `left`. Returns the exit status.
+    fn fulfil(&self, mut order: Order, left: u32, solution: &Solution, display: &Display) -> Result<u8> {
+        let path = order.outputs[0].with_extension("checkpoint.exr");
+        let written = || path.metadata().and_then(|file| file.modified()).ok();
+        let earlier = written();
+        match (earlier, self.resume) {
+            (Some(_), true) => display.note(format_args!("resuming from {}", path.display())),
+            (Some(_), false) => warn(&[format!(
+                "starting afresh, though {} holds an earlier render; --resume would go on from it",
+                path.display()
+            )]),
+            (None, _) => {}
+        }
+        let mut checkpoint = Checkpoint::new(&path);
+        (checkpoint.resume, checkpoint.interval) =
+            (self.resume, self.checkpoint_every.unwrap_or(checkpoint.interval));
+        (order.shot.shard, order.shot.checkpoint) = (self.shard, Some(checkpoint));
+
+        let name = order.frame.map(|frame| format!("frame {frame} ({} more)", left - 1));
+        let picture = solution.render_shot(&order.shot, &Renamed { display, name })?;
+        display.end_stage(!picture.is_interrupted());
+        warn(picture.warnings());
+        display.note(summary(picture.statistics()));
+        let files = self.files(&order);
+        let save = |index, path: &Path| {
+            if index < order.outputs.len() { picture.save(path) } else { picture.statistics().save(path) }
+        };
+        let status = save_all(&files, picture.is_interrupted(), display, save);
+
+        let was_resumed = self.resume && earlier.is_some();
+        let is_own = was_resumed || written() != earlier;
+        if is_own && status == 0 {
+            let partials = files.iter().filter(|_| was_resumed).map(|file| partial_name(file));
+            // What cannot be removed does no harm.
+            partials.chain([path]).for_each(|superseded| drop(std::fs::remove_file(superseded)));
+        } else if is_own {
+            say(format_args!("the work so far is in {}; add --resume to go on from it", path.display()));
+        }
+        Ok(status)
+    }
+}
+
+/// Shows a stage under the name of a frame, if there is one.
+struct Renamed<'a> {
+    display: &'a Display,
+    name: Option<String>,
+}
+
+impl Monitor for Renamed<'_> {
+    fn progress(&self, stage: Stage, fraction: f64) {
+        match &self.name {
+            Some(name) => self.display.step(name, fraction),
+            None => self.display.progress(stage, fraction),
+        }
+    }
+
+    fn cancelled(&self) -> bool {
+        self.display.cancelled()
+    }
 }

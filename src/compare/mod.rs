@@ -18,12 +18,12 @@ use self::reference::Reference;
 use self::report::Report;
 use self::watch::Step;
 use crate::error::{Error, Result, require};
-use crate::export::{self, atomic};
 use crate::progress::Monitor;
 use crate::render::Part;
 use crate::scene::Scene;
 use crate::settings::{Method, Settings};
 use crate::solution::choose_view;
+use crate::{atomic, export};
 
 /// From the least light to the most.
 const METHODS: [Method; 5] =

@@ -54,8 +54,12 @@ impl Format {
                 let pixels: Vec<_> = picture.pixels().iter().map(|&pixel| image::Rgb(pixel)).collect();
                 HdrEncoder::new(&mut bytes).encode(&pixels, columns, rows)?;
             }
-            Self::Exr => write_exr(picture, &mut bytes)?,
+            Self::Exr => match &picture.negative {
+                Some(negative) => return negative.clone().encode(picture.pixels()),
+                None => write_exr(picture, &mut bytes)?,
+            },
         }
+        picture.stamp.iter().for_each(|stamp| super::stamp::insert(stamp, self, &mut bytes));
         Ok(bytes)
     }
 }
@@ -73,6 +77,7 @@ fn write_exr(picture: &Picture, bytes: &mut Vec<u8>) -> exr::error::UnitResult {
     let mut attributes = LayerAttributes::default();
     let method = picture.statistics().method.to_string();
     attributes.other.insert(METHOD_ATTRIBUTE.into(), AttributeValue::Text(method.as_str().into()));
+    attributes.comments = picture.stamp.as_ref().map(|stamp| stamp.0.as_str().into());
     let [width, height] = picture.size().map(|side| side as usize);
     // Noisy floats hardly compress, and trying would take a tenth of a second out of a time budget.
     let layer =
@@ -116,5 +121,5 @@ impl Picture {
 pub(crate) fn save_png(image: &RgbImage, path: &Path) -> Result<()> {
     let mut bytes = Vec::new();
     image.write_with_encoder(PngEncoder::new(&mut bytes)).map_err(|cause| Error::output(path, cause))?;
-    super::atomic::write(path, &bytes)
+    crate::atomic::write(path, &bytes)
 }

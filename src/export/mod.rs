@@ -1,13 +1,15 @@
 //! Writes results to files, each whole or not at all.
 
-pub(crate) mod atomic;
+mod glb;
 mod images;
 mod numbers;
+mod stamp;
 
 use std::path::Path;
 
 use self::images::Format;
 pub(crate) use self::images::{method_of, save_png, shown};
+use crate::atomic;
 use crate::error::{Error, Result};
 use crate::render::Picture;
 use crate::statistics::Statistics;
@@ -15,6 +17,7 @@ use crate::statistics::Statistics;
 impl Picture {
     /// Writes the picture in the format that the extension of `path` names. `.png` and `.jpg` hold it at
     /// its exposure, tone curve and gamma, or in false colour; `.exr` and `.hdr` hold linear radiance.
+    /// The `.exr` file of a shard also holds what a [`Merge`](crate::Merge) needs.
     ///
     /// # Errors
     /// [`Error::Output`]. A file that was at `path` is then as it was.

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
-use super::{atomic, save_png};
+use super::save_png;
+use crate::atomic;
 use crate::chart::{self, Drawing, Field, require_levels, significant};
 use crate::error::{Error, Result};
 use crate::measure::{Points, Readings, Summary, ViewFactors};

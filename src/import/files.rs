@@ -1,7 +1,11 @@
 //! Finds files and decodes their text, in one place for every format.
 
+use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
+
+use rayon::prelude::*;
+use twox_hash::XxHash3_128;
 
 use crate::error::{Error, Result};
 
@@ -24,6 +28,23 @@ pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let mut unpacked = Vec::new();
     flate2::read::MultiGzDecoder::new(&bytes[..]).read_to_end(&mut unpacked).map_err(unreadable)?;
     Ok(unpacked)
+}
+
+/// The same for files of the same content, wherever they lie and in whatever order they were read. Shards and
+/// checkpoints hold it, so it must never change.
+pub(super) fn fingerprint(paths: &[PathBuf]) -> u128 {
+    let of_file = |path: &PathBuf| {
+        let (mut file, mut hasher, mut chunk) =
+            (std::fs::File::open(path)?, XxHash3_128::new(), vec![0; 1 << 16]);
+        while let length @ 1.. = file.read(&mut chunk)? {
+            hasher.write(&chunk[..length]);
+        }
+        std::io::Result::Ok(hasher.finish_128().to_be_bytes())
+    };
+    // A pipe cannot be read twice.
+    let files = paths.par_iter().filter(|path| path.is_file());
+    let each: BTreeSet<_> = files.filter_map(|path| of_file(path).ok()).collect();
+    XxHash3_128::oneshot(&each.into_iter().flatten().collect::<Vec<u8>>())
 }
 
 /// The text of a file, with `\n` ending each line. A byte-order mark names the encoding; without one it is

@@ -73,7 +73,9 @@ impl Import {
         self.builder.files.extend(self.images.into_paths());
         // Meshes that nothing asked for must not add to the peak of the build.
         drop(self.meshes_read_ahead);
-        Ok(self.builder.build())
+        let mut scene = self.builder.build();
+        scene.fingerprint = Some(files::fingerprint(scene.files()));
+        Ok(scene)
     }
 
     fn add_scene(&mut self, path: &Path) -> Result<()> {

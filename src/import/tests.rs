@@ -1,5 +1,6 @@
 //! What the tests of all importers share.
 
+mod camera_paths;
 mod damage;
 mod framing;
 mod images;

@@ -185,6 +185,13 @@ impl Material {
         self.traits().textured
     }
 
+    /// The greatest of its textures, its relief aside.
+    pub(crate) fn frequency(&self) -> glam::Vec2 {
+        let of_model = self.model().textures().into_iter().map(|(_, texture, _)| texture);
+        let own = of_model.chain([&self.emission, &self.opacity, &self.filter]).map(Texture::frequency);
+        own.chain(self.model().parts().iter().map(Self::frequency)).fold(glam::Vec2::ZERO, glam::Vec2::max)
+    }
+
     pub(crate) fn refracts(&self) -> bool {
         self.finish.traits.refracts
     }

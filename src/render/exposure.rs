@@ -1,8 +1,14 @@
 //! The automatic exposure.
 
+use glam::UVec2;
 use rayon::prelude::*;
 
+use super::Integrator;
+use super::sample::Halves;
+use super::subject::Subject;
+use crate::camera::View;
 use crate::math::{Rgb, luminance, quantile};
+use crate::solution::Solution;
 
 /// A scene that is this few stops too dark was most likely lit to be shown as it is.
 const LATITUDE: f32 = 1.5;
@@ -29,4 +35,31 @@ pub(crate) fn automatic(pixels: &[Rgb], width: usize, scale: f32) -> f32 {
     let for_median = MIDDLE_GREY / median;
     let stops = (0.9 / bright).clamp(for_median / 3.0, for_median).log2().clamp(-100.0, 100.0);
     if (0.0..LATITUDE).contains(&stops) { 0.0 } else { stops }
+}
+
+/// One exposure for all frames of the solution's path, if it has one. Each frame's own would flicker, and this does
+/// not depend on which frames are rendered.
+pub(super) fn steady(solution: &Solution) -> Option<f32> {
+    let Solution { path, path_exposure, .. } = solution;
+    // Not `get_or_init`: a thread that waits in it for other threads may be handed another frame meanwhile.
+    let exposure =
+        path_exposure.get().copied().or_else(|| (!path.is_empty()).then(|| previewed(solution, path)))?;
+    Some(*path_exposure.get_or_init(|| exposure))
+}
+
+/// The automatic exposure of small previews of some of `views`, taken as one picture.
+pub(crate) fn previewed(solution: &Solution, views: &[View]) -> f32 {
+    const MOST_VIEWS: usize = 16;
+    const SAMPLES: u64 = 16;
+    let views: Vec<&View> = views.iter().step_by(views.len().div_ceil(MOST_VIEWS)).collect();
+    let (integrator, side) = (Integrator::for_pass(solution, 0), 96 / views.len().isqrt() as u32);
+    let preview = |index: u32| {
+        let (view, place) =
+            (views[(index / (side * side)) as usize], UVec2::new(index % side, index / side % side));
+        let pixel = (2 * place + 1) * UVec2::from(view.size) / (2 * side);
+        let sample = |index| integrator.sample(Subject::View(view), pixel, index, Halves::BOTH).radiance();
+        (0..SAMPLES).map(sample).sum::<Rgb>() / SAMPLES as f32
+    };
+    let pixels: Vec<Rgb> = (0..views.len() as u32 * side * side).into_par_iter().map(preview).collect();
+    automatic(&pixels, side as usize, 1.0)
 }

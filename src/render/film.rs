@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::parts::PartSums;
 use super::sample::{Halves, Layer, Sample};
+use super::sharing::Gates;
 use crate::math::Rgb;
 use crate::statistics::Shares;
 
@@ -16,6 +17,8 @@ pub(super) struct Film {
     pub width: usize,
     /// Radiance is multiplied by this power of two, which keeps squares within the range of `f32`.
     pub scale: f32,
+    /// For a lightmap.
+    pub gates: Option<Gates>,
 }
 
 pub(super) struct Row {
@@ -27,7 +30,19 @@ pub(super) struct Row {
     /// Empty unless the picture is to be taken apart.
     pub parts: Vec<PartSums>,
     /// Over the passes whose samples were spread evenly.
-    by_supplier: [f64; 5],
+    pub by_supplier: [f64; 5],
+    /// Whether it has had the pass that is under way.
+    pub is_ahead: bool,
+}
+
+/// What a run of three or four sums is of.
+#[derive(Clone, Copy)]
+pub(super) enum Sum {
+    /// Red, green and blue in the film's scale, then a square.
+    Light,
+    /// Red, green and blue, then a count.
+    Color,
+    Vector,
 }
 
 /// A number of each half of a sample.
@@ -62,6 +77,11 @@ pub(super) struct LayerSums {
 }
 
 impl LayerSums {
+    pub fn visit_sums(&mut self, [light, color]: [&str; 2], visit: &mut impl FnMut(&str, Sum, &mut [f32])) {
+        visit(light, Sum::Light, self.radiance.as_mut());
+        visit(color, Sum::Color, self.color.as_mut());
+    }
+
     #[inline]
     pub fn add(&mut self, color: Rgb, radiance: Rgb) {
         if color.x > 0.0 {
@@ -110,13 +130,18 @@ impl Film {
             tints: vec![Rgb::ZERO; length(Layer::Gloss)],
             parts: Vec::new(),
             by_supplier: [0.0; 5],
+            is_ahead: false,
         };
-        Self { rows: (0..size[1]).into_par_iter().map(row).collect(), width, scale }
+        Self { rows: (0..size[1]).into_par_iter().map(row).collect(), width, scale, gates: None }
     }
 
     /// Call it before the first sample.
     pub fn keep_parts(&mut self) {
         self.rows.par_iter_mut().for_each(|row| row.parts = vec![PartSums::default(); self.width]);
+    }
+
+    pub fn has_parts(&self) -> bool {
+        !self.rows[0].parts.is_empty()
     }
 
     pub fn has(&self, layer: Layer) -> bool {
@@ -144,9 +169,22 @@ impl Film {
         [looks, gathers].map(|count| count as f64 / self.pixels() as f64)
     }
 
+    /// The pixels that count towards its noise: in a lightmap, those that lie on a surface.
+    pub fn pixels_in_use(&self) -> usize {
+        let of_row = |row: &Row| row.pixels.iter().filter(|pixel| pixel.position.w > 0.0).count();
+        if self.gates.is_some() {
+            self.rows.par_iter().map(of_row).sum::<usize>().max(1)
+        } else {
+            self.pixels()
+        }
+    }
+
+    pub fn light_by_supplier(&self) -> [f64; 5] {
+        std::array::from_fn(|supplier| self.rows.iter().map(|row| row.by_supplier[supplier]).sum())
+    }
+
     pub fn shares(&self) -> Shares {
-        let sums: [f64; 5] =
-            std::array::from_fn(|supplier| self.rows.iter().map(|row| row.by_supplier[supplier]).sum());
+        let sums = self.light_by_supplier();
         let total = sums.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         let [direct, traced, radiosity, global_map, caustic_map] = sums.map(|sum| sum / total);
         Shares { direct, traced, radiosity, global_map, caustic_map }
@@ -214,6 +252,25 @@ impl Row {
             if let Some(tint) = self.tints.get_mut(x) {
                 *tint += surface.tint;
             }
+        }
+    }
+
+    /// Calls `visit` with each run of the sums of pixel `x`, and its name in shards and checkpoints.
+    pub fn visit_sums(&mut self, x: usize, mut visit: impl FnMut(&str, Sum, &mut [f32])) {
+        let pixel = &mut self.pixels[x];
+        visit(Layer::Own.names()[0], Sum::Light, pixel.own.as_mut());
+        visit("position", Sum::Vector, pixel.position.as_mut());
+        visit("normal", Sum::Vector, pixel.normal.as_mut());
+        for (layer, sums) in Layer::SHARED.into_iter().zip(&mut self.layers) {
+            if let Some(sums) = sums.get_mut(x) {
+                sums.visit_sums(layer.names(), &mut visit);
+            }
+        }
+        if let Some(tint) = self.tints.get_mut(x) {
+            visit("tint", Sum::Color, tint.as_mut());
+        }
+        if let Some(parts) = self.parts.get_mut(x) {
+            parts.visit_sums(&mut visit);
         }
     }
 

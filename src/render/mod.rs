@@ -1,5 +1,6 @@
 //! Turns a solution into pictures and measurements, by following rays back from the receivers.
 
+mod entry;
 pub(crate) mod exposure;
 mod eye_path;
 mod film;
@@ -10,28 +11,37 @@ mod parts;
 mod passes;
 mod picture;
 mod plan;
+mod review;
 mod rounds;
 mod sample;
 mod sensing;
 mod sharing;
+mod shot;
+mod stored;
+mod subject;
 mod tracers;
 
 pub(crate) use parts::Part;
 pub use picture::Picture;
 pub(crate) use sensing::{Audit, Sensing, Station};
+pub use shot::{Checkpoint, Shard, Shot};
+pub use stored::Merge;
+pub(crate) use stored::{Recipe, Stamp};
+pub(crate) use subject::Texels;
 
 use std::f32::consts::PI;
 
-use glam::UVec2;
+use glam::{UVec2, Vec4Swizzles};
 
 use self::eye_path::{EyePath, Vertex};
 use self::gather::Gather;
 use self::sample::{Halves, Layer, Sample};
-use crate::geometry::Ray;
+use self::subject::Subject;
+use crate::geometry::{Ray, SurfacePoint};
 use crate::math::Rgb;
 use crate::photon::CausticMap;
 use crate::sampling::{Purpose, Sampler, Seed};
-use crate::scene::Meeting;
+use crate::scene::{Meeting, Site};
 use crate::settings::{Method, Quantity};
 use crate::solution::Solution;
 
@@ -46,17 +56,27 @@ impl<'a> Integrator<'a> {
         Self { solution, caustics: solution.caustics.as_ref().map(|caustics| caustics.map(pass)) }
     }
 
-    fn sample(&self, pixel: UVec2, index: u32, halves: Halves) -> Sample {
+    fn sample(&self, subject: Subject, pixel: UVec2, index: u64, halves: Halves) -> Sample {
         let stream =
             self.solution.seed.of(Purpose::Pixels).child(u64::from(pixel.y) << 32 | u64::from(pixel.x));
-        let (scene, mut sampler) = (self.solution.scene, Sampler::new(stream, index.into()));
-        let ray = self.solution.view.pixel_ray(pixel, sampler.draw());
+        let (scene, mut sampler) = (self.solution.scene, Sampler::new(stream, index));
+        let ray = match subject {
+            Subject::View(view) => view.pixel_ray(pixel, sampler.draw()),
+            Subject::Texels(texels) => {
+                let point = texels.point(pixel, sampler.draw().xy());
+                return point.map_or_else(Sample::default, |(point, site)| {
+                    self.irradiance(sampler, point, site, halves)
+                });
+            }
+        };
         let mut path = EyePath::new(scene, sampler, scene.medium_at(ray.origin));
         path.is_taken_apart = self.solution.settings.layers;
         if self.solution.settings.false_color == Some(Quantity::Illuminance) {
-            return self.illuminance(path, ray, stream, index, halves);
+            return self.first_opaque(ray, stream, index).map_or_else(Sample::default, |meeting| {
+                self.irradiance(path.sampler, meeting.point, meeting.site, halves)
+            });
         }
-        let arrival = path.start(&ray, stream, index.into());
+        let arrival = path.start(&ray, stream, index);
         path.sample.origins.emitted = path.sample.layers[Layer::Own as usize];
         if let Some(arrival) = arrival {
             self.follow(&mut path, &mut arrival.vertex(), halves);
@@ -64,29 +84,22 @@ impl<'a> Integrator<'a> {
         path.sample
     }
 
-    /// The irradiance of the first surface along `ray` that lets no light through.
+    /// The first surface along `ray` that lets no light through.
     #[cold]
-    fn illuminance(
-        &self,
-        mut path: EyePath<'a>,
-        ray: Ray,
-        pixel: Seed,
-        index: u32,
-        halves: Halves,
-    ) -> Sample {
+    fn first_opaque(&self, ray: Ray, pixel: Seed, index: u64) -> Option<Meeting<'a>> {
         let scene = self.solution.scene;
         let onward = |last: &Meeting| scene.trace(&last.point.ray(ray.direction));
-        let mut meetings = std::iter::successors(scene.look(&ray, pixel, index.into()), onward).take(64);
-        if let Some(Meeting { point, site, distance, .. }) =
-            meetings.find(|met| !met.object.material.traits().transmits)
-        {
-            (path.medium, path.throughput.value) = (scene.medium_at(point.lifted()), Rgb::splat(PI));
-            self.follow(
-                &mut path,
-                &mut Vertex { site: Some(site), distance, ..Vertex::sensor(point) },
-                halves,
-            );
-        }
+        let mut meetings = std::iter::successors(scene.look(&ray, pixel, index), onward).take(64);
+        meetings.find(|met| !met.object.material.traits().transmits)
+    }
+
+    /// A sample of the irradiance of a surface.
+    #[inline(never)]
+    fn irradiance(&self, sampler: Sampler, point: SurfacePoint, site: Site, halves: Halves) -> Sample {
+        let scene = self.solution.scene;
+        let mut path = EyePath::new(scene, sampler, scene.medium_at(point.lifted()));
+        path.throughput.value = Rgb::splat(PI);
+        self.follow(&mut path, &mut Vertex { site: Some(site), ..Vertex::sensor(point) }, halves);
         path.sample
     }
 

@@ -74,7 +74,10 @@ impl Noise {
                     // A few looks may all have fallen on one side of an edge, which then shows beside the pixel.
                     let across = at(x.saturating_sub(1), y) + at(x + 1, y) - 2.0 * pixel;
                     let down = at(x, y.saturating_sub(1)) + at(x, y + 1) - 2.0 * pixel;
-                    let edge = EDGE_SHARE * (across.length_squared() + down.length_squared());
+                    let [along_x, along_y] =
+                        film.gates.as_ref().map_or([1.0; 2], |gates| gates.is_within(x, y).map(f32::from));
+                    let edge =
+                        EDGE_SHARE * (across.length_squared() * along_x + down.length_squared() * along_y);
                     // Looks are stratified, so at an edge their variance falls as n^−1.5.
                     let per_look = (film.rows[y].pixels[x].taken.looks.max(1) as f32).recip();
                     let (measured, edge) = (noise.of_looks * per_look.sqrt(), edge * per_look * per_look);
@@ -99,7 +102,8 @@ impl Noise {
             self.pixels.par_chunks_mut(width * TILE_SIDE).for_each(|band| average_over_tiles(band, width));
         }
         // Summed in order, so that the number of threads cannot change what a render does next.
-        let mean = |part: fn(&MeanNoise) -> f64| rows.iter().map(part).sum::<f64>() / film.pixels() as f64;
+        let pixels = film.pixels_in_use() as f64;
+        let mean = |part: fn(&MeanNoise) -> f64| rows.iter().map(part).sum::<f64>() / pixels;
         MeanNoise { of_samples: mean(|row| row.of_samples), of_photons: mean(|row| row.of_photons) }
     }
 }

@@ -3,7 +3,7 @@
 //! The film's layers are cut by how they are sampled and shared. A few more sums let the same shared light be dealt
 //! out to the parts, so that they add up to the picture.
 
-use super::film::{LayerSums, Row};
+use super::film::{LayerSums, Row, Sum};
 use super::sample::{Halves, Layer, Sample};
 use crate::math::Rgb;
 
@@ -54,6 +54,17 @@ pub(super) struct PartSums {
 }
 
 impl PartSums {
+    /// As `Row::visit_sums`.
+    pub fn visit_sums(&mut self, visit: &mut impl FnMut(&str, Sum, &mut [f32])) {
+        let [straight, mirrored] = &mut self.albedos;
+        visit("emitted", Sum::Light, self.emitted.as_mut());
+        visit("sunlit", Sum::Light, self.sunlit.as_mut());
+        visit("specular", Sum::Light, self.specular.as_mut());
+        visit("straight", Sum::Color, straight.as_mut());
+        visit("mirrored", Sum::Color, mirrored.as_mut());
+        self.found.visit_sums(["found", "found.color"], visit);
+    }
+
     pub fn add(&mut self, sample: &Sample, halves: Halves, scale: f32) {
         let (Origins { emitted, sunlit, found, is_mirrored }, albedo) =
             (sample.origins, sample.surface.albedo);

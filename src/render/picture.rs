@@ -1,5 +1,6 @@
 //! A finished or interrupted picture.
 
+use super::stored::{Negative, Stamp};
 use crate::camera::Presentation;
 use crate::math::Rgb;
 use crate::settings::Quantity;
@@ -9,13 +10,16 @@ use crate::statistics::Statistics;
 /// irradiance in lux.
 #[derive(Clone)]
 pub struct Picture {
-    pub(super) pixels: Vec<[f32; 3]>,
+    pub(crate) pixels: Vec<[f32; 3]>,
     /// Each pixel by `Part`; empty unless the settings asked for layers.
     pub(crate) parts: Vec<[Rgb; 5]>,
-    pub(super) statistics: Statistics,
+    pub(crate) statistics: Statistics,
     pub(crate) presentation: Presentation,
     /// With its levels, which may be empty.
     pub(crate) false_color: Option<(Quantity, Vec<f64>)>,
+    /// The film of a finished shard.
+    pub(crate) negative: Option<Negative>,
+    pub(crate) stamp: Option<Stamp>,
     pub(super) interrupted: bool,
     pub(super) warnings: Vec<String>,
 }

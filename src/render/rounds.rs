@@ -4,19 +4,21 @@
 
 use std::time::{Duration, Instant};
 
-use rayon::prelude::*;
-
-use super::noise::MeanNoise;
-use super::passes::{Goal, Passes};
-use super::sharing::{Care, Resolved};
-use super::{Picture, exposure};
+use super::passes::{Goal, Passes, Share};
+use super::review::Review;
+use super::sharing::Care;
+use super::stored::{Header, Keeper, Look, Negative, Place};
+use super::subject::Subject;
+use super::{Picture, Shard};
 use crate::error::{Error, Result};
-use crate::math::Rgb;
 use crate::photon::Caustics;
 use crate::progress::{self, Monitor, Stage};
 use crate::settings::{Budget, Quality, Technique};
 use crate::solution::Solution;
 use crate::statistics::Statistics;
+
+/// A lightmap is looked at closely, and a texel of a small chart has few neighbours to ask.
+const LEAST_SAMPLES_A_TEXEL: u32 = 4;
 
 /// With no neighbours to ask, fewer samples than this say nothing of a pixel's noise.
 const LEAST_SAMPLES_TO_JUDGE: u32 = 8;
@@ -35,76 +37,103 @@ struct Target {
 }
 
 impl Target {
-    fn of(quality: Quality, pixels: u64) -> Self {
-        let (psnr, most_samples, minutes_a_megapixel) = match quality {
-            Quality::Draft => (32.0, 128.0, 2.0),
-            Quality::Good => (40.0, 1024.0, 15.0),
-            Quality::Best => (46.0, 8192.0, 120.0),
+    /// A shard stops where the sum of all would reach the quality.
+    fn of(quality: Quality, pixels: usize, shard: Shard) -> Self {
+        let (most_samples, minutes_a_megapixel) = match quality {
+            Quality::Draft => (128.0, 2.0),
+            Quality::Good => (1024.0, 15.0),
+            Quality::Best => (8192.0, 120.0),
         };
-        let longest = Duration::from_secs_f64(60.0 * minutes_a_megapixel * (pixels as f64 / 1e6).max(1.0));
-        Self { psnr, most_samples, longest }
+        Self {
+            psnr: quality.psnr() - 10.0 * f64::from(shard.count).log10(),
+            most_samples: (most_samples / shard.count as f32).ceil(),
+            longest: Duration::from_secs_f64(60.0 * minutes_a_megapixel * (pixels as f64 / 1e6).max(1.0)),
+        }
     }
 }
 
-impl Solution<'_> {
-    /// Renders the picture. If `monitor` cancels it, the result is the picture so far, marked as interrupted.
-    ///
-    /// # Errors
-    /// [`Error::Cancelled`] if it was cancelled before the first sample.
-    pub fn render(&self, monitor: &dyn Monitor) -> Result<Picture> {
-        let mut job = Job::new(self, monitor);
-        let is_whole = match self.settings.budget {
-            Budget::Samples(count) => job.take(count),
-            Budget::Time(time) => job.fill(time.saturating_sub(self.spent)),
-            Budget::Quality(quality) => job.reach(Target::of(quality, self.view.pixels())),
-        };
-        job.into_picture(!is_whole && monitor.cancelled())
-    }
+pub(super) struct Task<'a> {
+    pub subject: Subject<'a>,
+    /// A time is for the rendering alone.
+    pub budget: Budget,
+    pub shard: Shard,
+    pub look: Look,
+    pub keeper: Option<Keeper<'a>>,
 }
 
 /// Each way of spending a budget ends in a review, and returns whether all its work was done, which in a
 /// time it never is.
-struct Job<'a> {
+pub(super) struct Job<'a> {
     solution: &'a Solution<'a>,
+    monitor: &'a dyn Monitor,
+    budget: Budget,
+    shard: Shard,
     start: Instant,
     passes: Passes<'a>,
-    /// These three are as of the last review.
-    resolved: Resolved,
-    noise: MeanNoise,
-    exposure: f32,
+    review: Review,
     warnings: Vec<String>,
 }
 
 impl<'a> Job<'a> {
-    fn new(solution: &'a Solution<'a>, monitor: &'a dyn Monitor) -> Self {
+    pub fn new(solution: &'a Solution<'a>, task: Task<'a>, monitor: &'a dyn Monitor) -> Result<Self> {
         monitor.progress(Stage::Render, 0.0);
-        let (start, passes) = (Instant::now(), Passes::new(solution, monitor));
-        let resolved = Resolved::new(&passes.film);
-        Self {
-            solution,
-            start,
-            passes,
-            resolved,
-            noise: MeanNoise::default(),
-            exposure: 0.0,
-            warnings: Vec::new(),
+        let (Task { subject, budget, shard, look, keeper }, start) = (task, Instant::now());
+        let share = match budget {
+            // The very samples of one render, which are spread more evenly than independent runs would be.
+            Budget::Samples(count) => {
+                Share { first_sample: shard.of(count).start.into(), maps: Shard::WHOLE }
+            }
+            Budget::Time(_) | Budget::Quality(_) => {
+                Share { first_sample: u64::from(shard.index) << 32, maps: shard }
+            }
+        };
+        let passes = Passes::new(solution, subject, share, keeper, monitor)?;
+        let review = Review::new(&passes.film, look);
+        Ok(Self { solution, monitor, budget, shard, start, passes, review, warnings: Vec::new() })
+    }
+
+    /// With the `header` of a shard, the picture keeps its film.
+    pub fn run(mut self, header: Option<Header>) -> Result<Picture> {
+        let is_whole = match self.budget {
+            Budget::Samples(count) => self.take(count),
+            Budget::Time(time) => {
+                self.fill(time.saturating_sub(Duration::from_secs_f32(self.passes.place.seconds)))
+            }
+            Budget::Quality(quality) => {
+                self.reach(Target::of(quality, self.passes.film.pixels(), self.shard))
+            }
+        };
+        if self.passes.film.mean_counts()[0] == 0.0 {
+            return Err(Error::Cancelled);
         }
+        let interrupted = !is_whole && self.monitor.cancelled();
+        if interrupted {
+            self.passes.keep();
+        }
+        // With no time in it, so that a shard's bytes are the same every time.
+        let place = Place { seconds: 0.0, ..self.passes.place };
+        let negative = header
+            .filter(|_| !interrupted)
+            .map(|header| Negative::of(&mut self.passes.film, Header { is_finished: true, place, ..header }));
+        Ok(Picture { negative, ..self.into_picture(interrupted) })
     }
 
     fn take(&mut self, samples: u32) -> bool {
-        let work = samples as f32 * self.passes.sample_cost();
-        self.passes.goal = Goal::Work(work);
-        self.passes.sample_evenly(samples);
+        let own = self.shard.of(samples);
+        self.passes.goal = Goal::Work(own.len() as f32 * self.passes.sample_cost());
+        self.passes.sample_evenly(own.clone());
         self.review(Care::Full);
-        self.passes.film.mean_counts()[0] == f64::from(samples)
+        self.passes.film.mean_counts()[0] == own.len() as f64
     }
 
     fn fill(&mut self, time: Duration) -> bool {
         let end = progress::deadline(self.start, time);
         self.passes.deadline = Some(end);
+        // What was planned before a stop may not fit the time that is left.
+        self.passes.place.round.passes_left = 0;
         let mut clock = Instant::now();
         self.begin();
-        let mut seconds_a_unit = clock.elapsed().as_secs_f32() / self.passes.done;
+        let mut seconds_a_unit = self.passes.place_now().seconds / self.passes.place.work;
         // A guess, until one has been timed. With nothing to share, a review costs less than one sample.
         let share = if self.passes.film.has_layers() { 4 } else { 8 * LEAST_SAMPLES_TO_JUDGE };
         let (mut reviewing, mut reviewed_at) = (clock.elapsed().min(time) / share, None);
@@ -119,21 +148,22 @@ impl<'a> Job<'a> {
             if left > reviewing * if reviewed_at.is_some() { 4 } else { 1 } && !self.passes.must_stop() {
                 clock = Instant::now();
                 self.review(Care::Rough);
-                (reviewing, reviewed_at) = (clock.elapsed(), Some(self.passes.count));
+                (reviewing, reviewed_at) = (clock.elapsed(), Some(self.passes.place.passes));
                 left = set_deadline(&mut self.passes, reviewing);
             }
             // If the review itself took the time that was left, its rough picture must do.
-            if reviewed_at == Some(self.passes.count) && Instant::now() + reviewing > end {
+            if reviewed_at == Some(self.passes.place.passes) && Instant::now() + reviewing > end {
                 return false;
             }
             if reviewed_at.is_none() || left <= (time / 100).max(reviewing / 8) || self.passes.must_stop() {
                 break;
             }
-            let (work, before) = (left.as_secs_f32() / seconds_a_unit, self.passes.done);
+            let (work, before) = (left.as_secs_f32() / seconds_a_unit, self.passes.place.work);
             clock = Instant::now();
             // The deadline may cut the last round short, which must not leave whole rows out of it.
             self.round(work, 3);
-            seconds_a_unit = clock.elapsed().as_secs_f32() / (self.passes.done - before).max(0.01 * before);
+            seconds_a_unit =
+                clock.elapsed().as_secs_f32() / (self.passes.place.work - before).max(0.01 * before);
         }
         self.review(Care::Full);
         false
@@ -146,10 +176,11 @@ impl<'a> Job<'a> {
         let most_work = target.most_samples * self.passes.sample_cost();
         loop {
             self.review(Care::Full);
-            let (psnr, done) = (self.noise.psnr(), self.passes.done);
+            let (psnr, done) = (self.review.noise.psnr(), self.passes.place.work);
             let excess = 10f32.powf((target.psnr - psnr) as f32 / 10.0);
-            if excess < 1.05 {
-                return true;
+            // Cut short, it may be clean enough, but it is not the picture that it would have been.
+            if excess < 1.05 || self.monitor.cancelled() {
+                return !self.monitor.cancelled();
             }
             let is_spent = done > 0.99 * most_work;
             if is_spent || self.passes.must_stop() {
@@ -160,7 +191,7 @@ impl<'a> Job<'a> {
                     }
                 };
                 self.warnings.push(format!(
-                    "stopped at the limit of {limit}, with noise at {psnr:.1} dB and not {} dB; ask for more samples \
+                    "stopped at the limit of {limit}, with noise at {psnr:.1} dB and not {:.0} dB; ask for more samples \
                      or time",
                     target.psnr
                 ));
@@ -172,76 +203,59 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// The fewest samples that give a picture and its noise.
+    /// The fewest samples that give a picture and its noise, or else what is left of a round that is resumed.
     fn begin(&mut self) {
-        if self.passes.film.has_layers() && self.solution.settings.uses(Technique::Sharing) {
+        let film = &self.passes.film;
+        if film.gates.is_some() {
+            let is_hurried = matches!(self.budget, Budget::Time(_) | Budget::Quality(Quality::Draft));
+            let samples = if is_hurried { 1 } else { LEAST_SAMPLES_A_TEXEL };
+            if let Budget::Quality(_) = self.budget {
+                self.passes.goal = Goal::Work(samples as f32 * self.passes.sample_cost());
+            }
+            self.passes.sample_evenly(0..samples);
+        } else if film.has_layers() && self.solution.settings.uses(Technique::Sharing) {
             self.passes.sample_sparsely();
         } else {
-            self.passes.sample_evenly(LEAST_SAMPLES_TO_JUDGE);
+            self.passes.sample_evenly(0..LEAST_SAMPLES_TO_JUDGE);
         }
+        self.passes.finish_round();
     }
 
     /// Does the `work` that is left, or as much of it as one review can plan.
     fn round(&mut self, work: f32, least_passes: u32) {
-        let (done, is_last) = (self.passes.done, work < 1.4 * self.passes.done);
-        let noise = self.solution.settings.uses(Technique::Planning).then_some(&self.resolved.noise);
+        let (done, is_last) = (self.passes.place.work, work < 1.4 * self.passes.place.work);
+        let noise = self.solution.settings.uses(Technique::Planning).then_some(&self.review.resolved.noise);
         let (work, least_passes) = if is_last { (work, least_passes) } else { (done, 1) };
-        self.passes.sample_by(noise, self.noise, work, least_passes);
+        self.passes.sample_by(noise, self.review.noise, work, least_passes);
     }
 
     fn review(&mut self, care: Care) {
-        let (film, settings, resolved) = (&self.passes.film, &self.solution.settings, &mut self.resolved);
-        let care = if settings.uses(Technique::Sharing) { care } else { Care::None };
-        resolved.update(film, care, Caustics::relative_variance(self.passes.count));
-        self.exposure = self
-            .solution
-            .presentation
-            .exposure
-            .unwrap_or_else(|| exposure::automatic(&resolved.pixels, film.width, film.scale));
-        self.noise = resolved.noise.show(film, &resolved.pixels, self.exposure.exp2() / film.scale);
+        let care = if self.solution.settings.uses(Technique::Sharing) { care } else { Care::None };
+        // A shard's maps have the radii of a render that is so many times as long.
+        let shards = self.shard.count;
+        let variance =
+            Caustics::relative_variance(self.passes.place.passes * u64::from(shards)) * shards as f32;
+        self.review.update(&self.passes.film, care, variance);
     }
 
-    fn into_picture(mut self, interrupted: bool) -> Result<Picture> {
-        let (solution, film) = (self.solution, &self.passes.film);
-        let [samples_per_pixel, gathers_per_pixel] = film.mean_counts();
-        if samples_per_pixel == 0.0 {
-            return Err(Error::Cancelled);
-        }
-        let is_black = self.resolved.pixels.iter().all(|&pixel| pixel == Rgb::ZERO);
+    fn into_picture(mut self, interrupted: bool) -> Picture {
+        let (solution, Passes { film, place, keeper, .. }) = (self.solution, self.passes);
+        let caustic_photons =
+            solution.caustics.as_ref().map_or(0, |caustics| caustics.emitted * place.passes);
+        let mut picture =
+            self.review.into_picture(&film, Statistics { caustic_photons, ..solution.statistics.clone() });
+        picture.statistics.finish(Stage::Render, &mut self.start);
+        let is_black = picture.pixels.iter().all(|&pixel| pixel == [0.0; 3]);
         if is_black && !solution.scene.lights.sources().is_empty() {
             let warning = "the picture is black: no light reaches the camera by this method; a lamp shines \
                            only from its front, and not through walls";
             self.warnings.push(warning.into());
         }
-        let mut statistics = Statistics {
-            size: solution.view.size,
-            samples_per_pixel,
-            gathers_per_pixel,
-            estimated_psnr: (film.has_layers() || samples_per_pixel >= 2.0).then(|| self.noise.psnr()),
-            exposure: self.exposure,
-            caustic_photons: solution
-                .caustics
-                .as_ref()
-                .map_or(0, |caustics| caustics.emitted * self.passes.count),
-            shares: film.shares(),
-            ..solution.statistics.clone()
-        };
-        let pixels = self.resolved.pixels.par_iter().map(|pixel| (pixel / film.scale).into()).collect();
-        let mut parts = if solution.settings.layers { self.resolved.take_apart(film) } else { Vec::new() };
-        parts.as_flattened_mut().iter_mut().for_each(|part| *part /= film.scale);
-        statistics.finish(Stage::Render, &mut self.start);
-        let warnings = if interrupted { Vec::new() } else { self.warnings };
-        let false_color =
-            solution.settings.false_color.map(|quantity| (quantity, solution.settings.levels.clone()));
-        Ok(Picture {
-            pixels,
-            parts,
-            statistics,
-            presentation: solution.presentation,
-            false_color,
-            interrupted,
-            warnings,
-        })
+        let mut warnings = if interrupted { Vec::new() } else { self.warnings };
+        warnings.extend(
+            keeper.and_then(|keeper| keeper.failure).map(|failure| format!("no checkpoint: {failure}")),
+        );
+        Picture { interrupted, warnings, ..picture }
     }
 }
 
@@ -257,9 +271,11 @@ mod tests {
         let solution = Solution::for_camera(&scene, &settings, &()).unwrap();
         let limits = [(16.0, Duration::from_secs(3600), "16 samples a pixel"), (1e6, Duration::ZERO, "0s")];
         for (most_samples, longest, limit) in limits {
-            let mut job = Job::new(&solution, &());
+            let (subject, look) = (Subject::View(&solution.view), solution.look(None));
+            let task = Task { subject, budget: settings.budget, shard: Shard::WHOLE, look, keeper: None };
+            let mut job = Job::new(&solution, task, &()).unwrap();
             job.reach(Target { psnr: 100.0, most_samples, longest });
-            let picture = job.into_picture(false).unwrap();
+            let picture = job.into_picture(false);
             let Statistics { estimated_psnr, gathers_per_pixel, .. } = picture.statistics;
             let told = format!("limit of {limit}, with noise at {:.1} dB", estimated_psnr.unwrap());
             assert!(

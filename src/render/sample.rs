@@ -22,6 +22,17 @@ pub(super) enum Layer {
 
 impl Layer {
     pub const SHARED: [Self; 4] = [Self::Direct, Self::Indirect, Self::Caustic, Self::Gloss];
+
+    /// Those of its light and of its colour, in shards and checkpoints.
+    pub fn names(self) -> [&'static str; 2] {
+        match self {
+            Self::Direct => ["direct", "direct.color"],
+            Self::Indirect => ["indirect", "indirect.color"],
+            Self::Caustic => ["caustic", "caustic.color"],
+            Self::Gloss => ["gloss", "gloss.color"],
+            Self::Own => ["own", "own.color"],
+        }
+    }
 }
 
 /// The part of the engine that supplied some light.

@@ -115,6 +115,7 @@ impl SceneBuilder {
             up: self.up.unwrap_or(DVec3::Y),
             unit: self.unit.unwrap_or(1.0),
             has_stand_in_sky: self.has_stand_in_sky,
+            fingerprint: None,
             warnings: self.warnings,
             files: self.files,
         };

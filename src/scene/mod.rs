@@ -1,6 +1,7 @@
 //! A scene that is ready to trace, and the descriptions that it is built from.
 
 mod builder;
+mod cameras;
 mod framing;
 mod lamp;
 mod mesh_data;
@@ -47,6 +48,8 @@ pub struct Scene {
     pub(crate) unit: f64,
     /// Whether its only light is a sky that was added to make pictures of it possible.
     pub(crate) has_stand_in_sky: bool,
+    /// Of the content of its files; `None` if it was built in code.
+    pub(crate) fingerprint: Option<u128>,
     hindrances: passage::Hindrances,
     culls_backs: bool,
     warnings: Vec<String>,

@@ -69,7 +69,15 @@ impl fmt::Display for Scene {
                 Projection::Orthographic { height } => format!("orthographic, {height:.3} m high"),
                 Projection::Panorama => "360 degrees".into(),
             };
-            format!("{}: from {from} to {to}, {field}, {width}x{height}", camera.name)
+            let path = camera
+                .motion
+                .as_ref()
+                .map(|path| format!("; moves for {:.2} s", path.span[1] - path.span[0]));
+            format!(
+                "{}: from {from} to {to}, {field}, {width}x{height}{}",
+                camera.name,
+                path.unwrap_or_default()
+            )
         })
     }
 }

@@ -22,6 +22,9 @@ const MOST_PHOTONS_A_SAMPLE: f64 = 0.4;
 /// In a hurry there are no extra rounds until a picture can have this many.
 const LEAST_SAMPLES_A_POINT: f64 = 4.0;
 
+/// Further frames of a path mostly show what others have shown.
+const MOST_PICTURES: f64 = 16.0;
+
 pub(super) struct Effort {
     pub patches: usize,
     /// Form-factor rays from a typical patch.
@@ -38,9 +41,13 @@ pub(super) struct Effort {
 impl Effort {
     pub fn new(scene: &Scene, settings: &Settings, receivers: &Receivers, seconds_a_ray: f64) -> Self {
         let (points, usual_samples) = match receivers {
-            Receivers::View(view) => (view.pixels() as f64, 16.0),
+            Receivers::Views(views) => {
+                (views.iter().map(|view| view.pixels()).max().unwrap_or(1) as f64, 16.0)
+            }
+            Receivers::Texels { texels, .. } => (*texels as f64, 16.0),
             Receivers::Sensors(sensors) => (sensors.len() as f64, 65_536.0),
         };
+        let pictures = if let Receivers::Views(views) = receivers { views.len() as f64 } else { 1.0 };
         // A small picture or a single sensor needs as true a solution as many do.
         let for_quality = |factor: f64| factor * (points * usual_samples).max(4e6);
         let samples = match settings.budget {
@@ -49,11 +56,14 @@ impl Effort {
             Budget::Quality(Quality::Best) => for_quality(16.0),
             Budget::Samples(count) => points * f64::from(count),
             Budget::Time(time) => {
-                time.as_secs_f64() * rayon::current_num_threads() as f64 / (RAYS_A_SAMPLE * seconds_a_ray)
+                let seconds = time.saturating_sub(settings.spent).as_secs_f64() / pictures;
+                seconds * rayon::current_num_threads() as f64 / (RAYS_A_SAMPLE * seconds_a_ray)
             }
         };
+        // Several pictures see more of the scene, and share the cost of a finer solution.
+        let shared = pictures.min(MOST_PICTURES);
 
-        let root = samples.sqrt();
+        let root = (samples * shared).sqrt();
         // Few rays pass the gap of a door, and their noise is in the brightness of a whole room.
         let hybrid_rays = (root / 10.0).min(MOST_RAYS / (1.5 * root)).clamp(96.0, 256.0) as f32;
         let (patches, rays_a_patch, photons_a_patch) = match settings.method {
@@ -65,9 +75,10 @@ impl Effort {
         };
         // However short the time, most of it is for the picture.
         let is_hurried = matches!(settings.budget, Budget::Time(_)) && settings.method != Method::Photon;
-        let patches = if is_hurried { patches.min(samples / SAMPLES_A_PATCH) } else { patches };
+        let patches = if is_hurried { patches.min(samples * shared / SAMPLES_A_PATCH) } else { patches };
         let patches = settings.patches.map_or(patches.clamp(200.0, MOST_PATCHES), f64::from);
-        let spare_samples = if is_hurried { samples - LEAST_SAMPLES_A_POINT * points } else { samples };
+        let spare_samples =
+            shared * if is_hurried { samples - LEAST_SAMPLES_A_POINT * points } else { samples };
         let photons = settings.photons.map_or((patches * photons_a_patch).min(MOST_PHOTONS), f64::from);
         Self {
             patches: patches as usize,

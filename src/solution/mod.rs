@@ -7,6 +7,7 @@ mod lit_patches;
 mod receivers;
 mod smooth;
 
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 pub(crate) use lit_patches::{LitPatches, Reading};
@@ -17,10 +18,11 @@ use self::bright::BrightPatches;
 use self::effort::Effort;
 use self::lit_patches::Lighting;
 use self::receivers::{Importance, Receivers};
-use crate::camera::{Presentation, View};
-use crate::error::{Error, Result};
+use crate::camera::{Camera, Presentation, View};
+use crate::error::{Result, require};
+use crate::geometry::SurfacePoint;
 use crate::light::Windows;
-use crate::math::luminance;
+use crate::math::{Ball, luminance};
 use crate::photon::{self, Caustics, Emitter, Glare, GlobalMap, GlobalPhotons, Reach};
 use crate::progress::{Monitor, Stage};
 use crate::radiosity::{Coverage, Patches, Probe};
@@ -37,6 +39,9 @@ pub struct Solution<'a> {
     pub(crate) scene: &'a Scene,
     pub(crate) settings: Settings,
     pub(crate) view: View,
+    /// Views from all along a path, if it was solved for one, and the automatic exposure that they share.
+    pub(crate) path: Vec<View>,
+    pub(crate) path_exposure: OnceLock<f32>,
     pub(crate) presentation: Presentation,
     pub(crate) seed: Seed,
     pub(crate) patches: Option<LitPatches<'a>>,
@@ -60,15 +65,55 @@ impl<'a> Solution<'a> {
     /// Solves the light for the camera of `settings`.
     ///
     /// # Errors
-    /// [`Error::Invalid`] for settings that make no sense, [`Error::NoFiniteSolution`], or [`Error::Cancelled`].
+    /// [`Error::Invalid`](crate::Error::Invalid) for settings that make no sense,
+    /// [`Error::NoFiniteSolution`](crate::Error::NoFiniteSolution), or [`Error::Cancelled`](crate::Error::Cancelled).
     pub fn for_camera(scene: &'a Scene, settings: &Settings, monitor: &dyn Monitor) -> Result<Self> {
-        Self::new(scene, settings, monitor, |view| Ok(Receivers::View(view)))
+        Self::new(scene, settings, monitor, |view| Ok(Receivers::Views(vec![view])))
+    }
+
+    /// Solves the light once for all `cameras`, such as those of [`Scene::frames`]. Render each with a
+    /// [`Shot`](crate::Shot).
+    ///
+    /// If they all have one name, as the frames of a path do, their pictures share one automatic exposure.
+    ///
+    /// # Errors
+    /// As [`Solution::for_camera`], and if there is no camera, or one makes no sense.
+    pub fn for_cameras(
+        scene: &'a Scene,
+        cameras: &[Camera],
+        settings: &Settings,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
+        /// More would each get too few probes to count.
+        const MOST_VIEWS: usize = 1024;
+        require(!cameras.is_empty(), "there must be at least one camera")?;
+        settings.validate()?;
+        cameras.iter().try_for_each(Camera::validate)?;
+        let chosen = cameras.iter().step_by(cameras.len().div_ceil(MOST_VIEWS));
+        let views: Vec<View> =
+            chosen.map(|camera| camera.view(scene.centre, settings.size.unwrap_or(camera.size))).collect();
+        let mut solution = Self::new(scene, settings, monitor, |_| Ok(Receivers::Views(views.clone())))?;
+        if cameras.len() > 1 && cameras.iter().all(|camera| camera.name == cameras[0].name) {
+            solution.path = views;
+        }
+        Ok(solution)
+    }
+
+    /// Solves the light for a lightmap of so many `texels`, of which `points` are a fair sample.
+    pub(crate) fn for_texels(
+        scene: &'a Scene,
+        points: Vec<SurfacePoint>,
+        texels: u64,
+        settings: &Settings,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
+        Self::new(scene, settings, monitor, |_| Ok(Receivers::Texels { points, texels }))
     }
 
     /// Solves the light for measurements at `sensors`.
     ///
     /// # Errors
-    /// As [`Solution::for_camera`]; [`Error::Invalid`] too if there is no sensor, or one makes no sense.
+    /// As [`Solution::for_camera`], and if there is no sensor, or one makes no sense.
     pub fn for_sensors(
         scene: &'a Scene,
         sensors: &[Sensor],
@@ -95,6 +140,8 @@ impl<'a> Solution<'a> {
             scene,
             settings: settings.clone(),
             view: choose_view(scene, settings)?,
+            path: Vec::new(),
+            path_exposure: OnceLock::new(),
             presentation: settings.presentation().or(scene.presentation),
             seed: Seed::new(settings.seed),
             patches: None,
@@ -122,7 +169,7 @@ impl<'a> Solution<'a> {
             }
             solution.solve(&receivers, monitor)?;
         }
-        solution.spent = start.elapsed();
+        solution.spent = settings.spent.saturating_add(start.elapsed());
         Ok(solution)
     }
 
@@ -208,11 +255,12 @@ impl<'a> Solution<'a> {
 }
 
 pub(crate) fn choose_view(scene: &Scene, settings: &Settings) -> Result<View> {
-    let is_wanted = |name: &String| settings.camera.as_ref().is_none_or(|wanted| wanted == name);
-    let camera = scene.cameras.iter().find(|camera| is_wanted(&camera.name)).ok_or_else(|| {
-        let names: Vec<&str> = scene.cameras.iter().map(|camera| &*camera.name).collect();
-        let wanted = settings.camera.as_deref().unwrap_or_default();
-        Error::Invalid(format!("the scene has no camera `{wanted}`; it has: {}", names.join(", ")))
-    })?;
+    let camera = scene.camera(settings.camera.as_deref())?;
     Ok(camera.view(scene.centre, settings.size.unwrap_or(camera.size)))
+}
+
+/// The region whose light matters to the scene's cameras.
+pub(crate) fn region_in_view(scene: &Scene) -> Ball {
+    let views = scene.cameras.iter().map(|camera| camera.view(scene.centre, camera.size)).collect();
+    Importance::trace(scene, &Receivers::Views(views), 4096, 0.0, Seed::new(0)).focus(scene)
 }

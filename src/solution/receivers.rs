@@ -54,8 +54,13 @@ impl Sensor {
 }
 
 pub(super) enum Receivers {
-    View(View),
+    Views(Vec<View>),
     Sensors(Vec<SurfacePoint>),
+    /// A fair sample of so many texels.
+    Texels {
+        points: Vec<SurfacePoint>,
+        texels: u64,
+    },
 }
 
 impl Receivers {
@@ -68,10 +73,13 @@ impl Receivers {
     fn ray(&self, sampler: &mut Sampler) -> (Ray, bool) {
         let u = sampler.draw();
         match self {
-            Self::View(view) => {
-                (view.ray(u.xy() * Vec2::new(view.size[0] as f32, view.size[1] as f32), u.zw()), false)
+            Self::Views(views) => {
+                let along = u.z * views.len() as f32;
+                let view = &views[(along as usize).min(views.len() - 1)];
+                let raster = u.xy() * Vec2::new(view.size[0] as f32, view.size[1] as f32);
+                (view.ray(raster, u.zw().with_x(along.fract())), false)
             }
-            Self::Sensors(sensors) => {
+            Self::Sensors(sensors) | Self::Texels { points: sensors, .. } => {
                 let sensor = &sensors[((u.z * sensors.len() as f32) as usize).min(sensors.len() - 1)];
                 (sensor.ray(sensor.cosine_direction(u.xy())), true)
             }

@@ -234,7 +234,8 @@ impl Texture {
         }
     }
 
-    fn frequency(&self) -> Vec2 {
+    /// The number of its finest details along one unit of the texture coordinates, and along a metre of space.
+    pub fn frequency(&self) -> Vec2 {
         match self {
             Self::Constant(_) => Vec2::ZERO,
             Self::Varying(varying) => varying.frequency,

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
 
@@ -14,6 +15,30 @@ pub struct Outcome {
     pub status: Option<i32>,
     pub stdout: String,
     pub stderr: String,
+}
+
+impl Outcome {
+    /// `saying` is part of its standard error.
+    #[track_caller]
+    pub fn expect(self, status: i32, saying: &str) -> Self {
+        assert!(
+            self.status == Some(status) && self.stderr.contains(saying),
+            "{:?}: {}",
+            self.status,
+            self.stderr
+        );
+        self
+    }
+}
+
+/// Fails after ten minutes, so that a fault does not hang the tests.
+#[track_caller]
+pub fn wait_until(mut holds: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !holds() {
+        assert!(start.elapsed() < Duration::from_secs(600));
+        std::thread::sleep(Duration::from_millis(5));
+    }
 }
 
 pub fn shipped(name: &str) -> String {
@@ -43,6 +68,19 @@ impl Desk {
 
     pub fn render_cornell(&self, options: &[&str]) -> Outcome {
         self.run(&[&["render", &shipped("cornell-box.toml")], options].concat())
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    /// A scene that is the Cornell box, with `more` of its own.
+    pub fn write_scene(&self, name: &str, more: &str) {
+        std::fs::write(
+            self.path(name),
+            format!("include = [{{ file = {:?} }}]\n{more}", shipped("cornell-box.toml")),
+        )
+        .unwrap();
     }
 
     pub fn files(&self) -> Vec<String> {

@@ -1,8 +1,12 @@
 //! The `relume` command, run as users run it.
 
+mod bake;
 mod compare;
 mod desk;
 mod diff;
+mod farm;
+mod frames;
 mod layers;
 mod numbers;
 mod render;
+mod shards;

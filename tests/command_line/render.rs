@@ -243,7 +243,7 @@ fn ctrl_c_saves_the_picture_so_far_beside_a_finished_one() {
     );
     assert!(lines.any(|line| line == "interrupted: wrote a.partial.png"));
     assert_eq!(child.wait().unwrap().code(), Some(130));
-    assert_eq!(desk.files(), ["a.partial.png", "a.png"]);
+    assert_eq!(desk.files(), ["a.checkpoint.exr", "a.partial.png", "a.png"]);
     assert_eq!(fs::read(desk.path("a.png")).unwrap(), b"finished");
     assert!(image::open(desk.path("a.partial.png")).unwrap().into_luma8()[(16, 12)][0] > 50);
 }

@@ -16,6 +16,7 @@ mod materials;
 mod methods;
 mod numerics;
 mod shapes;
+mod sharing_out;
 mod shortcuts;
 mod support;
 mod surfaces;

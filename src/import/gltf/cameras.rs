@@ -18,7 +18,7 @@ impl Reader<'_> {
     }
 }
 
-fn placed(written: &schema::Camera, world_from_node: DAffine3) -> Result<Camera> {
+pub(super) fn placed(written: &schema::Camera, world_from_node: DAffine3) -> Result<Camera> {
     let (projection, aspect_ratio, clip) = match (&*written.kind, &written.perspective, &written.orthographic)
     {
         ("perspective", Some(lens), _) => (

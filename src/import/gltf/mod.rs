@@ -1,6 +1,7 @@
 //! glTF 2.0 scenes, as `.gltf` or `.glb`. Only what the scene's nodes use is read, and each thing once.
 
 mod accessor;
+mod animation;
 mod buffers;
 mod cameras;
 mod container;
@@ -13,6 +14,7 @@ mod schema;
 #[cfg(test)]
 mod tests;
 mod textures;
+mod transforms;
 mod uri;
 
 use std::collections::HashMap;
@@ -46,9 +48,6 @@ pub(super) fn read(path: &Path, import: &mut Import) -> Result<Content> {
         materials: HashMap::new(),
         shapes: HashMap::new(),
     };
-    if !document.animations.is_empty() {
-        reader.warn("animations are not played, so each node stands where the file puts it");
-    }
     reader.content()
 }
 

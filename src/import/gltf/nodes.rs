@@ -3,12 +3,13 @@
 use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 
-use glam::{DAffine3, DMat4, DQuat, DVec3, DVec4};
+use glam::{DAffine3, DVec4};
 
 use super::accessor::Accessor;
 use super::schema::{Instancing, Node, Whole};
-use super::{Reader, entry, within};
-use crate::error::{Error, Result, require};
+use super::transforms::{composed, parent_from};
+use super::{Reader, animation, entry, within};
+use crate::error::{Result, require};
 use crate::import::{Content, Part};
 
 /// Nodes, instances and primitives multiply, so a small file could ask for more than any memory holds.
@@ -27,6 +28,8 @@ struct Placed<'a> {
     index: Whole,
     node: &'a Node,
     world_from_node: DAffine3,
+    /// Its place among the visible nodes, which is before this one's.
+    parent: Option<usize>,
 }
 
 impl<'a> Reader<'a> {
@@ -37,7 +40,32 @@ impl<'a> Reader<'a> {
         for placed in &nodes {
             self.add_node(placed, &mut meshes, &mut content).map_err(within("node", placed.index))?;
         }
+        self.animate(&nodes, &mut content)?;
         Ok(content)
+    }
+
+    /// Gives each camera the motion of its node and of those above it.
+    fn animate(&mut self, nodes: &[Placed], content: &mut Content) -> Result<()> {
+        let (channels, mut moves) = (animation::channels(self.document), Vec::new());
+        let mut cameras = content.cameras.iter_mut();
+        for placed in nodes {
+            let is_moving = channels.contains_key(&placed.index) || placed.parent.is_some_and(|at| moves[at]);
+            moves.push(is_moving);
+            let camera = placed.node.camera.and_then(|index| Some((index, cameras.next()?)));
+            if let Some((index, camera)) = camera.filter(|_| is_moving) {
+                let lineage = std::iter::successors(Some(placed), |child| Some(&nodes[child.parent?]));
+                let motion = self.motion(index, lineage.map(|placed| placed.index), &channels);
+                camera.motion = Some(motion.map_err(within("node", placed.index))?);
+            }
+        }
+        let is_held = |(Placed { node, .. }, &moves): (&Placed, &bool)| {
+            moves && (node.mesh.is_some() || node.extensions.punctual.is_some())
+        };
+        let plays = content.cameras.iter().any(|camera| camera.motion.is_some());
+        if !self.document.animations.is_empty() && (!plays || nodes.iter().zip(&moves).any(is_held)) {
+            self.warn("animations move only cameras, so all else stands where the file puts it");
+        }
+        Ok(())
     }
 
     fn roots(&mut self) -> Result<Vec<Whole>> {
@@ -60,9 +88,9 @@ impl<'a> Reader<'a> {
     /// Depth first, in the file's order. With a stack of its own, since a chain may be of any length.
     fn visible_nodes(&mut self) -> Result<Vec<Placed<'a>>> {
         let mut pending: Vec<_> =
-            self.roots()?.into_iter().rev().map(|root| (root, Some(DAffine3::IDENTITY))).collect();
+            self.roots()?.into_iter().rev().map(|root| (root, Some(DAffine3::IDENTITY), None)).collect();
         let (mut visible, mut reached) = (Vec::new(), HashSet::new());
-        while let Some((index, world_from_parent)) = pending.pop() {
+        while let Some((index, world_from_parent, parent)) = pending.pop() {
             let node = entry(&self.document.nodes, "node", index)?;
             require(reached.insert(index), TANGLED).map_err(within("node", index))?;
             let parent_from_node = parent_from(node).map_err(within("node", index))?;
@@ -70,8 +98,15 @@ impl<'a> Reader<'a> {
             let world_from_node = world_from_parent
                 .filter(|_| !self.hides(parent_from_node))
                 .map(|outer| outer * parent_from_node);
-            pending.extend(node.children.iter().rev().map(|&child| (child, world_from_node)));
-            visible.extend(world_from_node.map(|world_from_node| Placed { index, node, world_from_node }));
+            pending.extend(
+                node.children.iter().rev().map(|&child| (child, world_from_node, Some(visible.len()))),
+            );
+            visible.extend(world_from_node.map(|world_from_node| Placed {
+                index,
+                node,
+                world_from_node,
+                parent,
+            }));
         }
         // Without a scene, only a cycle can keep a node from being reached.
         require(!self.document.scenes.is_empty() || reached.len() == self.document.nodes.len(), TANGLED)?;
@@ -173,20 +208,4 @@ impl<'a> Reader<'a> {
         };
         (0..count).map(instance).collect()
     }
-}
-
-fn parent_from(node: &Node) -> Result<DAffine3> {
-    let Some(matrix) = node.matrix.as_ref().map(DMat4::from_cols_array) else {
-        let rotation = node.rotation.map_or(DVec4::W, DVec4::from);
-        return composed(node.translation.into(), rotation, node.scale.map_or(DVec3::ONE, DVec3::from));
-    };
-    require(matrix.row(3).abs_diff_eq(DVec4::W, 1e-5), "the last row of its matrix must be 0, 0, 0, 1")?;
-    Ok(DAffine3::from_mat4(matrix))
-}
-
-/// The quaternion is normalised, since rounding or quantisation would otherwise stretch the mesh.
-fn composed(translation: DVec3, rotation: DVec4, scale: DVec3) -> Result<DAffine3> {
-    let unit = rotation.try_normalize().map(DQuat::from_vec4);
-    let unit = unit.ok_or_else(|| Error::Invalid("a rotation must be a quaternion of length 1".into()))?;
-    Ok(DAffine3::from_scale_rotation_translation(scale, unit, translation))
 }

@@ -1,5 +1,6 @@
 //! What the glTF tests share.
 
+mod animation;
 mod cameras_and_lights;
 mod containers;
 mod faults;

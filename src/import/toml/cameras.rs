@@ -4,9 +4,10 @@ use glam::DVec2;
 use serde::Deserialize;
 
 use super::Reader;
+use super::camera_paths::{Interpolation, Keyframe, Path};
 use super::file::SceneFile;
-use super::values::{Exactly, Length, Point};
-use crate::camera::{Camera, Filter, Gamma, Lens, Presentation, Projection, ToneCurve, upright};
+use super::values::{Exactly, Length, Point, Spanned};
+use crate::camera::{Camera, Filter, Gamma, Lens, Motion, Presentation, Projection, ToneCurve, upright};
 use crate::error::{Error, Result, require};
 
 #[derive(Deserialize)]
@@ -46,6 +47,13 @@ pub(super) struct CameraTable {
     grid_side: Option<u32>,
     /// Width and height in pixels. Default: [640, 480], or [1024, 512] for a panorama.
     size: Option<Exactly<u32, 2>>,
+    /// Its later poses, which `--frames` follows.
+    #[serde(default)]
+    keyframes: Vec<Spanned<Keyframe>>,
+    /// How it gets from one keyframe to the next. Default: "smooth".
+    interpolation: Option<Interpolation>,
+    /// The frames of each second of its path. Default: 24.
+    fps: Option<f64>,
 }
 
 #[derive(Deserialize, Default, Clone, Copy, PartialEq)]
@@ -111,7 +119,7 @@ impl Reader<'_> {
             "`focus_distance` needs an `aperture`",
         )?;
         let focus = table.focus_distance.map_or(position.distance(target), |depth| depth.0 * self.metres);
-        Ok(Camera {
+        let mut camera = Camera {
             name: name.into(),
             up: table.up.map_or(upright(target - position, self.up), Point::vector),
             projection,
@@ -122,7 +130,24 @@ impl Reader<'_> {
             filter: table.filter()?,
             size: table.size.map_or(size, |size| size.0),
             ..usual
-        })
+        };
+        let is_still = table.keyframes.is_empty();
+        require(
+            !is_still || table.interpolation.is_none() && table.fps.is_none(),
+            "`interpolation` and `fps` need `keyframes`",
+        )?;
+        if !is_still {
+            camera.validate()?;
+            let path = Path {
+                keyframes: &table.keyframes,
+                interpolation: table.interpolation.unwrap_or_default(),
+                rate: table.fps.unwrap_or(Motion::USUAL_RATE),
+                up: table.up.map(Point::vector),
+                focuses_on_target: table.focus_distance.is_none(),
+            };
+            camera.motion = Some(self.motion(&camera, &path)?);
+        }
+        Ok(camera)
     }
 }
 

@@ -1,5 +1,6 @@
 //! relume's own scene format. `docs/scene-format.md` and the pages that it links describe every key.
 
+mod camera_paths;
 mod cameras;
 mod daylight;
 mod file;

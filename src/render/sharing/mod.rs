@@ -4,6 +4,7 @@
 //! was sampled.
 
 mod exchange;
+mod gates;
 mod planes;
 mod sweep;
 #[cfg(test)]
@@ -11,6 +12,8 @@ mod tests;
 mod wide;
 
 use rayon::prelude::*;
+
+pub(super) use self::gates::Gates;
 
 use self::exchange::{Exchange, Pool};
 use self::sweep::{Guide, Light, Sweep};
@@ -101,7 +104,14 @@ impl Resolved {
             [position.x, position.y, position.z, normal.x, normal.y, normal.z, pixel.position.w.min(1.0)]
         });
         for layer in Layer::SHARED.into_iter().filter(|&layer| film.has(layer)) {
-            share(|x, y| &film.rows[y].layers[layer as usize][x], layer, care, guide, light, spare);
+            share(
+                |x, y| &film.rows[y].layers[layer as usize][x],
+                layer,
+                care,
+                (guide, film.gates.as_ref()),
+                light,
+                spare,
+            );
             for_rows(&|y, pixels, noise| {
                 light.rows[y].for_each(film.width, |x, [red, green, blue, count, variance]| {
                     let (light, color) = (Rgb::new(red, green, blue), film.rows[y].color(layer, x));
@@ -134,7 +144,7 @@ impl Resolved {
                 film.rows[y].layers.get(index).map_or(&film.rows[y].parts[x].found, |sums| &sums[x])
             };
             if film.has(layer) {
-                share(sums, layer, self.care, guide, light, spare);
+                share(sums, layer, self.care, (guide, film.gates.as_ref()), light, spare);
                 pixels.par_chunks_mut(film.width).zip(&light.rows).for_each(|(pixels, light)| {
                     light.for_each(film.width, |x, [red, green, blue, ..]| {
                         pixels[x][index] = Rgb::new(red, green, blue)
@@ -178,7 +188,7 @@ fn share<'a>(
     sums: impl Fn(usize, usize) -> &'a LayerSums + Sync,
     layer: Layer,
     care: Care,
-    guide: &Guide,
+    (guide, gates): (&Guide, Option<&Gates>),
     light: &mut Light,
     spare: &mut Light,
 ) {
@@ -190,15 +200,19 @@ fn share<'a>(
     });
     // At first, only every other pixel of every other row has a gather.
     let distance = if layer == Layer::Direct { 1 } else { 2 };
-    Sweep { guide, distance, bend: reach.bend }.run(Pool, light, spare);
+    Sweep { guide, gates, distance, bend: reach.bend }.run(Pool, light, spare);
     for distance in (0..reach.outwards).map(|level| 1 << level) {
         let tightening = (distance as f32).powf(-0.4);
         let overlap = if distance == 1 { 0.0 } else { 1.4 };
         let exchange = Exchange { contrast: reach.contrast * tightening, overlap };
-        Sweep { guide, distance, bend: reach.bend * tightening }.run(exchange, light, spare);
+        Sweep { guide, gates, distance, bend: reach.bend * tightening }.run(exchange, light, spare);
     }
     for distance in (0..reach.inwards).rev().map(|level| 1 << level) {
         // By now neighbours have nearly all of their samples in common.
-        Sweep { guide, distance, bend: 0.1 }.run(Exchange { contrast: 8.0, overlap: 5.0 }, light, spare);
+        Sweep { guide, gates, distance, bend: 0.1 }.run(
+            Exchange { contrast: 8.0, overlap: 5.0 },
+            light,
+            spare,
+        );
     }
 }

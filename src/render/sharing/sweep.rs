@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
+use super::Gates;
 use super::planes::{Cell, Planes, Strip};
 use super::wide::{Wide, Wide3};
 
@@ -13,7 +14,7 @@ pub(super) type Guide = Planes<7>;
 pub(super) type Light = Planes<5>;
 
 /// The eight neighbours, and their shares in a tent filter.
-const NEIGHBOURS: [(isize, isize, f32); 8] = [
+pub(super) const NEIGHBOURS: [(isize, isize, f32); 8] = [
     (-1, -1, 0.0625),
     (0, -1, 0.125),
     (1, -1, 0.0625),
@@ -90,6 +91,7 @@ pub(super) trait Rule: Copy + Sync {
 #[derive(Clone, Copy)]
 pub(super) struct Sweep<'a> {
     pub guide: &'a Guide,
+    pub gates: Option<&'a Gates>,
     /// To the neighbours, in pixels.
     pub distance: isize,
     /// The squared distance between unit normals at which their likeness is a quarter.
@@ -119,22 +121,27 @@ impl<R: Rule> pulp::WithSimd for RowSweep<'_, R> {
 
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) {
-        let Self { sweep: Sweep { guide, distance, bend }, rule, from, y, to } = self;
-        let neighbour = |&(across, down, share): &(isize, isize, f32)| {
+        let Self { sweep: Sweep { guide, gates, distance, bend }, rule, from, y, to } = self;
+        let neighbour = |(way, &(across, down, share)): (usize, &(isize, isize, f32))| {
             let y = y.checked_add_signed(down * distance)?;
-            Some((guide.rows.get(y)?, from.rows.get(y)?, across * distance, share))
+            Some((guide.rows.get(y)?, from.rows.get(y)?, across * distance, share, way))
         };
-        let neighbours: SmallVec<[_; 8]> = NEIGHBOURS.iter().filter_map(neighbour).collect();
+        let neighbours: SmallVec<[_; 8]> = NEIGHBOURS.iter().enumerate().filter_map(neighbour).collect();
         let (mut spare_place, mut spare_estimate) = ([Wide::ZERO; 7], [Wide::ZERO; 5]);
         for (x, ((to, place), own)) in (0..).zip(to.0.iter_mut().zip(&guide.rows[y].0).zip(&from.rows[y].0)) {
             let (place, own) = (Place::of(place), Estimate::of(own));
             // Each likeness ends in a division. Found first and together, they need not wait for each other.
             let mut likenesses = [Wide::ZERO; 8];
-            for (likeness, &(guide, _, offset, _)) in likenesses.iter_mut().zip(&neighbours) {
+            for (likeness, &(guide, _, offset, ..)) in likenesses.iter_mut().zip(&neighbours) {
                 *likeness = place.likeness(Place::of(guide.cell(x + offset, &mut spare_place)), bend);
             }
+            if let Some(gates) = gates {
+                for (likeness, &(.., way)) in likenesses.iter_mut().zip(&neighbours) {
+                    *likeness = *likeness * gates.open(distance, y, x as usize, guide.rows[y].0.len(), way);
+                }
+            }
             let mut sums = rule.start(own);
-            for (&likeness, &(_, from, offset, share)) in likenesses.iter().zip(&neighbours) {
+            for (&likeness, &(_, from, offset, share, _)) in likenesses.iter().zip(&neighbours) {
                 let other = Estimate::of(from.cell(x + offset, &mut spare_estimate));
                 rule.add(&mut sums, own, other, likeness, share);
             }

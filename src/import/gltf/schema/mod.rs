@@ -45,7 +45,7 @@ pub(super) struct Document {
     pub textures: Vec<material::Texture>,
     pub samplers: Vec<material::Sampler>,
     pub images: Vec<material::Image>,
-    pub animations: Vec<IgnoredAny>,
+    pub animations: Vec<Animation>,
     pub extensions: DocumentExtensions,
 }
 
@@ -99,7 +99,34 @@ pub(super) struct Instancing {
     pub attributes: Attributes,
 }
 
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub(super) struct Animation {
+    pub channels: Vec<AnimationChannel>,
+    pub samplers: Vec<AnimationSampler>,
+}
+
 #[derive(Deserialize)]
+pub(super) struct AnimationChannel {
+    pub sampler: Whole,
+    pub target: AnimationTarget,
+}
+
+#[derive(Deserialize)]
+pub(super) struct AnimationTarget {
+    pub node: Option<Whole>,
+    pub path: String,
+}
+
+#[derive(Deserialize)]
+pub(super) struct AnimationSampler {
+    /// The accessors of the times and of the values.
+    pub input: Whole,
+    pub output: Whole,
+    pub interpolation: Option<String>,
+}
+
+#[derive(Clone, Deserialize)]
 pub(super) struct Camera {
     #[serde(default)]
     pub name: String,
@@ -109,7 +136,7 @@ pub(super) struct Camera {
     pub orthographic: Option<Orthographic>,
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct Perspective {
     /// In radians.
@@ -119,7 +146,7 @@ pub(super) struct Perspective {
     pub zfar: Option<f64>,
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 pub(super) struct Orthographic {
     /// Half the width and half the height, in metres.
     pub xmag: f64,

@@ -1,0 +1,220 @@
+//! Bakes a scene's light into a lightmap, and into the textures of a model that needs no lamps.
+
+mod atlas;
+mod backdrop;
+mod charts;
+mod facets;
+mod mending;
+mod model;
+mod packing;
+mod pages;
+mod paint;
+mod probes;
+mod raster;
+mod seams;
+#[cfg(test)]
+mod tests;
+
+use std::f32::consts::PI;
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+
+pub(crate) use self::model::{Model, Piece};
+pub(crate) use self::pages::Coat;
+
+use self::atlas::Atlas;
+use self::charts::Chart;
+use self::facets::Facet;
+use self::pages::Layout;
+use self::paint::Painter;
+use self::probes::Probes;
+use self::raster::Raster;
+use crate::camera::{Gamma, Presentation, ToneCurve};
+use crate::error::{Result, require};
+use crate::geometry::Geometry;
+use crate::math::Rgb;
+use crate::progress::{Monitor, Stage, Ticker, Uninterrupted};
+use crate::render::{Picture, exposure};
+use crate::sampling::Seed;
+use crate::scene::Scene;
+use crate::settings::{Budget, Quality, Settings};
+use crate::solution::Solution;
+
+/// Instances included, since each needs light of its own.
+const MOST_TRIANGLES: u64 = 8_000_000;
+
+/// More would spend half of the usual lightmap on their margins.
+const MOST_CHARTS_AS_USUAL: usize = 100_000;
+
+/// The points that tell the solvers where the texels are.
+const RECEIVERS: u64 = 65_536;
+
+/// Noise is judged on a surface that reflects this much.
+const TYPICAL_REFLECTANCE: f32 = 0.6;
+
+/// Bakes the light of a scene by the hybrid method. Start from [`Bake::default`] and change fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Bake {
+    /// When to stop. A quality is that of the lightmap, and samples are for each of its texels.
+    pub budget: Budget,
+    /// How much of a time budget is gone already, as on loading the scene.
+    pub spent: Duration,
+    /// The side of the lightmap, from 16 to 8192 texels. `None` takes 2048, or 4096 for a scene of very many parts.
+    pub lightmap_size: Option<u32>,
+    /// In the model's textures, radiance is multiplied by 2 to this power. `None` takes the scene's, or else chooses it
+    /// for the first camera.
+    pub exposure: Option<f32>,
+    /// For the model's textures. `None` takes the scene's, or else the linear one.
+    pub tone_curve: Option<ToneCurve>,
+    /// Chooses the random numbers.
+    pub seed: u64,
+}
+
+/// A model with its light in its textures, and its lightmap.
+pub struct Baked {
+    pub(crate) model: Model,
+    lightmap: Picture,
+    warnings: Vec<String>,
+}
+
+impl std::fmt::Debug for Baked {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Baked").field("lightmap", &self.lightmap).finish_non_exhaustive()
+    }
+}
+
+impl Baked {
+    /// The irradiance of each texel, in lux. The model's second set of texture coordinates leads into it.
+    pub fn lightmap(&self) -> &Picture {
+        &self.lightmap
+    }
+
+    /// The side of a texel of the lightmap, in metres. Those far from the cameras and from most of the scene are larger.
+    pub fn texel_size(&self) -> f64 {
+        self.model.texel_size.into()
+    }
+
+    /// Where the model falls short of the scene. One sentence each.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+impl Bake {
+    /// If `monitor` cancels it once the texels have samples, the result is made of those, and its lightmap is marked as
+    /// interrupted.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`](crate::Error::Invalid) for fields that make no sense, or a lightmap too small for the scene.
+    /// A scene with no surface or too many gives [`Error::Input`](crate::Error::Input) if it came from a file. Also
+    /// [`Error::NoFiniteSolution`](crate::Error::NoFiniteSolution) and [`Error::Cancelled`](crate::Error::Cancelled).
+    pub fn run(&self, scene: &Scene, monitor: &dyn Monitor) -> Result<Baked> {
+        let start = Instant::now();
+        let (exposure, tone_curve, gamma) = (self.exposure, self.tone_curve, Some(Gamma::Srgb));
+        let mut settings = Settings {
+            budget: self.budget,
+            exposure,
+            tone_curve,
+            gamma,
+            seed: self.seed,
+            ..Settings::default()
+        };
+        settings.validate()?;
+        let fits = self.lightmap_size.is_none_or(|side| (16..=8192).contains(&side));
+        require(fits, "the side of a lightmap must be from 16 to 8192 texels")?;
+
+        let probes = Probes::new(scene, Seed::new(self.seed));
+        let (charts, black) = self.lit_charts(scene, &probes, monitor)?;
+        let points = probes::scattered(scene, &charts, RECEIVERS, Seed::new(self.seed));
+        let side =
+            self.lightmap_size.unwrap_or(if charts.len() > MOST_CHARTS_AS_USUAL { 4096 } else { 2048 });
+        let ticker = Ticker::start(monitor, Stage::Atlas, charts.len());
+        let atlas = Atlas::new(scene, charts, side, &ticker)?;
+        let layout = Layout::new(scene, &atlas.islands, side);
+        let mut painter = Painter { scene, presentation: Presentation::default(), exposure: 0.0 };
+        let spent = || self.spent.saturating_add(start.elapsed());
+        let painting = painter.time_for(&atlas.islands, &layout);
+
+        settings.spent = spent().saturating_add(painting);
+        let solution = Solution::for_texels(scene, points, u64::from(side * side) / 2, &settings, monitor)?;
+        painter.presentation = solution.presentation;
+        painter.exposure = (solution.presentation.exposure)
+            .unwrap_or_else(|| exposure::previewed(&solution, std::slice::from_ref(&solution.view)));
+        let budget = match self.budget {
+            Budget::Time(time) => Budget::Time(time.saturating_sub(spent()).saturating_sub(painting)),
+            other => other,
+        };
+        let judged_at = painter.exposure + (TYPICAL_REFLECTANCE / PI).log2();
+        let mut lightmap = solution.render_texels(&atlas, budget, judged_at, monitor)?;
+        lightmap.statistics.exposure = painter.exposure;
+
+        let lights = finish(scene, &probes, &atlas, &mut lightmap);
+        let images = painter.paint(&atlas.islands, &lights, &layout, &Uninterrupted(monitor))?;
+        let mut warnings = lightmap.warnings().to_vec();
+        if scene.has_specular_lobes() {
+            let warning = "a baked texture looks the same from every side, so mirrors and gloss are drawn matt, and \
+                           glass as a veil; the light that they cast is kept";
+            warnings.push(warning.into());
+        }
+        let mut model =
+            Model::new(scene, &atlas, &black, &layout, images, 2.0 * backdrop::ball(scene).radius);
+        backdrop::painted(&painter).into_iter().for_each(|(piece, image)| model.add_sky(piece, image));
+        Ok(Baked { model, lightmap, warnings })
+    }
+
+    /// Charts of both sides of every surface, sorted by a rough solution as `Probes::sort` says.
+    fn lit_charts(
+        &self,
+        scene: &Scene,
+        probes: &Probes,
+        monitor: &dyn Monitor,
+    ) -> Result<(Vec<Chart>, Vec<Facet>)> {
+        let in_scene = |error: crate::Error| match scene.files().first() {
+            Some(path) => error.at(path, None),
+            None => error,
+        };
+        let count =
+            |geometry: &Geometry| if let Geometry::Mesh(mesh) = geometry { mesh.len().into() } else { 4096 };
+        let triangles: u64 = scene.objects.iter().map(|object| count(&object.geometry)).sum();
+        let too_many =
+            format!("a bake takes at most {MOST_TRIANGLES} triangles, and the scene has about {triangles}");
+        require(triangles <= MOST_TRIANGLES, &too_many).map_err(in_scene)?;
+
+        let (ticker, heart) =
+            (Ticker::start(monitor, Stage::Charts, scene.objects.len()), facets::heart_of(scene));
+        let of_object = |object| {
+            ticker.tick(1).map(|()| charts::of_object(scene, facets::of_object(scene, object, heart)))
+        };
+        let charts: Vec<Vec<Chart>> =
+            (0..scene.objects.len() as u32).into_par_iter().map(of_object).collect::<Result<_>>()?;
+        let charts: Vec<Chart> = charts.into_iter().flatten().collect();
+        require(!charts.is_empty(), "the scene has no surface to bake").map_err(in_scene)?;
+
+        let rough =
+            Settings { budget: Budget::Quality(Quality::Draft), seed: self.seed, ..Settings::default() };
+        let points = probes::scattered(scene, &charts, RECEIVERS / 16, Seed::new(self.seed));
+        let solution = Solution::for_texels(scene, points, 1, &rough, &())?;
+        let ticker = Ticker::start(monitor, Stage::Charts, charts.len());
+        probes.sort(charts, &solution, &ticker)
+    }
+}
+
+/// Mends and stitches the `lightmap`. Returns the light of each island.
+fn finish(scene: &Scene, probes: &Probes, atlas: &Atlas, lightmap: &mut Picture) -> Vec<Raster<Rgb>> {
+    let side = lightmap.size()[0];
+    let index = |texel: glam::UVec2| (texel.y * side + texel.x) as usize;
+    let mend = |island: &atlas::Island| {
+        let sampled =
+            Raster::from_fn(island.texels.size, |texel| lightmap.pixels[index(island.origin + texel)].into());
+        mending::mend(scene, island, &sampled, probes)
+    };
+    let mut lights: Vec<Raster<Rgb>> = atlas.islands.par_iter().map(mend).collect();
+    seams::stitch(scene, &atlas.islands, &mut lights);
+    for (island, light) in atlas.islands.iter().zip(&lights) {
+        raster::texels(light.size)
+            .for_each(|texel| lightmap.pixels[index(island.origin + texel)] = light[texel].into());
+    }
+    lights
+}

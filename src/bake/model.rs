@@ -1,0 +1,154 @@
+//! The baked scene as triangles with vertices, ready to be written.
+
+use std::collections::{BTreeMap, HashMap};
+
+use glam::{DAffine3, DQuat, DVec3, Vec2, Vec3};
+use image::RgbaImage;
+
+use super::atlas::{Atlas, Island};
+use super::facets::{Facet, key};
+use super::pages::{Coat, Layout};
+use crate::camera::Camera;
+use crate::geometry::Geometry;
+use crate::render::Texels;
+use crate::scene::{Meeting, Scene};
+
+/// A face that lies in the plane of another and hides it is lifted by this many texels, or it would flicker.
+const LIFT: f32 = 0.25;
+
+pub(crate) struct Model {
+    /// Each object's name and pieces.
+    pub objects: Vec<(String, Vec<Piece>)>,
+    pub pages: Vec<(Coat, RgbaImage)>,
+    /// Into a space where +y is up, and in which the first camera's picture is not mirrored.
+    pub world_from_model: DAffine3,
+    /// In that space.
+    pub cameras: Vec<Camera>,
+    /// In metres.
+    pub texel_size: f32,
+    /// Of a ball around all of it and its cameras, in metres.
+    pub diameter: f32,
+}
+
+/// The triangles of an object that are drawn from one page.
+#[derive(Default)]
+pub(crate) struct Piece {
+    /// `None` if they are black.
+    pub page: Option<usize>,
+    pub vertices: Vec<Vertex>,
+    pub indices: Vec<u32>,
+    pub has_own_uvs: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Vertex {
+    pub position: Vec3,
+    pub normal: Vec3,
+    /// In the page, in the lightmap, and the mesh's own. Each runs from the top left of its image.
+    pub uvs: [Vec2; 3],
+}
+
+impl Model {
+    pub(super) fn new(
+        scene: &Scene,
+        atlas: &Atlas,
+        black: &[Facet],
+        layout: &Layout,
+        images: Vec<RgbaImage>,
+        diameter: f32,
+    ) -> Self {
+        let mut builders = BTreeMap::<(u32, Option<usize>), Builder>::new();
+        for (island, panel) in atlas.islands.iter().zip(&layout.panels) {
+            let builder = builders.entry((island.facets[0].site.object, Some(panel.slot.page))).or_default();
+            let (page, lift) = (layout.pages[panel.slot.page].1.as_vec2(), lift_of(scene, island));
+            let uvs = |place: Vec2| {
+                let in_page = (panel.slot.origin.as_vec2() + place * panel.zoom as f32) / page;
+                [in_page, (island.origin.as_vec2() + place) / atlas.size()[0] as f32]
+            };
+            for (facet, flat) in island.facets.iter().zip(&island.flats) {
+                builder.add(scene, facet, flat.0.map(uvs), lift);
+            }
+        }
+        for facet in black {
+            builders.entry((facet.site.object, None)).or_default().add(
+                scene,
+                facet,
+                [[Vec2::ZERO; 2]; 3],
+                0.0,
+            );
+        }
+        let mut objects = BTreeMap::<u32, Vec<Piece>>::new();
+        for ((object, page), builder) in builders {
+            objects.entry(object).or_default().push(Piece { page, ..builder.piece });
+        }
+
+        let handedness = DVec3::ONE.with_x(if scene.cameras[0].mirrored { -1.0 } else { 1.0 });
+        let upright = DAffine3::from_scale(handedness)
+            * DAffine3::from_quat(DQuat::from_rotation_arc(scene.up, DVec3::Y));
+        Self {
+            objects: objects
+                .into_iter()
+                .map(|(index, pieces)| (scene.objects[index as usize].name.clone(), pieces))
+                .collect(),
+            pages: layout.pages.iter().map(|page| page.0).zip(images).collect(),
+            world_from_model: upright * DAffine3::from_translation(scene.centre),
+            cameras: scene.cameras.iter().map(|camera| camera.clone().transformed(upright)).collect(),
+            texel_size: atlas.texel_size,
+            diameter,
+        }
+    }
+
+    pub(super) fn add_sky(&mut self, piece: Piece, image: RgbaImage) {
+        self.objects.push(("sky".into(), vec![Piece { page: Some(self.pages.len()), ..piece }]));
+        self.pages.push((Coat::Textured, image));
+    }
+}
+
+/// In metres.
+fn lift_of(scene: &Scene, island: &Island) -> f32 {
+    let hides_another = |facet: &Facet| {
+        let (point, object) = (facet.middle(scene), facet.site.object);
+        scene.other_in_plane(&point, |met: &Meeting| met.site.object == object).is_some()
+            && scene.is_exposed(object, &point, -point.normal)
+    };
+    let mut some = island.facets.iter().step_by(island.facets.len().div_ceil(8));
+    if some.any(hides_another) { LIFT * island.texel_size(0) } else { 0.0 }
+}
+
+/// The keys of a vertex's position, normal and coordinates.
+type Likeness = ([u32; 3], [u32; 3], [[u32; 2]; 3]);
+
+#[derive(Default)]
+struct Builder {
+    piece: Piece,
+    known: HashMap<Likeness, u32>,
+}
+
+impl Builder {
+    fn add(&mut self, scene: &Scene, facet: &Facet, baked_uvs: [[Vec2; 2]; 3], lift: f32) {
+        let (geometry, primitive) =
+            (&scene.objects[facet.site.object as usize].geometry, facet.site.primitive);
+        for (corner, [in_page, in_lightmap]) in facet.corners.into_iter().zip(baked_uvs) {
+            let own = match geometry {
+                Geometry::Mesh(placed) if !placed.mesh.attributes.uvs.is_empty() => Some(
+                    placed.mesh.texture_point(primitive, placed.triangle(primitive).barycentric(corner)).uv
+                        [0],
+                ),
+                _ => None,
+            };
+            self.piece.has_own_uvs = own.is_some();
+            let own = own.filter(|uv| uv.is_finite()).map_or(Vec2::ZERO, |uv| uv.with_y(1.0 - uv.y));
+            let normal = scene.point_near(facet.site, corner).shading_normal.normalize_or(Vec3::Y);
+            let vertex =
+                Vertex { position: corner + normal * lift, normal, uvs: [in_page, in_lightmap, own] };
+            // Normals and coordinates are found from within each facet, and differ in their last digits.
+            let likeness =
+                (key(corner), key((normal * 64.0).round()), vertex.uvs.map(|uv| key((uv * 65536.0).round())));
+            let Piece { vertices, indices, .. } = &mut self.piece;
+            indices.push(*self.known.entry(likeness).or_insert_with(|| {
+                vertices.push(vertex);
+                vertices.len() as u32 - 1
+            }));
+        }
+    }
+}

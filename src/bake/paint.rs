@@ -1,0 +1,144 @@
+//! Paints the model's textures: what each surface sends out, as a screen is to show it.
+
+use std::f32::consts::{FRAC_1_PI, FRAC_1_SQRT_2};
+use std::time::{Duration, Instant};
+
+use glam::{UVec2, Vec2, Vec4};
+use image::RgbaImage;
+use rayon::prelude::*;
+
+use super::atlas::Island;
+use super::pages::{Coat, Layout};
+use super::raster::{self, Raster};
+use super::seams::filtered;
+use crate::camera::Presentation;
+use crate::error::Result;
+use crate::geometry::SurfacePoint;
+use crate::math::{Frame, Rgb, luminance};
+use crate::progress::{Monitor, Stage, Ticker};
+use crate::scene::{Object, Scene};
+
+/// What each surface of solid glass hides of the things behind it.
+const GLASS_OPACITY: f32 = 0.2;
+
+/// A turned grid, which suits level and upright edges.
+const SAMPLES: [[f32; 2]; 4] = [[0.375, 0.125], [0.875, 0.375], [0.125, 0.625], [0.625, 0.875]];
+
+pub(super) struct Painter<'a> {
+    pub scene: &'a Scene,
+    pub presentation: Presentation,
+    /// In stops.
+    pub exposure: f32,
+}
+
+impl Painter<'_> {
+    /// One image for each page. `lights` are those of the `islands`.
+    pub fn paint(
+        &self,
+        islands: &[Island],
+        lights: &[Raster<Rgb>],
+        layout: &Layout,
+        monitor: &dyn Monitor,
+    ) -> Result<Vec<RgbaImage>> {
+        let area = |index: usize| {
+            (islands[index].texels.size * layout.panels[index].zoom).element_product() as usize
+        };
+        let ticker = Ticker::start(monitor, Stage::Paint, (0..islands.len()).map(area).sum());
+        let page = |(page, &(_, size)): (usize, &(Coat, UVec2))| {
+            let members =
+                (0..islands.len()).into_par_iter().filter(|&index| layout.panels[index].slot.page == page);
+            let paint = |index: usize| {
+                let painted = self.paint_island(&islands[index], &lights[index], layout.panels[index].zoom);
+                ticker.tick(area(index)).map(|()| (layout.panels[index].slot.origin, painted))
+            };
+            let mut image = RgbaImage::new(size.x, size.y);
+            for (origin, painted) in members.map(paint).collect::<Result<Vec<_>>>()? {
+                for texel in raster::texels(painted.size) {
+                    image[(origin + texel).into()].0 = painted[texel].unwrap_or_default();
+                }
+            }
+            Ok(image)
+        };
+        layout.pages.iter().enumerate().map(page).collect()
+    }
+
+    /// Roughly how long it takes to paint and store the pages, from a trial of some facets.
+    pub fn time_for(&self, islands: &[Island], layout: &Layout) -> Duration {
+        const TRIALS: usize = 4096;
+        /// Mending, padding and encoding, over the cost of one sample.
+        const OTHER_WORK: f64 = 3.0;
+        let start = Instant::now();
+        for trial in 0..TRIALS {
+            let island = &islands[trial * islands.len() / TRIALS];
+            std::hint::black_box(self.sent_out(island, 0, island.texels.size.as_vec2() / 2.0, Rgb::ONE));
+        }
+        let texels: f64 = layout.pages.iter().map(|(_, size)| f64::from(size.element_product())).sum();
+        let samples = texels * (SAMPLES.len() as f64 / rayon::current_num_threads() as f64 + OTHER_WORK);
+        start.elapsed().mul_f64(samples / TRIALS as f64)
+    }
+
+    fn paint_island(&self, island: &Island, light: &Raster<Rgb>, zoom: u32) -> Raster<Option<[u8; 4]>> {
+        let (size, zoom) = (light.size * zoom, zoom as f32);
+        let homes = raster::homes(island.flats.iter().map(|flat| flat.scaled(zoom)), size);
+        let samples: &[[f32; 2]] = match self.object(island).material.is_textured() {
+            true => &SAMPLES,
+            false => &[[0.5; 2]],
+        };
+        let paint = |(index, home): (usize, &Option<u32>)| {
+            let (facet, corner) =
+                ((*home)? as usize, UVec2::new(index as u32 % size.x, index as u32 / size.x).as_vec2());
+            let irradiance = filtered(light, (corner + 0.5) / zoom);
+            let sample = |&within: &[f32; 2]| {
+                self.sent_out(island, facet, (corner + Vec2::from(within)) / zoom, irradiance)
+            };
+            let sum: Vec4 = samples.iter().map(sample).sum();
+            Some(self.shown(Rgb::from_vec4(sum) / sum.w, sum.w / samples.len() as f32))
+        };
+        let mut painted = Raster {
+            size,
+            values: homes.values.par_iter().enumerate().with_min_len(1024).map(paint).collect(),
+        };
+        painted.pad(usize::MAX, |_| true, |neighbours| neighbours[neighbours.len() / 2]);
+        painted
+    }
+
+    pub fn shown(&self, radiance: Rgb, opacity: f32) -> [u8; 4] {
+        let shown = (radiance * self.exposure.exp2()).map(|value| self.presentation.shown(value));
+        shown.extend(opacity).to_array().map(|value| (value * 255.0 + 0.5) as u8)
+    }
+
+    fn object(&self, island: &Island) -> &Object {
+        &self.scene.objects[island.facets[0].site.object as usize]
+    }
+
+    /// The radiance at a `place` of the island times its opacity, and then that opacity, which is never 0.
+    fn sent_out(&self, island: &Island, facet: usize, place: Vec2, irradiance: Rgb) -> Vec4 {
+        let (object, point) = (self.object(island), island.point(self.scene, facet, place));
+        let (reflectance, opacity) = as_matt(object, &point);
+        let radiance =
+            object.material.emitted(&object.geometry, &point) + reflectance * irradiance * FRAC_1_PI;
+        radiance.extend(1.0) * opacity.max(1e-4)
+    }
+}
+
+/// The reflectance and the opacity of a matt surface that sends out about as much light.
+fn as_matt(Object { material, geometry, .. }: &Object, point: &SurfacePoint) -> (Rgb, f32) {
+    // Half of the light on a surface comes from within 45 degrees of its normal, so that stands for all directions.
+    let frame = Frame::around(point.shading_normal);
+    let slant = (frame.z + frame.x) * FRAC_1_SQRT_2;
+    let bsdf = material.bsdf(geometry, point, -slant);
+    let intake = bsdf.intake(slant) * (slant.dot(point.normal).max(FRAC_1_SQRT_2 / 8.0) / FRAC_1_SQRT_2);
+    let (diffuse, gloss) = (bsdf.diffuse() * intake.min(2.0), (bsdf.tint() - 0.01).max(Rgb::ZERO));
+    let reflectance = (diffuse + gloss).min(Rgb::ONE);
+    let solid = match bsdf.transmits() {
+        true => (luminance(diffuse) / luminance(reflectance).max(1e-6)).clamp(GLASS_OPACITY, 1.0),
+        false => 1.0,
+    };
+    if !material.has_holes() {
+        return (reflectance, solid);
+    }
+    let passed = material.passed(geometry, point, point.shading_normal);
+    // A viewer cannot tint what lies behind, so a tinted pane wears the colour itself.
+    let hue = if material.tints() { passed / passed.max_element().max(1e-6) } else { Rgb::ONE };
+    (reflectance * hue, solid * (1.0 - luminance(passed)))
+}

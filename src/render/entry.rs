@@ -1,0 +1,111 @@
+//! The ways to ask a solution for a picture.
+
+use super::rounds::{Job, Task};
+use super::stored::{Header, Keeper, Look, Place, Recipe};
+use super::subject::{Subject, Texels};
+use super::{Picture, Shard, Shot, exposure};
+use crate::error::Result;
+use crate::progress::Monitor;
+use crate::settings::Budget;
+use crate::solution::Solution;
+
+impl Solution<'_> {
+    /// Renders the picture. If `monitor` cancels it, the result is the picture so far, marked as interrupted.
+    ///
+    /// # Errors
+    /// [`Error::Cancelled`](crate::Error::Cancelled) if it was cancelled before the first sample.
+    pub fn render(&self, monitor: &dyn Monitor) -> Result<Picture> {
+        self.render_shot(&Shot::default(), monitor)
+    }
+
+    /// As [`Solution::render`], for any camera, a shard, or with a checkpoint.
+    ///
+    /// Unless the budget is a time, a render that is resumed gives the same picture as one that was never stopped.
+    /// If it is a time, the rendering before the stop counts towards it.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`](crate::Error::Invalid) for a shot that makes no sense, [`Error::Input`](crate::Error::Input)
+    /// for a checkpoint that is damaged or of another render, or [`Error::Cancelled`](crate::Error::Cancelled).
+    pub fn render_shot(&self, shot: &Shot, monitor: &dyn Monitor) -> Result<Picture> {
+        let Self { scene, settings, .. } = self;
+        let view = match &shot.camera {
+            Some(camera) => {
+                camera.validate()?;
+                camera.view(scene.centre, settings.size.unwrap_or(camera.size))
+            }
+            None => self.view.clone(),
+        };
+        let look = self.look(self.presentation.exposure.or_else(|| exposure::steady(self)));
+        let needs_recipe = shot.shard.is_some() || shot.checkpoint.is_some();
+        let recipe = match Recipe::new(scene, settings, shot) {
+            Err(error) if needs_recipe => return Err(error),
+            recipe => recipe.ok(),
+        };
+        let header = recipe.clone().map(|recipe| self.header(recipe, shot.shard, look.clone()));
+        let task = Task {
+            subject: Subject::View(&view),
+            budget: self.budget_left(shot),
+            shard: shot.shard.unwrap_or(Shard::WHOLE),
+            look,
+            keeper: shot
+                .checkpoint
+                .as_ref()
+                .zip(header.clone())
+                .map(|(file, header)| Keeper::new(file, header)),
+        };
+        let mut picture = Job::new(self, task, monitor)?.run(header.filter(|_| shot.shard.is_some()))?;
+        let is_frame = shot.camera.is_some() && !picture.interrupted;
+        picture.stamp = recipe.filter(|_| is_frame).map(|recipe| recipe.stamp(None));
+        Ok(picture)
+    }
+
+    /// The irradiance of each of `texels`. Its noise is judged as a screen would show it at `exposure`.
+    pub(crate) fn render_texels(
+        &self,
+        texels: &dyn Texels,
+        budget: Budget,
+        exposure: f32,
+        monitor: &dyn Monitor,
+    ) -> Result<Picture> {
+        let look = self.look(Some(exposure));
+        let task = Task { subject: Subject::Texels(texels), budget, shard: Shard::WHOLE, look, keeper: None };
+        Job::new(self, task, monitor)?.run(None)
+    }
+
+    pub(super) fn look(&self, exposure: Option<f32>) -> Look {
+        Look {
+            exposure,
+            gamma: self.presentation.gamma,
+            tone_curve: self.presentation.tone_curve,
+            false_color: self.settings.false_color,
+            levels: self.settings.levels.clone(),
+        }
+    }
+
+    fn budget_left(&self, shot: &Shot) -> Budget {
+        match self.settings.budget {
+            Budget::Time(time) => Budget::Time(shot.time.unwrap_or(time.saturating_sub(self.spent))),
+            other => other,
+        }
+    }
+
+    /// That of a film which is still empty.
+    fn header(&self, recipe: Recipe, shard: Option<Shard>, look: Look) -> Header {
+        Header {
+            format: Header::FORMAT,
+            recipe,
+            shard: shard.map(|shard| [shard.index, shard.count]),
+            method: self.settings.method,
+            look,
+            global_photons: self.statistics.global_photons,
+            caustic_photons: self.caustics.as_ref().map_or(0, |caustics| caustics.emitted),
+            is_finished: false,
+            place: Place::default(),
+            size: [0; 2],
+            scale: 1.0,
+            rows_ahead: Vec::new(),
+            light_by_supplier: [0.0; 5],
+            checksum: String::new(),
+        }
+    }
+}

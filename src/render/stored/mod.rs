@@ -1,0 +1,13 @@
+//! Films in files: shards and checkpoints. `docs/farm.md` describes the format, which users keep.
+
+mod channels;
+mod file;
+mod keeper;
+mod merge;
+mod recipe;
+
+pub(crate) use file::Negative;
+pub(super) use file::{Header, Look, Place, Round};
+pub(super) use keeper::Keeper;
+pub use merge::Merge;
+pub(crate) use recipe::{Recipe, Stamp};
