@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 use relume::unstable::{self, Technique};
 use relume::{Budget, Method, Picture, Scene, Settings, Solution};
-use support::{Table, is_full_run, name_of, rounded, scene_paths};
+use support::{Table, is_full_run, name_of, rounded, scene_paths, shown};
 
 const TARGET_DB: f64 = 40.0;
 
@@ -65,11 +65,6 @@ fn read_exr(path: &Path) -> Option<(usize, Vec<[f32; 3]>)> {
         },
     );
     Some(image.ok()?.layer_data.channel_data.pixels)
-}
-
-fn shown(linear: f32) -> f64 {
-    let x = f64::from(linear).clamp(0.0, 1.0);
-    if x < 0.003_130_8 { 12.92 * x } else { 1.055 * x.powf(1.0 / 2.4) - 0.055 }
 }
 
 impl Course {

@@ -5,6 +5,9 @@
 //! [`ViewFactors`] are found between named surfaces. A [`Monitor`] reports progress and cancels. A [`Comparison`] sets
 //! the methods side by side, and a [`Difference`] measures one picture against another.
 //!
+//! One solution serves many pictures: a [`Shot`] names a camera, a [`Shard`] for a later [`Merge`], or a [`Checkpoint`].
+//! A [`Bake`] puts the light into a lightmap and a model.
+//!
 //! ```
 //! use relume::{Budget, Camera, Light, Material, SceneBuilder, Sensor, Settings, Shape, Solution};
 //!

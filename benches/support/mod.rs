@@ -43,6 +43,12 @@ pub fn is_full_run() -> bool {
     std::env::args().any(|argument| argument == "--bench")
 }
 
+/// As an sRGB screen is sent it.
+pub fn shown(linear: f32) -> f64 {
+    let x = f64::from(linear).clamp(0.0, 1.0);
+    if x < 0.003_130_8 { 12.92 * x } else { 1.055 * x.powf(1.0 / 2.4) - 0.055 }
+}
+
 /// The most memory that the process has held. Only Linux tells it without a dependency.
 pub fn peak_bytes() -> Option<u64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;

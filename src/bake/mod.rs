@@ -158,8 +158,7 @@ impl Bake {
                            glass as a veil; the light that they cast is kept";
             warnings.push(warning.into());
         }
-        let mut model =
-            Model::new(scene, &atlas, &black, &layout, images, 2.0 * backdrop::ball(scene).radius);
+        let mut model = Model::new(scene, &atlas, &black, &layout, images, backdrop::ball(scene));
         backdrop::painted(&painter).into_iter().for_each(|(piece, image)| model.add_sky(piece, image));
         Ok(Baked { model, lightmap, warnings })
     }
@@ -171,10 +170,7 @@ impl Bake {
         probes: &Probes,
         monitor: &dyn Monitor,
     ) -> Result<(Vec<Chart>, Vec<Facet>)> {
-        let in_scene = |error: crate::Error| match scene.files().first() {
-            Some(path) => error.at(path, None),
-            None => error,
-        };
+        let in_scene = |error| scene.blame(error);
         let count =
             |geometry: &Geometry| if let Geometry::Mesh(mesh) = geometry { mesh.len().into() } else { 4096 };
         let triangles: u64 = scene.objects.iter().map(|object| count(&object.geometry)).sum();

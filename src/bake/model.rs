@@ -2,19 +2,21 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use glam::{DAffine3, DQuat, DVec3, Vec2, Vec3};
+use glam::{DAffine3, DQuat, DVec3, UVec2, Vec2, Vec3};
 use image::RgbaImage;
 
 use super::atlas::{Atlas, Island};
 use super::facets::{Facet, key};
 use super::pages::{Coat, Layout};
+use super::raster::texels;
 use crate::camera::Camera;
 use crate::geometry::Geometry;
+use crate::math::Ball;
 use crate::render::Texels;
 use crate::scene::{Meeting, Scene};
 
 /// A face that lies in the plane of another and hides it is lifted by this many texels, or it would flicker.
-const LIFT: f32 = 0.25;
+const LIFT: f32 = 0.1;
 
 pub(crate) struct Model {
     /// Each object's name and pieces.
@@ -22,12 +24,10 @@ pub(crate) struct Model {
     pub pages: Vec<(Coat, RgbaImage)>,
     /// Into a space where +y is up, and in which the first camera's picture is not mirrored.
     pub world_from_model: DAffine3,
-    /// In that space.
+    /// In that space, each with a near and a far depth that suit a depth buffer.
     pub cameras: Vec<Camera>,
     /// In metres.
     pub texel_size: f32,
-    /// Of a ball around all of it and its cameras, in metres.
-    pub diameter: f32,
 }
 
 /// The triangles of an object that are drawn from one page.
@@ -55,7 +55,7 @@ impl Model {
         black: &[Facet],
         layout: &Layout,
         images: Vec<RgbaImage>,
-        diameter: f32,
+        sky: Ball,
     ) -> Self {
         let mut builders = BTreeMap::<(u32, Option<usize>), Builder>::new();
         for (island, panel) in atlas.islands.iter().zip(&layout.panels) {
@@ -92,9 +92,12 @@ impl Model {
                 .collect(),
             pages: layout.pages.iter().map(|page| page.0).zip(images).collect(),
             world_from_model: upright * DAffine3::from_translation(scene.centre),
-            cameras: scene.cameras.iter().map(|camera| camera.clone().transformed(upright)).collect(),
+            cameras: scene
+                .cameras
+                .iter()
+                .map(|camera| clipped(scene, camera, atlas.texel_size, sky).transformed(upright))
+                .collect(),
             texel_size: atlas.texel_size,
-            diameter,
         }
     }
 
@@ -102,6 +105,20 @@ impl Model {
         self.objects.push(("sky".into(), vec![Piece { page: Some(self.pages.len()), ..piece }]));
         self.pages.push((Coat::Textured, image));
     }
+}
+
+/// The near depth is as great as it may be, since the precision of all others follows from it.
+fn clipped(scene: &Scene, camera: &Camera, texel_size: f32, sky: Ball) -> Camera {
+    const SIDE: u32 = 16;
+    let view = camera.view(scene.centre, camera.size);
+    let step = UVec2::from(camera.size).as_vec2() / (SIDE - 1) as f32;
+    let met = |place: UVec2| scene.feel(&view.ray(place.as_vec2() * step, Vec2::splat(0.5)));
+    let near = texels(UVec2::splat(SIDE))
+        .filter_map(met)
+        .map(|met| met.distance / 4.0)
+        .fold(8.0 * texel_size, f32::min);
+    let near = camera.clip[0].max(near.max(0.01 * texel_size).into());
+    Camera { clip: [near, near + 4.0 * f64::from(sky.radius)], ..camera.clone() }
 }
 
 /// In metres.

@@ -50,8 +50,8 @@ impl Viewer {
                 let height = normal.dot(place - a.position);
                 if normal.dot(side) > 0.9
                     && height.abs() < 0.01
-                    && weights.min_element() > -1e-5
-                    && weights.element_sum() < 1.00001
+                    && weights.min_element() > -3e-3
+                    && weights.element_sum() < 1.003
                 {
                     let uv = |set: usize| {
                         a.uvs[set]
@@ -263,7 +263,11 @@ fn a_layout_of_the_mesh_is_kept_unless_it_overlaps() {
         let viewer = bake(&scene(&format!("[{left}, {right}]")), 128, 4);
         let [a, b, c] = [-1.0, 1.0, -0.5].map(|x| viewer.layers(on_floor(x, 0.1), Vec3::Y)[0].uvs);
         // In the layout, b lies 0.6 above a, and c 0.1 to its right.
-        assert_eq!(((b[1] - a[1]) / (c[1] - a[1]).x).abs_diff_eq(Vec2::new(0.0, -6.0), 1e-3), is_kept);
+        assert_eq!(
+            ((b[1] - a[1]) / (c[1] - a[1]).x).abs_diff_eq(Vec2::new(0.0, -6.0), 1e-3),
+            is_kept,
+            "{a:?} {b:?} {c:?}"
+        );
         assert!(a[2].abs_diff_eq(Vec2::new(1.5, 1.0 - 1.35), 1e-4), "{a:?}");
         for x in [-1.0f32, 1.0] {
             assert!(

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec2, DVec3};
 
 pub(crate) use self::filter::Filter;
-pub(crate) use self::motion::Motion;
+pub(crate) use self::motion::{Motion, require_rate};
 pub(crate) use self::presentation::Presentation;
 pub use self::presentation::{Gamma, ToneCurve};
 pub(crate) use self::track::{Between, Track};
@@ -175,7 +175,7 @@ impl Camera {
             self.filter.is_valid(),
             "a pixel filter's size must be from 0.01 to 64 pixels, or 1 to 64 points",
         )?;
-        self.motion.iter().try_for_each(|path| motion::require_rate(path.rate))?;
+        self.motion.iter().try_for_each(|path| require_rate(path.rate))?;
         require_size(self.size)
     }
 }

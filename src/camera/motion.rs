@@ -28,7 +28,7 @@ impl std::fmt::Debug for Motion {
     }
 }
 
-pub(super) fn require_rate(rate: f64) -> Result<()> {
+pub(crate) fn require_rate(rate: f64) -> Result<()> {
     require((1e-3..=1e3).contains(&rate), "there must be from 0.001 to 1000 frames a second")
 }
 

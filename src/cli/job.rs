@@ -2,8 +2,11 @@
 
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 
 use relume::{Monitor, Result, Scene, Stage};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
 
 use super::arguments::Job;
 use super::display::{Display, say, warn};
@@ -12,7 +15,7 @@ pub const FAILED: u8 = 1;
 pub const BAD_USAGE: u8 = 2;
 pub const INTERRUPTED: u8 = 130;
 
-static CANCELLED: AtomicBool = AtomicBool::new(false);
+static CANCELLED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 impl Monitor for Display {
     fn progress(&self, stage: Stage, fraction: f64) {
@@ -43,14 +46,14 @@ pub fn start_job(job: &Job, load: fn(PathBuf) -> Result<Scene>, display: &Displa
     Ok(Some(scene))
 }
 
-/// The first signal asks the job to stop and save; a second ends the process at once.
+/// The first signal asks the job to stop and save; a second ends the process at once. SIGHUP is left as it is, so that
+/// `nohup` works.
 pub fn watch_for_interrupts() {
-    let handler = || {
-        if CANCELLED.swap(true, Ordering::Relaxed) {
-            std::process::exit(INTERRUPTED.into());
-        }
+    let watch = |signal| {
+        flag::register_conditional_shutdown(signal, INTERRUPTED.into(), CANCELLED.clone())?;
+        flag::register(signal, CANCELLED.clone()).map(drop)
     };
-    if let Err(cause) = ctrlc::set_handler(handler) {
+    if let Err(cause) = [SIGINT, SIGTERM].into_iter().try_for_each(watch) {
         warn(&[format!("Ctrl-C will not save the result: {cause}")]);
     }
 }

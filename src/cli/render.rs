@@ -5,7 +5,9 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use relume::{Budget, Checkpoint, Error, Monitor, Result, Scene, Shard, Solution, Stage, Statistics};
+use relume::{
+    Budget, Checkpoint, Error, Monitor, Picture, Result, Scene, Shard, Solution, Stage, Statistics,
+};
 
 use super::arguments::parse_time;
 use super::display::{Display, say, warn};
@@ -26,7 +28,7 @@ pub struct Render {
     /// Take share I of N of the samples, counted from 0, and write an .exr file for `relume merge`
     #[arg(long, value_name = "I/N", value_parser = parse_shard, conflicts_with = "frames", help_heading = LONG)]
     shard: Option<Shard>,
-    /// Go on from NAME.checkpoint.exr, if an earlier run left it
+    /// Go on from NAME.checkpoint.exr, if an earlier run left it. Frames and shards do so unasked, where it fits
     #[arg(long, help_heading = LONG)]
     resume: bool,
     /// How often that file is written [default: 1m]
@@ -112,21 +114,10 @@ impl Render {
         let path = order.outputs[0].with_extension("checkpoint.exr");
         let written = || path.metadata().and_then(|file| file.modified()).ok();
         let earlier = written();
-        match (earlier, self.resume) {
-            (Some(_), true) => display.note(format_args!("resuming from {}", path.display())),
-            (Some(_), false) => warn(&[format!(
-                "starting afresh, though {} holds an earlier render; --resume would go on from it",
-                path.display()
-            )]),
-            (None, _) => {}
-        }
-        let mut checkpoint = Checkpoint::new(&path);
-        (checkpoint.resume, checkpoint.interval) =
-            (self.resume, self.checkpoint_every.unwrap_or(checkpoint.interval));
-        (order.shot.shard, order.shot.checkpoint) = (self.shard, Some(checkpoint));
-
-        let name = order.frame.map(|frame| format!("frame {frame} ({} more)", left - 1));
-        let picture = solution.render_shot(&order.shot, &Renamed { display, name })?;
+        let monitor =
+            Renamed { display, name: order.frame.map(|frame| format!("frame {frame} ({} more)", left - 1)) };
+        order.shot.shard = self.shard;
+        let (picture, was_resumed) = self.render(&mut order, &path, solution, &monitor)?;
         display.end_stage(!picture.is_interrupted());
         warn(picture.warnings());
         display.note(summary(picture.statistics()));
@@ -136,16 +127,49 @@ impl Render {
         };
         let status = save_all(&files, picture.is_interrupted(), display, save);
 
-        let was_resumed = self.resume && earlier.is_some();
         let is_own = was_resumed || written() != earlier;
         if is_own && status == 0 {
             let partials = files.iter().filter(|_| was_resumed).map(|file| partial_name(file));
             // What cannot be removed does no harm.
             partials.chain([path]).for_each(|superseded| drop(std::fs::remove_file(superseded)));
         } else if is_own {
-            say(format_args!("the work so far is in {}; add --resume to go on from it", path.display()));
+            say(format_args!("the work so far is in {}; --resume goes on from it", path.display()));
         }
         Ok(status)
+    }
+
+    /// With its checkpoint at `path`. Also returns whether it went on from that.
+    fn render(
+        &self,
+        order: &mut Order,
+        path: &Path,
+        solution: &Solution,
+        monitor: &Renamed,
+    ) -> Result<(Picture, bool)> {
+        // Batch jobs are simply run again, and nobody is there to remove a checkpoint that no longer fits.
+        let is_batch = order.frame.is_some() || self.shard.is_some();
+        let mut render = |resume: bool| {
+            let mut checkpoint = Checkpoint::new(path);
+            (checkpoint.resume, checkpoint.interval) =
+                (resume, self.checkpoint_every.unwrap_or(checkpoint.interval));
+            order.shot.checkpoint = Some(checkpoint);
+            solution.render_shot(&order.shot, monitor).map(|picture| (picture, resume))
+        };
+        if path.exists() && (self.resume || is_batch) {
+            monitor.display.note(format_args!("resuming from {}", path.display()));
+            match render(true) {
+                Err(error @ Error::Input { .. }) if !self.resume => {
+                    warn(&[format!("starting afresh: {error}")])
+                }
+                outcome => return outcome,
+            }
+        } else if path.exists() {
+            let path = path.display();
+            warn(&[format!(
+                "starting afresh, though {path} holds an earlier render; --resume would go on from it"
+            )]);
+        }
+        render(false)
     }
 }
 

@@ -78,7 +78,7 @@ fn encode(model: &Model) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
         model.world_from_model,
     ));
     let mut cameras = Vec::new();
-    for (camera, lens) in model.cameras.iter().filter_map(|camera| Some((camera, lens(camera, model)?))) {
+    for (camera, lens) in model.cameras.iter().filter_map(|camera| Some((camera, lens(camera)?))) {
         let world_from_camera =
             glam::dcamera::rh::view::look_at_affine3(camera.position, camera.target, camera.up).inverse();
         nodes.push(placed(json!({ "name": camera.name, "camera": cameras.len() }), world_from_camera));
@@ -150,10 +150,9 @@ fn placed(mut node: Value, transform: DAffine3) -> Value {
 }
 
 /// `None` for a panorama, which glTF does not have.
-fn lens(camera: &Camera, model: &Model) -> Option<Value> {
+fn lens(camera: &Camera) -> Option<Value> {
     let aspect_ratio = f64::from(camera.size[0]) / f64::from(camera.size[1]);
-    let near = camera.clip[0].max(8.0 * f64::from(model.texel_size));
-    let far = near + 2.0 * f64::from(model.diameter);
+    let [near, far] = camera.clip;
     let (kind, values) = match camera.projection {
         Projection::Perspective { field_of_view } => (
             "perspective",

@@ -62,9 +62,11 @@ impl Noise {
         Self { pixels: rayon::iter::repeat_n(PixelNoise::default(), film.pixels()).collect() }
     }
 
-    /// Turns variances into errors, on a screen that shows `picture` times `gain`.
-    pub fn show(&mut self, film: &Film, picture: &[Rgb], gain: f32) -> MeanNoise {
+    /// Turns variances into errors, on a screen that shows `picture` times `gain`. They are those of the mean of so many
+    /// `films` like this one, which is not in proportion where the screen clips.
+    pub fn show(&mut self, film: &Film, picture: &[Rgb], gain: f32, films: u32) -> MeanNoise {
         let (width, height) = (film.width, film.rows.len());
+        let per_film = (films as f32).recip();
         let at = |x: usize, y: usize| picture[y.min(height - 1) * width + x.min(width - 1)];
         let show_row = |(y, row): (usize, &mut [PixelNoise])| {
             let mut sums = MeanNoise::default();
@@ -84,13 +86,13 @@ impl Noise {
                     noise.of_looks = measured + edge;
                     doubt = IDLE_DOUBT * (edge / noise.of_looks.max(1e-30)).min(1.0);
                 }
-                let variance = (noise.of_looks + noise.of_gathers + noise.of_photons).min(1e30);
+                let variance = (noise.of_looks + noise.of_gathers + noise.of_photons).min(1e30) * per_film;
                 // A secant, since a pixel that is clipped now may not be once it is clean.
                 let deviation = (pixel + 1e-12).normalize() * variance.sqrt();
                 let [low, high] = [pixel - deviation, pixel + deviation].map(|end| roughly_shown(end * gain));
                 let per_variance = (high - low).length_squared() / 12.0 / variance.max(1e-30);
                 for part in [&mut noise.of_looks, &mut noise.of_gathers, &mut noise.of_photons] {
-                    *part = part.min(1e30) * per_variance;
+                    *part = part.min(1e30) * per_film * per_variance;
                 }
                 sums.of_samples += f64::from(noise.of_looks * (1.0 - doubt) + noise.of_gathers * WITH_BLUR);
                 sums.of_photons += f64::from(noise.of_photons);

@@ -46,8 +46,15 @@ pub(super) enum Goal {
 pub(super) struct Share {
     /// The index of each pixel's first sample.
     pub first_sample: u64,
-    /// Maps are dealt out in turn among these.
-    pub maps: Shard,
+    /// Samples and maps are dealt out in turn, so that those of all shards together are spread evenly.
+    pub turn: Shard,
+}
+
+impl Share {
+    /// The index among all shards' of its own `nth`.
+    fn own(self, nth: u64) -> u64 {
+        nth * u64::from(self.turn.count) + u64::from(self.turn.index)
+    }
 }
 
 pub(super) struct Passes<'a> {
@@ -103,7 +110,8 @@ impl<'a> Passes<'a> {
     /// One look for each pixel, and one gather for four, as the first pass.
     pub fn sample_sparsely(&mut self) {
         const GATHERS: f32 = 0.25;
-        let until = |place, _: &Pixel| Counts { looks: 1, gathers: (GATHERS + dither(place)) as u32 };
+        let shift = self.shift();
+        let until = |place, _: &Pixel| Counts { looks: 1, gathers: (GATHERS + dither(place + shift)) as u32 };
         if self.place.passes == 0 {
             self.pass(0, COSTS.dot(Vec2::new(1.0, GATHERS)), true, &until);
         }
@@ -137,7 +145,8 @@ impl<'a> Passes<'a> {
         let mean = Vec2::from(self.film.mean_counts().map(|count| count as f32));
         let (first_pass, seed) = (self.place.passes, self.seed_of_round(self.place.passes));
         self.place.work = mean.dot(COSTS);
-        plan(&mut self.film, noise, mean, work, seed);
+        let shift = self.shift();
+        plan(&mut self.film, noise, mean, work, seed, shift);
         let passes_left = self.passes_for(work, mean_noise).max(least_passes);
         self.place.round = Round { first_pass, passes_left, work_a_pass: work / passes_left as f32 };
         self.finish_round();
@@ -170,12 +179,14 @@ impl<'a> Passes<'a> {
         Place { seconds: self.place.seconds + self.start.elapsed().as_secs_f32(), ..self.place }
     }
 
-    fn seed_of_round(&self, first_pass: u64) -> Seed {
-        self.solution.seed.of(Purpose::Plan).child(self.map_of(first_pass))
+    /// Of the dither, so that shards which take few samples do not all take them in the same pixels.
+    fn shift(&self) -> UVec2 {
+        let every_other_bit = |bits: u32| bits & 1 | bits >> 1 & 2 | bits >> 2 & 4;
+        UVec2::new(self.share.turn.index, self.share.turn.index >> 1).map(every_other_bit)
     }
 
-    fn map_of(&self, pass: u64) -> u64 {
-        pass * u64::from(self.share.maps.count) + u64::from(self.share.maps.index)
+    fn seed_of_round(&self, first_pass: u64) -> Seed {
+        self.solution.seed.of(Purpose::Plan).child(self.share.own(first_pass))
     }
 
     /// For the average pixel.
@@ -203,8 +214,8 @@ impl<'a> Passes<'a> {
         is_even: bool,
         until: &(dyn Fn(UVec2, &Pixel) -> Counts + Sync),
     ) {
-        let integrator = Integrator::for_pass(self.solution, self.map_of(pass));
-        let (subject, first_sample, height) = (self.subject, self.share.first_sample, self.film.rows.len());
+        let integrator = Integrator::for_pass(self.solution, self.share.own(pass));
+        let (subject, share, height) = (self.subject, self.share, self.film.rows.len());
         let finished = AtomicUsize::new(self.film.rows.iter().filter(|row| row.is_ahead).count());
         let work_so_far = |rows: usize| work * rows as f32 / height as f32;
         loop {
@@ -214,7 +225,12 @@ impl<'a> Passes<'a> {
             rows_to_do.filter(|(_, row)| !row.is_ahead && !must_pause()).for_each(|(y, row)| {
                 let pass = RowPass { y: y as u32, scale: self.film.scale, is_even };
                 row.expose(pass, until, |pixel, index, halves| {
-                    integrator.sample(subject, pixel, first_sample + u64::from(index), halves)
+                    integrator.sample(
+                        subject,
+                        pixel,
+                        share.own(share.first_sample + u64::from(index)),
+                        halves,
+                    )
                 });
                 row.is_ahead = true;
                 self.report(self.place.work + work_so_far(finished.fetch_add(1, Ordering::Relaxed) + 1));

@@ -28,8 +28,8 @@ const MOST_GROWTH: f32 = 10.0;
 const TRIAL_PIXELS: u64 = 8192;
 
 /// Sets what each pixel wants, so that the average one gets about `work` more than the `mean` counts so far.
-/// With no `noise` all want the same.
-pub(super) fn plan(film: &mut Film, noise: Option<&Noise>, mean: Vec2, work: f32, seed: Seed) {
+/// With no `noise` all want the same. `shift` moves the pattern of the rounding.
+pub(super) fn plan(film: &mut Film, noise: Option<&Noise>, mean: Vec2, work: f32, seed: Seed, shift: UVec2) {
     let width = film.width;
     let growth = 1.0 + work / mean.dot(COSTS);
     let wish = |pixel: &Pixel, x: usize, y: usize| {
@@ -40,7 +40,7 @@ pub(super) fn plan(film: &mut Film, noise: Option<&Noise>, mean: Vec2, work: f32
             ((errors * WORTHS * behind / COSTS).sqrt() + 1e-7, behind.max(mean))
         });
         let most = (mean * MOST_RATE).min(behind * MOST_GROWTH) * growth;
-        let dither = dither(UVec2::new(x as u32, y as u32));
+        let dither = dither(UVec2::new(x as u32, y as u32) + shift);
         Wish { taken, need, least: mean * (growth * LEAST_RATE), most, dither }
     };
     let trial = |index: u64| {
@@ -116,7 +116,7 @@ mod tests {
             let of_gathers = [0.0, 1e-4, 4e-4][index % 96 / 32];
             *noise = PixelNoise { of_gathers, gathers: 16.0, ..PixelNoise::default() };
         }
-        plan(&mut film, Some(&noise), Vec2::splat(16.0), 15.0 * 64.0, Seed::new(0));
+        plan(&mut film, Some(&noise), Vec2::splat(16.0), 15.0 * 64.0, Seed::new(0), UVec2::ZERO);
         let mean = |third: usize| {
             let pixels = film.rows.iter().flat_map(|row| &row.pixels[32 * third..][..32]);
             pixels.map(|pixel| pixel.wanted.gathers as f32).sum::<f32>() / (32.0 * 64.0)

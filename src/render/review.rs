@@ -13,13 +13,15 @@ use crate::statistics::Statistics;
 pub(super) struct Review {
     pub resolved: Resolved,
     pub noise: MeanNoise,
+    /// The noise is that of the sum of so many shards, of which the film is one.
+    pub shards: u32,
     look: Look,
     exposure: f32,
 }
 
 impl Review {
     pub fn new(film: &Film, look: Look) -> Self {
-        Self { resolved: Resolved::new(film), noise: MeanNoise::default(), look, exposure: 0.0 }
+        Self { resolved: Resolved::new(film), noise: MeanNoise::default(), shards: 1, look, exposure: 0.0 }
     }
 
     /// `photon_variance` is that of the caustic maps so far, over the square of the light that they show.
@@ -28,7 +30,8 @@ impl Review {
         resolved.update(film, care, photon_variance);
         self.exposure =
             look.exposure.unwrap_or_else(|| exposure::automatic(&resolved.pixels, film.width, film.scale));
-        self.noise = resolved.noise.show(film, &resolved.pixels, self.exposure.exp2() / film.scale);
+        self.noise =
+            resolved.noise.show(film, &resolved.pixels, self.exposure.exp2() / film.scale, self.shards);
     }
 
     /// It adds to `statistics` what the film tells.
@@ -38,7 +41,8 @@ impl Review {
             size: [film.width as u32, film.rows.len() as u32],
             samples_per_pixel,
             gathers_per_pixel,
-            estimated_psnr: (film.has_layers() || samples_per_pixel >= 2.0).then(|| self.noise.psnr()),
+            estimated_psnr: (film.has_layers() || samples_per_pixel >= 2.0)
+                .then(|| self.noise.psnr() - 10.0 * f64::from(self.shards).log10()),
             exposure: self.exposure,
             shares: film.shares(),
             ..statistics

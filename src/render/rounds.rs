@@ -45,7 +45,7 @@ impl Target {
             Quality::Best => (8192.0, 120.0),
         };
         Self {
-            psnr: quality.psnr() - 10.0 * f64::from(shard.count).log10(),
+            psnr: quality.psnr(),
             most_samples: (most_samples / shard.count as f32).ceil(),
             longest: Duration::from_secs_f64(60.0 * minutes_a_megapixel * (pixels as f64 / 1e6).max(1.0)),
         }
@@ -81,14 +81,13 @@ impl<'a> Job<'a> {
         let share = match budget {
             // The very samples of one render, which are spread more evenly than independent runs would be.
             Budget::Samples(count) => {
-                Share { first_sample: shard.of(count).start.into(), maps: Shard::WHOLE }
+                Share { first_sample: shard.of(count).start.into(), turn: Shard::WHOLE }
             }
-            Budget::Time(_) | Budget::Quality(_) => {
-                Share { first_sample: u64::from(shard.index) << 32, maps: shard }
-            }
+            Budget::Time(_) | Budget::Quality(_) => Share { first_sample: 0, turn: shard },
         };
         let passes = Passes::new(solution, subject, share, keeper, monitor)?;
-        let review = Review::new(&passes.film, look);
+        let mut review = Review::new(&passes.film, look);
+        review.shards = shard.count;
         Ok(Self { solution, monitor, budget, shard, start, passes, review, warnings: Vec::new() })
     }
 
@@ -96,9 +95,7 @@ impl<'a> Job<'a> {
     pub fn run(mut self, header: Option<Header>) -> Result<Picture> {
         let is_whole = match self.budget {
             Budget::Samples(count) => self.take(count),
-            Budget::Time(time) => {
-                self.fill(time.saturating_sub(Duration::from_secs_f32(self.passes.place.seconds)))
-            }
+            Budget::Time(time) => self.fill(time.saturating_sub(self.time_before())),
             Budget::Quality(quality) => {
                 self.reach(Target::of(quality, self.passes.film.pixels(), self.shard))
             }
@@ -116,6 +113,11 @@ impl<'a> Job<'a> {
             .filter(|_| !interrupted)
             .map(|header| Negative::of(&mut self.passes.film, Header { is_finished: true, place, ..header }));
         Ok(Picture { negative, ..self.into_picture(interrupted) })
+    }
+
+    /// What it took up to the checkpoint that it resumed.
+    fn time_before(&self) -> Duration {
+        Duration::from_secs_f32(self.passes.place.seconds)
     }
 
     fn take(&mut self, samples: u32) -> bool {
@@ -170,7 +172,7 @@ impl<'a> Job<'a> {
     }
 
     fn reach(&mut self, target: Target) -> bool {
-        self.passes.deadline = Some(self.start + target.longest);
+        self.passes.deadline = Some(self.start + target.longest.saturating_sub(self.time_before()));
         self.passes.goal = Goal::Work(f32::INFINITY);
         self.begin();
         let most_work = target.most_samples * self.passes.sample_cost();
@@ -191,7 +193,7 @@ impl<'a> Job<'a> {
                     }
                 };
                 self.warnings.push(format!(
-                    "stopped at the limit of {limit}, with noise at {psnr:.1} dB and not {:.0} dB; ask for more samples \
+                    "stopped at the limit of {limit}, with noise at {psnr:.1} dB and not {} dB; ask for more samples \
                      or time",
                     target.psnr
                 ));

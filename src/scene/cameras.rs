@@ -1,7 +1,7 @@
 //! Chooses among a scene's cameras.
 
 use super::Scene;
-use crate::camera::Camera;
+use crate::camera::{Camera, require_rate};
 use crate::error::{Error, Result, require};
 
 impl Scene {
@@ -11,7 +11,8 @@ impl Scene {
     /// second or else the path's own. If no camera moves and none is named, each camera gives one frame.
     ///
     /// # Errors
-    /// [`Error::Invalid`] if there is no such camera, `fps` makes no sense, or a pose along the path does not.
+    /// [`Error::Invalid`] if there is no such camera, or `fps` makes no sense. [`Error::Input`] if a pose along the path
+    /// makes none.
     pub fn frames(&self, name: Option<&str>, fps: Option<f64>) -> Result<Vec<Camera>> {
         let chosen = match name {
             Some(_) => Some(self.camera(name)?),
@@ -19,7 +20,9 @@ impl Scene {
         };
         let moves = chosen.is_some_and(|camera| camera.motion.is_some());
         require(moves || fps.is_none(), "a rate of frames needs a camera that moves")?;
-        chosen.map_or(Ok(self.cameras.clone()), |camera| camera.frames(fps))
+        fps.map_or(Ok(()), require_rate)?;
+        chosen
+            .map_or(Ok(self.cameras.clone()), |camera| camera.frames(fps).map_err(|error| self.blame(error)))
     }
 
     /// The one of this name, or else the first.

@@ -24,6 +24,7 @@ pub use shape::Shape;
 pub(crate) use walk::{Throughput, Visit};
 
 use crate::camera::{Camera, Presentation};
+use crate::error::Error;
 use crate::geometry::{Geometry, Ray, SurfacePoint};
 use crate::kernel::{Hit, Kernel, Precedence};
 use crate::light::{LightSample, Lights};
@@ -127,6 +128,14 @@ impl Scene {
     /// The length in metres of the unit that its file is written in. The library itself always takes metres.
     pub fn unit(&self) -> f64 {
         self.unit
+    }
+
+    /// Lays a fault of its own at its file, if it has one.
+    pub(crate) fn blame(&self, error: Error) -> Error {
+        match self.files.first() {
+            Some(path) => error.at(path, None),
+            None => error,
+        }
     }
 
     /// The first surface along `ray`.

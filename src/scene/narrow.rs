@@ -138,7 +138,8 @@ fn narrow_attributes(given: &Attributes, matrix: DMat3, needs: Needs) -> Attribu
         |matrix: DMat3, direction: Vec3| (matrix * direction.as_dvec3()).normalize_or_zero().as_vec3();
     let (normal_matrix, handedness) = (matrix.inverse().transpose(), matrix.determinant().signum() as f32);
     let normals = given.normals.iter().map(|&normal| turned(normal_matrix, normal)).collect();
-    if !needs.textures {
+    // A second set of coordinates may be the layout of a lightmap.
+    if !needs.textures && given.second_uvs.is_empty() {
         return Attributes { normals, ..Attributes::default() };
     }
     let tangent = |tangent: &glam::Vec4| turned(matrix, tangent.truncate()).extend(tangent.w * handedness);

@@ -61,7 +61,8 @@ impl Effort {
             }
         };
         // Several pictures see more of the scene, and share the cost of a finer solution.
-        let shared = pictures.min(MOST_PICTURES);
+        let shared =
+            if let Budget::Time(_) = settings.budget { pictures } else { pictures.min(MOST_PICTURES) };
 
         let root = (samples * shared).sqrt();
         // Few rays pass the gap of a door, and their noise is in the brightness of a whole room.

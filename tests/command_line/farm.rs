@@ -83,7 +83,7 @@ fn on_slurm_a_task_that_is_killed_and_run_again_gives_the_picture_of_an_undistur
     fs::create_dir(desk.path(ODD)).unwrap();
     desk.write_scene("room.toml", "");
     let common =
-        ["farm", "room.toml", "--size", "200x200", "--quality", "best", "--method", "path", "--tasks", "3"];
+        ["farm", "room.toml", "--size", "100x100", "--quality", "best", "--method", "path", "--tasks", "3"];
     let slurm_options = ["--partition", "night", "--time-limit", "20m", "--memory", "500M"];
     desk.run(&[&common[..], &["-o", "calm.exr"]].concat()).expect(0, "finished");
 
@@ -102,13 +102,15 @@ fn on_slurm_a_task_that_is_killed_and_run_again_gives_the_picture_of_an_undistur
     slurm("scancel", &["--signal=KILL", "--full", &task]);
     assert_eq!(farm.wait().unwrap().code(), Some(1));
     assert!(
-        said().contains("task 1 (shard 1/3) failed") && said().contains(&log) && !said().contains("task 0"),
+        said().contains("task 1 (shard 1/3) did not finish")
+            && said().contains(&log)
+            && !said().contains("task 0"),
         "{}",
         said()
     );
     assert!(!desk.path(&format!("{ODD}/a.exr")).exists());
 
-    desk.run(&command).expect(0, ": tasks 1\n");
+    desk.run(&command).expect(0, ": tasks 1\n").expect(0, "task-1.earlier.log");
     assert!(desk.read(&format!("{ODD}/a.exr")) == desk.read("calm.exr"));
     desk.run(&command).expect(0, "nothing to submit");
     desk.run(&[&common[..], &["--partition", "none"]].concat())
@@ -130,7 +132,7 @@ fn on_slurm_frames_are_those_of_one_machine_and_a_second_run_does_not_double_the
     assert!(
         !desk
             .run(&[&command[..], &["--detach"]].concat())
-            .expect(0, "still in the queue")
+            .expect(1, "still in the queue")
             .stderr
             .contains("submitted")
     );

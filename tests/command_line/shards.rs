@@ -89,6 +89,15 @@ fn merge_refuses_what_does_not_belong_and_names_what_is_missing() {
 }
 
 #[test]
+fn a_shard_starts_afresh_beside_a_checkpoint_that_does_not_fit() {
+    let desk = Desk::new();
+    fs::write(desk.path("a.checkpoint.exr"), "damaged").unwrap();
+    let options = [&SMALL[..], &["--shard", "0/2", "-o", "a.exr"]].concat();
+    desk.render_cornell(&[&options[..], &["--resume"]].concat()).expect(1, "a.checkpoint.exr: it is damaged");
+    desk.render_cornell(&options).expect(0, "starting afresh").expect(0, "wrote a.exr");
+}
+
+#[test]
 fn shards_of_a_time_merge_whatever_each_got_done() {
     let desk = Desk::new();
     for (index, name, threads) in [("0/2", "a.exr", "1"), ("1/2", "b.exr", "2")] {

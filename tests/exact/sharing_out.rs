@@ -59,12 +59,12 @@ fn shards_of_a_quality_add_up_to_a_picture_as_good_as_one_render() {
         let (scene, mut settings) = (shipped(name), settings(Method::Hybrid, Budget::Samples(1024)));
         let reference = Solution::for_camera(&scene, &settings, &()).unwrap().render(&()).unwrap();
         (settings.method, settings.budget) = (method, Budget::Quality(Quality::Draft));
-        // The mean over seeds, since that of one differs by a few tenths of a dB.
+        // The mean over seeds, with 2 to 16 shards, since that of one differs by a few tenths of a dB.
         let mut lead = 0.0;
         for seed in 1..=4 {
             settings.seed = seed;
             let solution = Solution::for_camera(&scene, &settings, &()).unwrap();
-            lead += (psnr(&merged(&solution, 4, folder.path()), &reference)
+            lead += (psnr(&merged(&solution, 1 << seed, folder.path()), &reference)
                 - psnr(&solution.render(&()).unwrap(), &reference))
                 / 4.0;
         }

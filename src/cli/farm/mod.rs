@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{ArgMatches, Args, value_parser};
-use relume::{Result, Scene};
+use relume::{Error, Result, Scene};
 use twox_hash::XxHash3_128;
 
 use self::scripts::Setting;
@@ -66,6 +66,13 @@ struct Run<'a> {
 /// `written` is the command line that gave the `arguments`.
 pub fn run(arguments: &Farm, written: &ArgMatches, display: &Display) -> Result<ExitCode> {
     let pictures = &arguments.pictures;
+    let names_cluster =
+        |word: &OsString| ["--clusters", "-M"].iter().any(|name| word.to_string_lossy().starts_with(name));
+    if arguments.sbatch.iter().any(names_cluster) || std::env::var_os("SBATCH_CLUSTERS").is_some() {
+        return Err(Error::Invalid(
+            "name another cluster in SLURM_CLUSTERS, so that squeue looks there too".into(),
+        ));
+    }
     let outputs = pictures.checked_outputs(pictures.job.named_after_scene("png"))?;
     let Some(scene) = start_job(&pictures.job, Scene::load, display)? else { return Ok(FAILED.into()) };
     let folder = outputs[0].with_extension("farm");
@@ -88,18 +95,17 @@ impl Run<'_> {
         let Self { arguments, work, display, .. } = self;
         // Jobs that are under way may yet do what is missing, and must not be doubled.
         if !arguments.dry_run && !work.is_finished() && Queue::of(&self.name())?.is_busy() {
-            display.note(format_args!(
-                "the jobs of an earlier run, named {}, are still in the queue",
-                self.name()
-            ));
+            let busy = format!("the jobs of an earlier run, named {}, are still in the queue", self.name());
             if arguments.detach {
-                return Ok(ExitCode::SUCCESS);
+                return Err(format!("nothing was submitted: {busy}"));
             }
+            display.note(busy);
             if self.follow()?.is_none() {
                 return Ok(INTERRUPTED.into());
             }
         }
         if work.is_finished() {
+            watch::pass_on_warnings(work, &self.folder);
             display.note("nothing to submit: every file is finished");
             return Ok(ExitCode::SUCCESS);
         }
@@ -107,6 +113,7 @@ impl Run<'_> {
         if arguments.dry_run {
             return Ok(print(&self.as_text(&missing)));
         }
+        watch::set_aside_logs(work, &Queue::of(&self.name())?, &self.folder);
         self.submit(&missing)?;
         if arguments.detach {
             return Ok(ExitCode::SUCCESS);
@@ -115,6 +122,7 @@ impl Run<'_> {
         if !watch::account(work, &queue, &self.folder, display) {
             return Ok(FAILED.into());
         }
+        watch::pass_on_warnings(work, &self.folder);
         display.note(format_args!("finished; {} is no longer needed", self.folder.display()));
         Ok(ExitCode::SUCCESS)
     }

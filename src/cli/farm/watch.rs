@@ -1,5 +1,6 @@
 //! Follows a farm's jobs to their end, and says which failed.
 
+use std::collections::HashSet;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -48,39 +49,66 @@ fn pause(time: Duration, display: &Display) {
     }
 }
 
+/// The tasks that have not done their work, or else the merge if it has not.
+fn unfinished(work: &Work) -> Vec<(Option<usize>, &Task)> {
+    let tasks: Vec<_> = work.missing().into_iter().map(|index| (Some(index), &work.tasks[index])).collect();
+    if tasks.is_empty() { work.merge.iter().map(|merge| (None, merge)).collect() } else { tasks }
+}
+
+fn read_log(path: &Path) -> String {
+    String::from_utf8_lossy(&std::fs::read(path).unwrap_or_default()).into_owned()
+}
+
+fn failure(index: Option<usize>, task: &Task, queue: &Queue, log: &Path) -> String {
+    let cause =
+        read_log(log).lines().rfind(|line| line.contains("error: ")).map(|line| format!("\n  {line}"));
+    let state = match queue.state(index) {
+        Some("COMPLETED") => "its files are missing, or are of another scene or other settings".into(),
+        state => state.unwrap_or("no longer known to Slurm").to_lowercase().replace('_', " "),
+    };
+    let name = index.map_or(task.title.clone(), |index| format!("task {index} ({})", task.title));
+    format!("{name} did not finish: {state}; see {}{}", log.display(), cause.unwrap_or_default())
+}
+
 /// Names each task that has not done its work, with its log in `folder`. Returns whether there is none.
 pub fn account(work: &Work, queue: &Queue, folder: &Path, display: &Display) -> bool {
     let start = Instant::now();
-    let failures = loop {
-        if work.is_finished() {
-            return true;
-        }
-        let mut failures: Vec<(Option<usize>, &Task)> =
-            work.missing().into_iter().map(|index| (Some(index), &work.tasks[index])).collect();
-        failures.extend(
-            work.merge.iter().filter(|_| failures.is_empty()).map(|merge| (None, merge)).collect::<Vec<_>>(),
-        );
+    while !work.is_finished() {
+        let failures = unfinished(work);
         let lags = failures.iter().any(|&(index, _)| queue.state(index) == Some("COMPLETED"));
         if !lags || start.elapsed() > LAG || display.cancelled() {
-            break failures;
+            for (index, task) in failures {
+                say(format_args!("error: {}", failure(index, task, queue, &folder.join(log_name(index)))));
+            }
+            say("run the command again to submit only what is missing");
+            return false;
         }
         pause(Duration::from_secs(1), display);
-    };
-    for (index, task) in failures {
-        let log = folder.join(log_name(index));
-        let text = String::from_utf8_lossy(&std::fs::read(&log).unwrap_or_default()).into_owned();
-        let cause = text.lines().rfind(|line| line.contains("error: ")).map(|line| format!("\n  {line}"));
-        let state = match queue.state(index) {
-            Some("COMPLETED") => "its files are missing, or the scene has changed".into(),
-            state => state.unwrap_or("no longer known to Slurm").to_lowercase().replace('_', " "),
-        };
-        let name = index.map_or(task.title.clone(), |index| format!("task {index} ({})", task.title));
-        say(format_args!(
-            "error: {name} failed: {state}; see {}{}",
-            log.display(),
-            cause.unwrap_or_default()
-        ));
     }
-    say("run the command again to submit only what is missing");
-    false
+    true
+}
+
+/// Names each task that an earlier run left unfinished, which nobody may have watched, and keeps its log from being
+/// written over.
+pub fn set_aside_logs(work: &Work, queue: &Queue, folder: &Path) {
+    for (index, task) in unfinished(work) {
+        let log = folder.join(log_name(index));
+        let earlier = log.with_extension("earlier.log");
+        if std::fs::rename(&log, &earlier).is_ok() && queue.state(index) != Some("COMPLETED") {
+            say(format_args!("warning: earlier, {}", failure(index, task, queue, &earlier)));
+        }
+    }
+}
+
+/// Repeats each warning in the logs once, but for those of the scene, which have been given.
+pub fn pass_on_warnings(work: &Work, folder: &Path) {
+    let indices = (0..work.tasks.len()).map(Some).chain(work.merge.as_ref().map(|_| None));
+    let mut said: HashSet<String> = work.scene.warnings().iter().cloned().collect();
+    for log in indices.map(|index| folder.join(log_name(index))) {
+        for warning in read_log(&log).lines().filter_map(|line| line.strip_prefix("warning: ")) {
+            if said.insert(warning.into()) {
+                say(format_args!("warning: {}: {warning}", log.display()));
+            }
+        }
+    }
 }

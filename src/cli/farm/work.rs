@@ -43,7 +43,7 @@ impl Work {
             |files: &[PathBuf]| files.iter().map(|path| option("output", path)).collect::<Vec<_>>();
         let render = |own: OsString, files: &[PathBuf]| {
             let scene = ["--".into(), pictures.job.scene.clone().into()];
-            [&["render".into(), "--resume".into(), own], &passed_on[..], &to_files(files), &scene].concat()
+            [&["render".into(), own], &passed_on[..], &to_files(files), &scene].concat()
         };
 
         if pictures.frames.is_some() {

@@ -43,5 +43,14 @@ fn a_path_that_makes_no_sense_is_refused_at_its_line() {
     }
     let through_its_target = format!("{CAMERA}keyframes = [{{ time = 1, position = [0, 0, -200] }}]");
     let error = load_text("a.toml", &through_its_target).unwrap().frames(None, None).unwrap_err();
-    assert!(error.to_string().starts_with("camera `walk` at frame 12"), "{error}");
+    assert!(error.to_string().contains("camera `walk` at frame 12"), "{error}");
+}
+
+#[test]
+fn a_path_that_starts_straight_down_does_not_roll_in_one_frame() {
+    let text = "camera = { position = [0, 5, 0], look_at = [0, 0, 0], keyframes = [{ time = 2, look_at = [3, 0, 0] }] }";
+    let frames = load_text("a.toml", text).unwrap().frames(None, None).unwrap();
+    let right =
+        |index: usize| (frames[index].target - frames[index].position).cross(frames[index].up).normalize();
+    assert!((1..frames.len()).all(|index| right(index).angle_between(right(index - 1)) < 0.1));
 }

@@ -112,7 +112,8 @@ impl Reader<'_> {
             (track(&|pose| pose.position.extend(0.0))?, track(&|pose| pose.target.extend(0.0))?);
         let angle = track(&|pose| DVec4::X * pose.field_of_view.unwrap_or_default())?;
         let up = track(&|&pose| posed(pose).up.normalize().extend(0.0))?;
-        let is_tilted = poses.iter().any(|pose| pose.up.is_some());
+        // A look straight down has an up of its own, which must be left gradually.
+        let is_tilted = poses.iter().any(|&pose| posed(pose).up != scene_up);
         let span = position.span();
         let pose = move |time| {
             Ok(posed(Pose {

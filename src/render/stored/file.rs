@@ -136,7 +136,10 @@ impl Negative {
             size: [film.width as u32, film.rows.len() as u32],
             scale: film.scale,
             rows_ahead: (0..film.rows.len()).filter(|&y| film.rows[y].is_ahead).collect(),
-            light_by_supplier: film.light_by_supplier(),
+            // Rounded, since a render that was resumed has added them in another order.
+            light_by_supplier: film
+                .light_by_supplier()
+                .map(|sum| if header.is_finished { f64::from(sum as f32) } else { sum }),
             checksum: channels::checksum(&channels),
             ..header
         };

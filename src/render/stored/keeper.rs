@@ -37,7 +37,7 @@ impl<'a> Keeper<'a> {
         let header = Header::read(path)?;
         let other_shard = (header.shard != self.header.shard).then(|| "another shard".into());
         if let Some(difference) = header.recipe.difference(&self.header.recipe).or(other_shard) {
-            let cause = format!("it is a checkpoint of {difference}; remove it, or do not resume");
+            let cause = format!("it is a checkpoint of {difference}");
             return Err(Error::input(path, None, cause));
         }
         (film.scale, self.is_foreign) = (header.scale, false);
