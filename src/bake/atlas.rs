@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::charts::Chart;
 use super::facets::Facet;
+use super::matt::as_matt;
 use super::packing::{Slot, pack};
 use super::raster::{self, Flat, Raster};
 use crate::error::{Error, Result};
@@ -15,6 +16,9 @@ use crate::scene::{Scene, Site};
 
 /// Feelers run this many texels above the surface. What is lower than that covers a texel, and what is higher is a wall.
 const FEELER_HEIGHT: f32 = 0.5;
+
+/// Noise is judged on a surface that reflects this much, and then weighted.
+pub(super) const TYPICAL_REFLECTANCE: f32 = 0.6;
 
 /// A chart in its place.
 pub(super) struct Island {
@@ -41,6 +45,8 @@ pub(super) struct Atlas<'a> {
     pub islands: Vec<Island>,
     /// The island of each texel.
     owners: Raster<u32>,
+    /// For each island, as `Texels::weight`.
+    weights: Vec<f32>,
     /// In metres, in the heart of the scene.
     pub texel_size: f32,
 }
@@ -86,7 +92,7 @@ impl<'a> Atlas<'a> {
         for (index, island) in (0..).zip(&islands) {
             raster::texels(island.texels.size).for_each(|texel| owners[island.origin + texel] = index);
         }
-        Ok(Self { scene, islands, owners, texel_size: low.recip() })
+        Ok(Self { scene, weights: weights(scene, &islands), islands, owners, texel_size: low.recip() })
     }
 
     fn find(&self, texel: UVec2) -> Option<(&Island, UVec2)> {
@@ -113,6 +119,30 @@ impl Texels for Atlas<'_> {
     fn links(&self, texel: UVec2) -> [bool; 2] {
         self.find(texel).map_or([false; 2], |(island, texel)| island.texels[texel].links)
     }
+
+    fn weight(&self, texel: UVec2) -> f32 {
+        self.weights.get(self.owners[texel] as usize).copied().unwrap_or(0.0)
+    }
+}
+
+/// A sliver has far more texels than area, and a dark surface hides the noise of its light: on a screen, the squared
+/// error goes about as the reflectance.
+fn weights(scene: &Scene, islands: &[Island]) -> Vec<f32> {
+    let area = |island: &Island| island.flats.iter().map(|flat| flat.area()).sum::<f32>();
+    let count =
+        |island: &Island| island.texels.values.iter().filter(|texel| texel.facet.is_some()).count() as f32;
+    let texels_an_area =
+        islands.iter().map(count).sum::<f32>() / islands.iter().map(area).sum::<f32>().max(1e-6);
+    let weight = |island: &Island| {
+        let some = island.facets.iter().step_by(island.facets.len().div_ceil(16));
+        let reflectance = |facet: &Facet| {
+            as_matt(&scene.objects[facet.site.object as usize], &facet.middle(scene)).0.max_element()
+        };
+        // A game engine may give it a lighter material.
+        let lightest = some.map(reflectance).fold(0.1, f32::max);
+        texels_an_area * area(island) / count(island).max(1.0) * lightest / TYPICAL_REFLECTANCE
+    };
+    islands.iter().map(weight).collect()
 }
 
 /// The top of a feeler that stands on a texel.

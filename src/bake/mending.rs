@@ -8,6 +8,7 @@ use glam::UVec2;
 use super::atlas::Island;
 use super::probes::Probes;
 use super::raster::{Raster, texels};
+use crate::geometry::Ray;
 use crate::math::{Rgb, luminance};
 use crate::scene::Scene;
 
@@ -17,17 +18,28 @@ const CONTRAST: f32 = 2.0;
 /// How far light is carried under things. Farther in, a dark place that was taken for buried keeps its own.
 const BURIED_RINGS: usize = 3;
 
+/// In texels, above a surface that lies in a room.
+const LEAST_HEADROOM: f32 = 12.0;
+
 /// `sampled` is the light that the island's texels were found to have.
 pub(super) fn mend(scene: &Scene, island: &Island, sampled: &Raster<Rgb>, probes: &Probes) -> Raster<Rgb> {
-    let (is_open, size) = (open_texels(scene, island, probes), sampled.size);
+    let (is_open, size) = (&open_texels(scene, island, probes), sampled.size);
+    let beyond = |texel: UVec2| {
+        sampled.around(texel).filter(move |&other| is_open[other] && !island.are_linked(texel, other))
+    };
+    let outshines = |a: UVec2, b: UVec2| luminance(sampled[a]) > CONTRAST * luminance(sampled[b]);
+    // What lies behind a bracket is no room, even if some light gets in.
+    let is_nook = Raster::from_fn(size, |texel| {
+        is_open[texel]
+            && beyond(texel).any(|other| outshines(other, texel))
+            && is_cramped(scene, island, texel)
+    });
     let beside_walls = |texel: UVec2| {
-        let beyond =
-            sampled.around(texel).filter(|&other| is_open[other] && !island.are_linked(texel, other));
-        let darkest =
-            beyond.map(|other| sampled[other]).min_by(|a, b| luminance(*a).total_cmp(&luminance(*b)));
-        darkest
-            .filter(|&dark| CONTRAST * luminance(dark) < luminance(sampled[texel]))
-            .unwrap_or(sampled[texel])
+        let counts =
+            |&other: &UVec2| if is_nook[texel] { outshines(other, texel) } else { outshines(texel, other) };
+        let others =
+            beyond(texel).filter(|&other| !is_nook[other]).filter(counts).map(|other| sampled[other]);
+        others.min_by(|a, b| luminance(*a).total_cmp(&luminance(*b))).unwrap_or(sampled[texel])
     };
     let mut light = Raster::from_fn(size, |texel| is_open[texel].then(|| beside_walls(texel)));
     let has_surface = |texel: UVec2| island.texels[texel].facet.is_some();
@@ -37,6 +49,12 @@ pub(super) fn mend(scene: &Scene, island: &Island, sampled: &Raster<Rgb>, probes
     }
     light.pad(usize::MAX, |_| true, mean_of_the_darkest);
     Raster::from_fn(size, |texel| light[texel].unwrap_or_default())
+}
+
+fn is_cramped(scene: &Scene, island: &Island, texel: UVec2) -> bool {
+    let facet = island.texels[texel].facet.unwrap_or(0) as usize;
+    let point = island.point(scene, facet, texel.as_vec2() + 0.5);
+    scene.occluded(&Ray { t_max: LEAST_HEADROOM * island.texel_size(facet), ..point.ray(point.normal) })
 }
 
 fn mean_of_the_darkest(lights: &[Rgb]) -> Rgb {

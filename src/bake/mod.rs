@@ -4,6 +4,7 @@ mod atlas;
 mod backdrop;
 mod charts;
 mod facets;
+mod matt;
 mod mending;
 mod model;
 mod packing;
@@ -23,7 +24,7 @@ use rayon::prelude::*;
 pub(crate) use self::model::{Model, Piece};
 pub(crate) use self::pages::Coat;
 
-use self::atlas::Atlas;
+use self::atlas::{Atlas, TYPICAL_REFLECTANCE};
 use self::charts::Chart;
 use self::facets::Facet;
 use self::pages::Layout;
@@ -49,9 +50,6 @@ const MOST_CHARTS_AS_USUAL: usize = 100_000;
 
 /// The points that tell the solvers where the texels are.
 const RECEIVERS: u64 = 65_536;
-
-/// Noise is judged on a surface that reflects this much.
-const TYPICAL_REFLECTANCE: f32 = 0.6;
 
 /// Bakes the light of a scene by the hybrid method. Start from [`Bake::default`] and change fields.
 #[derive(Clone, Debug, Default)]

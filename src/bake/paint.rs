@@ -1,6 +1,6 @@
 //! Paints the model's textures: what each surface sends out, as a screen is to show it.
 
-use std::f32::consts::{FRAC_1_PI, FRAC_1_SQRT_2};
+use std::f32::consts::FRAC_1_PI;
 use std::time::{Duration, Instant};
 
 use glam::{UVec2, Vec2, Vec4};
@@ -8,18 +8,15 @@ use image::RgbaImage;
 use rayon::prelude::*;
 
 use super::atlas::Island;
+use super::matt::as_matt;
 use super::pages::{Coat, Layout};
 use super::raster::{self, Raster};
 use super::seams::filtered;
 use crate::camera::Presentation;
 use crate::error::Result;
-use crate::geometry::SurfacePoint;
-use crate::math::{Frame, Rgb, luminance};
+use crate::math::Rgb;
 use crate::progress::{Monitor, Stage, Ticker};
 use crate::scene::{Object, Scene};
-
-/// What each surface of solid glass hides of the things behind it.
-const GLASS_OPACITY: f32 = 0.2;
 
 /// A turned grid, which suits level and upright edges.
 const SAMPLES: [[f32; 2]; 4] = [[0.375, 0.125], [0.875, 0.375], [0.125, 0.625], [0.625, 0.875]];
@@ -119,26 +116,4 @@ impl Painter<'_> {
             object.material.emitted(&object.geometry, &point) + reflectance * irradiance * FRAC_1_PI;
         radiance.extend(1.0) * opacity.max(1e-4)
     }
-}
-
-/// The reflectance and the opacity of a matt surface that sends out about as much light.
-fn as_matt(Object { material, geometry, .. }: &Object, point: &SurfacePoint) -> (Rgb, f32) {
-    // Half of the light on a surface comes from within 45 degrees of its normal, so that stands for all directions.
-    let frame = Frame::around(point.shading_normal);
-    let slant = (frame.z + frame.x) * FRAC_1_SQRT_2;
-    let bsdf = material.bsdf(geometry, point, -slant);
-    let intake = bsdf.intake(slant) * (slant.dot(point.normal).max(FRAC_1_SQRT_2 / 8.0) / FRAC_1_SQRT_2);
-    let (diffuse, gloss) = (bsdf.diffuse() * intake.min(2.0), (bsdf.tint() - 0.01).max(Rgb::ZERO));
-    let reflectance = (diffuse + gloss).min(Rgb::ONE);
-    let solid = match bsdf.transmits() {
-        true => (luminance(diffuse) / luminance(reflectance).max(1e-6)).clamp(GLASS_OPACITY, 1.0),
-        false => 1.0,
-    };
-    if !material.has_holes() {
-        return (reflectance, solid);
-    }
-    let passed = material.passed(geometry, point, point.shading_normal);
-    // A viewer cannot tint what lies behind, so a tinted pane wears the colour itself.
-    let hue = if material.tints() { passed / passed.max_element().max(1e-6) } else { Rgb::ONE };
-    (reflectance * hue, solid * (1.0 - luminance(passed)))
 }

@@ -171,6 +171,26 @@ fn a_partition_with_no_thickness_lets_no_light_through_and_its_dark_side_is_draw
 }
 
 #[test]
+fn the_dark_under_a_low_hood_that_is_open_at_one_end_does_not_spread_past_its_side() {
+    let viewer = bake(
+        &format!(
+            "{ABOVE}\ndirectional_light = [{{ direction = [0, -1, 0], irradiance = 100 }}]\nmaterials.black = {{ color = 0 }}
+            quad = [
+                {{ {FLOOR} }},
+                {{ corners = [[0, 0, 1], [0, 0, -1], [0, 0.1, -1], [0, 0.1, 1]], material = 'black' }},
+                {{ corners = [[0, 0.1, 1], [0, 0.1, -1], [0.5, 0.1, -1], [0.5, 0.1, 1]], material = 'black' }},
+            ]"
+        ),
+        128,
+        4,
+    );
+    for z in steps(40) {
+        let lux = viewer.lux(on_floor(-0.001, 0.9 * z), Vec3::Y);
+        assert!((lux - 100.0).abs() < 1.0, "{lux} lx at {z}");
+    }
+}
+
+#[test]
 fn a_lamp_gives_its_exact_lux_and_a_shadow_as_sharp_as_the_texels() {
     let viewer = bake(
         &format!(

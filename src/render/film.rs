@@ -19,6 +19,8 @@ pub(super) struct Film {
     pub scale: f32,
     /// For a lightmap.
     pub gates: Option<Gates>,
+    /// For a lightmap: those of its texels, row by row. Empty for a picture.
+    pub weights: Vec<f32>,
 }
 
 pub(super) struct Row {
@@ -132,7 +134,13 @@ impl Film {
             by_supplier: [0.0; 5],
             is_ahead: false,
         };
-        Self { rows: (0..size[1]).into_par_iter().map(row).collect(), width, scale, gates: None }
+        Self {
+            rows: (0..size[1]).into_par_iter().map(row).collect(),
+            width,
+            scale,
+            gates: None,
+            weights: Vec::new(),
+        }
     }
 
     /// Call it before the first sample.

@@ -90,7 +90,8 @@ impl Noise {
                 // A secant, since a pixel that is clipped now may not be once it is clean.
                 let deviation = (pixel + 1e-12).normalize() * variance.sqrt();
                 let [low, high] = [pixel - deviation, pixel + deviation].map(|end| roughly_shown(end * gain));
-                let per_variance = (high - low).length_squared() / 12.0 / variance.max(1e-30);
+                let weight = film.weights.get(y * width + x).copied().unwrap_or(1.0);
+                let per_variance = weight * (high - low).length_squared() / 12.0 / variance.max(1e-30);
                 for part in [&mut noise.of_looks, &mut noise.of_gathers, &mut noise.of_photons] {
                     *part = part.min(1e30) * per_film * per_variance;
                 }

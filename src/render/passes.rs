@@ -273,6 +273,10 @@ fn empty_film(solution: &Solution, subject: Subject) -> Film {
     }
     if let Subject::Texels(texels) = subject {
         film.gates = Some(Gates::new(texels.size(), |texel| texels.links(texel)));
+        let [width, height] = texels.size();
+        film.weights = (0..width * height)
+            .map(|index| texels.weight(UVec2::new(index % width, index / width)))
+            .collect();
     }
     film
 }

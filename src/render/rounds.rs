@@ -4,6 +4,7 @@
 
 use std::time::{Duration, Instant};
 
+use super::film::Film;
 use super::passes::{Goal, Passes, Share};
 use super::review::Review;
 use super::sharing::Care;
@@ -26,6 +27,9 @@ const LEAST_SAMPLES_TO_JUDGE: u32 = 8;
 /// The last review and the making of the picture take about as long as this many rough reviews.
 const REVIEWS_TO_FINISH: f32 = 1.6;
 
+/// In dB. A shard has seen less of the noise than one render would have, and places its samples less well.
+const SHARD_MARGIN: f64 = 1.0;
+
 /// What a quality asks for, and where it gives up.
 #[derive(Clone, Copy)]
 struct Target {
@@ -38,16 +42,22 @@ struct Target {
 
 impl Target {
     /// A shard stops where the sum of all would reach the quality.
-    fn of(quality: Quality, pixels: usize, shard: Shard) -> Self {
-        let (most_samples, minutes_a_megapixel) = match quality {
-            Quality::Draft => (128.0, 2.0),
-            Quality::Good => (1024.0, 15.0),
-            Quality::Best => (8192.0, 120.0),
+    fn of(quality: Quality, film: &Film, shard: Shard) -> Self {
+        // A lightmap has many times the pixels of a picture, and most of them are never looked at.
+        let (most_samples, minutes_a_megapixel) = match (quality, film.gates.is_some()) {
+            (Quality::Draft, false) => (128.0, 2.0),
+            (Quality::Good, false) => (1024.0, 15.0),
+            (Quality::Best, false) => (8192.0, 120.0),
+            (Quality::Draft, true) => (2.0, 0.25),
+            (Quality::Good, true) => (16.0, 1.0),
+            (Quality::Best, true) => (128.0, 8.0),
         };
         Self {
-            psnr: quality.psnr(),
+            psnr: quality.psnr() + if shard.count > 1 { SHARD_MARGIN } else { 0.0 },
             most_samples: (most_samples / shard.count as f32).ceil(),
-            longest: Duration::from_secs_f64(60.0 * minutes_a_megapixel * (pixels as f64 / 1e6).max(1.0)),
+            longest: Duration::from_secs_f64(
+                60.0 * minutes_a_megapixel * (film.pixels() as f64 / 1e6).max(1.0),
+            ),
         }
     }
 }
@@ -96,9 +106,7 @@ impl<'a> Job<'a> {
         let is_whole = match self.budget {
             Budget::Samples(count) => self.take(count),
             Budget::Time(time) => self.fill(time.saturating_sub(self.time_before())),
-            Budget::Quality(quality) => {
-                self.reach(Target::of(quality, self.passes.film.pixels(), self.shard))
-            }
+            Budget::Quality(quality) => self.reach(Target::of(quality, &self.passes.film, self.shard)),
         };
         if self.passes.film.mean_counts()[0] == 0.0 {
             return Err(Error::Cancelled);

@@ -23,6 +23,9 @@ pub(crate) trait Texels: Sync {
 
     /// Whether a texel may share light with the next along x, and along y.
     fn links(&self, texel: UVec2) -> [bool; 2];
+
+    /// What a texel's squared error is multiplied by, for how much of it will be seen.
+    fn weight(&self, texel: UVec2) -> f32;
 }
 
 impl Subject<'_> {
