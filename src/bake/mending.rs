@@ -30,9 +30,8 @@ pub(super) fn mend(scene: &Scene, island: &Island, sampled: &Raster<Rgb>, probes
     let outshines = |a: UVec2, b: UVec2| luminance(sampled[a]) > CONTRAST * luminance(sampled[b]);
     // What lies behind a bracket is no room, even if some light gets in.
     let is_nook = Raster::from_fn(size, |texel| {
-        is_open[texel]
-            && beyond(texel).any(|other| outshines(other, texel))
-            && is_cramped(scene, island, texel)
+        let mut brighter = beyond(texel).filter(|&other| outshines(other, texel));
+        is_open[texel] && brighter.any(|other| is_cramped_beside(scene, island, texel, other))
     });
     let beside_walls = |texel: UVec2| {
         let counts =
@@ -51,10 +50,14 @@ pub(super) fn mend(scene: &Scene, island: &Island, sampled: &Raster<Rgb>, probes
     Raster::from_fn(size, |texel| light[texel].unwrap_or_default())
 }
 
-fn is_cramped(scene: &Scene, island: &Island, texel: UVec2) -> bool {
-    let facet = island.texels[texel].facet.unwrap_or(0) as usize;
-    let point = island.point(scene, facet, texel.as_vec2() + 0.5);
-    scene.occluded(&Ray { t_max: LEAST_HEADROOM * island.texel_size(facet), ..point.ray(point.normal) })
+/// Whether `texel` has little headroom, and lies next to `other` in the scene as it does in the island.
+fn is_cramped_beside(scene: &Scene, island: &Island, texel: UVec2, other: UVec2) -> bool {
+    let facet = |texel: UVec2| island.texels[texel].facet.unwrap_or(0) as usize;
+    let [point, beside] =
+        [texel, other].map(|texel| island.point(scene, facet(texel), texel.as_vec2() + 0.5));
+    let texel_size = island.texel_size(facet(texel));
+    point.position.distance(beside.position) < 3.0 * texel_size
+        && scene.occluded(&Ray { t_max: LEAST_HEADROOM * texel_size, ..point.ray(point.normal) })
 }
 
 fn mean_of_the_darkest(lights: &[Rgb]) -> Rgb {

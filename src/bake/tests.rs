@@ -48,10 +48,10 @@ impl Viewer {
                 let (normal, weights) =
                     (triangle.scaled_normal().normalize().as_vec3(), triangle.barycentric(place));
                 let height = normal.dot(place - a.position);
+                let within = weights.max(Vec2::ZERO) / weights.max(Vec2::ZERO).element_sum().max(1.0);
                 if normal.dot(side) > 0.9
                     && height.abs() < 0.01
-                    && weights.min_element() > -3e-3
-                    && weights.element_sum() < 1.003
+                    && triangle.at(within).distance(place - normal * height) < 3e-4
                 {
                     let uv = |set: usize| {
                         a.uvs[set]
