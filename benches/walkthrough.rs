@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 use relume::{Budget, Camera, Method, Monitor, Picture, Scene, Settings, Shot, Solution, Stage};
 use support::{Table, is_full_run, rounded, scene_paths, shown};
 
-/// Enough for references that are cleaner than the frames, and twice as many would take ten minutes.
-const REFERENCE_SAMPLES: u32 = 12;
+/// Their noise cancels, and sixty of them take most of the time.
+const REFERENCE_SAMPLES: u32 = 8;
 
 /// Counts how often a stage starts.
 #[derive(Default)]
@@ -83,7 +83,7 @@ fn judge(film: &Film, references: &[Film; 2], exposure: f32) -> (Vec<f64>, f64) 
 
 fn main() {
     let path = &scene_paths(&["walkthrough"])[0];
-    let (count, size) = if is_full_run() { (30, [480, 270]) } else { (2, [16, 9]) };
+    let (count, size) = if is_full_run() { (30, [320, 180]) } else { (2, [16, 9]) };
     let cameras =
         &Scene::load(path).and_then(|scene| scene.frames(None, None)).expect("the scene loads")[..count];
     let mut settings = Settings::default();
