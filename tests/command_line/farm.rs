@@ -134,10 +134,10 @@ fn on_slurm_frames_are_those_of_one_machine_and_a_second_run_does_not_double_the
             .run(&[&command[..], &["--detach"]].concat())
             .expect(1, "still in the queue")
             .stderr
-            .contains("submitted")
+            .contains("submitted job")
     );
     slurm("scontrol", &["release", job_number(&said)]);
-    assert!(!desk.run(&command).expect(0, "").stderr.contains("submitted"));
+    assert!(!desk.run(&command).expect(0, "").stderr.contains("submitted job"));
     for frame in 0..5 {
         assert!(
             desk.read(&format!("back\\slash/a.000{frame}.png")) == desk.read(&format!("room.000{frame}.png"))
