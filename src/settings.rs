@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::camera::{Gamma, Presentation, ToneCurve};
+use crate::camera::{Camera, Gamma, Presentation, ToneCurve, View};
 use crate::chart::require_levels;
 use crate::error::{Result, require};
 use crate::scene::Scene;
@@ -169,6 +169,11 @@ impl Settings {
     /// [`Error::Invalid`](crate::Error::Invalid).
     pub fn check(&self, scene: &Scene) -> Result<()> {
         self.validate().and(scene.camera(self.camera.as_deref()).map(drop))
+    }
+
+    /// That of `camera`, at the size that is asked for.
+    pub(crate) fn view(&self, scene: &Scene, camera: &Camera) -> View {
+        camera.view(scene.centre, self.size.unwrap_or(camera.size))
     }
 
     pub(crate) fn uses(&self, technique: Technique) -> bool {

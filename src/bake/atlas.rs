@@ -128,16 +128,14 @@ impl Texels for Atlas<'_> {
 /// A sliver has far more texels than area, and a dark surface hides the noise of its light: on a screen, the squared
 /// error goes about as the reflectance.
 fn weights(scene: &Scene, islands: &[Island]) -> Vec<f32> {
-    let area = |island: &Island| island.flats.iter().map(|flat| flat.area()).sum::<f32>();
+    let area = |island: &Island| raster::total_area(&island.flats);
     let count =
         |island: &Island| island.texels.values.iter().filter(|texel| texel.facet.is_some()).count() as f32;
     let texels_an_area =
         islands.iter().map(count).sum::<f32>() / islands.iter().map(area).sum::<f32>().max(1e-6);
     let weight = |island: &Island| {
         let some = island.facets.iter().step_by(island.facets.len().div_ceil(16));
-        let reflectance = |facet: &Facet| {
-            as_matt(&scene.objects[facet.site.object as usize], &facet.middle(scene)).0.max_element()
-        };
+        let reflectance = |facet: &Facet| as_matt(facet.object(scene), &facet.middle(scene)).0.max_element();
         // A game engine may give it a lighter material.
         let lightest = some.map(reflectance).fold(0.1, f32::max);
         texels_an_area * area(island) / count(island).max(1.0) * lightest / TYPICAL_REFLECTANCE

@@ -5,8 +5,7 @@ use std::collections::HashMap;
 use glam::{Vec2, Vec3};
 
 use super::facets::{Facet, key};
-use super::raster::{Flat, Raster};
-use crate::geometry::{Geometry, Triangle};
+use super::raster::{Flat, Raster, total_area};
 use crate::math::Frame;
 use crate::scene::Scene;
 
@@ -46,25 +45,15 @@ pub(super) fn of_object(scene: &Scene, facets: Vec<Facet>) -> Vec<Chart> {
 
 /// One side in the mesh's second set of texture coordinates, if that is fit for a lightmap.
 fn as_laid_out(scene: &Scene, facets: &[Facet], front: bool) -> Option<Chart> {
-    let Geometry::Mesh(placed) = &scene.objects[facets.first()?.site.object as usize].geometry else {
-        return None;
-    };
-    let uvs = &placed.mesh.attributes.second_uvs;
-    if uvs.is_empty() || facets.iter().any(|facet| facet.remoteness > 0) {
+    let (attributes, _) = facets.first()?.own_uvs(scene)?;
+    if attributes.second_uvs.is_empty() || facets.iter().any(|facet| facet.remoteness > 0) {
         return None;
     }
     let facets: Vec<Facet> = facets.iter().filter(|facet| facet.site.front == front).copied().collect();
-    let flat = |facet: &Facet| {
-        let primitive = facet.site.primitive;
-        let uv = |corner| {
-            placed.mesh.texture_point(primitive, placed.triangle(primitive).barycentric(corner)).uv[1]
-        };
-        // An image's rows run down.
-        Flat(facet.corners.map(|corner| uv(corner) * Vec2::new(1.0, -1.0)))
-    };
-    let flats: Vec<Flat> = facets.iter().map(flat).collect();
-    let (area, flat_area) =
-        (facets.iter().map(Facet::area).sum::<f32>(), flats.iter().map(|flat| flat.area()).sum::<f32>());
+    // An image's rows run down.
+    let flat = |facet: &Facet| Some(Flat(facet.own_uvs(scene)?.1.map(|uv| uv[1] * Vec2::new(1.0, -1.0))));
+    let flats: Vec<Flat> = facets.iter().map(flat).collect::<Option<_>>()?;
+    let (area, flat_area) = (facets.iter().map(Facet::area).sum::<f32>(), total_area(&flats));
     let is_squeezed = |(facet, flat): &(&Facet, &Flat)| flat.area() / flat_area < 0.01 * facet.area() / area;
     let squeezed: f32 = facets.iter().zip(&flats).filter(is_squeezed).map(|(facet, _)| facet.area()).sum();
     let chart = Chart::new(facets, flats.iter().map(|flat| flat.scaled((area / flat_area).sqrt())).collect());
@@ -168,7 +157,7 @@ impl Chart {
             inside
                 .filter(|(_, weights, _)| weights.min_element() > 1e-3 && weights.element_sum() < 0.999)
                 .any(|(texel, weights, _)| {
-                    let position = Triangle(facet.corners).at(weights);
+                    let position = facet.position(weights);
                     positions[texel].get_or_insert(position).distance(position) > tolerance
                 })
         })

@@ -2,9 +2,9 @@
 
 use glam::{Vec2, Vec3};
 
-use crate::geometry::{Geometry, Sphere, SurfacePoint, Triangle};
+use crate::geometry::{Attributes, Geometry, Sphere, SurfacePoint, Triangle};
 use crate::math::{Ball, quantile};
-use crate::scene::{Scene, Site};
+use crate::scene::{Object, Scene, Site};
 use crate::solution::region_in_view;
 
 /// Around a sphere.
@@ -39,6 +39,19 @@ impl Facet {
     /// On the true surface.
     pub fn point(&self, scene: &Scene, barycentric: Vec2) -> SurfacePoint {
         scene.point_near(self.site, self.position(barycentric))
+    }
+
+    pub fn object<'a>(&self, scene: &'a Scene) -> &'a Object {
+        &scene.objects[self.site.object as usize]
+    }
+
+    /// The attributes of its mesh, and both sets of their texture coordinates at each corner. `None` for an exact shape.
+    pub fn own_uvs<'a>(&self, scene: &'a Scene) -> Option<(&'a Attributes, [[Vec2; 2]; 3])> {
+        let Geometry::Mesh(placed) = &self.object(scene).geometry else { return None };
+        let (primitive, triangle) = (self.site.primitive, placed.triangle(self.site.primitive));
+        let uvs =
+            self.corners.map(|corner| placed.mesh.texture_point(primitive, triangle.barycentric(corner)).uv);
+        Some((&placed.mesh.attributes, uvs))
     }
 
     pub fn middle(&self, scene: &Scene) -> SurfacePoint {

@@ -10,7 +10,6 @@ use super::facets::{Facet, key};
 use super::pages::{Coat, Layout};
 use super::raster::texels;
 use crate::camera::Camera;
-use crate::geometry::Geometry;
 use crate::math::Ball;
 use crate::render::Texels;
 use crate::scene::{Meeting, Scene};
@@ -143,17 +142,11 @@ struct Builder {
 
 impl Builder {
     fn add(&mut self, scene: &Scene, facet: &Facet, baked_uvs: [[Vec2; 2]; 3], lift: f32) {
-        let (geometry, primitive) =
-            (&scene.objects[facet.site.object as usize].geometry, facet.site.primitive);
-        for (corner, [in_page, in_lightmap]) in facet.corners.into_iter().zip(baked_uvs) {
-            let own = match geometry {
-                Geometry::Mesh(placed) if !placed.mesh.attributes.uvs.is_empty() => Some(
-                    placed.mesh.texture_point(primitive, placed.triangle(primitive).barycentric(corner)).uv
-                        [0],
-                ),
-                _ => None,
-            };
-            self.piece.has_own_uvs = own.is_some();
+        let own_uvs = facet.own_uvs(scene).filter(|(attributes, _)| !attributes.uvs.is_empty());
+        self.piece.has_own_uvs = own_uvs.is_some();
+        for (index, (corner, [in_page, in_lightmap])) in facet.corners.into_iter().zip(baked_uvs).enumerate()
+        {
+            let own = own_uvs.map(|(_, uvs)| uvs[index][0]);
             let own = own.filter(|uv| uv.is_finite()).map_or(Vec2::ZERO, |uv| uv.with_y(1.0 - uv.y));
             let normal = scene.point_near(facet.site, corner).shading_normal.normalize_or(Vec3::Y);
             let vertex =

@@ -56,7 +56,7 @@ pub(super) struct Layout {
 impl Layout {
     pub fn new(scene: &Scene, islands: &[Island], lightmap_side: u32) -> Self {
         let side = USUAL_SIDE.max(lightmap_side);
-        let material = |island: &Island| &scene.objects[island.facets[0].site.object as usize].material;
+        let material = |island: &Island| &island.facets[0].object(scene).material;
         let wishes: Vec<u32> = islands
             .iter()
             .map(|island| wished_zoom(scene, island).min(side / island.texels.size.max_element()))
@@ -94,7 +94,7 @@ fn wished_zoom(scene: &Scene, island: &Island) -> u32 {
     let area = |&index: &usize| island.facets[index].area().to_bits();
     let largest = (0..island.facets.len()).max_by_key(area).unwrap_or(0);
     let facet = &island.facets[largest];
-    let object = &scene.objects[facet.site.object as usize];
+    let object = facet.object(scene);
     if !object.material.is_textured() {
         return 1;
     }

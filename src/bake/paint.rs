@@ -16,7 +16,7 @@ use crate::camera::Presentation;
 use crate::error::Result;
 use crate::math::Rgb;
 use crate::progress::{Monitor, Stage, Ticker};
-use crate::scene::{Object, Scene};
+use crate::scene::Scene;
 
 /// A turned grid, which suits level and upright edges.
 const SAMPLES: [[f32; 2]; 4] = [[0.375, 0.125], [0.875, 0.375], [0.125, 0.625], [0.625, 0.875]];
@@ -77,7 +77,7 @@ impl Painter<'_> {
     fn paint_island(&self, island: &Island, light: &Raster<Rgb>, zoom: u32) -> Raster<Option<[u8; 4]>> {
         let (size, zoom) = (light.size * zoom, zoom as f32);
         let homes = raster::homes(island.flats.iter().map(|flat| flat.scaled(zoom)), size);
-        let samples: &[[f32; 2]] = match self.object(island).material.is_textured() {
+        let samples: &[[f32; 2]] = match island.facets[0].object(self.scene).material.is_textured() {
             true => &SAMPLES,
             false => &[[0.5; 2]],
         };
@@ -104,13 +104,9 @@ impl Painter<'_> {
         shown.extend(opacity).to_array().map(|value| (value * 255.0 + 0.5) as u8)
     }
 
-    fn object(&self, island: &Island) -> &Object {
-        &self.scene.objects[island.facets[0].site.object as usize]
-    }
-
     /// The radiance at a `place` of the island times its opacity, and then that opacity, which is never 0.
     fn sent_out(&self, island: &Island, facet: usize, place: Vec2, irradiance: Rgb) -> Vec4 {
-        let (object, point) = (self.object(island), island.point(self.scene, facet, place));
+        let (object, point) = (island.facets[0].object(self.scene), island.point(self.scene, facet, place));
         let (reflectance, opacity) = as_matt(object, &point);
         let radiance =
             object.material.emitted(&object.geometry, &point) + reflectance * irradiance * FRAC_1_PI;

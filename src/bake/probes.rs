@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::charts::Chart;
 use super::facets::Facet;
+use super::raster::total_area;
 use crate::error::Result;
 use crate::geometry::{Ray, SurfacePoint};
 use crate::math::Rgb;
@@ -68,7 +69,8 @@ impl<'a> Probes<'a> {
         solution: &Solution,
         ticker: &Ticker,
     ) -> Result<(Vec<Chart>, Vec<Facet>)> {
-        let (total, sensing) = (charts.iter().map(flat_area).sum::<f32>(), Sensing::new(solution, 0));
+        let (total, sensing) =
+            (charts.iter().map(|chart| total_area(&chart.flats)).sum::<f32>(), Sensing::new(solution, 0));
         // A gather finds light even at the end of a maze. It may also read a patch that reaches into a closed space,
         // which only wastes texels.
         let finds_light = |point: SurfacePoint, index| {
@@ -77,14 +79,14 @@ impl<'a> Probes<'a> {
         };
         let judge = |chart: &Chart| {
             // A chart may be buried but for a corner.
-            let count = 24 + (200_000.0 * flat_area(chart) / total) as u64;
-            let points = || scattered(self.scene, std::slice::from_ref(chart), count, self.seed).into_iter();
-            let is_lit = |(index, point): (u64, SurfacePoint)| {
-                let object = &self.scene.objects[chart.facets[0].site.object as usize];
+            let count = 24 + (200_000.0 * total_area(&chart.flats) / total) as u64;
+            let points = scattered(self.scene, std::slice::from_ref(chart), count, self.seed);
+            let is_lit = |(index, &point): (u64, &SurfacePoint)| {
+                let object = chart.facets[0].object(self.scene);
                 object.material.emitted(&object.geometry, &point) != Rgb::ZERO || finds_light(point, index)
             };
-            let is_lit = (0..).zip(points()).any(is_lit);
-            ticker.tick(1).map(|()| (is_lit, is_lit || points().any(|point| self.is_in_sight(point))))
+            let is_lit = (0..).zip(&points).any(is_lit);
+            ticker.tick(1).map(|()| (is_lit, is_lit || points.iter().any(|&point| self.is_in_sight(point))))
         };
         let verdicts: Vec<(bool, bool)> = charts.par_iter().map(judge).collect::<Result<_>>()?;
         if verdicts.iter().all(|&(is_lit, _)| !is_lit) {
@@ -109,10 +111,6 @@ impl<'a> Probes<'a> {
         }
         Ok((lit, black))
     }
-}
-
-fn flat_area(chart: &Chart) -> f32 {
-    chart.flats.iter().map(|flat| flat.area()).sum()
 }
 
 /// So many points, spread as the texels of `charts` will be.

@@ -66,6 +66,10 @@ impl Flat {
     }
 }
 
+pub(super) fn total_area(flats: &[Flat]) -> f32 {
+    flats.iter().map(|flat| flat.area()).sum()
+}
+
 /// A value for each texel, row by row.
 #[derive(Clone)]
 pub(super) struct Raster<T> {

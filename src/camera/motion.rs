@@ -33,13 +33,13 @@ pub(crate) fn require_rate(rate: f64) -> Result<()> {
 }
 
 impl Camera {
-    /// The camera at each frame of its path, both ends included; itself alone if it stands still.
+    /// The camera at each frame of its path, both ends included; itself alone if it stands still. `rate` has been
+    /// checked.
     pub(crate) fn frames(&self, rate: Option<f64>) -> Result<Vec<Self>> {
         let Some(Motion { span: [start, end], rate: own_rate, pose }) = &self.motion else {
             return Ok(vec![self.clone()]);
         };
         let rate = rate.unwrap_or(*own_rate);
-        require_rate(rate)?;
         // Rounding must not lose the frame at the last key.
         let last = ((end - start) * rate + 1e-2).floor();
         require(last < MOST_FRAMES, &format!("a path may have at most {MOST_FRAMES} frames"))?;

@@ -31,7 +31,7 @@ impl Solution<'_> {
         let view = match &shot.camera {
             Some(camera) => {
                 camera.validate()?;
-                camera.view(scene.centre, settings.size.unwrap_or(camera.size))
+                settings.view(scene, camera)
             }
             None => self.view.clone(),
         };

@@ -90,8 +90,7 @@ impl<'a> Solution<'a> {
         settings.validate()?;
         cameras.iter().try_for_each(Camera::validate)?;
         let chosen = cameras.iter().step_by(cameras.len().div_ceil(MOST_VIEWS));
-        let views: Vec<View> =
-            chosen.map(|camera| camera.view(scene.centre, settings.size.unwrap_or(camera.size))).collect();
+        let views: Vec<View> = chosen.map(|camera| settings.view(scene, camera)).collect();
         let mut solution = Self::new(scene, settings, monitor, |_| Ok(Receivers::Views(views.clone())))?;
         if cameras.len() > 1 && cameras.iter().all(|camera| camera.name == cameras[0].name) {
             solution.path = views;
@@ -256,7 +255,7 @@ impl<'a> Solution<'a> {
 
 pub(crate) fn choose_view(scene: &Scene, settings: &Settings) -> Result<View> {
     let camera = scene.camera(settings.camera.as_deref())?;
-    Ok(camera.view(scene.centre, settings.size.unwrap_or(camera.size)))
+    Ok(settings.view(scene, camera))
 }
 
 /// The region whose light matters to the scene's cameras.

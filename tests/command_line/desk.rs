@@ -70,6 +70,11 @@ impl Desk {
         self.run(&[&["render", &shipped("cornell-box.toml")], options].concat())
     }
 
+    /// Renders `room.toml`, small.
+    pub fn render_room(&self, options: &[&str]) -> Outcome {
+        self.run(&[&["render", "room.toml"], &SMALL[..], options].concat())
+    }
+
     pub fn read(&self, name: &str) -> Vec<u8> {
         std::fs::read(self.path(name)).unwrap()
     }

@@ -2,15 +2,11 @@
 
 use std::fs;
 
-use crate::desk::{Desk, SMALL};
+use crate::desk::Desk;
 
 /// Five frames.
 pub const WALK: &str = "[cameras.walk]\nposition = [0.28, 0.27, -0.8]\nlook_at = [0.28, 0.27, 0.3]\nfps = 2
     keyframes = [{ time = 2, position = [0.35, 0.3, -0.3] }]";
-
-fn render(desk: &Desk, options: &[&str]) -> crate::desk::Outcome {
-    desk.run(&[&["render", "room.toml"], &SMALL[..], options].concat())
-}
 
 #[test]
 fn a_path_is_solved_once_and_a_second_run_does_only_the_frames_that_are_missing() {
@@ -18,7 +14,7 @@ fn a_path_is_solved_once_and_a_second_run_does_only_the_frames_that_are_missing(
     desk.write_scene("room.toml", WALK);
     let options =
         ["--frames", "-o", "a.png", "-o", "b-##.jpg", "-o", "c.exr", "-o", "d.hdr", "--stats", "e.json"];
-    let said = render(&desk, &options).expect(0, "wrote b-04.jpg").stderr;
+    let said = desk.render_room(&options).expect(0, "wrote b-04.jpg").stderr;
     for stage in ["load: ", "patches: ", "form factors: ", "solve: "] {
         assert_eq!(
             said.lines().filter(|line| line.starts_with(stage) && !line.contains('%')).count(),
@@ -37,21 +33,21 @@ fn a_path_is_solved_once_and_a_second_run_does_only_the_frames_that_are_missing(
 
     let before = ["a.0001.png", "c.0003.exr"].map(|name| (name, desk.read(name)));
     before.iter().for_each(|(name, _)| fs::remove_file(desk.path(name)).unwrap());
-    let said = render(&desk, &options).expect(0, "skipped the frames that are finished: 0,2,4").stderr;
+    let said = desk.render_room(&options).expect(0, "skipped the frames that are finished: 0,2,4").stderr;
     assert!(!said.contains("a.0000.png") && before.iter().all(|(name, bytes)| desk.read(name) == *bytes));
-    assert!(!render(&desk, &options).expect(0, "finished: 0-4").stderr.contains("solve"));
+    assert!(!desk.render_room(&options).expect(0, "finished: 0-4").stderr.contains("solve"));
 }
 
 #[test]
 fn frames_of_other_settings_or_an_older_scene_are_not_taken_for_finished() {
     let desk = Desk::new();
     desk.write_scene("room.toml", WALK);
-    render(&desk, &["--frames", "1,3-4"]).expect(0, "");
+    desk.render_room(&["--frames", "1,3-4"]).expect(0, "");
     assert_eq!(desk.files(), ["room.0001.png", "room.0003.png", "room.0004.png", "room.toml"]);
-    render(&desk, &["--frames", "1", "--seed", "1"]).expect(0, "wrote room.0001.png");
-    render(&desk, &["--frames", "3", "--fps", "3"]).expect(0, "wrote room.0003.png");
+    desk.render_room(&["--frames", "1", "--seed", "1"]).expect(0, "wrote room.0001.png");
+    desk.render_room(&["--frames", "3", "--fps", "3"]).expect(0, "wrote room.0003.png");
     desk.write_scene("room.toml", &format!("sky.radiance = 1\n{WALK}"));
-    render(&desk, &["--frames", "4"]).expect(0, "wrote room.0004.png");
+    desk.render_room(&["--frames", "4"]).expect(0, "wrote room.0004.png");
 }
 
 #[test]
@@ -72,6 +68,6 @@ fn with_no_path_each_camera_gives_a_frame_and_bad_lists_are_refused() {
         (&["--frames", "--camera", "none"], "no camera `none`"),
         (&["--frames", "--shard", "0/2"], "cannot be used with"),
     ] {
-        render(&desk, options).expect(2, cause);
+        desk.render_room(options).expect(2, cause);
     }
 }

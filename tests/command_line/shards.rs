@@ -6,7 +6,7 @@ use std::process::Stdio;
 use crate::desk::{Desk, SMALL, read_exr, wait_until};
 
 fn shard(desk: &Desk, options: &[&str]) {
-    desk.run(&[&["render", "room.toml"], &SMALL[..], options].concat()).expect(0, "");
+    desk.render_room(options).expect(0, "");
 }
 
 #[test]

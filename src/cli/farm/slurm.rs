@@ -57,10 +57,9 @@ impl Queue {
         };
         let mut jobs: Vec<_> = listing.lines().filter_map(job).collect();
         jobs.sort();
-        Self(jobs.into_iter().fold(BTreeMap::new(), |mut latest, (task, job)| {
-            latest.insert(task, job);
-            latest
-        }))
+        let mut latest = BTreeMap::new();
+        latest.extend(jobs);
+        Self(latest)
     }
 
     pub fn state(&self, task: Option<usize>) -> Option<&str> {
