@@ -6,7 +6,8 @@
 //! [`Comparison`] sets the methods side by side, and a [`Difference`] measures one picture against another.
 //!
 //! One solution serves many pictures: a [`Shot`] names a camera, a [`Shard`] for a later [`Merge`], or a [`Checkpoint`].
-//! A [`Bake`] puts the light into a lightmap and a model.
+//! A [`Bake`] puts the light into a lightmap and a model. A [`Loader`] stages a bare model with cameras and light, and a
+//! [`Development`] grades a finished picture again.
 //!
 //! ```
 //! use relume::{Budget, Camera, Light, Material, SceneBuilder, Sensor, Settings, Shape, Solution};
@@ -70,6 +71,7 @@ mod sampling;
 mod scene;
 mod settings;
 mod solution;
+mod staging;
 mod statistics;
 mod texture;
 #[cfg(feature = "unstable")]
@@ -77,15 +79,17 @@ mod texture;
 pub mod unstable;
 
 pub use bake::{Bake, Baked};
-pub use camera::{Camera, Gamma, ToneCurve};
+pub use camera::{Camera, Gamma, ToneCurve, WhiteBalance};
 pub use compare::{Compared, Comparison};
 pub use difference::Difference;
 pub use error::{Error, Result};
+pub use export::Development;
 pub use material::Material;
 pub use measure::{Grid, Irradiance, Meter, Points, Readings, Summary, ViewFactorMeter, ViewFactors};
 pub use progress::{Monitor, Stage};
 pub use render::{Checkpoint, Merge, Picture, Shard, Shot};
-pub use scene::{Light, Scene, SceneBuilder, Shape};
+pub use scene::{Light, Scene, SceneBuilder, Shape, Unit, Up};
 pub use settings::{Budget, Method, Quality, Quantity, Settings};
 pub use solution::{Sensor, Solution};
+pub use staging::{Lighting, Loader};
 pub use statistics::{RadiosityStatistics, Shares, StageTime, Statistics};

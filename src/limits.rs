@@ -25,6 +25,9 @@ pub(crate) const EMITTING_TRIANGLES: Limit =
 pub(crate) const REPEATED_INCLUDES: Limit =
     Limit { most: 10_000, what: "readings of scene files that were read before" };
 pub(crate) const UNPACKED_BYTES: Limit = Limit { most: 2_000_000_000, what: "bytes or more when unpacked" };
+/// In all the Draco and meshopt streams of one file. So many hold about 40 million triangles.
+pub(crate) const DECOMPRESSED_BYTES: Limit =
+    Limit { most: 1_000_000_000, what: "bytes of decompressed meshes" };
 /// A map of 32,768 by 16,384.
 pub(crate) const TEXELS: Limit = Limit { most: 1 << 29, what: "pixels in one image" };
 /// Each is a copy of its own.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::camera::{Camera, Gamma, Presentation, ToneCurve, View};
+use crate::camera::{Camera, Gamma, Presentation, ToneCurve, View, WhiteBalance};
 use crate::chart::require_levels;
 use crate::error::{Result, require};
 use crate::limits::require_memory;
@@ -124,6 +124,8 @@ pub struct Settings {
     pub gamma: Option<Gamma>,
     /// For PNG and JPEG files. `None` takes the scene's, or else the linear one.
     pub tone_curve: Option<ToneCurve>,
+    /// For PNG and JPEG files. `None` takes the scene's, or else none.
+    pub white_balance: Option<WhiteBalance>,
     /// For [`Method::Whitted`] only: the most reflections and refractions that a ray goes through. 0 shows direct
     /// light alone. `None` takes the scene's, or else has no limit.
     pub depth: Option<u32>,
@@ -195,6 +197,8 @@ impl Settings {
             exposure: self.exposure,
             gamma: self.gamma,
             tone_curve: self.tone_curve,
+            white_balance: self.white_balance,
+            metering: None,
             depth: self.depth,
         }
     }

@@ -31,7 +31,7 @@ use self::pages::Layout;
 use self::paint::Painter;
 use self::probes::Probes;
 use self::raster::Raster;
-use crate::camera::{Gamma, Presentation, ToneCurve};
+use crate::camera::{Gamma, Grade, Presentation, ToneCurve};
 use crate::error::{Result, require};
 use crate::geometry::Geometry;
 use crate::math::Rgb;
@@ -131,22 +131,22 @@ impl Bake {
         let ticker = Ticker::start(monitor, Stage::Atlas, charts.len());
         let atlas = Atlas::new(scene, charts, side, &ticker)?;
         let layout = Layout::new(scene, &atlas.islands, side);
-        let mut painter = Painter { scene, presentation: Presentation::default(), exposure: 0.0 };
+        let mut painter = Painter { scene, grade: Grade::new(&Presentation::default(), 0.0) };
         let spent = || self.spent.saturating_add(start.elapsed());
         let painting = painter.time_for(&atlas.islands, &layout);
 
         settings.spent = spent().saturating_add(painting);
         let solution = Solution::for_texels(scene, points, u64::from(side * side) / 2, &settings, monitor)?;
-        painter.presentation = solution.presentation;
-        painter.exposure = (solution.presentation.exposure)
+        let stops = (solution.presentation.exposure)
             .unwrap_or_else(|| exposure::previewed(&solution, std::slice::from_ref(&solution.view)));
+        painter.grade = Grade::new(&solution.presentation, stops);
         let budget = match self.budget {
             Budget::Time(time) => Budget::Time(time.saturating_sub(spent()).saturating_sub(painting)),
             other => other,
         };
-        let judged_at = painter.exposure + (TYPICAL_REFLECTANCE / PI).log2();
+        let judged_at = stops + (TYPICAL_REFLECTANCE / PI).log2();
         let mut lightmap = solution.render_texels(&atlas, budget, judged_at, monitor)?;
-        lightmap.statistics.exposure = painter.exposure;
+        lightmap.statistics.exposure = stops;
 
         let lights = finish(scene, &probes, &atlas, &mut lightmap);
         let images = painter.paint(&atlas.islands, &lights, &layout, &Uninterrupted(monitor))?;

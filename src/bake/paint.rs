@@ -12,7 +12,7 @@ use super::matt::as_matt;
 use super::pages::{Coat, Layout};
 use super::raster::{self, Raster};
 use super::seams::filtered;
-use crate::camera::Presentation;
+use crate::camera::Grade;
 use crate::error::Result;
 use crate::math::Rgb;
 use crate::progress::{Monitor, Stage, Ticker};
@@ -23,9 +23,7 @@ const SAMPLES: [[f32; 2]; 4] = [[0.375, 0.125], [0.875, 0.375], [0.125, 0.625], 
 
 pub(super) struct Painter<'a> {
     pub scene: &'a Scene,
-    pub presentation: Presentation,
-    /// In stops.
-    pub exposure: f32,
+    pub grade: Grade,
 }
 
 impl Painter<'_> {
@@ -100,7 +98,7 @@ impl Painter<'_> {
     }
 
     pub fn shown(&self, radiance: Rgb, opacity: f32) -> [u8; 4] {
-        let shown = (radiance * self.exposure.exp2()).map(|value| self.presentation.shown(value));
+        let shown = self.grade.shown(radiance);
         shown.extend(opacity).to_array().map(|value| (value * 255.0 + 0.5) as u8)
     }
 

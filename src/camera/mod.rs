@@ -1,6 +1,7 @@
 //! Cameras, and the rays that they send.
 
 mod filter;
+mod grade;
 mod motion;
 mod presentation;
 mod track;
@@ -11,9 +12,10 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec2, DVec3};
 
 pub(crate) use self::filter::Filter;
+pub(crate) use self::grade::Grade;
 pub(crate) use self::motion::{Motion, require_rate};
-pub(crate) use self::presentation::Presentation;
-pub use self::presentation::{Gamma, ToneCurve};
+pub use self::presentation::{Gamma, ToneCurve, WhiteBalance};
+pub(crate) use self::presentation::{Metering, Presentation};
 pub(crate) use self::track::{Between, Track};
 pub(crate) use self::view::View;
 use crate::error::{Result, require};

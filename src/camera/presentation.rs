@@ -1,7 +1,6 @@
 //! How radiance is shown on a screen, and the other choices about a picture that a scene file may make.
 
 use crate::error::{Result, require};
-use crate::math::srgb_encode;
 
 /// How the values of a PNG or JPEG file stand for a screen's light.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -15,7 +14,7 @@ pub enum Gamma {
     Power(f32),
 }
 
-/// How exposed radiance is brought within a screen's range, channel by channel.
+/// How exposed radiance is brought within a screen's range.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
@@ -26,6 +25,34 @@ pub enum ToneCurve {
     Linear,
     /// Shadows deepen and highlights roll off, as on film. Middle grey stays, and white lies at 10.
     Filmic,
+    /// Sobotka's AgX: bright colours fade to white without turning in hue. White lies at 16.
+    Agx,
+    /// Khronos PBR Neutral: colours stay as they are up to 0.8, and highlights roll off above that.
+    #[serde(rename = "pbr-neutral")]
+    PbrNeutral,
+}
+
+/// The colour of light that PNG and JPEG files show as white.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum WhiteBalance {
+    /// Colours are kept as they are.
+    #[default]
+    Off,
+    /// That of a black body at this temperature, from 1000 to 100,000 K.
+    Kelvin(f32),
+}
+
+/// What the automatic exposure goes by.
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Metering {
+    /// The luminance of the whole picture.
+    #[default]
+    Average,
+    /// The light that falls on the surfaces in view, without the sky and the ground of the daylight.
+    Subject,
 }
 
 /// What is `None` is left to the next in line: the settings, the scene, a scene that it includes, the default.
@@ -34,6 +61,8 @@ pub(crate) struct Presentation {
     pub exposure: Option<f32>,
     pub gamma: Option<Gamma>,
     pub tone_curve: Option<ToneCurve>,
+    pub white_balance: Option<WhiteBalance>,
+    pub metering: Option<Metering>,
     pub depth: Option<u32>,
 }
 
@@ -43,6 +72,8 @@ impl Presentation {
             exposure: self.exposure.or(other.exposure),
             gamma: self.gamma.or(other.gamma),
             tone_curve: self.tone_curve.or(other.tone_curve),
+            white_balance: self.white_balance.or(other.white_balance),
+            metering: self.metering.or(other.metering),
             depth: self.depth.or(other.depth),
         }
     }
@@ -53,36 +84,8 @@ impl Presentation {
             "the exposure must be from -100 to 100 stops",
         )?;
         let is_wild = matches!(self.gamma, Some(Gamma::Power(power)) if !(0.1..=10.0).contains(&power));
-        require(!is_wild, "the gamma must be from 0.1 to 10")
-    }
-
-    /// What a screen is sent, from 0 to 1, for a value that has been exposed.
-    pub fn shown(&self, exposed: f32) -> f32 {
-        let toned = match self.tone_curve.unwrap_or_default() {
-            ToneCurve::Linear => exposed,
-            ToneCurve::Filmic => {
-                // Narkowicz's fit to the ACES curve (2016), scaled so that it leaves 0.18 as it is.
-                let x = 0.723 * exposed.clamp(0.0, 100.0);
-                x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14)
-            }
-        };
-        match self.gamma.unwrap_or_default() {
-            Gamma::Srgb => srgb_encode(toned),
-            Gamma::Power(power) => toned.clamp(0.0, 1.0).powf(power.recip()),
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_filmic_curve_rises_from_black_through_middle_grey_to_white() {
-        let (gamma, tone_curve) = (Some(Gamma::Power(1.0)), Some(ToneCurve::Filmic));
-        let shown = |exposed| Presentation { gamma, tone_curve, ..Presentation::default() }.shown(exposed);
-        assert_eq!([0.0, 10.1, f32::INFINITY].map(shown), [0.0, 1.0, 1.0]);
-        assert!((shown(0.18) - 0.18).abs() < 2e-4);
-        assert!((0..990).all(|step| shown(step as f32 / 100.0) < shown((step + 1) as f32 / 100.0)));
+        require(!is_wild, "the gamma must be from 0.1 to 10")?;
+        let is_wild = matches!(self.white_balance, Some(WhiteBalance::Kelvin(kelvin)) if !(1e3..=1e5).contains(&kelvin));
+        require(!is_wild, "the white balance must be from 1000 to 100000 K")
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::builder::TypedValueParser;
 use clap::{Args, ValueEnum, value_parser};
-use relume::{Budget, Gamma, Method, Quality, ToneCurve};
+use relume::{Budget, Gamma, Lighting, Loader, Method, Quality, ToneCurve, Unit, Up, WhiteBalance};
 
 /// What `render` and `compare` share.
 #[derive(Args)]
@@ -20,6 +20,88 @@ pub struct View {
     /// Multiply radiance by 2^STOPS for PNG and JPEG [default: automatic]
     #[arg(long, value_name = "STOPS", allow_negative_numbers = true)]
     pub exposure: Option<f32>,
+    /// Where the camera stands, in the file's unit [default: where it stood]
+    #[arg(long, value_name = "X,Y,Z", value_parser = parse_place, allow_hyphen_values = true)]
+    from: Option<[f64; 3]>,
+    /// A point that it looks at [default: the one that it looked at, or the middle of a bare model]
+    #[arg(long, value_name = "X,Y,Z", value_parser = parse_place, allow_hyphen_values = true)]
+    look_at: Option<[f64; 3]>,
+    /// The angle across the picture's height
+    #[arg(long, value_name = "DEGREES")]
+    fov: Option<f64>,
+    /// The stand-in light of a bare .obj, .ply, .gltf or .glb model [default: auto]
+    #[arg(long, value_enum)]
+    pub lighting: Option<LightingName>,
+}
+
+impl View {
+    /// One that stages a bare model.
+    pub fn loader(&self, job: &Job) -> Loader {
+        let mut loader = job.convention.loader();
+        loader.lighting = match self.lighting {
+            None | Some(LightingName::Auto) => Lighting::Auto,
+            Some(LightingName::Uniform) => Lighting::Uniform,
+            Some(LightingName::None) => Lighting::None,
+        };
+        (loader.from, loader.look_at, loader.field_of_view) = (self.from, self.look_at, self.fov);
+        loader.camera.clone_from(&self.camera);
+        loader
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum LightingName {
+    /// Sun, sky, ground and soft lamps, unless its own lights suffice
+    Auto,
+    /// No staging at all: a white sky if it has no light, and a plain camera
+    Uniform,
+    /// Its own lights alone
+    None,
+}
+
+/// What every command that takes a scene can be told of its file.
+#[derive(Args)]
+pub struct Convention {
+    /// What the file's lengths are in, if it does not say [default: m, or a guess for a model that is staged]
+    #[arg(long, value_enum)]
+    unit: Option<UnitName>,
+    /// The axis that points up, if the file does not say [default: y, or a guess likewise]
+    #[arg(long, value_enum, value_name = "AXIS", ignore_case = true)]
+    up: Option<UpName>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum UnitName {
+    M,
+    Cm,
+    Mm,
+    In,
+    Ft,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum UpName {
+    Y,
+    Z,
+}
+
+impl Convention {
+    /// One that stages nothing.
+    pub fn loader(&self) -> Loader {
+        let mut loader = Loader::default();
+        loader.unit = self.unit.map(|name| match name {
+            UnitName::M => Unit::M,
+            UnitName::Cm => Unit::Cm,
+            UnitName::Mm => Unit::Mm,
+            UnitName::In => Unit::In,
+            UnitName::Ft => Unit::Ft,
+        });
+        loader.up = self.up.map(|name| match name {
+            UpName::Y => Up::Y,
+            UpName::Z => Up::Z,
+        });
+        loader
+    }
 }
 
 /// What all work on a scene shares.
@@ -27,6 +109,8 @@ pub struct View {
 pub struct Job {
     /// A .toml, .obj, .ply, .gltf, .glb, .xml (Mitsuba) or .pbrt file
     pub scene: PathBuf,
+    #[command(flatten)]
+    pub convention: Convention,
     /// Chooses the random numbers
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
@@ -114,6 +198,11 @@ pub enum ToneCurveName {
     Linear,
     /// Highlights roll off, as on film
     Filmic,
+    /// AgX: bright colours fade to white
+    Agx,
+    /// Khronos PBR Neutral: colours stay true, and highlights roll off
+    #[value(alias = "neutral")]
+    PbrNeutral,
 }
 
 impl From<ToneCurveName> for ToneCurve {
@@ -121,6 +210,8 @@ impl From<ToneCurveName> for ToneCurve {
         match name {
             ToneCurveName::Linear => Self::Linear,
             ToneCurveName::Filmic => Self::Filmic,
+            ToneCurveName::Agx => Self::Agx,
+            ToneCurveName::PbrNeutral => Self::PbrNeutral,
         }
     }
 }
@@ -152,6 +243,21 @@ pub fn parse_gamma(text: &str) -> Result<Gamma, &'static str> {
         return Ok(Gamma::Srgb);
     }
     text.parse().map(Gamma::Power).map_err(|_| "write it like 2.2, or srgb")
+}
+
+pub fn parse_white_balance(text: &str) -> Result<WhiteBalance, &'static str> {
+    if text.eq_ignore_ascii_case("off") {
+        return Ok(WhiteBalance::Off);
+    }
+    let kelvin = text.trim_end_matches(['K', 'k']).trim().parse();
+    kelvin.map(WhiteBalance::Kelvin).map_err(|_| "write it in kelvin, like 4000, or off")
+}
+
+fn parse_place(text: &str) -> Result<[f64; 3], &'static str> {
+    // As `check` prints them, too.
+    let numbers = text.trim().trim_start_matches('[').trim_end_matches(']').split(',');
+    let numbers: Option<Vec<f64>> = numbers.map(|number| parse_threshold(number.trim()).ok()).collect();
+    numbers.and_then(|numbers| numbers.try_into().ok()).ok_or("write three numbers, like 1.5,1.6,-4")
 }
 
 fn parse_size(text: &str) -> Result<[u32; 2], &'static str> {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::Args;
-use relume::{Bake, Baked, Picture, Scene};
+use relume::{Bake, Baked, Picture};
 
 use super::arguments::{Job, Stop, ToneCurveName};
 use super::display::{Display, warn};
@@ -37,7 +37,7 @@ pub fn run(arguments: &Arguments, start: Instant, display: &Display) -> Outcome 
     let outputs = [model.clone(), model.with_extension("lightmap.exr")];
     Baked::check_path(&outputs[0])?;
     Picture::check_path(&outputs[1])?;
-    let scene = start_job(&arguments.job, Scene::load, display)?;
+    let scene = start_job(&arguments.job, |path| arguments.job.convention.loader().load(path), display)?;
     protect_inputs(&outputs, scene.files().iter())?;
     let mut bake = Bake::default();
     (bake.budget, bake.spent, bake.seed) = (arguments.stop.budget(), start.elapsed(), arguments.job.seed);

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use relume::{Comparison, Scene};
+use relume::Comparison;
 
 use super::arguments::{Job, View, parse_time};
 use super::display::{Display, warn};
@@ -43,7 +43,7 @@ impl Compare {
 }
 
 pub fn run(arguments: &Compare, start: Instant, display: &Display) -> Outcome {
-    let scene = start_job(&arguments.job, Scene::load, display)?;
+    let scene = start_job(&arguments.job, |path| arguments.view.loader(&arguments.job).load(path), display)?;
     let compared = arguments.comparison(start.elapsed()).run(&scene, &arguments.output, display)?;
     display.end_stage(true);
     warn(compared.warnings());

@@ -8,13 +8,17 @@ pub const RELUME: &str = "Examples:
 
 pub const INIT: &str = "Examples:
   relume init  # write room.toml
-  relume init attic.toml";
+  relume init attic.toml --model attic.obj  # its cameras and light, to edit";
 
 pub const RENDER: &str = "Examples:
   relume render room.toml                              # write room.png, once it is clean
   relume render room.glb -o a.png -o a.exr --time 30s  # the best that 30 seconds give
+  relume render room.obj --from 1,1.5,4 --look-at 0,1,0
   relume render room.toml --false-color illuminance    # the lux on every surface
   relume render walk.toml --frames                     # a camera's path, from one solution";
+
+pub const DEVELOP: &str = "Examples:
+  relume develop room.exr -o room.jpg --exposure -7 --tone-curve agx --white-balance 4000";
 
 pub const MEASURE: &str = "Examples:
   relume measure room.toml --points desks.txt      # CSV of the lux at each point
@@ -39,6 +43,7 @@ pub const FARM: &str = "Examples:
 
 pub const CHECK: &str = "Examples:
   relume check room.obj
+  relume check room.obj --json
   relume check downlight.ies  # its flux and its peak";
 
 pub const COMPARE: &str = "Examples:

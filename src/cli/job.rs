@@ -1,6 +1,6 @@
 //! What every job on a scene begins with.
 
-use std::path::PathBuf;
+use std::path::Path;
 
 use relume::{Monitor, Result, Scene, Stage};
 
@@ -24,13 +24,14 @@ impl Monitor for Display {
 }
 
 /// Starts the threads and loads the scene.
-pub fn start_job(job: &Job, load: fn(PathBuf) -> Result<Scene>, display: &Display) -> Outcome<Scene> {
+pub fn start_job(job: &Job, load: impl FnOnce(&Path) -> Result<Scene>, display: &Display) -> Outcome<Scene> {
     let threads = job.threads.map_or(0, |count| count.get().into());
     let threads = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
     threads.map_err(|cause| Failure::new(format!("cannot start the threads: {cause}")))?;
     display.update("load", 0.0);
-    let scene = signals::abandon_on_one(|| load(job.scene.clone()))?;
+    let scene = signals::abandon_on_one(|| load(&job.scene))?;
     display.end_stage(true);
     warn(scene.warnings());
+    scene.staging().iter().for_each(|note| display.note(note));
     Ok(scene)
 }

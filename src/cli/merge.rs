@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use relume::{Gamma, Merge, Picture};
+use relume::{Gamma, Merge, Picture, WhiteBalance};
 
-use super::arguments::{ToneCurveName, parse_gamma};
+use super::arguments::{ToneCurveName, parse_gamma, parse_white_balance};
 use super::display::{Display, warn};
 use super::failure::Outcome;
 use super::outputs::{protect_inputs, save_all, summary};
@@ -30,6 +30,9 @@ pub struct Arguments {
     /// How bright light is shown in PNG and JPEG [default: the shards']
     #[arg(long, value_enum, value_name = "CURVE")]
     tone_curve: Option<ToneCurveName>,
+    /// The temperature of the light that PNG and JPEG show as white, or off [default: the shards']
+    #[arg(long, value_name = "KELVIN", value_parser = parse_white_balance)]
+    white_balance: Option<WhiteBalance>,
     /// Show warnings and errors only
     #[arg(long)]
     pub quiet: bool,
@@ -41,6 +44,7 @@ pub fn run(arguments: &Arguments, display: &Display) -> Outcome {
     let mut merge = Merge::default();
     (merge.allow_missing, merge.exposure) = (arguments.allow_missing, arguments.exposure);
     (merge.gamma, merge.tone_curve) = (arguments.gamma, arguments.tone_curve.map(Into::into));
+    merge.white_balance = arguments.white_balance;
     let picture = merge.run(&arguments.shards, display)?;
     display.end_stage(true);
     warn(picture.warnings());

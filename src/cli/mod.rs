@@ -2,7 +2,9 @@
 
 mod arguments;
 mod bake;
+mod check;
 mod compare;
+mod develop;
 mod diff;
 mod display;
 mod examples;
@@ -18,15 +20,13 @@ mod pictures;
 mod render;
 mod signals;
 
-use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::{CommandFactory, FromArgMatches, Parser};
 use clap_complete::Shell;
-use relume::Scene;
 
-use self::display::{Display, warn};
+use self::display::Display;
 use self::failure::{INTERRUPTED, Outcome};
 use self::outputs::print;
 
@@ -34,16 +34,15 @@ use self::outputs::print;
 #[derive(Parser)]
 #[command(name = "relume", version, after_help = examples::RELUME)]
 enum Command {
-    /// Write a small room to start from
+    /// Write a scene to start from: a small room, or a model of yours with its staging
     #[command(after_help = examples::INIT)]
-    Init {
-        /// A .toml file that is not there yet
-        #[arg(default_value = "room.toml")]
-        scene: PathBuf,
-    },
+    Init(init::Arguments),
     /// Render a picture of a scene, the frames of a walkthrough, or a shard
     #[command(after_help = examples::RENDER)]
     Render(Box<render::Render>),
+    /// Show a finished .exr with another exposure, tone curve or white balance
+    #[command(after_help = examples::DEVELOP)]
+    Develop(develop::Arguments),
     /// Measure illuminance at points, or over a grid with a plan of it
     #[command(after_help = examples::MEASURE)]
     Measure(Box<numbers::Measure>),
@@ -61,13 +60,10 @@ enum Command {
     Farm(Box<farm::Farm>),
     /// List what a scene holds, and what is wrong with it
     #[command(after_help = examples::CHECK)]
-    Check {
-        /// A .toml, .obj, .ply, .gltf, .glb, .xml (Mitsuba) or .pbrt file, or a luminaire's .ies or .ldt
-        scene: PathBuf,
-    },
+    Check(check::Arguments),
     /// Render a scene by all five methods, and write a page that compares them
     #[command(after_help = examples::COMPARE)]
-    Compare(compare::Compare),
+    Compare(Box<compare::Compare>),
     /// Measure how far a picture is from a reference
     #[command(after_help = examples::DIFF)]
     Diff(diff::Diff),
@@ -86,9 +82,10 @@ pub fn run() -> ExitCode {
     let (start, matches) = (Instant::now(), Command::command().get_matches());
     signals::watch();
     let outcome = match Command::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()) {
-        Command::Init { scene } => init::run(&scene),
+        Command::Init(own) => init::run(&own),
         Command::Completions { shell } => Ok(completions(shell)),
-        Command::Check { scene } => check(&scene),
+        Command::Check(own) => check::run(&own),
+        Command::Develop(own) => shown(own.quiet, |display| develop::run(&own, display)),
         Command::Schema => Ok(print(include_str!("../../docs/scene.schema.json"))),
         Command::Render(own) => shown(own.pictures.job.quiet, |display| render::run(&own, start, display)),
         Command::Measure(own) => shown(own.job.quiet, |display| numbers::measure(&own, start, display)),
@@ -112,13 +109,6 @@ pub fn run() -> ExitCode {
 fn shown(quiet: bool, run: impl FnOnce(&Display) -> Outcome) -> Outcome {
     let display = Display::new(quiet);
     run(&display).inspect_err(|_| display.end_stage(false))
-}
-
-fn check(path: &Path) -> Outcome {
-    let scene = signals::abandon_on_one(|| Scene::load(path))?;
-    let status = print(&format!("{scene}warnings: {}\n", scene.warnings().len()));
-    warn(scene.warnings());
-    Ok(status)
 }
 
 fn completions(shell: Shell) -> ExitCode {

@@ -110,7 +110,8 @@ impl Measure {
 }
 
 pub fn measure(arguments: &Measure, start: Instant, display: &Display) -> Outcome {
-    let scene = start_job(&arguments.job, Scene::load, display)?;
+    let scene = start_job(&arguments.job, |path| arguments.job.convention.loader().load(path), display)?;
+    warn(&scene.doubts());
     let points = abandon_on_one(|| arguments.points(&scene))?;
     arguments.output.iter().try_for_each(|path| Readings::check_path(path, &points))?;
     protect_inputs(&arguments.output, scene.files().iter().chain(&arguments.points))?;
@@ -134,7 +135,11 @@ pub fn measure(arguments: &Measure, start: Instant, display: &Display) -> Outcom
 }
 
 pub fn view_factors(arguments: &Factors, start: Instant, display: &Display) -> Outcome {
-    let scene = start_job(&arguments.job, Scene::load_for_view_factors, display)?;
+    let scene = start_job(
+        &arguments.job,
+        |path| arguments.job.convention.loader().load_for_view_factors(path),
+        display,
+    )?;
     let mut meter = ViewFactorMeter::default();
     (meter.tolerance, meter.seed) = (arguments.tolerance, arguments.job.seed);
     meter.time = arguments.time.map(|time| time.saturating_sub(start.elapsed()));

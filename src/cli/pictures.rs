@@ -3,9 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use relume::{Camera, Error, Gamma, Picture, Quantity, Result, Scene, Settings, Shot};
+use relume::{Camera, Error, Gamma, Loader, Picture, Quantity, Result, Scene, Settings, Shot, WhiteBalance};
 
-use super::arguments::{Job, MethodName, Stop, ToneCurveName, View, parse_gamma, parse_level};
+use super::arguments::{
+    Job, MethodName, Stop, ToneCurveName, View, parse_gamma, parse_level, parse_white_balance,
+};
 use super::frames::{FrameList, numbered};
 
 #[derive(Args)]
@@ -13,7 +15,7 @@ pub struct Pictures {
     #[command(flatten)]
     pub job: Job,
     #[command(flatten)]
-    view: View,
+    pub view: View,
     /// A .png, .jpg, .exr or .hdr file; may be repeated [default: the scene's name with .png]
     #[arg(short, long, value_name = "FILE")]
     pub output: Vec<PathBuf>,
@@ -25,9 +27,12 @@ pub struct Pictures {
     /// The screen's gamma for PNG and JPEG: a power such as 2.2, or srgb [default: srgb]
     #[arg(long, value_parser = parse_gamma)]
     gamma: Option<Gamma>,
-    /// How bright light is shown in PNG and JPEG [default: linear]
+    /// How bright light is shown in PNG and JPEG [default: the scene's, or linear]
     #[arg(long, value_enum, value_name = "CURVE")]
     tone_curve: Option<ToneCurveName>,
+    /// The temperature of the light that PNG and JPEG show as white, or off [default: the scene's, or off]
+    #[arg(long, value_name = "KELVIN", value_parser = parse_white_balance)]
+    white_balance: Option<WhiteBalance>,
     /// For whitted: the most reflections and refractions of a ray [default: no limit]
     #[arg(long, value_name = "N")]
     depth: Option<u32>,
@@ -35,7 +40,7 @@ pub struct Pictures {
     #[arg(long)]
     layers: bool,
     /// Show this in false colour in PNG and JPEG, with lines of equal value and a legend
-    #[arg(long, value_enum, value_name = "QUANTITY", conflicts_with_all = ["exposure", "gamma", "tone_curve"])]
+    #[arg(long, value_enum, value_name = "QUANTITY", conflicts_with_all = ["exposure", "gamma", "tone_curve", "white_balance"])]
     false_color: Option<QuantityName>,
     /// The values of those lines, such as 100,300,500 [default: automatic]
     #[arg(long, value_delimiter = ',', value_parser = parse_level, requires = "false_color")]
@@ -101,6 +106,10 @@ impl Pictures {
         Ok(outputs)
     }
 
+    pub fn loader(&self) -> Loader {
+        self.view.loader(&self.job)
+    }
+
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
         (settings.method, settings.budget) = (self.method.into(), self.stop.budget());
@@ -112,7 +121,7 @@ impl Pictures {
         });
         settings.levels.clone_from(&self.levels);
         (settings.gamma, settings.depth, settings.layers) = (self.gamma, self.depth, self.layers);
-        settings.tone_curve = self.tone_curve.map(Into::into);
+        (settings.tone_curve, settings.white_balance) = (self.tone_curve.map(Into::into), self.white_balance);
         settings.camera.clone_from(&self.view.camera);
         (settings.patches, settings.photons, settings.caustic_radius) =
             (self.patches, self.photons, self.caustic_radius);

@@ -5,9 +5,7 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use relume::{
-    Budget, Checkpoint, Error, Monitor, Picture, Result, Scene, Shard, Solution, Stage, Statistics,
-};
+use relume::{Budget, Checkpoint, Error, Monitor, Picture, Result, Shard, Solution, Stage, Statistics};
 
 use super::arguments::parse_time;
 use super::display::{Display, say, warn};
@@ -46,7 +44,9 @@ fn parse_shard(text: &str) -> Result<Shard, String> {
 
 pub fn run(arguments: &Render, start: Instant, display: &Display) -> Outcome {
     let (pictures, outputs) = (&arguments.pictures, arguments.checked_outputs()?);
-    let scene = start_job(&pictures.job, Scene::load, display)?;
+    let mut loader = pictures.loader();
+    loader.checkpoint = arguments.checkpoint_to_follow(&outputs[0]);
+    let scene = start_job(&pictures.job, |path| loader.load(path), display)?;
     let (mut settings, cameras) = (pictures.settings(), pictures.cameras(&scene)?);
     let mut orders = pictures.orders(cameras.as_deref(), &outputs)?;
     orders.iter().try_for_each(|order| protect_inputs(&arguments.files(order), scene.files().iter()))?;
@@ -83,7 +83,25 @@ pub fn run(arguments: &Render, start: Instant, display: &Display) -> Outcome {
     Ok(ExitCode::SUCCESS)
 }
 
+fn checkpoint_of(output: &Path) -> PathBuf {
+    output.with_extension("checkpoint.exr")
+}
+
 impl Render {
+    /// One that this run would resume, whose light a bare model keeps unless another is asked for.
+    fn checkpoint_to_follow(&self, output: &Path) -> Option<PathBuf> {
+        /// How many frames there are is known only once the scene is loaded.
+        const MOST_FRAMES: usize = 10_000;
+        let mut candidates: Box<dyn Iterator<Item = PathBuf>> = match self.pictures.frames {
+            _ if self.pictures.view.lighting.is_some() => return None,
+            Some(_) => Box::new((0..MOST_FRAMES).map(|frame| checkpoint_of(&numbered(output, Some(frame))))),
+            None => {
+                Box::new((self.resume || self.shard.is_some()).then(|| checkpoint_of(output)).into_iter())
+            }
+        };
+        candidates.find(|path| path.exists())
+    }
+
     fn checked_outputs(&self) -> Result<Vec<PathBuf>> {
         let extension = self
             .shard
@@ -110,7 +128,7 @@ impl Render {
 
     /// Renders and saves one picture, of so many that are `left`. Returns the exit status.
     fn fulfil(&self, mut order: Order, left: u32, solution: &Solution, display: &Display) -> Result<u8> {
-        let path = order.outputs[0].with_extension("checkpoint.exr");
+        let path = checkpoint_of(&order.outputs[0]);
         let written = || path.metadata().and_then(|file| file.modified()).ok();
         let earlier = written();
         let monitor =

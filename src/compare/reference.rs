@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::trial::Trial;
 use super::watch::Step;
-use crate::camera::Presentation;
+use crate::camera::{Metering, Presentation};
 use crate::difference::{Mean, Plate, decibels};
 use crate::error::{Error, Result};
 use crate::export;
@@ -85,7 +85,10 @@ impl Reference {
             step.require_going().map(|()| picture)
         };
         let rendered = vec![half(0)?, half(1)?];
-        let reference = Self::of(rendered.iter().map(Plate::of).collect(), settings.exposure);
+        // The pictures alone do not say what the subject is.
+        let metered = (scene.presentation.metering == Some(Metering::Subject))
+            .then(|| rendered[0].statistics().exposure);
+        let reference = Self::of(rendered.iter().map(Plate::of).collect(), settings.exposure.or(metered));
         Ok(Self { rendered, ..reference })
     }
 

@@ -13,7 +13,8 @@ use image::codecs::jpeg::JpegEncoder;
 use image::codecs::png::PngEncoder;
 use rayon::prelude::*;
 
-use crate::camera::Presentation;
+use super::grading;
+use crate::camera::{Grade, Presentation};
 use crate::chart::{self, Field};
 use crate::error::{Error, Result};
 use crate::file_name::extension;
@@ -43,14 +44,19 @@ impl Format {
         }
     }
 
+    /// As JPEG, or else as PNG.
+    pub fn encode_shown(self, image: &RgbImage, bytes: &mut Vec<u8>) -> image::ImageResult<()> {
+        match self {
+            Self::Jpeg => image.write_with_encoder(JpegEncoder::new_with_quality(bytes, JPEG_QUALITY)),
+            _ => image.write_with_encoder(PngEncoder::new(bytes)),
+        }
+    }
+
     pub fn encode(self, picture: &Picture) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
         let [columns, rows] = picture.size().map(|side| side as usize);
         let mut bytes = Vec::new();
         match self {
-            Self::Png => picture.shown().write_with_encoder(PngEncoder::new(&mut bytes))?,
-            Self::Jpeg => {
-                picture.shown().write_with_encoder(JpegEncoder::new_with_quality(&mut bytes, JPEG_QUALITY))?
-            }
+            Self::Png | Self::Jpeg => self.encode_shown(&picture.shown(), &mut bytes)?,
             Self::Hdr => {
                 let pixels: Vec<_> = picture.pixels().iter().map(|&pixel| image::Rgb(pixel)).collect();
                 HdrEncoder::new(&mut bytes).encode(&pixels, columns, rows)?;
@@ -68,7 +74,15 @@ impl Format {
 /// There are no `chromaticities`, which to EXR means the primaries and the white of sRGB.
 fn attributes(picture: &Picture) -> LayerAttributes {
     let is_lux = matches!(picture.false_color, Some((Quantity::Illuminance, _)));
-    LayerAttributes { white_luminance: (!is_lux).then_some(1.0), ..LayerAttributes::default() }
+    let mut attributes =
+        LayerAttributes { white_luminance: (!is_lux).then_some(1.0), ..LayerAttributes::default() };
+    if picture.false_color.is_none() {
+        grading::note(
+            Presentation { exposure: Some(picture.statistics.exposure), ..picture.presentation },
+            &mut attributes,
+        );
+    }
+    attributes
 }
 
 fn write_exr(picture: &Picture, bytes: &mut Vec<u8>) -> exr::error::UnitResult {
@@ -108,9 +122,11 @@ pub(crate) fn shown(
     exposure: f32,
     presentation: &Presentation,
 ) -> RgbImage {
-    let (gain, mut image) = (exposure.exp2(), RgbImage::new(width, height));
-    let levels = image.as_mut().par_iter_mut().zip(pixels.as_flattened());
-    levels.for_each(|(level, value)| *level = (presentation.shown(value * gain) * 255.0 + 0.5) as u8);
+    let (grade, mut image) = (Grade::new(presentation, exposure), RgbImage::new(width, height));
+    let levels = image.as_mut().as_chunks_mut().0.par_iter_mut().zip(pixels);
+    levels.for_each(|(levels, &pixel)| {
+        *levels = grade.shown(pixel.into()).to_array().map(|level| (level * 255.0 + 0.5) as u8)
+    });
     image
 }
 
@@ -127,7 +143,7 @@ impl Picture {
 
 pub(crate) fn save_png(image: &RgbImage, path: &Path) -> Result<()> {
     let mut bytes = Vec::new();
-    image.write_with_encoder(PngEncoder::new(&mut bytes)).map_err(|cause| Error::output(path, cause))?;
+    Format::Png.encode_shown(image, &mut bytes).map_err(|cause| Error::output(path, cause))?;
     crate::atomic::write(path, &bytes)
 }
 

@@ -1,12 +1,15 @@
 //! Writes results to files, each whole or not at all.
 
+mod develop;
 mod glb;
+mod grading;
 mod images;
 mod numbers;
 mod stamp;
 
 use std::path::Path;
 
+pub use self::develop::Development;
 use self::images::Format;
 pub(crate) use self::images::{method_of, save_png, shown};
 use crate::atomic;

@@ -8,7 +8,8 @@ use crate::camera::{Camera, Presentation};
 use crate::error::Result;
 use crate::limits;
 use crate::material::Material;
-use crate::scene::{Light, SceneBuilder, Shape};
+use crate::math::Rgb;
+use crate::scene::{Convention, Light, SceneBuilder, Shape, Unit};
 
 /// One named surface.
 #[derive(Clone)]
@@ -39,9 +40,12 @@ pub(super) struct Content {
     /// The first is the default.
     pub cameras: Vec<Camera>,
     pub presentation: Presentation,
-    /// Where the file names them. The unit is in metres.
-    pub up: Option<DVec3>,
-    pub unit: Option<f64>,
+    /// Its lengths have been turned from this unit into metres.
+    pub convention: Convention,
+    /// One that a comment names. It has not been applied, since scenes that include such a file apply their own.
+    pub stated_unit: Option<Unit>,
+    /// The reflectance of a ground to lay under it.
+    pub ground: Option<Rgb>,
     /// Of the parts that `add_part` was given.
     pub triangles: u64,
     pub emitting_triangles: u64,
@@ -84,11 +88,24 @@ impl Content {
             || self.parts.iter().any(|part| part.material.emits())
     }
 
+    /// The same, with lengths that were read as metres taken to be in `unit`.
+    pub fn scaled_from(mut self, unit: Unit) -> Self {
+        let transform = DAffine3::from_scale(DVec3::splat(unit.metres()));
+        self.convention.unit = Some(unit);
+        if unit != Unit::M {
+            self.parts.iter_mut().for_each(|part| part.shape = part.shape.transformed(transform));
+            self.lights = self.lights.into_iter().map(|light| light.transformed(transform)).collect();
+            self.cameras = self.cameras.into_iter().map(|camera| camera.transformed(transform)).collect();
+        }
+        self
+    }
+
     pub fn add_to(self, builder: &mut SceneBuilder) -> Result<()> {
-        (builder.presentation, builder.up, builder.unit) = (self.presentation, self.up, self.unit);
-        self.parts
-            .into_iter()
-            .try_for_each(|part| builder.add_shape(&part.name, part.shape, &part.material).map(drop))?;
+        (builder.presentation, builder.convention, builder.ground) =
+            (self.presentation, self.convention, self.ground);
+        for Part { name, shape, material, material_name } in self.parts {
+            builder.add_part(name, shape, material, material_name)?;
+        }
         self.lights.into_iter().try_for_each(|light| builder.add_light(light).map(drop))?;
         self.cameras.into_iter().try_for_each(|camera| builder.add_camera(camera).map(drop))
     }

@@ -1,4 +1,4 @@
-//! Decodes images: PNG, JPEG, TGA, BMP, HDR, EXR and PFM.
+//! Decodes images: PNG, JPEG, WebP, TGA, BMP, HDR, EXR and PFM.
 
 use std::collections::{BTreeMap, HashMap};
 use std::io::Cursor;
@@ -10,9 +10,10 @@ use exr::prelude::{FlatSamples, ReadChannels, ReadLayers};
 use glam::{Mat3, Vec3, Vec4};
 use image::ImageDecoder;
 
-use super::{files, spectrum};
+use super::files;
 use crate::error::{Error, Result, require};
 use crate::limits;
+use crate::math::spectrum;
 use crate::texture::{Encoding, Image};
 
 /// A pixel takes at least a bit before it is packed.
@@ -124,15 +125,20 @@ impl Pixels {
 fn common(bytes: &[u8], extension: &str) -> Fallible<image::DynamicImage> {
     let format = image::guess_format(bytes).ok().or(image::ImageFormat::from_extension(extension));
     let format = format.filter(image::ImageFormat::reading_enabled);
-    let format = format.ok_or("it is no PNG, JPEG, TGA, BMP, HDR, EXR or PFM image")?;
+    let format = format.ok_or("it is no PNG, JPEG, WebP, TGA, BMP, HDR, EXR or PFM image")?;
     let mut reader = image::ImageReader::with_format(Cursor::new(bytes), format);
     // Its own would refuse an environment map of 16K.
     reader.no_limits();
     let decoder = reader.into_decoder()?;
     let (width, height) = decoder.dimensions();
     let is_jpeg = format == image::ImageFormat::Jpeg;
-    // A JPEG spends at least a bit on each block of 8 by 8.
-    let most_a_byte = if is_jpeg { 512.0 } else { MOST_TEXELS_A_BYTE };
+    let most_a_byte = match format {
+        // A JPEG spends at least a bit on each block of 8 by 8.
+        image::ImageFormat::Jpeg => 512.0,
+        // A plain WebP of any size takes a few bytes. Its sides end at 16,384.
+        image::ImageFormat::WebP => f64::INFINITY,
+        _ => MOST_TEXELS_A_BYTE,
+    };
     let color = decoder.color_type();
     let as_kept = if color.bytes_per_pixel() == color.channel_count() { 4 } else { 32 };
     let size = [width as usize, height as usize];

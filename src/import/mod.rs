@@ -9,20 +9,21 @@ mod mirror_ball;
 mod mitsuba;
 mod mtl;
 mod obj;
+mod opened;
 mod optics;
+mod orientation;
 mod pbrt;
 mod photometry;
 mod ply;
 pub(crate) mod points;
 mod read_ahead;
 mod search;
-mod spectrum;
 mod statements;
 mod sun;
+mod tabulated;
 #[cfg(test)]
 mod tests;
 mod toml;
-mod unit;
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -31,10 +32,11 @@ use std::sync::Arc;
 use self::content::{Content, Part};
 use self::images::Images;
 pub(crate) use self::images::picture;
+pub(crate) use self::opened::{Opened, staging_from};
 use self::search::Finder;
 use crate::error::{Error, Result, location};
 use crate::limits;
-use crate::scene::{Light, Scene, SceneBuilder};
+use crate::scene::{Convention, Scene, SceneBuilder};
 use crate::texture::{Encoding, Image};
 
 /// What the importers share while one scene is read.
@@ -56,13 +58,13 @@ impl Scene {
     /// Reads a `.toml`, `.obj`, `.ply`, `.gltf`, `.glb`, `.xml` (Mitsuba) or `.pbrt` file. Paths in it are
     /// relative to it.
     ///
-    /// An OBJ, PLY or glTF file with no light is rendered under a uniform sky, and measures as dark. An `.ies` or
+    /// Nothing is staged: a [`Loader`](crate::Loader) does that. An OBJ, PLY or glTF file with no light is rendered under a uniform sky, and measures as dark. An `.ies` or
     /// `.ldt` file gives one luminaire at the origin, which shines along −y.
     ///
     /// # Errors
     /// [`Error::Input`], with the file, the line and the cause.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Import::default().load(path.as_ref())
+        Opened::read(path.as_ref(), Convention::default())?.into_scene()
     }
 
     /// As [`Scene::load`], but it needs no light, and a face that an object has once for each side is kept twice.
@@ -70,46 +72,25 @@ impl Scene {
     /// # Errors
     /// [`Error::Input`], with the file, the line and the cause.
     pub fn load_for_view_factors(path: impl AsRef<Path>) -> Result<Self> {
-        let mut import = Import::default();
-        import.builder.is_for_view_factors = true;
-        import.load(path.as_ref())
+        Opened::read(path.as_ref(), Convention::default())?.into_scene_for_view_factors()
     }
 }
 
 impl Import {
-    fn load(mut self, path: &Path) -> Result<Scene> {
-        self.add_scene(path).map_err(|error| error.at(path, None))?;
-        self.images.doubts().for_each(|doubt| self.builder.warn(doubt));
-        self.builder.files.extend(self.images.into_paths());
-        // Meshes that nothing asked for must not add to the peak of the build.
-        drop(self.meshes_read_ahead);
-        let mut scene = self.builder.build();
-        scene.fingerprint = Some(files::fingerprint(scene.files()));
-        Ok(scene)
-    }
-
-    fn add_scene(&mut self, path: &Path) -> Result<()> {
-        let mut content = self.read(path)?;
-        let is_model = matches!(&*files::extension(path), "obj" | "ply" | "gltf" | "glb");
-        if is_model && !content.has_light() && !self.builder.is_for_view_factors {
-            self.builder
-                .warn(format!("{} has no light, so a uniform sky lights its pictures", path.display()));
-            self.builder.has_stand_in_sky = true;
-            content.add_light(Light::sky([1.0; 3]))?;
-        }
-        content.add_to(&mut self.builder)
-    }
-
     /// A file of any format.
     fn read(&mut self, path: &Path) -> Result<Content> {
-        let read = match &*files::extension(path) {
-            "obj" | "ply" => {
-                return Ok(Content { parts: self.read_mesh_file(path, true)?, ..Content::default() });
-            }
-            "toml" => toml::read,
-            "gltf" | "glb" => gltf::read,
-            "xml" => mitsuba::read,
-            "pbrt" => pbrt::read,
+        self.read_assuming(path, Convention::default())
+    }
+
+    /// `assumed` counts in a TOML file that names no unit or no up axis. Other files are read as metres.
+    fn read_assuming(&mut self, path: &Path, assumed: Convention) -> Result<Content> {
+        let read_toml = |path: &Path, import: &mut Self| toml::read(path, assumed, import);
+        let read: &dyn Fn(&Path, &mut Self) -> Result<Content> = match &*files::extension(path) {
+            "obj" | "ply" => return self.read_mesh_file(path, true),
+            "toml" => &read_toml,
+            "gltf" | "glb" => &gltf::read,
+            "xml" => &mitsuba::read,
+            "pbrt" => &pbrt::read,
             "ies" | "ldt" => return photometry::read_scene(path, self),
             _ => {
                 return Err(Error::input(
@@ -127,13 +108,17 @@ impl Import {
         content
     }
 
-    fn read_mesh_file(&mut self, path: &Path, with_materials: bool) -> Result<Vec<Part>> {
-        let parts = match files::extension(path).as_str() {
+    fn read_mesh_file(&mut self, path: &Path, with_materials: bool) -> Result<Content> {
+        let content = match files::extension(path).as_str() {
             "obj" => obj::read(path, with_materials, self)?,
-            "ply" => ply::read_parts(path, self)?,
+            "ply" => Content { parts: ply::read_parts(path, self)?, ..Content::default() },
             _ => return Err(Error::Invalid(format!("{} is no .obj or .ply file", path.display()))),
         };
-        if parts.is_empty() { Err(Error::input(path, None, "the file has no faces")) } else { Ok(parts) }
+        if content.parts.is_empty() {
+            Err(Error::input(path, None, "the file has no faces"))
+        } else {
+            Ok(content)
+        }
     }
 
     /// The image that `written` names from inside the file `referrer`.

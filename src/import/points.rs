@@ -8,9 +8,9 @@ use glam::DVec3;
 
 use self::cells::{Marks, SEPARATORS, Separator, cells, cells_of_line, number, separator_of};
 use super::files;
-use super::unit::Unit;
 use crate::error::{Error, Result, require};
 use crate::math::require_place;
+use crate::scene::Unit;
 
 pub(crate) const MOST_POINTS: usize = 1_000_000;
 
@@ -91,7 +91,7 @@ fn is_remark(line: &str) -> bool {
 
 /// A second row of a header, such as `-,m,m,m,-,-,-`.
 fn is_units(line: &str) -> bool {
-    words(line).all(|word| matches!(word, "" | "-") || Unit::named(word).is_some())
+    words(line).all(|word| matches!(word, "" | "-") || Unit::of_symbol(word).is_some())
 }
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
@@ -101,7 +101,8 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 /// Refuses a `text` that names units of length, none of which is the scene's. They are not converted, since a model
 /// that names no unit may well be in that of the table.
 fn require_unit(text: &str, unit: f64) -> Result<()> {
-    let named: Vec<_> = words(text).filter_map(|word| Some((word, Unit::named(word)?.metres()))).collect();
+    let named: Vec<_> =
+        words(text).filter_map(|word| Some((word, Unit::of_symbol(word)?.metres()))).collect();
     let is_the_scene_s = |(_, length): &(&str, f64)| (length / unit - 1.0).abs() < 1e-6;
     match named.first().filter(|_| !named.iter().any(is_the_scene_s)) {
         Some((name, _)) => Err(Error::Invalid(format!(

@@ -50,6 +50,12 @@ fn without_comment(line: &str) -> &str {
     line.match_indices('#').find(starts_comment).map_or(line, |(at, _)| line[..at].trim_end())
 }
 
+/// What the comments before the first statement say.
+pub(super) fn opening_comments(text: &str) -> impl Iterator<Item = &str> {
+    let lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
+    lines.map_while(|line| line.strip_prefix('#')).map(|comment| comment.trim_start_matches('#').trim_start())
+}
+
 /// The first word, and the rest.
 pub(super) fn split_word(text: &str) -> (&str, &str) {
     text.split_once(char::is_whitespace).map_or((text, ""), |(word, rest)| (word, rest.trim_start()))

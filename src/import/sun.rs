@@ -1,6 +1,9 @@
 //! Where the sun stands at a given place and time, and how much light a day usually gives.
 
+use glam::DVec3;
+
 use crate::light::SkyType;
+use crate::math::{Rgb, luminance};
 
 /// In degrees.
 #[derive(Clone, Copy, Debug)]
@@ -38,6 +41,24 @@ impl SunPosition {
             azimuth: east.atan2(north).to_degrees().rem_euclid(360.0),
             nearness: 1.0 + 0.034 * anomaly.cos(),
         }
+    }
+
+    /// Towards it, where +y is up, north is −z and east is +x.
+    pub fn direction(self) -> DVec3 {
+        let ((sin, cos), (east, north)) =
+            (self.altitude.to_radians().sin_cos(), self.azimuth.to_radians().sin_cos());
+        DVec3::new(cos * east, sin, -cos * north)
+    }
+
+    /// What clear air leaves of its light, with a luminance of 1.
+    pub fn color(self) -> Rgb {
+        /// The optical depth overhead in red, green and blue, less that in green, which the luminance has anyway.
+        const DEPTHS: Rgb = Rgb::new(-0.065, 0.0, 0.115);
+        // By Kasten and Young (1989).
+        let altitude = self.altitude.max(0.0);
+        let air_mass = (altitude.to_radians().sin() + 0.50572 * (altitude + 6.07995).powf(-1.6364)).recip();
+        let color = (-DEPTHS * air_mass as f32).exp();
+        color / luminance(color)
     }
 
     /// By the IES's model of daylight availability, in lux: from the sky on level ground, and from the sun across

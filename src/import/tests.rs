@@ -93,7 +93,7 @@ pub(super) fn load_with_triangles_left(left: u32, files: &[(&str, &[u8])]) -> Re
     files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
     let mut import = super::Import::default();
     import.made_triangles.allow(f64::from(20_000_000 - left))?;
-    import.load(&folder.path().join(files[0].0))
+    super::Opened::read_by(import, &folder.path().join(files[0].0), Default::default())?.into_scene()
 }
 
 /// `text` is given the name of each encoding. Its line ends and its blanks vary too.

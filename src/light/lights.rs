@@ -80,6 +80,10 @@ impl Lights {
         &self.sources
     }
 
+    pub fn into_sources(self) -> Vec<Source> {
+        self.sources
+    }
+
     #[inline]
     fn choice(&self, receiver: &SurfacePoint) -> &Discrete {
         match &self.sun {

@@ -21,7 +21,7 @@ pub(crate) use luminaire::{Aperture, Luminaire};
 pub(crate) use openings::{Enclosure, FACES, Openings};
 pub(crate) use sample::LightSample;
 pub(crate) use sky::Sky;
-pub(crate) use source::{Source, within_cone};
+pub(crate) use source::{Source, within_cone, within_lamp};
 pub(crate) use spot::{Fade, Flaps, Spot};
 pub(crate) use standard_sky::{SkyType, StandardSky};
 pub(crate) use web::{Fan, Goniometer, Web};

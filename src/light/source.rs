@@ -1,6 +1,6 @@
 //! The kinds of light.
 
-use std::f32::consts::PI;
+use std::f32::consts::{PI, TAU};
 
 use glam::{Vec2, Vec3};
 
@@ -8,7 +8,7 @@ use super::tree::Glow;
 use super::{AreaLight, LightSample, Luminaire, Sky, Spot, Windows};
 use crate::geometry::SurfacePoint;
 use crate::math::{Frame, Rgb, luminance};
-use crate::sampling::warp;
+use crate::sampling::{Seed, warp};
 
 pub(crate) enum Source {
     /// A point of `intensity` in candela, which shines all round or, with `spot`, in a cone.
@@ -16,6 +16,8 @@ pub(crate) enum Source {
         position: Vec3,
         intensity: Rgb,
         spot: Option<Spot>,
+        /// Above 0 its light comes from all over a ball, which softens shadows. No ray can hit that either.
+        radius: f32,
     },
     /// Parallel light that travels along `direction`, with `irradiance` in lux across the beam.
     Directional {
@@ -56,9 +58,9 @@ impl Source {
     /// What the light tree knows of each of its pieces. A distant source has none.
     pub(super) fn glows(&self) -> Vec<Glow> {
         match self {
-            Self::Point { position, intensity, spot } => {
+            Self::Point { position, intensity, spot, radius } => {
                 let (axis, spread) = spot.map_or((Vec3::Z, PI), |spot| (spot.axis, spot.outer_angle()));
-                vec![Glow::of_point(*position, axis, spread, luminance(*intensity))]
+                vec![Glow::of_point(*position, axis, spread, luminance(*intensity)).padded(*radius)]
             }
             Self::Area(light) => light.glows(),
             Self::Luminaire(luminaire) => vec![luminaire.glow()],
@@ -93,11 +95,15 @@ impl Source {
             &Self::Directional { direction, height, .. } => {
                 self.resample(receiver, within_cone(-direction, height, u), None, None)
             }
-            Self::Point { .. } => self.resample(receiver, Vec3::ZERO, None, None),
+            Self::Point { radius: 0.0, .. } => self.resample(receiver, Vec3::ZERO, None, None),
+            &Self::Point { position, radius, .. } => {
+                let emitter = SurfacePoint::free(position + radius * within_lamp(u), Vec3::Z, 0.0);
+                self.resample(receiver, Vec3::ZERO, Some(&emitter), None)
+            }
         }
     }
 
-    /// Only a distant source needs `direction`, and only an area light or a luminaire needs `emitter`.
+    /// Only a distant source needs `direction`, and only a lamp with a size needs `emitter`.
     #[inline]
     pub(super) fn resample(
         &self,
@@ -118,7 +124,8 @@ impl Source {
         };
         match *self {
             Self::Area(ref light) => light.resample(receiver, emitter?),
-            Self::Point { position, intensity, ref spot } => {
+            Self::Point { position, intensity, ref spot, .. } => {
+                let position = emitter.map_or(position, |emitter| emitter.position);
                 let offset = position - receiver.position;
                 let direction = offset.try_normalize()?;
                 let falloff_of =
@@ -161,4 +168,12 @@ impl Source {
 #[inline]
 pub(crate) fn within_cone(axis: Vec3, height: f32, u: Vec2) -> Vec3 {
     if height > 0.0 { Frame::around(axis).to_world(warp::cone(u, height)) } else { axis }
+}
+
+/// A point of the unit ball, so spread that the ball looks evenly bright from every side: one that is uniform on the
+/// 3-sphere, without its fourth coordinate.
+#[inline]
+pub(crate) fn within_lamp(u: Vec2) -> Vec3 {
+    let (across, angle) = (warp::disc(u), TAU * Seed::new(0).mixed_with(u.extend(0.0)).fraction());
+    across.extend((1.0 - across.length_squared()).max(0.0).sqrt() * angle.cos())
 }

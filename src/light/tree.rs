@@ -42,6 +42,10 @@ impl Glow {
         Self { bounds: Aabb::of([position]), axis, spread, fade: 0.01, intensity }
     }
 
+    pub fn padded(self, margin: f32) -> Self {
+        Self { bounds: self.bounds.padded(margin), ..self }
+    }
+
     fn union(self, other: Self) -> Self {
         let (wide, narrow) = if self.spread >= other.spread { (self, other) } else { (other, self) };
         let apart = wide.axis.cross(narrow.axis).length().atan2(wide.axis.dot(narrow.axis));

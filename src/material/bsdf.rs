@@ -2,7 +2,6 @@
 
 use glam::{Vec3, Vec4, Vec4Swizzles};
 
-use super::extras::Clearcoat;
 use super::layers::Layers;
 use super::matte::Matte;
 use super::scatter::{Carrier, LEAST_COSINE, Lobe, Response, Scatter};
@@ -54,7 +53,7 @@ impl<'a> Bsdf<'a> {
             Some(self.diffuse().element_sum()).filter(|&sum| sum > 0.0),
             layers.facets.as_ref().map(|facets| facets.tint(cos).element_sum()),
             layers.fuzz.as_ref().map(|fuzz| fuzz.strength(cos)),
-            layers.clearcoat.map(|coat| 3.0 * Clearcoat::MOST_ALBEDO * coat.amount),
+            layers.clearcoat.map(|coat| coat.strength(cos)),
         ];
         let least = (LEAST_CHANCE * strengths.iter().flatten().sum::<f32>()).max(1e-9);
         let weights =
@@ -152,14 +151,17 @@ impl<'a> Bsdf<'a> {
             chosen(self.chances.x, Response { lobe: Lobe::Diffuse, value, pdf_solid_angle });
         }
         let Some(facets) = &layers.facets else { return };
-        if let Some(response) = facets.respond(back, next) {
+        if let Some(mut response) = facets.respond(back, next) {
+            layers.cover.iter().for_each(|cover| response.value *= cover.between(back, next));
             chosen(self.chances.y, response);
         }
         if let Some(fuzz) = layers.fuzz.as_ref().filter(|_| next.z > 0.0) {
             chosen(self.chances.z, fuzz.respond(back, next));
         }
-        if let Some(coat) = layers.clearcoat.filter(|_| next.z > 0.0) {
-            chosen(self.chances.w, coat.respond(back, next));
+        if let Some(response) =
+            layers.clearcoat.filter(|_| next.z > 0.0).and_then(|coat| coat.respond(back, next))
+        {
+            chosen(self.chances.w, response);
         }
     }
 
@@ -199,7 +201,12 @@ impl<'a> Bsdf<'a> {
         let (back, chances, left) = (self.back, self.chances, u.z - self.chances.x);
         if left < chances.y {
             let u = u.with_z((left / chances.y).min(BELOW_ONE));
-            return Some((self.layers.facets.as_ref()?.sample(back, u, carrier)?, chances.y));
+            let mut scatter = self.layers.facets.as_ref()?.sample(back, u, carrier)?;
+            self.layers
+                .cover
+                .iter()
+                .for_each(|cover| scatter.weight *= cover.between(back, scatter.direction));
+            return Some((scatter, chances.y));
         }
         let (direction, response, chance) = if left < chances.y + chances.z {
             let direction = warp::cosine_hemisphere(u.xy());
@@ -207,7 +214,7 @@ impl<'a> Bsdf<'a> {
         } else {
             let coat = self.layers.clearcoat.filter(|_| chances.w > 0.0)?;
             let direction = Some(coat.sample(back, u.xy())).filter(|next| next.z > LEAST_COSINE)?;
-            (direction, coat.respond(back, direction), chances.w)
+            (direction, coat.respond(back, direction)?, chances.w)
         };
         Some((response.into_scatter(direction), chance))
     }

@@ -1,9 +1,10 @@
-//! The small lobes of the principled model: light sent back by a rough base, sheen, and a clear coat.
+//! The small lobes beside a base and its highlight: light sent back by a rough base, sheen, and a clear coat.
 
 use std::f32::consts::{FRAC_1_PI, PI, TAU};
 
 use glam::{Vec2, Vec3};
 
+use super::cover::{Cover, coat_facets};
 use super::fresnel::schlick_weight;
 use super::matte::Room;
 use super::microfacet::{Microfacets, SHARP_ALPHA};
@@ -13,11 +14,11 @@ use crate::sampling::warp;
 
 /// Wide lobes at grazing angles, sampled by the cosine.
 #[derive(Clone, Copy)]
-pub(super) struct Fuzz<'a> {
-    pub color: Rgb,
-    pub sheen: Rgb,
-    pub roughness: f32,
-    pub room: Room<'a>,
+pub(super) enum Fuzz<'a> {
+    /// The retro-reflection and the sheen of the principled model.
+    Burley { color: Rgb, sheen: Rgb, roughness: f32, room: Room<'a> },
+    /// The sheen of glTF.
+    Charlie { color: Rgb, cover: Cover },
 }
 
 /// The retro-reflection of a white base and a white sheen, each as a BRDF times π.
@@ -31,15 +32,24 @@ pub(super) fn fuzz(roughness: f32, back: Vec3, next: Vec3) -> Vec2 {
 
 impl Fuzz<'_> {
     pub fn strength(&self, cos: f32) -> f32 {
-        let albedos = self.room.row.at(cos);
-        (self.color * albedos.w + self.sheen * albedos.z).element_sum()
+        match *self {
+            Self::Burley { color, sheen, room, .. } => {
+                let albedos = room.row.at(cos);
+                (color * albedos.w + sheen * albedos.z).element_sum()
+            }
+            Self::Charlie { color, cover } => cover.sheen_strength(color, cos),
+        }
     }
 
     pub fn respond(&self, back: Vec3, next: Vec3) -> Response {
-        let parts =
-            fuzz(self.roughness, back, next) * (self.room.dimming(back.z) * self.room.dimming(next.z));
-        let value = (self.color * parts.x + self.sheen * parts.y) * (FRAC_1_PI * next.z);
-        Response { lobe: Lobe::Rough, value, pdf_solid_angle: warp::cosine_hemisphere_pdf(next.z) }
+        match *self {
+            Self::Burley { color, sheen, roughness, room } => {
+                let parts = fuzz(roughness, back, next) * (room.dimming(back.z) * room.dimming(next.z));
+                let value = (color * parts.x + sheen * parts.y) * (FRAC_1_PI * next.z);
+                Response { lobe: Lobe::Rough, value, pdf_solid_angle: warp::cosine_hemisphere_pdf(next.z) }
+            }
+            Self::Charlie { color, cover } => cover.sheen_response(color, back, next),
+        }
     }
 }
 
@@ -47,22 +57,39 @@ pub(super) fn coat_alpha(gloss: f32) -> f32 {
     0.1 - 0.099 * gloss.clamp(0.0, 1.0)
 }
 
-/// A colourless highlight with Burley's long-tailed distribution.
+/// A colourless highlight.
 #[derive(Clone, Copy)]
 pub(super) struct Clearcoat {
     pub amount: f32,
     pub alpha: f32,
+    /// Whether it is glTF's, and not Burley's with its long tails and a quarter of the strength.
+    pub is_ggx: bool,
 }
 
 impl Clearcoat {
-    /// No coat of amount 1 reflects more.
+    /// None of Burley's reflects more.
     pub const MOST_ALBEDO: f32 = 0.045;
 
     pub fn lobe(self) -> Lobe {
         if self.alpha < SHARP_ALPHA { Lobe::Sharp } else { Lobe::Rough }
     }
 
-    pub fn respond(self, back: Vec3, next: Vec3) -> Response {
+    /// Roughly its albedo, summed over the channels.
+    pub fn strength(self, cos: f32) -> f32 {
+        self.amount
+            * if self.is_ggx {
+                coat_facets(self.alpha).tint(cos).element_sum()
+            } else {
+                3.0 * Self::MOST_ALBEDO
+            }
+    }
+
+    /// `None` where no facet joins the directions.
+    pub fn respond(self, back: Vec3, next: Vec3) -> Option<Response> {
+        if self.is_ggx {
+            let whole = coat_facets(self.alpha).respond(back, next)?;
+            return Some(Response { value: whole.value * self.amount, ..whole });
+        }
         const MASKS: Microfacets = Microfacets {
             alpha: Vec2::splat(0.25),
             distribution: Distribution::Ggx,
@@ -73,15 +100,18 @@ impl Clearcoat {
         let (density, cos) = ((alpha2 - 1.0) / (PI * alpha2.ln() * spread), back.dot(facet));
         let reflected =
             (0.04 + 0.96 * schlick_weight(cos)) * MASKS.seen_by_both(MASKS.hidden(back), MASKS.hidden(next));
-        Response {
+        Some(Response {
             lobe: self.lobe(),
             value: Rgb::splat(0.25 * self.amount * reflected * density * next.z),
             pdf_solid_angle: density * facet.z / (4.0 * cos),
-        }
+        })
     }
 
     /// The result may point below the surface.
     pub fn sample(self, back: Vec3, u: Vec2) -> Vec3 {
+        if self.is_ggx {
+            return (-back).reflect(coat_facets(self.alpha).shape.sample(back, u));
+        }
         let alpha2 = self.alpha * self.alpha;
         let sin2 = ((alpha2.powf(u.x) - alpha2) / (1.0 - alpha2)).clamp(0.0, 1.0);
         (-back).reflect((Vec2::from_angle(TAU * u.y) * sin2.sqrt()).extend((1.0 - sin2).sqrt()))

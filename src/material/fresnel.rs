@@ -81,7 +81,7 @@ pub(super) fn schlick_weight(cos: f32) -> f32 {
 }
 
 /// The reflectance of a dielectric seen head on.
-pub(super) fn head_on(ior: f32) -> f32 {
+pub(crate) fn head_on(ior: f32) -> f32 {
     ((ior - 1.0) / (ior + 1.0)).powi(2)
 }
 

@@ -3,6 +3,7 @@
 use glam::Vec2;
 
 use super::albedos::{SUBSTRATE_SCALE, table_width};
+use super::cover::Cover;
 use super::extras::{Clearcoat, Fuzz, coat_alpha};
 use super::facets::{Facets, Law};
 use super::fresnel::{self, Fresnel};
@@ -19,12 +20,14 @@ pub(super) struct Layers<'a> {
     pub facets: Option<Facets>,
     pub fuzz: Option<Fuzz<'a>>,
     pub clearcoat: Option<Clearcoat>,
+    /// It dims the `facets`.
+    pub cover: Option<Cover>,
 }
 
 impl<'a> Layers<'a> {
     #[inline(always)]
     pub fn of(matte: Matte<'a>, facets: Option<Facets>) -> Self {
-        Self { matte, facets, fuzz: None, clearcoat: None }
+        Self { matte, facets, fuzz: None, clearcoat: None, cover: None }
     }
 }
 
@@ -137,7 +140,9 @@ impl Finish {
             (fresnel::head_on(pbr.ior) * pbr.specular_color.at(at)).clamp(Rgb::ZERO, Rgb::ONE) * grazing;
         let (base, through) =
             (color * ((1.0 - metallic) * (1.0 - clear)), color * ((1.0 - metallic) * clear));
-        if grazing == 0.0 && metallic == 0.0 && clear == 0.0 {
+        let (coat, sheen) = (pbr.clearcoat.share_at(at).x, pbr.sheen.share_at(at));
+        let cover = Cover::new(coat, sheen, pbr.sheen_alpha.share_at(at).x);
+        if grazing == 0.0 && metallic == 0.0 && clear == 0.0 && cover.is_none() {
             return Layers::of(Matte::lambert(base), None);
         }
         let matte = if base == Rgb::ZERO {
@@ -145,11 +150,26 @@ impl Finish {
         } else {
             let (row, most) = (self.table().row(table_width(shape.alpha)), head_on.max_element());
             let left = 1.0 - most * row.constant().z - grazing * row.constant().w;
-            let profile = Profile::Tabled { row, weights: [-most, -grazing, 0.0, 0.0], rest: 1.0 };
+            let (profile, left) = match cover {
+                None => (Profile::Tabled { row, weights: [-most, -grazing, 0.0, 0.0], rest: 1.0 }, left),
+                Some(cover) => {
+                    (Profile::Covered { row, weights: [most, grazing], cover }, left * cover.mean_through())
+                }
+            };
             Matte { color: base / left.max(1e-3), profile }
         };
         let fresnel = Fresnel::Schlick { head_on, grazing, metal: color, metallic, clear };
-        Layers::of(matte, Some(crossable(fresnel, through, shape, pbr.ior, pbr.thin, front)))
+        Layers {
+            matte,
+            facets: Some(crossable(fresnel, through, shape, pbr.ior, pbr.thin, front)),
+            fuzz: cover.filter(|_| sheen != Rgb::ZERO).map(|cover| Fuzz::Charlie { color: sheen, cover }),
+            clearcoat: (coat > 0.0).then(|| Clearcoat {
+                amount: coat,
+                alpha: pbr.clearcoat_alpha.share_at(at).x,
+                is_ggx: true,
+            }),
+            cover,
+        }
     }
 
     fn principled(&self, model: &Principled, at: &TexturePoint, front: bool) -> Layers<'_> {
@@ -193,9 +213,13 @@ impl Finish {
         Layers {
             matte: Matte { color: base, profile: Profile::Faded { fade: 0.5, slant: 1.0, room } },
             facets: Some(crossable(fresnel, through, shape, model.ior, false, true)),
-            fuzz: (base + sheen != Rgb::ZERO).then_some(Fuzz { color: base, sheen, roughness, room }),
-            clearcoat: (amount > 0.0)
-                .then(|| Clearcoat { amount, alpha: coat_alpha(model.clearcoat_gloss.at(at).x) }),
+            fuzz: (base + sheen != Rgb::ZERO).then_some(Fuzz::Burley { color: base, sheen, roughness, room }),
+            clearcoat: (amount > 0.0).then(|| Clearcoat {
+                amount,
+                alpha: coat_alpha(model.clearcoat_gloss.at(at).x),
+                is_ggx: false,
+            }),
+            cover: None,
         }
     }
 }

@@ -5,6 +5,7 @@
 
 use glam::Vec4;
 
+use super::cover::Cover;
 use super::fresnel::{self, schlick_weight};
 use super::table::Row;
 use crate::math::Rgb;
@@ -27,6 +28,12 @@ pub(super) enum Profile<'a> {
         row: Row<'a>,
         weights: [f32; 4],
         rest: f32,
+    },
+    /// 1, less a table's first two albedos times `weights`, under a `cover`.
+    Covered {
+        row: Row<'a>,
+        weights: [f32; 2],
+        cover: Cover,
     },
     /// 1 − `fade` (1 − cos × `slant`)⁵, dimmed to fit its `room`.
     Faded {
@@ -82,6 +89,9 @@ impl Profile<'_> {
             Self::Lambert => 1.0,
             Self::Coat { ior } => 1.0 - fresnel::boundary(cos, *ior).reflectance,
             Self::Tabled { row, weights, rest } => (rest + row.at(cos).dot(Vec4::from(*weights))).max(0.0),
+            Self::Covered { row, weights: [x, y], cover } => {
+                (1.0 - row.at(cos).dot(Vec4::new(*x, *y, 0.0, 0.0))).max(0.0) * cover.through(cos)
+            }
             Self::Faded { fade, slant, room } => faded(*fade, *slant, cos) * room.dimming(cos),
         }
     }

@@ -4,6 +4,7 @@
 
 mod albedos;
 mod bsdf;
+mod cover;
 mod extras;
 mod facets;
 mod fresnel;
@@ -13,6 +14,7 @@ mod microfacet;
 mod model;
 mod phong;
 mod queries;
+mod recoloring;
 mod scatter;
 mod shading;
 mod table;
@@ -26,7 +28,9 @@ use std::sync::{Arc, OnceLock};
 use glam::DVec3;
 
 pub(crate) use bsdf::Bsdf;
+pub(crate) use fresnel::head_on;
 pub(crate) use model::{Distribution, Masking, Model, Pbr, Principled, Relief, Roughness};
+pub(crate) use recoloring::Retouch;
 pub(crate) use scatter::{Carrier, Lobe, Response, Scatter};
 pub(crate) use traits::Traits;
 
@@ -56,6 +60,8 @@ pub struct Material {
     pub(crate) absorption_outside: Option<Rgb>,
     /// Whether the camera looks through its back. Light does not.
     pub(crate) culls_back: bool,
+    /// Whether the camera looks through both sides.
+    pub(crate) is_unseen: bool,
     /// The point of the user's space that is the origin of the traced one, for textures that fill space.
     pub(crate) origin: DVec3,
 }
@@ -87,6 +93,7 @@ impl From<Model> for Material {
             absorption: Rgb::ZERO,
             absorption_outside: None,
             culls_back: false,
+            is_unseen: false,
             origin: DVec3::ZERO,
         }
     }

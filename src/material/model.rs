@@ -77,6 +77,12 @@ pub(crate) struct Pbr {
     pub transmission: Texture,
     /// Whether transmitted light goes on without bending, as through a pane.
     pub thin: bool,
+    /// The amount of a colourless coat of index 1.5 over all the rest, and its GGX width.
+    pub clearcoat: Texture,
+    pub clearcoat_alpha: Texture,
+    /// The colour of cloth's fibres, and their width.
+    pub sheen: Texture,
+    pub sheen_alpha: Texture,
 }
 
 impl Default for Pbr {
@@ -90,6 +96,10 @@ impl Default for Pbr {
             specular_color: 1.0.into(),
             transmission: 0.0.into(),
             thin: true,
+            clearcoat: 0.0.into(),
+            clearcoat_alpha: 0.0.into(),
+            sheen: 0.0.into(),
+            sheen_alpha: 0.25.into(),
         }
     }
 }
@@ -213,6 +223,10 @@ impl Model {
                     ("metallic", &pbr.metallic),
                     ("specular", &pbr.specular),
                     ("transmission", &pbr.transmission),
+                    ("clearcoat", &pbr.clearcoat),
+                    ("clearcoat roughness", &pbr.clearcoat_alpha),
+                    ("sheen", &pbr.sheen),
+                    ("sheen roughness", &pbr.sheen_alpha),
                 ],
                 Some(&pbr.roughness),
             ),
@@ -244,6 +258,20 @@ impl Model {
             textures.push(("a specular colour", &pbr.specular_color, 1e6));
         }
         textures
+    }
+
+    /// The colour of its matt base, if it has one. That of a metallic-roughness model is its metal's too.
+    pub(super) fn base_color(&mut self) -> Option<&mut Texture> {
+        match self {
+            Self::Diffuse { color }
+            | Self::Glossy { color, .. }
+            | Self::Phong { color, .. }
+            | Self::Plastic { color, .. }
+            | Self::Substrate { color, .. } => Some(color),
+            Self::Pbr(pbr) => Some(&mut pbr.color),
+            Self::Principled(model) => Some(&mut model.color),
+            Self::Metal { .. } | Self::Glass { .. } | Self::Blend { .. } | Self::Sided(_) => None,
+        }
     }
 
     /// The materials that it is made of.

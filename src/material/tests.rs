@@ -73,6 +73,36 @@ fn pbr(alpha: impl Into<Texture>, metallic: f32, transmission: f32, thin: bool) 
     }))
 }
 
+/// Under a clear coat and a sheen of one width.
+fn covered(base: Model, clearcoat: f32, sheen: f32, alpha: f32) -> Model {
+    let Model::Pbr(base) = base else { panic!("{base:?}") };
+    let [clearcoat, sheen, clearcoat_alpha, sheen_alpha] =
+        [clearcoat, sheen, alpha, alpha].map(Texture::from);
+    Model::Pbr(Box::new(Pbr { clearcoat, sheen, clearcoat_alpha, sheen_alpha, ..*base }))
+}
+
+#[test]
+fn a_clear_coat_reflects_as_glass_does_and_leaves_the_rest_to_its_base() {
+    let base = |color: f32| {
+        Model::Pbr(Box::new(Pbr { color: color.into(), specular: 0.0.into(), ..Pbr::default() }))
+    };
+    let [black, white] = [0.0, 1.0].map(|color| Material::from(covered(base(color), 1.0, 0.0, 0.0)));
+    for (degrees, schlick) in [(0.0, 0.04), (60.0, 0.07)] {
+        assert!((albedo(&seen_from(&black, tilted(degrees))).x - schlick).abs() < 1e-3);
+        assert!(albedo(&seen_from(&white, tilted(degrees))).x > 0.98);
+    }
+}
+
+#[test]
+fn a_sheen_follows_the_formula_of_gltf() {
+    let base = Model::Pbr(Box::new(Pbr { color: 0.0.into(), specular: 0.0.into(), ..Pbr::default() }));
+    let cloth = Material::from(covered(base, 0.0, 0.5, 0.25));
+    // Back towards the light at 60 degrees: D = (2 + 4) sin⁴ / 2π, and V = 1 / 4(cos + cos − cos²).
+    let exact = 0.5 * (6.0 * 0.5625 / std::f32::consts::TAU) / 3.0 * 0.5;
+    let value = total(&seen_from(&cloth, tilted(60.0)), tilted(60.0), |response| response.value.x);
+    assert!((value / exact - 1.0).abs() < 1e-4, "{value} is not {exact}");
+}
+
 /// One of each kind, as bright as it can be. The lobes are at least `alpha` wide.
 fn every_model(alpha: f32) -> Vec<Material> {
     let brushed = |roughness| Roughness { alpha_v: Some((2.0 * alpha).min(1.0).into()), ..roughness };
@@ -109,6 +139,10 @@ fn every_model(alpha: f32) -> Vec<Material> {
         pbr(alpha, 0.0, 0.0, true),
         pbr(alpha, 0.3, 0.5, true),
         pbr(alpha, 0.3, 0.5, false),
+        covered(pbr(alpha, 0.0, 0.0, true), 1.0, 0.0, alpha),
+        covered(pbr(alpha, 1.0, 0.0, true), 1.0, 0.0, alpha),
+        covered(pbr(0.3, 0.0, 0.0, true), 0.0, 1.0, alpha),
+        covered(pbr(alpha, 0.3, 0.5, false), 0.7, 0.6, alpha),
         Model::Principled(Box::new(Principled { sheen: white(), clearcoat: white(), ..principled.clone() })),
         Model::Principled(Box::new(Principled {
             color: [1.0, 0.5, 0.1].into(),

@@ -44,14 +44,22 @@ impl Traits {
             }
             Model::Pbr(pbr) => {
                 let mut traits = Self::reflector(&pbr.roughness);
-                if pbr.specular.is_black() && pbr.metallic.is_black() {
+                let is_covered = !(pbr.clearcoat.is_black() && pbr.sheen.is_black());
+                if pbr.specular.is_black() && pbr.metallic.is_black() && !is_covered {
                     traits = Self::default();
                 }
                 traits.diffuse =
                     !(pbr.color.is_black() || is_whole(&pbr.metallic) || is_whole(&pbr.transmission));
                 if !pbr.transmission.is_black() && !is_whole(&pbr.metallic) {
                     traits = traits.transmitting(pbr.thin);
-                    traits.pane = pbr.thin && is_smooth(&pbr.roughness) && is_whole(&pbr.transmission);
+                    traits.pane =
+                        pbr.thin && is_smooth(&pbr.roughness) && is_whole(&pbr.transmission) && !is_covered;
+                }
+                traits.rough |= !pbr.sheen.is_black();
+                if !pbr.clearcoat.is_black() {
+                    let bounds = [pbr.clearcoat_alpha.least(), pbr.clearcoat_alpha.greatest()];
+                    traits =
+                        traits.or(Self::of_widths(bounds.map(|alpha| super::cover::coat_width(alpha.x))));
                 }
                 traits
             }

@@ -28,6 +28,10 @@ impl Aabb {
         Self { min: self.min - margin, max: self.max + margin }
     }
 
+    pub fn holds(self, point: Vec3) -> bool {
+        self.min.cmple(point.into()).all() && self.max.cmpge(point.into()).all()
+    }
+
     pub fn is_empty(self) -> bool {
         self.min.x > self.max.x
     }

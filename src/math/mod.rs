@@ -4,6 +4,7 @@ mod bounds;
 mod color;
 mod frame;
 mod plane;
+pub(crate) mod spectrum;
 
 pub(crate) use bounds::{Aabb, Ball};
 pub(crate) use color::{

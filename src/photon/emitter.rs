@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::relay::Relay;
 use crate::geometry::{Ray, SurfacePoint};
-use crate::light::{Enclosure, LightSample, Openings, Source, Windows, within_cone};
+use crate::light::{Enclosure, LightSample, Openings, Source, Windows, within_cone, within_lamp};
 use crate::math::{Ball, Frame, Rgb, luminance};
 use crate::sampling::{Discrete, Purpose, Sampler, Seed, power_heuristic, warp};
 use crate::scene::Scene;
@@ -105,13 +105,13 @@ impl<'a> Emitter<'a> {
         let (first, second) = (Vec2::new(choice.remainder, u.y), u.zw());
         let mut origin = None;
         let (ray, flux) = match self.scene.lights.sources()[choice.index] {
-            Source::Point { position, intensity, spot: None } => {
-                (Ray::new(position, warp::sphere(first)), intensity * (4.0 * PI))
-            }
-            Source::Point { position, intensity, spot: Some(ref spot) } => {
-                let (direction, solid_angle) = spot.sample(first);
-                let ray = Ray::new(position, direction);
-                if let Some(flaps) = &spot.flaps {
+            Source::Point { position, intensity, ref spot, radius } => {
+                let (direction, solid_angle) =
+                    spot.as_ref().map_or_else(|| (warp::sphere(first), 4.0 * PI), |spot| spot.sample(first));
+                origin = (radius > 0.0)
+                    .then(|| SurfacePoint::free(position + radius * within_lamp(second), direction, 0.0));
+                let ray = Ray::new(origin.map_or(position, |origin| origin.position), direction);
+                if let Some(flaps) = spot.as_ref().and_then(|spot| spot.flaps.as_ref()) {
                     self.scene.trace(&ray).filter(|first| flaps.admit(first.point.position))?;
                 }
                 (ray, intensity * solid_angle)

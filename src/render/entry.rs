@@ -1,5 +1,7 @@
 //! The ways to ask a solution for a picture.
 
+use std::time::Instant;
+
 use super::rounds::{Job, Task};
 use super::stored::{Keeper, Label, Look, Recipe};
 use super::subject::{Subject, Texels};
@@ -27,7 +29,7 @@ impl Solution<'_> {
     /// [`Error::Invalid`](crate::Error::Invalid) for a shot that makes no sense, [`Error::Input`](crate::Error::Input)
     /// for a checkpoint that is damaged or of another render, or [`Error::Cancelled`](crate::Error::Cancelled).
     pub fn render_shot(&self, shot: &Shot, monitor: &dyn Monitor) -> Result<Picture> {
-        let Self { scene, settings, .. } = self;
+        let (Self { scene, settings, .. }, start) = (self, Instant::now());
         let view = match &shot.camera {
             Some(camera) => {
                 camera.validate()?;
@@ -35,7 +37,7 @@ impl Solution<'_> {
             }
             None => self.view.clone(),
         };
-        let look = self.look(self.presentation.exposure.or_else(|| exposure::steady(self)));
+        let look = self.look(self.presentation.exposure.or_else(|| exposure::beforehand(self, &view)));
         let needs_recipe = shot.shard.is_some() || shot.checkpoint.is_some();
         let recipe = match Recipe::new(scene, settings, shot) {
             Err(error) if needs_recipe => return Err(error),
@@ -44,7 +46,7 @@ impl Solution<'_> {
         let label = recipe.clone().map(|recipe| self.label(recipe, shot.shard, look.clone()));
         let task = Task {
             subject: Subject::View(&view),
-            budget: self.budget_left(shot),
+            budget: self.budget_left(shot, start),
             shard: shot.shard.unwrap_or(Shard::WHOLE),
             look,
             keeper: shot.checkpoint.as_ref().zip(label.clone()).map(|(file, label)| Keeper::new(file, label)),
@@ -73,14 +75,18 @@ impl Solution<'_> {
             exposure,
             gamma: self.presentation.gamma,
             tone_curve: self.presentation.tone_curve,
+            white_balance: self.presentation.white_balance,
             false_color: self.settings.false_color,
             levels: self.settings.levels.clone(),
         }
     }
 
-    fn budget_left(&self, shot: &Shot) -> Budget {
+    /// Of a shot that began at `start`.
+    fn budget_left(&self, shot: &Shot, start: Instant) -> Budget {
         match self.settings.budget {
-            Budget::Time(time) => Budget::Time(shot.time.unwrap_or(time.saturating_sub(self.spent))),
+            Budget::Time(time) => Budget::Time(
+                shot.time.unwrap_or(time.saturating_sub(self.spent)).saturating_sub(start.elapsed()),
+            ),
             other => other,
         }
     }

@@ -3,18 +3,21 @@
 use glam::UVec2;
 use rayon::prelude::*;
 
-use super::Integrator;
 use super::sample::Halves;
 use super::subject::Subject;
-use crate::camera::View;
+use super::{Integrator, incident};
+use crate::camera::{Metering, View};
 use crate::math::{Rgb, luminance, quantile};
 use crate::solution::Solution;
 
 /// A scene that is this few stops too dark was most likely lit to be shown as it is.
 const LATITUDE: f32 = 1.5;
 
+/// What is this much darker than the brightest hundredth of a picture is a leak, or the far tail of a lamp.
+const STRAY_LIGHT: f32 = 1e-5;
+
 /// The exposure in stops that brings the picture's typical luminance to middle grey, or lower if more than
-/// a little of it would then clip. Black background and small lamps do not count. `pixels` hold radiance
+/// a little of it would then clip. Black background, stray light and small lamps do not count. `pixels` hold radiance
 /// times `scale`.
 pub(crate) fn automatic(pixels: &[Rgb], width: usize, scale: f32) -> f32 {
     const MIDDLE_GREY: f32 = 0.16;
@@ -28,6 +31,8 @@ pub(crate) fn automatic(pixels: &[Rgb], width: usize, scale: f32) -> f32 {
         (0..width).step_by(side).map(mean).filter(|&mean| mean > 0.0).collect()
     };
     let mut blocks: Vec<f32> = pixels.par_chunks(width * side).flat_map_iter(blocks_of).collect();
+    let stray = STRAY_LIGHT * quantile(&mut blocks, 0.99).unwrap_or_default();
+    blocks.retain(|&mean| mean >= stray);
     let Some((median, bright)) = quantile(&mut blocks, 0.5).zip(quantile(&mut blocks, 0.92)) else {
         return 0.0;
     };
@@ -37,9 +42,19 @@ pub(crate) fn automatic(pixels: &[Rgb], width: usize, scale: f32) -> f32 {
     if (0.0..LATITUDE).contains(&stops) { 0.0 } else { stops }
 }
 
+/// The exposure of `view`, where it does not follow from its picture.
+pub(super) fn beforehand(solution: &Solution, view: &View) -> Option<f32> {
+    steady(solution)
+        .or_else(|| meters_subject(solution).then(|| previewed(solution, std::slice::from_ref(view))))
+}
+
+fn meters_subject(solution: &Solution) -> bool {
+    solution.presentation.metering == Some(Metering::Subject) && solution.settings.false_color.is_none()
+}
+
 /// One exposure for all frames of the solution's path, if it has one. Each frame's own would flicker, and this does
 /// not depend on which frames are rendered.
-pub(super) fn steady(solution: &Solution) -> Option<f32> {
+fn steady(solution: &Solution) -> Option<f32> {
     let Solution { path, path_exposure, .. } = solution;
     // Not `get_or_init`: a thread that waits in it for other threads may be handed another frame meanwhile.
     let exposure =
@@ -53,6 +68,9 @@ pub(crate) fn previewed(solution: &Solution, views: &[View]) -> f32 {
     const SAMPLES: u64 = 16;
     let views: Vec<&View> = views.iter().step_by(views.len().div_ceil(MOST_VIEWS)).collect();
     let (integrator, side) = (Integrator::for_pass(solution, 0), 96 / views.len().isqrt() as u32);
+    if let Some(stops) = meters_subject(solution).then(|| incident::exposure(&integrator, &views)).flatten() {
+        return stops;
+    }
     let preview = |index: u32| {
         let (view, place) =
             (views[(index / (side * side)) as usize], UVec2::new(index % side, index / side % side));

@@ -6,6 +6,7 @@ mod eye_path;
 mod film;
 mod gather;
 mod gouraud;
+mod incident;
 mod noise;
 mod parts;
 mod passes;
@@ -26,7 +27,7 @@ pub use picture::Picture;
 pub(crate) use sensing::{Audit, Sensing, Station};
 pub use shot::{Checkpoint, Shard, Shot};
 pub use stored::Merge;
-pub(crate) use stored::{Recipe, Stamp};
+pub(crate) use stored::{Recipe, Stamp, Word};
 pub(crate) use subject::Texels;
 
 use std::f32::consts::PI;

@@ -6,28 +6,32 @@ use glam::DVec3;
 
 use super::narrow::{Repairs, narrow, robust_centre};
 use super::passage::Hindrances;
-use super::{Light, Object, Scene, Shape, framing, overlaps};
+use super::{Convention, Light, Object, Scene, Shape, framing};
 use crate::camera::{Camera, Presentation};
 use crate::error::Result;
-use crate::geometry::{Geometry, Ray};
-use crate::kernel::{Kernel, Precedence};
-use crate::light::{AreaLight, Lights, Luminaire, Source};
+use crate::geometry::Geometry;
+use crate::kernel::Kernel;
+use crate::light::{AreaLight, Lights, Source};
 use crate::material::Material;
-use crate::math::luminance;
+use crate::math::{Aabb, Rgb, luminance};
+
+pub(super) const NO_LIGHT: &str = "the scene has no light, so it stays dark";
 
 /// Builds a [`Scene`] in code. See the [crate's example](crate).
 #[derive(Debug, Default)]
 pub struct SceneBuilder {
     parts: Vec<Part>,
-    lights: Vec<Light>,
-    cameras: Vec<Camera>,
+    pub(super) lights: Vec<Light>,
+    pub(super) cameras: Vec<Camera>,
     warnings: Vec<String>,
     warned: HashSet<String>,
     pub(crate) files: Vec<std::path::PathBuf>,
     pub(crate) presentation: Presentation,
-    /// Where the file names them: +y and a metre otherwise.
-    pub(crate) up: Option<DVec3>,
-    pub(crate) unit: Option<f64>,
+    pub(crate) convention: Convention,
+    pub(crate) overrides: Convention,
+    /// The reflectance of a ground to lay under the scene.
+    pub(crate) ground: Option<Rgb>,
+    pub(crate) fingerprint: Option<u128>,
     pub(crate) has_stand_in_sky: bool,
     /// Only its shape matters, and a face counts apart from the same one turned over.
     pub(crate) is_for_view_factors: bool,
@@ -38,6 +42,7 @@ struct Part {
     name: String,
     shape: Shape,
     material: Material,
+    material_name: Option<String>,
 }
 
 impl SceneBuilder {
@@ -51,10 +56,20 @@ impl SceneBuilder {
     /// # Errors
     /// [`Error::Invalid`](crate::Error::Invalid) if the shape or the material makes no sense.
     pub fn add_shape(&mut self, name: &str, shape: Shape, material: &Material) -> Result<&mut Self> {
+        self.add_part(name.into(), shape, material.clone(), None).map(|()| self)
+    }
+
+    pub(crate) fn add_part(
+        &mut self,
+        name: String,
+        shape: Shape,
+        material: Material,
+        material_name: Option<String>,
+    ) -> Result<()> {
         shape.validate()?;
         material.validate()?;
-        self.parts.push(Part { name: name.to_owned(), shape, material: material.clone() });
-        Ok(self)
+        self.parts.push(Part { name, shape, material, material_name });
+        Ok(())
     }
 
     /// Adds a light.
@@ -87,7 +102,20 @@ impl SceneBuilder {
     }
 
     /// Prepares the scene for tracing, on all threads.
-    pub fn build(mut self) -> Scene {
+    pub fn build(self) -> Scene {
+        let needs_light = !self.is_for_view_factors;
+        let mut scene = self.build_without_stand_ins();
+        if scene.lights.sources().is_empty() && needs_light {
+            scene.warnings.push(NO_LIGHT.into());
+        }
+        if scene.cameras.is_empty() {
+            scene.cameras.push(framing::camera_for(&scene));
+        }
+        scene
+    }
+
+    /// As `build`, but the scene may be left with no camera.
+    pub(crate) fn build_without_stand_ins(mut self) -> Scene {
         let centre = robust_centre(self.parts.iter().map(|part| &part.shape))
             .or(self.cameras.first().map(|camera| camera.position))
             .unwrap_or(DVec3::ZERO);
@@ -97,42 +125,31 @@ impl SceneBuilder {
         if objects.is_empty() && !matches!(sources[..], [Source::Luminaire(_)]) {
             self.warn("the scene has no surfaces".into());
         }
-        if sources.is_empty() && !self.is_for_view_factors {
-            self.warn("the scene has no light, so it stays dark".into());
-        }
 
-        let ranked: Vec<_> =
-            objects.iter().map(|object| (&object.geometry, precedence(&object.material))).collect();
-        let kernel = Kernel::new(&ranked);
         let mut scene = Scene {
             lights: Lights::new(Vec::new(), 0.0),
             hindrances: Hindrances::among(&objects),
-            culls_backs: objects.iter().any(|object| object.material.culls_back),
+            hides_from_camera: objects
+                .iter()
+                .any(|object| object.material.culls_back || object.material.is_unseen),
             objects,
-            kernel,
+            kernel: Kernel::new(&[]),
             cameras: self.cameras,
             centre,
             presentation: self.presentation,
-            up: self.up.unwrap_or(DVec3::Y),
-            unit: self.unit.unwrap_or(1.0),
+            up: self.convention.up.unwrap_or_default().vector(),
+            unit: self.convention.unit.unwrap_or_default().metres(),
+            convention: self.convention,
+            overrides: self.overrides,
+            staging: None,
+            ground: None,
+            model_bounds: Aabb::EMPTY,
             has_stand_in_sky: self.has_stand_in_sky,
-            fingerprint: None,
+            fingerprint: self.fingerprint,
             warnings: self.warnings,
             files: self.files,
         };
-        let losers = overlaps::losers(&scene);
-        scene
-            .kernel
-            .put_behind(|object| losers[object as usize].then(|| &scene.objects[object as usize].geometry));
-        for source in &mut sources {
-            if let Source::Luminaire(luminaire) = source {
-                mount(luminaire, &scene);
-            }
-        }
-        scene.lights = Lights::new(sources, scene.ball().cross_section());
-        if scene.cameras.is_empty() {
-            scene.cameras.push(framing::camera_for(&scene));
-        }
+        scene.assemble(sources, self.ground.filter(|_| !self.is_for_view_factors));
         scene
     }
 
@@ -147,7 +164,9 @@ impl SceneBuilder {
         }
         let (mut objects, mut doubts) = (Vec::with_capacity(parts.len()), BTreeMap::new());
         sources.reserve_exact(parts.iter().filter(|part| part.material.emits()).count());
-        for (Part { name, mut material, shape }, (geometry, _)) in parts.into_iter().zip(narrowed) {
+        for (Part { name, mut material, shape, material_name }, (geometry, _)) in
+            parts.into_iter().zip(narrowed)
+        {
             material.origin = centre;
             if let Some(doubt) = doubt_about(&geometry, &material) {
                 doubts.entry(doubt).or_insert((name.clone(), 0)).1 += 1;
@@ -163,26 +182,20 @@ impl SceneBuilder {
                 sources.push(Source::Area(Box::new(AreaLight::new(&geometry, &material))));
                 sources.len() - 1
             });
-            objects.push(Object { name, geometry, material, source, is_gouraud: shape.is_gouraud });
+            objects.push(Object {
+                name,
+                material_name,
+                geometry,
+                material,
+                source,
+                is_gouraud: shape.is_gouraud,
+            });
         }
         for (doubt, (first, count)) in doubts {
             let others = if count > 1 { format!(" ({} more are like it)", count - 1) } else { String::new() };
             self.warn(format!("`{first}` {doubt}{others}"));
         }
         objects
-    }
-}
-
-/// Keeps the opening of a luminaire clear of the ceiling or the wall that it lies in, or is half sunk into.
-fn mount(luminaire: &mut Luminaire, scene: &Scene) {
-    let (axis, doubt) = (luminaire.axis(), scene.rounding_at(luminaire.centre));
-    let backwards = Ray {
-        origin: luminaire.centre + axis * doubt,
-        direction: -axis,
-        t_max: 2.0 * doubt + luminaire.height() / 2.0,
-    };
-    if let Some(behind) = scene.feel(&backwards) {
-        luminaire.cut_at(doubt - behind.distance + 4.0 * Precedence::MARGIN * behind.point.clearance);
     }
 }
 
@@ -211,16 +224,6 @@ fn doubt_about(geometry: &Geometry, material: &Material) -> Option<&'static str>
     }
     (material.refracts() && mesh.faces.iter().all(|face| face.normal.dot(first.normal) > 0.9999))
         .then_some(SHEET_OF_GLASS)
-}
-
-pub(super) fn precedence(material: &Material) -> Precedence {
-    if material.emits() {
-        Precedence::InFront
-    } else if material.traits().transmits {
-        Precedence::Behind
-    } else {
-        Precedence::Level
-    }
 }
 
 /// One sentence on everything that was mended.

@@ -1,4 +1,5 @@
-//! Finds a camera for a scene that has none, by probing it with rays.
+//! Finds a camera for a scene that has none and is not staged, by probing it with rays. Stored renders name the camera,
+//! so what it finds must not change.
 
 use glam::{Vec2, Vec3, Vec4Swizzles};
 
@@ -25,12 +26,26 @@ struct Shot {
 }
 
 pub(super) fn camera_for(scene: &Scene) -> Camera {
-    let (bounds, (_, ahead)) = (subject(scene), axes(scene));
-    let shot = [ahead, -ahead, Vec3::NEG_X, Vec3::X]
-        .into_iter()
-        .find_map(|heading| through_open_side(scene, bounds, heading))
+    let bounds = subject(scene);
+    let shot = through_any_open_side(scene, bounds)
         .or_else(|| from_inside(scene, bounds))
         .unwrap_or_else(|| from_outside(scene, bounds));
+    camera_of(scene, &shot)
+}
+
+/// For a box with one side missing, such as the Cornell box: a view that its opening fills.
+pub(crate) fn camera_for_open_box(scene: &Scene) -> Option<Camera> {
+    through_any_open_side(scene, scene.model_bounds).map(|shot| camera_of(scene, &shot))
+}
+
+fn through_any_open_side(scene: &Scene, bounds: Aabb) -> Option<Shot> {
+    let (_, ahead) = axes(scene);
+    [ahead, -ahead, Vec3::NEG_X, Vec3::X]
+        .into_iter()
+        .find_map(|heading| through_open_side(scene, bounds, heading))
+}
+
+fn camera_of(scene: &Scene, shot: &Shot) -> Camera {
     let place = |point: Vec3| (scene.centre + point.as_dvec3()).to_array();
     let height = if shot.aspect < 1.3 { 512 } else { 480 };
     Camera {
@@ -45,7 +60,7 @@ pub(super) fn camera_for(scene: &Scene) -> Camera {
 fn subject(scene: &Scene) -> Aabb {
     let union = |bounds: &mut dyn Iterator<Item = Aabb>| bounds.fold(Aabb::EMPTY, Aabb::union);
     let mut objects: Vec<_> = scene
-        .objects
+        .model()
         .iter()
         .map(|object| (&object.geometry, union(&mut object.geometry.primitive_bounds())))
         .collect();

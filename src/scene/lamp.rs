@@ -25,9 +25,11 @@ pub struct Light {
 enum Kind {
     Point {
         position: DVec3,
+        radius: f64,
     },
     Spot {
         position: DVec3,
+        radius: f64,
         direction: DVec3,
         inner_degrees: f32,
         outer_degrees: f32,
@@ -82,7 +84,7 @@ impl LitBox {
 impl Light {
     /// A point at `position`, in metres, that shines all round with `intensity` in candela.
     pub fn point(position: [f64; 3], intensity: [f32; 3]) -> Self {
-        Self { kind: Kind::Point { position: position.into() }, amount: intensity.into() }
+        Self { kind: Kind::Point { position: position.into(), radius: 0.0 }, amount: intensity.into() }
     }
 
     /// A point that shines along `direction`, with the full `intensity` in candela up to `inner_angle`
@@ -97,6 +99,7 @@ impl Light {
         let (position, direction) = (position.into(), direction.into());
         let kind = Kind::Spot {
             position,
+            radius: 0.0,
             direction,
             inner_degrees: inner_angle,
             outer_degrees: outer_angle,
@@ -155,6 +158,14 @@ impl Light {
         self
     }
 
+    /// The same light; a point or a spot shines from all over a ball of this `size`, in metres.
+    pub(crate) fn with_radius(mut self, size: f64) -> Self {
+        if let Kind::Point { radius, .. } | Kind::Spot { radius, .. } = &mut self.kind {
+            *radius = size;
+        }
+        self
+    }
+
     /// The same light; a spot fades by `curve`.
     pub(crate) fn fading(mut self, curve: Fade) -> Self {
         if let Kind::Spot { fade, .. } = &mut self.kind {
@@ -193,8 +204,11 @@ impl Light {
 
     /// Moved and turned. Its strength and its angles stay as they are.
     pub(crate) fn transformed(mut self, transform: DAffine3) -> Self {
+        if let Kind::Point { radius, .. } | Kind::Spot { radius, .. } = &mut self.kind {
+            *radius *= transform.matrix3.determinant().abs().cbrt();
+        }
         match &mut self.kind {
-            Kind::Point { position } => *position = transform.transform_point3(*position),
+            Kind::Point { position, .. } => *position = transform.transform_point3(*position),
             Kind::Spot { position, direction, flaps, .. } => {
                 flaps.iter_mut().for_each(|flaps| flaps.world_from_box = transform * flaps.world_from_box);
                 (*position, *direction) =
@@ -214,6 +228,10 @@ impl Light {
         matches!(self.kind, Kind::Sky { .. } | Kind::StandardSky { .. })
     }
 
+    pub(crate) fn is_standard_sky(&self) -> bool {
+        matches!(self.kind, Kind::StandardSky { .. })
+    }
+
     pub(crate) fn is_sun(&self) -> bool {
         matches!(self.kind, Kind::Directional { is_sun: true, .. })
     }
@@ -229,10 +247,23 @@ impl Light {
         let require_direction =
             |direction: DVec3| require(direction.try_normalize().is_some(), "a light needs a direction");
         require_light(self.amount, "the strength of a light")?;
+        let require_ball = |position: DVec3, radius: f64| {
+            require_place(position)
+                .and(require((0.0..=1e12).contains(&radius), "a lamp's radius must be from 0 to 1e12"))
+        };
         match self.kind {
-            Kind::Point { position } => require_place(position),
-            Kind::Spot { position, direction, inner_degrees, outer_degrees, exponent, ref flaps, .. } => {
-                require_place(position)?;
+            Kind::Point { position, radius } => require_ball(position, radius),
+            Kind::Spot {
+                position,
+                radius,
+                direction,
+                inner_degrees,
+                outer_degrees,
+                exponent,
+                ref flaps,
+                ..
+            } => {
+                require_ball(position, radius)?;
                 require((0.0..=1e6).contains(&exponent), "a light's exponent must be from 0 to 1000000")?;
                 let are_in_order =
                     flaps.as_ref().is_none_or(|flaps| flaps.corners[0].cmplt(flaps.corners[1]).all());
@@ -265,18 +296,28 @@ impl Light {
 
     /// The light in a scene that was re-centred on `centre`.
     pub(super) fn source(&self, centre: DVec3) -> Source {
-        let point = |position: DVec3, spot| Source::Point {
+        let point = |position: DVec3, radius: f64, spot| Source::Point {
             position: (position - centre).as_vec3(),
             intensity: self.amount,
             spot,
+            radius: radius as f32,
         };
         match self.kind {
-            Kind::Point { position } => point(position, None),
-            Kind::Spot { position, direction, inner_degrees, outer_degrees, fade, exponent, ref flaps } => {
+            Kind::Point { position, radius } => point(position, radius, None),
+            Kind::Spot {
+                position,
+                radius,
+                direction,
+                inner_degrees,
+                outer_degrees,
+                fade,
+                exponent,
+                ref flaps,
+            } => {
                 let axis = direction.normalize().as_vec3();
                 let mut spot = Spot::new(axis, inner_degrees.to_radians(), outer_degrees.to_radians(), fade);
                 spot.flaps = flaps.as_ref().map(|flaps| flaps.flaps(centre, position));
-                point(position, Some(spot.with_exponent(exponent)))
+                point(position, radius, Some(spot.with_exponent(exponent)))
             }
             Kind::Directional { direction, is_sun } => Source::Directional {
                 direction: direction.normalize().as_vec3(),

@@ -78,6 +78,19 @@ impl MeshData {
         }
     }
 
+    /// Whether it is closed, with its front outside.
+    pub fn is_solid(&self) -> bool {
+        let (mut open_edges, mut volume) = (HashMap::<_, i32>::new(), 0.0);
+        for corners in &self.indices {
+            let [a, b, c] = corners.map(|corner| self.positions[corner as usize] - self.positions[0]);
+            volume += a.cross(b).dot(c);
+            for [from, to] in [[a, b], [b, c], [c, a]].map(|edge| edge.map(position_key)) {
+                *open_edges.entry([from.min(to), from.max(to)]).or_default() += from.cmp(&to) as i32;
+            }
+        }
+        volume > 0.0 && open_edges.values().all(|&count| count == 0)
+    }
+
     /// Gives each vertex the mean normal of its faces, weighted by their angles there.
     pub fn smooth(&mut self) {
         self.attributes.normals =

@@ -1,8 +1,10 @@
 //! A scene that is ready to trace, and the descriptions that it is built from.
 
+mod assembly;
 mod builder;
 mod cameras;
-mod framing;
+pub(crate) mod framing;
+mod inventory;
 mod lamp;
 mod mesh_data;
 mod narrow;
@@ -10,6 +12,7 @@ mod overlaps;
 mod passage;
 mod shape;
 mod summary;
+mod units;
 mod walk;
 
 use std::path::PathBuf;
@@ -21,6 +24,8 @@ pub use lamp::Light;
 pub(crate) use mesh_data::{MeshData, position_key};
 pub(crate) use passage::Medium;
 pub use shape::Shape;
+pub(crate) use units::Convention;
+pub use units::{Unit, Up};
 pub(crate) use walk::{Throughput, Visit};
 
 use crate::camera::{Camera, Presentation};
@@ -29,7 +34,7 @@ use crate::geometry::{Geometry, Ray, SurfacePoint};
 use crate::kernel::{Hit, Kernel, Precedence};
 use crate::light::{LightSample, Lights};
 use crate::material::{Bsdf, Material};
-use crate::math::{Ball, ROUNDOFF, Rgb};
+use crate::math::{Aabb, Ball, ROUNDOFF, Rgb};
 use crate::sampling::Seed;
 
 /// Surfaces, lights and cameras, checked and ready to trace.
@@ -51,14 +56,32 @@ pub struct Scene {
     pub(crate) has_stand_in_sky: bool,
     /// Of the content of its files; `None` if it was built in code.
     pub(crate) fingerprint: Option<u128>,
+    /// Its unit and its up axis, as far as they were named.
+    pub(crate) convention: Convention,
+    /// As far as its user named them apart from its file.
+    pub(crate) overrides: Convention,
+    pub(crate) staging: Option<Staging>,
+    /// The index of the last object, if that is the ground of its daylight and no part of the model.
+    pub(crate) ground: Option<u32>,
+    /// Without that ground.
+    pub(crate) model_bounds: Aabb,
     hindrances: passage::Hindrances,
-    culls_backs: bool,
+    hides_from_camera: bool,
     warnings: Vec<String>,
     files: Vec<PathBuf>,
 }
 
+/// How a bare model was staged.
+pub(crate) struct Staging {
+    /// A TOML scene that includes the model, and gives the same pictures.
+    pub script: String,
+    pub notes: Vec<String>,
+}
+
 pub(crate) struct Object {
     pub name: String,
+    /// What its file calls its material, if anything.
+    pub material_name: Option<String>,
     pub geometry: Geometry,
     pub material: Material,
     /// Its index among the light sources, if it emits.
@@ -120,6 +143,11 @@ impl Scene {
         &self.warnings
     }
 
+    /// What was chosen for a bare model that a [`Loader`](crate::Loader) staged. One sentence each; the wording may change.
+    pub fn staging(&self) -> &[String] {
+        self.staging.as_ref().map_or(&[], |staging| &staging.notes)
+    }
+
     /// Every file that the scene was read from, textures included.
     pub fn files(&self) -> &[PathBuf] {
         &self.files
@@ -144,11 +172,11 @@ impl Scene {
         Some(self.meet(ray, self.kernel.closest(ray, &|hit| self.is_solid(ray, hit))?))
     }
 
-    /// As `trace`, for a ray from the camera, which looks through the back of a surface that culls it. It is
+    /// As `trace`, for a ray from the camera, which looks through an unseen surface or a culled back. It is
     /// sample `index` of a `pixel`, whose samples pass each hole or pane in even turns and not at random.
     #[inline(always)]
     pub(crate) fn look(&self, ray: &Ray, pixel: Seed, index: u64) -> Option<Meeting<'_>> {
-        if self.culls_backs || self.hindrances.holes {
+        if self.hides_from_camera || self.hindrances.holes {
             self.look_through(ray, pixel, index)
         } else {
             self.trace(ray)
@@ -158,7 +186,8 @@ impl Scene {
     #[inline(never)]
     fn look_through(&self, ray: &Ray, pixel: Seed, index: u64) -> Option<Meeting<'_>> {
         let is_culled = |hit: &Hit| {
-            self.objects[hit.object as usize].material.culls_back && !self.meet(ray, *hit).point.front
+            let material = &self.objects[hit.object as usize].material;
+            material.is_unseen || material.culls_back && !self.meet(ray, *hit).point.front
         };
         let is_seen = |hit: &Hit| !is_culled(hit) && self.is_solid_in_turn(ray, hit, pixel, index);
         Some(self.meet(ray, self.kernel.closest(ray, &is_seen)?))

@@ -6,10 +6,10 @@ use std::collections::HashMap;
 use glam::Vec2;
 use rayon::prelude::*;
 
-use super::builder::precedence;
 use super::{Meeting, Scene};
 use crate::geometry::{Geometry, SurfacePoint};
 use crate::kernel::Precedence;
+use crate::material::Material;
 use crate::math::Aabb;
 
 /// Faces that are probed: of one object, and of the scene.
@@ -49,4 +49,14 @@ pub(super) fn losers(scene: &Scene) -> Vec<bool> {
         losers[if rank(a) > rank(b) { a } else { b } as usize] = true;
     }
     losers
+}
+
+pub(super) fn precedence(material: &Material) -> Precedence {
+    if material.emits() {
+        Precedence::InFront
+    } else if material.traits().transmits {
+        Precedence::Behind
+    } else {
+        Precedence::Level
+    }
 }

@@ -141,6 +141,14 @@ impl Shape {
         self.mesh_data().map_or(0, |mesh| mesh.indices.len() as u64)
     }
 
+    /// Every `stride`-th of its triangles, in their place.
+    pub(crate) fn triangles(&self, stride: usize) -> impl Iterator<Item = [DVec3; 3]> {
+        self.mesh_data().into_iter().flat_map(move |mesh| {
+            let place = |index: u32| self.world_from_object.transform_point3(mesh.positions[index as usize]);
+            mesh.indices.iter().step_by(stride).map(move |corners| corners.map(place))
+        })
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
         let determinant = self.world_from_object.matrix3.determinant();
         require(determinant.is_normal(), "a transform must be finite and must not flatten the shape")?;

@@ -5,6 +5,7 @@ use std::fmt;
 use glam::DVec3;
 
 use super::Scene;
+use super::inventory::Corners;
 use crate::camera::Projection;
 use crate::geometry::Geometry;
 use crate::light::Source;
@@ -12,7 +13,7 @@ use crate::material::Material;
 use crate::math::luminance;
 
 /// Longer lists are cut short.
-const MOST_ROWS: usize = 50;
+const MOST_ROWS: usize = 10_000;
 
 impl fmt::Debug for Scene {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -23,50 +24,68 @@ impl fmt::Debug for Scene {
 /// For people to read; the wording may change.
 impl fmt::Display for Scene {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let meshes = self.objects.iter().filter_map(|object| match &object.geometry {
-            Geometry::Mesh(mesh) => Some(mesh.len() as usize),
-            _ => None,
-        });
-        writeln!(formatter, "size: {} m", triple(self.kernel.bounds().extent().as_dvec3()))?;
-        writeln!(formatter, "triangles: {}", meshes.clone().sum::<usize>())?;
-        writeln!(formatter, "exact shapes: {}", self.objects.len() - meshes.count())?;
-        list(formatter, "objects", &self.objects, |object| {
+        let inventory = self.inventory();
+        let (unit, Corners { min, max }) = (inventory.unit, &inventory.corners);
+        let metres = (DVec3::from(*max) - DVec3::from(*min)) * self.unit;
+        writeln!(formatter, "size: {} m", triple(metres.into()))?;
+        writeln!(
+            formatter,
+            "corners: {} to {}, in {unit} as all places below; {} is up",
+            triple(*min),
+            triple(*max),
+            inventory.up
+        )?;
+        writeln!(formatter, "triangles: {}", inventory.triangles)?;
+        writeln!(
+            formatter,
+            "exact shapes: {}",
+            inventory.objects.iter().filter(|entry| entry.triangles == 0).count()
+        )?;
+        list(formatter, "objects", self.model().iter().zip(&inventory.objects), |(object, entry)| {
             let shape = match &object.geometry {
                 Geometry::Mesh(mesh) if mesh.instance.is_some() => format!("{} shared triangles", mesh.len()),
                 Geometry::Mesh(mesh) => format!("{} triangles", mesh.len()),
-                Geometry::Sphere(_) => "sphere".into(),
-                Geometry::Quadric(quadric) => quadric.round.name().into(),
+                _ => entry.shape.into(),
             };
-            format!("{}: {shape}; {}", object.name, describe(&object.material))
+            let name = entry.material.map(|name| format!("; material `{name}`")).unwrap_or_default();
+            let [position, min, max] = [entry.position, entry.corners.min, entry.corners.max].map(triple);
+            format!(
+                "{}: {shape}; {}{name}; at {position}, from {min} to {max}",
+                entry.name,
+                describe(&object.material)
+            )
         })?;
-        list(formatter, "lights", self.lights.sources(), |source| {
-            let flux = luminance(source.flux(0.0));
-            match *source {
-                Source::Point { spot: None, .. } => format!("point, {flux:.1} lm"),
-                Source::Point { .. } => format!("spot, {flux:.1} lm"),
-                Source::Luminaire(ref luminaire) => {
-                    format!("luminaire, {flux:.1} lm, peak {:.1} cd", luminaire.peak())
-                }
-                Source::Area(_) => format!("emitting surface, {flux:.1} lm"),
-                Source::Directional { irradiance, height: 0.0, .. } => {
-                    format!("directional, {:.1} lx", luminance(irradiance))
-                }
-                Source::Directional { irradiance, direction, .. } => {
+        list(formatter, "lights", self.lights.sources().iter().zip(&inventory.lights), |(source, entry)| {
+            let strength = entry.lumens.map_or_else(
+                || format!("{:.1} lx", entry.lux.unwrap_or_default()),
+                |flux| format!("{flux:.1} lm"),
+            );
+            let figures = match *source {
+                Source::Luminaire(ref luminaire) => format!("{strength}, peak {:.1} cd", luminaire.peak()),
+                Source::Directional { direction, height, .. } if height > 0.0 => {
                     let altitude = (-direction.as_dvec3().dot(self.up)).clamp(-1.0, 1.0).asin().to_degrees();
-                    let from = triple(-direction.as_dvec3());
-                    format!("sun, {:.1} lx, from {from}, {altitude:.1} degrees high", luminance(irradiance))
+                    format!(
+                        "{strength}, from {}, {altitude:.1} degrees high",
+                        triple((-direction.as_dvec3()).into())
+                    )
                 }
                 Source::Sky(ref sky) => {
-                    let (mean, level) = (luminance(sky.mean_radiance()), sky.illuminance(self.up.as_vec3()));
-                    format!("sky, {mean:.1} cd/m2, {level:.1} lx on level ground")
+                    format!("{:.1} cd/m2, {strength} on level ground", luminance(sky.mean_radiance()))
                 }
-            }
+                _ => strength,
+            };
+            let object = entry.object.map(|name| format!(", `{name}`")).unwrap_or_default();
+            let place =
+                entry.position.map(|position| format!(", at {}", triple(position))).unwrap_or_default();
+            format!("{}, {figures}{object}{place}", entry.kind)
         })?;
-        list(formatter, "cameras", &self.cameras, |camera| {
-            let (from, to, [width, height]) = (triple(camera.position), triple(camera.target), camera.size);
+        list(formatter, "cameras", self.cameras.iter().zip(&inventory.cameras), |(camera, entry)| {
+            let (from, to, [width, height]) = (triple(entry.position), triple(entry.look_at), camera.size);
             let field = match camera.projection {
                 Projection::Perspective { field_of_view } => format!("{field_of_view:.1} degrees"),
-                Projection::Orthographic { height } => format!("orthographic, {height:.3} m high"),
+                Projection::Orthographic { height } => {
+                    format!("orthographic, {:.3} {unit} high", height / self.unit)
+                }
                 Projection::Panorama => "360 degrees".into(),
             };
             let path = camera
@@ -85,19 +104,20 @@ impl fmt::Display for Scene {
 fn list<T>(
     formatter: &mut fmt::Formatter<'_>,
     title: &str,
-    items: &[T],
-    row: impl Fn(&T) -> String,
+    items: impl ExactSizeIterator<Item = T>,
+    row: impl Fn(T) -> String,
 ) -> fmt::Result {
-    writeln!(formatter, "{title}: {}", items.len())?;
-    items.iter().take(MOST_ROWS).try_for_each(|item| writeln!(formatter, "  {}", row(item)))?;
-    if items.len() > MOST_ROWS {
-        writeln!(formatter, "  and {} more", items.len() - MOST_ROWS)?;
+    let count = items.len();
+    writeln!(formatter, "{title}: {count}")?;
+    items.take(MOST_ROWS).try_for_each(|item| writeln!(formatter, "  {}", row(item)))?;
+    if count > MOST_ROWS {
+        writeln!(formatter, "  and {} more, which the JSON lists", count - MOST_ROWS)?;
     }
     Ok(())
 }
 
-fn triple(value: DVec3) -> String {
-    format!("[{:.3}, {:.3}, {:.3}]", value.x, value.y, value.z)
+fn triple([x, y, z]: [f64; 3]) -> String {
+    format!("[{x:.3}, {y:.3}, {z:.3}]")
 }
 
 fn describe(material: &Material) -> String {

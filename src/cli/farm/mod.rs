@@ -10,7 +10,6 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{ArgMatches, Args, value_parser};
-use relume::Scene;
 use twox_hash::XxHash3_128;
 
 use self::scripts::Setting;
@@ -69,7 +68,7 @@ pub fn run(arguments: &Farm, written: &ArgMatches, display: &Display) -> Outcome
     let pictures = &arguments.pictures;
     slurm::require_followable(&arguments.sbatch).map_err(Failure::usage)?;
     let outputs = pictures.checked_outputs(pictures.job.named_after_scene("png"))?;
-    let scene = start_job(&pictures.job, Scene::load, display)?;
+    let scene = start_job(&pictures.job, |path| pictures.loader().load(path), display)?;
     let folder = outputs[0].with_extension("farm");
     let work = Work::new(scene, (pictures, written), &outputs, arguments.tasks, &folder)?;
     let mut orders = work.tasks.iter().chain(&work.merge).flat_map(|task| &task.orders);

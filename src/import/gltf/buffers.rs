@@ -7,9 +7,10 @@ use std::rc::Rc;
 
 use super::schema::{Buffer, Whole};
 use super::uri::{self, Uri};
-use super::{Reader, entry, within};
+use super::{Reader, entry, meshopt, within};
 use crate::error::{Error, Result, require};
 use crate::import::files;
+use crate::limits;
 
 /// A part of a file, shared without a copy.
 #[derive(Clone, Default)]
@@ -45,17 +46,30 @@ impl Bytes {
 const FREE_ELEMENTS: usize = 1 << 22;
 const ELEMENTS_A_BYTE: usize = 2;
 
+const MEMORY_A_DECOMPRESSED_BYTE: f64 = 12.0;
+
 pub(super) struct Buffers {
     binary_chunk: Option<Bytes>,
     loaded: HashMap<Whole, Bytes>,
     /// Several buffers may name one file, each by another path.
     files: HashMap<PathBuf, Bytes>,
+    /// By the index of their view.
+    decompressed: HashMap<Whole, Bytes>,
+    /// In all compressed streams so far.
+    decompressed_bytes: f64,
     elements_left: usize,
 }
 
 impl Buffers {
     pub fn new(binary_chunk: Option<Bytes>) -> Self {
-        Self { binary_chunk, loaded: HashMap::new(), files: HashMap::new(), elements_left: FREE_ELEMENTS }
+        Self {
+            binary_chunk,
+            loaded: HashMap::new(),
+            files: HashMap::new(),
+            decompressed: HashMap::new(),
+            decompressed_bytes: 0.0,
+            elements_left: FREE_ELEMENTS,
+        }
     }
 
     /// To be called before `count` elements are put in memory.
@@ -63,6 +77,14 @@ impl Buffers {
         require(count <= self.elements_left, "the scene asks for far more than the file holds data for")?;
         self.elements_left -= count;
         Ok(())
+    }
+
+    /// To be called before a compressed stream becomes so many `bytes`.
+    pub fn allow_decompressed(&mut self, bytes: f64) -> Result<()> {
+        self.decompressed_bytes += bytes;
+        limits::DECOMPRESSED_BYTES.require(self.decompressed_bytes)?;
+        // They are widened as they are read, and copied into the ray kernel.
+        limits::require_memory(MEMORY_A_DECOMPRESSED_BYTE * bytes, "a compressed mesh")
     }
 
     /// Allows for data that has not been seen before.
@@ -75,9 +97,24 @@ impl Buffers {
 impl Reader<'_> {
     pub(super) fn view(&mut self, index: Whole) -> Result<Bytes> {
         let view = entry(&self.document.buffer_views, "buffer view", index)?;
-        self.buffer(view.buffer)?.part(view.byte_offset.0, view.byte_length.0).ok_or_else(|| {
-            Error::Invalid(format!("buffer view {index} runs past the end of buffer {}", view.buffer))
-        })
+        let mut part = |buffer: Whole, offset: Whole, length: Whole| {
+            let runs_past =
+                || Error::Invalid(format!("buffer view {index} runs past the end of buffer {buffer}"));
+            self.buffer(buffer)?.part(offset.0, length.0).ok_or_else(runs_past)
+        };
+        let Some(packed) = &view.extensions.meshopt else {
+            return part(view.buffer, view.byte_offset, view.byte_length);
+        };
+        let stream = part(packed.buffer, packed.byte_offset, packed.byte_length)?;
+        if !self.buffers.decompressed.contains_key(&index) {
+            let bytes =
+                (self.buffers.allow_decompressed(packed.count.0 as f64 * packed.byte_stride.0 as f64))
+                    .and_then(|()| meshopt::decode(packed, &stream))
+                    .map_err(within("buffer view", index))?;
+            let bytes = self.buffers.credit(bytes.into());
+            self.buffers.decompressed.insert(index, bytes);
+        }
+        Ok(self.buffers.decompressed[&index].clone())
     }
 
     fn buffer(&mut self, index: Whole) -> Result<Bytes> {

@@ -1,14 +1,15 @@
-//! Metallic-roughness materials, with the extensions for emission, highlights and glass.
+//! Metallic-roughness and specular-glossiness materials, with the extensions for emission, highlights, glass, clear
+//! coats and sheen.
 
 use glam::{Vec2, Vec4};
 
 use super::schema::Whole;
-use super::schema::material::{self as written, AlphaMode, TextureUse, Volume};
+use super::schema::material::{self as written, AlphaMode, SpecularGlossiness, TextureUse, Volume};
 use super::textures::UvSets;
 use super::{Reader, entry, within};
 use crate::error::{Result, require};
 use crate::import::expansion::shortened;
-use crate::material::{Material, Model, Pbr, Relief, Roughness};
+use crate::material::{Material, Model, Pbr, Relief, Roughness, head_on};
 use crate::math::Rgb;
 use crate::texture::{Channel, Encoding, Texture};
 
@@ -73,21 +74,32 @@ impl<'r, 'a> Conversion<'r, 'a> {
     }
 
     fn coating(mut self) -> Result<Coating> {
-        let (written, core) = (self.written, &self.written.pbr_metallic_roughness);
+        let written = self.written;
         // First, because a mesh without tangents takes them from its first texture coordinates.
         let relief = self.relief()?;
-        let pbr = self.pbr()?;
+        let (name, factor, texture) = match &written.extensions.specular_glossiness {
+            Some(own) => ("diffuseFactor", own.diffuse_factor, &own.diffuse_texture),
+            None => {
+                let core = &written.pbr_metallic_roughness;
+                ("baseColorFactor", core.base_color_factor, &core.base_color_texture)
+            }
+        };
+        let [factor @ .., alpha] = factor.unwrap_or([1.0; 4]);
+        let color = self.color(name, factor, texture)?;
+        let base = match &written.extensions.specular_glossiness {
+            Some(own) => self.specular_glossiness(own, color)?,
+            None => self.metallic_roughness(color)?,
+        };
+        let pbr = self.covered(base)?;
         let strength = written.extensions.emission.emissive_strength.unwrap_or(1.0);
-        let radiance = Rgb::from(written.emissive_factor) * strength;
+        let radiance = self.reader.not_negative("emissiveFactor", written.emissive_factor)
+            * self.reader.not_negative("emissiveStrength", [strength; 3]);
         let emission = self.mapped(radiance, &written.emissive_texture, Channel::Color)?;
         let alpha = match written.alpha_mode {
             AlphaMode::Opaque => 1.0.into(),
-            AlphaMode::Mask | AlphaMode::Blend => {
-                let factor = core.base_color_factor.map_or(1.0, |[.., alpha]| alpha);
-                self.amount("baseColorFactor", factor, &core.base_color_texture, Channel::Alpha)?
-            }
+            AlphaMode::Mask | AlphaMode::Blend => self.amount(name, alpha, texture, Channel::Alpha)?,
         };
-        let absorption = if pbr.thin { Rgb::ZERO } else { self.absorption(&written.extensions.volume)? };
+        let absorption = if pbr.thin { Rgb::ZERO } else { self.absorption(&written.extensions.volume) };
 
         // `doubleSided` means nothing for a volume, whose back is where light leaves it.
         let (culls_back, emits_both_sides) =
@@ -114,24 +126,24 @@ impl<'r, 'a> Conversion<'r, 'a> {
         })
     }
 
-    fn pbr(&mut self) -> Result<Pbr> {
+    fn metallic_roughness(&mut self, color: Texture) -> Result<Pbr> {
         let core = &self.written.pbr_metallic_roughness;
         let written::Extensions { refraction, specular, transmission, volume, .. } = &self.written.extensions;
-        let [factor @ .., _] = core.base_color_factor.unwrap_or([1.0; 4]);
-        let factor = factor.map(|channel| self.held("baseColorFactor", channel, [0.0, 1.0]));
-        let color = self.mapped(factor.into(), &core.base_color_texture, Channel::Color)?;
-
         let mut packed = |name, factor: Option<f32>, channel| {
             self.amount(name, factor.unwrap_or(1.0), &core.metallic_roughness_texture, channel)
         };
         let metallic = packed("metallicFactor", core.metallic_factor, Channel::Blue)?;
         let roughness = packed("roughnessFactor", core.roughness_factor, Channel::Green)?;
 
-        let tint = specular.specular_color_factor.map_or(Rgb::ONE, Rgb::from);
+        let tint = self
+            .reader
+            .not_negative("specularColorFactor", specular.specular_color_factor.unwrap_or([1.0; 3]));
+        // An index of 0 stands for an infinite one. That and other large ones are ways to reflect more head on, which
+        // the tint can do in their place.
         let (ior, tint) = match refraction.ior.unwrap_or(1.5) {
-            // 0 stands for an infinite index, which reflects all the light head on where 1.5 reflects 1/25.
-            0.0 => (1.5, tint * 25.0),
-            ior => (self.held("ior", ior, [0.1, 10.0]), tint),
+            0.0 => (1.5, tint / head_on(1.5)),
+            ior @ 10.0.. => (10.0, tint * (head_on(ior.min(1e9)) / head_on(10.0))),
+            ior => (self.reader.held("ior", ior, [0.1, 10.0]), tint),
         };
         let specular_color = self.mapped(tint, &specular.specular_color_texture, Channel::Color)?;
         let factor = specular.specular_factor.unwrap_or(1.0);
@@ -140,8 +152,77 @@ impl<'r, 'a> Conversion<'r, 'a> {
         let (factor, texture) = (transmission.transmission_factor, &transmission.transmission_texture);
         let transmission = self.amount("transmissionFactor", factor, texture, Channel::Red)?;
         let thin = volume.thickness_factor <= 0.0 || transmission.is_black();
-        let roughness = Roughness::ggx(roughness.curved(|roughness| roughness * roughness));
-        Ok(Pbr { color, metallic, roughness, ior, specular, specular_color, transmission, thin })
+        let roughness = Roughness::ggx(squared(roughness));
+        Ok(Pbr {
+            color,
+            metallic,
+            roughness,
+            ior,
+            specular,
+            specular_color,
+            transmission,
+            thin,
+            ..Pbr::default()
+        })
+    }
+
+    /// The specular colour is the reflectance head on, and the diffuse `color` gets what that leaves.
+    fn specular_glossiness(&mut self, written: &SpecularGlossiness, color: Texture) -> Result<Pbr> {
+        let texture = &written.specular_glossiness_texture;
+        let reflectance =
+            self.color("specularFactor", written.specular_factor.unwrap_or([1.0; 3]), texture)?;
+        let glossiness = self.amount(
+            "glossinessFactor",
+            written.glossiness_factor.unwrap_or(1.0),
+            texture,
+            Channel::Alpha,
+        )?;
+        let dielectric = Pbr::default();
+        Ok(Pbr {
+            color,
+            roughness: Roughness::ggx(glossiness.curved(|glossiness| (1.0 - glossiness).powi(2))),
+            // No real surface reflects under 2%, so viewers take less to mean that the highlight fades at every angle.
+            specular: reflectance.clone().peak().curved(|most| (50.0 * most).min(1.0)),
+            specular_color: (reflectance
+                .clone()
+                .peak()
+                .curved(|most| (50.0 * most).clamp(1e-3, 1.0).recip()))
+            .times(reflectance.times(head_on(dielectric.ior).recip())),
+            ..dielectric
+        })
+    }
+
+    /// `base` under the material's clear coat and sheen.
+    fn covered(&mut self, base: Pbr) -> Result<Pbr> {
+        let written::Extensions { clearcoat: coat, sheen, .. } = &self.written.extensions;
+        if coat.clearcoat_normal_texture.is_some() {
+            self.reader.warn("a clear coat's own normal map is not supported, so it has that of its base");
+        }
+        let (coat_factor, coat_texture) =
+            (coat.clearcoat_roughness_factor, &coat.clearcoat_roughness_texture);
+        let (sheen_factor, sheen_texture) = (sheen.sheen_roughness_factor, &sheen.sheen_roughness_texture);
+        Ok(Pbr {
+            clearcoat: self.amount(
+                "clearcoatFactor",
+                coat.clearcoat_factor,
+                &coat.clearcoat_texture,
+                Channel::Red,
+            )?,
+            clearcoat_alpha: squared(self.amount(
+                "clearcoatRoughnessFactor",
+                coat_factor,
+                coat_texture,
+                Channel::Green,
+            )?),
+            sheen: self.color("sheenColorFactor", sheen.sheen_color_factor, &sheen.sheen_color_texture)?,
+            sheen_alpha: squared(self.amount(
+                "sheenRoughnessFactor",
+                sheen_factor,
+                sheen_texture,
+                Channel::Alpha,
+            )?),
+            ..base
+        })
     }
 
     fn relief(&mut self) -> Result<Option<Relief>> {
@@ -153,16 +234,25 @@ impl<'r, 'a> Conversion<'r, 'a> {
     }
 
     /// Per metre.
-    fn absorption(&mut self, volume: &Volume) -> Result<Rgb> {
+    fn absorption(&mut self, volume: &Volume) -> Rgb {
         if volume.thickness_texture.is_some() {
             self.reader.warn("thickness textures are left out, because the mesh gives the true thickness");
         }
-        let Some(distance) = volume.attenuation_distance else { return Ok(Rgb::ZERO) };
-        require(distance > 0.0, "`attenuationDistance` must be above 0")?;
+        let Some(distance) = volume.attenuation_distance else { return Rgb::ZERO };
+        if distance <= 0.0 {
+            self.reader.warn("an `attenuationDistance` is not above 0, so its volume is clear");
+            return Rgb::ZERO;
+        }
         let kept = volume.attenuation_color.unwrap_or([1.0; 3]);
-        let kept = kept.map(|channel| self.held("attenuationColor", channel, [0.0, 1.0]));
+        let kept = kept.map(|channel| self.reader.held("attenuationColor", channel, [0.0, 1.0]));
         // Black would make it infinite.
-        Ok(kept.map(|channel| channel.max(1e-30).ln().abs() / distance).into())
+        kept.map(|channel| (channel.max(1e-30).ln().abs() / distance).min(1e15)).into()
+    }
+
+    /// A colour from 0 to 1, times a texture.
+    fn color(&mut self, name: &str, factor: [f32; 3], usage: &Option<TextureUse>) -> Result<Texture> {
+        let factor = factor.map(|channel| self.reader.held(name, channel, [0.0, 1.0]));
+        self.mapped(factor.into(), usage, Channel::Color)
     }
 
     /// A number from 0 to 1, times one channel of a texture.
@@ -173,7 +263,7 @@ impl<'r, 'a> Conversion<'r, 'a> {
         usage: &Option<TextureUse>,
         channel: Channel,
     ) -> Result<Texture> {
-        let factor = self.held(name, factor, [0.0, 1.0]);
+        let factor = self.reader.held(name, factor, [0.0, 1.0]);
         self.mapped(Rgb::splat(factor), usage, channel)
     }
 
@@ -185,12 +275,9 @@ impl<'r, 'a> Conversion<'r, 'a> {
         let map = self.reader.image_map(usage, channel, encoding, &mut self.uv_sets)?;
         Ok(map.map_or(factor.into(), |map| Texture::from(map).times(factor)))
     }
+}
 
-    /// Exporters pass on whatever was typed, and viewers forgive it.
-    fn held(&mut self, name: &str, value: f32, [least, most]: [f32; 2]) -> f32 {
-        if !(least..=most).contains(&value) {
-            self.reader.warn(format!("`{name}` is not from {least} to {most}, so the nearer end is used"));
-        }
-        value.clamp(least, most)
-    }
+/// The GGX width of a roughness.
+fn squared(roughness: Texture) -> Texture {
+    roughness.curved(|roughness| roughness * roughness)
 }

@@ -24,6 +24,7 @@ enum Topology {
 pub(super) struct Recipe<'a> {
     attributes: &'a schema::Attributes,
     indices: Option<Whole>,
+    draco: Option<&'a schema::Draco>,
     topology: Topology,
     /// The `TEXCOORD_` sets that become the first and the second texture coordinates.
     uv_sets: [usize; 2],
@@ -73,7 +74,8 @@ impl<'a> Reader<'a> {
             let [first, second] = uv_sets.map(uv_name);
             self.warn(format!("a mesh lacks the {second} that its material asks for, so {first} is used"));
         }
-        let recipe = Recipe { attributes, indices: primitive.indices, topology, uv_sets };
+        let draco = primitive.extensions.draco.as_ref();
+        let recipe = Recipe { attributes, indices: primitive.indices, draco, topology, uv_sets };
         if !self.shapes.contains_key(&recipe) {
             let surface = self.surface(recipe)?;
             self.shapes.insert(recipe, surface);
@@ -86,10 +88,21 @@ impl<'a> Reader<'a> {
         Ok(Some(Part { name: name.into(), shape, material, material_name: coating.name.clone() }))
     }
 
-    fn surface(&mut self, recipe: Recipe) -> Result<Option<Surface>> {
+    fn surface(&mut self, recipe: Recipe<'a>) -> Result<Option<Surface>> {
         let Some(&positions) = recipe.attributes.get("POSITION") else { return Ok(None) };
-        let count = self.accessor(positions, &[3])?.count;
-        let mut indices = triangles(&self.corners(recipe, count)?, recipe.topology);
+        let decoded = recipe
+            .draco
+            .map(|draco| self.decode_draco(draco, recipe.attributes, recipe.indices))
+            .transpose()?;
+        let (count, corners, topology) = match &decoded {
+            // A stream holds a list of triangles, whatever it was made from.
+            Some(decoded) => (decoded.vertex_count(), decoded.corners(), Topology::Triangles),
+            None => {
+                let count = self.accessor(positions, &[3])?.count;
+                (count, self.corners(recipe.indices, count)?, recipe.topology)
+            }
+        };
+        let mut indices = triangles(&checked(corners, count, topology)?, topology);
         let vertices = keep_used(indices.as_flattened_mut(), count);
         if indices.is_empty() {
             return Ok(None);
@@ -97,6 +110,12 @@ impl<'a> Reader<'a> {
 
         let mut values = |name: &str, widths: &[usize]| -> Result<Vec<DVec4>> {
             let Some(&index) = recipe.attributes.get(name) else { return Ok(Vec::new()) };
+            let written = entry(&self.document.accessors, "accessor", index)?;
+            if let Some(values) =
+                decoded.as_ref().and_then(|decoded| decoded.values(name, written, &vertices))
+            {
+                return values;
+            }
             let accessor = self.accessor(index, widths)?;
             if accessor.count != count {
                 let found = accessor.count;
@@ -111,7 +130,7 @@ impl<'a> Reader<'a> {
         let [uvs, second_uvs] = recipe.uv_sets.map(|set| values(&uv_name(set), &[2]));
         // glTF's v runs down the image.
         let upright = |uv: &DVec4| Vec2::new(uv.x as f32, (1.0 - uv.y) as f32);
-        let attributes = Attributes {
+        let mut attributes = Attributes {
             normals,
             uvs: uvs?.iter().map(upright).collect(),
             second_uvs: second_uvs?.iter().map(upright).collect(),
@@ -119,6 +138,10 @@ impl<'a> Reader<'a> {
             tangents: tangents.into_iter().map(DVec4::as_vec4).collect(),
             has_poles: false,
         };
+        for uv in attributes.uvs.iter_mut().chain(&mut attributes.second_uvs).filter(|uv| !uv.is_finite()) {
+            self.warn("some texture coordinates are not finite, so 0 is used");
+            *uv = Vec2::ZERO;
+        }
         if recipe.attributes.contains_key("COLOR_1") {
             self.warn("of several sets of vertex colours, only COLOR_0 is used");
         }
@@ -128,24 +151,27 @@ impl<'a> Reader<'a> {
         Ok(Some(Surface { shape, darkest }))
     }
 
-    /// The vertices in the order in which they are drawn, each below `count`.
-    fn corners(&mut self, recipe: Recipe, count: usize) -> Result<Vec<u32>> {
-        let corners = match recipe.indices {
-            Some(indices) => self.indices(indices)?,
-            None => self.buffers.spend(count).map(|()| (0..count as u32).collect())?,
-        };
-        if let Some(corner) = corners.iter().find(|&&corner| corner as usize >= count) {
-            return Err(Error::Invalid(format!(
-                "vertex {corner} is out of range: the primitive has {count}, counted from 0"
-            )));
+    /// The vertices in the order in which they are drawn. There are `count`.
+    fn corners(&mut self, indices: Option<Whole>, count: usize) -> Result<Vec<u32>> {
+        match indices {
+            Some(indices) => self.indices(indices),
+            None => self.buffers.spend(count).map(|()| (0..count as u32).collect()),
         }
-        if recipe.topology == Topology::Triangles && !corners.len().is_multiple_of(3) {
-            let cause =
-                format!("a list of triangles has {} corners, which is no multiple of 3", corners.len());
-            return Err(Error::Invalid(cause));
-        }
-        Ok(corners)
     }
+}
+
+/// The `corners`, if each is below `count` and they make whole triangles.
+fn checked(corners: Vec<u32>, count: usize, topology: Topology) -> Result<Vec<u32>> {
+    if let Some(corner) = corners.iter().find(|&&corner| corner as usize >= count) {
+        return Err(Error::Invalid(format!(
+            "vertex {corner} is out of range: the primitive has {count}, counted from 0"
+        )));
+    }
+    if topology == Topology::Triangles && !corners.len().is_multiple_of(3) {
+        let cause = format!("a list of triangles has {} corners, which is no multiple of 3", corners.len());
+        return Err(Error::Invalid(cause));
+    }
+    Ok(corners)
 }
 
 fn uv_name(set: usize) -> String {

@@ -5,10 +5,12 @@ mod animation;
 mod buffers;
 mod cameras;
 mod container;
+mod draco;
 mod extensions;
 mod lights;
 mod materials;
 mod meshes;
+mod meshopt;
 mod nodes;
 mod schema;
 #[cfg(test)]
@@ -23,8 +25,10 @@ use std::path::Path;
 
 use self::buffers::Buffers;
 use self::schema::{Document, Whole};
+use super::photometry::Photometry;
 use super::{Content, Import};
 use crate::error::{Error, Result};
+use crate::math::Rgb;
 
 /// One file while it is read, and what has been made of it so far.
 struct Reader<'a> {
@@ -35,6 +39,7 @@ struct Reader<'a> {
     images: textures::Decoded,
     materials: HashMap<Option<Whole>, materials::Coating>,
     shapes: meshes::Shapes<'a>,
+    luminaires: HashMap<Whole, Photometry>,
     has_points_or_lines: bool,
 }
 
@@ -48,6 +53,7 @@ pub(super) fn read(path: &Path, import: &mut Import) -> Result<Content> {
         images: HashMap::new(),
         materials: HashMap::new(),
         shapes: HashMap::new(),
+        luminaires: HashMap::new(),
         has_points_or_lines: false,
     };
     reader.content()
@@ -56,6 +62,21 @@ pub(super) fn read(path: &Path, import: &mut Import) -> Result<Content> {
 impl Reader<'_> {
     fn warn(&mut self, warning: impl Display) {
         self.import.warn(self.path, None, warning);
+    }
+
+    /// Exporters pass on whatever was typed, and viewers forgive it.
+    fn held(&mut self, name: &str, value: f32, [least, most]: [f32; 2]) -> f32 {
+        if value < least && most == f32::INFINITY {
+            self.warn(format!("`{name}` is below {least}, so that is used"));
+        } else if !(least..=most).contains(&value) {
+            self.warn(format!("`{name}` is not from {least} to {most}, so the nearer end is used"));
+        }
+        value.clamp(least, most)
+    }
+
+    /// A colour or a strength that has no upper limit.
+    fn not_negative(&mut self, name: &str, color: [f32; 3]) -> Rgb {
+        color.map(|channel| self.held(name, channel, [0.0, f32::INFINITY])).into()
     }
 }
 

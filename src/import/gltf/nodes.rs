@@ -26,6 +26,8 @@ struct Placed<'a> {
     world_from_node: DAffine3,
     /// Its place among the nodes of the scene, which is before this one's.
     parent: Option<usize>,
+    /// Whether its meshes and lights are there. A camera works all the same.
+    is_visible: bool,
 }
 
 impl Placed<'_> {
@@ -48,6 +50,7 @@ impl<'a> Reader<'a> {
             "the file has no faces, only points or lines, which have no area",
         )?;
         self.animate(&nodes, &mut content)?;
+        self.warn_of_blenders_emission(&content);
         Ok(content)
     }
 
@@ -102,7 +105,9 @@ impl<'a> Reader<'a> {
             let world_from_parent = parent.map_or(DAffine3::IDENTITY, |at| nodes[at].world_from_node);
             let world_from_node = world_from_parent * parent_from(node).map_err(within("node", index))?;
             pending.extend(node.children.iter().rev().map(|&child| (child, Some(nodes.len()))));
-            nodes.push(Placed { index, node, world_from_node, parent });
+            let is_hidden = node.extensions.visibility.as_ref().is_some_and(|own| own.visible == Some(false));
+            let is_visible = !is_hidden && parent.is_none_or(|at| nodes[at].is_visible);
+            nodes.push(Placed { index, node, world_from_node, parent, is_visible });
         }
         // Without a scene, only a cycle can keep a node from being reached.
         require(!self.document.scenes.is_empty() || reached.len() == self.document.nodes.len(), TANGLED)?;
@@ -119,7 +124,7 @@ impl<'a> Reader<'a> {
             let copies = lists.filter_map(|list| Some(document.accessors.get(list.0)?.count.0)).max();
             Some(primitives.max(1) as f64 * copies.unwrap_or(1) as f64)
         };
-        limits::OBJECTS.require(nodes.iter().filter_map(parts_of).sum())
+        limits::OBJECTS.require(nodes.iter().filter(|placed| placed.is_visible).filter_map(parts_of).sum())
     }
 
     /// `meshes` holds the parts of those that have been read.
@@ -134,6 +139,14 @@ impl<'a> Reader<'a> {
             content.add_camera(self.camera(camera, &node.name, world_from_node)?)?;
         } else if node.camera.is_some() {
             self.warn("a camera with a scale of 0 has no view, so it is left out");
+        }
+        if !placed.is_visible {
+            return Ok(());
+        }
+        if let Some(profile) = &node.extensions.ies
+            && let Some(light) = self.luminaire(profile, world_from_node)?
+        {
+            content.add_light(light).map_err(within("IES light", profile.light))?;
         }
         if let Some(punctual) = &node.extensions.punctual
             && let Some(light) = self.light(punctual.light, world_from_node)?

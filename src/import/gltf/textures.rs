@@ -64,11 +64,12 @@ impl Reader<'_> {
             Some(index) => *entry(&self.document.samplers, "sampler", index)?,
             None => Sampler::default(),
         };
-        let Some(source) = texture.source else {
-            self.warn(format!("texture {} has no image, so its factor is used alone", usage.index));
-            return Ok(None);
-        };
-        let Some(image) = self.image(source, encoding)? else { return Ok(None) };
+        let webp = texture.extensions.webp.as_ref().and_then(|webp| webp.source);
+        if webp.or(texture.source).is_none() {
+            self.warn("a texture has no image that can be read, so its factor is used alone");
+        }
+        let mut images = webp.into_iter().chain(texture.source).map(|source| self.image(source, encoding));
+        let Some(image) = images.find_map(Result::transpose).transpose()? else { return Ok(None) };
         let transform = &usage.extensions.transform;
         let slot = uv_sets.slot_for(transform.tex_coord.unwrap_or(usage.tex_coord).0);
         if slot.is_none() {
@@ -80,7 +81,7 @@ impl Reader<'_> {
             image,
             image_from_uv: image_from_uv(transform)?,
             second_uv: slot == Some(1),
-            wrap: [wrap(sampler.wrap_s)?, wrap(sampler.wrap_t)?],
+            wrap: [self.wrap(sampler.wrap_s), self.wrap(sampler.wrap_t)],
             nearest: sampler.mag_filter == Some(NEAREST),
             channel,
         }))
@@ -108,14 +109,17 @@ impl Reader<'_> {
         }
         Ok(self.images.entry(key).or_insert(decoded.ok()).clone())
     }
-}
 
-fn wrap(code: Option<Whole>) -> Result<Wrap> {
-    match code {
-        None | Some(Whole(10497)) => Ok(Wrap::Repeat),
-        Some(Whole(33648)) => Ok(Wrap::Mirror),
-        Some(Whole(33071)) => Ok(Wrap::Clamp),
-        Some(code) => Err(Error::Invalid(format!("{code} is no wrap mode"))),
+    fn wrap(&mut self, code: Option<Whole>) -> Wrap {
+        match code {
+            None | Some(Whole(10497)) => Wrap::Repeat,
+            Some(Whole(33648)) => Wrap::Mirror,
+            Some(Whole(33071)) => Wrap::Clamp,
+            Some(code) => {
+                self.warn(format!("{code} is no wrap mode, so the texture repeats"));
+                Wrap::Repeat
+            }
+        }
     }
 }
 

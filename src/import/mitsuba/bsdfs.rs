@@ -88,14 +88,14 @@ impl Reader<'_> {
             "dielectric" | "roughdielectric" | "thindielectric" => Model::Glass {
                 reflectance: self.reflectance(node, "specular_reflectance", 1.0)?,
                 transmittance: self.reflectance(node, "specular_transmittance", 1.0)?,
-                ior: index(node, "int_ior", "bk7")? / index(node, "ext_ior", "air")?,
+                ior: self.relative_index(node, "bk7")?,
                 roughness: self.roughness(node)?,
                 thin: node.kind() == "thindielectric",
             },
             "plastic" | "roughplastic" => Model::Plastic {
                 color: self.reflectance(node, "diffuse_reflectance", 0.5)?,
                 specular: self.reflectance(node, "specular_reflectance", 1.0)?,
-                ior: index(node, "int_ior", "polypropylene")? / index(node, "ext_ior", "air")?,
+                ior: self.relative_index(node, "polypropylene")?,
                 roughness: self.roughness(node)?,
                 nonlinear: node.flag("nonlinear", false)?,
             },
@@ -104,7 +104,11 @@ impl Reader<'_> {
                 let [color, specular] =
                     self.reflectances(node, [("diffuse_reflectance", 0.5), ("specular_reflectance", 0.2)])?;
                 let exponent = self.color(node, "exponent", Use::Number)?.map_or(30.0, |exponent| exponent.x);
-                Model::Phong { color, specular, exponent: exponent.min(1e5) }
+                Model::Phong {
+                    color,
+                    specular,
+                    exponent: self.held(node, "exponent", exponent.min(1e5), [0.0, 1e5]),
+                }
             }
             "ward" => {
                 let alpha = self.color(node, "alpha", Use::Number)?.map_or(0.1, |alpha| alpha.x);
@@ -159,7 +163,16 @@ impl Reader<'_> {
         let outside = if node.is_old { index(node, "ext_eta", "air")? } else { 1.0 };
         let eta = self.color(node, "eta", Use::Coefficient)?.unwrap_or(eta) / outside;
         let k = self.color(node, "k", Use::Coefficient)?.unwrap_or(k) / outside;
-        Ok(Model::Metal { tint, eta, k, roughness })
+        let mut held = |name, index: Rgb| {
+            Rgb::from(index.to_array().map(|value| self.held(node, name, value, [0.0, 1e4])))
+        };
+        Ok(Model::Metal { tint, eta: held("eta", eta), k: held("k", k), roughness })
+    }
+
+    /// The inner index over the outer one. `default` is the inner substance.
+    fn relative_index(&mut self, node: Node, default: &str) -> Result<f32> {
+        let ratio = index(node, "int_ior", default)? / index(node, "ext_ior", "air")?;
+        Ok(self.held(node, "int_ior", ratio, [0.1, 10.0]))
     }
 
     fn principled(&mut self, node: Node) -> Result<Principled> {
@@ -173,13 +186,14 @@ impl Reader<'_> {
         {
             node.warn(self.import, "`flatness` is not supported, so 0 is used");
         }
-        let head_on = 0.08 * node.float("specular", 0.5)?;
+        let head_on = 0.08 * self.held(node, "specular", node.float("specular", 0.5)?, [0.0, 8.0]);
+        let anisotropy = self.color(node, "anisotropic", Use::Number)?.map_or(0.0, |amount| amount.x);
         Ok(Principled {
             color: self.reflectance(node, "base_color", 0.5)?,
             metallic: self.amount(node, "metallic", 0.0)?,
             roughness: self.amount(node, "roughness", 0.5)?,
-            anisotropy: self.color(node, "anisotropic", Use::Number)?.map_or(0.0, |amount| amount.x),
-            ior: node.float("eta", 2.0 / (1.0 - head_on.sqrt()) - 1.0)?,
+            anisotropy: self.held(node, "anisotropic", anisotropy, [0.0, 1.0]),
+            ior: self.held(node, "eta", node.float("eta", 2.0 / (1.0 - head_on.sqrt()) - 1.0)?, [0.1, 10.0]),
             specular_tint: self.amount(node, "spec_tint", 0.0)?,
             transmission: self.amount(node, "spec_trans", 0.0)?,
             sheen: self.amount(node, "sheen", 0.0)?,
@@ -216,7 +230,7 @@ impl Reader<'_> {
             if scattered != Rgb::ZERO {
                 node.warn(self.import, "scattering in a medium is not supported, so it only absorbs");
             }
-            Ok(absorbed * node.float("scale", 1.0)?)
+            Ok((absorbed * node.float("scale", 1.0)?).max(Rgb::ZERO))
         })
     }
 }

@@ -10,7 +10,7 @@ use crate::error::{Error, Result, require};
 use crate::import::Import;
 use crate::import::read_ahead::Wanted;
 use crate::import::search::{Finder, search};
-use crate::import::spectrum::Tabulated;
+use crate::import::tabulated::Tabulated;
 use crate::math::Rgb;
 
 #[derive(Default)]

@@ -23,10 +23,10 @@ impl Reader<'_> {
                 Light::point(node.vector("position")?.unwrap_or_default().into(), strength("intensity")?)
             }
             "spot" => {
-                let outer = node.float("cutoff_angle", 20.0)?;
-                let inner = node.float("beam_width", 0.75 * outer)?.min(outer);
-                Light::spot([0.0; 3], DVec3::Z.into(), strength("intensity")?, inner, outer)
-                    .fading(Fade::Linear)
+                let (intensity, outer) = (strength("intensity")?, node.float("cutoff_angle", 20.0)?);
+                let outer = self.held(node, "cutoff_angle", outer, [0.01, 180.0]);
+                let inner = node.float("beam_width", 0.75 * outer)?.abs().min(outer);
+                Light::spot([0.0; 3], DVec3::Z.into(), intensity, inner, outer).fading(Fade::Linear)
             }
             "directional" => Light::directional(
                 node.vector("direction")?.unwrap_or(DVec3::Z).into(),
@@ -34,7 +34,8 @@ impl Reader<'_> {
             ),
             "constant" => Light::sky(strength("radiance")?),
             "envmap" => {
-                let (scale, encoding) = (Rgb::splat(node.float("scale", 1.0)?), encoding(node)?);
+                let scale = Rgb::splat(self.held(node, "scale", node.float("scale", 1.0)?, [0.0, f32::MAX]));
+                let encoding = encoding(node)?;
                 match node.file().and_then(|path| self.import.images.load(path, encoding)) {
                     Ok(image) => {
                         // Its middle is at +z.
@@ -46,10 +47,6 @@ impl Reader<'_> {
                         Light::sky(scale.into())
                     }
                 }
-            }
-            "sky" | "sunsky" | "timed_sunsky" => {
-                node.unsupported(self.import, "a uniform sky of 1 cd/m2 is used");
-                Light::sky([1.0; 3])
             }
             // A shape may refer to it.
             "area" if node.id.is_some() => {

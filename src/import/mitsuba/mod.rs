@@ -9,6 +9,7 @@ mod nesting;
 mod sensor;
 mod serialized;
 mod shapes;
+mod sunsky;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -48,7 +49,12 @@ pub(super) fn read(path: &Path, import: &mut Import) -> Result<Content> {
         })?;
     }
     for node in scene.children("emitter") {
-        node.read(|| reader.light(node)?.map_or(Ok(()), |light| content.add_light(light)))?;
+        node.read(|| {
+            let is_daylight = matches!(node.kind(), "sun" | "sky" | "sunsky" | "timed_sunsky");
+            let lights =
+                if is_daylight { reader.daylight(node)? } else { Vec::from_iter(reader.light(node)?) };
+            lights.into_iter().try_for_each(|light| content.add_light(light))
+        })?;
     }
     let shapes = || scene.children("shape").filter(|node| node.kind() != "shapegroup");
     // All are counted before any is copied.

@@ -136,7 +136,9 @@ impl Reader<'_> {
             return Ok(known.clone());
         }
         let (parts, name) = match key.format {
-            Format::Obj => (obj::read(&key.path, key.with_materials, self.import)?, files::stem(&key.path)),
+            Format::Obj => {
+                (obj::read(&key.path, key.with_materials, self.import)?.parts, files::stem(&key.path))
+            }
             Format::Ply => (ply::read_parts(&key.path, self.import)?, files::stem(&key.path)),
             Format::Serialized(index) => {
                 (self.serialized(&key.path, index)?, format!("{}-{index}", files::stem(&key.path)))
@@ -210,8 +212,9 @@ fn decoded(material: &Material) -> Material {
 /// In Mitsuba's own space for it, and with its texture coordinates.
 fn primitive(node: Node) -> Result<Option<Shape>> {
     let radius = || {
-        let radius = node.number("radius")?.unwrap_or(1.0);
-        require(radius > 0.0, "a radius must be above 0").map(|()| radius)
+        // Mitsuba scales a unit shape by it, so its sign does not count.
+        let radius = node.number("radius")?.unwrap_or(1.0).abs();
+        require(radius > 0.0, "a radius must not be 0").map(|()| radius)
     };
     Ok(Some(match node.kind() {
         "rectangle" => Shape::quad([[-1.0, -1.0, 0.0], [1.0, -1.0, 0.0], [1.0, 1.0, 0.0], [-1.0, 1.0, 0.0]]),

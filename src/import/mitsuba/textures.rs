@@ -5,7 +5,8 @@ use glam::{Affine2, Mat2, Vec2};
 use super::Reader;
 use super::document::{Node, Value};
 use crate::error::{Error, Result, require};
-use crate::import::spectrum::{self, Tabulated};
+use crate::import::tabulated::Tabulated;
+use crate::math::spectrum;
 use crate::math::{Rgb, luminance};
 use crate::texture::{Channel, Encoding, ImageMap, Texture, Wrap};
 
@@ -42,9 +43,11 @@ impl Use {
 impl Reader<'_> {
     pub fn texture(&mut self, node: Node, name: &str, usage: Use) -> Result<Option<Texture>> {
         if let Some(child) = node.child(name) {
-            return self.texture_plugin(child, usage).map(Some);
+            return self
+                .texture_plugin(child, usage)
+                .map(|texture| Some(self.not_negative(node, name, usage, texture)));
         }
-        node.get(name, "a number, a colour or a texture", |value| match *value {
+        let given = node.get(name, "a number, a colour or a texture", |value| match *value {
             // Version 3 takes the same power at every wavelength for what it is, and 0.6 for white.
             Value::Even(power) if usage == Use::Light && !node.is_old => {
                 Some(spectrum::light(|_| power).into())
@@ -53,7 +56,31 @@ impl Reader<'_> {
             Value::Color(color) => Some(usage.of_color(color)),
             Value::Spectrum(ref table) => Some(usage.of_table(table)),
             _ => None,
-        })
+        })?;
+        Ok(given.map(|texture| self.not_negative(node, name, usage, texture)))
+    }
+
+    /// A colour from a spectrum may lie just outside sRGB, and Mitsuba takes it as it is.
+    fn not_negative(&mut self, node: Node, name: &str, usage: Use, texture: Texture) -> Texture {
+        match texture.constant().filter(|_| matches!(usage, Use::Light | Use::Coefficient)) {
+            Some(color) => {
+                Rgb::from(color.to_array().map(|channel| self.held(node, name, channel, [0.0, f32::MAX])))
+                    .into()
+            }
+            None => texture,
+        }
+    }
+
+    /// A `value` that Mitsuba takes, within the range that has a meaning here.
+    pub fn held(&mut self, node: Node, name: &str, value: f32, [least, most]: [f32; 2]) -> f32 {
+        let held = value.clamp(least, most);
+        if held != value {
+            node.warn(
+                self.import,
+                format!("`{name}` of {} goes beyond {held}, so it is cut off there", node.title()),
+            );
+        }
+        held
     }
 
     /// A colour from 0 to 1.

@@ -4,7 +4,8 @@ use glam::{DAffine3, DMat3, DMat4, DVec3};
 
 use super::document::Value;
 use crate::error::{Error, Result, require};
-use crate::import::spectrum::{self, Tabulated};
+use crate::import::tabulated::Tabulated;
+use crate::math::spectrum;
 use crate::math::srgb_decode;
 
 /// An element, with each `$name` in its attributes replaced.

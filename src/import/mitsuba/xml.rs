@@ -10,7 +10,7 @@ use super::document::{Document, Plugin, Property, Value};
 use super::values::Element;
 use crate::error::{Error, Result, require};
 use crate::import::expansion::Expansion;
-use crate::import::spectrum::Tabulated;
+use crate::import::tabulated::Tabulated;
 use crate::import::{Import, files};
 use crate::limits;
 

@@ -10,7 +10,8 @@ use super::dialect::Version;
 use super::parameters::{Kind, Parameter, Parameters};
 use crate::error::Result;
 use crate::import::optics;
-use crate::import::spectrum::{self, Tabulated};
+use crate::import::tabulated::Tabulated;
+use crate::math::spectrum;
 use crate::math::{Rgb, luminance};
 
 /// A plain number is a grey.

@@ -8,7 +8,7 @@ use super::Reader;
 use super::colors::Role;
 use super::dialect::Version;
 use super::parameters::Parameters;
-use crate::error::{Result, require};
+use crate::error::Result;
 use crate::light::Fade;
 use crate::math::{Rgb, luminance, require_light};
 use crate::scene::Light;
@@ -74,16 +74,19 @@ impl Reader<'_> {
     pub(super) fn strength(&mut self, parameters: &Parameters, name: &str) -> Result<Rgb> {
         let color = self.color(parameters, name, Role::Light)?.unwrap_or(Rgb::ONE);
         let strength = color * self.color(parameters, "scale", Role::Ratio)?.unwrap_or(Rgb::ONE);
-        require_light(strength, "the strength of a light")?;
-        Ok(strength)
+        if strength.min_element() < 0.0 {
+            self.warn(format!("`{name}` of a light is negative in a channel, so 0 is used there"));
+        }
+        let strength = strength.max(Rgb::ZERO);
+        require_light(strength, "the strength of a light").map(|()| strength)
     }
 
     fn spot(&mut self, parameters: &Parameters, inner: f32, outer: f32) -> Result<Light> {
-        require(outer >= 0.01, "a spot's angle must be at least 0.01 degrees")?;
         // Only the cosines count in pbrt, so a fade that is wider than the cone starts as far on the other side.
-        let held = [inner.abs().min(outer), outer].map(|angle| angle.min(180.0));
+        let held_outer = outer.abs().clamp(0.01, 180.0);
+        let held = [inner.abs().min(held_outer), held_outer];
         if held != [inner.abs(), outer] {
-            self.warn("a spot's angles are clamped so that it fades within its cone, of at most 180 degrees");
+            self.warn("a spot's angles are clamped so that it fades within its cone, of 0.01 to 180 degrees");
         }
         let [inner, outer] = held;
         // The fade is even about its middle, so it counts as a sharp edge there.

@@ -34,7 +34,7 @@ use glam::DAffine3;
 use self::dialect::Version;
 use self::parameters::Parameters;
 use self::scoped::Scoped;
-use super::spectrum::Tabulated;
+use super::tabulated::Tabulated;
 use super::{Content, Import};
 use crate::error::{Error, Result};
 use crate::import::expansion::Expansion;

@@ -33,8 +33,8 @@ impl Edition {
     }
 }
 
-pub(super) fn read(path: &Path, import: &mut Import) -> Result<Photometry> {
-    let text = read_text(path)?;
+/// `text` came from `path`.
+pub(super) fn parse(text: &str, path: &Path, import: &mut Import) -> Result<Photometry> {
     let tilt_in = |(line, text): (usize, &str)| {
         let (key, value) = text.split_once('=')?;
         key.trim().eq_ignore_ascii_case("tilt").then(|| (line, value.trim().to_owned()))
@@ -55,9 +55,9 @@ pub(super) fn read(path: &Path, import: &mut Import) -> Result<Photometry> {
             Some(tilt)
         }
     };
-    read_numbers(path, &text, line, import, |numbers| {
+    read_numbers(path, text, line, import, |numbers| {
         let tilt = given_tilt.clone().map_or_else(|| read_tilt(numbers), Ok)?;
-        read_luminaire(numbers, Edition::of(&text), tilt)
+        read_luminaire(numbers, Edition::of(text), tilt)
     })
 }
 

@@ -32,11 +32,20 @@ impl Photometry {
     pub fn read(path: &Path, import: &mut Import) -> Result<Self> {
         import.builder.files.push(path.into());
         let photometry = match &*files::extension(path) {
-            "ies" => ies::read(path, import),
+            "ies" => read_text(path).and_then(|text| ies::parse(&text, path, import)),
             "ldt" => eulumdat::read(path, import),
             _ => return Err(Error::Invalid(format!("{} is no .ies or .ldt file", path.display()))),
         };
         photometry.map_err(|error| error.at(path, None))
+    }
+
+    /// From an IES file that the file at `path` holds.
+    pub fn of_embedded_ies(bytes: &[u8], path: &Path, import: &mut Import) -> Result<Self> {
+        // Its lines are not those of that file.
+        ies::parse(&files::decode(bytes, path)?, path, import).map_err(|error| match error {
+            Error::Input { cause, .. } => Error::Invalid(cause),
+            other => other,
+        })
     }
 
     pub fn tilt_factor(&self, degrees: f64) -> f32 {

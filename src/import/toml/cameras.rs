@@ -7,7 +7,9 @@ use super::Reader;
 use super::camera_paths::{Interpolation, Keyframe, Path};
 use super::file::SceneFile;
 use super::values::{Exactly, Length, Point, Spanned};
-use crate::camera::{Camera, Filter, Gamma, Lens, Motion, Presentation, Projection, ToneCurve, upright};
+use crate::camera::{
+    Camera, Filter, Gamma, Lens, Metering, Motion, Presentation, Projection, ToneCurve, WhiteBalance, upright,
+};
 use crate::error::{Error, Result, require};
 
 #[derive(Deserialize)]
@@ -77,6 +79,10 @@ pub(super) struct PictureTable {
     gamma: Option<f32>,
     /// Default: "linear".
     tone_curve: Option<ToneCurve>,
+    /// The temperature of the light that is shown as white, in kelvin. Default: none.
+    white_balance: Option<f32>,
+    /// What the automatic exposure goes by. Default: "average".
+    metering: Option<Metering>,
     /// For the whitted method: the most reflections and refractions of a ray. Default: no limit.
     depth: Option<u32>,
 }
@@ -85,9 +91,11 @@ impl Reader<'_> {
     pub fn add_cameras(&mut self, file: &SceneFile) -> Result<()> {
         self.each(
             file.picture.as_slice(),
-            |reader, &PictureTable { exposure, gamma, tone_curve, depth }| {
+            |reader, &PictureTable { exposure, gamma, tone_curve, white_balance, metering, depth }| {
+                let (gamma, white_balance) =
+                    (gamma.map(Gamma::Power), white_balance.map(WhiteBalance::Kelvin));
                 reader.content.presentation =
-                    Presentation { exposure, gamma: gamma.map(Gamma::Power), tone_curve, depth };
+                    Presentation { exposure, gamma, tone_curve, white_balance, metering, depth };
                 reader.content.presentation.validate()
             },
         )?;

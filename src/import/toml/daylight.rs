@@ -1,7 +1,5 @@
 //! The `[daylight]` table.
 
-use std::f32::consts::PI;
-
 use glam::{DMat3, DVec3};
 use serde::Deserialize;
 use toml::value::{Datetime, Offset};
@@ -46,6 +44,9 @@ pub(super) struct Daylight {
     north: Option<Point>,
     /// The reflectance of the ground below the horizon. Default: 0.2.
     ground: Option<Color>,
+    /// A blue sky, a warm sun, and a ground under the scene that takes shadows, all at the same lux. Default: false.
+    #[serde(default)]
+    natural: bool,
 }
 
 #[derive(Deserialize, Clone, Copy)]
@@ -92,9 +93,15 @@ impl Reader<'_> {
             "this daylight needs the sun's `altitude` and `azimuth`, or a `latitude`, a `longitude` and a `time`",
         )?;
         let [sky_lux, sun_lux] = sun.map_or([USUAL_LUX, 0.0], |sun| sun.usual_light(kind));
-        let (altitude, azimuth) = sun.map_or((90.0, 0.0), |sun| (sun.altitude, sun.azimuth));
+        let sun = sun.unwrap_or(SunPosition { altitude: 90.0, azimuth: 0.0, nearness: 1.0 });
+        let altitude = sun.altitude;
         let of_sky = Kelvin::color(table.sky_temperature) * table.sky_lux.unwrap_or(sky_lux as f32);
-        let mut of_sun = Kelvin::color(table.sun_temperature) * table.sun_lux.unwrap_or(sun_lux as f32);
+        let sun_color = if table.natural && table.sun_temperature.is_none() {
+            sun.color()
+        } else {
+            Kelvin::color(table.sun_temperature)
+        };
+        let mut of_sun = sun_color * table.sun_lux.unwrap_or(sun_lux as f32);
         require_light(of_sky, "`sky_lux`").and(require_light(of_sun, "`sun_lux`"))?;
         if altitude <= 0.0 {
             let warning =
@@ -111,13 +118,18 @@ impl Reader<'_> {
         let north =
             north.ok_or_else(|| Error::Invalid("`north` must not point straight up or down".into()))?;
         let turn = DMat3::from_cols(north.cross(self.up), self.up, -north);
-        let ((sin, cos), (east, ahead)) = (altitude.to_radians().sin_cos(), azimuth.to_radians().sin_cos());
-        let towards_sun = DVec3::new(cos * east, sin, -cos * ahead);
-        let ground = reflectance * (of_sky + of_sun * sin as f32) / PI;
-        if of_sky + ground != Rgb::ZERO {
-            let sky = StandardSky::new(kind, towards_sun.as_vec3(), of_sky, ground);
+        let towards_sun = sun.direction();
+        let sky = StandardSky::new(
+            kind,
+            towards_sun.as_vec3(),
+            of_sky,
+            table.natural && table.sky_temperature.is_none(),
+        )
+        .over_ground(reflectance, of_sun * towards_sun.y as f32);
+        if !sky.is_dark() {
             self.content.add_light(Light::standard_sky(sky, turn))?;
         }
+        self.content.ground = table.natural.then_some(reflectance);
         self.content.add_light(Light::sun(-(turn * towards_sun), of_sun))
     }
 

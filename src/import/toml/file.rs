@@ -2,12 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use glam::DVec3;
 use serde::Deserialize;
 
 use super::values::Spanned;
 use super::{cameras, daylight, includes, lights, luminaires, materials, meshes, shapes};
-use crate::import::unit::Unit;
+use crate::scene::{Unit, Up};
 
 /// The tables written as `[[name]]`.
 type List<T> = Vec<Spanned<T>>;
@@ -18,9 +17,9 @@ type List<T> = Vec<Spanned<T>>;
 #[serde(default, deny_unknown_fields)]
 pub(super) struct SceneFile {
     /// The unit of every length, those in mesh files included. Default: "m".
-    pub unit: Unit,
+    pub unit: Option<Unit>,
     /// The axis that points up, for daylight, luminaires, grids and cameras. Default: "y".
-    pub up: Up,
+    pub up: Option<Up>,
     /// The default camera.
     pub camera: Option<Spanned<cameras::CameraTable>>,
     /// More cameras, by name.
@@ -66,22 +65,4 @@ pub(super) struct SceneFile {
     pub daylight: Option<Spanned<daylight::Daylight>>,
     /// Light from all round.
     pub sky: Option<Spanned<lights::Sky>>,
-}
-
-#[derive(Deserialize, Default, Clone, Copy)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-#[serde(rename_all = "lowercase")]
-pub(super) enum Up {
-    #[default]
-    Y,
-    Z,
-}
-
-impl Up {
-    pub fn vector(self) -> DVec3 {
-        match self {
-            Self::Y => DVec3::Y,
-            Self::Z => DVec3::Z,
-        }
-    }
 }

@@ -1,19 +1,22 @@
 //! The `[[include]]` tables.
 
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
 use std::collections::hash_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use glam::{DAffine3, DVec3};
+use glam::{DAffine3, DMat3, DVec3};
 use serde::Deserialize;
+use wildmatch::WildMatch;
 
 use super::Reader;
 use super::values::{Color, Spanned, Transform};
 use crate::error::{Result, require, unknown};
 use crate::import::expansion::placed;
-use crate::import::files;
+use crate::import::{Part, files, orientation};
 use crate::limits;
-use crate::math::{Rgb, luminance, require_light};
+use crate::material::Retouch;
+use crate::math::{Rgb, require_light};
 
 #[derive(Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -26,9 +29,49 @@ pub(super) struct Include {
     transform: Transform,
     /// Multiplies its lights and its emission. Default: 1.
     light_scale: Option<Color>,
-    /// For the name of a material or an object there, the name of a material here.
+    /// Its paint is darkened until no channel reflects more than this. Default: no limit.
+    max_reflectance: Option<f32>,
+    /// For the name of a material or an object there, the name of a material here. `*` and `?` are wildcards.
     #[serde(default)]
     materials: BTreeMap<String, Spanned<String>>,
+    /// Names of objects or materials there, whose surfaces are left out. `*` and `?` are wildcards.
+    #[serde(default)]
+    hide: Vec<Spanned<String>>,
+}
+
+impl Include {
+    pub fn retouch(&self) -> Result<Retouch> {
+        let light_scale = self.light_scale.map_or(Rgb::ONE, |scale| scale.each().into());
+        require_light(light_scale, "`light_scale`")?;
+        let is_share = self.max_reflectance.is_none_or(|most| (0.0..=1.0).contains(&most));
+        require(is_share, "`max_reflectance` must be from 0 to 1")?;
+        Ok(Retouch::new(light_scale, self.max_reflectance))
+    }
+}
+
+/// What is written for the names of objects and materials, each with a value.
+struct Patterns<'a, T> {
+    exact: BTreeMap<&'a str, T>,
+    /// The longest, which says most, comes first.
+    wildcards: Vec<(WildMatch, T)>,
+}
+
+impl<'a, T: Copy> Patterns<'a, T> {
+    /// What is one of the `names` means only that, even if it holds a wildcard.
+    fn new(written: impl Iterator<Item = (&'a str, T)>, names: &BTreeSet<&str>) -> Self {
+        let (exact, mut wild): (Vec<_>, Vec<_>) = written.partition(|(pattern, _)| names.contains(pattern));
+        wild.sort_by_key(|(pattern, _)| Reverse(pattern.len()));
+        let wildcards = wild.into_iter().map(|(pattern, value)| (WildMatch::new(pattern), value)).collect();
+        Self { exact: exact.into_iter().collect(), wildcards }
+    }
+
+    /// A whole name counts before a wildcard, and the object's name before its material's.
+    fn find(&self, part: &Part) -> Option<T> {
+        let names = || std::iter::once(&part.name).chain(&part.material_name);
+        let by_wildcard = |name: &String| self.wildcards.iter().find(|(pattern, _)| pattern.matches(name));
+        let exact = names().find_map(|name| self.exact.get(&**name));
+        exact.or_else(|| names().find_map(by_wildcard).map(|(_, value)| value)).copied()
+    }
 }
 
 impl Reader<'_> {
@@ -38,9 +81,8 @@ impl Reader<'_> {
         let knows_its_unit = matches!(&*files::extension(&path), "toml" | "gltf" | "glb" | "ies" | "ldt");
         let transform = self.in_metres(table.transform)
             * DAffine3::from_scale(DVec3::splat(if knows_its_unit { self.metres.recip() } else { 1.0 }));
-        let strength = table.light_scale.map_or(Rgb::ONE, |scale| scale.each().into());
-        require_light(strength, "`light_scale`")?;
-        let content = match self.includes.entry(path) {
+        let mut retouch = table.retouch()?;
+        let content = match self.includes.entry(path.clone()) {
             Entry::Occupied(entry) => Rc::clone(entry.get()),
             Entry::Vacant(entry) => {
                 let content = self.import.read(entry.key())?;
@@ -49,35 +91,39 @@ impl Reader<'_> {
         };
         limits::OBJECTS.require((self.content.parts.len() + content.parts.len()) as f64)?;
 
-        let names = || {
-            content
-                .parts
-                .iter()
-                .flat_map(|part| part.material_name.iter().chain([&part.name]))
-                .map(|name| &**name)
-        };
-        for (old, new) in table.materials.iter().filter(|(old, _)| !names().any(|name| name == *old)) {
-            let known: std::collections::BTreeSet<&str> = names().collect();
-            self.source
-                .with(new, |_| require(false, &unknown("material or object", old, known.into_iter())))?;
+        if table.transform.0.matrix3 == DMat3::IDENTITY && !self.names_its_unit && !knows_its_unit {
+            let doubt =
+                orientation::unit_doubt(&content, |unit| format!("add `unit = \"{unit}\"` to the scene"));
+            doubt.into_iter().for_each(|doubt| self.import.warn(&path, None, doubt));
         }
-        for part in &content.parts {
+
+        let names = content.parts.iter().flat_map(|part| part.material_name.iter().chain([&part.name]));
+        let names: BTreeSet<&str> = names.map(String::as_str).collect();
+        let replaced = table.materials.iter().map(|(old, new)| (&**old, new));
+        let hidden = table.hide.iter().map(|name| (&**name.get(), name));
+        for (written, place) in replaced.clone().chain(hidden.clone()) {
+            let pattern = WildMatch::new(written);
+            if !names.contains(written) && !names.iter().any(|name| pattern.matches(name)) {
+                let cause = unknown("material or object", written, names.iter().copied());
+                self.source.with(place, |_| require(false, &cause))?;
+            }
+        }
+        let (replaced, hidden) = (Patterns::new(replaced, &names), Patterns::new(hidden, &names));
+        for part in content.parts.iter().filter(|part| hidden.find(part).is_none()) {
             let mut part = placed(part, transform, self.import)?;
-            part.material.emission = part.material.emission.times(strength);
-            part.material.lumens = part.material.lumens.map(|lumens| lumens * luminance(strength));
-            let replacement = [Some(&part.name), part.material_name.as_ref()]
-                .into_iter()
-                .flatten()
-                .find_map(|old| table.materials.get(old));
-            if let Some(new) = replacement {
-                (part.material, part.material_name) = (self.material(new)?, Some(new.get().clone()));
+            match replaced.find(&part) {
+                Some(new) => {
+                    (part.material, part.material_name) = (self.material(new)?, Some(new.get().clone()))
+                }
+                None => retouch.apply(&mut part.material),
             }
             self.content.add_part(part)?;
         }
         self.content.presentation = self.content.presentation.or(content.presentation);
         let has_sky = self.content.lights.iter().any(|light| light.is_sky());
+        self.content.ground = self.content.ground.or(content.ground.filter(|_| !has_sky));
         for light in content.lights.iter().filter(|light| !(has_sky && (light.is_sky() || light.is_sun()))) {
-            self.content.add_light(light.clone().transformed(transform).scaled(strength))?;
+            self.content.add_light(light.clone().transformed(transform).scaled(retouch.light_scale))?;
         }
         content
             .cameras

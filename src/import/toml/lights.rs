@@ -23,6 +23,8 @@ const MOST_POINTS: u64 = 10_000;
 pub(super) struct PointLight {
     /// Where it is.
     position: Point,
+    /// Of the ball that its light comes from, which softens shadows. Default: 0.
+    radius: Option<f64>,
     /// In candela.
     intensity: Option<Color>,
     /// In place of `intensity`: all its flux.
@@ -39,6 +41,8 @@ pub(super) struct SpotLight {
     position: Point,
     /// A point on its axis.
     look_at: Point,
+    /// Of the ball that its light comes from, which softens shadows. Default: 0.
+    radius: Option<f64>,
     /// On its axis, in candela.
     intensity: Option<Color>,
     /// In place of `intensity`: all its flux.
@@ -145,7 +149,7 @@ impl Reader<'_> {
         self.each(&file.point_light, |reader, table| {
             let point = Light::point(reader.place(table.position).into(), [1.0; 3]);
             let point = with_strength(point, table.intensity, table.lumens, table.temperature)?;
-            reader.content.add_light(point)
+            reader.content.add_light(point.with_radius(table.radius.unwrap_or(0.0) * reader.metres))
         })?;
         self.each(&file.spot_light, Self::add_spot)?;
         self.each(&file.warn_light, Self::add_array)?;
@@ -166,6 +170,7 @@ impl Reader<'_> {
         let spot =
             Light::spot(position.into(), axis.into(), [1.0; 3], table.inner_angle.unwrap_or(angle), angle);
         let spot = spot.fading(table.fade).with_exponent(table.exponent.unwrap_or(0.0));
+        let spot = spot.with_radius(table.radius.unwrap_or(0.0) * self.metres);
         self.content.add_light(with_strength(spot, table.intensity, table.lumens, table.temperature)?)
     }
 

@@ -156,6 +156,8 @@ material_table! {
     normal_scale: Exactly<f32, 2>,
     /// The camera looks through the back. Default: false.
     cull_back: bool,
+    /// If false, the camera looks through it; it still shines, shades and shows in mirrors. Default: true.
+    visible_to_camera: bool,
     /// Inside, for each metre. Default: 0.
     absorption: Color,
     /// In front of the surface, for each metre. Default: that of the enclosing medium.

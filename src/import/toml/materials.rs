@@ -106,6 +106,7 @@ impl Converter<'_, '_> {
         material.opacity =
             self.texture(&table.opacity, Use::Opacity)?.unwrap_or(1.0.into()).times(material.opacity);
         material.culls_back = table.cull_back.copied().unwrap_or(false);
+        material.is_unseen = table.visible_to_camera.copied() == Some(false);
         material.relief = match self.texture(&table.normal_map, Use::Normals)? {
             Some(map) => {
                 let scale = table.normal_scale.copied().map_or(Vec2::ONE, |scale| scale.0.into());
@@ -210,6 +211,7 @@ impl Converter<'_, '_> {
                 specular_color: self.color(&table.specular_color, 1.0)?,
                 transmission: self.number(&table.transmission, 0.0)?,
                 thin: table.thin.copied().unwrap_or(false),
+                ..Pbr::default()
             })),
             Kind::Principled => Model::Principled(Box::new(Principled {
                 color: self.color(&table.color, Material::PLAIN)?,

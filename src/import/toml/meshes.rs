@@ -89,7 +89,8 @@ impl Reader<'_> {
         if let Some(parts) = self.meshes.get(&key) {
             return Ok(parts.clone());
         }
-        let parts = self.source.with(file, |_| self.import.read_mesh_file(&key.0, key.1.keeps_materials))?;
+        let parts =
+            self.source.with(file, |_| self.import.read_mesh_file(&key.0, key.1.keeps_materials))?.parts;
         let parts = self.treated(parts, table)?;
         self.meshes.insert(key, parts.clone());
         Ok(parts)

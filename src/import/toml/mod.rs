@@ -33,22 +33,50 @@ use self::values::{Point, Spanned};
 use super::photometry::Photometry;
 use super::{Content, Import, Part};
 use crate::error::Result;
-use crate::material::Material;
+use crate::material::{Material, Retouch};
+use crate::math::Rgb;
+use crate::scene::Convention;
 
-pub(super) fn read(path: &Path, import: &mut Import) -> Result<Content> {
+/// `assumed` counts where the file names no unit or no up axis.
+pub(super) fn read(path: &Path, assumed: Convention, import: &mut Import) -> Result<Content> {
     let source = Source::read(path)?;
-    let file: SceneFile = source.parse()?;
-    let metres = file.unit.metres();
-    let materials = materials::convert(&source, &file.materials, metres, import)?;
-    let (up, (meshes, includes, photometries)) = (file.up.vector(), Default::default());
-    let content = Content { up: Some(up), unit: Some(metres), ..Content::default() };
-    let mut reader =
-        Reader { source: &source, import, content, metres, up, materials, meshes, includes, photometries };
-    reader.add_cameras(&file)?;
-    reader.add_lights(&file)?;
+    convert(&source, &source.parse()?, assumed, import)
+}
+
+/// All that the `script` of a staging adds to the model at `path`, which is the one file that it includes, and what it
+/// does to that model's materials.
+pub(super) fn read_staging(script: &str, path: &Path, import: &mut Import) -> Result<(Content, Retouch)> {
+    let source = Source::of(path, script.into());
+    let mut file: SceneFile = source.parse()?;
+    let model = std::mem::take(&mut file.include);
+    let retouch = model.first().map_or(Ok(Retouch::new(Rgb::ONE, None)), |model| model.get().retouch())?;
+    Ok((convert(&source, &file, Convention::default(), import)?, retouch))
+}
+
+fn convert(source: &Source, file: &SceneFile, assumed: Convention, import: &mut Import) -> Result<Content> {
+    let convention = Convention { unit: file.unit, up: file.up }.or(assumed);
+    let (metres, up) =
+        (convention.unit.unwrap_or_default().metres(), convention.up.unwrap_or_default().vector());
+    let materials = materials::convert(source, &file.materials, metres, import)?;
+    let (names_its_unit, (meshes, includes, photometries)) = (convention.unit.is_some(), Default::default());
+    let content = Content { convention, ..Content::default() };
+    let mut reader = Reader {
+        source,
+        import,
+        content,
+        metres,
+        names_its_unit,
+        up,
+        materials,
+        meshes,
+        includes,
+        photometries,
+    };
+    reader.add_cameras(file)?;
+    reader.add_lights(file)?;
     reader.each(&file.luminaire, Reader::add_luminaires)?;
     reader.each(file.daylight.as_slice(), Reader::add_daylight)?;
-    reader.add_shapes(&file)?;
+    reader.add_shapes(file)?;
     reader.each(&file.mesh, Reader::add_mesh)?;
     reader.each(&file.height_field, Reader::add_height_field)?;
     reader.each(&file.include, Reader::include)?;
@@ -61,6 +89,7 @@ struct Reader<'a> {
     content: Content,
     /// The length of the file's unit.
     metres: f64,
+    names_its_unit: bool,
     up: DVec3,
     materials: BTreeMap<&'a str, Material>,
     /// Each file is read once for each way that it is used, so that its copies share their triangles.

@@ -15,7 +15,11 @@ pub(super) struct Source<'a> {
 
 impl<'a> Source<'a> {
     pub fn read(path: &'a Path) -> Result<Self> {
-        Ok(Self { path, text: files::read_text(path)? })
+        files::read_text(path).map(|text| Self::of(path, text))
+    }
+
+    pub fn of(path: &'a Path, text: String) -> Self {
+        Self { path, text }
     }
 
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {

@@ -3,8 +3,7 @@
 use glam::{DAffine3, DMat4, DVec3};
 use serde::Deserialize;
 
-use crate::import::spectrum;
-use crate::math::{Rgb, luminance};
+use crate::math::{Rgb, spectrum};
 
 /// A value that knows where it was written.
 #[derive(Deserialize)]
@@ -82,9 +81,7 @@ impl TryFrom<f64> for Kelvin {
 impl Kelvin {
     /// That of a black body, or else white. Its luminance is 1.
     pub fn color(temperature: Option<Self>) -> Rgb {
-        let Some(Self(kelvin)) = temperature else { return Rgb::ONE };
-        let color = spectrum::light(|wavelength| spectrum::blackbody(kelvin, wavelength));
-        color / luminance(color)
+        temperature.map_or(Rgb::ONE, |Self(kelvin)| spectrum::color_of_temperature(kelvin))
     }
 }
 

@@ -30,7 +30,7 @@ pub(super) fn lay(scene: &Scene, height: f64, other_side: bool) -> Result<(Sheet
         .filter(|&place| !rooms::is_buried(scene, section.at(place), normal))
         .collect();
     if in_rooms.len() < TRIAL_SIDE * TRIAL_SIDE / 50 {
-        let whole = plane.sheet_over(scene.kernel.bounds().corners());
+        let whole = plane.sheet_over(scene.model_bounds.corners());
         return Ok((whole, Box::new(move |place| Some((whole.at(place), normal)))));
     }
     let sheet = plane.out_to_the_walls(&section, &in_rooms);

@@ -58,7 +58,7 @@ fn facing(scene: &Scene, parts: &[&Geometry]) -> DVec3 {
     let up = scene.up.as_vec3();
     let rank = |way: &Vec3| area_facing(*way) * (1.0 + 0.2 * way.dot(up).abs());
     let way = ways.max_by(|a, b| rank(a).total_cmp(&rank(b))).unwrap_or(up);
-    let middle = scene.kernel.bounds().centre().project_onto(up);
+    let middle = scene.model_bounds.centre().project_onto(up);
     let towards_middle: f32 =
         alike(way).chain(alike(-way)).map(|(point, area)| (middle - point.position).dot(way) * area).sum();
     let way = if area_facing(-way) > 0.8 * area_facing(way) && towards_middle < 0.0 { -way } else { way };

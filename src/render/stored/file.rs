@@ -8,7 +8,7 @@ use super::Recipe;
 use super::channels::{self, Channel};
 use super::container::{self, Content, Outline, damaged};
 use super::json::Json;
-use crate::camera::{Gamma, Presentation, ToneCurve};
+use crate::camera::{Gamma, Presentation, ToneCurve, WhiteBalance};
 use crate::chart::require_levels;
 use crate::error::{Error, Result, require};
 use crate::render::Shard;
@@ -48,6 +48,7 @@ pub(in crate::render) struct Look {
     pub exposure: Option<f32>,
     pub gamma: Option<Gamma>,
     pub tone_curve: Option<ToneCurve>,
+    pub white_balance: Option<WhiteBalance>,
     pub false_color: Option<Quantity>,
     pub levels: Vec<f64>,
 }
@@ -72,7 +73,8 @@ pub(in crate::render) struct Round {
 
 impl Look {
     pub fn presentation(&self) -> Presentation {
-        Presentation { exposure: self.exposure, gamma: self.gamma, tone_curve: self.tone_curve, depth: None }
+        let Self { exposure, gamma, tone_curve, white_balance, .. } = *self;
+        Presentation { exposure, gamma, tone_curve, white_balance, ..Presentation::default() }
     }
 }
 

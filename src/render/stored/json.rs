@@ -31,6 +31,8 @@ struct Display {
     exposure: Option<f32>,
     gamma: Option<String>,
     tone_curve: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    white_balance: Option<String>,
     false_color: Option<String>,
     levels: Vec<f64>,
 }
@@ -73,7 +75,7 @@ struct Light {
 
 impl From<Header> for Json {
     fn from(header: Header) -> Self {
-        let (Look { exposure, gamma, tone_curve, false_color, levels }, place) =
+        let (Look { exposure, gamma, tone_curve, white_balance, false_color, levels }, place) =
             (header.label.look, header.place);
         let [direct, traced, radiosity, global_map, caustic_map] = header.light_by_supplier;
         Self {
@@ -89,6 +91,7 @@ impl From<Header> for Json {
                 exposure,
                 gamma: gamma.map(Word::word),
                 tone_curve: tone_curve.map(Word::word),
+                white_balance: white_balance.map(Word::word),
                 false_color: false_color.map(Word::word),
                 levels,
             },
@@ -134,6 +137,7 @@ impl TryFrom<Json> for Header {
                     exposure: display.exposure,
                     gamma: display.gamma.map(choice).transpose()?,
                     tone_curve: display.tone_curve.map(choice).transpose()?,
+                    white_balance: display.white_balance.map(choice).transpose()?,
                     false_color: display.false_color.map(choice).transpose()?,
                     levels: display.levels,
                 },

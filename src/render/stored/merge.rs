@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use super::{Header, Label, Look, Negative};
-use crate::camera::{Gamma, Presentation, ToneCurve};
+use crate::camera::{Gamma, Presentation, ToneCurve, WhiteBalance};
 use crate::error::{Error, Result, require};
 use crate::photon::Caustics;
 use crate::progress::{Monitor, Stage, Ticker};
@@ -28,6 +28,8 @@ pub struct Merge {
     pub gamma: Option<Gamma>,
     /// In place of that of the shards.
     pub tone_curve: Option<ToneCurve>,
+    /// In place of that of the shards.
+    pub white_balance: Option<WhiteBalance>,
 }
 
 impl Merge {
@@ -38,8 +40,8 @@ impl Merge {
     /// repeats one; and if shards are missing, which it names. [`Error::Invalid`] for fields that make no sense, and
     /// [`Error::Cancelled`].
     pub fn run(&self, shards: &[impl AsRef<Path>], monitor: &dyn Monitor) -> Result<Picture> {
-        let Self { exposure, gamma, tone_curve, .. } = *self;
-        let wishes = Presentation { exposure, gamma, tone_curve, depth: None };
+        let Self { exposure, gamma, tone_curve, white_balance, .. } = *self;
+        let wishes = Presentation { exposure, gamma, tone_curve, white_balance, ..Presentation::default() };
         wishes.validate()?;
         let (mut clock, mut warnings) = (Instant::now(), Vec::new());
         let shards = in_order(shards.iter().map(AsRef::as_ref))?;
@@ -65,8 +67,10 @@ impl Merge {
         let film = film.ok_or(Error::Cancelled)?;
         warnings.extend(film.faults().map(|faults| faults.warning()));
 
-        let Presentation { exposure, gamma, tone_curve, .. } = wishes.or(first.label.look.presentation());
-        let mut review = Review::new(&film, Look { exposure, gamma, tone_curve, ..first.label.look });
+        let Presentation { exposure, gamma, tone_curve, white_balance, .. } =
+            wishes.or(first.label.look.presentation());
+        let mut review =
+            Review::new(&film, Look { exposure, gamma, tone_curve, white_balance, ..first.label.look });
         review.update(&film, Care::Full, Caustics::relative_variance(passes));
         let psnr = review.noise.psnr();
         if let Some(quality) = first.label.recipe.quality().filter(|quality| psnr < quality.psnr() - LATITUDE)

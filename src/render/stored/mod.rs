@@ -17,3 +17,4 @@ pub(super) use file::{Label, Look, Place, Round};
 pub(super) use keeper::Keeper;
 pub use merge::Merge;
 pub(crate) use recipe::{Recipe, Stamp};
+pub(crate) use words::Word;

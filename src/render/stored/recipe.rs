@@ -1,15 +1,20 @@
 //! What a picture is made from, so that work on one picture is never mixed with work on another.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use twox_hash::XxHash3_128;
 
+use super::Header;
 use super::words::Word;
 use crate::camera::{Camera, Projection};
 use crate::error::{Error, Result, require};
 use crate::render::{Shard, Shot};
 use crate::scene::Scene;
 use crate::settings::{Budget, Quality, Settings};
+
+/// It holds the whole script of a bare model's staging, so that any release can go on under the same light.
+const STAGING: &str = "staging";
 
 /// Each choice by the name of its option, as text. One that is not made is left out, so a later option does not outdate
 /// old files. The marks of finished files follow from it, so no spelling may change.
@@ -51,6 +56,10 @@ impl Recipe {
             ("exposure", settings.exposure.map(|stops| stops.to_string())),
             ("gamma", settings.gamma.map(Word::word)),
             ("tone-curve", settings.tone_curve.map(Word::word)),
+            ("white-balance", settings.white_balance.map(Word::word)),
+            ("unit", scene.overrides.unit.map(|unit| unit.symbol().into())),
+            ("up", scene.overrides.up.map(|up| up.symbol().into())),
+            (STAGING, scene.staging.as_ref().map(|staging| staging.script.clone())),
             ("depth", settings.depth.map(|depth| depth.to_string())),
             ("layers", settings.layers.then(|| "yes".into())),
             ("false-color", settings.false_color.map(Word::word)),
@@ -67,10 +76,26 @@ impl Recipe {
         if self.0.get("scene") != other.0.get("scene") {
             return Some("another scene, or one whose files have changed".into());
         }
+        if self.0.get(STAGING) != other.0.get(STAGING) {
+            let remedy =
+                if self.0.contains_key(STAGING) { "" } else { " (it has that of --lighting uniform)" };
+            return Some(format!("other lighting or another view of the model{remedy}"));
+        }
         let name = self.0.keys().chain(other.0.keys()).find(|&name| self.0.get(name) != other.0.get(name))?;
         let [own, others] =
             [self, other].map(|recipe| recipe.0.get(name).map_or("the default", |value| value));
         Some(format!("other settings ({name}: {own}, and not {others})"))
+    }
+
+    /// That of the checkpoint at `path`, if it can be read and is of the scene with this `fingerprint`.
+    pub fn of_checkpoint(path: &Path, fingerprint: u128) -> Option<Self> {
+        let recipe = Header::read(path).ok()?.label.recipe;
+        (recipe.0.get("scene") == Some(&format!("{fingerprint:032x}"))).then_some(recipe)
+    }
+
+    /// The script of its staging, if it had one.
+    pub fn staging(&self) -> Option<&str> {
+        self.0.get(STAGING).map(String::as_str)
     }
 
     /// The one that it was asked to reach, if any.

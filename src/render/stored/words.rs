@@ -1,9 +1,9 @@
 //! How choices are spelled in files. They are written out here, so that renaming one in the code changes no file.
 
-use crate::camera::{Gamma, ToneCurve};
+use crate::camera::{Gamma, ToneCurve, WhiteBalance};
 use crate::settings::{Method, Quality, Quantity};
 
-pub(super) trait Word: Copy {
+pub(crate) trait Word: Copy {
     fn word(self) -> String;
 
     fn from_word(word: &str) -> Option<Self>;
@@ -33,7 +33,7 @@ words!(Method {
 });
 words!(Quality { Draft => "draft", Good => "good", Best => "best" });
 words!(Quantity { Luminance => "luminance", Illuminance => "illuminance" });
-words!(ToneCurve { Linear => "linear", Filmic => "filmic" });
+words!(ToneCurve { Linear => "linear", Filmic => "filmic", Agx => "agx", PbrNeutral => "pbr-neutral" });
 
 impl Word for Gamma {
     fn word(self) -> String {
@@ -45,5 +45,18 @@ impl Word for Gamma {
 
     fn from_word(word: &str) -> Option<Self> {
         if word == "srgb" { Some(Self::Srgb) } else { word.parse().ok().map(Self::Power) }
+    }
+}
+
+impl Word for WhiteBalance {
+    fn word(self) -> String {
+        match self {
+            Self::Off => "off".into(),
+            Self::Kelvin(kelvin) => kelvin.to_string(),
+        }
+    }
+
+    fn from_word(word: &str) -> Option<Self> {
+        if word == "off" { Some(Self::Off) } else { word.parse().ok().map(Self::Kelvin) }
     }
 }

@@ -33,6 +33,7 @@ impl std::fmt::Display for Whole {
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub(super) struct Document {
+    pub asset: Asset,
     pub scene: Option<Whole>,
     pub scenes: Vec<Scene>,
     pub nodes: Vec<Node>,
@@ -44,7 +45,7 @@ pub(super) struct Document {
     pub materials: Vec<material::Material>,
     pub textures: Vec<material::Texture>,
     pub samplers: Vec<material::Sampler>,
-    pub images: Vec<material::Image>,
+    pub images: Vec<Resource>,
     pub animations: Vec<Animation>,
     pub extensions: DocumentExtensions,
 }
@@ -54,6 +55,28 @@ pub(super) struct Document {
 pub(super) struct DocumentExtensions {
     #[serde(rename = "KHR_lights_punctual")]
     pub punctual: Lights,
+    #[serde(rename = "EXT_lights_ies")]
+    pub ies: Profiles,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub(super) struct Asset {
+    pub generator: serde_json::Value,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub(super) struct Profiles {
+    pub lights: Vec<Resource>,
+}
+
+/// An image or a photometric file: one of the two is given.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Resource {
+    pub uri: Option<String>,
+    pub buffer_view: Option<Whole>,
 }
 
 #[derive(Default, Deserialize)]
@@ -87,6 +110,22 @@ pub(super) struct NodeExtensions {
     pub punctual: Option<NodeLight>,
     #[serde(rename = "EXT_mesh_gpu_instancing")]
     pub instancing: Option<Instancing>,
+    #[serde(rename = "EXT_lights_ies")]
+    pub ies: Option<NodeProfile>,
+    #[serde(rename = "KHR_node_visibility")]
+    pub visibility: Option<Visibility>,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Visibility {
+    pub visible: Option<bool>,
+}
+
+#[derive(Deserialize)]
+pub(super) struct NodeProfile {
+    pub light: Whole,
+    pub multiplier: Option<f32>,
+    pub color: Option<[f32; 3]>,
 }
 
 #[derive(Deserialize)]
@@ -199,6 +238,22 @@ pub(super) struct Primitive {
     pub mode: Option<Whole>,
     #[serde(default)]
     pub targets: Vec<IgnoredAny>,
+    #[serde(default)]
+    pub extensions: PrimitiveExtensions,
+}
+
+#[derive(Default, Deserialize)]
+pub(super) struct PrimitiveExtensions {
+    #[serde(rename = "KHR_draco_mesh_compression")]
+    pub draco: Option<Draco>,
+}
+
+#[derive(Deserialize, PartialEq, Eq, Hash)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Draco {
+    pub buffer_view: Whole,
+    /// The number of each attribute in the stream.
+    pub attributes: Attributes,
 }
 
 #[derive(Deserialize)]
@@ -244,6 +299,47 @@ pub(super) struct BufferView {
     /// 0 where elements follow each other without a gap.
     #[serde(default)]
     pub byte_stride: Whole,
+    #[serde(default)]
+    pub extensions: BufferViewExtensions,
+}
+
+#[derive(Default, Deserialize)]
+pub(super) struct BufferViewExtensions {
+    #[serde(rename = "EXT_meshopt_compression", alias = "KHR_meshopt_compression")]
+    pub meshopt: Option<Meshopt>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Meshopt {
+    pub buffer: Whole,
+    #[serde(default)]
+    pub byte_offset: Whole,
+    pub byte_length: Whole,
+    pub byte_stride: Whole,
+    pub count: Whole,
+    pub mode: MeshoptMode,
+    #[serde(default)]
+    pub filter: MeshoptFilter,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "UPPERCASE")]
+pub(super) enum MeshoptMode {
+    Attributes,
+    Triangles,
+    Indices,
+}
+
+#[derive(Clone, Copy, Default, Deserialize)]
+#[serde(rename_all = "UPPERCASE")]
+pub(super) enum MeshoptFilter {
+    #[default]
+    None,
+    Octahedral,
+    Quaternion,
+    Exponential,
+    Color,
 }
 
 #[derive(Deserialize)]

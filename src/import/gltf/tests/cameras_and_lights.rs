@@ -49,7 +49,7 @@ fn lights_keep_their_units_and_shine_along_minus_z() {
 
     let cone = json!({ "innerConeAngle": 0.9f64.acos(), "outerConeAngle": 0.5f64.acos() });
     let scene = File::triangle().light(json!({ "type": "spot", "spot": cone }), node).scene();
-    let [Source::Point { position, intensity, spot: Some(spot) }] = scene.lights.sources() else {
+    let [Source::Point { position, intensity, spot: Some(spot), .. }] = scene.lights.sources() else {
         panic!("no spot")
     };
     assert_eq!((position.as_dvec3() + scene.centre, *intensity), (DVec3::Y * 2.0, Rgb::ONE));

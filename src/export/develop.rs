@@ -1,0 +1,63 @@
+//! Grades a finished picture again.
+
+use std::path::Path;
+
+use super::grading;
+use super::images::{Format, shown};
+use crate::camera::{Gamma, Presentation, ToneCurve, WhiteBalance};
+use crate::error::{Error, Result};
+use crate::math::Rgb;
+use crate::render::exposure;
+use crate::{atomic, import};
+
+/// Makes a PNG or JPEG file of a picture of linear radiance. Start from [`Development::default`] and change fields.
+///
+/// A field that is `None` takes what the picture was rendered with, if it is an EXR file that relume wrote.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Development {
+    /// Radiance is multiplied by 2 to this power. If nothing names it, it is chosen from the picture.
+    pub exposure: Option<f32>,
+    /// How bright light is shown.
+    pub tone_curve: Option<ToneCurve>,
+    /// The colour of light that is shown as white.
+    pub white_balance: Option<WhiteBalance>,
+    /// That of the screen.
+    pub gamma: Option<Gamma>,
+}
+
+impl Development {
+    /// Reads the EXR, HDR or PFM file `picture`, and writes the `.png` or `.jpg` file `output`. Returns the exposure
+    /// in stops.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] for fields that make no sense, [`Error::Input`], and [`Error::Output`]. A file that was at
+    /// `output` is then as it was.
+    pub fn run(&self, picture: impl AsRef<Path>, output: impl AsRef<Path>) -> Result<f32> {
+        let (path, output) = (picture.as_ref(), output.as_ref());
+        let Self { exposure, tone_curve, white_balance, gamma } = *self;
+        let asked = Presentation { exposure, tone_curve, white_balance, gamma, ..Presentation::default() };
+        asked.validate()?;
+        let Ok(format @ (Format::Png | Format::Jpeg)) = Format::of(output) else {
+            return Err(Error::output(output, "a developed picture's name must end in .png or .jpg"));
+        };
+        let (image, is_radiance) = import::picture(path)?;
+        if !is_radiance {
+            let cause = "it has been graded for a screen already; develop an .exr or .hdr file, as `render -o NAME.exr` writes";
+            return Err(Error::input(path, None, cause));
+        }
+        let [width, height] = image.size;
+        let pixels: Vec<Rgb> = (0..height)
+            .flat_map(|y| (0..width).map(move |x| (x, y)))
+            .map(|(x, y)| Rgb::from_vec4(image.texel(x, y)))
+            .collect();
+        let presentation = asked.or(grading::noted_in(path));
+        let stops =
+            presentation.exposure.unwrap_or_else(|| exposure::automatic(&pixels, width as usize, 1.0));
+        let pixels: Vec<[f32; 3]> = pixels.into_iter().map(Rgb::into).collect();
+        let mut bytes = Vec::new();
+        (format.encode_shown(&shown(&pixels, image.size, stops, &presentation), &mut bytes))
+            .map_err(|cause| Error::output(output, cause))?;
+        atomic::write(output, &bytes).map(|()| stops)
+    }
+}

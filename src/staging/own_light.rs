@@ -1,0 +1,128 @@
+//! Judges whether a model's own lights are its lighting, or only things in it that glow.
+
+use glam::Vec4Swizzles;
+use rayon::prelude::*;
+
+use super::sight::Sight;
+use super::subject::Subject;
+use crate::light::Source;
+use crate::material::Carrier;
+use crate::math::{Rgb, luminance, quantile, spectrum};
+use crate::sampling::{Sampler, Seed};
+use crate::scene::{Medium, Meeting, Scene};
+
+/// In lux. Modellers take a radiance of 1 as white, and under this much a white wall is six stops darker.
+const LEAST_ILLUMINANCE: f32 = 0.05;
+
+/// A lamp of this many lumens was put there to give light. An indicator has a tenth of it.
+const LEAST_FLUX: f32 = 1.0;
+
+/// Light of one pure colour is a signal, unless it is this many times as strong.
+const FOR_A_PURE_COLOR: f32 = 100.0;
+
+/// The surfaces in view are metered in so many parts.
+const PARTS: usize = 16;
+const PATHS_A_POINT: u64 = 2;
+
+/// What the model's own lights give the surfaces in one view.
+pub(super) struct OwnLight {
+    /// That most of them reach, and their mean, in lux.
+    typical: f32,
+    pub mean: f32,
+    /// The mean, without the colour that it has taken from the surfaces.
+    color: Rgb,
+    /// The share of them that emits.
+    glowing: f32,
+}
+
+impl OwnLight {
+    pub fn in_view(scene: &Scene, sight: &Sight) -> Self {
+        let meetings: Vec<&Meeting> =
+            sight.meetings().filter(|_| !scene.lights.sources().is_empty()).collect();
+        let of_part = |(part, meetings): (usize, &[&Meeting])| {
+            let paths = (0..).zip(meetings.iter().cycle().take(meetings.len() * PATHS_A_POINT as usize));
+            let sum: Rgb = paths
+                .map(|(index, meeting)| {
+                    falling_on(scene, meeting, Sampler::new(Seed::new(part as u64), index))
+                })
+                .sum();
+            sum / (meetings.len() as u64 * PATHS_A_POINT) as f32
+        };
+        let parts: Vec<Rgb> =
+            meetings.par_chunks(meetings.len().div_ceil(PARTS).max(1)).enumerate().map(of_part).collect();
+        let color = parts.iter().sum::<Rgb>() / parts.len().max(1) as f32;
+        let typical = quantile(&mut parts.iter().map(|&part| luminance(part)).collect::<Vec<_>>(), 0.6)
+            .unwrap_or_default();
+        let glows = |meeting: &Meeting| {
+            luminance(meeting.object.material.emitted(&meeting.object.geometry, &meeting.point)) > 0.01
+        };
+        Self { typical, mean: luminance(color), color, glowing: sight.share_of_surfaces(glows) }
+    }
+
+    /// Whether the view needs no other light.
+    pub fn suffices(&self, scene: &Scene, subject: &Subject) -> bool {
+        let flux_of = |counts: fn(&Source) -> bool| {
+            strength(
+                scene
+                    .lights
+                    .sources()
+                    .iter()
+                    .filter(|source| counts(source))
+                    .map(|source| source.flux(0.0))
+                    .sum(),
+            )
+        };
+        scene.lights.sources().iter().any(Source::is_distant)
+            || flux_of(Source::is_singular) >= LEAST_FLUX
+            || self.lights_the_view()
+            // Shadow rays do not find a lamp in a glass globe.
+            || flux_of(|_| true) >= 100.0 * LEAST_ILLUMINANCE * subject.area
+            // Its light has been baked into its textures.
+            || self.glowing > 0.5
+    }
+
+    pub fn lights_the_view(&self) -> bool {
+        self.mean > 0.0 && self.typical * strength(self.color) / self.mean >= LEAST_ILLUMINANCE
+    }
+
+    /// The white balance that takes most of the light's tint away, and leaves its mood. `None` if it has little, or one
+    /// that no lamp has.
+    pub fn white_balance(&self) -> Option<f32> {
+        /// In reciprocal megakelvins, in which equal steps look about equal.
+        const DAYLIGHT: f32 = 154.0;
+        const ADAPTATION: f32 = 0.75;
+        let color = Some(self.color / self.mean).filter(|color| color.is_finite())?;
+        let misfit = |mired: f32| spectrum::color_of_temperature((1e6 / mired).into()).distance(color);
+        let fits = (8..=50).map(|step| (10.0 * step as f32, misfit(10.0 * step as f32)));
+        let (mired, misfit) = fits.min_by(|a, b| a.1.total_cmp(&b.1))?;
+        (misfit < 0.25 && (mired - DAYLIGHT).abs() > 20.0)
+            .then(|| (1e4 / (DAYLIGHT + ADAPTATION * (mired - DAYLIGHT))).round() * 100.0)
+    }
+}
+
+/// The luminance of `light`, or far less if it is of one pure colour.
+fn strength(light: Rgb) -> f32 {
+    let median = light.element_sum() - light.min_element() - light.max_element();
+    let is_pure = median < 0.2 * light.max_element() || light.min_element() < 0.01 * light.max_element();
+    luminance(light) / if is_pure { FOR_A_PURE_COLOR } else { 1.0 }
+}
+
+/// One sample of the irradiance, straight from the lights and after two bounces. Bounces dim it and do not tint it.
+fn falling_on(scene: &Scene, meeting: &Meeting, mut sampler: Sampler) -> Rgb {
+    let direct = |meeting: &Meeting, u| {
+        scene.direct_light(&meeting.point, Medium::default(), u).map_or(Rgb::ZERO, |light| light.irradiance)
+    };
+    let mut sum = direct(meeting, sampler.draw());
+    let (ray, mut for_lights) = (
+        meeting.point.ray(meeting.point.cosine_direction(sampler.draw().xy())),
+        [sampler.draw(), sampler.draw()].into_iter(),
+    );
+    scene.walk(ray, scene.trace(&ray), Carrier::Radiance, &mut sampler, |visit| {
+        let Some(((meeting, bsdf), u)) = visit.meeting.zip(visit.bsdf).zip(for_lights.next()) else {
+            return false;
+        };
+        sum += direct(&meeting, u) * luminance(visit.throughput.value * (bsdf.diffuse() + bsdf.tint()));
+        true
+    });
+    if sum.is_finite() { sum } else { Rgb::ZERO }
+}

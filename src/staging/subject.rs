@@ -1,0 +1,140 @@
+//! What a model's picture is of: all of it but a wide ground and far specks.
+
+use glam::{Vec3, Vec4Swizzles};
+use rayon::prelude::*;
+
+use crate::geometry::{Geometry, Triangle};
+use crate::math::{Aabb, quantile};
+use crate::sampling::{Sampler, Seed, warp};
+use crate::scene::Scene;
+
+/// Of the level faces, and as many of the others.
+const SAMPLES: f64 = 3000.0;
+
+/// A ground counts as far as this share of the rest's width beyond it.
+const GROUND_MARGIN: f32 = 0.15;
+
+pub(super) struct Subject {
+    pub up: Vec3,
+    pub bounds: Aabb,
+    /// On its surfaces and at their corners.
+    pub points: Vec<Vec3>,
+    /// Of all the model's surfaces, in m².
+    pub area: f32,
+}
+
+/// A point that is even by area, and the triangle that it lies on.
+type Sample = (Vec3, Triangle);
+
+impl Subject {
+    pub fn of(scene: &Scene) -> Self {
+        let up = scene.up.as_vec3();
+        let [(level_area, level), (other_area, mut other)] = samples(scene, up);
+        // The edges of a ground slab belong to the ground.
+        let mut heights: Vec<f32> = level.iter().map(|(point, _)| point.dot(up)).collect();
+        if let Some(ground) = quantile(&mut heights, 0.7).filter(|_| level_area > 2.0 * other_area) {
+            let above: Vec<Sample> =
+                other.iter().copied().filter(|(point, _)| point.dot(up) > ground).collect();
+            other = if above.len() > other.len() / 10 { above } else { other };
+        }
+        let (core, whole) = (without_specks(&other), without_specks(&level));
+        let width = |bounds: Aabb| bounds.extent().reject_from_normalized(up).length();
+        let reach = match (core.is_empty(), width(whole) < 1.8 * width(core)) {
+            (false, false) => core.padded(GROUND_MARGIN * width(core).max(core.extent().dot(up))),
+            _ => core.union(whole).padded(0.05 * core.union(whole).ball().radius),
+        };
+        let corners = |&(point, Triangle([a, b, c])): &Sample| [point, a, b, c];
+        let points: Vec<Vec3> =
+            level.iter().chain(&other).flat_map(corners).filter(|&point| reach.holds(point)).collect();
+        let bounds = if points.is_empty() {
+            Aabb::of([Vec3::NEG_ONE, Vec3::ONE])
+        } else {
+            Aabb::of(points.iter().copied())
+        };
+        Self { up, bounds, points, area: (level_area + other_area) as f32 }
+    }
+
+    pub fn height(&self) -> f32 {
+        self.bounds.extent().dot(self.up)
+    }
+
+    pub fn bottom(&self) -> f32 {
+        Vec3::from(self.bounds.min).dot(self.up)
+    }
+
+    pub fn radius(&self) -> f32 {
+        self.bounds.ball().radius
+    }
+
+    /// The level direction at this bearing, in degrees from north towards east. North is the usual line of sight, which
+    /// has +x on its right.
+    pub fn heading(&self, bearing: f32) -> Vec3 {
+        let (east, north) = bearing.to_radians().sin_cos();
+        Vec3::X * east + self.up.cross(Vec3::X) * north
+    }
+
+    pub fn bearing(&self, direction: Vec3) -> f32 {
+        direction.x.atan2(direction.dot(self.heading(0.0))).to_degrees()
+    }
+
+    /// At this bearing, and so many degrees above the horizon.
+    pub fn direction(&self, bearing: f32, altitude: f32) -> Vec3 {
+        let (sin, cos) = altitude.to_radians().sin_cos();
+        self.heading(bearing) * cos + self.up * sin
+    }
+}
+
+/// The area and the samples of the level faces, and of the others.
+fn samples(scene: &Scene, up: Vec3) -> [(f64, Vec<Sample>); 2] {
+    let classified = |object: usize| {
+        let mesh = if let Geometry::Mesh(mesh) = &scene.objects[object].geometry { Some(mesh) } else { None };
+        mesh.into_iter().flat_map(|mesh| mesh.triangles()).map(move |triangle| {
+            let (normal, twice_area) = triangle.scaled_normal().normalize_and_length();
+            (usize::from(normal.as_vec3().dot(up).abs() < 0.97), twice_area / 2.0, triangle)
+        })
+    };
+    let areas_of = |object| {
+        classified(object).fold([0.0; 2], |mut areas, (class, area, _)| {
+            areas[class] += area;
+            areas
+        })
+    };
+    let areas: Vec<[f64; 2]> = (0..scene.objects.len()).into_par_iter().map(areas_of).collect();
+    let mut totals = [0.0; 2];
+    let next = |own: &[f64; 2]| {
+        let sums = [0, 1].map(|class| totals[class] + own[class]);
+        std::mem::replace(&mut totals, sums)
+    };
+    let starts: Vec<[f64; 2]> = areas.iter().map(next).collect();
+    // A sample lies wherever the running area passes a whole number of steps.
+    let of_object = |(object, &start): (usize, &[f64; 2])| {
+        let (mut sums, mut found) = (start, Vec::new());
+        for (class, area, triangle) in classified(object) {
+            let steps = |sum: f64| (sum / totals[class] * SAMPLES + 0.5) as u64;
+            found.extend((steps(sums[class])..steps(sums[class] + area)).map(|index| {
+                let u = Sampler::new(Seed::new(0), index).draw().xy();
+                (class, (triangle.at(warp::triangle(u)), triangle))
+            }));
+            sums[class] += area;
+        }
+        found
+    };
+    let found: Vec<(usize, Sample)> = starts.par_iter().enumerate().flat_map_iter(of_object).collect();
+    [0, 1].map(|class| (totals[class], found.iter().filter(|own| own.0 == class).map(|own| own.1).collect()))
+}
+
+/// The bounds of the `samples`, without the few that lie far from the rest.
+fn without_specks(samples: &[Sample]) -> Aabb {
+    let along = |axis: usize, fraction| {
+        quantile(&mut samples.iter().map(|(point, _)| point[axis]).collect::<Vec<_>>(), fraction)
+            .unwrap_or_default()
+    };
+    let most =
+        Aabb::of([0.02, 0.98].map(|fraction| Vec3::from([0, 1, 2].map(|axis| along(axis, fraction))))).ball();
+    Aabb::of(
+        samples
+            .iter()
+            .map(|&(point, _)| point)
+            .filter(|point| point.distance(most.centre) <= 2.5 * most.radius),
+    )
+}
