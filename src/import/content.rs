@@ -8,8 +8,7 @@ use crate::camera::{Camera, Presentation};
 use crate::error::Result;
 use crate::limits;
 use crate::material::Material;
-use crate::math::Rgb;
-use crate::scene::{Convention, Light, SceneBuilder, Shape, Unit};
+use crate::scene::{Convention, Ground, Light, SceneBuilder, Shape, Unit};
 
 /// One named surface.
 #[derive(Clone)]
@@ -44,8 +43,7 @@ pub(super) struct Content {
     pub convention: Convention,
     /// One that a comment names. It has not been applied, since scenes that include such a file apply their own.
     pub stated_unit: Option<Unit>,
-    /// The reflectance of a ground to lay under it.
-    pub ground: Option<Rgb>,
+    pub ground: Option<Ground>,
     /// Of the parts that `add_part` was given.
     pub triangles: u64,
     pub emitting_triangles: u64,
@@ -93,6 +91,7 @@ impl Content {
         let transform = DAffine3::from_scale(DVec3::splat(unit.metres()));
         self.convention.unit = Some(unit);
         if unit != Unit::M {
+            self.ground = self.ground.map(|ground| ground.transformed(transform));
             self.parts.iter_mut().for_each(|part| part.shape = part.shape.transformed(transform));
             self.lights = self.lights.into_iter().map(|light| light.transformed(transform)).collect();
             self.cameras = self.cameras.into_iter().map(|camera| camera.transformed(transform)).collect();

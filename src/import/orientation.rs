@@ -91,7 +91,14 @@ impl Outline {
         let extent = self.extent().max(DVec3::splat(1e-9 * self.extent().max_element()));
         // Buildings are wider than they are high.
         let squatness = 0.7 * (extent.y / extent.z).ln().clamp(-1.0, 1.0);
-        squatness + self.stands_along(2) - self.stands_along(1)
+        let lead = squatness + self.stands_along(2) - self.stands_along(1);
+        // A chair is tall, and its back is no floor.
+        if self.is_on_zero(1) && !self.is_on_zero(2) { lead - 1.5 } else { lead }
+    }
+
+    /// Whether it stands on the origin's plane, or its floor slab hangs just under that.
+    fn is_on_zero(&self, axis: usize) -> bool {
+        self.least[axis].abs() <= 0.08 * self.extent()[axis]
     }
 
     /// The signs that it stands upright along `axis`, each from about −1 to 1.
@@ -102,8 +109,6 @@ impl Outline {
         let is_level = |face: &&Face| face.normal[axis].abs() > 0.999;
         let total = |faces: &mut dyn Iterator<Item = &Face>| faces.map(|face| face.area).sum::<f64>();
 
-        // It stands on the origin's plane, or its floor slab hangs just under that.
-        let is_on_zero = bottom.abs() <= 0.08 * height;
         // It has more floor than flat roof.
         let footprint = extent[(axis + 1) % 3] * extent[(axis + 2) % 3];
         let [floor, roof] = [0.0, 1.0].map(|end| {
@@ -124,7 +129,11 @@ impl Outline {
         // Many of its parts begin at one level, and fewer end at one.
         let [begin, end] = [false, true].map(|is_top| self.share_at_one_level(axis, is_top));
 
-        0.8 * f64::from(is_on_zero) + (floor - roof) + 0.8 * squareness + 0.8 * lowness + 2.5 * (begin - end)
+        0.8 * f64::from(self.is_on_zero(axis))
+            + (floor - roof)
+            + 0.8 * squareness
+            + 0.8 * lowness
+            + 2.5 * (begin - end)
     }
 
     /// The greatest share of the parts whose bottoms, or whose tops, are level with each other.

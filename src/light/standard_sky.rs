@@ -27,8 +27,8 @@ const GENERAL: [[f32; 5]; 15] = [
 
 /// The colours of a cloudless sky overhead, at the horizon and beside the sun, and of an overcast one. They were chosen
 /// by eye, so that the whole gives level ground about the colour that the model of Hosek and Wilkie does.
-const ZENITH: Rgb = Rgb::new(0.17, 0.40, 1.0);
-const HORIZON: Rgb = Rgb::new(0.66, 0.81, 1.0);
+const ZENITH: Rgb = Rgb::new(0.18, 0.44, 1.0);
+const HORIZON: Rgb = Rgb::new(0.66, 0.83, 1.0);
 const AUREOLE: Rgb = Rgb::new(1.0, 0.98, 0.95);
 const CLOUD: Rgb = Rgb::new(0.95, 0.97, 1.0);
 

@@ -3,7 +3,7 @@
 
 use std::f32::consts::PI;
 
-use glam::{UVec2, Vec4Swizzles};
+use glam::{FloatExt, UVec2, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::Integrator;
@@ -17,9 +17,11 @@ use crate::sampling::{Sampler, Seed};
 const CELLS: u32 = 24;
 const SAMPLES_A_CELL: u64 = 24;
 
-/// What a perfect white is shown as, under the subject's typical light and under its strong light. The second leaves
-/// sunlit paint just under the shoulder of a tone curve.
-const TYPICAL_WHITE: f32 = 0.8;
+/// What a perfect white is shown as under the subject's typical light: for a small subject, and for one that fills the
+/// picture, as a room does.
+const TYPICAL_WHITE: [f32; 2] = [1.05, 0.7];
+
+/// The same under its strong light, which leaves sunlit paint just under the shoulder of a tone curve.
 const STRONG_WHITE: f32 = 1.5;
 
 /// A subject that reflects less than this is lifted a little, as the eye would lift it.
@@ -56,8 +58,9 @@ pub(super) fn exposure(integrator: &Integrator, views: &[&View]) -> Option<f32> 
         return None;
     }
     let lift = (USUAL_REFLECTANCE / reflectance).sqrt().clamp(1.0, MOST_LIFT);
-    let gain =
-        PI * lift * (TYPICAL_WHITE / typical).min(STRONG_WHITE / strong).max(0.25 * TYPICAL_WHITE / typical);
+    let coverage = readings.len() as f32 / (views.len() as u32 * side * side) as f32;
+    let white = TYPICAL_WHITE[0].lerp(TYPICAL_WHITE[1], coverage);
+    let gain = PI * lift * (white / typical).min(STRONG_WHITE / strong).max(0.25 * white / typical);
     Some(gain.min(BRIGHTEST / over(|reading| reading.luminance, 0.9)?).log2().clamp(-100.0, 100.0))
 }
 

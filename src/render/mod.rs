@@ -1,5 +1,6 @@
 //! Turns a solution into pictures and measurements, by following rays back from the receivers.
 
+mod edges;
 mod entry;
 pub(crate) mod exposure;
 mod eye_path;

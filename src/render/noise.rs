@@ -52,7 +52,7 @@ impl MeanNoise {
 
 /// Close to the sRGB curve in slope, and far cheaper.
 #[inline]
-fn roughly_shown(linear: Rgb) -> Rgb {
+pub(super) fn roughly_shown(linear: Rgb) -> Rgb {
     let root = (linear.max(Rgb::ZERO) + 0.001).sqrt();
     root.min(Rgb::ONE).lerp(root.min(Rgb::splat(3.0)), CLIPPED_SHARE)
 }

@@ -7,6 +7,7 @@ use std::time::Instant;
 use glam::{UVec2, Vec2};
 use rayon::prelude::*;
 
+use super::edges::Edges;
 use super::film::{Counts, Film, Lightmap, Pixel, RowPass};
 use super::noise::{MeanNoise, Noise};
 use super::plan::{COSTS, dither, plan};
@@ -141,13 +142,22 @@ impl<'a> Passes<'a> {
         }
     }
 
-    /// Gives the average pixel `work` more, where `noise` is greatest, in at least `least_passes`.
-    pub fn sample_by(&mut self, noise: Option<&Noise>, mean_noise: MeanNoise, work: f32, least_passes: u32) {
+    /// Gives the average pixel `work` more, where `noise` is greatest, in at least `least_passes`. What `edges` need
+    /// is on top of that.
+    pub fn sample_by(
+        &mut self,
+        noise: Option<&Noise>,
+        edges: Option<&Edges>,
+        mean_noise: MeanNoise,
+        work: f32,
+        least_passes: u32,
+    ) {
         let mean = Vec2::from(self.film.mean_counts().map(|count| count as f32));
         let (first_pass, seed) = (self.place.passes, self.seed_of_round(self.place.passes));
         self.place.work = mean.dot(COSTS);
         let shift = self.shift();
         plan(&mut self.film, noise, mean, work, seed, shift);
+        edges.into_iter().for_each(|edges| edges.add_to_plan(&mut self.film));
         let passes_left = self.passes_for(work, mean_noise).max(least_passes);
         self.place.round = Round { first_pass, passes_left, work_a_pass: work / passes_left as f32 };
         self.finish_round();

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::edges::Edges;
 use super::film::Film;
 use super::noise::MeanNoise;
 use super::sharing::{Care, Resolved};
@@ -32,6 +33,13 @@ impl Review {
             look.exposure.unwrap_or_else(|| exposure::automatic(&resolved.pixels, film.width, film.scale));
         self.noise =
             resolved.noise.show(film, &resolved.pixels, self.exposure.exp2() / film.scale, self.shards);
+    }
+
+    /// `None` for a film whose every sample is a look, or which is no picture.
+    pub fn edges(&self, film: &Film, tolerance: f32) -> Option<Edges> {
+        let gain = self.exposure.exp2() / film.scale;
+        (film.has_layers() && film.lightmap.is_none())
+            .then(|| Edges::find(&self.resolved.pixels, film.width, gain, tolerance, self.shards))
     }
 
     /// It adds to `statistics` what the film tells.

@@ -4,6 +4,7 @@
 
 use std::time::{Duration, Instant};
 
+use super::edges::Edges;
 use super::film::Film;
 use super::passes::{Goal, Passes, Share};
 use super::review::Review;
@@ -171,7 +172,7 @@ impl<'a> Job<'a> {
             let (work, before) = (left.as_secs_f32() / seconds_a_unit, self.passes.place.work);
             clock = Instant::now();
             // The deadline may cut the last round short, which must not leave whole rows out of it.
-            self.round(work, 3);
+            self.round(work, 3, None);
             seconds_a_unit =
                 clock.elapsed().as_secs_f32() / (self.passes.place.work - before).max(0.01 * before);
         }
@@ -189,9 +190,13 @@ impl<'a> Job<'a> {
             let (psnr, done) = (self.review.noise.psnr(), self.passes.place.work);
             let excess = 10f32.powf((target.psnr - psnr) as f32 / 10.0);
             let is_spent = done > 0.99 * most_work;
-            // One render nearly always plans a round, which mends the worst edges. Shards must not all skip it.
             let may_go_on = !is_spent && !self.passes.must_stop();
-            let owes_a_round = self.shard.count > 1 && self.passes.place.round.first_pass == 0 && may_go_on;
+            // An edge may be as far off as the average pixel.
+            let edges = self.review.edges(&self.passes.film, 10f32.powf(-target.psnr as f32 / 20.0));
+            let is_jagged = edges.as_ref().is_some_and(|edges| edges.are_jagged(&self.passes.film));
+            // One render nearly always plans a round, which mends the worst pixels. Shards must not all skip it.
+            let is_first_of_a_shard = self.shard.count > 1 && self.passes.place.round.first_pass == 0;
+            let owes_a_round = (is_jagged || is_first_of_a_shard) && may_go_on;
             // Cut short, it may be clean enough, but it is not the picture that it would have been.
             if excess < 1.05 && !owes_a_round || self.monitor.cancelled() {
                 return !self.monitor.cancelled();
@@ -212,7 +217,7 @@ impl<'a> Job<'a> {
             }
             self.passes.goal = Goal::Work((done * excess).min(most_work));
             // Samples that go where the noise is may lower it as fast as 1/n².
-            self.round((done * (excess.sqrt() - 1.0).max(0.15)).min(most_work - done), 1);
+            self.round((done * (excess.sqrt() - 1.0).max(0.15)).min(most_work - done), 1, edges.as_ref());
         }
     }
 
@@ -235,11 +240,11 @@ impl<'a> Job<'a> {
     }
 
     /// Does the `work` that is left, or as much of it as one review can plan.
-    fn round(&mut self, work: f32, least_passes: u32) {
+    fn round(&mut self, work: f32, least_passes: u32, edges: Option<&Edges>) {
         let (done, is_last) = (self.passes.place.work, work < 1.4 * self.passes.place.work);
         let noise = self.solution.settings.uses(Technique::Planning).then_some(&self.review.resolved.noise);
         let (work, least_passes) = if is_last { (work, least_passes) } else { (done, 1) };
-        self.passes.sample_by(noise, self.review.noise, work, least_passes);
+        self.passes.sample_by(noise, edges, self.review.noise, work, least_passes);
     }
 
     fn review(&mut self, care: Care) {

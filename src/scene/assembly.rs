@@ -1,6 +1,6 @@
 //! Makes a scene's objects and lights ready to trace, and adds a staging to a scene that is.
 
-use glam::Vec3;
+use glam::{DAffine3, DVec3, Vec3};
 
 use super::{Object, Scene, SceneBuilder, Staging, overlaps};
 use crate::geometry::{Geometry, Mesh, PlacedMesh, Ray};
@@ -14,9 +14,23 @@ use crate::sampling::{Sampler, Seed, warp};
 /// Beyond it the sky shows a ground of the same luminance.
 const GROUND_REACH: f32 = 12.0;
 
+/// A level plane under a daylit scene, which takes its shadows.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Ground {
+    pub reflectance: Rgb,
+    /// A point of it. Without one it touches the scene's lowest point.
+    pub through: Option<DVec3>,
+}
+
+impl Ground {
+    pub fn transformed(self, transform: DAffine3) -> Self {
+        Self { through: self.through.map(|point| transform.transform_point3(point)), ..self }
+    }
+}
+
 impl Scene {
-    /// Builds the ray kernel and the lights, over a ground of this reflectance if there is one.
-    pub(super) fn assemble(&mut self, mut sources: Vec<Source>, ground: Option<Rgb>) {
+    /// Builds the ray kernel and the lights.
+    pub(super) fn assemble(&mut self, mut sources: Vec<Source>, ground: Option<Ground>) {
         self.build_kernel(ground);
         for source in &mut sources {
             match source {
@@ -58,14 +72,16 @@ impl Scene {
         }
     }
 
-    fn build_kernel(&mut self, ground: Option<Rgb>) {
+    fn build_kernel(&mut self, ground: Option<Ground>) {
         // The old one must not add to the peak of memory.
         self.kernel = Kernel::new(&[]);
-        if let Some(reflectance) = ground.filter(|_| !self.objects.is_empty()) {
+        if let Some(Ground { reflectance, through }) = ground.filter(|_| !self.objects.is_empty()) {
             let bounds = self.objects.iter().flat_map(|object| object.geometry.primitive_bounds());
             self.model_bounds = bounds.fold(Aabb::EMPTY, Aabb::union);
             self.ground = Some(self.objects.len() as u32);
-            self.objects.push(ground_under(self.model_bounds, self.up.as_vec3(), reflectance));
+            let through =
+                through.map_or(self.model_bounds.min.into(), |point| (point - self.centre).as_vec3());
+            self.objects.push(ground_under(self.model_bounds, through, self.up.as_vec3(), reflectance));
         }
         let ranked: Vec<_> = self
             .objects
@@ -89,10 +105,9 @@ impl Scene {
     }
 }
 
-/// A square that touches the lowest point of `bounds`.
-fn ground_under(bounds: Aabb, up: Vec3, reflectance: Rgb) -> Object {
-    let middle =
-        bounds.centre().reject_from_normalized(up) + Vec3::from(bounds.min).project_onto_normalized(up);
+/// A square around `bounds`, level with the point `through`.
+fn ground_under(bounds: Aabb, through: Vec3, up: Vec3, reflectance: Rgb) -> Object {
+    let middle = bounds.centre().reject_from_normalized(up) + through.project_onto_normalized(up);
     let [right, ahead] =
         [Vec3::X, up.cross(Vec3::X)].map(|axis| axis * (GROUND_REACH * bounds.ball().radius));
     let corners = [-right - ahead, right - ahead, right + ahead, ahead - right].map(|corner| middle + corner);

@@ -6,14 +6,14 @@ use glam::DVec3;
 
 use super::narrow::{Repairs, narrow, robust_centre};
 use super::passage::Hindrances;
-use super::{Convention, Light, Object, Scene, Shape, framing};
+use super::{Convention, Ground, Light, Object, Scene, Shape, framing};
 use crate::camera::{Camera, Presentation};
 use crate::error::Result;
 use crate::geometry::Geometry;
 use crate::kernel::Kernel;
 use crate::light::{AreaLight, Lights, Source};
 use crate::material::Material;
-use crate::math::{Aabb, Rgb, luminance};
+use crate::math::{Aabb, luminance};
 
 pub(super) const NO_LIGHT: &str = "the scene has no light, so it stays dark";
 
@@ -29,8 +29,7 @@ pub struct SceneBuilder {
     pub(crate) presentation: Presentation,
     pub(crate) convention: Convention,
     pub(crate) overrides: Convention,
-    /// The reflectance of a ground to lay under the scene.
-    pub(crate) ground: Option<Rgb>,
+    pub(crate) ground: Option<Ground>,
     pub(crate) fingerprint: Option<u128>,
     pub(crate) has_stand_in_sky: bool,
     /// Only its shape matters, and a face counts apart from the same one turned over.

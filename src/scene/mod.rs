@@ -19,6 +19,7 @@ use std::path::PathBuf;
 
 use glam::{DVec3, Vec3, Vec4};
 
+pub(crate) use assembly::Ground;
 pub use builder::SceneBuilder;
 pub use lamp::Light;
 pub(crate) use mesh_data::{MeshData, position_key};
@@ -169,7 +170,25 @@ impl Scene {
     /// The first surface along `ray`.
     #[inline(always)]
     pub(crate) fn trace(&self, ray: &Ray) -> Option<Meeting<'_>> {
-        Some(self.meet(ray, self.kernel.closest(ray, &|hit| self.is_solid(ray, hit))?))
+        let hit = self.kernel.closest(ray, &|hit| self.is_solid(ray, hit))?;
+        let meeting = self.meet(ray, hit);
+        // A mesh moves a point in from its triangle's edge.
+        let is_on_an_edge = (meeting.point.barycentric - hit.barycentric).abs().max_element()
+            > 8.0 * ROUNDOFF
+            && matches!(meeting.object.geometry, Geometry::Mesh(_));
+        Some(if is_on_an_edge { self.settle_at_edge(ray, meeting) } else { meeting })
+    }
+
+    /// Where two faces join, rounding may give a ray the far one, on the side that the near one hides. That would let
+    /// light into a sealed room.
+    #[cold]
+    fn settle_at_edge<'a>(&'a self, ray: &Ray, meeting: Meeting<'a>) -> Meeting<'a> {
+        let SurfacePoint { position, normal, .. } = meeting.point;
+        let above = position + normal * self.rounding_at(position);
+        let sight = Ray { origin: ray.origin, direction: above - ray.origin, t_max: 1.0 };
+        let nearer =
+            self.kernel.closest(&sight, &|hit| !self.objects[hit.object as usize].material.has_holes());
+        nearer.map_or(meeting, |hit| Meeting { distance: hit.t * meeting.distance, ..self.meet(&sight, hit) })
     }
 
     /// As `trace`, for a ray from the camera, which looks through an unseen surface or a culled back. It is

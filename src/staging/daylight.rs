@@ -6,11 +6,19 @@ use rayon::prelude::*;
 use super::sight::{Sight, escapes};
 use super::subject::Subject;
 use super::views::Side;
+use crate::geometry::Ray;
 use crate::scene::{Meeting, Scene};
 
-/// A clear sky and its sun. They are weaker than on a real day, and the sun more so, which opens the shadows.
+const PARTLY_CLOUDY: u8 = 8;
+const CLEAR: u8 = 12;
+
+/// A blue sky and its sun. They are weaker than on a real day, and the sun more so, which opens the shadows.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Daylight {
+    /// One of the CIE's general skies.
+    pub sky: u8,
+    /// In kelvin.
+    pub white_balance: f32,
     /// In degrees.
     pub altitude: f32,
     pub azimuth: f32,
@@ -32,6 +40,10 @@ impl Daylight {
             }
         };
         let meetings: Vec<&Meeting> = sight.meetings().step_by(2).collect();
+        // Under an open sky a small patch would be lost.
+        let is_open = |meeting: &&&Meeting| escapes(scene, &Ray::new(meeting.point.lifted(), subject.up));
+        let open = meetings.iter().filter(is_open).count() as f32 / meetings.len().max(1) as f32;
+        let sunlit = 0.07 + 0.3 * open;
         let judged = |(altitude, turn): (f32, f32)| {
             let towards = subject.direction(behind + turn, altitude);
             let lit = |meeting: &&Meeting| {
@@ -45,9 +57,9 @@ impl Daylight {
             let (share, light) = (mean(&|cos| f32::from(cos > 0.1)), mean(&|cos| cos));
             let score = match side {
                 // Form shows where faces are lit differently.
-                Side::Outside => 1.5 * mean(&|cos| (cos - light).abs()) + share.min(0.65),
+                Side::Outside => 1.5 * mean(&|cos| (cos - light).abs()) + 1.3 * share.min(0.72),
                 // A patch of sun enlivens a room, and a flood of it burns out.
-                Side::Inside => -((share + 0.004) / 0.07).ln().abs() - 0.004 * altitude,
+                Side::Inside => -((share + 0.004) / sunlit).ln().abs() - 0.004 * altitude,
             };
             (score, altitude, (behind + turn).round().rem_euclid(360.0))
         };
@@ -57,6 +69,11 @@ impl Daylight {
         let best =
             scores.into_iter().reduce(|best, other| if other.0 > best.0 + 1e-3 { other } else { best });
         let (_, altitude, azimuth) = best.unwrap_or_default();
-        Self { altitude, azimuth, sun_lux, sky_lux: 7000.0 }
+        // A room under a ceiling is lit by way of a warm ground and a sunlit floor. An open one would be blue.
+        let (sky, white_balance) = match side {
+            Side::Inside => (PARTLY_CLOUDY, if open > 0.3 { 6900.0 } else { 5800.0 }),
+            Side::Outside => (CLEAR, 6900.0),
+        };
+        Self { sky, white_balance, altitude, azimuth, sun_lux, sky_lux: 7000.0 }
     }
 }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::rooms::{BEARINGS, Rooms, Stand, bearing_of};
 use super::sight::{COLUMNS, Pose, ROWS, Sight};
 use super::subject::Subject;
-use crate::geometry::Ray;
+use crate::geometry::{Ray, SurfacePoint};
 use crate::scene::Scene;
 
 /// That of a lens of 22 mm.
@@ -23,8 +23,9 @@ pub(super) struct Interior {
     pub stand: Stand,
     /// In bits.
     pub variety: f32,
-    /// Shares of the picture.
+    /// Shares of the picture. Furniture counts where its front is seen.
     pub furniture: f32,
+    pub outdoors: f32,
     pub backs: f32,
     pub score: f32,
 }
@@ -38,19 +39,21 @@ struct Scout<'a> {
 /// The best first.
 pub(super) fn views(scene: &Scene, subject: &Subject, rooms: &Rooms) -> Vec<Interior> {
     let scout = Scout { scene, subject, eye_height: rooms.eye_height };
-    let stands = &rooms.stands;
+    // Not under a shelf or a stair.
+    let stands: Vec<&Stand> =
+        rooms.stands.iter().filter(|stand| stand.headroom > 1.4 * rooms.eye_height).collect();
     let first_try = |index: usize| {
-        let stand = &stands[index * stands.len() / FIRST_TRIES];
+        let stand = stands[index * stands.len() / FIRST_TRIES];
         // The golden ratio spreads the tries over the bearings, of which each takes the deepest near its own.
         let own = ((index as f32 * 0.618_034).fract() * BEARINGS as f32) as usize;
         let depth = |step: &usize| stand.walls[step % BEARINGS].min(3.0 * stand.headroom);
         let bearing =
             bearing_of([own, own + 2, own + 4].into_iter().max_by(|a, b| depth(a).total_cmp(&depth(b)))?);
-        let eye = stand.foot + subject.up * scout.eye_height.min(0.6 * stand.headroom);
+        let eye = stand.foot + subject.up * scout.eye_height;
         // Most tries back up against what is behind them, which shows the most.
         Some(scout.judged(
             stand,
-            scout.moved(stand, eye, bearing + 180.0, if index % 4 == 0 { 0.0 } else { 2.0 }),
+            scout.moved(stand, eye, bearing + 180.0, if index.is_multiple_of(4) { 0.0 } else { 2.0 }),
             bearing,
         ))
     };
@@ -138,7 +141,7 @@ impl Scout<'_> {
             - 6.0 * (void - 0.05).max(0.0)
             - 1.5 * balance.abs()
             - 0.4 * backs;
-        Interior { pose, bearing, stand: *stand, variety, furniture, backs, score }
+        Interior { pose, bearing, stand: *stand, variety, furniture, outdoors, backs, score }
     }
 
     /// What stands in the room, which is whatever lies above the floor and before the walls: its share of the picture,
@@ -146,7 +149,7 @@ impl Scout<'_> {
     fn furniture(&self, sight: &Sight, stand: &Stand, eye: Vec3) -> (f32, f32, f32) {
         let (up, scale) = (self.subject.up, self.scale(stand));
         let high = eye + up * (0.88 * scale - (eye - stand.foot).dot(up));
-        let (mut count, mut area, mut moment) = (0.0, 0.0, 0.0);
+        let (mut count, mut fronts, mut area, mut moment) = (0.0, 0.0, 0.0, 0.0);
         for column in 0..COLUMNS {
             // A level camera's column lies in one upright plane.
             let way = sight.glimpses[column].ray.direction.reject_from_normalized(up).normalize();
@@ -154,16 +157,17 @@ impl Scout<'_> {
                 self.scene.feel(&Ray::new(high, way)).map_or(f32::INFINITY, |meeting| meeting.distance);
             let meetings =
                 sight.glimpses[column..].iter().step_by(COLUMNS).filter_map(|glimpse| glimpse.meeting);
-            for position in meetings.map(|meeting| meeting.point.position) {
+            for SurfacePoint { position, front, .. } in meetings.map(|meeting| meeting.point) {
                 let (level, distance) = ((position - stand.foot).dot(up) / scale, (position - eye).dot(way));
                 if (0.025..0.85).contains(&level) && distance < wall - 0.03 * scale {
                     count += 1.0;
+                    fronts += f32::from(front);
                     area += (distance / scale).min(2.0).powi(2);
                     moment += (2 * column + 1) as f32 / COLUMNS as f32 - 1.0;
                 }
             }
         }
         let cells = (COLUMNS * ROWS) as f32;
-        (count / cells, area / cells, moment / (count + 0.02 * cells))
+        (fronts / cells, area / cells, moment / (count + 0.02 * cells))
     }
 }

@@ -1,6 +1,8 @@
 //! Hangs soft lamps in a room that daylight does not reach.
 
-use glam::{Vec3, Vec4Swizzles};
+use std::f32::consts::FRAC_PI_4;
+
+use glam::{Quat, Vec3, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::sight::{Sight, escapes};
@@ -35,6 +37,8 @@ pub(super) struct Lamp {
     pub radius: f32,
     /// In candela.
     pub intensity: f32,
+    /// Up to 1, where no wall is near enough to show a hot spot.
+    freedom: f32,
 }
 
 impl Lamp {
@@ -92,9 +96,9 @@ pub(super) fn hang(scene: &Scene, subject: &Subject, sight: &Sight, lamps: &mut 
             sums.iter().zip(light).map(|(sum, more)| worth(sum + more) - worth(*sum)).sum::<f32>()
                 / sums.len() as f32
         };
-        let best =
-            candidates.iter().map(|(_, light)| gain(light)).enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
-        let Some((index, _)) = best.filter(|&(_, gain)| gain > LEAST_GAIN.ln() || lamps.is_empty()) else {
+        let merits = candidates.iter().map(|(lamp, light)| gain(light) * lamp.freedom);
+        let best = merits.enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
+        let Some((index, _)) = best.filter(|&(_, merit)| merit > LEAST_GAIN.ln() || lamps.is_empty()) else {
             break;
         };
         let (lamp, light) = candidates.swap_remove(index);
@@ -111,10 +115,8 @@ fn over(scene: &Scene, up: Vec3, place: Vec3) -> Option<Lamp> {
     let above = distance(place, up)?;
     let floor = (place - Vec3::from(scene.model_bounds.min)).dot(up);
     // Past a table, if a slanting ray finds the floor.
-    let slants = (0..5).map(|step| {
-        (0.5 * (Vec3::X * (step as f32 * 1.257).cos() + up.cross(Vec3::X) * (step as f32 * 1.257).sin()) - up)
-            .normalize()
-    });
+    let headings = (0..8).map(|step| Quat::from_axis_angle(up, step as f32 * FRAC_PI_4) * Vec3::X);
+    let slants = headings.clone().map(|heading| (0.5 * heading - up).normalize());
     let below = slants
         .filter_map(|slant| Some(distance(place, slant)? * -slant.dot(up)))
         .reduce(f32::max)
@@ -124,9 +126,11 @@ fn over(scene: &Scene, up: Vec3, place: Vec3) -> Option<Lamp> {
     let around = (0..24)
         .filter_map(|index| distance(position, warp::sphere(Sampler::new(Seed::new(0), index).draw().xy())));
     let clearance = around.fold(0.2 * headroom, f32::min);
+    let wall = headings.filter_map(|heading| distance(position, heading)).fold(f32::INFINITY, f32::min);
     (clearance > 0.12 * headroom).then(|| Lamp {
         position,
         radius: 0.75 * clearance,
         intensity: FLOOR_LUX * (0.8 * headroom).powi(2),
+        freedom: (wall / (0.45 * headroom)).min(1.0),
     })
 }

@@ -14,8 +14,6 @@ mod rooms;
 mod script;
 mod sight;
 mod subject;
-#[cfg(test)]
-mod tests;
 mod views;
 
 pub use loader::{Lighting, Loader};

@@ -74,15 +74,17 @@ impl OwnLight {
         };
         scene.lights.sources().iter().any(Source::is_distant)
             || flux_of(Source::is_singular) >= LEAST_FLUX
-            || self.lights_the_view()
+            || self.lights_the_view(scene)
             // Shadow rays do not find a lamp in a glass globe.
             || flux_of(|_| true) >= 100.0 * LEAST_ILLUMINANCE * subject.area
             // Its light has been baked into its textures.
             || self.glowing > 0.5
     }
 
-    pub fn lights_the_view(&self) -> bool {
-        self.mean > 0.0 && self.typical * strength(self.color) / self.mean >= LEAST_ILLUMINANCE
+    fn lights_the_view(&self, scene: &Scene) -> bool {
+        // What is no brighter than white is a screen or a sign, unless there is much of it.
+        let least = LEAST_ILLUMINANCE * if brightest_emitter(scene) <= 2.0 { 6.0 } else { 1.0 };
+        self.mean > 0.0 && self.typical * strength(self.color) / self.mean >= least
     }
 
     /// The white balance that takes most of the light's tint away, and leaves its mood. `None` if it has little, or one
@@ -95,9 +97,14 @@ impl OwnLight {
         let misfit = |mired: f32| spectrum::color_of_temperature((1e6 / mired).into()).distance(color);
         let fits = (8..=50).map(|step| (10.0 * step as f32, misfit(10.0 * step as f32)));
         let (mired, misfit) = fits.min_by(|a, b| a.1.total_cmp(&b.1))?;
-        (misfit < 0.25 && (mired - DAYLIGHT).abs() > 20.0)
+        (misfit < 0.12 && (mired - DAYLIGHT).abs() > 20.0)
             .then(|| (1e4 / (DAYLIGHT + ADAPTATION * (mired - DAYLIGHT))).round() * 100.0)
     }
+}
+
+/// In cd/m², in its strongest channel.
+pub(super) fn brightest_emitter(scene: &Scene) -> f32 {
+    scene.objects.iter().map(|object| object.material.emission.greatest().max_element()).fold(0.0, f32::max)
 }
 
 /// The luminance of `light`, or far less if it is of one pure colour.

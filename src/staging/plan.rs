@@ -4,7 +4,7 @@ use std::f32::consts::PI;
 
 use super::daylight::Daylight;
 use super::lamps::{self, Lamp};
-use super::own_light::OwnLight;
+use super::own_light::{OwnLight, brightest_emitter};
 use super::sight::{Pose, SIZE, Sight};
 use super::subject::Subject;
 use super::views::{Side, Views};
@@ -24,6 +24,8 @@ pub(super) struct Plan {
     /// `None` if the cameras were given.
     side: Option<Side>,
     pub daylight: Option<Daylight>,
+    /// The ground's height in the traced space, if the model reaches below it.
+    pub ground_level: Option<f32>,
     pub lamps: Vec<Lamp>,
     /// Multiplies the model's emission, so that what glowed still does under the added light.
     pub glow: Option<f32>,
@@ -61,6 +63,7 @@ impl Plan {
             cameras: Vec::new(),
             side,
             daylight: None,
+            ground_level: subject.ground_level,
             lamps: Vec::new(),
             glow: None,
             holds_whites: adds_light && has_paint_too_white,
@@ -100,22 +103,16 @@ impl Plan {
         let side = self.side.unwrap_or(if is_enclosed { Side::Inside } else { Side::Outside });
         let daylight = Daylight::for_view(scene, subject, &sights[0], side);
         self.daylight = Some(daylight);
-        // Skylight alone is blue.
-        self.white_balance = (side == Side::Inside && is_daylit[0]).then_some(8000.0);
+        self.white_balance = is_daylit[0].then_some(daylight.white_balance);
 
         // The brightest emitter is to show about as a white wall does.
         let lux = match side {
             Side::Outside => daylight.sun_lux,
             Side::Inside => 1500.0,
         };
-        let brightest = scene
-            .objects
-            .iter()
-            .map(|object| object.material.emission.greatest().max_element())
-            .fold(0.0, f32::max);
         let has_only_emitters = scene.lights.sources().iter().all(|source| matches!(source, Source::Area(_)));
-        self.glow =
-            Some(lux / PI / brightest).filter(|&factor| has_only_emitters && (1.0..1e9).contains(&factor));
+        self.glow = Some(lux / PI / brightest_emitter(scene))
+            .filter(|&factor| has_only_emitters && (1.0..1e9).contains(&factor));
     }
 
     /// What was chosen, in a line or two.
@@ -130,7 +127,7 @@ impl Plan {
         let up = scene.convention.up.filter(|&up| up != Up::Y).map(|up| format!("{} up", up.symbol()));
         let light = match self.daylight {
             Some(Daylight { altitude, .. }) => {
-                format!("a sun {altitude:.0} degrees high, a clear sky and a ground")
+                format!("a sun {altitude:.0} degrees high, a blue sky and a ground")
             }
             None if scene.lights.sources().is_empty() => "no light".into(),
             None => "its own lights".into(),

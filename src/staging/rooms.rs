@@ -35,8 +35,6 @@ pub(super) struct Rooms {
     pub area_each: f32,
     /// The share of the plumb lines that meet a pitched roof first, of those that meet anything.
     pub share_pitched: f32,
-    /// The share of the stands that lie a storey or more above the lowest.
-    pub share_upstairs: f32,
     /// Above the floor.
     pub eye_height: f32,
 }
@@ -68,18 +66,12 @@ impl Rooms {
         gaps.retain(|gap| gap.headroom > 0.02 * subject.radius());
         let stands: Vec<Stand> = gaps.par_iter().filter_map(|gap| stand(scene, subject, gap)).collect();
 
-        let over = |value: &dyn Fn(&Stand) -> f32, fraction| {
-            quantile(&mut stands.iter().map(value).collect::<Vec<_>>(), fraction).unwrap_or_default()
-        };
-        let (lowest, headroom) =
-            (over(&|stand| stand.foot.dot(subject.up), 0.05), over(&|stand| stand.headroom, 0.5));
-        let upstairs =
-            stands.iter().filter(|stand| stand.foot.dot(subject.up) > lowest + 0.8 * headroom).count();
+        let mut headrooms: Vec<f32> = stands.iter().map(|stand| stand.headroom).collect();
+        let headroom = quantile(&mut headrooms, 0.5).unwrap_or_default();
         let extent = subject.bounds.extent();
         Self {
             area_each: extent.x * extent.dot(subject.heading(0.0).abs()) / PLUMB_LINES as f32,
             share_pitched,
-            share_upstairs: upstairs as f32 / stands.len().max(1) as f32,
             eye_height: eye_height(headroom),
             stands,
         }

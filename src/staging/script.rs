@@ -37,9 +37,12 @@ pub(super) fn of(plan: &Plan, scene: &Scene, is_gltf: bool) -> String {
     lines.extend(plan.white_balance.map(|kelvin| format!("white_balance = {kelvin}")));
     lines.extend(plan.daylight.map(|daylight| {
         format!(
-            "\n[daylight]\nsky = \"clear\"\nnatural = true\naltitude = {}\nazimuth = {}\nsun_lux = {}\nsky_lux = {}\nground = {GROUND:?}",
-            daylight.altitude, daylight.azimuth, daylight.sun_lux, daylight.sky_lux
+            "\n[daylight]\nsky = {}\nnatural = true\naltitude = {}\nazimuth = {}\nsun_lux = {}\nsky_lux = {}\nground = {GROUND:?}",
+            daylight.sky, daylight.altitude, daylight.azimuth, daylight.sun_lux, daylight.sky_lux
         )
+    }));
+    lines.extend(plan.daylight.and(plan.ground_level).map(|level| {
+        format!("ground_level = {}", writer.length(scene.centre.dot(scene.up) + f64::from(level)))
     }));
     for lamp in &plan.lamps {
         let position = scene.centre + lamp.position.as_dvec3();

@@ -14,6 +14,9 @@ const SAMPLES: f64 = 3000.0;
 /// A ground counts as far as this share of the rest's width beyond it.
 const GROUND_MARGIN: f32 = 0.15;
 
+/// In metres.
+const LEAST_BUILDING_HEIGHT: f32 = 2.5;
+
 pub(super) struct Subject {
     pub up: Vec3,
     pub bounds: Aabb,
@@ -21,6 +24,8 @@ pub(super) struct Subject {
     pub points: Vec<Vec3>,
     /// Of all the model's surfaces, in m².
     pub area: f32,
+    /// Of a building that has a footing or steps below its base. The subject ends there.
+    pub ground_level: Option<f32>,
 }
 
 /// A point that is even by area, and the triangle that it lies on.
@@ -37,29 +42,41 @@ impl Subject {
                 other.iter().copied().filter(|(point, _)| point.dot(up) > ground).collect();
             other = if above.len() > other.len() / 10 { above } else { other };
         }
-        let (core, whole) = (without_specks(&other), without_specks(&level));
+        let (mut core, mut whole) = (without_specks(&other), without_specks(&level));
         let width = |bounds: Aabb| bounds.extent().reject_from_normalized(up).length();
-        let reach = match (core.is_empty(), width(whole) < 1.8 * width(core)) {
+        let is_plumb = |(_, face): &&Sample| face.scaled_normal().normalize().as_vec3().dot(up).abs() < 0.05;
+        let is_building = core.extent().dot(up) > LEAST_BUILDING_HEIGHT
+            && other.iter().filter(is_plumb).count() > 2 * other.len() / 5;
+        if is_building {
+            // So do a terrace and a kerb.
+            let kerb = (Vec3::from(core.min) + 0.12 * core.extent()).dot(up);
+            whole = whole.union(core);
+            core = Aabb::of(
+                other
+                    .iter()
+                    .map(|sample| sample.0)
+                    .filter(|&point| core.holds(point) && point.dot(up) > kerb),
+            );
+        }
+        let reach = match (core.is_empty(), width(whole) < 1.4 * width(core)) {
             (false, false) => core.padded(GROUND_MARGIN * width(core).max(core.extent().dot(up))),
             _ => core.union(whole).padded(0.05 * core.union(whole).ball().radius),
         };
         let corners = |&(point, Triangle([a, b, c])): &Sample| [point, a, b, c];
-        let points: Vec<Vec3> =
+        let mut points: Vec<Vec3> =
             level.iter().chain(&other).flat_map(corners).filter(|&point| reach.holds(point)).collect();
+        let ground_level = is_building.then(|| base_of(&mut points, up)).flatten();
+        points.retain(|point| ground_level.is_none_or(|level| point.dot(up) >= level));
         let bounds = if points.is_empty() {
             Aabb::of([Vec3::NEG_ONE, Vec3::ONE])
         } else {
             Aabb::of(points.iter().copied())
         };
-        Self { up, bounds, points, area: (level_area + other_area) as f32 }
+        Self { up, bounds, points, area: (level_area + other_area) as f32, ground_level }
     }
 
     pub fn height(&self) -> f32 {
         self.bounds.extent().dot(self.up)
-    }
-
-    pub fn bottom(&self) -> f32 {
-        Vec3::from(self.bounds.min).dot(self.up)
     }
 
     pub fn radius(&self) -> f32 {
@@ -82,6 +99,19 @@ impl Subject {
         let (sin, cos) = altitude.to_radians().sin_cos();
         self.heading(bearing) * cos + self.up * sin
     }
+}
+
+/// The height by which the `points` have spread over a fair part of their plan, if that is just above the lowest.
+fn base_of(points: &mut [Vec3], up: Vec3) -> Option<f32> {
+    points.sort_by(|a, b| a.dot(up).total_cmp(&b.dot(up)));
+    let plan = |bounds: Aabb| bounds.extent().x * bounds.extent().dot(up.cross(Vec3::X).abs());
+    let (whole, mut below) = (Aabb::of(points.iter().copied()), Aabb::EMPTY);
+    let base = points.iter().find(|&&point| {
+        below = below.union(Aabb::of([point]));
+        plan(below) >= 0.3 * plan(whole)
+    })?;
+    let rise = (*base - points[0]).dot(up) / whole.extent().dot(up);
+    (0.005..0.25).contains(&rise).then(|| base.dot(up))
 }
 
 /// The area and the samples of the level faces, and of the others.

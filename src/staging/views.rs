@@ -105,7 +105,8 @@ impl Verdict {
         let extent = subject.bounds.extent();
         let share_of_plan = floor_area / (extent.element_product() / subject.height());
         let is_inside_out = mean(|view| view.share_of_backs) > 0.6 && best.backs < 0.4;
-        if best.furniture < LEAST_FURNITURE && best.backs > 0.6 || share_of_plan < 0.08 {
+        if best.furniture < LEAST_FURNITURE && best.backs > 0.6 || best.outdoors > 0.6 || share_of_plan < 0.08
+        {
             Self::Shell
         } else if !best.stand.has_ceiling && floor_area > 9.0 * best.stand.headroom.powi(2) {
             Self::Plan

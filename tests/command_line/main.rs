@@ -8,6 +8,7 @@ mod farm;
 mod faults;
 mod frames;
 mod layers;
+mod models;
 mod newcomer;
 mod numbers;
 mod render;

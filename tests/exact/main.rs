@@ -6,8 +6,10 @@
 mod cameras;
 mod caustics;
 mod cie171;
+mod editing;
 mod effects;
 mod error_bars;
+mod exporters;
 mod imports;
 mod library;
 mod lighting_design;
@@ -18,6 +20,7 @@ mod numerics;
 mod shapes;
 mod sharing_out;
 mod shortcuts;
+mod staging;
 mod support;
 mod surfaces;
 mod transport;

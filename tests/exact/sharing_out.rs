@@ -4,8 +4,8 @@ use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use relume::{
-    Budget, Checkpoint, Merge, Method, Monitor, Picture, Quality, Scene, Settings, Shard, Shot, Solution,
-    Stage,
+    Budget, Checkpoint, Lighting, Loader, Merge, Method, Monitor, Picture, Quality, Scene, Settings, Shard,
+    Shot, Solution, Stage,
 };
 
 fn shipped(name: &str) -> Scene {
@@ -147,4 +147,28 @@ fn every_frame_from_one_solution_is_as_good_as_from_cold_and_all_share_an_exposu
         exposures.iter().all(|[shared, own]| *shared == exposures[0][0] && (shared - own).abs() < 1.5),
         "{exposures:?}"
     );
+}
+
+#[test]
+fn a_bare_model_goes_on_under_the_light_that_its_checkpoint_began_with() {
+    let (model, folder) =
+        (concat!(env!("CARGO_MANIFEST_DIR"), "/scenes/assets/jack.obj"), tempfile::tempdir().unwrap());
+    let settings = settings(Method::Path, Budget::Samples(6));
+    for (began, asked) in [(Lighting::Uniform, Lighting::Auto), (Lighting::Auto, Lighting::Uniform)] {
+        let (mut loader, mut shot) = (Loader::default(), Shot::default());
+        let mut checkpoint = Checkpoint::new(folder.path().join(format!("{began:?}.exr")));
+        (loader.lighting, checkpoint.resume) = (began, true);
+        let (scene, path) = (loader.load(model).unwrap(), checkpoint.path.clone());
+        let solution = Solution::for_camera(&scene, &settings, &()).unwrap();
+        shot.checkpoint = Some(checkpoint);
+        assert!(solution.render_shot(&shot, &Impatient(AtomicUsize::new(120))).unwrap().is_interrupted());
+
+        let resumed = |loader: &Loader| {
+            Solution::for_camera(&loader.load(model)?, &settings, &())?.render_shot(&shot, &())
+        };
+        loader.lighting = asked;
+        assert!(resumed(&loader).unwrap_err().to_string().contains("other lighting"));
+        loader.checkpoint = Some(path);
+        assert_eq!(resumed(&loader).unwrap().pixels(), solution.render(&()).unwrap().pixels());
+    }
 }

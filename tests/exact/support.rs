@@ -33,6 +33,28 @@ pub fn scene_in(folder: &std::path::Path, toml: &str) -> Scene {
     Scene::load(path).unwrap()
 }
 
+/// A folder that holds these files.
+pub fn folder_of(files: &[(&str, &str)]) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+    folder
+}
+
+/// OBJ for an object that is a box with its fronts outside.
+pub fn obj_box(name: &str, least: [f64; 3], most: [f64; 3]) -> String {
+    let corner = |index: usize| {
+        let [x, y, z] = [0, 1, 2].map(|axis| [least, most][index >> axis & 1][axis]);
+        format!("v {x} {y} {z}\n")
+    };
+    let faces = "f -4 -3 -1 -2\nf -7 -8 -6 -5\nf -3 -7 -5 -1\nf -8 -4 -2 -6\nf -2 -1 -5 -6\nf -8 -7 -3 -4\n";
+    format!("o {name}\n{}{faces}", (0..8).map(corner).collect::<String>())
+}
+
+#[track_caller]
+pub fn assert_says(sentences: &[String], words: &str) {
+    assert!(sentences.iter().any(|sentence| sentence.contains(words)), "no `{words}` in {sentences:?}");
+}
+
 /// TOML for a box from −1 to 1 whose faces are one quad each, with their fronts inside.
 pub fn room(material: &str) -> String {
     format!(

@@ -2,7 +2,9 @@
 
 mod animation;
 mod cameras_and_lights;
+mod compression;
 mod containers;
+mod extensions;
 mod faults;
 mod limits;
 mod materials;

@@ -23,9 +23,9 @@ const CLEAR: SkyType = SkyType::General(12);
 impl Reader<'_> {
     pub fn daylight(&mut self, node: Node) -> Result<Vec<Light>> {
         node.ignore(&["sampling_weight", "resolution", "complex_sun"]);
-        // Version 0.6 has +y up and north along −z. Version 3 has +z up and north along +x.
+        // Version 0.6 has +y up and north along −z. Version 3 has +z up, north along −x and east along −y.
         let own_from_sky =
-            if node.is_old { DMat3::IDENTITY } else { DMat3::from_cols(DVec3::Y, DVec3::Z, DVec3::NEG_X) };
+            if node.is_old { DMat3::IDENTITY } else { DMat3::from_cols(DVec3::NEG_Y, DVec3::Z, DVec3::X) };
         let world_from_sky = node.transform("to_world")?.matrix3 * own_from_sky;
         let sun = sun_position(node, world_from_sky.inverse())?;
         let mut scale = |name: &str, is_off: bool| {

@@ -272,3 +272,40 @@ fn a_broken_file_is_refused_with_its_line() {
         assert_refused(load_text("a.xml", &document("3.0.0", body)), Some(2), cause);
     }
 }
+
+#[test]
+fn a_value_that_mitsuba_takes_is_mended_with_a_warning() {
+    for (bsdf, name) in [
+        ("conductor'><rgb name='eta' value='-0.01, 2, 3'/><rgb name='k' value='3, 2, 1'/>", "`eta`"),
+        ("roughconductor'><rgb name='eta' value='1, 2, 3'/><rgb name='k' value='3, -0.05, 1'/>", "`k`"),
+        ("dielectric'><float name='int_ior' value='50'/>", "`int_ior`"),
+        ("principled'><float name='anisotropic' value='1.2'/>", "`anisotropic`"),
+    ] {
+        let scene = scene(&format!("<shape type='cube'><bsdf type='{bsdf}</bsdf></shape>"));
+        assert!(matches!(scene.warnings(), [only] if only.contains(name)), "{:?}", scene.warnings());
+        assert_eq!(triangles(&scene).len(), 12);
+    }
+}
+
+#[test]
+fn sunsky_gives_a_sun_and_a_sky() {
+    // At Tokyo, on the default afternoon. Mitsuba 3.9.1 puts its sun at the second.
+    for (version, towards) in
+        [("0.6.0", Vec3::new(-0.692, 0.720, 0.051)), ("3.0.0", Vec3::new(0.051, 0.692, 0.720))]
+    {
+        let scene =
+            load_text("a.xml", &document(version, "<shape type='cube'/><emitter type='sunsky'/>")).unwrap();
+        let suns = scene.lights.sources().iter().filter_map(|source| match *source {
+            Source::Directional { direction, .. } => Some(-direction),
+            _ => None,
+        });
+        let suns: Vec<Vec3> = suns.collect();
+        assert!(matches!(suns[..], [sun] if sun.abs_diff_eq(towards, 0.01)), "{suns:?}");
+        let (_, sky) = scene.lights.sky().unwrap();
+        let up = if version == "0.6.0" { Vec3::Y } else { Vec3::Z };
+        assert!(
+            sky.radiance(up).z > 2.0 * sky.radiance(up).x
+                && sky.radiance(towards).y > 2.0 * sky.radiance(up).y
+        );
+    }
+}

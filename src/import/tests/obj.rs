@@ -2,10 +2,10 @@
 
 use glam::{Vec2, Vec3};
 
-use super::{TRIANGLE, assert_refused, load, load_text, png, triangles};
+use super::{TRIANGLE, assert_refused, load, load_text, meet, png, triangles};
 use crate::Scene;
 use crate::geometry::{TexturePoint, Triangle};
-use crate::material::{Material, Model};
+use crate::material::{Material, Model, Relief};
 use crate::math::Rgb;
 
 fn with_mtl(mtl: &str, more: &[(&str, &[u8])]) -> Scene {
@@ -106,7 +106,7 @@ fn mtl_models_become_materials() {
         [0.25, 0.75, 1.0]
     );
 
-    let too_bright = with_mtl("Kd 1 0.5 0.5\nKs 1 1 1\nKe 1 2 3", &[]);
+    let too_bright = with_mtl("Kd 1 0.5 0.5\nKs 1 1 1\nNs 10\nKe 1 2 3", &[]);
     let scaled = &too_bright.objects[0].material;
     assert_eq!((gloss(scaled).0, gloss(scaled).1), (Rgb::new(0.5, 0.25, 0.25), Rgb::splat(0.5)));
     assert_eq!(scaled.emission.mean(), Rgb::new(1.0, 2.0, 3.0));
@@ -188,9 +188,6 @@ fn what_is_left_out_is_named() {
         let scene = with_mtl(&format!("Ke 1\n{line}"), &[]);
         assert!(matches!(scene.warnings(), [warning] if warning.contains(saying)), "{line}");
     }
-    let colored = load_text("a.obj", &TRIANGLE.replace("v 1 0 0", "v 1 0 0 1 0.5 0")).unwrap();
-    assert_eq!(triangles(&colored), [[Vec3::ZERO, Vec3::X, Vec3::Y]]);
-    assert!(colored.warnings()[0].contains("colours of vertices are ignored"));
 }
 
 #[test]
@@ -207,4 +204,42 @@ fn large_faces_are_refused_before_they_take_long() {
     assert_eq!(triangles(&with_faces(1, 10_000).unwrap()).len(), 1);
     assert_refused(with_faces(1, 10_001), Some(6), "face of 10001 corners");
     assert_refused(with_faces(5, 5000), Some(10), "too long to split");
+}
+
+#[test]
+fn a_map_of_opacity_replaces_a_dissolve_of_0() {
+    let scene = with_mtl(
+        "Kd .3 .6 .3\nd 0\nillum 1\nmap_d leaf.png",
+        &[("leaf.png", &png(2, &[[255; 4], [255, 255, 255, 0]]))],
+    );
+    let opacity = |u| scene.objects[0].material.opacity.at(&TexturePoint::at(Vec2::new(u, 0.5))).x;
+    assert_eq!((triangles(&scene).len(), opacity(0.25), opacity(0.75)), (1, 1.0, 0.0));
+}
+
+#[test]
+fn a_bump_map_is_read_if_it_holds_normals() {
+    let with = |texel| with_mtl("Kd .5 .5 .5\nmap_Bump -bm 0.5 a.png", &[("a.png", &png(1, &[texel]))]);
+    let normals = with([128, 140, 250, 255]).objects.remove(0).material.relief;
+    assert!(matches!(normals, Some(Relief::Normals { scale, .. }) if scale == Vec2::splat(0.5)));
+    let heights = with([128, 128, 128, 255]);
+    assert!(heights.objects[0].material.relief.is_none() && heights.warnings()[0].contains("grey bump"));
+}
+
+#[test]
+fn faces_are_smooth_within_a_smoothing_group() {
+    let ridge = "v 0 1 0\nv 0 1 -2\nv -1 0 -1\nv 1 0 -1\n";
+    for (first, second, lean) in
+        [("1", "1", 0.0), ("1", "2", 0.707), ("off", "off", 0.707), ("0", "0", 0.707)]
+    {
+        let scene = load_text("a.obj", &format!("{ridge}s {first}\nf 1 2 3\ns {second}\nf 2 1 4\n")).unwrap();
+        let normal = meet(&scene, [0.001, 5.0, -1.0], Vec3::NEG_Y).unwrap().point.shading_normal;
+        assert!((normal.x - lean).abs() < 0.01, "{first}, {second}: {normal}");
+    }
+}
+
+#[test]
+fn vertices_have_srgb_colours() {
+    let scene = load_text("a.obj", "v 0 0 0 1 .5 0\nv 1 0 0 1 .5 0\nv 0 1 0 1 .5 0\nf 1 2 3\n").unwrap();
+    let color = meet(&scene, [0.2, 0.2, 1.0], Vec3::NEG_Z).unwrap().bsdf(Vec3::NEG_Z).diffuse();
+    assert!(color.abs_diff_eq(Rgb::new(1.0, 0.214, 0.0), 1e-3), "{color}");
 }

@@ -10,7 +10,7 @@ use crate::error::{Error, Result, require};
 use crate::import::sun::{SunPosition, days_since_2000};
 use crate::light::{SkyType, StandardSky};
 use crate::math::{Rgb, require_light};
-use crate::scene::Light;
+use crate::scene::{Ground, Light};
 
 /// The sky's, where no sun says what to expect.
 const USUAL_LUX: f64 = 10_000.0;
@@ -47,6 +47,8 @@ pub(super) struct Daylight {
     /// A blue sky, a warm sun, and a ground under the scene that takes shadows, all at the same lux. Default: false.
     #[serde(default)]
     natural: bool,
+    /// The height of that ground. Default: the scene's lowest point.
+    ground_level: Option<f64>,
 }
 
 #[derive(Deserialize, Clone, Copy)]
@@ -129,7 +131,13 @@ impl Reader<'_> {
         if !sky.is_dark() {
             self.content.add_light(Light::standard_sky(sky, turn))?;
         }
-        self.content.ground = table.natural.then_some(reflectance);
+        require(table.natural || table.ground_level.is_none(), "`ground_level` needs `natural = true`")?;
+        require(
+            table.ground_level.is_none_or(|level| level.abs() < 1e12),
+            "`ground_level` must be a finite height",
+        )?;
+        let through = table.ground_level.map(|level| self.up * level);
+        self.content.ground = table.natural.then_some(Ground { reflectance, through });
         self.content.add_light(Light::sun(-(turn * towards_sun), of_sun))
     }
 

@@ -121,7 +121,8 @@ impl Reader<'_> {
         }
         self.content.presentation = self.content.presentation.or(content.presentation);
         let has_sky = self.content.lights.iter().any(|light| light.is_sky());
-        self.content.ground = self.content.ground.or(content.ground.filter(|_| !has_sky));
+        let ground = content.ground.filter(|_| !has_sky).map(|ground| ground.transformed(transform));
+        self.content.ground = self.content.ground.or(ground);
         for light in content.lights.iter().filter(|light| !(has_sky && (light.is_sky() || light.is_sun()))) {
             self.content.add_light(light.clone().transformed(transform).scaled(retouch.light_scale))?;
         }

@@ -14,7 +14,8 @@ fn what_is_not_supported_is_named_once() {
     for (path, value, saying) in [
         ("/extensionsUsed", json!(["KHR_texture_transform", "ACME_fog"]), "ACME_fog is not supported"),
         ("/materials/0/extensions/KHR_materials_unlit", json!({}), "lit like any other"),
-        ("/materials/0/extensions/KHR_materials_sheen", json!({}), "KHR_materials_sheen"),
+        ("/materials/0/extensions/KHR_materials_iridescence", json!({}), "KHR_materials_iridescence"),
+        ("/materials/0/emissiveFactor", json!([-1, 0, 0]), "`emissiveFactor`"),
         ("/materials/0/occlusionTexture", json!({ "index": 0 }), "occlusion"),
         (
             "/materials/0/pbrMetallicRoughness/roughnessFactor",
@@ -87,7 +88,6 @@ fn a_broken_file_is_refused_with_the_entry_at_fault() {
         ("/meshes/0/primitives/0/mode", json!(7), "no primitive mode"),
         ("/meshes/0/primitives/0/attributes/NORMAL", json!(1), "accessor 1: it is VEC2, but must be VEC3"),
         ("/materials/0/normalTexture/index", json!(0), "material 0: texture 0 is out of range"),
-        ("/materials/0/emissiveFactor", json!([-1, 0, 0]), "material 0: emission must be"),
         ("/accessors/0/count", json!(4_000_000_000u32), "run past the end of buffer view 0"),
         ("/accessors/0", zeros(4_000_000_000), "far more than the file holds"),
         ("/accessors/0/componentType", json!(5124), "no component type"),

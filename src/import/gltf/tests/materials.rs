@@ -119,7 +119,9 @@ fn glass_is_a_pane_until_it_has_a_thickness() {
 #[test]
 fn an_index_of_refraction_of_0_reflects_all_of_the_specular_colour() {
     let material = File::triangle().material(json!({ "extensions": { "KHR_materials_ior": { "ior": 0 } } }));
-    assert_eq!((pbr(&material).ior, pbr(&material).specular_color.mean()), (1.5, Rgb::splat(25.0)));
+    assert!(
+        pbr(&material).ior == 1.5 && pbr(&material).specular_color.mean().abs_diff_eq(Rgb::splat(25.0), 1e-5)
+    );
 }
 
 #[test]

@@ -59,7 +59,7 @@ fn textures_stand_upright_on_the_set_of_coordinates_that_they_name() {
 }
 
 #[test]
-fn i5_a_required_texture_transform_loads_and_required_draco_names_a_remedy() {
+fn i5_a_required_texture_transform_loads_and_an_unknown_extension_names_a_remedy() {
     let row = |y: u8| [0, 1, 2, 3].map(|x| [x * 85, y * 85, 0, 255]);
     let transform =
         json!({ "offset": [0.25, 1], "rotation": FRAC_PI_2, "scale": [0.5, 0.25], "texCoord": 1 });
@@ -77,15 +77,8 @@ fn i5_a_required_texture_transform_loads_and_required_draco_names_a_remedy() {
     assert_eq!(map.at(&texture_point(&scene, 0.2, 0.2)), Rgb::new(170.0, 170.0, 0.0) / 255.0);
     assert!(warnings(&scene).is_empty());
 
-    for (name, remedy) in [
-        ("KHR_draco_mesh_compression", "with mesh compression turned off"),
-        ("EXT_meshopt_compression", "with mesh compression turned off"),
-        ("KHR_texture_basisu", "with PNG or JPEG images"),
-        ("ACME_holograms", "without it"),
-    ] {
-        let saying = format!("requires {name}, which is not supported: export the file again {remedy}");
-        assert_refused(file.set("/extensionsRequired", json!([name])).load(), None, &saying);
-    }
+    let saying = "requires ACME_holograms, which is not supported: export the file again without it";
+    assert_refused(file.set("/extensionsRequired", json!(["ACME_holograms"])).load(), None, saying);
 }
 
 #[test]

@@ -26,6 +26,7 @@ fn what_is_not_kept_is_named_once() {
         ("Material 'measured' 'string filename' 'a.bsdf'", "matt grey"),
         ("Material 'diffuse' 'rgb reflectance' [2 0 0]", "`reflectance` is clamped"),
         ("Material 'conductor' 'float roughness' 4", "clamped"),
+        ("LightSource 'point' 'rgb I' [-1 1 0]", "`I` of a light is negative"),
         ("Shape 'sphere' 'float alpha' 2", "`alpha` is clamped"),
         ("Material 'dielectric' 'spectrum eta' [400 1.6 700 1.5]", "dispersion"),
         ("Material 'diffuse' 'texture reflectance' 't'", "no texture `t`"),
@@ -67,7 +68,6 @@ fn a_broken_file_is_refused_with_its_line() {
         ("ObjectInstance 'a'\nIdentity", "no object `a`"),
         ("ObjectBegin 'a'\nIdentity", "no `ObjectEnd`"),
         ("ObjectBegin 'a' ObjectInstance 'a'", "copy of another"),
-        ("LightSource 'point' 'rgb I' [-1 0 0]", "strength"),
         ("Camera 'perspective'", "cannot come after"),
     ] {
         assert_refused(open_with(&format!("WorldBegin # 'a note\n{statement}"), &[]), Some(2), cause);
