@@ -51,7 +51,7 @@ impl Development {
             .flat_map(|y| (0..width).map(move |x| (x, y)))
             .map(|(x, y)| Rgb::from_vec4(image.texel(x, y)))
             .collect();
-        let presentation = asked.or(grading::noted_in(path));
+        let presentation = asked.or(grading::noted_in(path).unwrap_or_default());
         let stops =
             presentation.exposure.unwrap_or_else(|| exposure::automatic(&pixels, width as usize, 1.0));
         let pixels: Vec<[f32; 3]> = pixels.into_iter().map(Rgb::into).collect();

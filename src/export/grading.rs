@@ -1,44 +1,48 @@
-//! The attributes in which an EXR file notes how its picture was shown, so that it can be developed the same way.
+//! The attribute in which an EXR file notes how its picture was shown, so that it can be developed the same way.
 
 use std::path::Path;
 
-use exr::prelude::{AttributeValue, LayerAttributes};
+use exr::prelude::{AttributeValue, ImageAttributes};
+use serde::{Deserialize, Serialize};
 
 use crate::camera::Presentation;
 use crate::render::Word;
 
-const EXPOSURE: &str = "relume.exposure";
-const TONE_CURVE: &str = "relume.toneCurve";
-const WHITE_BALANCE: &str = "relume.whiteBalance";
-const GAMMA: &str = "relume.gamma";
+const ATTRIBUTE: &str = "relume.grading";
 
-pub(super) fn note(presentation: Presentation, attributes: &mut LayerAttributes) {
-    let words = [
-        (EXPOSURE, presentation.exposure.map(|stops| stops.to_string())),
-        (TONE_CURVE, presentation.tone_curve.map(Word::word)),
-        (WHITE_BALANCE, presentation.white_balance.map(Word::word)),
-        (GAMMA, presentation.gamma.map(Word::word)),
-    ];
-    let entry = |(name, word): (&str, Option<String>)| {
-        Some((name.into(), AttributeValue::Text(word?.as_str().into())))
-    };
-    attributes.other.extend(words.into_iter().filter_map(entry));
+#[derive(Serialize, Deserialize)]
+struct Grading {
+    exposure: Option<f32>,
+    tone_curve: Option<String>,
+    white_balance: Option<String>,
+    gamma: Option<String>,
 }
 
-/// Empty for a file that relume did not write.
-pub(super) fn noted_in(path: &Path) -> Presentation {
-    let headers =
-        exr::meta::MetaData::read_from_file(path, false).map(|file| file.headers).unwrap_or_default();
-    let word = |name: &str| match headers.first()?.own_attributes.other.get(name.as_bytes())? {
-        AttributeValue::Text(word) => Some(word.to_string()),
-        _ => None,
+/// It is the only one in the image's hash map, so that attributes are written in the same order every time.
+pub(super) fn note(presentation: Presentation, attributes: &mut ImageAttributes) {
+    let grading = Grading {
+        exposure: presentation.exposure,
+        tone_curve: presentation.tone_curve.map(Word::word),
+        white_balance: presentation.white_balance.map(Word::word),
+        gamma: presentation.gamma.map(Word::word),
     };
+    let json = serde_json::to_string(&grading).unwrap_or_default();
+    attributes.other.insert(ATTRIBUTE.into(), AttributeValue::Text(json.as_str().into()));
+}
+
+/// `None` for a file that relume did not write.
+pub(super) fn noted_in(path: &Path) -> Option<Presentation> {
+    let headers = exr::meta::MetaData::read_from_file(path, false).ok()?.headers;
+    let AttributeValue::Text(json) = headers.first()?.own_attributes.other.get(ATTRIBUTE.as_bytes())? else {
+        return None;
+    };
+    let grading: Grading = serde_json::from_slice(json.as_slice()).ok()?;
     let noted = Presentation {
-        exposure: word(EXPOSURE).and_then(|word| word.parse().ok()),
-        tone_curve: word(TONE_CURVE).as_deref().and_then(Word::from_word),
-        white_balance: word(WHITE_BALANCE).as_deref().and_then(Word::from_word),
-        gamma: word(GAMMA).as_deref().and_then(Word::from_word),
+        exposure: grading.exposure,
+        tone_curve: grading.tone_curve.as_deref().and_then(Word::from_word),
+        white_balance: grading.white_balance.as_deref().and_then(Word::from_word),
+        gamma: grading.gamma.as_deref().and_then(Word::from_word),
         ..Presentation::default()
     };
-    noted.validate().map_or(Presentation::default(), |()| noted)
+    noted.validate().ok().map(|()| noted)
 }

@@ -74,15 +74,7 @@ impl Format {
 /// There are no `chromaticities`, which to EXR means the primaries and the white of sRGB.
 fn attributes(picture: &Picture) -> LayerAttributes {
     let is_lux = matches!(picture.false_color, Some((Quantity::Illuminance, _)));
-    let mut attributes =
-        LayerAttributes { white_luminance: (!is_lux).then_some(1.0), ..LayerAttributes::default() };
-    if picture.false_color.is_none() {
-        grading::note(
-            Presentation { exposure: Some(picture.statistics.exposure), ..picture.presentation },
-            &mut attributes,
-        );
-    }
-    attributes
+    LayerAttributes { white_luminance: (!is_lux).then_some(1.0), ..LayerAttributes::default() }
 }
 
 fn write_exr(picture: &Picture, bytes: &mut Vec<u8>) -> exr::error::UnitResult {
@@ -103,7 +95,12 @@ fn write_exr(picture: &Picture, bytes: &mut Vec<u8>) -> exr::error::UnitResult {
     // Noisy floats hardly compress, and trying would take a tenth of a second out of a time budget.
     let layer =
         Layer::new((width, height), attributes, Encoding::UNCOMPRESSED, AnyChannels::sort(channels.into()));
-    Image::from_layer(layer).write().non_parallel().to_buffered(Cursor::new(bytes))
+    let mut image = Image::from_layer(layer);
+    if picture.false_color.is_none() {
+        let shown = Presentation { exposure: Some(picture.statistics.exposure), ..picture.presentation };
+        grading::note(shown, &mut image.attributes);
+    }
+    image.write().non_parallel().to_buffered(Cursor::new(bytes))
 }
 
 /// The method that an EXR file says it was rendered by, if relume wrote it.

@@ -27,6 +27,12 @@ struct Face {
     area: f64,
 }
 
+impl Face {
+    fn is_level(&self, axis: usize) -> bool {
+        self.normal[axis].abs() > 0.999
+    }
+}
+
 /// A model's triangles, or a fair share of them.
 pub(super) struct Outline {
     faces: Vec<Face>,
@@ -96,9 +102,18 @@ impl Outline {
         if self.is_on_zero(1) && !self.is_on_zero(2) { lead - 1.5 } else { lead }
     }
 
-    /// Whether it stands on the origin's plane, or its floor slab hangs just under that.
+    /// Whether it stands on the origin's plane, or has a floor there with a slab or a footing under it.
     fn is_on_zero(&self, axis: usize) -> bool {
-        self.least[axis].abs() <= 0.08 * self.extent()[axis]
+        let (bottom, height) = (self.least[axis], self.extent()[axis]);
+        bottom.abs() <= 0.08 * height || bottom > -0.3 * height && self.cover(axis, 0.0, 0.02 * height) > 0.3
+    }
+
+    /// The share of its plan that level faces cover, within `reach` of this `height` along `axis`.
+    fn cover(&self, axis: usize, height: f64, reach: f64) -> f64 {
+        let is_near = |face: &&Face| face.is_level(axis) && (face.middle[axis] - height).abs() < reach;
+        let plan = self.extent()[(axis + 1) % 3] * self.extent()[(axis + 2) % 3];
+        (self.faces.iter().filter(is_near).map(|face| face.area).sum::<f64>() / plan.max(f64::MIN_POSITIVE))
+            .min(1.0)
     }
 
     /// The signs that it stands upright along `axis`, each from about −1 to 1.
@@ -106,22 +121,12 @@ impl Outline {
         let (extent, faces) = (self.extent(), &self.faces);
         let (bottom, height) = (self.least[axis], extent[axis].max(1e-9 * extent.max_element()));
         let level = |value: f64| (value - bottom) / height;
-        let is_level = |face: &&Face| face.normal[axis].abs() > 0.999;
         let total = |faces: &mut dyn Iterator<Item = &Face>| faces.map(|face| face.area).sum::<f64>();
 
         // It has more floor than flat roof.
-        let footprint = extent[(axis + 1) % 3] * extent[(axis + 2) % 3];
-        let [floor, roof] = [0.0, 1.0].map(|end| {
-            let area = total(
-                &mut faces
-                    .iter()
-                    .filter(is_level)
-                    .filter(|face| (level(face.middle[axis]) - end).abs() < 0.1),
-            );
-            (area / footprint.max(f64::MIN_POSITIVE)).min(1.0)
-        });
+        let [floor, roof] = [bottom, bottom + height].map(|end| self.cover(axis, end, 0.15 * height));
         // Its faces are level or plumb, however it is turned in plan.
-        let is_square = |face: &&Face| is_level(face) || face.normal[axis].abs() < 0.01;
+        let is_square = |face: &&Face| face.is_level(axis) || face.normal[axis].abs() < 0.01;
         let squareness = total(&mut faces.iter().filter(is_square)) / total(&mut faces.iter());
         // Its small faces, which are furniture, lie low.
         let mut levels: Vec<f64> = faces.iter().map(|face| level(face.middle[axis])).collect();

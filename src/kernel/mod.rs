@@ -34,6 +34,14 @@ pub(crate) struct Hit {
     pub barycentric: Vec2,
 }
 
+impl Hit {
+    /// Of the three corners. It is 0 on an edge, and on a round shape.
+    #[inline(always)]
+    pub fn least_weight(&self) -> f32 {
+        self.barycentric.min_element().min(1.0 - self.barycentric.element_sum())
+    }
+}
+
 /// Decides which of two faces in one plane a ray meets, where rounding would decide at random.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Precedence {
@@ -132,6 +140,11 @@ impl Kernel {
 
     /// Whether there is any hit that `accept` does not turn down. Stops at the first.
     pub fn any(&self, ray: &Ray, accept: &impl Fn(&Hit) -> bool) -> bool {
-        traverse::cast::<true>(self.instruction_set, &self.world, ray, None, accept).is_some()
+        self.some(ray, accept).is_some()
+    }
+
+    /// The first such hit that is found, whatever its precedence.
+    pub fn some(&self, ray: &Ray, accept: &impl Fn(&Hit) -> bool) -> Option<Hit> {
+        traverse::cast::<true>(self.instruction_set, &self.world, ray, None, accept)
     }
 }

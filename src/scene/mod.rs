@@ -102,6 +102,9 @@ pub(crate) struct Meeting<'a> {
     pub distance: f32,
 }
 
+/// A hit that is within this share of its triangle from an edge may belong to the adjoining face.
+const EDGE_BAND: f32 = 3e-4;
+
 /// One side of one primitive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Site {
@@ -172,22 +175,20 @@ impl Scene {
     pub(crate) fn trace(&self, ray: &Ray) -> Option<Meeting<'_>> {
         let hit = self.kernel.closest(ray, &|hit| self.is_solid(ray, hit))?;
         let meeting = self.meet(ray, hit);
-        // A mesh moves a point in from its triangle's edge.
-        let is_on_an_edge = (meeting.point.barycentric - hit.barycentric).abs().max_element()
-            > 8.0 * ROUNDOFF
-            && matches!(meeting.object.geometry, Geometry::Mesh(_));
-        Some(if is_on_an_edge { self.settle_at_edge(ray, meeting) } else { meeting })
+        let is_by_an_edge =
+            hit.least_weight() < EDGE_BAND && matches!(meeting.object.geometry, Geometry::Mesh(_));
+        Some(if is_by_an_edge { self.settle_at_edge(ray, meeting) } else { meeting })
     }
 
-    /// Where two faces join, rounding may give a ray the far one, on the side that the near one hides. That would let
-    /// light into a sealed room.
+    /// Where two faces join, rounding or precedence may give a ray the far one, on the side that the near one hides.
+    /// That would let light into a sealed room.
     #[cold]
     fn settle_at_edge<'a>(&'a self, ray: &Ray, meeting: Meeting<'a>) -> Meeting<'a> {
         let SurfacePoint { position, normal, .. } = meeting.point;
         let above = position + normal * self.rounding_at(position);
         let sight = Ray { origin: ray.origin, direction: above - ray.origin, t_max: 1.0 };
-        let nearer =
-            self.kernel.closest(&sight, &|hit| !self.objects[hit.object as usize].material.has_holes());
+        // Holes have had their lots drawn.
+        let nearer = self.kernel.some(&sight, &|hit| !self.objects[hit.object as usize].material.has_holes());
         nearer.map_or(meeting, |hit| Meeting { distance: hit.t * meeting.distance, ..self.meet(&sight, hit) })
     }
 

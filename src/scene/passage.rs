@@ -69,7 +69,7 @@ struct Edges(RefCell<SmallVec<[(u32, f32); 2]>>);
 
 /// Every hit on a round shape counts as one.
 fn is_on_an_edge(hit: &Hit) -> bool {
-    hit.barycentric.min_element().min(1.0 - hit.barycentric.element_sum()) <= 1e-6
+    hit.least_weight() <= 1e-6
 }
 
 impl Edges {

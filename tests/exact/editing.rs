@@ -35,13 +35,15 @@ fn the_ground_of_natural_daylight_takes_shadows_at_its_level() {
     // The sun is in the east, so the slab's shadow lies as far to the west as the slab is above the ground.
     let ground_at = |level: &str, x: f64| {
         let scene = scene(&format!(
-            "daylight = {{ sky = 'clear', altitude = 45, azimuth = 90, sky_lux = 0, sun_lux = 1000, sun_temperature = 6500, \
+            "daylight = {{ sky = 'clear', altitude = 45, azimuth = 90, sky_lux = 0, sun_lux = 1000, \
              ground = 0.5, natural = true {level} }}
             materials.black = {{ type = 'diffuse', color = 0 }}
             box = [{{ min = [-0.5, 0, -1], max = [0.5, 2, 1], material = 'black' }}]
             camera = {{ position = [{x}, 9, 0], look_at = [{x}, 0, 0], orthographic_height = 0.1 }}"
         ));
-        brightness(&render(&scene, Method::Path, 4, 16))
+        let luminance =
+            |&[red, green, blue]: &[f32; 3]| f64::from(0.2126 * red + 0.7152 * green + 0.0722 * blue);
+        render(&scene, Method::Path, 4, 16).pixels().iter().map(luminance).sum::<f64>() / 16.0
     };
     assert_eq!([ground_at("", -2.0), ground_at(", ground_level = -2", -4.0)], [0.0; 2]);
     for sunlit in [ground_at("", -4.0), ground_at(", ground_level = -2", -2.0)] {

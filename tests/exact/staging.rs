@@ -3,7 +3,7 @@
 use relume::{Budget, Lighting, Loader, Method, Picture, Quality, Scene, Settings, Solution, Unit, Up};
 use serde_json::Value;
 
-use crate::support::{assert_says, brightness, folder_of, obj_box, render, render_with, scene, settings};
+use crate::support::{assert_says, folder_of, obj_box, render, render_with, scene, settings};
 
 const MTL: &str = "newmtl white\nKd 1 1 1\nnewmtl red\nKd .6 .02 .02\nnewmtl led\nKd 0 0 0\nKe 0 5 0\nnewmtl lamp\nKe 900 900 900";
 
@@ -113,7 +113,11 @@ fn unlit_it_is_exactly_black_whatever_the_seed() {
         let mut settings = Settings::default();
         (settings.seed, settings.size, settings.photons) = (seed, Some([160, 120]), Some(500_000));
         let picture = render_with(&scene, &settings);
-        assert!(brightness(&picture) == 0.0 && picture.statistics().samples_per_pixel == 1.0, "seed {seed}");
+        assert!(
+            picture.pixels().iter().all(|&pixel| pixel == [0.0; 3])
+                && picture.statistics().samples_per_pixel == 1.0,
+            "seed {seed}"
+        );
     }
 }
 
