@@ -105,8 +105,10 @@ impl Verdict {
         let extent = subject.bounds.extent();
         let share_of_plan = floor_area / (extent.element_product() / subject.height());
         let is_inside_out = mean(|view| view.share_of_backs) > 0.6 && best.backs < 0.4;
-        if best.furniture < LEAST_FURNITURE && best.backs > 0.6 || best.outdoors > 0.6 || share_of_plan < 0.08
-        {
+        // Five bare planes have at most 2.3 bits.
+        let is_blank = best.outdoors == 0.0 && best.variety < 2.4;
+        let is_empty = best.furniture < LEAST_FURNITURE && (best.backs > 0.6 || is_blank);
+        if is_empty || best.outdoors > 0.6 || share_of_plan < 0.08 {
             Self::Shell
         } else if !best.stand.has_ceiling && floor_area > 9.0 * best.stand.headroom.powi(2) {
             Self::Plan
