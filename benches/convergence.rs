@@ -24,11 +24,11 @@ const LONGEST_OF_OTHERS: f64 = 16.0;
 
 const ENTRANTS: [(&str, Method, Option<Technique>); 9] = [
     ("`hybrid`", Method::Hybrid, None),
-    ("without sharing", Method::Hybrid, Some(Technique::Sharing)),
-    ("without planning", Method::Hybrid, Some(Technique::Planning)),
+    ("without sharing", Method::Hybrid, Some(Technique::Denoising)),
+    ("without planning", Method::Hybrid, Some(Technique::AdaptiveSampling)),
     ("without bright patches", Method::Hybrid, Some(Technique::BrightPatches)),
-    ("without windows", Method::Hybrid, Some(Technique::Windows)),
-    ("without glare", Method::Hybrid, Some(Technique::Glare)),
+    ("without windows", Method::Hybrid, Some(Technique::Portals)),
+    ("without glare", Method::Hybrid, Some(Technique::GlossyCaustics)),
     ("without aimed daylight", Method::Hybrid, Some(Technique::AimedDaylight)),
     ("`photon`", Method::Photon, None),
     ("`path`", Method::Path, None),

@@ -38,7 +38,7 @@ pub(crate) const MIXED_MATERIALS: Limit = Limit { most: 64, what: "materials mix
 pub(crate) const DEPTH: Limit = Limit { most: 64, what: "levels of nesting" };
 
 /// The sum of all lights, with room for what bounces add before `f32` overflows.
-pub(crate) const MOST_LUMENS: f32 = 1e36;
+pub(crate) const MAX_LUMENS: f32 = 1e36;
 
 /// Deflate packs no more bytes than this into one, which bounds what a file can hold.
 pub(crate) const TIGHTEST_DEFLATE: u64 = 1032;

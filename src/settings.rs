@@ -151,17 +151,17 @@ pub struct Settings {
 /// A way of needing fewer rays.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Technique {
-    /// Light is shared between pixels.
-    Sharing,
+    /// The denoiser filters each layer of the film.
+    Denoising,
     /// Samples go where the noise is.
-    Planning,
+    AdaptiveSampling,
     /// Bright patches are sampled like lamps.
     BrightPatches,
-    /// The sky is sampled through a room's openings.
-    Windows,
-    /// Photons carry the brightest light of rough gloss.
-    Glare,
-    /// Photons of daylight are sent to a room's openings.
+    /// The sky is sampled through a room's portals.
+    Portals,
+    /// Photons carry the brightest light of glossy lobes.
+    GlossyCaustics,
+    /// Photons of daylight are sent to a room's portals.
     AimedDaylight,
 }
 
@@ -181,9 +181,9 @@ impl Settings {
 
     /// Fails if there is no memory for the film of a picture of this `size`.
     pub(crate) fn require_room(&self, scene: &Scene, [width, height]: [u32; 2]) -> Result<()> {
-        let bytes_a_pixel =
+        let bytes_per_pixel =
             if matches!(self.method, Method::Hybrid | Method::Photon) { 250.0 } else { 100.0 };
-        let bytes = f64::from(width) * f64::from(height) * bytes_a_pixel;
+        let bytes = f64::from(width) * f64::from(height) * bytes_per_pixel;
         require_memory(bytes, format_args!("a picture of {width}x{height}"))
             .map_err(|error| if self.size.is_some() { error } else { scene.blame(error) })
     }

@@ -8,10 +8,11 @@ use crate::kernel::{Hit, Kernel, Precedence};
 use crate::math::Rgb;
 use crate::photon::{Emitter, GlobalPhotons, PointTree, Reach};
 use crate::progress::{Stage, Ticker};
-use crate::radiosity::{self, Coverage, FormFactors, Patches, Solver};
-use crate::sampling::{Sampler, Seed};
+use crate::radiosity::{Coverage, Patch, Patches, Transport};
+use crate::sampling::{Sampler, Seed, warp};
 pub use crate::settings::Technique;
-use crate::{Result, Scene, Settings};
+use crate::world::Medium;
+use crate::{Light, Result, Scene, Settings, Solution, Statistics};
 
 /// First-bounce diffuse rays from what the camera sees, in no coherent order.
 pub struct DiffuseRays<'a> {
@@ -25,7 +26,8 @@ impl<'a> DiffuseRays<'a> {
         let view = scene.cameras[0].view(scene.centre, scene.cameras[0].size);
         let bounce = |index: u64| {
             let u = Sampler::new(Seed::new(0), index).draw();
-            let point = scene.trace(&view.ray(u.xy() * UVec2::from(view.size).as_vec2(), u.zw()))?.point;
+            let point =
+                scene.world.trace(&view.ray(u.xy() * UVec2::from(view.size).as_vec2(), u.zw()))?.point;
             Some(point.ray(point.cosine_direction(u.zw())))
         };
         Self { scene, rays: (0..16 * count as u64).filter_map(bounce).take(count).collect() }
@@ -42,7 +44,7 @@ impl<'a> DiffuseRays<'a> {
     }
 
     fn hits_of(&self, rays: &[Ray], any: bool) -> usize {
-        let kernel = &self.scene.kernel;
+        let kernel = &self.scene.world.kernel;
         // All of the hit is used, so that none of its work is optimised away.
         let is_whole =
             |hit: Hit| hit.t + hit.barycentric.element_sum() + (hit.object ^ hit.primitive) as f32 > 0.0;
@@ -59,14 +61,17 @@ impl<'a> DiffuseRays<'a> {
 
     /// Where they land.
     pub fn ends(&self) -> Vec<[f32; 3]> {
-        self.rays.par_iter().filter_map(|ray| Some(self.scene.trace(ray)?.point.position.into())).collect()
+        self.rays
+            .par_iter()
+            .filter_map(|ray| Some(self.scene.world.trace(ray)?.point.position.into()))
+            .collect()
     }
 }
 
 /// Every triangle in the space of the rays, instances written out. `None` if the scene has an exact shape.
 pub fn triangles(scene: &Scene) -> Option<Vec<[[f32; 3]; 3]>> {
     let mut triangles = Vec::new();
-    for object in &scene.objects {
+    for object in &scene.world.objects {
         let Geometry::Mesh(mesh) = &object.geometry else { return None };
         triangles.extend(mesh.triangles().map(|triangle| triangle.0.map(<[f32; 3]>::from)));
     }
@@ -117,36 +122,74 @@ impl PointsInBvh {
 }
 
 /// Patches of equal area.
-pub struct EvenPatches<'a>(Patches<'a>);
+pub struct EvenPatches(Patches);
 
-/// The form factors between patches.
-pub struct Links(FormFactors);
+/// Patches, their reflectances and their form factors.
+pub struct Linked(Transport);
 
-impl<'a> EvenPatches<'a> {
+/// Right-hand sides: the irradiance of each patch from outside the system.
+pub struct Sources(Vec<Vec<Rgb>>);
+
+impl EvenPatches {
     /// About `count` patches, over both sides of every surface.
-    pub fn new(scene: &'a Scene, count: usize) -> Result<Self> {
-        Patches::mesh(scene, &[], &[], count, Coverage::Everywhere, &()).map(Self)
+    pub fn new(scene: &Scene, count: usize) -> Result<Self> {
+        Patches::mesh(&scene.world, &[], &[], count, Coverage::Everywhere, &()).map(Self)
     }
 
-    /// Shoots `rays` from each patch.
-    pub fn link(&self, rays: u32) -> Result<Links> {
-        FormFactors::link(&self.0, &vec![rays; self.0.list.len()], Seed::new(0), &()).map(Links)
+    /// Shoots `rays` from each patch, and samples its reflectance as `hybrid` does.
+    pub fn link(self, rays: u32) -> Result<Linked> {
+        let rays = vec![rays; self.0.list.len()];
+        Transport::new(self.0, rays, 2, Seed::new(0), &()).map(Linked)
     }
 }
 
-impl Links {
-    /// Solves three channels with one patch in seven lit, and returns the residual.
-    pub fn solve(&self) -> Result<f64> {
-        let reflectance = vec![Rgb::new(0.8, 0.7, 0.5); self.0.len()];
-        let source: Vec<Rgb> = (0..self.0.len()).map(|patch| Rgb::splat(f32::from(patch % 7 == 0))).collect();
-        let solver = Solver::for_size(self.0.len());
-        Ok(radiosity::solve(&self.0, &reflectance, &source, solver, &Ticker::start(&(), Stage::Solve, 3))?
-            .residual)
+impl Linked {
+    /// The direct light of `scene`, which has the same world, from 16 light samples on each patch.
+    pub fn direct_light(&self, scene: &Scene) -> Sources {
+        let irradiance = |patch: &Patch| {
+            let sample = |index| {
+                let mut sampler = Sampler::new(Seed::new(0).mixed_with(patch.centroid), index);
+                let point = patch.sample(&scene.world, sampler.draw().xy());
+                Some(scene.direct_light(&point, Medium::default(), sampler.draw())?.irradiance)
+            };
+            (0..16).filter_map(sample).sum::<Rgb>() / 16.0
+        };
+        Sources(vec![self.0.patches.list.iter().map(irradiance).collect()])
     }
+
+    /// The light of so many skies, each brightest in another direction.
+    pub fn skies(&self, count: u64) -> Sources {
+        let sky = |index| {
+            let peak = warp::sphere(Sampler::new(Seed::new(0), index).draw().xy());
+            self.0.sky_source(|direction| Rgb::new(0.8, 0.9, 1.0) * (8.0 * (direction.dot(peak) - 1.0)).exp())
+        };
+        Sources((0..count).map(sky).collect())
+    }
+
+    /// Solves three channels of each source, and returns the worst residual.
+    pub fn solve(&self, sources: &Sources) -> Result<f64> {
+        let solved = self.0.solve(&sources.0, &Ticker::start(&(), Stage::Solve, 1))?;
+        Ok(solved.iter().map(|solved| solved.residual).fold(0.0, f64::max))
+    }
+}
+
+/// `scene` with `lights` in the place of a `group`, or as a new one.
+pub fn with_light_group(scene: &Scene, group: &str, lights: &[Light]) -> Result<Scene> {
+    scene.with_light_group(group, lights)
+}
+
+/// `scene` under each of its light groups alone.
+pub fn by_light_group(scene: &Scene) -> Result<Vec<Scene>> {
+    scene.lights.groups().iter().map(|group| scene.lit_only_by(group)).collect()
+}
+
+/// Solves `scenes`, which are that of `solution` under other lights, with its patches and form factors.
+pub fn relight(solution: &Solution, scenes: &[Scene]) -> Result<Vec<Statistics>> {
+    Ok(solution.light.relit(scenes, &())?.into_iter().map(|relit| relit.statistics).collect())
 }
 
 /// Emits `count` photons for the global map, and returns how many it stores.
 pub fn trace_photons(scene: &Scene, count: u64) -> Result<usize> {
-    let emitter = Emitter::new(scene, scene.ball());
+    let emitter = Emitter::new(scene.share().into(), scene.world.ball());
     Ok(GlobalPhotons::trace(&emitter, count, Reach::AllBounces, Seed::new(0), &())?.photons.len())
 }

@@ -13,7 +13,7 @@ use support::{Cost, Table, is_full_run, named, shipped};
 static HEAP: peak_alloc::PeakAlloc = peak_alloc::PeakAlloc;
 
 /// At ten times the usual size, a stage may take this many times the time and the memory.
-const MOST_GROWTH: [f64; 2] = [15.0, 11.0];
+const MAX_GROWTH: [f64; 2] = [15.0, 11.0];
 
 /// The sizes take turns, so that the machine's drift favours none, and each one's best turn counts.
 const TURNS: u32 = 3;
@@ -40,21 +40,24 @@ const STAGES: [Stage; 18] = [
         Cost::of(|| mesh.link(96).unwrap())
     }),
     ("faer's sparse solve", PATCHES, |count| {
-        let links = EvenPatches::new(&shipped("cornell-box"), count as usize).unwrap().link(96).unwrap();
-        Cost::of(|| links.solve().unwrap())
+        let scene = shipped("cornell-box");
+        let links = EvenPatches::new(&scene, count as usize).unwrap().link(96).unwrap();
+        let source = links.direct_light(&scene);
+        Cost::of(|| links.solve(&source).unwrap())
     }),
     ("A whole solution", PATCHES, |count| solve("cornell-box", |settings| settings.patches = Some(count))),
     ("Photon tracing", PHOTONS, |count| {
         let scene = shipped("caustics");
-        let stored_a_path = unstable::trace_photons(&scene, 4096).unwrap() as f64 / 4096.0;
-        Cost::of(|| unstable::trace_photons(&scene, (f64::from(count) / stored_a_path) as u64).unwrap())
+        let stored_per_path = unstable::trace_photons(&scene, 4096).unwrap() as f64 / 4096.0;
+        Cost::of(|| unstable::trace_photons(&scene, (f64::from(count) / stored_per_path) as u64).unwrap())
     }),
     ("kd-tree build", PHOTONS, |count| {
-        let points = landings(count);
+        let points = photon_source(count);
         Cost::of(|| PointsInKdTree::new(&points))
     }),
     ("20,000 look-ups of 64", PHOTONS, |count| {
-        let (tree, queries) = (PointsInKdTree::new(&landings(count)), landings(small_if_testing(20_000)));
+        let (tree, queries) =
+            (PointsInKdTree::new(&photon_source(count)), photon_source(small_if_testing(20_000)));
         Cost::of(|| tree.nearest(&queries, 64))
     }),
     ("A whole solution", PHOTONS, |count| solve("caustics", |settings| settings.photons = Some(count))),
@@ -90,7 +93,7 @@ fn mesh(scene: &Scene, patches: u32) -> Cost {
 }
 
 /// Points that lie on surfaces, as photons do.
-fn landings(count: u32) -> Vec<[f32; 3]> {
+fn photon_source(count: u32) -> Vec<[f32; 3]> {
     DiffuseRays::new(&shipped("caustics"), count as usize).ends()
 }
 
@@ -160,7 +163,7 @@ fn main() {
             format!("{:.1}", growth[1]),
             by_threads.iter().skip(1).chain([&costs[1]]).map(gain).collect::<Vec<_>>().join(", "),
         ]);
-        if growth[0] > MOST_GROWTH[0] || growth[1] > MOST_GROWTH[1] {
+        if growth[0] > MAX_GROWTH[0] || growth[1] > MAX_GROWTH[1] {
             excesses.push(format!("{name}, by {unit}"));
         }
     }

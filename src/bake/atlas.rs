@@ -12,7 +12,8 @@ use crate::error::{Error, Result};
 use crate::geometry::{Ray, SurfacePoint};
 use crate::progress::Ticker;
 use crate::render::Texels;
-use crate::scene::{Scene, Site};
+use crate::scene::Scene;
+use crate::world::PrimitiveSide;
 
 /// Feelers run this many texels above the surface. What is lower than that covers a texel, and what is higher is a wall.
 const FEELER_HEIGHT: f32 = 0.5;
@@ -40,8 +41,8 @@ pub(super) struct Texel {
     pub links: [bool; 2],
 }
 
-pub(super) struct Atlas<'a> {
-    scene: &'a Scene,
+pub(super) struct Atlas {
+    scene: Scene,
     pub islands: Vec<Island>,
     /// The island of each texel.
     owners: Raster<u32>,
@@ -57,14 +58,14 @@ fn margin(extent: Vec2) -> u32 {
     if extent.max_element() < 8.0 { 1 } else { (2 + extent.min_element() as u32 / 48).min(10) }
 }
 
-fn size_of(chart: &Chart, texels_a_metre: f32) -> UVec2 {
-    let extent = (chart.extent * texels_a_metre).min(Vec2::splat(1e6));
+fn size_of(chart: &Chart, texels_per_metre: f32) -> UVec2 {
+    let extent = (chart.extent * texels_per_metre).min(Vec2::splat(1e6));
     extent.ceil().as_uvec2().max(UVec2::ONE) + 2 * margin(extent)
 }
 
-impl<'a> Atlas<'a> {
+impl Atlas {
     /// With the finest texels that fit a square of this `side`. `ticker` counts the charts.
-    pub fn new(scene: &'a Scene, charts: Vec<Chart>, side: u32, ticker: &Ticker) -> Result<Self> {
+    pub fn new(scene: &Scene, charts: Vec<Chart>, side: u32, ticker: &Ticker) -> Result<Self> {
         let slots_at = |density: f32| {
             let sizes: Vec<UVec2> = charts.iter().map(|chart| size_of(chart, density)).collect();
             pack(&sizes, UVec2::splat(side)).filter(|(_, pages)| pages.len() == 1).map(|(slots, _)| slots)
@@ -92,7 +93,13 @@ impl<'a> Atlas<'a> {
         for (index, island) in (0..).zip(&islands) {
             raster::texels(island.texels.size).for_each(|texel| owners[island.origin + texel] = index);
         }
-        Ok(Self { scene, weights: weights(scene, &islands), islands, owners, texel_size: low.recip() })
+        Ok(Self {
+            scene: scene.share(),
+            weights: weights(scene, &islands),
+            islands,
+            owners,
+            texel_size: low.recip(),
+        })
     }
 
     fn find(&self, texel: UVec2) -> Option<(&Island, UVec2)> {
@@ -100,12 +107,12 @@ impl<'a> Atlas<'a> {
     }
 }
 
-impl Texels for Atlas<'_> {
+impl Texels for Atlas {
     fn size(&self) -> [u32; 2] {
         self.owners.size.into()
     }
 
-    fn point(&self, texel: UVec2, u: Vec2) -> Option<(SurfacePoint, Site)> {
+    fn point(&self, texel: UVec2, u: Vec2) -> Option<(SurfacePoint, PrimitiveSide)> {
         let (island, texel) = self.find(texel)?;
         let is_open = |step: UVec2, axis: usize| {
             island.texels[texel].links[axis] && texel[axis] > 0 && island.texels[texel - step].links[axis]
@@ -113,7 +120,7 @@ impl Texels for Atlas<'_> {
         // A straight wall that crosses a texel also cuts one of its four links. Its samples must not stray past that.
         let within = if is_open(UVec2::X, 0) && is_open(UVec2::Y, 1) { u } else { Vec2::splat(0.5) };
         let facet = island.texels[texel].facet? as usize;
-        Some((island.point(self.scene, facet, texel.as_vec2() + within), island.facets[facet].site))
+        Some((island.point(&self.scene, facet, texel.as_vec2() + within), island.facets[facet].side))
     }
 
     fn links(&self, texel: UVec2) -> [bool; 2] {
@@ -131,14 +138,14 @@ fn weights(scene: &Scene, islands: &[Island]) -> Vec<f32> {
     let area = |island: &Island| raster::total_area(&island.flats);
     let count =
         |island: &Island| island.texels.values.iter().filter(|texel| texel.facet.is_some()).count() as f32;
-    let texels_an_area =
+    let texels_per_area =
         islands.iter().map(count).sum::<f32>() / islands.iter().map(area).sum::<f32>().max(1e-6);
     let weight = |island: &Island| {
         let some = island.facets.iter().step_by(island.facets.len().div_ceil(16));
         let reflectance = |facet: &Facet| as_matt(facet.object(scene), &facet.middle(scene)).0.max_element();
         // A game engine may give it a lighter material.
         let lightest = some.map(reflectance).fold(0.1, f32::max);
-        texels_an_area * area(island) / count(island).max(1.0) * lightest / TYPICAL_REFLECTANCE
+        texels_per_area * area(island) / count(island).max(1.0) * lightest / TYPICAL_REFLECTANCE
     };
     islands.iter().map(weight).collect()
 }
@@ -152,10 +159,10 @@ struct Perch {
 }
 
 impl Island {
-    fn new(scene: &Scene, chart: Chart, texels_a_metre: f32, origin: UVec2) -> Self {
-        let (size, extent) = (size_of(&chart, texels_a_metre), chart.extent * texels_a_metre);
+    fn new(scene: &Scene, chart: Chart, texels_per_metre: f32, origin: UVec2) -> Self {
+        let (size, extent) = (size_of(&chart, texels_per_metre), chart.extent * texels_per_metre);
         let shift = (size.as_vec2() - extent) / 2.0;
-        let place = |flat: &Flat| Flat(flat.0.map(|corner| corner * texels_a_metre + shift));
+        let place = |flat: &Flat| Flat(flat.0.map(|corner| corner * texels_per_metre + shift));
         let flats: Vec<Flat> = chart.flats.iter().map(place).collect();
         let homes = raster::homes(flats.iter().copied(), size);
         let texels = Raster::from_fn(size, |texel| Texel { facet: homes[texel], ..Texel::default() });
@@ -196,7 +203,7 @@ impl Island {
             Some(Perch {
                 position,
                 texel_size,
-                is_covered: scene.occluded(&Ray::between(point.lifted(), position)),
+                is_covered: scene.world.occluded(&Ray::between(point.lifted(), position)),
             })
         };
         let perches = Raster {
@@ -212,7 +219,7 @@ impl Island {
                     own.position.distance(other.position) < 2.0 * (own.texel_size + other.texel_size);
                 let is_clear = || {
                     own.position == other.position
-                        || !scene.occluded(&Ray::between(own.position, other.position))
+                        || !scene.world.occluded(&Ray::between(own.position, other.position))
                 };
                 Some(is_near && own.is_covered == other.is_covered && is_clear())
             };

@@ -15,7 +15,7 @@ const COLUMNS: u32 = 2 * ROWS;
 
 /// Well clear of the scene and of its cameras, and no larger, since viewers fit their first view to it.
 pub(super) fn ball(scene: &Scene) -> Ball {
-    let Ball { centre, radius } = scene.ball();
+    let Ball { centre, radius } = scene.world.ball();
     let distances =
         scene.cameras.iter().map(|camera| (camera.position - scene.centre).as_vec3().distance(centre));
     Ball { centre, radius: 1.5 * distances.fold(radius, f32::max) }

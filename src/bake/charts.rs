@@ -10,10 +10,10 @@ use crate::math::Frame;
 use crate::scene::Scene;
 
 /// A facet joins a chart if the cosine between their normals is above this. Its texels are stretched by the inverse.
-const LEAST_AGREEMENT: f32 = 0.6;
+const MIN_AGREEMENT: f32 = 0.6;
 
 /// A mesh's own layout is not worth its room unless it fills this share of its box.
-const LEAST_FILL: f32 = 0.15;
+const MIN_FILL: f32 = 0.15;
 
 /// Facets of one object.
 pub(super) struct Chart {
@@ -49,7 +49,7 @@ fn as_laid_out(scene: &Scene, facets: &[Facet], front: bool) -> Option<Chart> {
     if attributes.second_uvs.is_empty() || facets.iter().any(|facet| facet.remoteness > 0) {
         return None;
     }
-    let facets: Vec<Facet> = facets.iter().filter(|facet| facet.site.front == front).copied().collect();
+    let facets: Vec<Facet> = facets.iter().filter(|facet| facet.side.front == front).copied().collect();
     // An image's rows run down.
     let flat = |facet: &Facet| Some(Flat(facet.own_uvs(scene)?.1.map(|uv| uv[1] * Vec2::new(1.0, -1.0))));
     let flats: Vec<Flat> = facets.iter().map(flat).collect::<Option<_>>()?;
@@ -58,7 +58,7 @@ fn as_laid_out(scene: &Scene, facets: &[Facet], front: bool) -> Option<Chart> {
     let squeezed: f32 = facets.iter().zip(&flats).filter(is_squeezed).map(|(facet, _)| facet.area()).sum();
     let chart = Chart::new(facets, flats.iter().map(|flat| flat.scaled((area / flat_area).sqrt())).collect());
     let is_sound =
-        flat_area > 0.0 && squeezed < 0.01 * area && area > LEAST_FILL * chart.extent.element_product();
+        flat_area > 0.0 && squeezed < 0.01 * area && area > MIN_FILL * chart.extent.element_product();
     (is_sound && !chart.overlaps()).then_some(chart)
 }
 
@@ -93,7 +93,7 @@ fn grown(facets: &[Facet]) -> Vec<(Vec3, Vec<Facet>)> {
                 for &(_, other) in edges[start..].iter().take_while(|(edge, _)| *edge == [to, from]).take(16)
                 {
                     let other = other as usize;
-                    let fits = normals[other].dot(normals[seed]) > LEAST_AGREEMENT
+                    let fits = normals[other].dot(normals[seed]) > MIN_AGREEMENT
                         && facets[other].remoteness == facets[seed].remoteness;
                     if fits && !std::mem::replace(&mut is_taken[other], true) {
                         members.push(other);

@@ -4,8 +4,9 @@ use glam::{Vec2, Vec3};
 
 use crate::geometry::{Attributes, Geometry, Sphere, SurfacePoint, Triangle};
 use crate::math::{Ball, quantile};
-use crate::scene::{Object, Scene, Site};
+use crate::scene::Scene;
 use crate::solution::region_in_view;
+use crate::world::{Object, PrimitiveSide};
 
 /// Around a sphere.
 const SECTORS: u32 = 64;
@@ -13,7 +14,7 @@ const SECTORS: u32 = 64;
 /// One side of a triangle that lies on, or stands for, a primitive.
 #[derive(Clone, Copy)]
 pub(super) struct Facet {
-    pub site: Site,
+    pub side: PrimitiveSide,
     /// Anticlockwise as seen from its side.
     pub corners: [Vec3; 3],
     /// Counted within its object, and the same for both sides.
@@ -38,17 +39,17 @@ impl Facet {
 
     /// On the true surface.
     pub fn point(&self, scene: &Scene, barycentric: Vec2) -> SurfacePoint {
-        scene.point_near(self.site, self.position(barycentric))
+        scene.world.point_near(self.side, self.position(barycentric))
     }
 
     pub fn object<'a>(&self, scene: &'a Scene) -> &'a Object {
-        &scene.objects[self.site.object as usize]
+        &scene.world.objects[self.side.object as usize]
     }
 
     /// The attributes of its mesh, and both sets of their texture coordinates at each corner. `None` for an exact shape.
     pub fn own_uvs<'a>(&self, scene: &'a Scene) -> Option<(&'a Attributes, [[Vec2; 2]; 3])> {
         let Geometry::Mesh(placed) = &self.object(scene).geometry else { return None };
-        let (primitive, triangle) = (self.site.primitive, placed.triangle(self.site.primitive));
+        let (primitive, triangle) = (self.side.primitive, placed.triangle(self.side.primitive));
         let uvs =
             self.corners.map(|corner| placed.mesh.texture_point(primitive, triangle.barycentric(corner)).uv);
         Some((&placed.mesh.attributes, uvs))
@@ -67,7 +68,7 @@ pub(super) fn key<const N: usize>(vector: impl Into<[f32; N]>) -> [u32; N] {
 /// Where texels are finest: what the cameras see, and most of what was modelled. A vast ground plane lies beyond it.
 pub(super) fn heart_of(scene: &Scene) -> Ball {
     let Ball { centre, radius } = region_in_view(scene);
-    let primitives = scene.objects.iter().flat_map(|object| object.geometry.primitive_bounds());
+    let primitives = scene.world.objects.iter().flat_map(|object| object.geometry.primitive_bounds());
     let reach =
         |corners: [Vec3; 8]| corners.map(|corner| corner.distance(centre)).into_iter().fold(0.0, f32::max);
     let mut reaches: Vec<f32> = primitives.map(|bounds| reach(bounds.corners())).collect();
@@ -75,7 +76,7 @@ pub(super) fn heart_of(scene: &Scene) -> Ball {
 }
 
 pub(super) fn of_object(scene: &Scene, object: u32, heart: Ball) -> Vec<Facet> {
-    let geometry = &scene.objects[object as usize].geometry;
+    let geometry = &scene.world.objects[object as usize].geometry;
     let mut facets = Vec::new();
     for (primitive, whole) in triangles(geometry).into_iter().filter(|(_, triangle)| triangle.area() > 0.0) {
         let front = geometry.point_near(primitive, whole.centroid()).normal;
@@ -83,7 +84,7 @@ pub(super) fn of_object(scene: &Scene, object: u32, heart: Ball) -> Vec<Facet> {
         graded(if is_turned { [a, c, b] } else { [a, b, c] }, heart, &mut |[a, b, c], remoteness| {
             let triangle = facets.len() as u32 / 2;
             facets.extend([(true, [a, b, c]), (false, [a, c, b])].map(|(front, corners)| Facet {
-                site: Site { object, primitive, front },
+                side: PrimitiveSide { object, primitive, front },
                 corners,
                 triangle,
                 remoteness,

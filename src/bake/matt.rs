@@ -4,7 +4,7 @@ use std::f32::consts::FRAC_1_SQRT_2;
 
 use crate::geometry::SurfacePoint;
 use crate::math::{Frame, Rgb, luminance};
-use crate::scene::Object;
+use crate::world::Object;
 
 /// What each surface of solid glass hides of the things behind it.
 const GLASS_OPACITY: f32 = 0.2;

@@ -19,7 +19,7 @@ const CONTRAST: f32 = 2.0;
 const BURIED_RINGS: usize = 3;
 
 /// In texels, above a surface that lies in a room.
-const LEAST_HEADROOM: f32 = 12.0;
+const MIN_HEADROOM: f32 = 12.0;
 
 /// `sampled` is the light that the island's texels were found to have.
 pub(super) fn mend(scene: &Scene, island: &Island, sampled: &Raster<Rgb>, probes: &Probes) -> Raster<Rgb> {
@@ -57,7 +57,7 @@ fn is_cramped_beside(scene: &Scene, island: &Island, texel: UVec2, other: UVec2)
         [texel, other].map(|texel| island.point(scene, facet(texel), texel.as_vec2() + 0.5));
     let texel_size = island.texel_size(facet(texel));
     point.position.distance(beside.position) < 3.0 * texel_size
-        && scene.occluded(&Ray { t_max: LEAST_HEADROOM * texel_size, ..point.ray(point.normal) })
+        && scene.world.occluded(&Ray { t_max: MIN_HEADROOM * texel_size, ..point.ray(point.normal) })
 }
 
 fn mean_of_the_darkest(lights: &[Rgb]) -> Rgb {

@@ -17,6 +17,7 @@ mod seams;
 mod tests;
 
 use std::f32::consts::PI;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
@@ -43,10 +44,10 @@ use crate::settings::{Budget, Quality, Settings};
 use crate::solution::Solution;
 
 /// Instances included, since each needs light of its own.
-const MOST_TRIANGLES: u64 = 8_000_000;
+const MAX_TRIANGLES: u64 = 8_000_000;
 
 /// More would spend half of the usual lightmap on their margins.
-const MOST_CHARTS_AS_USUAL: usize = 100_000;
+const MAX_CHARTS_AS_USUAL: usize = 100_000;
 
 /// The points that tell the solvers where the texels are.
 const RECEIVERS: u64 = 65_536;
@@ -126,10 +127,9 @@ impl Bake {
         let probes = Probes::new(scene, Seed::new(self.seed));
         let (charts, black) = self.lit_charts(scene, &probes, monitor)?;
         let points = probes::scattered(scene, &charts, RECEIVERS, Seed::new(self.seed));
-        let side =
-            self.lightmap_size.unwrap_or(if charts.len() > MOST_CHARTS_AS_USUAL { 4096 } else { 2048 });
+        let side = self.lightmap_size.unwrap_or(if charts.len() > MAX_CHARTS_AS_USUAL { 4096 } else { 2048 });
         let ticker = Ticker::start(monitor, Stage::Atlas, charts.len());
-        let atlas = Atlas::new(scene, charts, side, &ticker)?;
+        let atlas = Arc::new(Atlas::new(scene, charts, side, &ticker)?);
         let layout = Layout::new(scene, &atlas.islands, side);
         let mut painter = Painter { scene, grade: Grade::new(&Presentation::default(), 0.0) };
         let spent = || self.spent.saturating_add(start.elapsed());
@@ -145,13 +145,13 @@ impl Bake {
             other => other,
         };
         let judged_at = stops + (TYPICAL_REFLECTANCE / PI).log2();
-        let mut lightmap = solution.render_texels(&atlas, budget, judged_at, monitor)?;
+        let mut lightmap = solution.render_texels(atlas.clone(), budget, judged_at, monitor)?;
         lightmap.statistics.exposure = stops;
 
         let lights = finish(scene, &probes, &atlas, &mut lightmap);
         let images = painter.paint(&atlas.islands, &lights, &layout, &Uninterrupted(monitor))?;
         let mut warnings = lightmap.warnings().to_vec();
-        if scene.has_specular_lobes() {
+        if scene.world.has_non_diffuse_lobes() {
             let warning = "a baked texture looks the same from every side, so mirrors and gloss are drawn matt, and \
                            glass as a veil; the light that they cast is kept";
             warnings.push(warning.into());
@@ -171,18 +171,18 @@ impl Bake {
         let in_scene = |error| scene.blame(error);
         let count =
             |geometry: &Geometry| if let Geometry::Mesh(mesh) = geometry { mesh.len().into() } else { 4096 };
-        let triangles: u64 = scene.objects.iter().map(|object| count(&object.geometry)).sum();
+        let triangles: u64 = scene.world.objects.iter().map(|object| count(&object.geometry)).sum();
         let too_many =
-            format!("a bake takes at most {MOST_TRIANGLES} triangles, and the scene has about {triangles}");
-        require(triangles <= MOST_TRIANGLES, &too_many).map_err(in_scene)?;
+            format!("a bake takes at most {MAX_TRIANGLES} triangles, and the scene has about {triangles}");
+        require(triangles <= MAX_TRIANGLES, &too_many).map_err(in_scene)?;
 
         let (ticker, heart) =
-            (Ticker::start(monitor, Stage::Charts, scene.objects.len()), facets::heart_of(scene));
+            (Ticker::start(monitor, Stage::Charts, scene.world.objects.len()), facets::heart_of(scene));
         let of_object = |object| {
             ticker.tick(1).map(|()| charts::of_object(scene, facets::of_object(scene, object, heart)))
         };
         let charts: Vec<Vec<Chart>> =
-            (0..scene.objects.len() as u32).into_par_iter().map(of_object).collect::<Result<_>>()?;
+            (0..scene.world.objects.len() as u32).into_par_iter().map(of_object).collect::<Result<_>>()?;
         let charts: Vec<Chart> = charts.into_iter().flatten().collect();
         require(!charts.is_empty(), "the scene has no surface to bake").map_err(in_scene)?;
 

@@ -12,7 +12,8 @@ use super::raster::texels;
 use crate::camera::Camera;
 use crate::math::Ball;
 use crate::render::Texels;
-use crate::scene::{Meeting, Scene};
+use crate::scene::Scene;
+use crate::world::Intersection;
 
 /// A face that lies in the plane of another and hides it is lifted by this many texels, or it would flicker.
 const LIFT: f32 = 0.1;
@@ -58,7 +59,7 @@ impl Model {
     ) -> Self {
         let mut builders = BTreeMap::<(u32, Option<usize>), Builder>::new();
         for (island, panel) in atlas.islands.iter().zip(&layout.panels) {
-            let builder = builders.entry((island.facets[0].site.object, Some(panel.slot.page))).or_default();
+            let builder = builders.entry((island.facets[0].side.object, Some(panel.slot.page))).or_default();
             let (page, lift) = (layout.pages[panel.slot.page].1.as_vec2(), lift_of(scene, island));
             let uvs = |place: Vec2| {
                 let in_page = (panel.slot.origin.as_vec2() + place * panel.zoom as f32) / page;
@@ -69,7 +70,7 @@ impl Model {
             }
         }
         for facet in black {
-            builders.entry((facet.site.object, None)).or_default().add(
+            builders.entry((facet.side.object, None)).or_default().add(
                 scene,
                 facet,
                 [[Vec2::ZERO; 2]; 3],
@@ -87,7 +88,7 @@ impl Model {
         Self {
             objects: objects
                 .into_iter()
-                .map(|(index, pieces)| (scene.objects[index as usize].name.clone(), pieces))
+                .map(|(index, pieces)| (scene.world.objects[index as usize].name.clone(), pieces))
                 .collect(),
             pages: layout.pages.iter().map(|page| page.0).zip(images).collect(),
             world_from_model: upright * DAffine3::from_translation(scene.centre),
@@ -111,7 +112,7 @@ fn clipped(scene: &Scene, camera: &Camera, texel_size: f32, sky: Ball) -> Camera
     const SIDE: u32 = 16;
     let view = camera.view(scene.centre, camera.size);
     let step = UVec2::from(camera.size).as_vec2() / (SIDE - 1) as f32;
-    let met = |place: UVec2| scene.feel(&view.ray(place.as_vec2() * step, Vec2::splat(0.5)));
+    let met = |place: UVec2| scene.world.intersect(&view.ray(place.as_vec2() * step, Vec2::splat(0.5)));
     let near = texels(UVec2::splat(SIDE))
         .filter_map(met)
         .map(|met| met.distance / 4.0)
@@ -123,9 +124,9 @@ fn clipped(scene: &Scene, camera: &Camera, texel_size: f32, sky: Ball) -> Camera
 /// In metres.
 fn lift_of(scene: &Scene, island: &Island) -> f32 {
     let hides_another = |facet: &Facet| {
-        let (point, object) = (facet.middle(scene), facet.site.object);
-        scene.other_in_plane(&point, |met: &Meeting| met.site.object == object).is_some()
-            && scene.is_exposed(object, &point, -point.normal)
+        let (point, object) = (facet.middle(scene), facet.side.object);
+        scene.world.other_in_plane(&point, |met: &Intersection| met.side.object == object).is_some()
+            && scene.world.is_exposed(object, &point, -point.normal)
     };
     let mut some = island.facets.iter().step_by(island.facets.len().div_ceil(8));
     if some.any(hides_another) { LIFT * island.texel_size(0) } else { 0.0 }
@@ -148,7 +149,7 @@ impl Builder {
         {
             let own = own_uvs.map(|(_, uvs)| uvs[index][0]);
             let own = own.filter(|uv| uv.is_finite()).map_or(Vec2::ZERO, |uv| uv.with_y(1.0 - uv.y));
-            let normal = scene.point_near(facet.site, corner).shading_normal.normalize_or(Vec3::Y);
+            let normal = scene.world.point_near(facet.side, corner).shading_normal.normalize_or(Vec3::Y);
             let vertex =
                 Vertex { position: corner + normal * lift, normal, uvs: [in_page, in_lightmap, own] };
             // Normals and coordinates are found from within each facet, and differ in their last digits.

@@ -14,8 +14,8 @@ use crate::scene::Scene;
 const USUAL_SIDE: u32 = 4096;
 
 /// The textured islands together fill at most about so many pages of that side.
-const MOST_PAGES: f32 = 4.0;
-const MOST_ZOOM: u32 = 16;
+const MAX_PAGES: f32 = 4.0;
+const MAX_ZOOM: u32 = 16;
 
 /// How a page is stored and drawn.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,15 +65,15 @@ impl Layout {
             let area = |(island, wish): (&Island, &u32)| {
                 (island.texels.size * most.min(*wish)).element_product() as f32
             };
-            islands.iter().zip(&wishes).map(area).sum::<f32>() < 0.9 * MOST_PAGES * (side * side) as f32
+            islands.iter().zip(&wishes).map(area).sum::<f32>() < 0.9 * MAX_PAGES * (side * side) as f32
         };
-        let most_zoom = (1..=MOST_ZOOM).rev().find(fits).unwrap_or(1);
+        let max_zoom = (1..=MAX_ZOOM).rev().find(fits).unwrap_or(1);
 
         let (mut panels, mut pages) = (vec![Panel::default(); islands.len()], Vec::new());
         for coat in [Coat::Plain, Coat::Textured, Coat::Cutout, Coat::Clear] {
             let members: Vec<usize> =
                 (0..islands.len()).filter(|&index| Coat::of(material(&islands[index])) == coat).collect();
-            let zoom = |index: usize| wishes[index].min(most_zoom);
+            let zoom = |index: usize| wishes[index].min(max_zoom);
             let sizes: Vec<UVec2> =
                 members.iter().map(|&index| islands[index].texels.size * zoom(index)).collect();
             let area: f32 = sizes.iter().map(|size| size.element_product() as f32).sum();
@@ -100,6 +100,6 @@ fn wished_zoom(scene: &Scene, island: &Island) -> u32 {
     }
     let (frequency, tangents) = (object.material.frequency(), object.geometry.tangents(&facet.middle(scene)));
     let per_uv = tangents.map_or(0.0, |metres| metres.along_u.length().min(metres.along_v.length()).recip());
-    let details_a_texel = (frequency.x * per_uv).max(frequency.y) * island.texel_size(largest);
-    ((1.5 * details_a_texel).ceil() as u32).clamp(2, MOST_ZOOM)
+    let details_per_texel = (frequency.x * per_uv).max(frequency.y) * island.texel_size(largest);
+    ((1.5 * details_per_texel).ceil() as u32).clamp(2, MAX_ZOOM)
 }

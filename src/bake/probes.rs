@@ -8,12 +8,13 @@ use super::facets::Facet;
 use super::raster::total_area;
 use crate::error::Result;
 use crate::geometry::{Ray, SurfacePoint};
+use crate::integrator::{PlacedSensor, SensorIntegrator};
 use crate::math::Rgb;
 use crate::progress::Ticker;
-use crate::render::{Sensing, Station};
 use crate::sampling::{Discrete, Sampler, Seed, warp};
-use crate::scene::{Medium, Scene};
+use crate::scene::Scene;
 use crate::solution::Solution;
+use crate::world::Medium;
 
 pub(super) struct Probes<'a> {
     scene: &'a Scene,
@@ -24,10 +25,10 @@ pub(super) struct Probes<'a> {
 
 impl<'a> Probes<'a> {
     pub fn new(scene: &'a Scene, seed: Seed) -> Self {
-        const MOST_EYES: usize = 16;
+        const MAX_EYES: usize = 16;
         let mut cameras = scene.cameras.clone();
         cameras.extend(scene.frames(None, None).unwrap_or_default());
-        let some = cameras.iter().step_by(cameras.len().div_ceil(MOST_EYES));
+        let some = cameras.iter().step_by(cameras.len().div_ceil(MAX_EYES));
         let mut eyes: Vec<Vec3> = some.map(|camera| (camera.position - scene.centre).as_vec3()).collect();
         eyes.dedup();
         Self { scene, seed, eyes }
@@ -44,7 +45,8 @@ impl<'a> Probes<'a> {
             {
                 return true;
             }
-            let Some(met) = self.scene.trace(&point.ray(point.cosine_direction(sampler.draw().xy()))) else {
+            let Some(met) = self.scene.world.trace(&point.ray(point.cosine_direction(sampler.draw().xy())))
+            else {
                 return true;
             };
             point = met.point.on_side(met.point.front != met.object.material.traits().transmits);
@@ -56,7 +58,7 @@ impl<'a> Probes<'a> {
     fn is_in_sight(&self, point: SurfacePoint) -> bool {
         let sees = |&eye: &Vec3| {
             (eye - point.position).dot(point.normal) > 0.0
-                && !self.scene.occluded(&Ray::between(point.lifted(), eye))
+                && !self.scene.world.occluded(&Ray::between(point.lifted(), eye))
         };
         self.eyes.iter().any(sees)
     }
@@ -69,13 +71,15 @@ impl<'a> Probes<'a> {
         solution: &Solution,
         ticker: &Ticker,
     ) -> Result<(Vec<Chart>, Vec<Facet>)> {
-        let (total, sensing) =
-            (charts.iter().map(|chart| total_area(&chart.flats)).sum::<f32>(), Sensing::new(solution, 0));
+        let (total, sensing) = (
+            charts.iter().map(|chart| total_area(&chart.flats)).sum::<f32>(),
+            SensorIntegrator::new(&solution.light, 0),
+        );
         // A gather finds light even at the end of a maze. It may also read a patch that reaches into a closed space,
         // which only wastes texels.
         let finds_light = |point: SurfacePoint, index| {
-            let station = Station { point, medium: self.scene.medium_at(point.lifted()) };
-            sensing.gather(&station, self.seed.mixed_with(point.position), index).irradiance != Rgb::ZERO
+            let placed = PlacedSensor { point, medium: self.scene.world.medium_at(point.lifted()) };
+            sensing.gather(&placed, self.seed.mixed_with(point.position), index).irradiance != Rgb::ZERO
         };
         let judge = |chart: &Chart| {
             // A chart may be buried but for a corner.
@@ -98,14 +102,14 @@ impl<'a> Probes<'a> {
             .zip(&verdicts)
             .filter(|(_, verdict)| verdict.1)
             .flat_map(|(chart, _)| &chart.facets);
-        let mut drawn: Vec<(u32, u32)> = drawn.map(|facet| (facet.site.object, facet.triangle)).collect();
+        let mut drawn: Vec<(u32, u32)> = drawn.map(|facet| (facet.side.object, facet.triangle)).collect();
         drawn.par_sort_unstable();
         let (mut lit, mut black) = (Vec::new(), Vec::new());
         for (chart, (is_lit, is_drawn)) in charts.into_iter().zip(verdicts) {
             // No triangle is lost: one that is dark on both sides keeps its front.
             let is_kept = |facet: &&Facet| {
                 is_drawn
-                    || facet.site.front && drawn.binary_search(&(facet.site.object, facet.triangle)).is_err()
+                    || facet.side.front && drawn.binary_search(&(facet.side.object, facet.triangle)).is_err()
             };
             if is_lit { lit.push(chart) } else { black.extend(chart.facets.iter().filter(is_kept)) }
         }

@@ -36,7 +36,7 @@ fn shores(scene: &Scene, index: usize, island: &Island) -> Vec<Shore> {
     let shore = |(facet, ends): (usize, [usize; 2])| {
         let (own, flat) = (&island.facets[facet], island.flats[facet]);
         let [from, to] = ends.map(|end| own.corners[end]);
-        let normal = scene.point_near(own.site, from.midpoint(to)).shading_normal;
+        let normal = scene.world.point_near(own.side, from.midpoint(to)).shading_normal;
         Shore { island: index, ends: [from, to], flat_ends: ends.map(|end| flat.0[end]), normal }
     };
     edges().filter(|&(facet, [from, to])| !all.contains(&flat_key(facet, [to, from]))).map(shore).collect()

@@ -72,13 +72,13 @@ fn filmic(exposed: f32) -> f32 {
 
 /// A sigmoid over the stops from 10 below middle grey to 6.5 above it, for a screen of gamma 2.2.
 fn agx(exposed: Rgb) -> Rgb {
-    const SLOPE_A_STOP: f32 = 2.0 / 16.5;
+    const SLOPE_PER_STOP: f32 = 2.0 / 16.5;
     let sigmoid = |value: f32| {
         let stops = (value / 0.18).log2().clamp(-10.0, 6.5);
         let (span, power) = if stops < 0.0 { (10.0, 3.0) } else { (6.5, 3.25) };
         // With this scale, each half ends at black or at white.
-        let scale = (2f32.powf(power) - (SLOPE_A_STOP * span).powf(-power)).powf(-power.recip());
-        let line = SLOPE_A_STOP * stops;
+        let scale = (2f32.powf(power) - (SLOPE_PER_STOP * span).powf(-power)).powf(-power.recip());
+        let line = SLOPE_PER_STOP * stops;
         0.5 + line / (1.0 + (line / scale).abs().powf(power)).powf(power.recip())
     };
     (AGX_INSET.inverse() * (AGX_INSET * exposed).map(sigmoid)).max(Rgb::ZERO).powf(2.2)

@@ -1,8 +1,8 @@
 //! Cameras, and the rays that they send.
 
 mod filter;
+mod frames;
 mod grade;
-mod motion;
 mod presentation;
 mod track;
 mod view;
@@ -13,7 +13,7 @@ use glam::{DAffine3, DVec2, DVec3};
 
 pub(crate) use self::filter::Filter;
 pub(crate) use self::grade::Grade;
-pub(crate) use self::motion::{Motion, require_rate};
+
 pub use self::presentation::{Gamma, ToneCurve, WhiteBalance};
 pub(crate) use self::presentation::{Metering, Presentation};
 pub(crate) use self::track::{Between, Track};
@@ -59,6 +59,31 @@ pub(crate) struct Lens {
     pub radius: f64,
     /// The depth along the axis that is sharp.
     pub focus: f64,
+}
+
+/// The path of a camera that moves.
+#[derive(Clone)]
+pub(crate) struct Motion {
+    /// When it starts and ends, in seconds.
+    pub span: [f64; 2],
+    /// Frames a second.
+    pub rate: f64,
+    /// The camera at a time. Each format has its own rules for that.
+    pub pose: Arc<dyn Fn(f64) -> Result<Camera> + Send + Sync>,
+}
+
+impl Motion {
+    pub const USUAL_RATE: f64 = 24.0;
+}
+
+impl std::fmt::Debug for Motion {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Motion").field("span", &self.span).finish_non_exhaustive()
+    }
+}
+
+pub(crate) fn require_rate(rate: f64) -> Result<()> {
+    require((1e-3..=1e3).contains(&rate), "there must be from 0.001 to 1000 frames a second")
 }
 
 /// The longest side of a picture, in pixels.

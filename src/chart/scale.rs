@@ -3,7 +3,7 @@
 use crate::error::{Result, require};
 use crate::math::quantile;
 
-const MOST_LEVELS: usize = 24;
+const MAX_LEVELS: usize = 24;
 
 pub(super) struct Scale {
     /// They rise.
@@ -12,8 +12,8 @@ pub(super) struct Scale {
 
 pub(crate) fn require_levels(levels: &[f64]) -> Result<()> {
     let are_sound =
-        levels.len() <= MOST_LEVELS && levels.iter().all(|level| level.is_finite() && *level > 0.0);
-    require(are_sound, &format!("there may be up to {MOST_LEVELS} levels, each above 0"))
+        levels.len() <= MAX_LEVELS && levels.iter().all(|level| level.is_finite() && *level > 0.0);
+    require(are_sound, &format!("there may be up to {MAX_LEVELS} levels, each above 0"))
 }
 
 /// The nearest of 1, 2 and 5 times a power of ten.
@@ -35,7 +35,7 @@ pub(crate) fn significant(value: f64, digits: usize) -> f64 {
 pub(super) fn ticks(low: f64, high: f64, count: f64) -> Vec<f64> {
     let step = round_step((high - low) / count);
     let multiples = (low / step - 1e-4).ceil() as i64..=(high / step + 1e-4).floor() as i64;
-    multiples.take(2 * MOST_LEVELS).map(|multiple| significant(multiple as f64 * step, 12)).collect()
+    multiples.take(2 * MAX_LEVELS).map(|multiple| significant(multiple as f64 * step, 12)).collect()
 }
 
 impl Scale {

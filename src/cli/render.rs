@@ -91,10 +91,10 @@ impl Render {
     /// One that this run would resume, whose light a bare model keeps unless another is asked for.
     fn checkpoint_to_follow(&self, output: &Path) -> Option<PathBuf> {
         /// How many frames there are is known only once the scene is loaded.
-        const MOST_FRAMES: usize = 10_000;
+        const MAX_FRAMES: usize = 10_000;
         let mut candidates: Box<dyn Iterator<Item = PathBuf>> = match self.pictures.frames {
             _ if self.pictures.view.lighting.is_some() => return None,
-            Some(_) => Box::new((0..MOST_FRAMES).map(|frame| checkpoint_of(&numbered(output, Some(frame))))),
+            Some(_) => Box::new((0..MAX_FRAMES).map(|frame| checkpoint_of(&numbered(output, Some(frame))))),
             None => {
                 Box::new((self.resume || self.shard.is_some()).then(|| checkpoint_of(output)).into_iter())
             }

@@ -4,6 +4,7 @@ mod page;
 mod plot;
 mod reference;
 mod report;
+mod request;
 mod sheet;
 mod trial;
 mod views;
@@ -16,10 +17,11 @@ use image::RgbImage;
 
 use self::reference::Reference;
 use self::report::Report;
+pub use self::request::Comparison;
 use self::watch::Step;
 use crate::error::{Error, Result, require};
+use crate::film::Part;
 use crate::progress::Monitor;
-use crate::render::Part;
 use crate::scene::Scene;
 use crate::settings::{Method, Settings};
 use crate::solution::choose_view;
@@ -32,33 +34,6 @@ const METHODS: [Method; 5] =
 /// The whole time, in units of one method's picture. Each method also has shorter runs, which take as long again.
 const FOR_METHODS_AND_FILES: f64 = 11.0;
 const FOR_EACH_HALF_OF_THE_REFERENCE: f64 = 3.5;
-
-/// What a comparison of the five methods is asked to do. Start from [`Comparison::default`] and change fields.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Comparison {
-    /// What the page calls the scene.
-    pub title: String,
-    /// About how long all of it takes. The default is two minutes.
-    pub time: Duration,
-    /// Width and height in pixels, in place of the reference's or the camera's.
-    pub size: Option<[u32; 2]>,
-    /// The name of the camera, in place of the scene's first.
-    pub camera: Option<String>,
-    /// In stops, for every picture. `None` takes the scene's, or else chooses it from the reference.
-    pub exposure: Option<f32>,
-    /// Chooses the random numbers.
-    pub seed: u64,
-    /// An EXR, HDR or PFM file to measure against, or two with independent noise. With none, `path` renders two.
-    pub references: Vec<PathBuf>,
-}
-
-impl Default for Comparison {
-    fn default() -> Self {
-        let (title, time) = ("scene".into(), Duration::from_secs(120));
-        Self { title, time, size: None, camera: None, exposure: None, seed: 0, references: Vec::new() }
-    }
-}
 
 /// What a [`Comparison`] wrote.
 #[derive(Clone, Debug)]
@@ -117,7 +92,10 @@ impl Comparison {
             trial::run(scene, &Settings { method, ..settings.clone() }, each, &reference, monitor)
         };
         let trials: Vec<_> = METHODS.iter().map(trial).collect::<Result<_>>()?;
-        reference.judge_noise_by(&trials);
+        let traced = trials.iter().find(|trial| trial.figures.method == Method::Path);
+        if let Some(runs) = traced.and_then(|trial| Some([&trial.picture, trial.runner_up.as_ref()?])) {
+            reference.judge_noise_by(runs);
+        }
 
         let step = Step::new(monitor, "files", Duration::ZERO);
         let report = Report::new(self, scene, each, &reference, &trials);

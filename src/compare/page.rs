@@ -1,11 +1,10 @@
 //! The page of a comparison. It needs only the files beside it.
 
-use super::plot;
 use super::report::{Report, Seconds};
 use super::trial::Figures;
-use super::views;
+use super::{plot, views};
 use crate::difference::ErrorMap;
-use crate::render::Part;
+use crate::film::Part;
 use crate::settings::Method;
 
 /// By `Part`.

@@ -6,10 +6,9 @@ use std::time::Duration;
 use image::RgbImage;
 use serde::Serialize;
 
-use super::trial::Trial;
 use super::watch::Step;
 use crate::camera::{Metering, Presentation};
-use crate::difference::{Mean, Plate, decibels};
+use crate::difference::{LinearImage, Mean, decibels};
 use crate::error::{Error, Result};
 use crate::export;
 use crate::progress::Monitor;
@@ -22,10 +21,10 @@ use crate::solution::Solution;
 pub(super) struct Reference {
     pub exposure: f32,
     /// The mean of the halves, and each of them, all exposed. A single file is both.
-    pub whole: Plate,
-    pub halves: [Plate; 2],
+    pub whole: LinearImage,
+    pub halves: [LinearImage; 2],
     /// The halves as a screen is sent them.
-    encoded: [Plate; 2],
+    encoded: [LinearImage; 2],
     /// That of the whole. `None` for a single file, until it has been judged.
     pub noise: Option<Score>,
     pub is_single: bool,
@@ -52,10 +51,10 @@ impl Score {
 }
 
 /// Reads none, one or two files, and refuses any that could not be a fair judge.
-pub(super) fn read(paths: &[PathBuf]) -> Result<Vec<Plate>> {
-    let mut plates: Vec<Plate> = Vec::new();
+pub(super) fn read(paths: &[PathBuf]) -> Result<Vec<LinearImage>> {
+    let mut plates: Vec<LinearImage> = Vec::new();
     for path in paths {
-        let (plate, refuse) = (Plate::read(path)?, |cause: &str| Err(Error::input(path, None, cause)));
+        let (plate, refuse) = (LinearImage::read(path)?, |cause: &str| Err(Error::input(path, None, cause)));
         if !plate.is_radiance {
             return refuse("a reference must hold linear radiance, as an EXR, HDR or PFM file does");
         }
@@ -79,7 +78,8 @@ impl Reference {
         let half = |index: u64| {
             let seed = Seed::new(settings.seed).of(Purpose::Reference).child(index).bits();
             // Samples that go where the noise is would under-count rare light.
-            let (method, budget, without) = (Method::Path, Budget::Time(time), Some(Technique::Planning));
+            let (method, budget, without) =
+                (Method::Path, Budget::Time(time), Some(Technique::AdaptiveSampling));
             let settings = Settings { method, budget, seed, without, ..settings.clone() };
             let picture = Solution::for_camera(scene, &settings, &step)?.render(&step)?;
             step.require_going().map(|()| picture)
@@ -88,18 +88,19 @@ impl Reference {
         // The pictures alone do not say what the subject is.
         let metered = (scene.presentation.metering == Some(Metering::Subject))
             .then(|| rendered[0].statistics().exposure);
-        let reference = Self::of(rendered.iter().map(Plate::of).collect(), settings.exposure.or(metered));
+        let reference =
+            Self::of(rendered.iter().map(LinearImage::of).collect(), settings.exposure.or(metered));
         Ok(Self { rendered, ..reference })
     }
 
     /// From one or two pictures of radiance.
-    pub fn of(plates: Vec<Plate>, exposure: Option<f32>) -> Self {
+    pub fn of(plates: Vec<LinearImage>, exposure: Option<f32>) -> Self {
         let (first, last, is_single) = (&plates[0], &plates[plates.len() - 1], plates.len() == 1);
         let pixels = first.pixels.iter().zip(&last.pixels).map(|(a, b)| (a + b) / 2.0).collect();
-        let whole = Plate { pixels, ..*first };
+        let whole = LinearImage { pixels, ..*first };
         let exposure = exposure.unwrap_or_else(|| whole.automatic_exposure());
         let halves = [first, last].map(|half| half.exposed(exposure));
-        let encoded = halves.each_ref().map(Plate::encoded);
+        let encoded = halves.each_ref().map(LinearImage::encoded);
         // The difference of the halves has four times the variance of their mean.
         let psnr = decibels(Mean::squared_error(&encoded[0], [&encoded[1]; 2]).value / 4.0);
         let noise = (!is_single).then_some(Score { psnr, is_lower_bound: false });
@@ -115,19 +116,14 @@ impl Reference {
     }
 
     /// Of a picture that has been exposed.
-    pub fn score(&self, picture: &Plate) -> Score {
+    pub fn score(&self, picture: &LinearImage) -> Score {
         Score::of(Mean::squared_error(&picture.encoded(), self.encoded.each_ref()))
     }
 
-    /// A single file is judged as the methods are, with two runs of `path` as the halves.
-    pub fn judge_noise_by(&mut self, trials: &[Trial]) {
-        let traced = trials.iter().find(|trial| trial.figures.method == Method::Path);
-        if let Some((trial, second)) = traced.and_then(|trial| Some((trial, trial.runner_up.as_ref()?))) {
-            let halves =
-                [&trial.picture, second].map(|picture| Plate::of(picture).exposed(self.exposure).encoded());
-            self.noise =
-                self.noise.or(Some(Score::of(Mean::squared_error(&self.encoded[0], halves.each_ref()))));
-        }
+    /// Estimates the noise of a single file, with two independent `path` renders in the place of its halves.
+    pub fn judge_noise_by(&mut self, runs: [&Picture; 2]) {
+        let halves = runs.map(|picture| LinearImage::of(picture).exposed(self.exposure).encoded());
+        self.noise.get_or_insert_with(|| Score::of(Mean::squared_error(&self.encoded[0], halves.each_ref())));
     }
 
     pub fn shown(&self, presentation: &Presentation) -> RgbImage {

@@ -4,13 +4,13 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use super::Comparison;
 use super::reference::{Reference, Score};
+use super::request::Comparison;
 use super::trial::{Arrival, Figures, Trial};
 use crate::scene::Scene;
 
 /// Below this PSNR a reference's noise is clipped and bent by the screen's curve, which two halves do not cancel.
-const LEAST_TRUSTED_NOISE: f64 = 32.0;
+const MIN_TRUSTED_NOISE: f64 = 32.0;
 
 #[derive(Serialize)]
 pub(super) struct Report {
@@ -58,7 +58,7 @@ impl Report {
             );
         }
         if let Some(noise) =
-            reference.noise.filter(|noise| !noise.is_lower_bound && noise.psnr < LEAST_TRUSTED_NOISE)
+            reference.noise.filter(|noise| !noise.is_lower_bound && noise.psnr < MIN_TRUSTED_NOISE)
         {
             warnings.push(format!(
                 "the reference is only at {noise}, so the figures understate the cleaner methods; give more time, a \

@@ -8,11 +8,12 @@ use serde::Serialize;
 use super::reference::{Reference, Score};
 use super::views;
 use super::watch::Step;
-use crate::difference::{ErrorMap, Mean, Plate, brightness_ratio};
+use crate::difference::{ErrorMap, LinearImage, Mean, brightness_ratio};
 use crate::error::Result;
 use crate::export;
+use crate::film::Part;
 use crate::progress::{Monitor, Stage};
-use crate::render::{Part, Picture};
+use crate::render::Picture;
 use crate::sampling::{Purpose, Seed};
 use crate::scene::Scene;
 use crate::settings::{Budget, Method, Settings};
@@ -22,11 +23,11 @@ use crate::solution::Solution;
 pub(super) const TARGET_PSNR: f64 = 40.0;
 
 /// The time is halved this often, and further while the picture is still clean.
-const LEAST_HALVINGS: u32 = 4;
-const MOST_HALVINGS: u32 = 12;
+const MIN_HALVINGS: u32 = 4;
+const MAX_HALVINGS: u32 = 12;
 
 /// Noise falls by 3 dB when the time doubles. Below this, what is left is taken to be bias.
-const LEAST_GAIN_A_DOUBLING: f64 = 1.0;
+const MIN_GAIN_PER_DOUBLING: f64 = 1.0;
 
 pub(super) struct Trial {
     pub figures: Figures,
@@ -97,7 +98,8 @@ pub(super) fn run(
         let picture = solution.render(&step)?;
         let seconds = start.elapsed().as_secs_f64();
         step.require_going()?;
-        let run = Run { seconds, score: reference.score(&Plate::of(&picture).exposed(reference.exposure)) };
+        let run =
+            Run { seconds, score: reference.score(&LinearImage::of(&picture).exposed(reference.exposure)) };
         Ok::<_, crate::Error>((solution, picture, run))
     };
 
@@ -107,8 +109,8 @@ pub(super) fn run(
     let warnings = solution.warnings().iter().chain(picture.warnings()).cloned().collect();
     drop(solution);
     let (mut runs, mut runner_up) = (vec![run], None);
-    for halvings in 1..=MOST_HALVINGS {
-        if halvings > LEAST_HALVINGS && runs[0].score.psnr < TARGET_PSNR {
+    for halvings in 1..=MAX_HALVINGS {
+        if halvings > MIN_HALVINGS && runs[0].score.psnr < TARGET_PSNR {
             break;
         }
         let (_, shorter, run) = attempt(halvings)?;
@@ -120,7 +122,8 @@ pub(super) fn run(
         runs.insert(0, run);
     }
 
-    let (plate, halves) = (Plate::of(&picture).exposed(reference.exposure), reference.halves.each_ref());
+    let (plate, halves) =
+        (LinearImage::of(&picture).exposed(reference.exposure), reference.halves.each_ref());
     let errors = plate.flip(&reference.whole);
     let stages = picture.statistics().stages.iter().map(|time| {
         let peak_bytes = peaks.iter().find(|(stage, _)| *stage == time.stage).map(|(_, bytes)| *bytes);
@@ -155,7 +158,7 @@ fn arrival(runs: &[Run]) -> Option<Arrival> {
         });
     }
     let earlier = runs[index.saturating_sub(2)];
-    let needed = LEAST_GAIN_A_DOUBLING * (short.seconds / earlier.seconds).log2();
+    let needed = MIN_GAIN_PER_DOUBLING * (short.seconds / earlier.seconds).log2();
     (short.score.is_lower_bound || short.score.psnr - earlier.score.psnr >= needed)
         .then(|| Arrival { seconds: short.seconds * 10f64.powf(missing / 10.0), is_extrapolated: true })
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::math::{Rgb, luminance, quantile};
 
 /// For a 4K screen that is 0.7 m wide, from 0.7 m away.
-const PIXELS_A_DEGREE: f32 = 3840.0 * PI / 180.0;
+const PIXELS_PER_DEGREE: f32 = 3840.0 * PI / 180.0;
 
 /// From linear sRGB, to X, Y and Z over those of white.
 fn xyz_from_rgb() -> Mat3A {
@@ -79,11 +79,11 @@ impl Percept {
             Vec4::new(xyz.y, xyz.x - xyz.y, xyz.y - xyz.z, xyz.y - xyz.z)
         };
         let opposed: Vec<_> = pixels.par_iter().map(opposed).collect();
-        let spreads = Vec4::new(0.0047, 0.0053, 0.04, 0.025);
-        let bells = taps(10, |x| (-(PI * x / PIXELS_A_DEGREE).powi(2) / spreads).exp());
+        let has_non_delta_lobe = Vec4::new(0.0047, 0.0053, 0.04, 0.025);
+        let bells = taps(10, |x| (-(PI * x / PIXELS_PER_DEGREE).powi(2) / has_non_delta_lobe).exp());
         let sums: Vec4 = bells.iter().sum();
         let [wide, narrow] =
-            [(34.1, 2), (13.5, 3)].map(|(height, k)| height / spreads[k].sqrt() * sums[k].powi(2));
+            [(34.1, 2), (13.5, 3)].map(|(height, k)| height / has_non_delta_lobe[k].sqrt() * sums[k].powi(2));
         let color = |blurred: Vec4| {
             let [y, red, yellow_wide, yellow_narrow] = (blurred / (sums * sums)).to_array();
             let yellow = (wide * yellow_wide + narrow * yellow_narrow) / (wide + narrow);
@@ -93,7 +93,7 @@ impl Percept {
         };
         let colors = filtered(&opposed, width, &bells, &bells).into_par_iter().map(color).collect();
 
-        let deviation = 0.041 * PIXELS_A_DEGREE;
+        let deviation = 0.041 * PIXELS_PER_DEGREE;
         let bell = |x: f32| (-0.5 * (x / deviation).powi(2)).exp();
         let [smooth, slope, curve] = [
             taps(9, bell),

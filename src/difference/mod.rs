@@ -10,7 +10,7 @@ use std::path::Path;
 use glam::DVec3;
 use serde::Serialize;
 
-pub(crate) use self::plate::{ErrorMap, Plate};
+pub(crate) use self::plate::{ErrorMap, LinearImage};
 use crate::camera::Presentation;
 use crate::error::{Error, Result};
 use crate::export;
@@ -64,12 +64,12 @@ impl Difference {
         exposure: Option<f32>,
     ) -> Result<Self> {
         Presentation { exposure, ..Presentation::default() }.validate()?;
-        let (own, theirs) = (Plate::read(picture.as_ref())?, Plate::read(reference.as_ref())?);
+        let (own, theirs) = (LinearImage::read(picture.as_ref())?, LinearImage::read(reference.as_ref())?);
         own.require_size(picture.as_ref(), theirs.size, reference.as_ref().display())?;
         Ok(Self::of(&own, &theirs, exposure))
     }
 
-    fn of(picture: &Plate, reference: &Plate, exposure: Option<f32>) -> Self {
+    fn of(picture: &LinearImage, reference: &LinearImage, exposure: Option<f32>) -> Self {
         let mut warnings = Vec::new();
         let stops = reference.automatic_exposure();
         if exposure.is_none() && picture.is_radiance != reference.is_radiance {
@@ -121,7 +121,7 @@ pub(crate) fn decibels(squared_error: f64) -> f64 {
     0.0 - 10.0 * squared_error.max(1e-12).log10()
 }
 
-pub(crate) fn brightness_ratio(picture: &Plate, reference: &Plate) -> Option<f64> {
+pub(crate) fn brightness_ratio(picture: &LinearImage, reference: &LinearImage) -> Option<f64> {
     let (own, theirs) = (picture.mean_luminance(), reference.mean_luminance());
     if own == theirs { Some(1.0) } else { Some(own / theirs).filter(|ratio| ratio.is_finite()) }
 }
@@ -136,18 +136,22 @@ pub(crate) struct Mean {
 
 impl Mean {
     /// Of (picture − a)(picture − b). If a and b have independent noise, that cancels.
-    pub fn squared_error(picture: &Plate, halves: [&Plate; 2]) -> Self {
+    pub fn squared_error(picture: &LinearImage, halves: [&LinearImage; 2]) -> Self {
         Self::over(picture, halves, |own, a, b| (own - a) * (own - b))
     }
 
     /// The same, over the reference's square.
-    pub fn relative_error(picture: &Plate, halves: [&Plate; 2]) -> Self {
+    pub fn relative_error(picture: &LinearImage, halves: [&LinearImage; 2]) -> Self {
         Self::over(picture, halves, |own, a, b| {
             (own - a) * (own - b) / ((a + b) * (a + b) / 4.0 + DARKEST_SQUARE)
         })
     }
 
-    fn over(picture: &Plate, [a, b]: [&Plate; 2], term: impl Fn(DVec3, DVec3, DVec3) -> DVec3) -> Self {
+    fn over(
+        picture: &LinearImage,
+        [a, b]: [&LinearImage; 2],
+        term: impl Fn(DVec3, DVec3, DVec3) -> DVec3,
+    ) -> Self {
         let (mut sum, mut squares, count) = (0.0, 0.0, picture.pixels.len() as f64);
         for ((own, a), b) in picture.pixels.iter().zip(&a.pixels).zip(&b.pixels) {
             let value = term(own.as_dvec3(), a.as_dvec3(), b.as_dvec3()).element_sum() / 3.0;

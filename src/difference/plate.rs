@@ -12,14 +12,14 @@ use crate::render::Picture;
 
 /// Linear values, row by row from the top.
 #[derive(Clone)]
-pub(crate) struct Plate {
+pub(crate) struct LinearImage {
     pub size: [u32; 2],
     pub pixels: Vec<Rgb>,
     /// Whether they are radiance, and not a screen's light from 0 to 1.
     pub is_radiance: bool,
 }
 
-impl Plate {
+impl LinearImage {
     pub fn of(picture: &Picture) -> Self {
         Self {
             size: picture.size(),

@@ -4,8 +4,8 @@ use super::*;
 use crate::math::{Rgb, srgb_decode};
 use crate::sampling::Seed;
 
-fn plate(is_radiance: bool, mut pixel: impl FnMut(u32, u32) -> Rgb) -> Plate {
-    Plate {
+fn plate(is_radiance: bool, mut pixel: impl FnMut(u32, u32) -> Rgb) -> LinearImage {
+    LinearImage {
         size: [64, 40],
         pixels: (0..64 * 40).map(|index| pixel(index % 64, index / 64)).collect(),
         is_radiance,

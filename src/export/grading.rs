@@ -6,7 +6,7 @@ use exr::prelude::{AttributeValue, ImageAttributes};
 use serde::{Deserialize, Serialize};
 
 use crate::camera::Presentation;
-use crate::render::Word;
+use crate::stored::Word;
 
 const ATTRIBUTE: &str = "relume.grading";
 

@@ -18,9 +18,11 @@ use crate::camera::{Grade, Presentation};
 use crate::chart::{self, Field};
 use crate::error::{Error, Result};
 use crate::file_name::extension;
+use crate::film::Part;
 use crate::math::luminance;
-use crate::render::{Part, Picture};
+use crate::render::Picture;
 use crate::settings::Quantity;
+use crate::stored::Stamp;
 
 const JPEG_QUALITY: u8 = 92;
 const METHOD_ATTRIBUTE: &str = "relume.method";
@@ -61,12 +63,12 @@ impl Format {
                 let pixels: Vec<_> = picture.pixels().iter().map(|&pixel| image::Rgb(pixel)).collect();
                 HdrEncoder::new(&mut bytes).encode(&pixels, columns, rows)?;
             }
-            Self::Exr => match &picture.negative {
-                Some(negative) => return negative.encode(picture.pixels(), attributes(picture)),
+            Self::Exr => match &picture.stored {
+                Some(stored) => return stored.encode(picture.pixels(), attributes(picture)),
                 None => write_exr(picture, &mut bytes)?,
             },
         }
-        picture.stamp.iter().for_each(|stamp| super::stamp::insert(stamp, self, &mut bytes));
+        picture.stamp.iter().for_each(|stamp| insert_stamp(stamp, self, &mut bytes));
         Ok(bytes)
     }
 }
@@ -142,6 +144,26 @@ pub(crate) fn save_png(image: &RgbImage, path: &Path) -> Result<()> {
     let mut bytes = Vec::new();
     Format::Png.encode_shown(image, &mut bytes).map_err(|cause| Error::output(path, cause))?;
     crate::atomic::write(path, &bytes)
+}
+
+/// Adds a comment to an encoded picture, since the encoders offer none. That of EXR does.
+fn insert_stamp(Stamp(mark): &Stamp, format: Format, bytes: &mut Vec<u8>) {
+    let (place, comment) = match format {
+        // After the signature and the first chunk.
+        Format::Png => {
+            let (chunk, mut check) = (format!("tEXtComment\0{mark}").into_bytes(), flate2::Crc::new());
+            check.update(&chunk);
+            (33, [&(chunk.len() as u32 - 4).to_be_bytes(), &chunk[..], &check.sum().to_be_bytes()].concat())
+        }
+        // After the JFIF segment, which must come first.
+        Format::Jpeg => (
+            4 + usize::from(u16::from_be_bytes([bytes[4], bytes[5]])),
+            [&[0xff, 0xfe], &(mark.len() as u16 + 2).to_be_bytes(), mark.as_bytes()].concat(),
+        ),
+        Format::Hdr => ("#?RADIANCE\n".len(), format!("# {mark}\n").into_bytes()),
+        Format::Exr => return,
+    };
+    bytes.splice(place..place, comment);
 }
 
 #[cfg(test)]

@@ -1,13 +1,14 @@
 //! Keeps a short scene from growing past any memory by includes, substitutions and copies.
 
-use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use glam::DAffine3;
 
-use crate::error::{Error, Result, require};
-use crate::import::{Import, Part, files};
-use crate::limits;
+use super::nesting::Nesting;
+use crate::error::{Error, Result};
+use crate::import::content::Part;
+use crate::import::context::Import;
+use crate::import::files;
 use crate::scene::Shape;
 
 /// A scene may take so many bytes once it is parsed, and `GROWTH` more for each byte of its files.
@@ -21,29 +22,6 @@ const BYTES_TO_OPEN: usize = 4096;
 
 /// Each copy of a part holds its names.
 const LONGEST_NAME: usize = 255;
-
-/// Files that include one another.
-#[derive(Default)]
-pub(super) struct Nesting {
-    /// The file in hand, and those that include it.
-    open: Vec<PathBuf>,
-    seen: HashSet<PathBuf>,
-}
-
-impl Nesting {
-    /// Starts on a file, and says whether it is new. `leave` ends it.
-    pub fn enter(&mut self, path: &Path) -> Result<bool> {
-        let identity = path.canonicalize().unwrap_or_else(|_| path.into());
-        require(!self.open.contains(&identity), &format!("{} includes itself", path.display()))?;
-        limits::DEPTH.require(self.open.len() as f64 + 1.0)?;
-        self.open.push(identity.clone());
-        Ok(self.seen.insert(identity))
-    }
-
-    pub fn leave(&mut self) {
-        self.open.pop();
-    }
-}
 
 #[derive(Default)]
 pub(super) struct Expansion {

@@ -17,7 +17,7 @@ use crate::math::spectrum;
 use crate::texture::{Encoding, Image};
 
 /// A pixel takes at least a bit before it is packed.
-const MOST_TEXELS_A_BYTE: f64 = 8.0 * limits::TIGHTEST_DEFLATE as f64;
+const MAX_TEXELS_PER_BYTE: f64 = 8.0 * limits::TIGHTEST_DEFLATE as f64;
 
 type Fallible<T> = Result<T, Box<dyn std::error::Error>>;
 
@@ -132,17 +132,17 @@ fn common(bytes: &[u8], extension: &str) -> Fallible<image::DynamicImage> {
     let decoder = reader.into_decoder()?;
     let (width, height) = decoder.dimensions();
     let is_jpeg = format == image::ImageFormat::Jpeg;
-    let most_a_byte = match format {
+    let max_per_byte = match format {
         // A JPEG spends at least a bit on each block of 8 by 8.
         image::ImageFormat::Jpeg => 512.0,
         // A plain WebP of any size takes a few bytes. Its sides end at 16,384.
         image::ImageFormat::WebP => f64::INFINITY,
-        _ => MOST_TEXELS_A_BYTE,
+        _ => MAX_TEXELS_PER_BYTE,
     };
     let color = decoder.color_type();
     let as_kept = if color.bytes_per_pixel() == color.channel_count() { 4 } else { 32 };
     let size = [width as usize, height as usize];
-    require_room(size, bytes.len() as f64 * most_a_byte, (color.bytes_per_pixel() + as_kept).into())?;
+    require_room(size, bytes.len() as f64 * max_per_byte, (color.bytes_per_pixel() + as_kept).into())?;
     // Its decoder would fill what is missing with grey.
     if is_jpeg && ends_early(bytes) {
         return Err("the file ends early".into());
@@ -163,20 +163,20 @@ fn ends_early(jpeg: &[u8]) -> bool {
 }
 
 /// Refuses an image by its header, before memory is spent on it.
-fn require_room([width, height]: [usize; 2], most_in_file: f64, bytes_a_texel: f64) -> Result<()> {
+fn require_room([width, height]: [usize; 2], max_in_file: f64, bytes_per_texel: f64) -> Result<()> {
     let texels = width as f64 * height as f64;
     limits::TEXELS.require(texels)?;
     let promise =
         format!("its header promises {width}x{height} pixels, which is more than the file can hold");
-    require(texels <= most_in_file, &promise)?;
-    limits::require_memory(texels * bytes_a_texel, format_args!("an image of {width}x{height}"))
+    require(texels <= max_in_file, &promise)?;
+    limits::require_memory(texels * bytes_per_texel, format_args!("an image of {width}x{height}"))
 }
 
 fn exr(bytes: &[u8]) -> Fallible<Option<Image>> {
     for header in exr::meta::MetaData::read_from_buffered(bytes, false)?.headers {
         let channels = header.channels.list.len() as f64;
-        let most_in_file = bytes.len() as f64 * MOST_TEXELS_A_BYTE / channels;
-        require_room([header.layer_size.0, header.layer_size.1], most_in_file, 4.0 * channels + 16.0)?;
+        let max_in_file = bytes.len() as f64 * MAX_TEXELS_PER_BYTE / channels;
+        require_room([header.layer_size.0, header.layer_size.1], max_in_file, 4.0 * channels + 16.0)?;
     }
     let reader = exr::prelude::read().no_deep_data().largest_resolution_level().all_channels();
     let file = reader.first_valid_layer().all_attributes().from_buffered(Cursor::new(bytes))?;

@@ -6,10 +6,12 @@ use std::path::{Path, PathBuf};
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
 use smallvec::SmallVec;
 
+use super::content::{Content, Part};
+use super::context::Import;
 use super::expansion::shortened;
+use super::files;
 use super::mtl::{self, Definition, Exporter};
 use super::statements::{self, LargeFaces, Statement, opening_comments};
-use super::{Content, Import, Part, files};
 use crate::error::{Error, Result, location};
 use crate::limits;
 use crate::material::{Material, Model};
@@ -161,13 +163,13 @@ pub(super) fn read(path: &Path, with_materials: bool, import: &mut Import) -> Re
 /// The unit that a comment names, or that the exporter always writes.
 fn stated_unit(text: &str, exporter: Option<Exporter>, positions: &[DVec3]) -> Option<Unit> {
     /// Maya says centimetres whatever was modelled, and no room is smaller than this many.
-    const LEAST_CENTIMETRES: f64 = 30.0;
+    const MIN_CENTIMETRES: f64 = 30.0;
     let named = |comment: &str| {
         let (key, name) = comment.split_once(['=', ':'])?;
         matches!(&*key.trim().to_ascii_lowercase(), "file units" | "units" | "unit")
             .then(|| Unit::spelled(name))?
     };
-    let is_large = || positions.iter().any(|position| position.distance(positions[0]) > LEAST_CENTIMETRES);
+    let is_large = || positions.iter().any(|position| position.distance(positions[0]) > MIN_CENTIMETRES);
     opening_comments(text).find_map(named).or_else(|| match exporter? {
         Exporter::SweetHome => Some(Unit::Cm),
         Exporter::Maya => is_large().then_some(Unit::Cm),

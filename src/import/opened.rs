@@ -2,8 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use super::content::Content;
+use super::context::Import;
 use super::orientation::{self, Outline};
-use super::{Content, Import, files, toml};
+use super::{files, formats, toml};
 use crate::error::{Error, Result};
 use crate::material::Retouch;
 use crate::scene::{Convention, Light, Scene, SceneBuilder, Unit, Up};
@@ -26,7 +28,7 @@ impl Opened {
     }
 
     pub(super) fn read_by(mut import: Import, path: &Path, overrides: Convention) -> Result<Self> {
-        let content = import.read_assuming(path, overrides).map_err(|error| error.at(path, None))?;
+        let content = formats::read(path, overrides, &mut import).map_err(|error| error.at(path, None))?;
         let named = content.convention;
         if named.or(overrides) != overrides.or(named) {
             let key = if named.or(overrides).unit == overrides.or(named).unit { "up" } else { "unit" };
@@ -134,6 +136,6 @@ impl Opened {
 /// What the `script` of a staging adds to the model at `path`, and what it does to that model's materials.
 pub(crate) fn staging_from(script: &str, path: &Path) -> Result<(SceneBuilder, Retouch)> {
     let (mut import, mut builder) = (Import::default(), SceneBuilder::new());
-    let (content, retouch) = toml::read_staging(script, path, &mut import)?;
+    let (content, retouch) = toml::read_staging(script, path, formats::read_included, &mut import)?;
     content.add_to(&mut builder).map(|()| (builder, retouch))
 }

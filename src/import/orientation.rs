@@ -2,12 +2,12 @@
 
 use glam::DVec3;
 
-use super::Content;
+use super::content::Content;
 use crate::math::quantile;
 use crate::scene::{Unit, Up};
 
 /// More add little to the figures.
-const MOST_TRIANGLES: u64 = 400_000;
+const MAX_TRIANGLES: u64 = 400_000;
 
 /// By how much z must score over y for a model to be staged that way up, and for a warning. Most exporters write y.
 const LEAD_TO_STAGE: f64 = 0.7;
@@ -50,7 +50,7 @@ impl Outline {
         let (mut faces, mut part_ends) = (Vec::new(), Vec::new());
         for part in content.parts.iter().step_by(content.parts.len().div_ceil(20_000).max(1)) {
             // Walls and floors have few triangles, and all of those count.
-            let stride = total.div_ceil(MOST_TRIANGLES).min(part.shape.triangle_count().div_ceil(16)).max(1);
+            let stride = total.div_ceil(MAX_TRIANGLES).min(part.shape.triangle_count().div_ceil(16)).max(1);
             faces.extend(part.shape.triangles(stride as usize).filter_map(|[a, b, c]| {
                 let (normal, twice_area) = (b - a).cross(c - a).normalize_and_length();
                 let (least, most, area) =

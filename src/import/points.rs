@@ -12,7 +12,7 @@ use crate::error::{Error, Result, require};
 use crate::math::require_place;
 use crate::scene::Unit;
 
-pub(crate) const MOST_POINTS: usize = 1_000_000;
+pub(crate) const MAX_POINTS: usize = 1_000_000;
 
 const COLUMNS: [&str; 6] = ["x", "y", "z", "nx", "ny", "nz"];
 
@@ -60,8 +60,8 @@ pub(crate) fn parse(bytes: &[u8], path: &Path, unit: f64) -> Result<Vec<Point>> 
     while let Some((line, text)) = lines.find(|(_, text)| !is_remark(text)) {
         let cells = cells(text, separator, lines.by_ref().map(|(_, text)| text))
             .ok_or_else(|| Error::input(path, Some(line), "a quotation mark is never closed"))?;
-        if points.len() == MOST_POINTS {
-            return Err(Error::input(path, Some(line), format!("there may be at most {MOST_POINTS} points")));
+        if points.len() == MAX_POINTS {
+            return Err(Error::input(path, Some(line), format!("there may be at most {MAX_POINTS} points")));
         }
         points.push(point(&cells, header.as_ref(), |cell| marks.note(line, cell)).map_err(at(line))?);
     }

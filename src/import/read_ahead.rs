@@ -6,8 +6,9 @@ use std::path::PathBuf;
 
 use rayon::iter::{Either, ParallelBridge, ParallelIterator};
 
+use super::context::Import;
 use super::images::Pixels;
-use super::{Import, ply};
+use super::ply;
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Wanted {

@@ -60,13 +60,13 @@ fn with_slashes(written: &str) -> String {
 /// The path as it is, and then with ever fewer of its folders, which may be those of its author's machine.
 fn places(written: &str) -> Vec<PathBuf> {
     /// A message should not list thousands of places.
-    const MOST_TAILS: usize = 4;
+    const MAX_TAILS: usize = 4;
     // Windows would open a connection to look at `//server/share`.
     let is_remote = written.starts_with("//");
     let mut places: Vec<PathBuf> = if is_remote { Vec::new() } else { vec![written.into()] };
     let names = written.rsplit('/').filter(|name| !matches!(*name, "" | "."));
     let names: Vec<&str> =
-        names.take_while(|name| *name != ".." && !name.ends_with(':')).take(MOST_TAILS).collect();
+        names.take_while(|name| *name != ".." && !name.ends_with(':')).take(MAX_TAILS).collect();
     for length in (1..=names.len()).rev() {
         let tail: PathBuf = names[..length].iter().rev().collect();
         if !places.contains(&tail) {

@@ -44,8 +44,8 @@ fn without_comment(line: &str) -> &str {
     let is_name =
         || ["newmtl", "usemtl", "mtllib", "map_", "norm"].iter().any(|keyword| line.starts_with(keyword));
     let starts_comment = |&(at, _): &(usize, &str)| {
-        let numbers_a_name = line[at + 1..].starts_with(|next: char| next.is_ascii_digit()) && is_name();
-        at == 0 || line[..at].ends_with(char::is_whitespace) && !numbers_a_name
+        let numbers_per_name = line[at + 1..].starts_with(|next: char| next.is_ascii_digit()) && is_name();
+        at == 0 || line[..at].ends_with(char::is_whitespace) && !numbers_per_name
     };
     line.match_indices('#').find(starts_comment).map_or(line, |(at, _)| line[..at].trim_end())
 }
@@ -66,16 +66,16 @@ pub(super) fn split_word(text: &str) -> (&str, &str) {
 pub(super) struct LargeFaces(f64);
 
 impl LargeFaces {
-    const LEAST_CORNERS: usize = 1000;
+    const MIN_CORNERS: usize = 1000;
     /// In one face, which takes about two seconds at worst.
-    const MOST_CORNERS: f64 = 10_000.0;
+    const MAX_CORNERS: f64 = 10_000.0;
 
     /// To be called before a face is split.
     pub fn allow(&mut self, corners: usize) -> Result<()> {
-        if corners > Self::LEAST_CORNERS {
+        if corners > Self::MIN_CORNERS {
             self.0 += (corners as f64).powi(2);
         }
-        if self.0 <= Self::MOST_CORNERS.powi(2) {
+        if self.0 <= Self::MAX_CORNERS.powi(2) {
             return Ok(());
         }
         Err(Error::Invalid(format!(

@@ -10,7 +10,7 @@ mod scene_files;
 use glam::{DVec3, Vec3};
 
 use crate::geometry::{Geometry, Ray};
-use crate::scene::Meeting;
+use crate::world::Intersection;
 use crate::{Error, Result, Scene};
 
 /// Loads the first of `files`.
@@ -30,7 +30,7 @@ pub(super) fn load_text(name: &str, text: &str) -> Result<Scene> {
 
 /// In the file's own coordinates.
 pub(super) fn triangles(scene: &Scene) -> Vec<[Vec3; 3]> {
-    let meshes = scene.objects.iter().filter_map(|object| match &object.geometry {
+    let meshes = scene.world.objects.iter().filter_map(|object| match &object.geometry {
         Geometry::Mesh(mesh) => Some(mesh.triangles()),
         _ => None,
     });
@@ -41,8 +41,8 @@ pub(super) fn triangles(scene: &Scene) -> Vec<[Vec3; 3]> {
 }
 
 /// `from` is in the file's own coordinates.
-pub(super) fn meet(scene: &Scene, from: [f64; 3], direction: Vec3) -> Option<Meeting<'_>> {
-    scene.trace(&Ray::new((DVec3::from(from) - scene.centre).as_vec3(), direction))
+pub(super) fn meet(scene: &Scene, from: [f64; 3], direction: Vec3) -> Option<Intersection<'_>> {
+    scene.world.trace(&Ray::new((DVec3::from(from) - scene.centre).as_vec3(), direction))
 }
 
 #[track_caller]

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::Precedence;
 use super::binning::Binning;
+use super::hit::Precedence;
 use super::item::{Item, PARALLEL_ITEMS, Primitive};
 use super::lanes::WIDTH;
 use super::packet::Packet;

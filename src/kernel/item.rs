@@ -3,7 +3,7 @@
 use glam::Vec3A;
 use rayon::prelude::*;
 
-use super::Precedence;
+use super::hit::Precedence;
 use crate::geometry::Mesh;
 use crate::math::{Aabb, ROUNDOFF};
 

@@ -5,6 +5,7 @@
 
 mod binning;
 mod build;
+mod hit;
 mod item;
 mod lanes;
 mod packet;
@@ -16,57 +17,14 @@ mod tree;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use glam::Vec2;
 use rayon::prelude::*;
 
+pub(crate) use self::hit::{Hit, Precedence};
 use self::item::{Item, Primitive};
 use self::lanes::InstructionSet;
 use self::tree::{Solid, Tree};
 use crate::geometry::{Geometry, Mesh, Ray};
 use crate::math::Aabb;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Hit {
-    pub t: f32,
-    pub object: u32,
-    pub primitive: u32,
-    /// The weights of a triangle's second and third corners.
-    pub barycentric: Vec2,
-}
-
-impl Hit {
-    /// Of the three corners. It is 0 on an edge, and on a round shape.
-    #[inline(always)]
-    pub fn least_weight(&self) -> f32 {
-        self.barycentric.min_element().min(1.0 - self.barycentric.element_sum())
-    }
-}
-
-/// Decides which of two faces in one plane a ray meets, where rounding would decide at random.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Precedence {
-    /// Glass that stands on a floor shows the floor.
-    Behind,
-    /// A floor under a rug shows the rug.
-    Covered,
-    Level,
-    /// A lamp in a ceiling shows the lamp.
-    InFront,
-}
-
-impl Precedence {
-    /// How many error bounds thick "one plane" is.
-    pub const MARGIN: f32 = 8.0;
-
-    fn lead(self) -> f32 {
-        match self {
-            Self::Behind => -Self::MARGIN,
-            Self::Covered => -Self::MARGIN / 2.0,
-            Self::Level => 0.0,
-            Self::InFront => Self::MARGIN,
-        }
-    }
-}
 
 pub(crate) struct Kernel {
     world: Tree,

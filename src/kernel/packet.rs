@@ -7,8 +7,8 @@
 
 use glam::{Vec2, Vec3, Vec3A};
 
+use super::hit::{Hit, Precedence};
 use super::lanes::{Lanes, Row, WIDTH};
-use super::{Hit, Precedence};
 use crate::geometry::{Mesh, Ray};
 
 #[derive(Clone)]

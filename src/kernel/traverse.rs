@@ -4,10 +4,10 @@ use std::mem::MaybeUninit;
 
 use glam::{Vec2, Vec3A};
 
+use super::hit::{Hit, Precedence};
 use super::lanes::{InstructionSet, LEEWAY, Lanes, Portable, WIDTH};
 use super::packet::ShearedRay;
 use super::tree::{Link, MAX_DEPTH, Node, Solid, Target, Tree};
-use super::{Hit, Precedence};
 use crate::geometry::Ray;
 use crate::math::ROUNDOFF;
 

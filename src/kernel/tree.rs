@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::Affine3A;
 
-use super::Precedence;
+use super::hit::Precedence;
 use super::lanes::{Row, WIDTH, Word};
 use super::packet::Packet;
 use crate::geometry::{Quadric, Sphere};

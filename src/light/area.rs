@@ -5,7 +5,7 @@ use std::f32::consts::PI;
 use glam::{Vec2, Vec3};
 
 use super::LightSample;
-use super::tree::Glow;
+use super::tree::LightBounds;
 use crate::geometry::{AreaSampler, Geometry, Quadric, Sphere, SurfacePoint};
 use crate::kernel::Precedence;
 use crate::material::Material;
@@ -13,7 +13,7 @@ use crate::math::{Aabb, Frame, Rgb, luminance};
 use crate::sampling::{Sampler, Seed, warp};
 
 /// A flat mesh of up to this many triangles is sampled as one piece, which keeps its samples stratified.
-const MOST_TRIANGLES_A_PIECE: u32 = 4;
+const MAX_TRIANGLES_PER_PIECE: u32 = 4;
 
 pub(crate) struct AreaLight {
     surface: AreaSampler,
@@ -31,7 +31,7 @@ impl AreaLight {
             Geometry::Quadric(quadric) => quadric.face(0).is_none(),
             Geometry::Mesh(placed) => {
                 let faces = &placed.mesh.faces;
-                placed.len() > MOST_TRIANGLES_A_PIECE
+                placed.len() > MAX_TRIANGLES_PER_PIECE
                     || faces.iter().any(|face| face.normal.dot(faces[0].normal) < 0.9999)
             }
         };
@@ -84,16 +84,16 @@ impl AreaLight {
     }
 
     /// What the light tree knows of each piece.
-    pub(super) fn glows(&self) -> Vec<Glow> {
+    pub(super) fn light_bounds(&self) -> Vec<LightBounds> {
         let flat = |bounds, normal, radiance, area: f32| {
             let spread = if self.material.emits_both_sides { PI } else { 0.0 };
-            Glow::of_surface(bounds, normal, spread, luminance(radiance) * area)
+            LightBounds::of_surface(bounds, normal, spread, luminance(radiance) * area)
         };
         let mesh = match self.surface.geometry() {
             Geometry::Mesh(mesh) => mesh,
             Geometry::Sphere(sphere) => {
                 let intensity = luminance(self.mean_radiance) * sphere.area() / 4.0;
-                return vec![Glow::of_surface(sphere.bounds(), Vec3::Z, PI, intensity)];
+                return vec![LightBounds::of_surface(sphere.bounds(), Vec3::Z, PI, intensity)];
             }
             Geometry::Quadric(disk) if !self.is_divided => {
                 return vec![flat(
@@ -104,7 +104,7 @@ impl AreaLight {
                 )];
             }
             Geometry::Quadric(quadric) => {
-                return (0..quadric.len()).map(|cell| self.glow_of_cell(quadric, cell)).collect();
+                return (0..quadric.len()).map(|cell| self.bounds_of_cell(quadric, cell)).collect();
             }
         };
         let normal = |primitive| mesh.point(primitive, Vec2::splat(0.3)).normal;
@@ -120,7 +120,7 @@ impl AreaLight {
         (0..mesh.len()).map(of_triangle).collect()
     }
 
-    fn glow_of_cell(&self, quadric: &Quadric, cell: u32) -> Glow {
+    fn bounds_of_cell(&self, quadric: &Quadric, cell: u32) -> LightBounds {
         let outline: [SurfacePoint; 9] =
             std::array::from_fn(|k| quadric.sample(cell, Vec2::new((k % 3) as f32, (k / 3) as f32) / 2.0));
         let axis = quadric.middle(cell).normal;
@@ -128,7 +128,7 @@ impl AreaLight {
         let spread = if self.material.emits_both_sides { PI } else { bend };
         let radiance = self.mean_over(16, |u| Some(quadric.sample(cell, u)));
         let bounds = Aabb::of(outline.map(|point| point.position));
-        Glow::of_surface(bounds, axis, spread, luminance(radiance) * quadric.area(cell))
+        LightBounds::of_surface(bounds, axis, spread, luminance(radiance) * quadric.area(cell))
     }
 
     /// A point of `piece` to light `receiver` from: uniform by area, or by solid angle on a sphere's outside.
@@ -148,7 +148,7 @@ impl AreaLight {
 
     /// `emitter` is on the side that faces `receiver`.
     #[inline(always)]
-    pub(super) fn resample(&self, receiver: &SurfacePoint, emitter: &SurfacePoint) -> Option<LightSample> {
+    pub(super) fn eval_direct(&self, receiver: &SurfacePoint, emitter: &SurfacePoint) -> Option<LightSample> {
         let offset = emitter.position - receiver.position;
         let direction = offset.try_normalize()?;
         let by_area = |area: f32| offset.length_squared() / (-direction.dot(emitter.normal) * area);

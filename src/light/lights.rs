@@ -1,9 +1,12 @@
 //! All the lights of a scene, and the choice among them for a receiver.
 
+use std::sync::Arc;
+
 use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
+use super::group::GroupedSource;
 use super::tree::LightTree;
-use super::{LightSample, Sky, Source, Windows};
+use super::{LightSample, PortalSampler, Sky, Source};
 use crate::geometry::SurfacePoint;
 use crate::math::{Rgb, luminance};
 use crate::sampling::{Discrete, warp};
@@ -24,8 +27,13 @@ impl Sun {
     }
 }
 
+/// The light sampler: a light BVH for lamps, and a choice by power among it and the distant lights.
 pub(crate) struct Lights {
     sources: Vec<Source>,
+    /// The group of each source.
+    groups: Vec<Arc<str>>,
+    /// Each emitting object and its source. Both rise.
+    emitters: Vec<(u32, usize)>,
     /// Over the distant sources, and then the tree that holds all the others.
     choice: Discrete,
     sun: Option<Sun>,
@@ -42,13 +50,17 @@ pub(crate) struct Lights {
 
 impl Lights {
     /// `cross_section` is the area over which the sun and the sky shine on the scene.
-    pub fn new(sources: Vec<Source>, cross_section: f32) -> Self {
-        let (mut glows, mut source_of, mut first_lamp) =
+    pub fn new(grouped: Vec<GroupedSource>, cross_section: f32) -> Self {
+        let emitters =
+            grouped.iter().enumerate().filter_map(|(index, own)| Some((own.object?, index))).collect();
+        let (sources, groups): (Vec<Source>, _) =
+            grouped.into_iter().map(|own| (own.source, own.group)).unzip();
+        let (mut light_bounds, mut source_of, mut first_lamp) =
             (Vec::with_capacity(sources.len()), Vec::new(), Vec::new());
         for (index, source) in (0..).zip(&sources) {
-            first_lamp.push(glows.len() as u32);
-            glows.extend(source.glows());
-            source_of.resize(glows.len(), index);
+            first_lamp.push(light_bounds.len() as u32);
+            light_bounds.extend(source.light_bounds());
+            source_of.resize(light_bounds.len(), index);
         }
         let (distant, near): (Vec<usize>, Vec<usize>) =
             (0..sources.len()).partition(|&k| sources[k].is_distant());
@@ -73,15 +85,46 @@ impl Lights {
         let is_disc =
             |&source: &usize| matches!(sources[source], Source::Directional { height, .. } if height > 0.0);
         let discs = distant.iter().copied().filter(is_disc).collect();
-        Self { sources, choice, sun, tree: LightTree::new(glows), source_of, first_lamp, distant, sky, discs }
+        Self {
+            sources,
+            groups,
+            emitters,
+            choice,
+            sun,
+            tree: LightTree::new(light_bounds),
+            source_of,
+            first_lamp,
+            distant,
+            sky,
+            discs,
+        }
     }
 
     pub fn sources(&self) -> &[Source] {
         &self.sources
     }
 
-    pub fn into_sources(self) -> Vec<Source> {
-        self.sources
+    /// Copies that share their tables, to make another set of lights from.
+    pub fn grouped_sources(&self) -> impl Iterator<Item = GroupedSource> {
+        let object = |index| self.emitters.binary_search_by_key(&index, |&(_, source)| source).ok();
+        self.sources.iter().zip(&self.groups).enumerate().map(move |(index, (source, group))| GroupedSource {
+            source: source.clone(),
+            group: Arc::clone(group),
+            object: object(index).map(|found| self.emitters[found].0),
+        })
+    }
+
+    /// The names of the light groups, sorted.
+    pub fn groups(&self) -> Vec<&str> {
+        let names: std::collections::BTreeSet<&str> = self.groups.iter().map(|name| &**name).collect();
+        names.into_iter().collect()
+    }
+
+    /// `None` if the object does not emit, or is switched off.
+    #[inline]
+    pub fn source_of_object(&self, object: u32) -> Option<usize> {
+        let found = self.emitters.binary_search_by_key(&object, |&(object, _)| object).ok()?;
+        Some(self.emitters[found].1)
     }
 
     #[inline]
@@ -94,11 +137,16 @@ impl Lights {
 
     /// Picks a source with `u.z` and a point of it with `u.x` and `u.y`. `None` if that lights nothing here.
     #[inline(always)]
-    pub fn sample(&self, receiver: &SurfacePoint, u: Vec4, windows: Option<&Windows>) -> Option<LightSample> {
-        self.sample_from(self.choice(receiver), receiver, u, windows)
+    pub fn sample(
+        &self,
+        receiver: &SurfacePoint,
+        u: Vec4,
+        portal_sampler: Option<&PortalSampler>,
+    ) -> Option<LightSample> {
+        self.sample_from(self.choice(receiver), receiver, u, portal_sampler)
     }
 
-    /// The light of the first sun, if it faces `receiver`. The density is the one that `resample` gives.
+    /// The light of the first sun, if it faces `receiver`. The density is the one that `eval_direct` gives.
     #[inline]
     pub fn sun(&self, receiver: &SurfacePoint, u: Vec2) -> Option<LightSample> {
         let source = self.sun.as_ref()?.source;
@@ -121,17 +169,17 @@ impl Lights {
         })
     }
 
-    /// As `sample`, for a receiver that takes `sun` as well. The density is still the one that `resample`
+    /// As `sample`, for a receiver that takes `sun` as well. The density is still the one that `eval_direct`
     /// gives, so that the weights of the two sum to 1.
     #[inline(always)]
     pub fn sample_besides_sun(
         &self,
         receiver: &SurfacePoint,
         u: Vec4,
-        windows: Option<&Windows>,
+        portal_sampler: Option<&PortalSampler>,
     ) -> Option<LightSample> {
         let others = self.sun.as_ref().map_or(&self.choice, |sun| &sun.others);
-        let mut sample = self.sample_from(others, receiver, u, windows)?;
+        let mut sample = self.sample_from(others, receiver, u, portal_sampler)?;
         sample.pdf_solid_angle *= others.total() / self.choice(receiver).total();
         Some(sample)
     }
@@ -142,7 +190,7 @@ impl Lights {
         choice: &Discrete,
         receiver: &SurfacePoint,
         u: Vec4,
-        windows: Option<&Windows>,
+        portal_sampler: Option<&PortalSampler>,
     ) -> Option<LightSample> {
         let choice = choice.sample(u.z)?;
         let (source, piece, probability) = match self.distant.get(choice.index) {
@@ -153,9 +201,14 @@ impl Lights {
                 (source, lamp as u32 - self.first_lamp[source], probability)
             }
         };
-        let sample = self.sources[source].sample(piece, receiver, u.xy(), windows)?;
+        let sample = self.sources[source].sample(piece, receiver, u.xy(), portal_sampler)?;
         (sample.direction.dot(receiver.normal) > 0.0)
             .then(|| sample.chosen_with(source, choice.probability * probability))
+    }
+
+    /// Whether there is a sky or an area light, which BSDF samples find.
+    pub fn can_be_hit(&self) -> bool {
+        self.sky.is_some() || !self.emitters.is_empty()
     }
 
     /// Whether a sample of each costs little more than choosing one.
@@ -163,7 +216,7 @@ impl Lights {
         self.distant.len() + self.source_of.len() <= 8
     }
 
-    /// A sample of each light, or each piece of one. The densities are still those that `resample` gives.
+    /// A sample of each light, or each piece of one. The densities are still those that `eval_direct` gives.
     pub fn sample_each(&self, receiver: &SurfacePoint, u: Vec2) -> impl Iterator<Item = LightSample> {
         let near = (0..)
             .zip(&self.source_of)
@@ -189,15 +242,15 @@ impl Lights {
 
     /// What `sample` would have returned for light that was found some other way. It comes from
     /// `direction`, and from the point `emitter` if the source has a surface.
-    pub fn resample(
+    pub fn eval_direct(
         &self,
         source: usize,
         receiver: &SurfacePoint,
         direction: Vec3,
         emitter: Option<&SurfacePoint>,
-        windows: Option<&Windows>,
+        portal_sampler: Option<&PortalSampler>,
     ) -> Option<LightSample> {
-        let sample = self.sources[source].resample(receiver, direction, emitter, windows)?;
+        let sample = self.sources[source].eval_direct(receiver, direction, emitter, portal_sampler)?;
         let piece = match (&self.sources[source], emitter) {
             (Source::Area(light), Some(emitter)) => light.piece_at(emitter),
             _ => 0,

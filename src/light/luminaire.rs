@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use glam::{Mat3, Vec2, Vec3};
 
-use super::tree::Glow;
+use super::tree::LightBounds;
 use super::web::Web;
 use crate::geometry::Ray;
 use crate::math::{Aabb, Rgb, luminance};
@@ -22,6 +22,7 @@ pub(crate) struct Aperture {
     pub round_in: Option<[usize; 2]>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Luminaire {
     web: Arc<Web>,
     /// Multiplies the web.
@@ -83,10 +84,10 @@ impl Luminaire {
         Some((Ray::new(self.point(for_point), self.world_from_own * direction), self.color * flux))
     }
 
-    pub(super) fn glow(&self) -> Glow {
+    pub(super) fn light_bounds(&self) -> LightBounds {
         let reach = self.world_from_own.abs() * self.aperture.size / 2.0;
         let bounds = Aabb::of([self.centre - reach, self.centre + reach]);
         let (spread, solid_angle) = if self.web.shines_backwards { (PI, 2.0 * PI) } else { (0.0, PI) };
-        Glow::of_surface(bounds, self.axis(), spread, luminance(self.flux()) / solid_angle)
+        LightBounds::of_surface(bounds, self.axis(), spread, luminance(self.flux()) / solid_angle)
     }
 }

@@ -1,9 +1,11 @@
 //! Everything that emits, and how a point finds the light that reaches it directly.
 
 mod area;
+mod group;
 mod lights;
 mod luminaire;
-mod openings;
+mod portal_sampler;
+mod portals;
 mod sample;
 mod sky;
 mod source;
@@ -13,16 +15,16 @@ mod standard_sky;
 mod tests;
 mod tree;
 mod web;
-mod windows;
 
 pub(crate) use area::AreaLight;
+pub(crate) use group::GroupedSource;
 pub(crate) use lights::Lights;
 pub(crate) use luminaire::{Aperture, Luminaire};
-pub(crate) use openings::{Enclosure, FACES, Openings};
+pub(crate) use portal_sampler::PortalSampler;
+pub(crate) use portals::{Enclosure, FACES, Portals};
 pub(crate) use sample::LightSample;
 pub(crate) use sky::Sky;
 pub(crate) use source::{Source, within_cone, within_lamp};
 pub(crate) use spot::{Fade, Flaps, Spot};
 pub(crate) use standard_sky::{SkyType, StandardSky};
 pub(crate) use web::{Fan, Goniometer, Web};
-pub(crate) use windows::Windows;

@@ -12,10 +12,11 @@ use crate::math::{Rgb, luminance};
 use crate::sampling::{Grid, Sampler, Seed, warp};
 use crate::texture::{Image, Wrap};
 
+#[derive(Clone)]
 pub(crate) struct Sky {
     /// Multiplies the map, if there is one.
     scale: Rgb,
-    map: Option<Map>,
+    map: Option<Arc<Map>>,
 }
 
 /// An image of longitude by latitude. Its top is +y, its middle −z, and +x lies right of the middle.
@@ -40,7 +41,7 @@ impl Sky {
     /// With `rows_on_poles`, the middles of the first and last rows are the poles, and not the image's edges.
     pub fn mapped(scale: Rgb, image: Arc<Image>, world_from_map: Mat3, rows_on_poles: bool) -> Self {
         let inset = if rows_on_poles { 0.5 / image.size[1] as f32 } else { 0.0 };
-        Self { scale, map: Some(Map { inset, ..Map::new(image, world_from_map) }) }
+        Self { scale, map: Some(Arc::new(Map { inset, ..Map::new(image, world_from_map) })) }
     }
 
     pub fn standard(scale: Rgb, formula: StandardSky, world_from_map: Mat3) -> Self {
@@ -52,7 +53,7 @@ impl Sky {
         let image = Image::of_floats(SIZE, (0..SIZE[0] * SIZE[1]).map(texel).collect());
         let map =
             |image| Map { formula: Some(Box::new(formula)), ..Map::new(Arc::new(image), world_from_map) };
-        Self { scale, map: image.map(map) }
+        Self { scale, map: image.map(map).map(Arc::new) }
     }
 
     /// Whether rays that are not aimed at it find its light with little noise.
@@ -66,7 +67,7 @@ impl Sky {
         let receiver = SurfacePoint::free(Vec3::ZERO, normal, 0.0);
         let estimate = |index| {
             let direction = self.sample(Some(&receiver), Sampler::new(Seed::new(0), index).draw().xy())?;
-            let (radiance, pdf) = self.resample(Some(&receiver), direction)?;
+            let (radiance, pdf) = self.eval_direct(Some(&receiver), direction)?;
             Some(f64::from(luminance(radiance) * direction.dot(normal).max(0.0) / pdf))
         };
         (0..SAMPLES).filter_map(estimate).sum::<f64>() / SAMPLES as f64
@@ -93,7 +94,7 @@ impl Sky {
 
     /// The radiance from `direction`, and the density in solid angle with which `sample` picks it.
     #[inline]
-    pub fn resample(&self, receiver: Option<&SurfacePoint>, direction: Vec3) -> Option<(Rgb, f32)> {
+    pub fn eval_direct(&self, receiver: Option<&SurfacePoint>, direction: Vec3) -> Option<(Rgb, f32)> {
         let (radiance, pdf) = match (&self.map, receiver) {
             (Some(map), _) => {
                 let (place, sin) = map.place(direction);

@@ -1,15 +1,17 @@
 //! The kinds of light.
 
 use std::f32::consts::{PI, TAU};
+use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
-use super::tree::Glow;
-use super::{AreaLight, LightSample, Luminaire, Sky, Spot, Windows};
+use super::tree::LightBounds;
+use super::{AreaLight, LightSample, Luminaire, PortalSampler, Sky, Spot};
 use crate::geometry::SurfacePoint;
 use crate::math::{Frame, Rgb, luminance};
 use crate::sampling::{Seed, warp};
 
+#[derive(Clone)]
 pub(crate) enum Source {
     /// A point of `intensity` in candela, which shines all round or, with `spot`, in a cone.
     Point {
@@ -28,7 +30,7 @@ pub(crate) enum Source {
     },
     Luminaire(Box<Luminaire>),
     Sky(Sky),
-    Area(Box<AreaLight>),
+    Area(Arc<AreaLight>),
 }
 
 impl Source {
@@ -56,14 +58,14 @@ impl Source {
     }
 
     /// What the light tree knows of each of its pieces. A distant source has none.
-    pub(super) fn glows(&self) -> Vec<Glow> {
+    pub(super) fn light_bounds(&self) -> Vec<LightBounds> {
         match self {
             Self::Point { position, intensity, spot, radius } => {
                 let (axis, spread) = spot.map_or((Vec3::Z, PI), |spot| (spot.axis, spot.outer_angle()));
-                vec![Glow::of_point(*position, axis, spread, luminance(*intensity)).padded(*radius)]
+                vec![LightBounds::of_point(*position, axis, spread, luminance(*intensity)).padded(*radius)]
             }
-            Self::Area(light) => light.glows(),
-            Self::Luminaire(luminaire) => vec![luminaire.glow()],
+            Self::Area(light) => light.light_bounds(),
+            Self::Luminaire(luminaire) => vec![luminaire.light_bounds()],
             Self::Directional { .. } | Self::Sky(_) => Vec::new(),
         }
     }
@@ -74,43 +76,45 @@ impl Source {
         piece: u32,
         receiver: &SurfacePoint,
         u: Vec2,
-        windows: Option<&Windows>,
+        portal_sampler: Option<&PortalSampler>,
     ) -> Option<LightSample> {
         match self {
-            Self::Area(light) => light.resample(receiver, &light.point_for(piece, receiver, u)?),
+            Self::Area(light) => light.eval_direct(receiver, &light.point_for(piece, receiver, u)?),
             Self::Sky(sky) => {
                 let anywhere = |u| sky.sample(Some(receiver), u);
-                let direction =
-                    windows.map_or_else(|| anywhere(u), |windows| windows.sample(receiver, u, anywhere))?;
+                let direction = portal_sampler.map_or_else(
+                    || anywhere(u),
+                    |portal_sampler| portal_sampler.sample(receiver, u, anywhere),
+                )?;
                 // The map is costly to read.
                 (direction.dot(receiver.normal) > 0.0)
-                    .then(|| self.resample(receiver, direction, None, windows))?
+                    .then(|| self.eval_direct(receiver, direction, None, portal_sampler))?
             }
-            Self::Luminaire(luminaire) => self.resample(
+            Self::Luminaire(luminaire) => self.eval_direct(
                 receiver,
                 Vec3::ZERO,
                 Some(&SurfacePoint::free(luminaire.point(u), Vec3::Z, 0.0)),
                 None,
             ),
             &Self::Directional { direction, height, .. } => {
-                self.resample(receiver, within_cone(-direction, height, u), None, None)
+                self.eval_direct(receiver, within_cone(-direction, height, u), None, None)
             }
-            Self::Point { radius: 0.0, .. } => self.resample(receiver, Vec3::ZERO, None, None),
+            Self::Point { radius: 0.0, .. } => self.eval_direct(receiver, Vec3::ZERO, None, None),
             &Self::Point { position, radius, .. } => {
                 let emitter = SurfacePoint::free(position + radius * within_lamp(u), Vec3::Z, 0.0);
-                self.resample(receiver, Vec3::ZERO, Some(&emitter), None)
+                self.eval_direct(receiver, Vec3::ZERO, Some(&emitter), None)
             }
         }
     }
 
     /// Only a distant source needs `direction`, and only a lamp with a size needs `emitter`.
     #[inline]
-    pub(super) fn resample(
+    pub(super) fn eval_direct(
         &self,
         receiver: &SurfacePoint,
         direction: Vec3,
         emitter: Option<&SurfacePoint>,
-        windows: Option<&Windows>,
+        portal_sampler: Option<&PortalSampler>,
     ) -> Option<LightSample> {
         let sample = |direction, weight, pdf_solid_angle, end| {
             Some(LightSample {
@@ -123,7 +127,7 @@ impl Source {
             })
         };
         match *self {
-            Self::Area(ref light) => light.resample(receiver, emitter?),
+            Self::Area(ref light) => light.eval_direct(receiver, emitter?),
             Self::Point { position, intensity, ref spot, .. } => {
                 let position = emitter.map_or(position, |emitter| emitter.position);
                 let offset = position - receiver.position;
@@ -156,8 +160,9 @@ impl Source {
                 sample(direction, irradiance, warp::cone_pdf(height), None)
             }
             Self::Sky(ref sky) => {
-                let (radiance, pdf) = sky.resample(Some(receiver), direction)?;
-                let pdf = windows.map_or(pdf, |windows| windows.pdf_solid_angle(receiver, direction, pdf));
+                let (radiance, pdf) = sky.eval_direct(Some(receiver), direction)?;
+                let pdf = portal_sampler
+                    .map_or(pdf, |portal_sampler| portal_sampler.pdf_solid_angle(receiver, direction, pdf));
                 sample(direction, radiance / pdf, pdf, None)
             }
         }

@@ -20,13 +20,13 @@ fn receiver() -> SurfacePoint {
 /// The density that a ray would be told of, when it finds the lamp by itself, must be that of the samples.
 fn assert_lamp_follows_its_density(geometry: &Geometry, emits_both_sides: bool) {
     let material = Material { emits_both_sides, ..Material::plain().emitting([1.0; 3]) };
-    let lights = Lights::new(vec![Source::Area(Box::new(AreaLight::new(geometry, &material)))], 1.0);
+    let lights = Lights::new(vec![Source::Area(AreaLight::new(geometry, &material).into()).into()], 1.0);
     let kernel = Kernel::new(&[(geometry, Precedence::Level)]);
     let pdf = |direction: Vec3| {
         let ray = Ray::new(Vec3::ZERO, direction);
         let hit = kernel.closest(&ray, &|_| true).filter(|_| direction.dot(receiver().normal) > 0.0)?;
         let point = geometry.point_near(hit.primitive, ray.at(hit.t)).met_by(direction);
-        Some(lights.resample(0, &receiver(), direction, Some(&point), None)?.pdf_solid_angle)
+        Some(lights.eval_direct(0, &receiver(), direction, Some(&point), None)?.pdf_solid_angle)
     };
     assert_directions(
         "lamp",
@@ -94,7 +94,7 @@ fn a_sky_is_sampled_by_its_density() {
     for (sky, receiver) in
         [(Sky::uniform(Rgb::ONE), Some(receiver())), (Sky::uniform(Rgb::ONE), None), (mapped_sky(), None)]
     {
-        let pdf = |direction| sky.resample(receiver.as_ref(), direction).map_or(0.0, |(_, pdf)| pdf);
+        let pdf = |direction| sky.eval_direct(receiver.as_ref(), direction).map_or(0.0, |(_, pdf)| pdf);
         assert_directions("sky", |u| sky.sample(receiver.as_ref(), u.xy()), pdf);
     }
 }
@@ -108,7 +108,8 @@ fn a_sky_is_sampled_by_its_density_through_windows_from_within_their_box_and_bes
 /// The box runs from `low`, and the receiver is at the origin.
 fn assert_windows_follow_their_density(low: Vec3) {
     let sun = Source::Directional { direction: Vec3::NEG_Z, irradiance: Rgb::splat(20.0), height: 0.0 };
-    let (lights, receiver) = (Lights::new(vec![sun, Source::Sky(mapped_sky())], 1.0), receiver());
+    let (lights, receiver) =
+        (Lights::new(vec![sun.into(), Source::Sky(mapped_sky()).into()], 1.0), receiver());
     let enclosure = Enclosure::around(&[low, Vec3::new(2.0, 1.0, 0.5)], 0.0).unwrap();
     let through_a_window = |index| {
         let light = lights.sample_distant(1, &receiver, Sampler::new(Seed::new(0), index).draw().xy())?;
@@ -117,23 +118,23 @@ fn assert_windows_follow_their_density(low: Vec3) {
     let found: Vec<_> = (0..4096).filter_map(through_a_window).collect();
     let entries: Vec<_> =
         found.iter().filter_map(|(_, light)| enclosure.entry(Vec3::ZERO, -light.direction)).collect();
-    let windows = Windows::new(&Openings::new(enclosure, &entries).unwrap(), &found);
-    assert!(windows.is_some());
+    let portal_sampler = PortalSampler::new(&Portals::new(enclosure, &entries).unwrap(), &found);
+    assert!(portal_sampler.is_some());
 
-    let resample = |direction: Vec3| {
+    let eval_direct = |direction: Vec3| {
         lights
-            .resample(1, &receiver, direction, None, windows.as_ref())
+            .eval_direct(1, &receiver, direction, None, portal_sampler.as_ref())
             .filter(|_| direction.dot(receiver.normal) > 0.0)
     };
     let sample = |u| {
-        let light = lights.sample_besides_sun(&receiver, u, windows.as_ref())?;
-        assert!((light.pdf_solid_angle / resample(light.direction)?.pdf_solid_angle - 1.0).abs() < 1e-5);
+        let light = lights.sample_besides_sun(&receiver, u, portal_sampler.as_ref())?;
+        assert!((light.pdf_solid_angle / eval_direct(light.direction)?.pdf_solid_angle - 1.0).abs() < 1e-5);
         Some(light.direction)
     };
     // With the sun left out, the sky is always chosen.
     let usual_chance = lights.probability(1, 0, &receiver);
     assert_directions("windows", sample, |w| {
-        resample(w).map_or(0.0, |light| light.pdf_solid_angle / usual_chance)
+        eval_direct(w).map_or(0.0, |light| light.pdf_solid_angle / usual_chance)
     });
 }
 
@@ -146,7 +147,7 @@ fn samples_of_a_map_find_all_its_light() {
             / SAMPLES as f64
     };
     let sampled = mean(&|u| {
-        sky.resample(None, sky.sample(None, u).unwrap()).map_or(0.0, |(radiance, pdf)| radiance.x / pdf)
+        sky.eval_direct(None, sky.sample(None, u).unwrap()).map_or(0.0, |(radiance, pdf)| radiance.x / pdf)
     });
     let even = mean(&|u| 4.0 * PI * sky.radiance(warp::sphere(u)).x);
     assert!((sampled / even - 1.0).abs() < 2e-3, "{sampled} and not {even}");
@@ -164,18 +165,18 @@ fn the_tree_picks_lamps_as_often_as_it_says_and_misses_none() {
             .then(|| Spot::new(axis, 0.0, (index % 7 + 1) as f32 * 0.4, Fade::Smooth));
         Source::Point { position, intensity, spot, radius: 0.0 }
     };
-    let lights = Lights::new((0..300).map(lamp).collect(), 1.0);
+    let lights = Lights::new((0..300).map(lamp).map(GroupedSource::from).collect(), 1.0);
     let mut counts = vec![0.0; 300];
     for light in (0..SAMPLES).filter_map(|_| lights.sample(&receiver(), Vec4::splat(rng.random()), None)) {
         counts[light.source] += 1.0;
     }
     let expected = |source: usize| {
-        let alone = lights.sources()[source].resample(&receiver(), Vec3::ZERO, None, None);
+        let alone = lights.sources()[source].eval_direct(&receiver(), Vec3::ZERO, None, None);
         let Some(alone) = alone.filter(|light| light.direction.dot(receiver().normal) > 0.0) else {
             return 0.0;
         };
         let chosen = lights
-            .resample(source, &receiver(), Vec3::ZERO, None, None)
+            .eval_direct(source, &receiver(), Vec3::ZERO, None, None)
             .expect("a lamp that shines here has a chance");
         f64::from(alone.weight.x / chosen.weight.x) * SAMPLES as f64
     };

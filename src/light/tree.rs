@@ -17,11 +17,11 @@ const FIRST_EVEN_SHARE: f32 = 0.35;
 const LATER_EVEN_SHARE: f32 = 0.08;
 
 /// Deeper groups are halved by count, so that no arrangement of lamps makes the tree a chain.
-const MOST_SPATIAL_DEPTH: u32 = 16;
+const MAX_SPATIAL_DEPTH: u32 = 16;
 
 /// Bounds on the light of one lamp or several.
 #[derive(Clone, Copy)]
-pub(super) struct Glow {
+pub(super) struct LightBounds {
     bounds: Aabb,
     axis: Vec3,
     /// The angle from `axis` within which it may be at its brightest.
@@ -32,7 +32,7 @@ pub(super) struct Glow {
     intensity: f32,
 }
 
-impl Glow {
+impl LightBounds {
     pub fn of_surface(bounds: Aabb, axis: Vec3, spread: f32, intensity: f32) -> Self {
         // The margin covers a mesh that is only nearly flat.
         Self { bounds, axis, spread: (spread + 0.015).min(PI), fade: FRAC_PI_2, intensity }
@@ -99,18 +99,18 @@ pub(super) struct LightTree {
 }
 
 impl LightTree {
-    pub fn new(glows: Vec<Glow>) -> Self {
-        let mut tree = Self { nodes: Vec::new(), slots: vec![Slot::default(); glows.len()] };
-        if glows.len() > 1 {
-            tree.add(&mut (0..).zip(glows).collect::<Vec<_>>(), Slot::default(), 0);
+    pub fn new(light_bounds: Vec<LightBounds>) -> Self {
+        let mut tree = Self { nodes: Vec::new(), slots: vec![Slot::default(); light_bounds.len()] };
+        if light_bounds.len() > 1 {
+            tree.add(&mut (0..).zip(light_bounds).collect::<Vec<_>>(), Slot::default(), 0);
         }
         tree
     }
 
-    fn add(&mut self, lamps: &mut [(u32, Glow)], parent: Slot, depth: u32) -> (Link, Glow) {
-        if let [(lamp, glow)] = *lamps {
+    fn add(&mut self, lamps: &mut [(u32, LightBounds)], parent: Slot, depth: u32) -> (Link, LightBounds) {
+        if let [(lamp, light_bounds)] = *lamps {
             self.slots[lamp as usize] = parent;
-            return (Link::Lamp(lamp), glow);
+            return (Link::Lamp(lamp), light_bounds);
         }
         let node = self.nodes.len() as u32;
         self.nodes.push(Node::new(&[], parent, depth));
@@ -164,12 +164,12 @@ impl LightTree {
 }
 
 /// Splits two or more lamps across the middle of their longest extent.
-fn halve(lamps: &mut [(u32, Glow)], depth: u32) -> [&mut [(u32, Glow)]; 2] {
-    let centres = Aabb::of(lamps.iter().map(|(_, glow)| glow.bounds.centre()));
+fn halve(lamps: &mut [(u32, LightBounds)], depth: u32) -> [&mut [(u32, LightBounds)]; 2] {
+    let centres = Aabb::of(lamps.iter().map(|(_, light_bounds)| light_bounds.bounds.centre()));
     let axis = centres.extent().max_position();
-    let along = |(_, glow): &(u32, Glow)| glow.bounds.centre()[axis];
+    let along = |(_, light_bounds): &(u32, LightBounds)| light_bounds.bounds.centre()[axis];
     let mut low = partition(lamps, |lamp| along(lamp) < centres.centre()[axis]);
-    if depth >= MOST_SPATIAL_DEPTH || low == 0 || low == lamps.len() {
+    if depth >= MAX_SPATIAL_DEPTH || low == 0 || low == lamps.len() {
         low = lamps.len() / 2;
         lamps.select_nth_unstable_by(low, |a, b| along(a).total_cmp(&along(b)));
     }
@@ -177,19 +177,22 @@ fn halve(lamps: &mut [(u32, Glow)], depth: u32) -> [&mut [(u32, Glow)]; 2] {
 }
 
 impl Node {
-    fn new(children: &[(Link, Glow)], parent: Slot, depth: u32) -> Self {
-        let each = |value: &dyn Fn(&Glow) -> f32| {
+    fn new(children: &[(Link, LightBounds)], parent: Slot, depth: u32) -> Self {
+        let each = |value: &dyn Fn(&LightBounds) -> f32| {
             Vec4::from_array(std::array::from_fn(|child| {
-                children.get(child).map_or(0.0, |(_, glow)| value(glow))
+                children.get(child).map_or(0.0, |(_, light_bounds)| value(light_bounds))
             }))
         };
         Self {
-            centre: [0, 1, 2].map(|axis| each(&|glow| glow.bounds.centre()[axis])),
-            radius_squared: each(&|glow| glow.bounds.ball().radius.powi(2)),
-            axis: [0, 1, 2].map(|axis| each(&|glow| glow.axis[axis])),
-            spread: [each(&|glow| glow.spread.cos()), each(&|glow| glow.spread.sin().max(0.0))],
-            cos_fade: each(&|glow| glow.fade.cos().max(0.0)),
-            intensity: each(&|glow| glow.intensity),
+            centre: [0, 1, 2].map(|axis| each(&|light_bounds| light_bounds.bounds.centre()[axis])),
+            radius_squared: each(&|light_bounds| light_bounds.bounds.ball().radius.powi(2)),
+            axis: [0, 1, 2].map(|axis| each(&|light_bounds| light_bounds.axis[axis])),
+            spread: [
+                each(&|light_bounds| light_bounds.spread.cos()),
+                each(&|light_bounds| light_bounds.spread.sin().max(0.0)),
+            ],
+            cos_fade: each(&|light_bounds| light_bounds.fade.cos().max(0.0)),
+            intensity: each(&|light_bounds| light_bounds.intensity),
             children: std::array::from_fn(|child| {
                 children.get(child).map_or(Link::Lamp(0), |&(link, _)| link)
             }),

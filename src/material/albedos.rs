@@ -2,12 +2,15 @@
 
 use glam::{Vec2, Vec3, Vec4};
 
+use super::extras;
 use super::facets::Facets;
 use super::fresnel::Fresnel;
 use super::matte::faded;
 use super::microfacet::{Microfacets, floored, principled_alpha};
+use super::model::Model;
+use super::parameters::{Distribution, Masking, Roughness};
+use super::scatter::TransportMode;
 use super::table::{Table, mean_over_square, mean_over_views};
-use super::{Carrier, Distribution, Masking, Model, Roughness, extras};
 use crate::math::Rgb;
 use crate::sampling::warp;
 
@@ -74,7 +77,7 @@ pub(super) fn table(model: &Model) -> Table {
                 move |back| {
                     let under = mean_over_square(|u| {
                         let next = warp::cosine_hemisphere(u);
-                        let [retro, sheen] = extras::fuzz(alpha.sqrt(), back, next).to_array();
+                        let [retro, sheen] = extras::sheen_lobe(alpha.sqrt(), back, next).to_array();
                         Vec4::new(
                             0.0,
                             faded(0.5, 1.0, back.z) * faded(0.5, 1.0, next.z) + retro,
@@ -117,7 +120,7 @@ fn over<F: Fn(Vec3) -> Vec4>(roughness: &Roughness, row: impl Fn(Microfacets) ->
 /// All that `facets` pass on, in red, green and blue.
 fn albedo(facets: &Facets, back: Vec3) -> Vec4 {
     let weight = |u: Vec2| {
-        let scatter = facets.sample(back, u.extend(0.5).extend(0.0), Carrier::Flux);
+        let scatter = facets.sample(back, u.extend(0.5).extend(0.0), TransportMode::Importance);
         scatter.map_or(Vec4::ZERO, |scatter| scatter.weight.extend(0.0))
     };
     if facets.shape.is_smooth() { weight(Vec2::splat(0.5)) } else { mean_over_square(weight) }

@@ -4,7 +4,7 @@ use glam::{Vec3, Vec4, Vec4Swizzles};
 
 use super::layers::Layers;
 use super::matte::Matte;
-use super::scatter::{Carrier, LEAST_COSINE, Lobe, Response, Scatter};
+use super::scatter::{BsdfSample, Lobe, LobeEval, MIN_COSINE, TransportMode};
 use crate::geometry::SurfacePoint;
 use crate::math::{BELOW_ONE, Frame, Rgb, with_every_channel};
 use crate::sampling::warp;
@@ -24,7 +24,7 @@ pub(crate) struct Bsdf<'a> {
 }
 
 /// The strengths of lobes are only estimates, so none is sampled much less often than this.
-const LEAST_CHANCE: f32 = 0.02;
+const MIN_CHANCE: f32 = 0.02;
 
 impl<'a> Bsdf<'a> {
     /// `normal` is the true one, on the side that the path, travelling along `arriving`, meets.
@@ -45,17 +45,17 @@ impl<'a> Bsdf<'a> {
 
     fn weigh_lobes(&mut self) {
         let (layers, cos) = (&self.layers, self.back.z);
-        if cos <= LEAST_COSINE {
+        if cos <= MIN_COSINE {
             self.chances = Vec4::ZERO;
             return;
         }
         let strengths = [
             Some(self.diffuse().element_sum()).filter(|&sum| sum > 0.0),
             layers.facets.as_ref().map(|facets| facets.tint(cos).element_sum()),
-            layers.fuzz.as_ref().map(|fuzz| fuzz.strength(cos)),
+            layers.sheen_lobe.as_ref().map(|sheen_lobe| sheen_lobe.strength(cos)),
             layers.clearcoat.map(|coat| coat.strength(cos)),
         ];
-        let least = (LEAST_CHANCE * strengths.iter().flatten().sum::<f32>()).max(1e-9);
+        let least = (MIN_CHANCE * strengths.iter().flatten().sum::<f32>()).max(1e-9);
         let weights =
             Vec4::from(strengths.map(|strength| strength.map_or(0.0, |strength| strength.max(least))));
         self.chances = weights / weights.element_sum().max(1e-9);
@@ -66,21 +66,21 @@ impl<'a> Bsdf<'a> {
     pub fn diffuse(&self) -> Rgb {
         let cos = self.back.z;
         let matte = &self.layers.matte;
-        if cos > LEAST_COSINE { matte.color * matte.profile(cos) } else { Rgb::ZERO }
+        if cos > MIN_COSINE { matte.color * matte.profile(cos) } else { Rgb::ZERO }
     }
 
     /// What the diffuse lobe takes in, for each lux that falls on the surface from `direction`. It is 1 for
     /// a flat Lambertian surface; a coat or a shading normal changes it.
     pub fn intake(&self, direction: Vec3) -> f32 {
-        self.intake_up_to(LEAST_COSINE.recip(), direction)
+        self.intake_up_to(MIN_COSINE.recip(), direction)
     }
 
     /// As `intake`, where one random sample must not count for too much. A shading normal that leans towards grazing
-    /// light multiplies it by `most_tilt` at most.
-    pub fn intake_up_to(&self, most_tilt: f32, direction: Vec3) -> f32 {
+    /// light multiplies it by `max_tilt` at most.
+    pub fn intake_up_to(&self, max_tilt: f32, direction: Vec3) -> f32 {
         let cos = direction.dot(self.shading.z);
-        let tilt = cos / direction.dot(self.normal).max(cos / most_tilt);
-        if cos > LEAST_COSINE { self.layers.matte.profile(cos) * tilt } else { 0.0 }
+        let tilt = cos / direction.dot(self.normal).max(cos / max_tilt);
+        if cos > MIN_COSINE { self.layers.matte.profile(cos) * tilt } else { 0.0 }
     }
 
     /// Raises each channel of the diffuse lobe to a trace of the greatest, so that all light that falls on it
@@ -110,74 +110,74 @@ impl<'a> Bsdf<'a> {
         self.weigh_lobes();
     }
 
-    pub fn has_specular_lobe(&self) -> bool {
+    pub fn has_non_diffuse_lobe(&self) -> bool {
         self.layers.facets.is_some()
     }
 
     /// Whether it has a lobe of this class besides the diffuse one.
-    pub fn has_specular(&self, lobe: Lobe) -> bool {
-        let Layers { facets, fuzz, clearcoat, .. } = &self.layers;
+    pub fn has_lobe(&self, lobe: Lobe) -> bool {
+        let Layers { facets, sheen_lobe, clearcoat, .. } = &self.layers;
         facets.as_ref().is_some_and(|facets| facets.lobe() == lobe)
-            || fuzz.is_some() && lobe == Lobe::Rough
+            || sheen_lobe.is_some() && lobe == Lobe::Glossy
             || clearcoat.is_some_and(|coat| coat.lobe() == lobe)
     }
 
     /// Whether any lobe responds to light from a given direction, as mirrors and smooth glass never do.
     #[inline]
-    pub fn spreads(&self) -> bool {
+    pub fn has_non_delta_lobe(&self) -> bool {
         self.chances.with_y(0.0) != Vec4::ZERO
             || self.layers.facets.as_ref().is_some_and(|facets| !facets.shape.is_smooth())
     }
 
     /// Whether it responds to light from behind the surface too.
     #[inline]
-    pub fn spreads_through(&self) -> bool {
+    pub fn has_non_delta_transmission(&self) -> bool {
         self.layers.facets.as_ref().is_some_and(|facets| facets.transmits() && !facets.shape.is_smooth())
     }
 
     /// Calls `visit` for each lobe that sends light from `direction` back along an eye ray.
     #[inline(always)]
-    pub fn respond(&self, direction: Vec3, mut visit: impl FnMut(Response)) {
+    pub fn eval(&self, direction: Vec3, mut visit: impl FnMut(LobeEval)) {
         let (back, next, layers) = (self.back, self.shading.to_local(direction), &self.layers);
-        if back.z.min(next.z.abs()) <= LEAST_COSINE || next.z * direction.dot(self.normal) <= 0.0 {
+        if back.z.min(next.z.abs()) <= MIN_COSINE || next.z * direction.dot(self.normal) <= 0.0 {
             return;
         }
-        let mut chosen = |chance: f32, response: Response| {
-            visit(Response { pdf_solid_angle: chance * response.pdf_solid_angle, ..response });
+        let mut chosen = |chance: f32, lobe_eval: LobeEval| {
+            visit(LobeEval { pdf_solid_angle: chance * lobe_eval.pdf_solid_angle, ..lobe_eval });
         };
         if next.z > 0.0 && self.chances.x > 0.0 {
             let pdf_solid_angle = warp::cosine_hemisphere_pdf(next.z);
             let value = self.diffuse() * (layers.matte.profile(next.z) * pdf_solid_angle);
-            chosen(self.chances.x, Response { lobe: Lobe::Diffuse, value, pdf_solid_angle });
+            chosen(self.chances.x, LobeEval { lobe: Lobe::Diffuse, value, pdf_solid_angle });
         }
         let Some(facets) = &layers.facets else { return };
-        if let Some(mut response) = facets.respond(back, next) {
-            layers.cover.iter().for_each(|cover| response.value *= cover.between(back, next));
-            chosen(self.chances.y, response);
+        if let Some(mut lobe_eval) = facets.eval(back, next) {
+            layers.cover.iter().for_each(|cover| lobe_eval.value *= cover.between(back, next));
+            chosen(self.chances.y, lobe_eval);
         }
-        if let Some(fuzz) = layers.fuzz.as_ref().filter(|_| next.z > 0.0) {
-            chosen(self.chances.z, fuzz.respond(back, next));
+        if let Some(sheen_lobe) = layers.sheen_lobe.as_ref().filter(|_| next.z > 0.0) {
+            chosen(self.chances.z, sheen_lobe.eval(back, next));
         }
-        if let Some(response) =
-            layers.clearcoat.filter(|_| next.z > 0.0).and_then(|coat| coat.respond(back, next))
+        if let Some(lobe_eval) =
+            layers.clearcoat.filter(|_| next.z > 0.0).and_then(|coat| coat.eval(back, next))
         {
-            chosen(self.chances.w, response);
+            chosen(self.chances.w, lobe_eval);
         }
     }
 
     /// Picks a lobe with `u.z` and a direction with `u.x` and `u.y`. `None` ends the path.
     #[inline(always)]
-    pub fn sample(&self, u: Vec4, carrier: Carrier) -> Option<Scatter> {
+    pub fn sample(&self, u: Vec4, mode: TransportMode) -> Option<BsdfSample> {
         let (mut scatter, chance) = if u.z < self.chances.x {
             let direction = warp::cosine_hemisphere(u.xy());
             let pdf_solid_angle = warp::cosine_hemisphere_pdf(direction.z);
             let weight = self.diffuse() * self.layers.matte.profile(direction.z);
             (
-                Scatter { lobe: Lobe::Diffuse, direction, weight, pdf_solid_angle, compression: 1.0 },
+                BsdfSample { lobe: Lobe::Diffuse, direction, weight, pdf_solid_angle, eta_scale: 1.0 },
                 self.chances.x,
             )
         } else {
-            self.sample_specular(u, carrier)?
+            self.sample_non_diffuse(u, mode)?
         };
         scatter.weight /= chance;
         scatter.pdf_solid_angle *= chance;
@@ -188,34 +188,34 @@ impl<'a> Bsdf<'a> {
         if cos_shading * cos_true <= 0.0 {
             return None;
         }
-        if carrier == Carrier::Flux && self.shading.z != self.normal {
+        if mode == TransportMode::Importance && self.shading.z != self.normal {
             // Veach's adjoint of a BSDF with shading normals.
-            let back_true = self.shading.to_world(self.back).dot(self.normal).max(LEAST_COSINE);
+            let back_true = self.shading.to_world(self.back).dot(self.normal).max(MIN_COSINE);
             scatter.weight *= self.back.z * cos_true / (back_true * cos_shading);
         }
         Some(scatter)
     }
 
     /// With the chance of its lobe. Its direction is still in the shading frame.
-    fn sample_specular(&self, u: Vec4, carrier: Carrier) -> Option<(Scatter, f32)> {
+    fn sample_non_diffuse(&self, u: Vec4, mode: TransportMode) -> Option<(BsdfSample, f32)> {
         let (back, chances, left) = (self.back, self.chances, u.z - self.chances.x);
         if left < chances.y {
             let u = u.with_z((left / chances.y).min(BELOW_ONE));
-            let mut scatter = self.layers.facets.as_ref()?.sample(back, u, carrier)?;
+            let mut scatter = self.layers.facets.as_ref()?.sample(back, u, mode)?;
             self.layers
                 .cover
                 .iter()
                 .for_each(|cover| scatter.weight *= cover.between(back, scatter.direction));
             return Some((scatter, chances.y));
         }
-        let (direction, response, chance) = if left < chances.y + chances.z {
+        let (direction, lobe_eval, chance) = if left < chances.y + chances.z {
             let direction = warp::cosine_hemisphere(u.xy());
-            (direction, self.layers.fuzz.as_ref()?.respond(back, direction), chances.z)
+            (direction, self.layers.sheen_lobe.as_ref()?.eval(back, direction), chances.z)
         } else {
             let coat = self.layers.clearcoat.filter(|_| chances.w > 0.0)?;
-            let direction = Some(coat.sample(back, u.xy())).filter(|next| next.z > LEAST_COSINE)?;
-            (direction, coat.respond(back, direction)?, chances.w)
+            let direction = Some(coat.sample(back, u.xy())).filter(|next| next.z > MIN_COSINE)?;
+            (direction, coat.eval(back, direction)?, chances.w)
         };
-        Some((response.into_scatter(direction), chance))
+        Some((lobe_eval.into_sample(direction), chance))
     }
 }

@@ -11,8 +11,9 @@ use glam::{Vec2, Vec3, Vec4};
 use super::facets::Facets;
 use super::fresnel::{Fresnel, schlick_weight};
 use super::microfacet::{MIRROR_ALPHA, Microfacets};
+use super::parameters::{Distribution, Masking};
+use super::scatter::{Lobe, LobeEval};
 use super::table::{Table, mean_over_square, mean_over_views};
-use super::{Distribution, Lobe, Masking, Response};
 use crate::math::Rgb;
 use crate::sampling::warp;
 
@@ -22,11 +23,11 @@ const COAT_HEAD_ON: f32 = 0.04;
 const COAT_MEAN: f32 = 0.07;
 
 /// Narrower fibres gather their light into a rim too thin for rays that are drawn by the cosine.
-const LEAST_SHEEN_ALPHA: f32 = 0.05;
+const MIN_SHEEN_ALPHA: f32 = 0.05;
 
 /// x is the albedo of a white sheen, and y its mean over views.
 static SHEEN_ALBEDOS: LazyLock<Table> = LazyLock::new(|| {
-    Table::new([LEAST_SHEEN_ALPHA, 1.0], |alpha| {
+    Table::new([MIN_SHEEN_ALPHA, 1.0], |alpha| {
         let albedo = move |back: Vec3| {
             // Even in solid angle, which finds the rim.
             let weighted = |next: Vec3| Vec4::X * (charlie(alpha, back, next) * next.z * TAU);
@@ -56,7 +57,7 @@ pub(super) struct Cover {
 impl Cover {
     /// `None` if there is neither layer.
     pub fn new(coat: f32, sheen: Rgb, sheen_alpha: f32) -> Option<Self> {
-        let (sheen, sheen_alpha) = (sheen.max_element(), sheen_alpha.max(LEAST_SHEEN_ALPHA));
+        let (sheen, sheen_alpha) = (sheen.max_element(), sheen_alpha.max(MIN_SHEEN_ALPHA));
         (coat > 0.0 || sheen > 0.0).then_some(Self { coat, sheen, sheen_alpha })
     }
 
@@ -89,12 +90,12 @@ impl Cover {
     }
 
     /// A sheen of this `color`, which is sampled by the cosine.
-    pub fn sheen_response(self, color: Rgb, back: Vec3, next: Vec3) -> Response {
+    pub fn sheen_response(self, color: Rgb, back: Vec3, next: Vec3) -> LobeEval {
         // The model gains light at grazing angles, where it is scaled down.
         let albedo = self.sheen_albedos(back.z).x.max(self.sheen_albedos(next.z).x).max(1.0);
         let kept = self.through_coat(back.z.min(next.z)) / albedo;
         let value = color * (charlie(self.sheen_alpha, back, next) * next.z * kept);
-        Response { lobe: Lobe::Rough, value, pdf_solid_angle: warp::cosine_hemisphere_pdf(next.z) }
+        LobeEval { lobe: Lobe::Glossy, value, pdf_solid_angle: warp::cosine_hemisphere_pdf(next.z) }
     }
 }
 

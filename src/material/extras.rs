@@ -7,14 +7,15 @@ use glam::{Vec2, Vec3};
 use super::cover::{Cover, coat_facets};
 use super::fresnel::schlick_weight;
 use super::matte::Room;
-use super::microfacet::{Microfacets, SHARP_ALPHA};
-use super::{Distribution, Lobe, Masking, Response};
+use super::microfacet::{Microfacets, SPECULAR_ALPHA};
+use super::parameters::{Distribution, Masking};
+use super::scatter::{Lobe, LobeEval};
 use crate::math::Rgb;
 use crate::sampling::warp;
 
 /// Wide lobes at grazing angles, sampled by the cosine.
 #[derive(Clone, Copy)]
-pub(super) enum Fuzz<'a> {
+pub(super) enum Sheen<'a> {
     /// The retro-reflection and the sheen of the principled model.
     Burley { color: Rgb, sheen: Rgb, roughness: f32, room: Room<'a> },
     /// The sheen of glTF.
@@ -22,7 +23,7 @@ pub(super) enum Fuzz<'a> {
 }
 
 /// The retro-reflection of a white base and a white sheen, each as a BRDF times π.
-pub(super) fn fuzz(roughness: f32, back: Vec3, next: Vec3) -> Vec2 {
+pub(super) fn sheen_lobe(roughness: f32, back: Vec3, next: Vec3) -> Vec2 {
     let cos2_half = (1.0 + back.dot(next)) / 2.0;
     let (first, second, retro) =
         (schlick_weight(back.z), schlick_weight(next.z), 2.0 * roughness * cos2_half);
@@ -30,7 +31,7 @@ pub(super) fn fuzz(roughness: f32, back: Vec3, next: Vec3) -> Vec2 {
     Vec2::new(retro * (first + second + first * second * (retro - 1.0)), sheen)
 }
 
-impl Fuzz<'_> {
+impl Sheen<'_> {
     pub fn strength(&self, cos: f32) -> f32 {
         match *self {
             Self::Burley { color, sheen, room, .. } => {
@@ -41,12 +42,12 @@ impl Fuzz<'_> {
         }
     }
 
-    pub fn respond(&self, back: Vec3, next: Vec3) -> Response {
+    pub fn eval(&self, back: Vec3, next: Vec3) -> LobeEval {
         match *self {
             Self::Burley { color, sheen, roughness, room } => {
-                let parts = fuzz(roughness, back, next) * (room.dimming(back.z) * room.dimming(next.z));
+                let parts = sheen_lobe(roughness, back, next) * (room.dimming(back.z) * room.dimming(next.z));
                 let value = (color * parts.x + sheen * parts.y) * (FRAC_1_PI * next.z);
-                Response { lobe: Lobe::Rough, value, pdf_solid_angle: warp::cosine_hemisphere_pdf(next.z) }
+                LobeEval { lobe: Lobe::Glossy, value, pdf_solid_angle: warp::cosine_hemisphere_pdf(next.z) }
             }
             Self::Charlie { color, cover } => cover.sheen_response(color, back, next),
         }
@@ -68,10 +69,10 @@ pub(super) struct Clearcoat {
 
 impl Clearcoat {
     /// None of Burley's reflects more.
-    pub const MOST_ALBEDO: f32 = 0.045;
+    pub const MAX_ALBEDO: f32 = 0.045;
 
     pub fn lobe(self) -> Lobe {
-        if self.alpha < SHARP_ALPHA { Lobe::Sharp } else { Lobe::Rough }
+        if self.alpha < SPECULAR_ALPHA { Lobe::Specular } else { Lobe::Glossy }
     }
 
     /// Roughly its albedo, summed over the channels.
@@ -80,15 +81,15 @@ impl Clearcoat {
             * if self.is_ggx {
                 coat_facets(self.alpha).tint(cos).element_sum()
             } else {
-                3.0 * Self::MOST_ALBEDO
+                3.0 * Self::MAX_ALBEDO
             }
     }
 
     /// `None` where no facet joins the directions.
-    pub fn respond(self, back: Vec3, next: Vec3) -> Option<Response> {
+    pub fn eval(self, back: Vec3, next: Vec3) -> Option<LobeEval> {
         if self.is_ggx {
-            let whole = coat_facets(self.alpha).respond(back, next)?;
-            return Some(Response { value: whole.value * self.amount, ..whole });
+            let whole = coat_facets(self.alpha).eval(back, next)?;
+            return Some(LobeEval { value: whole.value * self.amount, ..whole });
         }
         const MASKS: Microfacets = Microfacets {
             alpha: Vec2::splat(0.25),
@@ -100,7 +101,7 @@ impl Clearcoat {
         let (density, cos) = ((alpha2 - 1.0) / (PI * alpha2.ln() * spread), back.dot(facet));
         let reflected =
             (0.04 + 0.96 * schlick_weight(cos)) * MASKS.seen_by_both(MASKS.hidden(back), MASKS.hidden(next));
-        Some(Response {
+        Some(LobeEval {
             lobe: self.lobe(),
             value: Rgb::splat(0.25 * self.amount * reflected * density * next.z),
             pdf_solid_angle: density * facet.z / (4.0 * cos),

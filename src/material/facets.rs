@@ -5,9 +5,9 @@
 use glam::{Vec3, Vec4, Vec4Swizzles};
 
 use super::fresnel::{self, Fresnel};
-use super::microfacet::{Microfacets, SHARP_ALPHA};
-use super::scatter::LEAST_COSINE;
-use super::{Carrier, Lobe, Response, Scatter, phong};
+use super::microfacet::{Microfacets, SPECULAR_ALPHA};
+use super::phong;
+use super::scatter::{BsdfSample, Lobe, LobeEval, MIN_COSINE, TransportMode};
 use crate::math::Rgb;
 
 #[derive(Clone, Copy)]
@@ -63,10 +63,10 @@ impl Facets {
     /// Whatever transmits is sharp: photons are counted only on the side of a surface that they reach.
     #[inline]
     pub fn lobe(&self) -> Lobe {
-        if self.shape.alpha.min_element() < SHARP_ALPHA || self.transmits() {
-            Lobe::Sharp
+        if self.shape.alpha.min_element() < SPECULAR_ALPHA || self.transmits() {
+            Lobe::Specular
         } else {
-            Lobe::Rough
+            Lobe::Glossy
         }
     }
 
@@ -95,14 +95,14 @@ impl Facets {
     }
 
     /// `None` for a smooth surface, and where no facet joins the directions.
-    pub fn respond(&self, back: Vec3, next: Vec3) -> Option<Response> {
+    pub fn eval(&self, back: Vec3, next: Vec3) -> Option<LobeEval> {
         if self.shape.is_smooth() || next.z < 0.0 && !self.transmits() {
             return None;
         }
         if let Law::Phong { exponent } = self.law {
-            let (value, pdf_solid_angle) = phong::respond(exponent, back, next);
+            let (value, pdf_solid_angle) = phong::eval(exponent, back, next);
             let value = self.split(1.0).reflected * value;
-            return (pdf_solid_angle > 1e-20).then_some(Response {
+            return (pdf_solid_angle > 1e-20).then_some(LobeEval {
                 lobe: self.lobe(),
                 value,
                 pdf_solid_angle,
@@ -115,7 +115,7 @@ impl Facets {
         if cos_back <= 0.0 || is_refracted && cos_next >= 0.0 {
             return None;
         }
-        let (facets_a_direction, compression) = match is_refracted {
+        let (facets_per_direction, eta_scale) = match is_refracted {
             true => (-cos_next * self.eta * self.eta / halfway.length_squared(), self.eta.powi(-2)),
             false => (0.25 / cos_back, 1.0),
         };
@@ -124,7 +124,7 @@ impl Facets {
             true => (split.reflected, split.reflection_chance()),
             false => (split.transmitted, 1.0 - split.reflection_chance()),
         };
-        let facets = self.shape.density(facet) * cos_back / back.z * facets_a_direction;
+        let facets = self.shape.density(facet) * cos_back / back.z * facets_per_direction;
         let hidden = [back, next].map(|direction| self.shape.hidden(direction));
         let seen = if self.law == Law::Substrate {
             (back.z.min(next.z) / cos_back).min(1.0 / (1.0 + hidden[0].max(hidden[1])))
@@ -132,8 +132,8 @@ impl Facets {
             self.shape.seen_by_both(hidden[0], hidden[1])
         };
         let pdf_solid_angle = chance * facets / (1.0 + hidden[0]);
-        let value = color * (facets * seen * compression);
-        (pdf_solid_angle > 0.0 && pdf_solid_angle.is_finite()).then_some(Response {
+        let value = color * (facets * seen * eta_scale);
+        (pdf_solid_angle > 0.0 && pdf_solid_angle.is_finite()).then_some(LobeEval {
             lobe: self.lobe(),
             value,
             pdf_solid_angle,
@@ -141,18 +141,17 @@ impl Facets {
     }
 
     /// Picks a facet with `u.x` and `u.y`, and reflects or transmits by `u.z`.
-    pub fn sample(&self, back: Vec3, u: Vec4, carrier: Carrier) -> Option<Scatter> {
+    pub fn sample(&self, back: Vec3, u: Vec4, mode: TransportMode) -> Option<BsdfSample> {
         if let Law::Phong { exponent } = self.law {
-            let direction =
-                Some(phong::sample(exponent, back, u.xy())).filter(|next| next.z > LEAST_COSINE)?;
-            return Some(self.respond(back, direction)?.into_scatter(direction));
+            let direction = Some(phong::sample(exponent, back, u.xy())).filter(|next| next.z > MIN_COSINE)?;
+            return Some(self.eval(back, direction)?.into_sample(direction));
         }
         let is_smooth = self.shape.is_smooth();
         let (facet, choice) = if is_smooth { (Vec3::Z, u.x) } else { (self.shape.sample(back, u.xy()), u.z) };
         let cos = back.dot(facet);
         let (split, mirrored) = (self.split(cos), (-back).reflect(facet));
         let chance = split.reflection_chance();
-        let (direction, weight, squeeze) = if choice < chance {
+        let (direction, weight, refraction_scale) = if choice < chance {
             (mirrored, split.reflected / chance, 1.0)
         } else if self.thin {
             (mirrored.with_z(-mirrored.z), split.transmitted / (1.0 - chance), 1.0)
@@ -161,23 +160,23 @@ impl Facets {
             let direction = (facet * cos - back) / self.eta - facet * cos_refracted;
             (direction, split.transmitted / (1.0 - chance), self.eta.powi(-2))
         };
-        if (if choice < chance { direction.z } else { -direction.z }) <= LEAST_COSINE {
+        if (if choice < chance { direction.z } else { -direction.z }) <= MIN_COSINE {
             return None;
         }
         let (weight, pdf_solid_angle) = if is_smooth {
             (weight, f32::INFINITY)
         } else {
-            let response = self.respond(back, direction)?;
-            (response.value / (response.pdf_solid_angle * squeeze), response.pdf_solid_angle)
+            let lobe_eval = self.eval(back, direction)?;
+            (lobe_eval.value / (lobe_eval.pdf_solid_angle * refraction_scale), lobe_eval.pdf_solid_angle)
         };
         // Radiance over the squared index is what stays the same across a boundary.
-        let compression = if carrier == Carrier::Radiance { squeeze } else { 1.0 };
-        Some(Scatter {
+        let eta_scale = if mode == TransportMode::Radiance { refraction_scale } else { 1.0 };
+        Some(BsdfSample {
             lobe: self.lobe(),
             direction,
-            weight: weight * compression,
+            weight: weight * eta_scale,
             pdf_solid_angle,
-            compression,
+            eta_scale,
         })
     }
 }

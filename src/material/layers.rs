@@ -4,21 +4,23 @@ use glam::Vec2;
 
 use super::albedos::{SUBSTRATE_SCALE, table_width};
 use super::cover::Cover;
-use super::extras::{Clearcoat, Fuzz, coat_alpha};
+use super::extras::{Clearcoat, Sheen, coat_alpha};
 use super::facets::{Facets, Law};
 use super::fresnel::{self, Fresnel};
 use super::matte::{Matte, Profile, Room};
 use super::microfacet::{Microfacets, floored, principled_alpha};
-use super::{Distribution, Finish, Masking, Model, Pbr, Principled, Roughness, phong};
+use super::model::{Finish, Model};
+use super::parameters::{Distribution, Masking, Pbr, Principled, Roughness};
+use super::phong;
 use crate::geometry::TexturePoint;
 use crate::math::{Rgb, luminance};
 
-/// `fuzz` and `clearcoat` come only with `facets`.
+/// `sheen_lobe` and `clearcoat` come only with `facets`.
 #[derive(Clone, Copy)]
 pub(super) struct Layers<'a> {
     pub matte: Matte<'a>,
     pub facets: Option<Facets>,
-    pub fuzz: Option<Fuzz<'a>>,
+    pub sheen_lobe: Option<Sheen<'a>>,
     pub clearcoat: Option<Clearcoat>,
     /// It dims the `facets`.
     pub cover: Option<Cover>,
@@ -27,7 +29,7 @@ pub(super) struct Layers<'a> {
 impl<'a> Layers<'a> {
     #[inline(always)]
     pub fn of(matte: Matte<'a>, facets: Option<Facets>) -> Self {
-        Self { matte, facets, fuzz: None, clearcoat: None, cover: None }
+        Self { matte, facets, sheen_lobe: None, clearcoat: None, cover: None }
     }
 }
 
@@ -162,7 +164,9 @@ impl Finish {
         Layers {
             matte,
             facets: Some(crossable(fresnel, through, shape, pbr.ior, pbr.thin, front)),
-            fuzz: cover.filter(|_| sheen != Rgb::ZERO).map(|cover| Fuzz::Charlie { color: sheen, cover }),
+            sheen_lobe: cover
+                .filter(|_| sheen != Rgb::ZERO)
+                .map(|cover| Sheen::Charlie { color: sheen, cover }),
             clearcoat: (coat > 0.0).then(|| Clearcoat {
                 amount: coat,
                 alpha: pbr.clearcoat_alpha.share_at(at).x,
@@ -198,14 +202,14 @@ impl Finish {
         };
         // Of the light that falls on it, what is neither taken by the metal nor transmitted.
         let open = 1.0 - metallic * color.max_element() - through.max_element();
-        let amount = model.clearcoat.share_at(at).x.min(open.max(0.0) / 2.0 / Clearcoat::MOST_ALBEDO);
+        let amount = model.clearcoat.share_at(at).x.min(open.max(0.0) / 2.0 / Clearcoat::MAX_ALBEDO);
         let base = color * (dielectric * (1.0 - clear));
         let sheen =
             Rgb::ONE.lerp(hue, model.sheen_tint.share_at(at).x) * (dielectric * model.sheen.share_at(at).x);
         let room = Room {
             row: self.table().row(roughness * roughness),
             free: open
-                - amount * Clearcoat::MOST_ALBEDO
+                - amount * Clearcoat::MAX_ALBEDO
                 - dielectric * tinted * (highlight.max_element() - untinted),
             highlight: open,
             demand: [base.max_element(), sheen.max_element()],
@@ -213,7 +217,12 @@ impl Finish {
         Layers {
             matte: Matte { color: base, profile: Profile::Faded { fade: 0.5, slant: 1.0, room } },
             facets: Some(crossable(fresnel, through, shape, model.ior, false, true)),
-            fuzz: (base + sheen != Rgb::ZERO).then_some(Fuzz::Burley { color: base, sheen, roughness, room }),
+            sheen_lobe: (base + sheen != Rgb::ZERO).then_some(Sheen::Burley {
+                color: base,
+                sheen,
+                roughness,
+                room,
+            }),
             clearcoat: (amount > 0.0).then(|| Clearcoat {
                 amount,
                 alpha: coat_alpha(model.clearcoat_gloss.at(at).x),

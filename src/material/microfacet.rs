@@ -4,14 +4,14 @@ use std::f32::consts::{FRAC_2_SQRT_PI, PI};
 
 use glam::{Vec2, Vec3};
 
-use super::{Distribution, Masking};
+use super::parameters::{Distribution, Masking};
 use crate::sampling::warp;
 
 /// Below this width a lobe is a mirror to `f32`.
 pub(super) const MIRROR_ALPHA: f32 = 1e-3;
 
 /// Below this width, light sampling finds too little of what a lobe casts, and photons take over.
-pub(super) const SHARP_ALPHA: f32 = 0.05;
+pub(super) const SPECULAR_ALPHA: f32 = 0.05;
 
 /// Widths that can be computed with: both zero, or neither too small.
 pub(super) fn floored(alpha: Vec2) -> Vec2 {

@@ -4,6 +4,7 @@
 
 mod albedos;
 mod bsdf;
+mod classify;
 mod cover;
 mod extras;
 mod facets;
@@ -12,6 +13,7 @@ mod layers;
 mod matte;
 mod microfacet;
 mod model;
+mod parameters;
 mod phong;
 mod queries;
 mod recoloring;
@@ -29,50 +31,16 @@ use glam::DVec3;
 
 pub(crate) use bsdf::Bsdf;
 pub(crate) use fresnel::head_on;
-pub(crate) use model::{Distribution, Masking, Model, Pbr, Principled, Relief, Roughness};
+pub use model::Material;
+pub(crate) use model::{Finish, Model};
+pub(crate) use parameters::{Distribution, Masking, Pbr, Principled, Relief, Roughness};
 pub(crate) use recoloring::Retouch;
-pub(crate) use scatter::{Carrier, Lobe, Response, Scatter};
+pub(crate) use scatter::{BsdfSample, Lobe, LobeEval, TransportMode};
 pub(crate) use traits::Traits;
 
 use self::table::Table;
 use crate::math::Rgb;
 use crate::texture::Texture;
-
-/// How a surface reflects, refracts and emits. Colours are linear sRGB.
-///
-/// Opaque materials reflect on both sides. Values are checked when the material is added to a scene.
-#[derive(Clone, Debug)]
-pub struct Material {
-    pub(crate) finish: Arc<Finish>,
-    pub(crate) relief: Option<Relief>,
-    /// Radiance that leaves the front, in cd/m².
-    pub(crate) emission: Texture,
-    pub(crate) emits_both_sides: bool,
-    /// If given, the emission of each object is scaled to this flux.
-    pub(crate) lumens: Option<f32>,
-    /// The share of rays that meet the surface at all.
-    pub(crate) opacity: Texture,
-    /// The hue of the rest, which go straight on. It is read with its greatest channel scaled to 1.
-    pub(crate) filter: Texture,
-    /// Of what lies behind the surface, per metre. Light that has gone a distance d keeps exp(−absorption d).
-    pub(crate) absorption: Rgb,
-    /// The same for what lies in front, where the scene says; else it is what the path was in before.
-    pub(crate) absorption_outside: Option<Rgb>,
-    /// Whether the camera looks through its back. Light does not.
-    pub(crate) culls_back: bool,
-    /// Whether the camera looks through both sides.
-    pub(crate) is_unseen: bool,
-    /// The point of the user's space that is the origin of the traced one, for textures that fill space.
-    pub(crate) origin: DVec3,
-}
-
-/// A model, and what is worked out from it once.
-#[derive(Debug)]
-pub(crate) struct Finish {
-    model: Model,
-    traits: Traits,
-    table: OnceLock<Table>,
-}
 
 impl Finish {
     fn table(&self) -> &Table {
@@ -140,9 +108,9 @@ impl Material {
     /// The same material, which lets `transparency` straight through. It meets what the clearest channel does not pass.
     pub(crate) fn see_through(self, transparency: Texture) -> Self {
         // A surface that no ray meets would be left out of the scene, and its tint with it.
-        const LEAST_OPACITY: f32 = 1e-4;
+        const MIN_OPACITY: f32 = 1e-4;
         Self {
-            opacity: Texture::mix(1.0, LEAST_OPACITY, transparency.clone().peak()),
+            opacity: Texture::mix(1.0, MIN_OPACITY, transparency.clone().peak()),
             filter: transparency,
             ..self
         }

@@ -1,8 +1,50 @@
-//! The reflection models, as scenes describe them. Colours and amounts run from 0 to 1.
+//! A material and its reflection model, as scenes describe them. Colours and amounts run from 0 to 1.
 
-use super::Material;
+use std::sync::{Arc, OnceLock};
+
+use glam::DVec3;
+
+use super::parameters::{Pbr, Principled, Relief, Roughness};
+use super::table::Table;
+use super::traits::Traits;
 use crate::math::Rgb;
 use crate::texture::Texture;
+
+/// How a surface reflects, refracts and emits. Colours are linear sRGB.
+///
+/// Opaque materials reflect on both sides. Values are checked when the material is added to a scene.
+#[derive(Clone, Debug)]
+pub struct Material {
+    pub(crate) finish: Arc<Finish>,
+    pub(crate) relief: Option<Relief>,
+    /// Radiance that leaves the front, in cd/m².
+    pub(crate) emission: Texture,
+    pub(crate) emits_both_sides: bool,
+    /// If given, the emission of each object is scaled to this flux.
+    pub(crate) lumens: Option<f32>,
+    /// The share of rays that meet the surface at all.
+    pub(crate) opacity: Texture,
+    /// The hue of the rest, which go straight on. It is read with its greatest channel scaled to 1.
+    pub(crate) filter: Texture,
+    /// Of what lies behind the surface, per metre. Light that has gone a distance d keeps exp(−absorption d).
+    pub(crate) absorption: Rgb,
+    /// The same for what lies in front, where the scene says; else it is what the path was in before.
+    pub(crate) absorption_outside: Option<Rgb>,
+    /// Whether the camera looks through its back. Light does not.
+    pub(crate) culls_back: bool,
+    /// Whether the camera looks through both sides.
+    pub(crate) is_unseen: bool,
+    /// The point of the user's space that is the origin of the traced one, for textures that fill space.
+    pub(crate) origin: DVec3,
+}
+
+/// A model, and what is worked out from it once.
+#[derive(Debug)]
+pub(crate) struct Finish {
+    pub(super) model: Model,
+    pub(super) traits: Traits,
+    pub(super) table: OnceLock<Table>,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) enum Model {
@@ -61,145 +103,6 @@ pub(crate) enum Model {
     },
     /// One on the front, and one on the back, which it meets as its own front.
     Sided(Box<[Material; 2]>),
-}
-
-/// The metallic-roughness model of glTF.
-#[derive(Clone, Debug)]
-pub(crate) struct Pbr {
-    pub color: Texture,
-    pub metallic: Texture,
-    pub roughness: Roughness,
-    pub ior: f32,
-    /// Scales the highlight of what is not metal.
-    pub specular: Texture,
-    /// Scales that highlight head on only. It may exceed 1.
-    pub specular_color: Texture,
-    pub transmission: Texture,
-    /// Whether transmitted light goes on without bending, as through a pane.
-    pub thin: bool,
-    /// The amount of a colourless coat of index 1.5 over all the rest, and its GGX width.
-    pub clearcoat: Texture,
-    pub clearcoat_alpha: Texture,
-    /// The colour of cloth's fibres, and their width.
-    pub sheen: Texture,
-    pub sheen_alpha: Texture,
-}
-
-impl Default for Pbr {
-    fn default() -> Self {
-        Self {
-            color: 1.0.into(),
-            metallic: 0.0.into(),
-            roughness: Roughness::ggx(0.25),
-            ior: 1.5,
-            specular: 1.0.into(),
-            specular_color: 1.0.into(),
-            transmission: 0.0.into(),
-            thin: true,
-            clearcoat: 0.0.into(),
-            clearcoat_alpha: 0.0.into(),
-            sheen: 0.0.into(),
-            sheen_alpha: 0.25.into(),
-        }
-    }
-}
-
-/// The model of Burley (2012, 2015), in Mitsuba's form.
-#[derive(Clone, Debug)]
-pub(crate) struct Principled {
-    pub color: Texture,
-    pub metallic: Texture,
-    /// Its square is the GGX width.
-    pub roughness: Texture,
-    pub anisotropy: f32,
-    pub ior: f32,
-    pub specular_tint: Texture,
-    pub transmission: Texture,
-    pub sheen: Texture,
-    pub sheen_tint: Texture,
-    pub clearcoat: Texture,
-    pub clearcoat_gloss: Texture,
-}
-
-impl Default for Principled {
-    fn default() -> Self {
-        Self {
-            color: 0.5.into(),
-            metallic: 0.0.into(),
-            roughness: 0.5.into(),
-            anisotropy: 0.0,
-            ior: 1.5,
-            specular_tint: 0.0.into(),
-            transmission: 0.0.into(),
-            sheen: 0.0.into(),
-            sheen_tint: 0.0.into(),
-            clearcoat: 0.0.into(),
-            clearcoat_gloss: 0.0.into(),
-        }
-    }
-}
-
-/// The spread of a surface's microscopic facets.
-#[derive(Clone, Debug)]
-pub(crate) struct Roughness {
-    /// The width of the distribution; 0 is smooth.
-    pub alpha: Texture,
-    /// The width along v, if it differs from that along u.
-    pub alpha_v: Option<Texture>,
-    pub distribution: Distribution,
-    pub masking: Masking,
-}
-
-impl Roughness {
-    /// GGX with correlated masking.
-    pub fn ggx(alpha: impl Into<Texture>) -> Self {
-        Self {
-            alpha: alpha.into(),
-            alpha_v: None,
-            distribution: Distribution::Ggx,
-            masking: Masking::Correlated,
-        }
-    }
-
-    pub fn smooth() -> Self {
-        Self::ggx(0.0)
-    }
-
-    /// Bounds on the width along u and along v.
-    pub(super) fn bounds(&self) -> [glam::Vec2; 2] {
-        let along_v = self.alpha_v.as_ref().unwrap_or(&self.alpha);
-        [Texture::least, Texture::greatest]
-            .map(|bound| glam::Vec2::new(bound(&self.alpha).x, bound(along_v).x))
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, serde::Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Distribution {
-    Ggx,
-    Beckmann,
-}
-
-/// How the facets hidden from the light relate to those hidden from the eye, in Smith's model.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Masking {
-    /// By height, as in glTF and pbrt.
-    Correlated,
-    /// Not at all, as in Mitsuba.
-    Separable,
-}
-
-/// Detail that tilts the shading normal.
-#[derive(Clone, Debug)]
-pub(crate) enum Relief {
-    /// Heights above the front, in the scene's lengths.
-    Bump(Texture),
-    /// Normals, stored from 0 to 1 for −1 to 1. `scale` multiplies their x and y. Their x runs along u. Their y
-    /// runs along v if it `follows_v`, and else a quarter turn anticlockwise from x, as in Mitsuba and pbrt.
-    Normals { map: Texture, scale: glam::Vec2, follows_v: bool },
 }
 
 impl Model {

@@ -18,7 +18,7 @@ fn mirrored(back: Vec3) -> Vec3 {
 }
 
 /// The BRDF times the cosine, and the density in solid angle with which `sample` picks `next`.
-pub(super) fn respond(exponent: f32, back: Vec3, next: Vec3) -> (f32, f32) {
+pub(super) fn eval(exponent: f32, back: Vec3, next: Vec3) -> (f32, f32) {
     let power = warp::cosine_power(next.distance_squared(mirrored(back)) / 2.0, exponent) / TAU;
     ((exponent + 2.0) * power * next.z, (exponent + 1.0) * power)
 }

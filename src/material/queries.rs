@@ -2,7 +2,9 @@
 
 use glam::Vec2;
 
-use super::{Material, Model, Relief, Traits};
+use super::model::{Material, Model};
+use super::parameters::Relief;
+use super::traits::Traits;
 use crate::math::Rgb;
 use crate::texture::Texture;
 
@@ -24,14 +26,14 @@ impl Material {
 
     /// Whether it has any lobe besides a diffuse one.
     #[inline]
-    pub(crate) fn is_specular(&self) -> bool {
-        self.finish.traits.rough || self.finish.traits.sharp
+    pub(crate) fn has_non_diffuse_lobes(&self) -> bool {
+        self.finish.traits.glossy || self.finish.traits.specular
     }
 
     /// Whether it has a lobe that reads the caustic map.
     #[inline]
     pub(crate) fn catches_caustics(&self) -> bool {
-        self.finish.traits.diffuse || self.finish.traits.rough
+        self.finish.traits.diffuse || self.finish.traits.glossy
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::{Finish, Material, Model};
+use super::model::{Finish, Material, Model};
 use crate::math::{Rgb, luminance};
 use crate::texture::Texture;
 
@@ -21,7 +21,7 @@ impl Material {
     /// Glass and mirrors are not paint.
     fn paint(&self) -> Option<Texture> {
         let traits = self.traits();
-        (!traits.transmits && (traits.diffuse || traits.rough))
+        (!traits.transmits && (traits.diffuse || traits.glossy))
             .then(|| self.model().clone().base_color().cloned())?
     }
 

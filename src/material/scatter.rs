@@ -5,29 +5,29 @@ use glam::Vec3;
 use crate::math::Rgb;
 
 /// Grazing directions below this cosine carry nothing, and would overflow.
-pub(super) const LEAST_COSINE: f32 = 1e-6;
+pub(super) const MIN_COSINE: f32 = 1e-6;
 
 /// The classes by which light paths are shared out between the solvers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Lobe {
     Diffuse,
     /// Gloss that is wide enough for light sampling.
-    Rough,
+    Glossy,
     /// Mirrors, glass and gloss that is nearly a mirror: what casts caustics.
-    Sharp,
+    Specular,
 }
 
 /// What a path carries. Refraction and shading normals treat the two differently.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Carrier {
+pub(crate) enum TransportMode {
     /// An eye ray.
     Radiance,
     /// A photon.
-    Flux,
+    Importance,
 }
 
 /// One lobe's response in a given direction.
-pub(crate) struct Response {
+pub(crate) struct LobeEval {
     pub lobe: Lobe,
     /// The BSDF times the cosine at the shading normal.
     pub value: Rgb,
@@ -36,7 +36,7 @@ pub(crate) struct Response {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Scatter {
+pub(crate) struct BsdfSample {
     pub lobe: Lobe,
     pub direction: Vec3,
     /// What the path's throughput is multiplied by.
@@ -44,14 +44,14 @@ pub(crate) struct Scatter {
     /// Infinite for a mirror or smooth glass.
     pub pdf_solid_angle: f32,
     /// The part of `weight` that only reflects a change of medium, and will be undone on the way out.
-    pub compression: f32,
+    pub eta_scale: f32,
 }
 
-impl Response {
+impl LobeEval {
     /// The bounce that picked this response's `direction`, and stays in its medium.
     #[inline(always)]
-    pub(super) fn into_scatter(self, direction: Vec3) -> Scatter {
+    pub(super) fn into_sample(self, direction: Vec3) -> BsdfSample {
         let Self { lobe, value, pdf_solid_angle } = self;
-        Scatter { lobe, direction, weight: value / pdf_solid_angle, pdf_solid_angle, compression: 1.0 }
+        BsdfSample { lobe, direction, weight: value / pdf_solid_angle, pdf_solid_angle, eta_scale: 1.0 }
     }
 }

@@ -2,11 +2,13 @@
 
 use glam::{Vec2, Vec3};
 
+use super::bsdf::Bsdf;
 use super::facets::Facets;
 use super::fresnel::Fresnel;
 use super::layers::Layers;
 use super::matte::Matte;
-use super::{Bsdf, Material, Model, Relief};
+use super::model::{Material, Model};
+use super::parameters::Relief;
 use crate::geometry::{Geometry, SurfacePoint, TexturePoint};
 use crate::math::{Frame, Rgb};
 use crate::sampling::Seed;

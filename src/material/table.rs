@@ -4,7 +4,7 @@ use glam::{Vec2, Vec3, Vec4};
 
 /// Columns are even in the square root of the cosine, since albedos change fastest at grazing angles.
 const COLUMNS: usize = 24;
-const MOST_ROWS: usize = 10;
+const MAX_ROWS: usize = 10;
 
 /// Four albedos. What each means is up to the model.
 #[derive(Debug)]
@@ -25,7 +25,7 @@ impl Table {
     /// `row` is given a width between the `bounds`, and returns the albedos for each direction of view.
     pub fn new<F: Fn(Vec3) -> Vec4>(bounds: [f32; 2], row: impl Fn(f32) -> F) -> Self {
         let roots = bounds.map(|alpha| alpha.clamp(0.0, 1.0).sqrt());
-        let steps = ((roots[1] - roots[0]) * (MOST_ROWS - 1) as f32).ceil() as usize;
+        let steps = ((roots[1] - roots[0]) * (MAX_ROWS - 1) as f32).ceil() as usize;
         let fill = |step: usize| {
             let albedos = row((roots[0] + (roots[1] - roots[0]) * step as f32 / steps.max(1) as f32).powi(2));
             std::array::from_fn(|column| {

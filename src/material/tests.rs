@@ -30,9 +30,9 @@ fn seen_from(material: &Material, back: Vec3) -> Bsdf<'_> {
     seen_at(material, Vec2::new(0.4, 0.3), back)
 }
 
-fn total(bsdf: &Bsdf, direction: Vec3, part: impl Fn(&Response) -> f32) -> f32 {
+fn total(bsdf: &Bsdf, direction: Vec3, part: impl Fn(&LobeEval) -> f32) -> f32 {
     let mut sum = 0.0;
-    bsdf.respond(direction, |response| sum += part(&response));
+    bsdf.eval(direction, |lobe_eval| sum += part(&lobe_eval));
     sum
 }
 
@@ -42,7 +42,7 @@ fn draws(count: u64) -> impl Iterator<Item = Vec4> {
 
 /// 65,536 stratified samples leave an error below 0.1%.
 fn albedo(bsdf: &Bsdf) -> Rgb {
-    let weights = draws(65_536).filter_map(|u| bsdf.sample(u, Carrier::Flux));
+    let weights = draws(65_536).filter_map(|u| bsdf.sample(u, TransportMode::Importance));
     (weights.map(|scatter| scatter.weight.as_dvec3()).sum::<glam::DVec3>() / 65_536.0).as_vec3a()
 }
 
@@ -99,7 +99,7 @@ fn a_sheen_follows_the_formula_of_gltf() {
     let cloth = Material::from(covered(base, 0.0, 0.5, 0.25));
     // Back towards the light at 60 degrees: D = (2 + 4) sin⁴ / 2π, and V = 1 / 4(cos + cos − cos²).
     let exact = 0.5 * (6.0 * 0.5625 / std::f32::consts::TAU) / 3.0 * 0.5;
-    let value = total(&seen_from(&cloth, tilted(60.0)), tilted(60.0), |response| response.value.x);
+    let value = total(&seen_from(&cloth, tilted(60.0)), tilted(60.0), |lobe_eval| lobe_eval.value.x);
     assert!((value / exact - 1.0).abs() < 1e-4, "{value} is not {exact}");
 }
 
@@ -166,8 +166,8 @@ fn samples_follow_the_stated_density() {
             let bsdf = seen_from(material, tilted(degrees));
             assert_directions(
                 &format!("{:?} from {degrees}", material.model()),
-                |u| bsdf.sample(u, Carrier::Radiance).map(|scatter| scatter.direction),
-                |direction| total(&bsdf, direction, |response| response.pdf_solid_angle),
+                |u| bsdf.sample(u, TransportMode::Radiance).map(|scatter| scatter.direction),
+                |direction| total(&bsdf, direction, |lobe_eval| lobe_eval.pdf_solid_angle),
             );
         }
     });
@@ -178,7 +178,7 @@ fn samples_and_responses_carry_the_same_light() {
     for material in every_model(0.3) {
         let bsdf = seen_from(&material, tilted(50.0));
         let (mut sampled, mut responded) = (0.0, 0.0);
-        for scatter in draws(16_384).filter_map(|u| bsdf.sample(u, Carrier::Radiance)) {
+        for scatter in draws(16_384).filter_map(|u| bsdf.sample(u, TransportMode::Radiance)) {
             sampled += scatter.weight.x;
             responded += total(&bsdf, scatter.direction, |r| r.value.x)
                 / total(&bsdf, scatter.direction, |r| r.pdf_solid_angle);
@@ -302,8 +302,10 @@ fn every_index_and_width_gives_finite_light() {
             for degrees in [0.0, 60.0, 89.999, 90.001, 120.0, 180.0] {
                 let bsdf = seen_from(&material, tilted(degrees));
                 let corners = [Vec4::ZERO, Vec4::splat(BELOW_ONE)];
-                for scatter in draws(256).chain(corners).filter_map(|u| bsdf.sample(u, Carrier::Radiance)) {
-                    let value = total(&bsdf, scatter.direction, |response| response.value.x);
+                for scatter in
+                    draws(256).chain(corners).filter_map(|u| bsdf.sample(u, TransportMode::Radiance))
+                {
+                    let value = total(&bsdf, scatter.direction, |lobe_eval| lobe_eval.value.x);
                     assert!(
                         is_from_zero_to(scatter.weight, 1e4) && (0.0..f32::MAX).contains(&value),
                         "{:?} from {degrees}: {} and {value}",
@@ -320,11 +322,11 @@ fn every_index_and_width_gives_finite_light() {
 fn a_material_has_only_the_lobes_that_it_declares() {
     for material in [0.0, 0.02, 0.3].into_iter().flat_map(every_model) {
         let (traits, bsdf) = (material.traits(), seen_from(&material, tilted(40.0)));
-        for scatter in draws(256).filter_map(|u| bsdf.sample(u, Carrier::Flux)) {
+        for scatter in draws(256).filter_map(|u| bsdf.sample(u, TransportMode::Importance)) {
             let declared = match scatter.lobe {
                 Lobe::Diffuse => traits.diffuse,
-                Lobe::Rough => traits.rough,
-                Lobe::Sharp => traits.sharp,
+                Lobe::Glossy => traits.glossy,
+                Lobe::Specular => traits.specular,
             };
             assert!(declared && (scatter.direction.z > 0.0 || traits.transmits), "{:?}", material.model());
         }
@@ -345,7 +347,7 @@ fn the_diffuse_lobe_is_its_intake_times_its_output() {
 #[test]
 fn glass_bends_by_snells_law_and_a_pane_does_not() {
     let solid = Material::glass(1.5);
-    let refracted = seen_from(&solid, tilted(60.0)).sample(Vec4::splat(0.9), Carrier::Flux);
+    let refracted = seen_from(&solid, tilted(60.0)).sample(Vec4::splat(0.9), TransportMode::Importance);
     let sine = 60f32.to_radians().sin() / 1.5;
     assert!(refracted.unwrap().direction.abs_diff_eq(-tilted(sine.asin().to_degrees()), 1e-6));
     let pane = Material::from(glass(Roughness::smooth(), true));
@@ -358,7 +360,7 @@ fn a_phong_highlight_follows_its_formula_and_reflects_all_of_its_share_head_on()
     for exponent in [1.0, 30.0, 5000.0] {
         let phong = Material::from(Model::Phong { color: 0.0.into(), specular: 0.8.into(), exponent });
         assert!(albedo(&seen_from(&phong, Vec3::Z)).abs_diff_eq(Rgb::splat(0.8), 1e-3));
-        let value = total(&seen_from(&phong, tilted(30.0)), tilted(-32.0), |response| response.value.x);
+        let value = total(&seen_from(&phong, tilted(30.0)), tilted(-32.0), |lobe_eval| lobe_eval.value.x);
         let [power, cos] =
             [(2f64, exponent), (32.0, 1.0)].map(|(angle, n)| angle.to_radians().cos().powf(n.into()) as f32);
         let exact = 0.8 * (exponent + 2.0) / std::f32::consts::TAU * power * cos;
@@ -374,7 +376,7 @@ fn a_bump_of_noise_tilts_the_normal_by_its_slope() {
     };
     let normal = Vec3::new(at(0.39, 0.3) - at(0.41, 0.3), at(0.4, 0.29) - at(0.4, 0.31), 0.02).normalize();
     let mirror = Material { relief: Some(Relief::Bump(height.clone())), ..Material::mirror([1.0; 3]) };
-    let scatter = seen_from(&mirror, normal).sample(Vec4::splat(0.5), Carrier::Radiance).unwrap();
+    let scatter = seen_from(&mirror, normal).sample(Vec4::splat(0.5), TransportMode::Radiance).unwrap();
     assert!(
         normal.z < 0.999 && scatter.direction.abs_diff_eq(normal, 0.01),
         "{normal}: {}",
@@ -403,7 +405,7 @@ fn relief_tilts_the_normal_alike_on_both_sides() {
     ] {
         let mirror = Material { relief: Some(relief), ..Material::mirror([1.0; 3]) };
         for back in [normal, -normal] {
-            let scatter = seen_from(&mirror, back).sample(Vec4::splat(0.5), Carrier::Radiance).unwrap();
+            let scatter = seen_from(&mirror, back).sample(Vec4::splat(0.5), TransportMode::Radiance).unwrap();
             assert!(scatter.direction.abs_diff_eq(back, 1e-4), "{}", scatter.direction);
         }
     }

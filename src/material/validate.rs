@@ -1,6 +1,6 @@
 //! Refuses a material whose values make no sense.
 
-use super::{Material, Model};
+use super::model::{Material, Model};
 use crate::error::{Result, require};
 use crate::math::{is_from_zero_to, require_light};
 

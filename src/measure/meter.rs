@@ -4,14 +4,14 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
-use super::campaign::Campaign;
+use super::job::SensorJob;
 use super::plan::Goal;
 use super::refinement::Refinement;
 use super::{Irradiance, Points, Readings, deadline_after};
 use crate::chart::require_levels;
 use crate::error::{Error, Result, require};
+use crate::integrator::PlacedSensor;
 use crate::progress::Monitor;
-use crate::render::Station;
 use crate::scene::Scene;
 use crate::settings::{Budget, Method, Quality};
 use crate::solution::{Sensor, Solution};
@@ -65,15 +65,28 @@ impl Meter {
         let deadline = deadline_after(self.time);
         let sensors: Vec<Sensor> = points.sensors().collect();
         require(!sensors.is_empty(), "there must be at least one sensor")?;
-        let stations = sensors.par_iter().map(|sensor| station(sensor, scene)).collect::<Vec<_>>();
-        let stations: Vec<Station> = stations.into_iter().collect::<Result<_>>()?;
+        let placed_sensors = sensors.par_iter().map(|sensor| placed(sensor, scene)).collect::<Vec<_>>();
+        let placed_sensors: Vec<PlacedSensor> = placed_sensors.into_iter().collect::<Result<_>>()?;
         let outdoors = self.daylight_factor.then(|| open_sky(scene)).transpose()?;
         let (values, warnings) = if scene.has_stand_in_sky {
             let warning = "the scene has no light of its own, so it stays dark";
             (vec![Irradiance::default(); sensors.len()], vec![warning.into()])
         } else {
-            Refinement { meter: self, scene, sensors: &sensors, stations: &stations, deadline, monitor }
-                .run()?
+            let Self { method, tolerance, seed, .. } = *self;
+            let (is_timed, sensors, placed_sensors) =
+                (self.time.is_some(), &sensors[..], &placed_sensors[..]);
+            Refinement {
+                method,
+                tolerance,
+                is_timed,
+                seed,
+                scene,
+                sensors,
+                placed_sensors,
+                deadline,
+                monitor,
+            }
+            .run()?
         };
         let mut readings =
             Readings::new(points.clone(), values, self.tolerance, outdoors, warnings, monitor.cancelled());
@@ -82,8 +95,8 @@ impl Meter {
     }
 }
 
-fn station(sensor: &Sensor, scene: &Scene) -> Result<Station> {
-    sensor.place(scene).map(|point| Station { point, medium: scene.medium_at(point.position) })
+fn placed(sensor: &Sensor, scene: &Scene) -> Result<PlacedSensor> {
+    sensor.place(scene).map(|point| PlacedSensor { point, medium: scene.world.medium_at(point.position) })
 }
 
 /// The lux on open, level ground, which a daylight factor is a share of.
@@ -104,12 +117,12 @@ impl Solution<'_> {
     /// # Errors
     /// [`Error::Invalid`] if the sensor makes no sense, or [`Error::Cancelled`].
     pub fn irradiance(&self, sensor: Sensor, monitor: &dyn Monitor) -> Result<Irradiance> {
-        let stations = [station(&sensor, self.scene)?];
+        let placed_sensors = [placed(&sensor, self.scene)?];
         if self.scene.has_stand_in_sky {
             return Ok(Irradiance::default());
         }
         let to_within = |tolerance| (Goal::Tolerance { tolerance, is_timed: false }, None);
-        let (goal, time) = match self.settings.budget {
+        let (goal, time) = match self.light.settings.budget {
             Budget::Quality(Quality::Draft) => to_within(0.03),
             Budget::Quality(Quality::Good) => to_within(0.01),
             Budget::Quality(Quality::Best) => to_within(0.003),
@@ -118,7 +131,8 @@ impl Solution<'_> {
                 (Goal::Tolerance { tolerance: 1e-5, is_timed: true }, Some(time.saturating_sub(self.spent)))
             }
         };
-        let accounts = Campaign::new(&[self], &stations, 1, deadline_after(time), monitor).run(goal)?;
-        if monitor.cancelled() { Err(Error::Cancelled) } else { Ok(accounts[0].estimate.value) }
+        let states =
+            SensorJob::new(&[&self.light], &placed_sensors, 1, deadline_after(time), monitor).run(goal)?;
+        if monitor.cancelled() { Err(Error::Cancelled) } else { Ok(states[0].estimate.value) }
     }
 }

@@ -1,19 +1,19 @@
 //! Numbers for lighting design: the illuminance at points, each with its error, and view factors.
 //!
-//! `refinement` solves the scene and has `campaign` sample its sensors in rounds, as `plan` says. `ledger` turns the
+//! `refinement` solves the scene and has `job` sample its sensors in rounds, as `plan` says. `estimate` turns the
 //! sums of a round into values and errors.
 
-mod account;
-mod campaign;
 mod closure;
+mod estimate;
 mod grid;
 mod groups;
-mod ledger;
+mod job;
 mod meter;
 mod plan;
 mod points;
 mod readings;
 mod refinement;
+mod sensor_state;
 mod view_factors;
 
 use std::time::{Duration, Instant};

@@ -16,13 +16,13 @@ use crate::sampling::{Discrete, Purpose, Sampler, Seed};
 use crate::scene::Scene;
 
 /// The tables then take about 300 MB.
-const MOST_SURFACES: usize = 1000;
+const MAX_SURFACES: usize = 1000;
 
 /// Independent sets of rays, whose spread gives the error.
 const SETS: usize = 16;
 
 /// The most that a round adds to one set of one surface. It is a whole Sobol sequence, or several.
-const MOST_RAYS: u64 = 1 << 18;
+const MAX_RAYS: u64 = 1 << 18;
 
 /// The errors are estimates themselves, so the work goes on until this many of them fit the tolerance.
 const AIM: f64 = 4.0;
@@ -106,7 +106,7 @@ impl ViewFactorMeter {
                     (AIM * result.worst_error(index) / tolerance).powi(2).max(least as f64 / *rays as f64);
                 (done, all) = (done + *rays as f64, all + *rays as f64 * growth.max(1.0));
                 *wanted = if growth > 1.0 {
-                    (rays * if growth > 8.0 && *rays < 1 << 15 { 3 } else { 1 }).min(MOST_RAYS)
+                    (rays * if growth > 8.0 && *rays < 1 << 15 { 3 } else { 1 }).min(MAX_RAYS)
                 } else {
                     0
                 };
@@ -194,7 +194,7 @@ impl ViewFactors {
 fn surfaces(scene: &Scene) -> Result<(Vec<String>, Vec<usize>, Vec<Surface>)> {
     let (mut names, mut indices, mut parts) = (Vec::new(), HashMap::new(), Vec::<Vec<AreaSampler>>::new());
     let mut surface_of = Vec::new();
-    for object in &scene.objects {
+    for object in &scene.world.objects {
         let index = *indices.entry(&object.name).or_insert_with(|| {
             names.push(object.name.clone());
             parts.push(Vec::new());
@@ -204,10 +204,10 @@ fn surfaces(scene: &Scene) -> Result<(Vec<String>, Vec<usize>, Vec<Surface>)> {
         surface_of.push(index);
     }
     let cause = format!(
-        "view factors need from 1 to {MOST_SURFACES} named surfaces, and the scene has {}",
+        "view factors need from 1 to {MAX_SURFACES} named surfaces, and the scene has {}",
         names.len()
     );
-    require((1..=MOST_SURFACES).contains(&names.len()), &cause)?;
+    require((1..=MAX_SURFACES).contains(&names.len()), &cause)?;
     let surface = |parts: Vec<AreaSampler>| Surface {
         by_area: Discrete::new(parts.iter().map(AreaSampler::area)),
         parts,
@@ -238,9 +238,9 @@ impl Surface {
                 let Some(point) = self.parts[part.index].sample(u.zw().with_x(part.remainder)) else {
                     continue;
                 };
-                let met = scene.feel_side(&point.ray(point.cosine_direction(u.xy())), true);
-                backs += u64::from(met.is_some_and(|site| !site.front));
-                row[met.filter(|site| site.front).map_or(lost, |site| surface_of[site.object as usize])] += 1;
+                let met = scene.world.intersect_side(&point.ray(point.cosine_direction(u.xy())), true);
+                backs += u64::from(met.is_some_and(|side| !side.front));
+                row[met.filter(|side| side.front).map_or(lost, |side| surface_of[side.object as usize])] += 1;
             }
             on_backs.fetch_add(backs, Ordering::Relaxed);
             row

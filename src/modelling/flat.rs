@@ -10,7 +10,7 @@ use crate::scene::MeshData;
 const FLATNESS: f64 = 2e-3;
 
 /// Every pair of edges is tested for a crossing.
-const MOST_CORNERS: usize = 20_000;
+const MAX_CORNERS: usize = 20_000;
 
 /// Convex or concave. A texture fills the rectangle around it, with u along its first edge.
 pub(crate) fn polygon(mut corners: Vec<DVec3>) -> Result<MeshData> {
@@ -21,10 +21,7 @@ pub(crate) fn polygon(mut corners: Vec<DVec3>) -> Result<MeshData> {
         corners.pop();
     }
     let count = corners.len();
-    require(
-        (3..=MOST_CORNERS).contains(&count),
-        &format!("a polygon needs from 3 to {MOST_CORNERS} corners"),
-    )?;
+    require((3..=MAX_CORNERS).contains(&count), &format!("a polygon needs from 3 to {MAX_CORNERS} corners"))?;
     let offset = |k: usize| corners[k % count] - corners[0];
     let size = (0..count).map(|k| offset(k).length()).fold(0.0, f64::max);
     let normal: DVec3 = (0..count).map(|k| offset(k).cross(offset(k + 1))).sum();

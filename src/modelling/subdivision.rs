@@ -36,8 +36,8 @@ pub(crate) fn subdivide(
     let cage = Cage::of(parts);
     let splits_first = scheme == Scheme::FourPoint && !cage.net.is_all_quads();
     // The first step makes a quad of each corner, and each later one makes four of each quad.
-    let quads_a_corner = 4f64.powf(f64::from(levels) + f64::from(splits_first) - 1.0);
-    made.allow(2.0 * quads_a_corner * cage.net.corners.len().max(1) as f64)?;
+    let quads_per_corner = 4f64.powf(f64::from(levels) + f64::from(splits_first) - 1.0);
+    made.allow(2.0 * quads_per_corner * cage.net.corners.len().max(1) as f64)?;
 
     let refined = |net: &Net, step: fn(&Net) -> Net, split: fn(&Net) -> Net| {
         let first = if splits_first { split(net) } else { step(net) };
@@ -61,7 +61,8 @@ pub(crate) fn subdivide(
         }),
         attribute(|given, k| Some(given.colors.get(k)?.as_dvec4())),
     );
-    let first_quad = |part| cage.sources.partition_point(|source| source.0 < part) * quads_a_corner as usize;
+    let first_quad =
+        |part| cage.sources.partition_point(|source| source.0 < part) * quads_per_corner as usize;
     Ok((0..parts.len())
         .map(|k| surface.mesh(first_quad(k)..first_quad(k + 1), &parts[k].attributes))
         .collect())

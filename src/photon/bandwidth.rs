@@ -10,8 +10,8 @@ use rayon::prelude::*;
 use super::PointTree;
 
 /// How many photons an estimate covers in the first pass.
-pub(super) const PHOTONS_AN_ESTIMATE: usize = 48;
-const PHOTONS_A_SITE: usize = 32;
+pub(super) const PHOTONS_PER_ESTIMATE: usize = 48;
+const PHOTONS_PER_SITE: usize = 32;
 
 pub(super) struct Bandwidth {
     sites: Vec<Local>,
@@ -30,11 +30,11 @@ impl Bandwidth {
     /// `pilot` holds each photon's position and luminous flux.
     pub fn new(pilot: &[(Vec3, f32)], widest: f32) -> Self {
         let photons = PointTree::new(pilot, |photon| photon.0);
-        let positions: Vec<Vec3> = pilot.iter().step_by(PHOTONS_A_SITE).map(|photon| photon.0).collect();
+        let positions: Vec<Vec3> = pilot.iter().step_by(PHOTONS_PER_SITE).map(|photon| photon.0).collect();
         let measure = |&position: &Vec3| {
-            let neighbours = photons.nearest_n(position, PHOTONS_AN_ESTIMATE);
+            let neighbours = photons.nearest_n(position, PHOTONS_PER_ESTIMATE);
             let farthest =
-                neighbours.get(PHOTONS_AN_ESTIMATE - 1).map_or(widest, |last| last.distance_squared.sqrt());
+                neighbours.get(PHOTONS_PER_ESTIMATE - 1).map_or(widest, |last| last.distance_squared.sqrt());
             // A lens can bring many photons to a single point.
             let radius = farthest.max(widest / 256.0);
             let flux: f32 = neighbours.iter().map(|neighbour| pilot[neighbour.index].1).sum();

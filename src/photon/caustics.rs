@@ -3,25 +3,26 @@
 //! Each pass traces a fresh map of the same size and reads it with a smaller radius, so blur and noise both
 //! vanish at constant memory (Knaus and Zwicker, 2011).
 
+use std::sync::Arc;
+
 use glam::Vec3;
 
-use super::MOST_TILT;
-use super::aim::{Aim, Start, caustic_share};
-use super::bandwidth::{Bandwidth, PHOTONS_AN_ESTIMATE};
+use super::bandwidth::{Bandwidth, PHOTONS_PER_ESTIMATE};
+use super::caustic_emitter::{CausticEmitter, Start, caustic_share};
 use super::footprint::Footprint;
-use super::{DiscCount, Discs, Emitter, Glare, PointTree, trace_all};
+use super::{DiscCount, Discs, Emitter, GlossyCausticSplit, MAX_TILT, PointTree, trace_all};
 use crate::geometry::SurfacePoint;
-use crate::material::{Carrier, Lobe};
+use crate::material::Lobe;
 use crate::math::{Rgb, luminance};
+use crate::path::{Visit, Walk};
 use crate::sampling::{Purpose, Seed};
-use crate::scene::{Scene, Visit};
 
 /// The largest radius, as a share of the size of the region that matters.
 const WIDEST: f32 = 0.04;
 
 /// Traces the map of any pass.
-pub(crate) struct Caustics<'a> {
-    aim: Aim<'a>,
+pub(crate) struct Caustics {
+    caustic_emitter: CausticEmitter,
     bandwidth: Bandwidth,
     /// Photons emitted in each pass.
     pub emitted: u64,
@@ -42,64 +43,64 @@ fn shrinkage(pass: u64) -> f32 {
     ((pass + 1) as f32).powf(-1.0 / 6.0)
 }
 
-impl<'a> Caustics<'a> {
+impl Caustics {
     /// `None` if nothing casts caustics. `widest` overrides the largest radius.
     pub fn new(
-        emitter: &Emitter<'a>,
+        emitter: &Emitter,
         emitted: u64,
         widest: Option<f32>,
-        glare: Option<Glare>,
+        glossy_split: Option<GlossyCausticSplit>,
         seed: Seed,
     ) -> Option<Self> {
-        let aim = Aim::new(emitter, glare, seed)?;
-        let pilot = trace(&aim, emitted, seed.of(Purpose::CausticPilot), true, |visit, flux, pilot| {
-            pilot.extend(land(visit, flux).map(|photon| (photon.position, luminance(photon.flux.into()))));
-        });
+        let caustic_emitter = CausticEmitter::new(emitter, glossy_split, seed)?;
+        let pilot =
+            trace(&caustic_emitter, emitted, seed.of(Purpose::CausticPilot), true, |visit, flux, pilot| {
+                pilot
+                    .extend(land(visit, flux).map(|photon| (photon.position, luminance(photon.flux.into()))));
+            });
         let bandwidth = Bandwidth::new(&pilot, widest.unwrap_or(WIDEST * emitter.focus().radius));
-        Some(Self { aim, bandwidth, emitted, seed: seed.of(Purpose::CausticPhotons) })
+        Some(Self { caustic_emitter, bandwidth, emitted, seed: seed.of(Purpose::CausticPhotons) })
     }
 
-    pub fn map(&self, pass: u64) -> CausticMap<'_> {
-        let photons = trace(&self.aim, self.emitted, self.seed.child(pass), true, |visit, flux, photons| {
-            photons.extend(land(visit, flux))
-        });
+    /// Traces the photons of `pass`.
+    pub fn map(self: &Arc<Self>, pass: u64) -> CausticMap {
+        let photons = trace(
+            &self.caustic_emitter,
+            self.emitted,
+            self.seed.child(pass),
+            true,
+            |visit, flux, photons| photons.extend(land(visit, flux)),
+        );
         let tree = PointTree::new(&photons, |photon| photon.position);
-        CausticMap {
-            scene: self.aim.emitter.scene,
-            bandwidth: &self.bandwidth,
-            glares: &self.aim.glares,
-            photons,
-            tree,
-            shrinkage: shrinkage(pass),
-        }
+        CausticMap { caustics: Arc::clone(self), photons, tree, shrinkage: shrinkage(pass) }
     }
 
     /// The variance of the mean of so many maps, over the square of the light, where photons are dense enough to
     /// set the radius. Neighbouring pixels see the same photons, so sharing does not lower it.
     pub fn relative_variance(passes: u64) -> f32 {
         // The kernel counts three photons in four, and the sum of the shrinking areas' inverses is 3/4 n^(4/3).
-        (passes.max(1) as f32).powf(-2.0 / 3.0) / PHOTONS_AN_ESTIMATE as f32
+        (passes.max(1) as f32).powf(-2.0 / 3.0) / PHOTONS_PER_ESTIMATE as f32
     }
 
     /// Roughly what all the photons of a pass carry, in lumens.
     pub fn flux(&self) -> f32 {
-        self.aim.flux
+        self.caustic_emitter.flux
     }
 
     /// One estimate for each of `discs`, from `emitted` photons. Those of a smooth sky are left to the sensors' rays.
     pub fn on_discs(&self, discs: &Discs, emitted: u64, pass: u64) -> Vec<DiscCount> {
-        let (scene, seed) = (self.aim.emitter.scene, self.seed.of(Purpose::Sensor).child(pass));
-        let footprints = discs.footprints(scene, seed.fraction());
+        let (scene, seed) = (&*self.caustic_emitter.emitter.scene, self.seed.of(Purpose::Sensor).child(pass));
+        let footprints = discs.footprints(&scene.world, seed.fraction());
         let cross = |visit: &Visit, flux, crossings: &mut Vec<_>| {
-            discs.cross(scene, &footprints, visit, flux, crossings)
+            discs.cross(&scene.world, &footprints, visit, flux, crossings)
         };
-        discs.add_up(&trace(&self.aim, emitted, seed, !scene.has_smooth_sky(), cross))
+        discs.add_up(&trace(&self.caustic_emitter, emitted, seed, !scene.has_smooth_sky(), cross))
     }
 }
 
 /// Collects what `record` makes of each leg of each caustic path, given the flux at its start.
 fn trace<T: Send + Sync + Copy>(
-    aim: &Aim,
+    caustic_emitter: &CausticEmitter,
     emitted: u64,
     seed: Seed,
     with_sky: bool,
@@ -107,19 +108,20 @@ fn trace<T: Send + Sync + Copy>(
 ) -> Vec<T> {
     let trace_path = |index, records: &mut Vec<T>| {
         let is_wanted = |start: &Start| with_sky || !start.light.is_some_and(|light| light.is_sky);
-        let Some(mut start) = aim.start(seed, index, emitted).filter(is_wanted) else { return };
-        aim.emitter.scene.walk(start.ray, Some(start.meeting), Carrier::Flux, &mut start.sampler, |visit| {
+        let Some(mut start) = caustic_emitter.start(seed, index, emitted).filter(is_wanted) else { return };
+        let world = &caustic_emitter.emitter.scene.world;
+        Walk::PHOTON.run(world, start.ray, Some(start.hit), &mut start.sampler, |visit, _| {
             if let Some(last) = &visit.last {
-                if visit.throughput.bounces == 1 {
-                    let glare = aim.glares[start.meeting.site.object as usize];
-                    start.flux *= caustic_share(&start.meeting.point, start.light.as_ref(), last, glare);
+                if visit.state.bounces == 1 {
+                    let glossy_split = caustic_emitter.glossy_splits[start.hit.side.object as usize];
+                    start.flux *= caustic_share(&start.hit.point, start.light.as_ref(), last, glossy_split);
                 }
                 if last.lobe == Lobe::Diffuse || start.flux == Rgb::ZERO {
                     return false;
                 }
-                record(visit, start.flux * visit.throughput.value, records);
+                record(visit, start.flux * visit.state.throughput, records);
             }
-            visit.bsdf.is_some_and(|bsdf| bsdf.has_specular_lobe())
+            visit.bsdf.is_some_and(|bsdf| bsdf.has_non_diffuse_lobe())
         });
     };
     trace_all(emitted, trace_path, |_| Ok(())).unwrap_or_default()
@@ -127,26 +129,24 @@ fn trace<T: Send + Sync + Copy>(
 
 /// The photon that a leg leaves, if it ends on a lobe that reads the map.
 fn land(visit: &Visit, flux: Rgb) -> Option<Photon> {
-    let meeting = visit.meeting.as_ref()?;
-    meeting.object.material.catches_caustics().then(|| Photon {
-        position: meeting.point.position,
-        normal: meeting.point.normal,
+    let hit = visit.hit.as_ref()?;
+    hit.object.material.catches_caustics().then(|| Photon {
+        position: hit.point.position,
+        normal: hit.point.normal,
         source: -visit.ray.direction,
-        flux: (flux * visit.passage).into(),
+        flux: (flux * visit.attenuation).into(),
     })
 }
 
 /// The caustic photons of one pass.
-pub(crate) struct CausticMap<'a> {
-    scene: &'a Scene,
-    bandwidth: &'a Bandwidth,
-    glares: &'a [Option<Glare>],
+pub(crate) struct CausticMap {
+    caustics: Arc<Caustics>,
     photons: Vec<Photon>,
     tree: PointTree,
     shrinkage: f32,
 }
 
-impl CausticMap<'_> {
+impl CausticMap {
     /// The position and the flux of each photon.
     pub fn photons(&self) -> impl ExactSizeIterator<Item = (Vec3, Vec3)> {
         self.photons.iter().map(|photon| (photon.position, photon.flux))
@@ -154,22 +154,22 @@ impl CausticMap<'_> {
 
     /// Above this, the map holds the direct light that the object's rough gloss sends on.
     #[inline]
-    pub fn glare_on(&self, object: u32) -> Option<Glare> {
-        self.glares[object as usize]
+    pub fn glossy_split_on(&self, object: u32) -> Option<GlossyCausticSplit> {
+        self.caustics.caustic_emitter.glossy_splits[object as usize]
     }
 
     /// The radiance that caustics send from `point` along an eye ray, off each of two lobes.
     ///
-    /// `response` gives each lobe times the shading cosine for light from a direction. `chance` is given the
+    /// `lobe_eval` gives each lobe times the shading cosine for light from a direction. `chance` is given the
     /// rough illuminance of the caustic, and says how often it is worth estimating; `u` decides this time.
     pub fn radiance(
         &self,
         point: &SurfacePoint,
-        response: impl Fn(Vec3) -> [Rgb; 2],
+        lobe_eval: impl Fn(Vec3) -> [Rgb; 2],
         chance: impl Fn(f32) -> f32,
         u: f32,
     ) -> [Rgb; 2] {
-        let local = self.bandwidth.at(point.position);
+        let local = self.caustics.bandwidth.at(point.position);
         let chance = chance(local.illuminance);
         if u >= chance {
             return [Rgb::ZERO; 2];
@@ -184,9 +184,11 @@ impl CausticMap<'_> {
                     let cos = photon
                         .source
                         .dot(point.normal)
-                        .max(photon.source.dot(point.shading_normal) / MOST_TILT);
+                        .max(photon.source.dot(point.shading_normal) / MAX_TILT);
                     let flux = Rgb::from(photon.flux) * (weight / cos.max(1e-9));
-                    sum.iter_mut().zip(response(photon.source)).for_each(|(sum, value)| *sum += value * flux);
+                    sum.iter_mut()
+                        .zip(lobe_eval(photon.source))
+                        .for_each(|(sum, value)| *sum += value * flux);
                 }
             });
             sum
@@ -195,7 +197,7 @@ impl CausticMap<'_> {
         let mut footprint = Footprint::disc(point, local.radius * self.shrinkage);
         let mut sum = sum_over(&footprint);
         if sum != [Rgb::ZERO; 2] {
-            footprint.fit(self.scene, point, true, u / chance);
+            footprint.fit(&self.caustics.caustic_emitter.emitter.scene.world, point, true, u / chance);
             if footprint.is_cut() {
                 sum = sum_over(&footprint);
             }

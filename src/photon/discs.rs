@@ -9,7 +9,8 @@ use super::footprint::Footprint;
 use crate::geometry::{Geometry, Mesh, PlacedMesh, Ray, SurfacePoint};
 use crate::kernel::{Kernel, Precedence};
 use crate::math::{Frame, Rgb, luminance};
-use crate::scene::{Scene, Visit};
+use crate::path::Visit;
+use crate::world::World;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Disc {
@@ -49,7 +50,7 @@ impl Disc {
     fn crossed_by(&self, visit: &Visit) -> Option<f32> {
         let approach = visit.ray.direction.dot(self.sensor.normal);
         let t = (self.centre() - visit.ray.origin).dot(self.sensor.normal) / approach;
-        (approach < 0.0 && t > 0.0 && visit.meeting.is_none_or(|meeting| t < meeting.distance)).then_some(t)
+        (approach < 0.0 && t > 0.0 && visit.hit.is_none_or(|hit| t < hit.distance)).then_some(t)
     }
 }
 
@@ -67,10 +68,10 @@ impl Discs {
     }
 
     /// Of each disc: that of twice its radius, and its own. `turn` is as for `Footprint::fit`.
-    pub(super) fn footprints(&self, scene: &Scene, turn: f32) -> Vec<[Footprint; 2]> {
+    pub(super) fn footprints(&self, world: &World, turn: f32) -> Vec<[Footprint; 2]> {
         let fitted = |disc: &Disc, share: f32| {
             let mut footprint = Footprint::disc(&disc.sensor, share * disc.radius);
-            footprint.fit(scene, &disc.sensor, false, turn);
+            footprint.fit(world, &disc.sensor, false, turn);
             footprint
         };
         self.list.iter().map(|disc| [fitted(disc, 2.0), fitted(disc, 1.0)]).collect()
@@ -79,16 +80,13 @@ impl Discs {
     /// Adds the crossings of one leg, which set out with `flux`.
     pub(super) fn cross(
         &self,
-        scene: &Scene,
+        world: &World,
         footprints: &[[Footprint; 2]],
         visit: &Visit,
         flux: Rgb,
         crossings: &mut Vec<Crossing>,
     ) {
-        let ray = Ray {
-            t_max: visit.meeting.map_or(f32::INFINITY, |meeting| 1.01 * meeting.distance),
-            ..visit.ray
-        };
+        let ray = Ray { t_max: visit.hit.map_or(f32::INFINITY, |hit| 1.01 * hit.distance), ..visit.ray };
         let crossings = RefCell::new(crossings);
         self.kernel.any(&ray, &|hit| {
             let disc = &self.list[hit.primitive as usize];
@@ -97,7 +95,7 @@ impl Discs {
                 |footprint: &Footprint| footprint.weight(ray.at(t), disc.sensor.normal) / footprint.area;
             let [wide, own] = footprints[hit.primitive as usize].each_ref().map(density);
             if wide > 0.0 {
-                let flux = flux * scene.passage(&visit.ray, t, visit.medium);
+                let flux = flux * world.attenuation(&visit.ray, t, visit.state.medium);
                 let (irradiance, blur) = ((flux * own).into(), luminance(flux) * (wide - own));
                 crossings.borrow_mut().push(Crossing { disc: hit.primitive, irradiance, blur });
             }

@@ -1,32 +1,33 @@
 //! Starts photons from every kind of light.
 
 use std::f32::consts::PI;
+use std::sync::Arc;
 
 use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 
-use super::relay::Relay;
+use super::portal_emitter::PortalEmitter;
 use crate::geometry::{Ray, SurfacePoint};
-use crate::light::{Enclosure, LightSample, Openings, Source, Windows, within_cone, within_lamp};
+use crate::light::{Enclosure, LightSample, PortalSampler, Portals, Source, within_cone, within_lamp};
 use crate::math::{Ball, Frame, Rgb, luminance};
 use crate::sampling::{Discrete, Purpose, Sampler, Seed, power_heuristic, warp};
 use crate::scene::Scene;
 
 /// The share of the photons of the sun or the sky that goes to their openings, where those are known.
-const OPENINGS_SHARE: f32 = 0.6;
+const PORTAL_SHARE: f32 = 0.6;
 
 #[derive(Clone)]
-pub(crate) struct Emitter<'a> {
-    pub scene: &'a Scene,
+pub(crate) struct Emitter {
+    pub scene: Arc<Scene>,
     choice: Discrete,
     /// Where photons from the sun and the sky are sent: the focus, its surroundings and the whole scene.
     targets: [Ball; 3],
     target_choice: Discrete,
     /// By source, for the first few that are distant.
-    openings: Vec<(usize, Openings)>,
-    pub(super) relay: Option<Relay>,
+    portals: Vec<(usize, Portals)>,
+    pub(super) portal_emitter: Option<PortalEmitter>,
     /// The openings of the sky, if light samples gain by them too.
-    pub windows: Option<Windows>,
+    pub portal_sampler: Option<PortalSampler>,
 }
 
 pub(super) struct Emission {
@@ -45,10 +46,10 @@ pub(crate) fn sampled_share(photons_per_sample: f32) -> f32 {
     power_heuristic(8.0, photons_per_sample)
 }
 
-impl<'a> Emitter<'a> {
+impl Emitter {
     /// `focus` is the part of the scene in which light matters.
-    pub fn new(scene: &'a Scene, focus: Ball) -> Self {
-        let whole = scene.ball();
+    pub fn new(scene: Arc<Scene>, focus: Ball) -> Self {
+        let whole = scene.world.ball();
         let at_most_whole = |ball: Ball| if ball.radius < 0.7 * whole.radius { ball } else { whole };
         let (focus, surroundings) =
             (at_most_whole(focus), at_most_whole(Ball { radius: 4.0 * focus.radius, ..focus }));
@@ -59,39 +60,39 @@ impl<'a> Emitter<'a> {
             choice,
             targets: [focus, surroundings, whole],
             target_choice: Discrete::new([0.6, 0.3, 0.1]),
-            openings: Vec::new(),
-            relay: None,
-            windows: None,
+            portals: Vec::new(),
+            portal_emitter: None,
+            portal_sampler: None,
         }
     }
 
     /// Sends most photons from the sun and the sky to where their light gets to the `points` that matter.
     pub fn aimed_at(mut self, points: &[SurfacePoint], seed: Seed) -> Self {
         const TRIALS: u64 = 16_384;
-        const MOST_SOURCES: usize = 4;
-        let (scene, lights) = (self.scene, &self.scene.lights);
+        const MAX_SOURCES: usize = 4;
+        let (scene, lights) = (&*self.scene, &self.scene.lights);
         let positions: Vec<Vec3> = points.iter().map(|point| point.position).collect();
         let Some(enclosure) = Enclosure::around(&positions, 0.02) else { return self };
         let distant = (0..lights.sources().len()).filter(|&source| lights.sources()[source].is_distant());
-        for source in distant.take(MOST_SOURCES) {
+        for source in distant.take(MAX_SOURCES) {
             let line = |trial: u64| {
                 let point = points.get(trial as usize % points.len())?;
-                let u = Sampler::new(seed.of(Purpose::Openings), trial).draw();
+                let u = Sampler::new(seed.of(Purpose::Portals), trial).draw();
                 let light = lights.sample_distant(source, point, u.xy())?;
                 let entry = enclosure.entry(point.position, -light.direction)?;
-                (!scene.occluded(&light.shadow_ray(point))).then_some((entry, (point, light)))
+                (!scene.world.occluded(&light.shadow_ray(point))).then_some((entry, (point, light)))
             };
             // The sun has only one line for each point, or nearly.
             let is_sun = matches!(lights.sources()[source], Source::Directional { .. });
             let trials = if is_sun { points.len() as u64 } else { TRIALS };
             let (entries, found): (Vec<_>, Vec<_>) = (0..trials).into_par_iter().filter_map(line).unzip();
-            let Some(openings) = Openings::new(enclosure, &entries) else { continue };
+            let Some(portals) = Portals::new(enclosure, &entries) else { continue };
             if !is_sun {
-                self.windows = Windows::new(&openings, &found);
+                self.portal_sampler = PortalSampler::new(&portals, &found);
             }
-            self.openings.push((source, openings));
+            self.portals.push((source, portals));
         }
-        self.relay = Relay::find(scene, points, seed);
+        self.portal_emitter = PortalEmitter::find(scene, points, seed);
         self
     }
 
@@ -112,7 +113,7 @@ impl<'a> Emitter<'a> {
                     .then(|| SurfacePoint::free(position + radius * within_lamp(second), direction, 0.0));
                 let ray = Ray::new(origin.map_or(position, |origin| origin.position), direction);
                 if let Some(flaps) = spot.as_ref().and_then(|spot| spot.flaps.as_ref()) {
-                    self.scene.trace(&ray).filter(|first| flaps.admit(first.point.position))?;
+                    self.scene.world.trace(&ray).filter(|first| flaps.admit(first.point.position))?;
                 }
                 (ray, intensity * solid_angle)
             }
@@ -126,7 +127,7 @@ impl<'a> Emitter<'a> {
             }
             Source::Sky(ref sky) => {
                 let towards = sky.sample(None, second)?;
-                let (radiance, pdf) = sky.resample(None, towards)?;
+                let (radiance, pdf) = sky.eval_direct(None, towards)?;
                 self.beam(choice.index, -towards, radiance / pdf, first)?
             }
             Source::Area(ref light) => {
@@ -143,19 +144,17 @@ impl<'a> Emitter<'a> {
         })
     }
 
-    fn openings_for(&self, source: usize, direction: Vec3) -> Option<&Openings> {
-        let (_, openings) = self.openings.iter().find(|(own, _)| *own == source)?;
-        openings.admit(direction).then_some(openings)
+    fn portals_for(&self, source: usize, direction: Vec3) -> Option<&Portals> {
+        let (_, portals) = self.portals.iter().find(|(own, _)| *own == source)?;
+        portals.admit(direction).then_some(portals)
     }
 
     /// A ray from outside the scene, and its flux.
     fn beam(&self, source: usize, direction: Vec3, irradiance: Rgb, u: Vec2) -> Option<(Ray, Rgb)> {
-        let through = match self.openings_for(source, direction) {
-            Some(openings) if u.x < OPENINGS_SHARE => {
-                openings.sample(direction, u.with_x(u.x / OPENINGS_SHARE))?
-            }
+        let through = match self.portals_for(source, direction) {
+            Some(portals) if u.x < PORTAL_SHARE => portals.sample(direction, u.with_x(u.x / PORTAL_SHARE))?,
             Some(_) => {
-                self.point_of_a_target(direction, u.with_x((u.x - OPENINGS_SHARE) / (1.0 - OPENINGS_SHARE)))?
+                self.point_of_a_target(direction, u.with_x((u.x - PORTAL_SHARE) / (1.0 - PORTAL_SHARE)))?
             }
             None => self.point_of_a_target(direction, u)?,
         };
@@ -179,8 +178,8 @@ impl<'a> Emitter<'a> {
         let by_targets: f32 = crossed
             .map(|target| self.target_choice.probability(target) / self.targets[target].cross_section())
             .sum();
-        self.openings_for(source, direction).map_or(by_targets, |openings| {
-            (1.0 - OPENINGS_SHARE) * by_targets + OPENINGS_SHARE * openings.pdf_area(through, direction)
+        self.portals_for(source, direction).map_or(by_targets, |portals| {
+            (1.0 - PORTAL_SHARE) * by_targets + PORTAL_SHARE * portals.pdf_area(through, direction)
         })
     }
 
@@ -205,7 +204,7 @@ impl<'a> Emitter<'a> {
 
     /// The light sample that would have found the path of `emission` to `receiver`, if any could.
     pub(super) fn as_sampled(&self, emission: &Emission, receiver: &SurfacePoint) -> Option<LightSample> {
-        self.scene.lights.resample(
+        self.scene.lights.eval_direct(
             emission.source,
             receiver,
             -emission.ray.direction,

@@ -14,10 +14,10 @@ use smallvec::SmallVec;
 use crate::geometry::{Ray, SurfacePoint};
 use crate::kernel::Precedence;
 use crate::math::{Frame, Plane};
-use crate::scene::{Meeting, Scene};
+use crate::world::{Intersection, World};
 
 /// Surfaces whose normals agree by less than this cosine share no photons.
-const LEAST_AGREEMENT: f32 = 0.7;
+const MIN_AGREEMENT: f32 = 0.7;
 
 /// Probes run this share of the radius above the surface, to clear its own unevenness.
 const PROBE_HEIGHT: f32 = 0.02;
@@ -71,13 +71,16 @@ impl Footprint {
 
     /// Whether `point` lies on the same side of the same surface. The chord to it then runs above a hollow or below
     /// a bulge; the far side of another sheet cannot be reached either way.
-    pub fn is_joined_to(&self, scene: &Scene, point: &SurfacePoint) -> bool {
+    pub fn is_joined_to(&self, world: &World, point: &SurfacePoint) -> bool {
         let (offset, clearance) = (point.position - self.centre, self.clearance.max(point.clearance));
         let height = offset.dot(self.normal);
         let is_clear = |sign: f32| {
             let lift = 4.0 * clearance * sign;
-            scene
-                .feel(&Ray::between(self.centre + self.normal * lift, point.position + point.normal * lift))
+            world
+                .intersect(&Ray::between(
+                    self.centre + self.normal * lift,
+                    point.position + point.normal * lift,
+                ))
                 .is_none()
         };
         height.abs() <= clearance && point.normal.dot(self.normal) > 0.9999
@@ -97,24 +100,24 @@ impl Footprint {
 
     /// Cuts the disc at walls and, if it lies `on_surface`, at the surface's edges and holes.
     /// `turn`, from 0 to 1, rotates the probes.
-    pub fn fit(&mut self, scene: &Scene, point: &SurfacePoint, on_surface: bool, turn: f32) {
+    pub fn fit(&mut self, world: &World, point: &SurfacePoint, on_surface: bool, turn: f32) {
         let frame = Frame::around(self.normal);
         let rotation = Vec2::from_angle(TAU * turn) * self.radius;
         let offset = |local: Vec2| frame.to_world(rotation.rotate(local).extend(0.0));
         let start = point.lifted() + self.normal * PROBE_HEIGHT * self.radius;
         if on_surface {
-            self.probe_for_layers(scene, point);
+            self.probe_for_layers(world, point);
         }
         let compass = [Vec2::X, Vec2::Y, Vec2::NEG_X, Vec2::NEG_Y].map(offset);
         // Four probes of this length meet any straight wall that crosses the disc.
         for heading in compass {
-            self.probe_for_walls(scene, Ray { origin: start, direction: heading, t_max: SQRT_2 });
+            self.probe_for_walls(world, Ray { origin: start, direction: heading, t_max: SQRT_2 });
         }
 
         let is_partial = |offset: Vec3| {
             self.is_within_walls(self.centre + offset)
                 && self
-                    .ground(scene, start + offset)
+                    .ground(world, start + offset)
                     .is_none_or(|ground| ground.object.material.opacity.least().x < 1.0)
         };
         let has_gaps = on_surface && compass.into_iter().any(is_partial);
@@ -122,7 +125,7 @@ impl Footprint {
             // A cut-out catches only some of the photons that reach it.
             let caught = |offset: Vec3| match has_gaps {
                 true => self
-                    .ground(scene, start + offset)
+                    .ground(world, start + offset)
                     .map_or(0.0, |ground| ground.object.opacity_at(&ground.point)),
                 false => 1.0,
             };
@@ -133,28 +136,28 @@ impl Footprint {
         }
     }
 
-    fn probe_for_layers(&mut self, scene: &Scene, point: &SurfacePoint) {
+    fn probe_for_layers(&mut self, world: &World, point: &SurfacePoint) {
         for direction in [self.normal, -self.normal] {
             // Past any face that lies in the same plane, and as far as a wedge of 45 degrees may matter.
             let origin = point.position + direction * (4.0 * Precedence::MARGIN * point.clearance);
             let met =
-                scene.feel(&Ray { origin, direction, t_max: SQRT_2 * self.radius }).map(|met| met.point);
+                world.intersect(&Ray { origin, direction, t_max: SQRT_2 * self.radius }).map(|met| met.point);
             let layer = met.filter(|met| met.normal.dot(self.normal).abs() > 0.5);
             self.layers.extend(layer.map(|met| Plane::through(met.position, met.normal)));
         }
     }
 
     /// A probe bounces off a wall, so that one side of a corner cannot hide the other.
-    fn probe_for_walls(&mut self, scene: &Scene, mut ray: Ray) {
+    fn probe_for_walls(&mut self, world: &World, mut ray: Ray) {
         for _ in 0..3 {
-            let Some(meeting) = scene.feel(&ray) else { return };
-            let wall = Plane::through(meeting.point.position, meeting.point.normal);
-            if wall.normal.dot(self.normal) >= LEAST_AGREEMENT {
+            let Some(hit) = world.intersect(&ray) else { return };
+            let wall = Plane::through(hit.point.position, hit.point.normal);
+            if wall.normal.dot(self.normal) >= MIN_AGREEMENT {
                 return;
             }
             let is_known = |known: &Plane| {
                 known.normal.dot(wall.normal) > 0.999
-                    && known.height(meeting.point.position).abs() < 0.01 * self.radius
+                    && known.height(hit.point.position).abs() < 0.01 * self.radius
             };
             if wall.height(self.centre) >= 0.0 && !self.walls.iter().any(is_known) {
                 self.walls.push(wall);
@@ -163,19 +166,19 @@ impl Footprint {
                 return;
             };
             ray = Ray {
-                origin: meeting.point.lifted(),
+                origin: hit.point.lifted(),
                 direction: ray.direction.reflect(outwards),
-                t_max: ray.t_max - meeting.distance,
+                t_max: ray.t_max - hit.distance,
             };
         }
     }
 
     /// The surface, if it goes on below `above`, or over it where it curves upwards.
-    fn ground<'a>(&self, scene: &'a Scene, above: Vec3) -> Option<Meeting<'a>> {
+    fn ground<'a>(&self, world: &'a World, above: Vec3) -> Option<Intersection<'a>> {
         [-1.0, 1.0].into_iter().find_map(|sign: f32| {
             let ray = Ray { origin: above, direction: self.normal * sign, t_max: 0.5 * self.radius };
-            scene
-                .feel(&ray)
+            world
+                .intersect(&ray)
                 .filter(|ground| self.is_level_with(ground.point.position, ground.point.normal * -sign))
         })
     }
@@ -191,7 +194,7 @@ impl Footprint {
         let is_nearer = |layer: &Plane| {
             remoteness(layer.height(position), layer.normal) < remoteness(height, self.normal)
         };
-        normal.dot(self.normal) >= LEAST_AGREEMENT
+        normal.dot(self.normal) >= MIN_AGREEMENT
             && height * height <= allowed
             && !self.layers.iter().any(is_nearer)
     }

@@ -2,19 +2,20 @@
 
 use glam::Vec3;
 
-use super::relay::Relay;
-use super::{Emitter, MOST_TILT, trace_all};
+use super::portal_emitter::PortalEmitter;
+use super::{Emitter, MAX_TILT, trace_all};
 use crate::error::Result;
 use crate::geometry::SurfacePoint;
 use crate::light::LightSample;
-use crate::material::{Carrier, Lobe};
+use crate::material::Lobe;
 use crate::math::Rgb;
+use crate::path::{Visit, Walk};
 use crate::progress::{Monitor, Stage, Ticker};
 use crate::sampling::{Purpose, Sampler, Seed, power_heuristic};
-use crate::scene::{Meeting, Site, Visit};
+use crate::world::{Intersection, PrimitiveSide};
 
 /// Where there is a relay, one path in this many starts there.
-const RELAYED_EVERY: u64 = 4;
+const PORTAL_PATH_INTERVAL: u64 = 4;
 
 /// A photon on a surface that has a diffuse lobe.
 #[derive(Clone, Copy)]
@@ -23,7 +24,7 @@ pub(crate) struct Photon {
     pub normal: Vec3,
     /// In lumens, as far as the lobe takes it in.
     pub flux: Vec3,
-    pub site: Site,
+    pub side: PrimitiveSide,
     pub arrival: Arrival,
 }
 
@@ -65,25 +66,25 @@ pub(crate) struct GlobalPhotons {
 }
 
 impl Photon {
-    fn at(meeting: &Meeting, flux: Rgb, arrival: Arrival) -> Self {
-        let Meeting { point, site, .. } = *meeting;
-        Self { position: point.position, normal: point.normal, flux: flux.into(), site, arrival }
+    fn at(hit: &Intersection, flux: Rgb, arrival: Arrival) -> Self {
+        let Intersection { point, side, .. } = *hit;
+        Self { position: point.position, normal: point.normal, flux: flux.into(), side, arrival }
     }
 
     /// What a path that set out with `flux` leaves at a `visit`. `first` is the arrival of its first leg.
     fn left_at(visit: &Visit, flux: Rgb, first: impl FnOnce(&SurfacePoint) -> Arrival) -> Option<Self> {
-        let meeting = visit.meeting.as_ref().filter(|meeting| meeting.object.material.is_diffuse())?;
+        let hit = visit.hit.as_ref().filter(|hit| hit.object.material.is_diffuse())?;
         let arrival = match visit.last_lobe() {
-            None => first(&meeting.point),
-            Some(Lobe::Diffuse) if visit.passage == Rgb::ONE => Arrival::Diffuse,
+            None => first(&hit.point),
+            Some(Lobe::Diffuse) if visit.attenuation == Rgb::ONE => Arrival::Diffuse,
             Some(_) => Arrival::Specular,
         };
         // Grazing light that comes straight from a lamp is nearly all left to light samples.
         let intake = match arrival {
             Arrival::Direct { .. } => visit.bsdf?.intake(-visit.ray.direction),
-            _ => visit.bsdf?.intake_up_to(MOST_TILT, -visit.ray.direction),
+            _ => visit.bsdf?.intake_up_to(MAX_TILT, -visit.ray.direction),
         };
-        Some(Self::at(meeting, flux * (visit.throughput.value * visit.passage * intake), arrival))
+        Some(Self::at(hit, flux * (visit.state.throughput * visit.attenuation * intake), arrival))
     }
 }
 
@@ -97,12 +98,17 @@ impl GlobalPhotons {
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         let ticker = Ticker::start(monitor, Stage::Photons, paths as usize);
-        let relay = emitter.relay.as_ref().filter(|_| reach == Reach::AllBounces && paths >= RELAYED_EVERY);
-        let relayed = relay.map_or(0, |_| paths / RELAYED_EVERY);
-        let tracer = Tracer { emitter, relay, reach, emitted: paths - relayed, relayed };
+        let portal_emitter = emitter
+            .portal_emitter
+            .as_ref()
+            .filter(|_| reach == Reach::AllBounces && paths >= PORTAL_PATH_INTERVAL);
+        let from_portals = portal_emitter.map_or(0, |_| paths / PORTAL_PATH_INTERVAL);
+        let tracer = Tracer { emitter, portal_emitter, reach, emitted: paths - from_portals, from_portals };
         let trace_path = |index: u64, photons: &mut Vec<Photon>| match index.checked_sub(tracer.emitted) {
             None => tracer.emit(Sampler::new(seed.of(Purpose::GlobalPhotons), index), photons),
-            Some(index) => tracer.relay(Sampler::new(seed.of(Purpose::Relay).child(1), index), photons),
+            Some(index) => {
+                tracer.portal_emitter(Sampler::new(seed.of(Purpose::PortalPhotons).child(1), index), photons)
+            }
         };
         Ok(Self {
             photons: trace_all(paths, trace_path, |paths| ticker.tick(paths))?,
@@ -113,17 +119,17 @@ impl GlobalPhotons {
 }
 
 struct Tracer<'a> {
-    emitter: &'a Emitter<'a>,
-    relay: Option<&'a Relay>,
+    emitter: &'a Emitter,
+    portal_emitter: Option<&'a PortalEmitter>,
     reach: Reach,
     /// The paths that start at a light, and at the relay.
     emitted: u64,
-    relayed: u64,
+    from_portals: u64,
 }
 
 impl Tracer<'_> {
     fn emit(&self, mut sampler: Sampler, photons: &mut Vec<Photon>) {
-        let (emitter, scene, emitted) = (self.emitter, self.emitter.scene, self.emitted as f32);
+        let (emitter, scene, emitted) = (self.emitter, &*self.emitter.scene, self.emitted as f32);
         let Some(emission) = emitter.emit(sampler.draw()) else { return };
         let direct = |point: &SurfacePoint| match emitter.as_sampled(&emission, point) {
             Some(light) => Arrival::Direct {
@@ -132,32 +138,45 @@ impl Tracer<'_> {
             },
             None => Arrival::Direct { density: f32::INFINITY, unsampled_share: 1.0 },
         };
-        // As long as the relay may yet stand for this path.
-        let mut relay = self.relay.filter(|_| scene.lights.sources()[emission.source].is_distant());
-        scene.walk(emission.ray, scene.trace(&emission.ray), Carrier::Flux, &mut sampler, |visit| {
-            relay.take_if(|_| visit.last_lobe() == Some(Lobe::Sharp));
-            let distance = visit.meeting.map_or(f32::INFINITY, |meeting| meeting.distance);
-            if relay.take_if(|relay| relay.is_passed_by(&visit.ray, distance)).is_some()
-                && visit.last_lobe().is_some()
-            {
-                return false;
-            }
-            photons.extend(Photon::left_at(visit, emission.flux / emitted, direct));
-            self.reach == Reach::AllBounces
-        });
+        // Bounced daylight ends at a portal, which re-emits it; a specular bounce exempts it.
+        let mut portal_emitter =
+            self.portal_emitter.filter(|_| scene.lights.sources()[emission.source].is_distant());
+        Walk::PHOTON.run(
+            &scene.world,
+            emission.ray,
+            scene.world.trace(&emission.ray),
+            &mut sampler,
+            |visit, _| {
+                portal_emitter.take_if(|_| visit.last_lobe() == Some(Lobe::Specular));
+                let distance = visit.hit.map_or(f32::INFINITY, |hit| hit.distance);
+                if portal_emitter
+                    .take_if(|portal_emitter| portal_emitter.is_passed_by(&visit.ray, distance))
+                    .is_some()
+                    && visit.last_lobe().is_some()
+                {
+                    return false;
+                }
+                photons.extend(Photon::left_at(visit, emission.flux / emitted, direct));
+                self.reach == Reach::AllBounces
+            },
+        );
     }
 
-    fn relay(&self, mut sampler: Sampler, photons: &mut Vec<Photon>) {
-        let scene = self.emitter.scene;
-        let Some(start) = self.relay.and_then(|relay| relay.start(scene, &mut sampler)) else { return };
+    fn portal_emitter(&self, mut sampler: Sampler, photons: &mut Vec<Photon>) {
+        let scene = &*self.emitter.scene;
+        let Some(start) =
+            self.portal_emitter.and_then(|portal_emitter| portal_emitter.start(scene, &mut sampler))
+        else {
+            return;
+        };
         photons.push(Photon::at(&start.origin, Rgb::ZERO, Arrival::Specular));
-        scene.walk(start.ray, scene.trace(&start.ray), Carrier::Flux, &mut sampler, |visit| {
-            let first = if start.is_diffuse && visit.passage == Rgb::ONE {
+        Walk::PHOTON.run(&scene.world, start.ray, scene.world.trace(&start.ray), &mut sampler, |visit, _| {
+            let first = if start.is_diffuse && visit.attenuation == Rgb::ONE {
                 Arrival::Diffuse
             } else {
                 Arrival::Specular
             };
-            photons.extend(Photon::left_at(visit, start.flux / self.relayed as f32, |_| first));
+            photons.extend(Photon::left_at(visit, start.flux / self.from_portals as f32, |_| first));
             true
         });
     }

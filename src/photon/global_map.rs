@@ -3,7 +3,7 @@
 //! A density estimate costs as much as a hundred rays. So it is made once, on first use, at one photon in
 //! eight, and a gather ray reads the nearest of those sites (Christensen, 1999).
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use glam::Vec3;
 use rand::RngExt;
@@ -13,17 +13,17 @@ use super::{Arrival, GlobalPhotons, PointTree};
 use crate::geometry::SurfacePoint;
 use crate::math::Rgb;
 use crate::sampling::Seed;
-use crate::scene::{Scene, Site};
+use crate::world::{PrimitiveSide, World};
 
-const PHOTONS_A_SITE: usize = 8;
-const PHOTONS_AN_ESTIMATE: usize = 64;
+const PHOTONS_PER_SITE: usize = 8;
+const PHOTONS_PER_ESTIMATE: usize = 64;
 
 /// With less of its disc on the surface, an estimate rests on too few photons and probes.
-const LEAST_COVERAGE: f32 = 0.2;
+const MIN_COVERAGE: f32 = 0.2;
 
 /// Holds all the light except the share of direct light that light sampling finds.
-pub(crate) struct GlobalMap<'a> {
-    scene: &'a Scene,
+pub(crate) struct GlobalMap {
+    world: Arc<World>,
     photons: Vec<Stored>,
     tree: PointTree,
     sites: Vec<EstimateSite>,
@@ -38,7 +38,7 @@ struct Stored {
 
 struct EstimateSite {
     position: Vec3,
-    site: Site,
+    side: PrimitiveSide,
     estimate: OnceLock<Option<Box<(Footprint, Rgb)>>>,
 }
 
@@ -48,8 +48,8 @@ pub(crate) struct Estimate {
     pub radius: f32,
 }
 
-impl<'a> GlobalMap<'a> {
-    pub fn new(scene: &'a Scene, traced: &GlobalPhotons, seed: Seed) -> Self {
+impl GlobalMap {
+    pub fn new(world: Arc<World>, traced: &GlobalPhotons, seed: Seed) -> Self {
         let mut rng = seed.rng();
         let (mut photons, mut sites) = (Vec::new(), Vec::new());
         for photon in traced.photons.iter().filter(|photon| photon.flux != Vec3::ZERO) {
@@ -59,12 +59,12 @@ impl<'a> GlobalMap<'a> {
             {
                 continue;
             }
-            let (position, normal, site) = (photon.position, photon.normal, photon.site);
+            let (position, normal, side) = (photon.position, photon.normal, photon.side);
             // A site that counted itself would always be too bright, so sites carry no flux.
-            if rng.random_range(0..PHOTONS_A_SITE) == 0 {
-                sites.push(EstimateSite { position, site, estimate: OnceLock::new() });
+            if rng.random_range(0..PHOTONS_PER_SITE) == 0 {
+                sites.push(EstimateSite { position, side, estimate: OnceLock::new() });
             } else {
-                let flux = photon.flux * (PHOTONS_A_SITE as f32 / (PHOTONS_A_SITE - 1) as f32);
+                let flux = photon.flux * (PHOTONS_PER_SITE as f32 / (PHOTONS_PER_SITE - 1) as f32);
                 photons.push(Stored { position, normal, flux });
             }
         }
@@ -72,7 +72,7 @@ impl<'a> GlobalMap<'a> {
             || PointTree::new(&photons, |photon| photon.position),
             || PointTree::new(&sites, |site| site.position),
         );
-        Self { scene, photons, tree, sites, site_tree }
+        Self { world, photons, tree, sites, site_tree }
     }
 
     /// The position and the flux of each photon.
@@ -85,19 +85,19 @@ impl<'a> GlobalMap<'a> {
         let site = &self.sites[self.site_tree.nearest(point.position)?.index];
         let (footprint, irradiance) =
             site.estimate.get_or_init(|| self.estimate(site).map(Box::new)).as_deref()?;
-        (footprint.weight(point.position, point.normal) > 0.0 && footprint.is_joined_to(self.scene, point))
+        (footprint.weight(point.position, point.normal) > 0.0 && footprint.is_joined_to(&self.world, point))
             .then_some(Estimate { irradiance: *irradiance, radius: footprint.radius })
     }
 
     fn estimate(&self, site: &EstimateSite) -> Option<(Footprint, Rgb)> {
-        let neighbours = self.tree.nearest_n(site.position, PHOTONS_AN_ESTIMATE);
-        let radius = neighbours.get(PHOTONS_AN_ESTIMATE - 1)?.distance_squared.sqrt();
-        let point = self.scene.point_near(site.site, site.position);
+        let neighbours = self.tree.nearest_n(site.position, PHOTONS_PER_ESTIMATE);
+        let radius = neighbours.get(PHOTONS_PER_ESTIMATE - 1)?.distance_squared.sqrt();
+        let point = self.world.point_near(site.side, site.position);
         let mut footprint = Footprint::disc(&point, radius);
-        footprint.fit(self.scene, &point, true, Seed::new(radius.to_bits().into()).fraction());
+        footprint.fit(&self.world, &point, true, Seed::new(radius.to_bits().into()).fraction());
         let weighted = |photon: &Stored| photon.flux * footprint.weight(photon.position, photon.normal);
         let flux: Vec3 = neighbours.iter().map(|neighbour| weighted(&self.photons[neighbour.index])).sum();
         let irradiance = Rgb::from(flux) / footprint.area;
-        (footprint.coverage() >= LEAST_COVERAGE).then_some((footprint, irradiance))
+        (footprint.coverage() >= MIN_COVERAGE).then_some((footprint, irradiance))
     }
 }

@@ -3,16 +3,16 @@
 //! The global map holds every photon on a diffuse surface. The caustic map holds those whose first bounce
 //! was sharp or is glare, and that have had no diffuse one; it is traced afresh for each pass.
 
-mod aim;
 mod bandwidth;
+mod caustic_emitter;
 mod caustics;
 mod discs;
 mod emitter;
 mod footprint;
-mod glare;
 mod global;
 mod global_map;
-mod relay;
+mod glossy_split;
+mod portal_emitter;
 mod survey;
 mod tree;
 
@@ -21,9 +21,9 @@ use rayon::prelude::*;
 pub(crate) use caustics::{CausticMap, Caustics};
 pub(crate) use discs::{Disc, DiscCount, Discs};
 pub(crate) use emitter::{Emitter, sampled_share};
-pub(crate) use glare::Glare;
 pub(crate) use global::{Arrival, GlobalPhotons, Photon, Reach, share_beside_map};
 pub(crate) use global_map::GlobalMap;
+pub(crate) use glossy_split::GlossyCausticSplit;
 pub(crate) use survey::survey;
 pub(crate) use tree::PointTree;
 
@@ -31,7 +31,7 @@ use crate::error::Result;
 
 /// The most that a shading normal multiplies a grazing photon by, once it has bounced. Without a bound, their variance
 /// would be infinite; with it, only light within a degree of the true surface is under-counted.
-const MOST_TILT: f32 = 64.0;
+const MAX_TILT: f32 = 64.0;
 
 /// Paths that one thread traces at a time.
 const BATCH: u64 = 1024;

@@ -2,7 +2,7 @@
 
 use super::Emitter;
 use crate::error::{Error, Result};
-use crate::material::Carrier;
+use crate::path::{Roulette, Walk};
 use crate::sampling::{Purpose, Sampler, Seed};
 
 /// Follows a few photons to their end, and returns how many a path stores on average.
@@ -14,32 +14,25 @@ pub(crate) fn survey(emitter: &Emitter, seed: Seed) -> Result<f32> {
     Ok((0..PATHS).map(stored).sum::<Result<u32>>()? as f32 / PATHS as f32)
 }
 
-/// Does not use `Scene::walk`, whose roulette ends even a path that loses nothing.
 fn stored_by_one(emitter: &Emitter, mut sampler: Sampler) -> Result<u32> {
     /// At a reflectance of 0.999, one photon in 500 million lasts as long.
     const ENDLESS: u32 = 20_000;
     let Some(emission) = emitter.emit(sampler.draw()) else { return Ok(0) };
-    let (mut ray, mut light) = (emission.ray, emission.flux / emission.flux.max_element());
-    let (mut stored, mut reflector) = (0, None);
-    let mut medium = emitter.scene.medium_at(ray.origin);
-    for bounce in 0..ENDLESS {
-        let (u, Some(meeting)) = (sampler.draw(), emitter.scene.trace(&ray)) else { return Ok(stored) };
-        stored += u32::from(meeting.object.material.is_diffuse());
-        // Light that total reflection shuts inside glass is never seen, and does no harm.
-        if bounce > ENDLESS / 2 && !meeting.object.material.refracts() {
-            reflector = Some(&meeting.object.name);
+    let (world, throughput) = (&emitter.scene.world, emission.flux / emission.flux.max_element());
+    let (mut stored, mut reflector, mut is_endless) = (0, None, false);
+    let walk = Walk { roulette: Roulette::Analog, throughput, ..Walk::PHOTON };
+    walk.run(world, emission.ray, world.trace(&emission.ray), &mut sampler, |visit, _| {
+        let Some(hit) = &visit.hit else { return false };
+        stored += u32::from(hit.object.material.is_diffuse());
+        // Light that total internal reflection shuts inside glass is never seen, and does no harm.
+        if visit.state.bounces > ENDLESS / 2 && !hit.object.material.refracts() {
+            reflector = Some(hit.side.object as usize);
         }
-        let Some(scatter) = meeting.bsdf(ray.direction).sample(u, Carrier::Flux) else { return Ok(stored) };
-        light *= emitter.scene.passage(&ray, meeting.distance, medium);
-        let survival = (light * scatter.weight).max_element().min(1.0);
-        if u.w >= survival || survival.is_nan() {
-            return Ok(stored);
-        }
-        light *= scatter.weight / survival;
-        if scatter.direction.dot(meeting.point.normal) < 0.0 {
-            medium = medium.beyond(&meeting.object.material, meeting.point.front);
-        }
-        ray = meeting.point.ray(scatter.direction);
+        is_endless = visit.state.bounces == ENDLESS;
+        !is_endless
+    });
+    match reflector.filter(|_| is_endless) {
+        Some(object) => Err(Error::NoFiniteSolution { object: Some(world.objects[object].name.clone()) }),
+        None => Ok(stored),
     }
-    reflector.map_or(Ok(stored), |name| Err(Error::NoFiniteSolution { object: Some(name.clone()) }))
 }

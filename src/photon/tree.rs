@@ -146,7 +146,7 @@ mod tests {
     }
 
     #[test]
-    fn n6_photons_on_one_plane_and_at_one_point() {
+    fn photons_on_one_plane_and_at_one_point() {
         let (plane, pile) = (Vec3::new(1.0, 0.0, 1.0), Vec3::new(0.5, 0.0, 0.5));
         let mut points = scattered(100_000, plane);
         points.extend([pile; 1000]);

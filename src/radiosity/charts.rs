@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use crate::geometry::{Geometry, Mesh, Quadric};
 
 /// Triangles whose normals agree by less than this cosine meet in a crease.
-const LEAST_AGREEMENT: f32 = 0.8;
+const MIN_AGREEMENT: f32 = 0.8;
 
 /// Normals are stretched by this, or rounding would scatter a wall at exactly 45 degrees between two directions.
 const SKEW: Vec3 = Vec3::new(1.0, 1.031, 1.017);
@@ -72,7 +72,7 @@ impl Charts {
         for sharing in edges(mesh).chunk_by(|a, b| a.0 == b.0) {
             for pair in sharing.windows(2) {
                 let (a, b) = (pair[0].1, pair[1].1);
-                if direction(a) == direction(b) && normal(a).dot(normal(b)) >= LEAST_AGREEMENT {
+                if direction(a) == direction(b) && normal(a).dot(normal(b)) >= MIN_AGREEMENT {
                     sets.join(a, b);
                 }
             }

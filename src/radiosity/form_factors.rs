@@ -3,25 +3,24 @@
 //! By reciprocity, Aᵢ Fᵢⱼ = Aⱼ Fⱼᵢ, so rays from both ends estimate one link. With nᵢⱼ rays from i that hit
 //! j, and dᵢ rays for each unit of i's area, Aᵢ Fᵢⱼ = (nᵢⱼ + nⱼᵢ) / (dᵢ + dⱼ).
 
-use faer::dyn_stack::MemStack;
-use faer::matrix_free::LinOp;
 use faer::sparse::{SparseRowMat, SymbolicSparseRowMat};
-use faer::{MatMut, MatRef, Par};
+
 use glam::Vec4Swizzles;
 use rayon::prelude::*;
 
-use super::Patches;
+use super::patches::Patches;
+use super::sky_escapes::{Escape, SkyEscapes};
 use crate::error::Result;
 use crate::math::Rgb;
 use crate::progress::{Monitor, Stage, Ticker};
 use crate::sampling::{Purpose, Sampler, Seed};
 
 /// Rows are built and multiplied in blocks of this many, one to a thread.
-const BLOCK: usize = 128;
+pub(super) const BLOCK: usize = 128;
 
 /// Fᵢⱼ is the share of what leaves patch i that first meets patch j.
 pub(crate) struct FormFactors {
-    blocks: Vec<SparseRowMat<u32, f64>>,
+    pub(super) blocks: Vec<SparseRowMat<u32, f64>>,
     len: usize,
 }
 
@@ -48,31 +47,39 @@ impl Entry {
 }
 
 /// The rays from one block of patches.
-struct Shot {
+struct BlockRays {
     /// With the patch that was hit as the row, sorted.
     arrivals: Vec<Entry>,
     /// For each patch, the share of its rays that met no linked patch.
     lost: Vec<f64>,
+    /// For each patch, those of its rays that left the scene.
+    escapes: Vec<Box<[Escape]>>,
 }
 
 impl FormFactors {
     /// Shoots `rays[i]` rays from patch i. A patch with no rays has no links: what reaches it counts as lost.
-    pub fn link(patches: &Patches, rays: &[u32], seed: Seed, monitor: &dyn Monitor) -> Result<Self> {
+    pub fn link(
+        patches: &Patches,
+        rays: &[u32],
+        seed: Seed,
+        monitor: &dyn Monitor,
+    ) -> Result<(Self, SkyEscapes)> {
         let len = patches.list.len();
         let ticker = Ticker::start(monitor, Stage::FormFactors, len + len / 4);
         let rows_of = |block: usize| block * BLOCK..len.min((block + 1) * BLOCK);
         let blocks = || (0..len.div_ceil(BLOCK)).into_par_iter().with_max_len(1);
 
         let shoot_block = |block| {
-            let mut shot = Shot {
+            let mut shot = BlockRays {
                 arrivals: Vec::with_capacity(rays[rows_of(block)].iter().sum::<u32>() as usize),
                 lost: Vec::new(),
+                escapes: Vec::new(),
             };
             rows_of(block).for_each(|patch| shot.add(patches, patch, rays, seed.of(Purpose::FormFactors)));
             shot.arrivals.sort_unstable();
             ticker.tick(BLOCK).map(|()| shot)
         };
-        let shots: Vec<Shot> = blocks().map(shoot_block).collect::<Result<_>>()?;
+        let shots: Vec<BlockRays> = blocks().map(shoot_block).collect::<Result<_>>()?;
 
         let density: Vec<f64> = patches
             .list
@@ -84,7 +91,7 @@ impl FormFactors {
             let rows = rows_of(block);
             let mut entries: Vec<Entry> =
                 shots[block].arrivals.iter().map(|entry| entry.transposed()).collect();
-            for Shot { arrivals, .. } in &shots {
+            for BlockRays { arrivals, .. } in &shots {
                 let start = arrivals.partition_point(|entry| entry.row() < rows.start);
                 entries.extend(arrivals[start..].iter().take_while(|entry| entry.row() < rows.end));
             }
@@ -95,11 +102,8 @@ impl FormFactors {
             };
             ticker.tick(BLOCK / 4).map(|()| assemble(&entries, rows.start, &shots[block].lost, len, weight))
         };
-        Ok(Self { blocks: blocks().map(assemble_block).collect::<Result<_>>()?, len })
-    }
-
-    pub fn len(&self) -> usize {
-        self.len
+        let blocks = blocks().map(assemble_block).collect::<Result<_>>()?;
+        Ok((Self { blocks, len }, SkyEscapes(shots.into_iter().flat_map(|shot| shot.escapes).collect())))
     }
 
     /// The number of entries that are not zero.
@@ -122,34 +126,31 @@ impl FormFactors {
         }
         mean
     }
-
-    /// Sets `product` to F times `vector`.
-    pub fn multiply(&self, vector: &[f64], product: &mut [f64]) {
-        let vector = MatRef::from_column_major_slice(vector, self.len, 1);
-        product.par_chunks_mut(BLOCK).zip(&self.blocks).with_min_len(4).for_each(|(product, block)| {
-            let product = MatMut::from_column_major_slice_mut(product, block.nrows(), 1);
-            block.apply(product, vector, Par::Seq, MemStack::new(&mut []));
-        });
-    }
 }
 
-impl Shot {
+impl BlockRays {
     fn add(&mut self, patches: &Patches, from: usize, rays: &[u32], seed: Seed) {
         let (before, stream) = (self.arrivals.len(), seed.child(from as u64));
-        let (scene, patch) = (patches.scene, &patches.list[from]);
-        let medium = scene.medium_at(patch.sample(scene, glam::Vec2::splat(0.5)).lifted());
-        let target = |ray: u32| {
-            let u = Sampler::new(stream, ray.into()).draw();
-            let point = patch.sample(scene, u.zw());
+        let (world, patch, mut escapes) = (&*patches.world, &patches.list[from], Vec::new());
+        let medium = world.medium_at(patch.sample(world, glam::Vec2::splat(0.5)).lifted());
+        for index in 0..rays[from] {
+            let u = Sampler::new(stream, index.into()).draw();
+            let point = patch.sample(world, u.zw());
             let ray = point.ray(point.cosine_direction(u.xy()));
-            // A form factor has no colour, so photons carry the light that changes on its way.
-            let meeting = scene
-                .trace(&ray)
-                .filter(|meeting| scene.passage(&ray, meeting.distance, medium) == Rgb::ONE)?;
-            patches.locate(meeting.site, meeting.point.position).filter(|&to| rays[to] > 0)
-        };
-        self.arrivals.extend((0..rays[from]).filter_map(target).map(|to| Entry::new(to, from)));
+            let hit = world.trace(&ray);
+            let attenuation = world.attenuation(&ray, hit.map_or(f32::INFINITY, |hit| hit.distance), medium);
+            match hit {
+                None => escapes.push(Escape::new(ray.direction, attenuation)),
+                // A form factor has no colour, so photons carry the light that is tinted on its way.
+                Some(_) if attenuation != Rgb::ONE => {}
+                Some(hit) => {
+                    let to = patches.locate(hit.side, hit.point.position).filter(|&to| rays[to] > 0);
+                    self.arrivals.extend(to.map(|to| Entry::new(to, from)));
+                }
+            }
+        }
         self.lost.push(1.0 - (self.arrivals.len() - before) as f64 / f64::from(rays[from].max(1)));
+        self.escapes.push(escapes.into());
     }
 }
 

@@ -1,5 +1,7 @@
 //! Decides which chart sides get patches, and how many.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::charts::DIRECTIONS;
@@ -9,7 +11,7 @@ use super::refine::{Cell, Probe, Refiner, weight_of};
 use crate::error::Result;
 use crate::geometry::Geometry;
 use crate::progress::{Monitor, Stage, Ticker};
-use crate::scene::{Meeting, Scene, Site};
+use crate::world::{Intersection, PrimitiveSide, World};
 
 /// What becomes of charts that are too unimportant for a patch of their own.
 #[derive(Clone, Copy, PartialEq)]
@@ -22,7 +24,7 @@ pub(crate) enum Coverage {
 
 /// Chart sides of one object that are refined together.
 struct Group {
-    site: Site,
+    side: PrimitiveSide,
     charts: Vec<usize>,
     /// Whether it is a single chart that matters enough to be on its own.
     is_single: bool,
@@ -31,11 +33,11 @@ struct Group {
     importance: f32,
 }
 
-impl<'a> Patches<'a> {
+impl Patches {
     /// Meshes the diffuse surfaces into about `count` patches of equal `importance`, and more where the
     /// `light` changes or something stands on them. With no probes, patches have equal areas.
     pub fn mesh(
-        scene: &'a Scene,
+        world: &Arc<World>,
         importance: &[Probe],
         light: &[Probe],
         count: usize,
@@ -43,19 +45,19 @@ impl<'a> Patches<'a> {
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         let ticker = Ticker::start(monitor, Stage::Patches, count * 3 / 2);
-        let mut patches = Self::unmeshed(scene);
+        let mut patches = Self::unmeshed(world);
         let target = 1.0 / count as f32;
-        let triangles: Vec<_> = (0..scene.objects.len())
+        let triangles: Vec<_> = (0..world.objects.len())
             .into_par_iter()
             .map(|object| patches.primitives_by_chart(object))
             .collect();
         let mut groups = patches.group(&triangles, importance, light, target, coverage);
         let refine = |group: &mut Group| {
-            patches.refine(group, &triangles[group.site.object as usize], target, &ticker)
+            patches.refine(group, &triangles[group.side.object as usize], target, &ticker)
         };
         let subtrees: Vec<Subtree> = groups.par_iter_mut().map(refine).collect::<Result<_>>()?;
         for (group, subtree) in groups.iter().zip(subtrees) {
-            patches.attach(group.site, &group.charts, subtree);
+            patches.attach(group.side, &group.charts, subtree);
         }
         Ok(patches)
     }
@@ -71,7 +73,7 @@ impl<'a> Patches<'a> {
 
     /// `steps` says how finely a sphere is approximated.
     fn fragments(&self, object: u32, chart: usize, primitives: &[u32], steps: u32) -> Vec<Fragment> {
-        match &self.scene.objects[object as usize].geometry {
+        match &self.world.objects[object as usize].geometry {
             Geometry::Mesh(mesh) => {
                 primitives.iter().map(|&index| Fragment::of_triangle(mesh.triangle(index), index)).collect()
             }
@@ -87,7 +89,7 @@ impl<'a> Patches<'a> {
         let total = weight_of(probes);
         let mut sorted = vec![Vec::new(); self.chart_sides()];
         for probe in probes.iter().filter(|probe| probe.weight > 0.0) {
-            if let Some(root) = self.root_at(probe.site, probe.position) {
+            if let Some(root) = self.root_at(probe.side, probe.position) {
                 sorted[root].push(Probe { weight: probe.weight / total, ..*probe });
             }
         }
@@ -117,17 +119,17 @@ impl<'a> Patches<'a> {
 
         let mut groups = Vec::new();
         for (object, front) in (0..self.charts.len()).flat_map(|object| [(object, false), (object, true)]) {
-            let site = Site { object: object as u32, primitive: 0, front };
+            let side = PrimitiveSide { object: object as u32, primitive: 0, front };
             let mut pools: [Option<Group>; DIRECTIONS] = Default::default();
             for (chart, &direction) in self.charts[object].directions.iter().enumerate() {
-                let root = self.root_index(site, chart);
+                let root = self.root_index(side, chart);
                 let (importance_probes, light_probes) =
                     (std::mem::take(&mut importance[root]), std::mem::take(&mut light[root]));
                 let importance = weight_of(&importance_probes) * (1.0 - by_area)
                     + by_area * areas[object][chart] / total_area;
                 let is_single = importance.max(weight_of(&light_probes) / 4.0) >= target / 8.0;
                 let group = Group {
-                    site,
+                    side,
                     charts: vec![chart],
                     is_single,
                     importance_probes,
@@ -152,22 +154,22 @@ impl<'a> Patches<'a> {
         target: f32,
         ticker: &Ticker,
     ) -> Result<Subtree> {
-        let site = group.site;
+        let side = group.side;
         let steps = (3.0 * (group.importance / target).sqrt()).clamp(6.0, 128.0) as u32;
         let fragments = group
             .charts
             .iter()
-            .flat_map(|&chart| self.fragments(site.object, chart, &primitives[chart], steps));
+            .flat_map(|&chart| self.fragments(side.object, chart, &primitives[chart], steps));
         // The charts of a pool lie far apart, so its cells must be small to hold ones that are lit alike.
         let target = if group.is_single { target } else { target / 32.0 };
-        let own_root = self.root_index(site, group.charts[0]);
-        let is_own = |meeting: &Meeting| {
+        let own_root = self.root_index(side, group.charts[0]);
+        let is_own = |hit: &Intersection| {
             let same_chart = || {
-                self.root_at(Site { front: site.front, ..meeting.site }, meeting.point.position)
+                self.root_at(PrimitiveSide { front: side.front, ..hit.side }, hit.point.position)
                     == Some(own_root)
             };
-            meeting.site.object == site.object
-                && (matches!(meeting.object.geometry, Geometry::Sphere(_)) || same_chart())
+            hit.side.object == side.object
+                && (matches!(hit.object.geometry, Geometry::Sphere(_)) || same_chart())
         };
         let cell = Cell {
             fragments: fragments.collect(),
@@ -175,7 +177,7 @@ impl<'a> Patches<'a> {
             light_probes: &mut group.light_probes,
             importance: group.importance,
         };
-        Refiner { scene: self.scene, site, target, is_own: group.is_single.then_some(&is_own), ticker }
+        Refiner { world: &self.world, side, target, is_own: group.is_single.then_some(&is_own), ticker }
             .refine(cell, 0)
     }
 }

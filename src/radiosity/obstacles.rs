@@ -9,7 +9,7 @@ use super::fragment::Fragment;
 use crate::geometry::{Ray, SurfacePoint};
 
 use crate::math::{Frame, Plane};
-use crate::scene::{Meeting, Scene, Site};
+use crate::world::{Intersection, PrimitiveSide, World};
 
 /// Probes stay this share of the way in from the outline, so that a wall along it is not met.
 const INSET: f32 = 2e-3;
@@ -21,16 +21,16 @@ pub(super) enum Obstacle {
     Cover,
 }
 
-/// Traces rays around and across the outline of `fragments`, which lie on the object and side of `site`.
+/// Traces rays around and across the outline of `fragments`, which lie on the object and side of `side`.
 /// `is_own` tells a surface that merely continues them.
 pub(super) fn find(
-    scene: &Scene,
-    site: Site,
+    world: &World,
+    side: PrimitiveSide,
     fragments: &[Fragment],
     centroid: Vec3,
-    is_own: impl Fn(&Meeting) -> bool,
+    is_own: impl Fn(&Intersection) -> bool,
 ) -> Option<Obstacle> {
-    let outline = outline(scene, site, fragments, centroid);
+    let outline = outline(world, side, fragments, centroid);
     let divides = |plane: &Plane| {
         let beyond = |sign: f32| {
             outline.iter().any(|corner| sign * plane.height(corner.position) > 8.0 * corner.clearance)
@@ -38,8 +38,8 @@ pub(super) fn find(
         beyond(1.0) && beyond(-1.0)
     };
     let wall_between = |from: &SurfacePoint, to: &SurfacePoint| {
-        let meeting = scene.feel(&Ray::along_surface(from, to)).filter(|meeting| !is_own(meeting))?;
-        Some(Plane::through(meeting.point.position, meeting.point.normal)).filter(divides)
+        let hit = world.intersect(&Ray::along_surface(from, to)).filter(|hit| !is_own(hit))?;
+        Some(Plane::through(hit.point.position, hit.point.normal)).filter(divides)
     };
     let count = outline.len();
     let around = (0..count).map(|corner| (corner, (corner + 1) % count));
@@ -52,13 +52,18 @@ pub(super) fn find(
     outline
         .iter()
         .step_by(2)
-        .any(|corner| scene.other_in_plane(corner, &is_own).is_some())
+        .any(|corner| world.other_in_plane(corner, &is_own).is_some())
         .then_some(Obstacle::Cover)
 }
 
 /// The corners that lie farthest out in eight directions, in order.
-fn outline(scene: &Scene, site: Site, fragments: &[Fragment], centroid: Vec3) -> SmallVec<[SurfacePoint; 8]> {
-    let on_surface = |primitive, position| scene.point_near(Site { primitive, ..site }, position);
+fn outline(
+    world: &World,
+    side: PrimitiveSide,
+    fragments: &[Fragment],
+    centroid: Vec3,
+) -> SmallVec<[SurfacePoint; 8]> {
+    let on_surface = |primitive, position| world.point_near(PrimitiveSide { primitive, ..side }, position);
     let frame = Frame::around(on_surface(fragments[0].primitive, centroid).normal);
     // Off the axes, so that a square's sides do not tie.
     let first = Vec2::new(0.98, 0.2);

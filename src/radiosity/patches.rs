@@ -3,6 +3,8 @@
 //! Patches are not triangles: each is the part of one side of a chart that lies in one cell of space. So a
 //! wall of two triangles becomes many patches, and a teapot of a hundred thousand becomes few.
 
+use std::sync::Arc;
+
 use glam::{Vec2, Vec3, Vec4Swizzles};
 use rayon::prelude::*;
 
@@ -11,11 +13,11 @@ use super::fragment::{self, Fragment};
 use crate::geometry::{Geometry, SurfacePoint, Triangle};
 use crate::math::Plane;
 use crate::sampling::{Discrete, Sampler, Seed, warp};
-use crate::scene::{Object, Scene, Site};
+use crate::world::{Object, PrimitiveSide, World};
 
 pub(crate) struct Patch {
     /// The object and side.
-    pub site: Site,
+    pub side: PrimitiveSide,
     pieces: Vec<(u32, Triangle)>,
     choice: Discrete,
     /// In square metres, less the holes of a cut-out.
@@ -31,8 +33,14 @@ pub(crate) struct Patch {
 }
 
 impl Patch {
-    pub(super) fn new(scene: &Scene, site: Site, fragments: &[Fragment], centroid: Vec3, size: f32) -> Self {
-        let object = &scene.objects[site.object as usize];
+    pub(super) fn new(
+        world: &World,
+        side: PrimitiveSide,
+        fragments: &[Fragment],
+        centroid: Vec3,
+        size: f32,
+    ) -> Self {
+        let object = &world.objects[side.object as usize];
         let pieces: Vec<_> =
             fragments.iter().flat_map(|part| part.triangles().map(|piece| (part.primitive, piece))).collect();
         let choice = Discrete::new(pieces.iter().map(|(primitive, piece)| match &object.geometry {
@@ -45,9 +53,9 @@ impl Patch {
         }));
         let area = choice.total();
         let mut patch =
-            Self { site, pieces, choice, area, centroid, size, trusted: false, importance: 0.0, light: 0.0 };
+            Self { side, pieces, choice, area, centroid, size, trusted: false, importance: 0.0, light: 0.0 };
         patch.area *=
-            object.material.opacity.constant().map_or_else(|| patch.mean_opacity(scene), |opacity| opacity.x);
+            object.material.opacity.constant().map_or_else(|| patch.mean_opacity(world), |opacity| opacity.x);
         patch
     }
 
@@ -57,20 +65,20 @@ impl Patch {
     }
 
     /// Never zero, since the samples may have missed something.
-    fn mean_opacity(&self, scene: &Scene) -> f32 {
+    fn mean_opacity(&self, world: &World) -> f32 {
         const SAMPLES: u64 = 64;
         let at = |index| {
-            let point = self.sample(scene, Sampler::new(Seed::new(0), index).draw().xy());
-            scene.objects[self.site.object as usize].opacity_at(&point)
+            let point = self.sample(world, Sampler::new(Seed::new(0), index).draw().xy());
+            world.objects[self.side.object as usize].opacity_at(&point)
         };
         (0..SAMPLES).map(at).sum::<f32>().max(0.5) / SAMPLES as f32
     }
 
     /// A point that is uniform by area.
-    pub fn sample(&self, scene: &Scene, u: Vec2) -> SurfacePoint {
+    pub fn sample(&self, world: &World, u: Vec2) -> SurfacePoint {
         let (piece, x) = self.choice.sample(u.x).map_or((0, u.x), |choice| (choice.index, choice.remainder));
         let (primitive, triangle) = self.pieces[piece];
-        scene.point_near(Site { primitive, ..self.site }, triangle.at(warp::triangle(u.with_x(x))))
+        world.point_near(PrimitiveSide { primitive, ..self.side }, triangle.at(warp::triangle(u.with_x(x))))
     }
 }
 
@@ -93,8 +101,8 @@ struct Split {
     sides: [Link; 2],
 }
 
-pub(crate) struct Patches<'a> {
-    pub(super) scene: &'a Scene,
+pub(crate) struct Patches {
+    pub world: Arc<World>,
     pub list: Vec<Patch>,
     /// By object; empty for one that has no diffuse lobe.
     pub(super) charts: Vec<Charts>,
@@ -104,25 +112,25 @@ pub(crate) struct Patches<'a> {
     splits: Vec<Split>,
 }
 
-impl<'a> Patches<'a> {
+impl Patches {
     /// With charts, and no patches yet.
-    pub(super) fn unmeshed(scene: &'a Scene) -> Self {
+    pub(super) fn unmeshed(world: &Arc<World>) -> Self {
         let chart = |object: &Object| {
             if object.material.is_diffuse() { Charts::new(&object.geometry) } else { Charts::default() }
         };
-        let charts: Vec<Charts> = scene.objects.par_iter().map(chart).collect();
+        let charts: Vec<Charts> = world.objects.par_iter().map(chart).collect();
         let (mut first_root, mut roots) = (Vec::new(), Vec::new());
         for own in &charts {
             first_root.push(roots.len());
             roots.extend(std::iter::repeat_n(Link::None, 2 * own.directions.len()));
         }
-        Self { scene, list: Vec::new(), charts, first_root, roots, splits: Vec::new() }
+        Self { world: Arc::clone(world), list: Vec::new(), charts, first_root, roots, splits: Vec::new() }
     }
 
     /// The index of the patch at a point, if it has one.
     #[inline]
-    pub fn locate(&self, site: Site, position: Vec3) -> Option<usize> {
-        let mut link = self.roots[self.root_at(site, position)?];
+    pub fn locate(&self, side: PrimitiveSide, position: Vec3) -> Option<usize> {
+        let mut link = self.roots[self.root_at(side, position)?];
         loop {
             match link {
                 Link::None => return None,
@@ -135,17 +143,17 @@ impl<'a> Patches<'a> {
         }
     }
 
-    pub(super) fn root_index(&self, site: Site, chart: usize) -> usize {
-        self.first_root[site.object as usize] + 2 * chart + usize::from(site.front)
+    pub(super) fn root_index(&self, side: PrimitiveSide, chart: usize) -> usize {
+        self.first_root[side.object as usize] + 2 * chart + usize::from(side.front)
     }
 
     #[inline]
-    pub(super) fn root_at(&self, site: Site, position: Vec3) -> Option<usize> {
+    pub(super) fn root_at(&self, side: PrimitiveSide, position: Vec3) -> Option<usize> {
         let charts =
-            Some(&self.charts[site.object as usize]).filter(|charts| !charts.directions.is_empty())?;
+            Some(&self.charts[side.object as usize]).filter(|charts| !charts.directions.is_empty())?;
         Some(self.root_index(
-            site,
-            charts.at(&self.scene.objects[site.object as usize].geometry, site.primitive, position),
+            side,
+            charts.at(&self.world.objects[side.object as usize].geometry, side.primitive, position),
         ))
     }
 
@@ -153,11 +161,11 @@ impl<'a> Patches<'a> {
         self.roots.len()
     }
 
-    /// Makes `subtree` the patches of these `charts`, on the object and side of `site`.
-    pub(super) fn attach(&mut self, site: Site, charts: &[usize], subtree: Subtree) {
+    /// Makes `subtree` the patches of these `charts`, on the object and side of `side`.
+    pub(super) fn attach(&mut self, side: PrimitiveSide, charts: &[usize], subtree: Subtree) {
         let link = self.store(subtree);
         for &chart in charts {
-            let root = self.root_index(site, chart);
+            let root = self.root_index(side, chart);
             self.roots[root] = link;
         }
     }

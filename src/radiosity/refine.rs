@@ -11,10 +11,10 @@ use super::patches::{Patch, Subtree};
 use crate::error::Result;
 use crate::math::{Aabb, Plane};
 use crate::progress::Ticker;
-use crate::scene::{Meeting, Scene, Site};
+use crate::world::{Intersection, PrimitiveSide, World};
 
 /// How often a cell is cut along obstacles before what is still crossed is distrusted.
-const MOST_CUTS: u32 = 4;
+const MAX_CUTS: u32 = 4;
 
 /// Changing light may make patches this many times less important than the rest.
 const EXTRA_DETAIL: f32 = 8.0;
@@ -24,8 +24,8 @@ const BRIGHT_SHARE: f32 = 0.01;
 
 /// No patch holds more than this many even shares of the light, as far as so many probes can tell. A few huge
 /// patches in a bright room next door would misjudge what comes through the door.
-const MOST_LIGHT: f32 = 4.0;
-const LEAST_LIGHT_PROBES: usize = 16;
+const MAX_LIGHT: f32 = 4.0;
+const MIN_LIGHT_PROBES: usize = 16;
 
 /// When a cell's importance is divided, its area counts as much as this many probes.
 const AREA_PRIOR: f32 = 6.0;
@@ -34,7 +34,7 @@ const AREA_PRIOR: f32 = 6.0;
 #[derive(Clone, Copy)]
 pub(crate) struct Probe {
     pub position: Vec3,
-    pub site: Site,
+    pub side: PrimitiveSide,
     pub weight: f32,
 }
 
@@ -48,13 +48,13 @@ pub(super) struct Cell<'a> {
 }
 
 pub(super) struct Refiner<'a> {
-    pub scene: &'a Scene,
+    pub world: &'a World,
     /// The object and side.
-    pub site: Site,
+    pub side: PrimitiveSide,
     /// The importance that a typical patch should have.
     pub target: f32,
     /// Tells a surface of the same chart. `None` if the cells mix charts, and so can never be trusted.
-    pub is_own: Option<&'a (dyn Fn(&Meeting) -> bool + Sync)>,
+    pub is_own: Option<&'a (dyn Fn(&Intersection) -> bool + Sync)>,
     pub ticker: &'a Ticker<'a>,
 }
 
@@ -67,16 +67,16 @@ impl Refiner<'_> {
 
         let may_follow_light = cell.importance * EXTRA_DETAIL > self.target || light > BRIGHT_SHARE;
         let wants_detail = cell.importance > 1.4 * self.target
-            || light > MOST_LIGHT * self.target && cell.light_probes.len() > LEAST_LIGHT_PROBES
+            || light > MAX_LIGHT * self.target && cell.light_probes.len() > MIN_LIGHT_PROBES
             || may_follow_light && light_changes(cell.light_probes, centroid, size);
         // Much smaller patches would be lost in the rounding of their coordinates.
         let can_shrink = size > 1e-4 * bounds.magnitude() && size > 1e-12;
-        let obstacle = || obstacles::find(self.scene, self.site, &cell.fragments, centroid, self.is_own?);
+        let obstacle = || obstacles::find(self.world, self.side, &cell.fragments, centroid, self.is_own?);
         let (division, trusted) = if wants_detail && can_shrink && cuts == 0 {
             (Some((middle_plane(bounds), 0)), true)
         } else {
             match obstacle() {
-                Some(Obstacle::Wall(plane)) if cuts < MOST_CUTS => (Some((plane, cuts + 1)), false),
+                Some(Obstacle::Wall(plane)) if cuts < MAX_CUTS => (Some((plane, cuts + 1)), false),
                 Some(_) => (None, false),
                 None => (None, self.is_own.is_some()),
             }
@@ -94,7 +94,7 @@ impl Refiner<'_> {
             }
         }
         self.ticker.tick(1)?;
-        let mut patch = Patch::new(self.scene, self.site, &cell.fragments, centroid, size);
+        let mut patch = Patch::new(self.world, self.side, &cell.fragments, centroid, size);
         (patch.importance, patch.light, patch.trusted) = (cell.importance, light, trusted);
         Ok(Subtree::Patch(patch))
     }

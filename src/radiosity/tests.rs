@@ -2,12 +2,15 @@ use std::f64::consts::TAU;
 
 use glam::{Vec3, Vec4Swizzles};
 
+use super::form_factors::FormFactors;
+use super::solve::{Solver, solve};
 use super::*;
 use crate::material::Material;
 use crate::math::Rgb;
 use crate::progress::{Stage, Ticker};
 use crate::sampling::{Sampler, Seed};
-use crate::scene::{Scene, SceneBuilder, Shape, Site};
+use crate::scene::{Scene, SceneBuilder, Shape};
+use crate::world::PrimitiveSide;
 
 fn scene_of(shapes: impl IntoIterator<Item = Shape>) -> Scene {
     let mut builder = SceneBuilder::new();
@@ -17,12 +20,16 @@ fn scene_of(shapes: impl IntoIterator<Item = Shape>) -> Scene {
     builder.build()
 }
 
-fn even_mesh(scene: &Scene, count: usize) -> Patches<'_> {
-    Patches::mesh(scene, &[], &[], count, Coverage::Everywhere, &()).unwrap()
+fn even_mesh(scene: &Scene, count: usize) -> Patches {
+    Patches::mesh(&scene.world, &[], &[], count, Coverage::Everywhere, &()).unwrap()
 }
 
 fn link(mesh: &Patches, rays: u32) -> FormFactors {
-    FormFactors::link(mesh, &vec![rays; mesh.list.len()], Seed::new(0), &()).unwrap()
+    FormFactors::link(mesh, &vec![rays; mesh.list.len()], Seed::new(0), &()).unwrap().0
+}
+
+fn ticker() -> Ticker<'static> {
+    Ticker::start(&(), Stage::Solve, 1)
 }
 
 /// Checks the view factor between two sides, each an object and whether it is the front.
@@ -32,7 +39,7 @@ fn assert_view_factor(shapes: [Shape; 2], from: (u32, bool), to: (u32, bool), ex
     let mesh = even_mesh(&scene, 200);
     let form_factors = link(&mesh, RAYS);
     let on =
-        |side: (u32, bool), patch: usize| (mesh.list[patch].site.object, mesh.list[patch].site.front) == side;
+        |side: (u32, bool), patch: usize| (mesh.list[patch].side.object, mesh.list[patch].side.front) == side;
     let (mut area, mut exchange, mut variance) = (0.0, 0.0, 0.0);
     for patch in (0..mesh.list.len()).filter(|&patch| on(from, patch)) {
         let own = f64::from(mesh.list[patch].area);
@@ -131,11 +138,11 @@ fn patches_cover_every_surface_once_and_can_be_found() {
     let area: f32 = mesh.list.iter().map(|patch| patch.area).sum();
     let exact = 2.0 * (94.0 + 7.52 + 1.44 * std::f32::consts::PI);
     assert!((area / exact - 1.0).abs() < 1e-4, "{area}");
-    for (index, patch) in mesh.list.iter().enumerate().filter(|(_, patch)| patch.site.object < 2) {
+    for (index, patch) in mesh.list.iter().enumerate().filter(|(_, patch)| patch.side.object < 2) {
         let found = (0..16).filter(|&k| {
-            let point = patch.sample(&scene, Sampler::new(Seed::new(0), k).draw().xy());
-            let meeting = scene.trace(&crate::geometry::Ray::new(point.lifted(), -point.normal)).unwrap();
-            mesh.locate(meeting.site, point.position) == Some(index)
+            let point = patch.sample(&scene.world, Sampler::new(Seed::new(0), k).draw().xy());
+            let hit = scene.world.trace(&crate::geometry::Ray::new(point.lifted(), -point.normal)).unwrap();
+            mesh.locate(hit.side, point.position) == Some(index)
         });
         // A point on a boundary may round to either side.
         assert!(found.count() >= 15);
@@ -157,14 +164,14 @@ fn small_triangles_are_clustered() {
 fn patches_shrink_where_the_light_changes() {
     let scene = scene_of([rectangle([0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0])]);
     let corner = (-scene.centre).as_vec3();
-    let site = Site { object: 0, primitive: 0, front: true };
+    let side = PrimitiveSide { object: 0, primitive: 0, front: true };
     let scattered = (0..50_000).map(|k| Sampler::new(Seed::new(0), k).draw().xy());
     let light: Vec<_> = scattered
         .filter(|p| p.x < 0.41)
-        .map(|p| Probe { position: corner + p.extend(0.0), site, weight: 1.0 })
+        .map(|p| Probe { position: corner + p.extend(0.0), side, weight: 1.0 })
         .collect();
-    let mesh = Patches::mesh(&scene, &[], &light, 512, Coverage::Everywhere, &()).unwrap();
-    let area_at = |x: f32| mesh.list[mesh.locate(site, corner + Vec3::new(x, 0.3, 0.0)).unwrap()].area;
+    let mesh = Patches::mesh(&scene.world, &[], &light, 512, Coverage::Everywhere, &()).unwrap();
+    let area_at = |x: f32| mesh.list[mesh.locate(side, corner + Vec3::new(x, 0.3, 0.0)).unwrap()].area;
     assert!(area_at(0.41) < 0.3 * area_at(0.15).min(area_at(0.85)));
 }
 
@@ -173,7 +180,7 @@ fn dense_and_sparse_solvers_agree_and_rows_sum_to_one() {
     let scene = furnished_room();
     let mesh = even_mesh(&scene, 700);
     let form_factors = link(&mesh, 64);
-    let is_inner_wall = |patch: &Patch| patch.site.object == 0 && !patch.site.front;
+    let is_inner_wall = |patch: &Patch| patch.side.object == 0 && !patch.side.front;
     for (row, _) in mesh.list.iter().enumerate().filter(|(_, patch)| is_inner_wall(patch)) {
         assert!((form_factors.row(row).map(|link| link.1).sum::<f64>() - 1.0).abs() < 1e-12);
     }
@@ -182,7 +189,7 @@ fn dense_and_sparse_solvers_agree_and_rows_sum_to_one() {
     let reflectance: Vec<Rgb> = mesh
         .list
         .iter()
-        .map(|patch| if patch.site.object == 0 { Rgb::new(0.95, 0.5, 0.0) } else { Rgb::ONE })
+        .map(|patch| if patch.side.object == 0 { Rgb::new(0.95, 0.5, 0.0) } else { Rgb::ONE })
         .collect();
     let source: Vec<Rgb> = mesh
         .list
@@ -190,7 +197,9 @@ fn dense_and_sparse_solvers_agree_and_rows_sum_to_one() {
         .map(|patch| Rgb::splat(f32::from(is_inner_wall(patch) && patch.centroid.y > 1.0)))
         .collect();
     let [dense, sparse] = [Solver::DenseLu, Solver::SparseBicgstab].map(|solver| {
-        solve(&form_factors, &reflectance, &source, solver, &Ticker::start(&(), Stage::Solve, 3)).unwrap()
+        solve(&form_factors, &reflectance, std::slice::from_ref(&source), solver, &ticker())
+            .unwrap()
+            .remove(0)
     });
     assert!(dense.residual < 1e-12 && sparse.residual < 2e-6);
     assert!(dense.interreflection.iter().any(|light| light.x > 3.0));
@@ -204,7 +213,68 @@ fn a_closed_white_room_has_no_solution() {
     let mesh = even_mesh(&scene, 300);
     let (form_factors, white) = (link(&mesh, 64), vec![Rgb::ONE; mesh.list.len()]);
     for solver in [Solver::DenseLu, Solver::SparseBicgstab] {
-        let unbounded = solve(&form_factors, &white, &white, solver, &Ticker::start(&(), Stage::Solve, 3));
+        let unbounded = solve(&form_factors, &white, std::slice::from_ref(&white), solver, &ticker());
         assert!(matches!(unbounded, Err(crate::Error::NoFiniteSolution { .. })), "{solver:?}");
+    }
+}
+
+#[test]
+fn sources_that_are_solved_together_equal_those_solved_apart_and_add_up() {
+    let scene = furnished_room();
+    // By LU, and by BiCGSTAB in two blocks and a remainder.
+    for count in [150, 1500] {
+        let mesh = even_mesh(&scene, count);
+        let rays = vec![64; mesh.list.len()];
+        let transport = Transport::new(mesh, rays, 16, Seed::new(0), &()).unwrap();
+        let patches = &transport.patches.list;
+        // Of very different colours and strengths. The first is dark.
+        let source = |group: usize| -> Vec<Rgb> {
+            let color = Rgb::new(1.0, (group % 3) as f32, 1e-6) * (group.pow(4) as f32);
+            (0..patches.len()).map(|patch| color * f32::from(patch % 33 == group)).collect()
+        };
+        let mut sources: Vec<Vec<Rgb>> = (0..33).map(source).collect();
+        sources
+            .push((0..patches.len()).map(|patch| sources.iter().map(|source| source[patch]).sum()).collect());
+        let together = transport.solve(&sources, &ticker()).unwrap();
+        assert_eq!(transport.solver() == Solver::DenseLu, count == 150);
+
+        // Each is off by at most its residual over 1 − ρ, and then rounded to `f32`.
+        let assert_same = |found: &[Rgb], expected: &[Rgb], source: &[Rgb]| {
+            let norm =
+                |values: &mut dyn Iterator<Item = Rgb>| values.map(|value| value * value).sum::<Rgb>().sqrt();
+            let error = norm(&mut found.iter().zip(expected).map(|(a, b)| a - b));
+            assert!(error.cmple(1e-5 * norm(&mut source.iter().copied())).all(), "{count} patches: {error}");
+        };
+        let mut sum = vec![Rgb::ZERO; patches.len()];
+        for (source, solved) in sources.iter().zip(&together).take(33) {
+            let alone = transport.solve(std::slice::from_ref(source), &ticker()).unwrap().remove(0);
+            assert_same(&solved.interreflection, &alone.interreflection, source);
+            sum.iter_mut().zip(alone.interreflection).for_each(|(sum, more)| *sum += more);
+        }
+        assert_same(&together[33].interreflection, &sum, &sources[33]);
+        assert!(
+            sum.iter().any(|light| light.x > 1e5) && together.iter().all(|solved| solved.residual <= 1e-6)
+        );
+    }
+}
+
+#[test]
+fn the_rays_that_escape_give_the_light_of_any_sky() {
+    let mut builder = SceneBuilder::new();
+    let floor = rectangle([0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]);
+    let pane = rectangle([-1e3, -1e3, 0.5], [2e3, 0.0, 0.0], [0.0, 2e3, 0.0]);
+    let tint = Rgb::new(1.0, 0.5, 0.25);
+    builder.add_shape("floor", floor, &Material::plain()).unwrap();
+    builder.add_shape("pane", pane, &Material::diffuse([0.0; 3]).see_through(tint.into())).unwrap();
+    let mesh = even_mesh(&builder.build(), 16);
+    let rays = vec![4096; mesh.list.len()];
+    let transport = Transport::new(mesh, rays, 64, Seed::new(0), &()).unwrap();
+    // A radiance of 2 + z gives π (2 + 2/3) to a face that looks along +z, and π (2 − 2/3) to its back.
+    let source = transport.sky_source(|direction| Rgb::splat(2.0 + direction.z));
+    for (patch, found) in transport.patches.list.iter().zip(source) {
+        let exact =
+            std::f32::consts::PI * if patch.side.front { tint * 8.0 / 3.0 } else { Rgb::splat(4.0 / 3.0) };
+        // The rays are stratified, and the pane stops one in 10,000.
+        assert!((found / exact).abs_diff_eq(Rgb::ONE, 2e-3), "{found} is not {exact}");
     }
 }

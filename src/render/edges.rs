@@ -4,25 +4,25 @@
 
 use rayon::prelude::*;
 
-use super::film::Film;
-use super::noise::roughly_shown;
+use crate::denoise::roughly_shown;
+use crate::film::Film;
 use crate::math::Rgb;
 
 /// With n stratified looks, a pixel on an edge is off by about this share of the edge's contrast, times n^−0.75.
-const ERROR_OF_ONE_LOOK: f32 = 0.3;
+const ERROR_OF_ONE_SAMPLE: f32 = 0.3;
 
 /// A contrast counts up to this, on a screen whose white is 1.
-const MOST_CONTRAST: f32 = 0.4;
+const MAX_CONTRAST: f32 = 0.4;
 
 /// A pixel that needs fewer looks than this is on no edge.
-const LEAST_LOOKS: u8 = 3;
+const MIN_EDGE_SAMPLES: u8 = 3;
 
 /// Edges are jagged while this share of their pixels has under half the looks that it needs.
-const JAGGED_SHARE: f32 = 0.1;
+const ALIASED_SHARE: f32 = 0.1;
 
 pub(super) struct Edges {
     /// Row by row.
-    looks: Vec<u8>,
+    camera_samples: Vec<u8>,
 }
 
 impl Edges {
@@ -31,28 +31,33 @@ impl Edges {
         let shown: Vec<Rgb> = picture.par_iter().map(|pixel| roughly_shown(pixel * gain)).collect();
         let height = shown.len() / width;
         let at = |x: usize, y: usize| shown[y.min(height - 1) * width + x.min(width - 1)];
-        let looks = |index: usize| {
+        let camera_samples = |index: usize| {
             let (x, y) = (index % width, index / width);
             let across = at(x.saturating_sub(1), y) + at(x + 1, y) - 2.0 * at(x, y);
             let down = at(x, y.saturating_sub(1)) + at(x, y + 1) - 2.0 * at(x, y);
-            let excess =
-                ERROR_OF_ONE_LOOK * across.abs().max(down.abs()).max_element().min(MOST_CONTRAST) / tolerance;
+            let excess = ERROR_OF_ONE_SAMPLE * across.abs().max(down.abs()).max_element().min(MAX_CONTRAST)
+                / tolerance;
             if excess > 1.0 { (excess * excess.cbrt() / films as f32).ceil() as u8 } else { 0 }
         };
-        Self { looks: (0..shown.len()).into_par_iter().map(looks).collect() }
+        Self { camera_samples: (0..shown.len()).into_par_iter().map(camera_samples).collect() }
     }
 
-    pub fn are_jagged(&self, film: &Film) -> bool {
-        let pixels = film.rows.iter().flat_map(|row| &row.pixels).zip(&self.looks);
-        let on_edges = pixels.filter(|&(_, &looks)| looks >= LEAST_LOOKS);
-        let short = on_edges.clone().filter(|&(pixel, &looks)| 2 * pixel.taken.looks < looks.into()).count();
-        short as f32 > JAGGED_SHARE * on_edges.count() as f32
+    pub fn are_aliased(&self, film: &Film) -> bool {
+        let pixels = film.rows.iter().flat_map(|row| &row.pixels).zip(&self.camera_samples);
+        let on_edges = pixels.filter(|&(_, &camera_samples)| camera_samples >= MIN_EDGE_SAMPLES);
+        let short = on_edges
+            .clone()
+            .filter(|&(pixel, &camera_samples)| 2 * pixel.taken.camera_samples < camera_samples.into())
+            .count();
+        short as f32 > ALIASED_SHARE * on_edges.count() as f32
     }
 
     /// Raises what the pixels want to what their edges need.
     pub fn add_to_plan(&self, film: &mut Film) {
-        for (pixel, &looks) in film.rows.iter_mut().flat_map(|row| &mut row.pixels).zip(&self.looks) {
-            pixel.wanted.looks = pixel.wanted.looks.max(looks.into());
+        for (pixel, &camera_samples) in
+            film.rows.iter_mut().flat_map(|row| &mut row.pixels).zip(&self.camera_samples)
+        {
+            pixel.wanted.camera_samples = pixel.wanted.camera_samples.max(camera_samples.into());
         }
     }
 }

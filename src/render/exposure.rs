@@ -3,10 +3,10 @@
 use glam::UVec2;
 use rayon::prelude::*;
 
-use super::sample::Halves;
-use super::subject::Subject;
-use super::{Integrator, incident};
+use super::incident;
 use crate::camera::{Metering, View};
+use crate::film::SampleKind;
+use crate::integrator::Integrator;
 use crate::math::{Rgb, luminance, quantile};
 use crate::solution::Solution;
 
@@ -49,7 +49,7 @@ pub(super) fn beforehand(solution: &Solution, view: &View) -> Option<f32> {
 }
 
 fn meters_subject(solution: &Solution) -> bool {
-    solution.presentation.metering == Some(Metering::Subject) && solution.settings.false_color.is_none()
+    solution.presentation.metering == Some(Metering::Subject) && solution.light.settings.false_color.is_none()
 }
 
 /// One exposure for all frames of the solution's path, if it has one. Each frame's own would flicker, and this does
@@ -64,10 +64,11 @@ fn steady(solution: &Solution) -> Option<f32> {
 
 /// The automatic exposure of small previews of some of `views`, taken as one picture.
 pub(crate) fn previewed(solution: &Solution, views: &[View]) -> f32 {
-    const MOST_VIEWS: usize = 16;
+    const MAX_VIEWS: usize = 16;
     const SAMPLES: u64 = 16;
-    let views: Vec<&View> = views.iter().step_by(views.len().div_ceil(MOST_VIEWS)).collect();
-    let (integrator, side) = (Integrator::for_pass(solution, 0), 96 / views.len().isqrt() as u32);
+    let views: Vec<&View> = views.iter().step_by(views.len().div_ceil(MAX_VIEWS)).collect();
+    let (caustics, side) = (solution.light.caustic_map(0), 96 / views.len().isqrt() as u32);
+    let integrator = Integrator { solution: &solution.light, caustics: caustics.as_ref() };
     if let Some(stops) = meters_subject(solution).then(|| incident::exposure(&integrator, &views)).flatten() {
         return stops;
     }
@@ -75,7 +76,7 @@ pub(crate) fn previewed(solution: &Solution, views: &[View]) -> f32 {
         let (view, place) =
             (views[(index / (side * side)) as usize], UVec2::new(index % side, index / side % side));
         let pixel = (2 * place + 1) * UVec2::from(view.size) / (2 * side);
-        let sample = |index| integrator.sample(Subject::View(view), pixel, index, Halves::BOTH).radiance();
+        let sample = |index| integrator.sample(view, pixel, index, SampleKind::BOTH).radiance();
         (0..SAMPLES).map(sample).sum::<Rgb>() / SAMPLES as f32
     };
     let pixels: Vec<Rgb> = (0..views.len() as u32 * side * side).into_par_iter().map(preview).collect();

@@ -6,16 +6,16 @@ use std::f32::consts::PI;
 use glam::{FloatExt, UVec2, Vec4Swizzles};
 use rayon::prelude::*;
 
-use super::Integrator;
-use super::sample::Halves;
-use super::subject::Subject;
+use crate::film::SampleKind;
+use crate::integrator::Integrator;
+
 use crate::camera::View;
 use crate::math::{luminance, quantile};
 use crate::sampling::{Sampler, Seed};
 
 /// Each way, over all the views together.
 const CELLS: u32 = 24;
-const SAMPLES_A_CELL: u64 = 24;
+const SAMPLES_PER_CELL: u64 = 24;
 
 /// What a perfect white is shown as under the subject's typical light: for a small subject, and for one that fills the
 /// picture, as a room does.
@@ -26,7 +26,7 @@ const STRONG_WHITE: f32 = 1.5;
 
 /// A subject that reflects less than this is lifted a little, as the eye would lift it.
 const USUAL_REFLECTANCE: f32 = 0.35;
-const MOST_LIFT: f32 = 1.8;
+const MAX_LIFT: f32 = 1.8;
 
 /// No more than a tenth of the subject is shown above this, which only one that glows would be.
 const BRIGHTEST: f32 = 2.0;
@@ -57,7 +57,7 @@ pub(super) fn exposure(integrator: &Integrator, views: &[&View]) -> Option<f32> 
     if typical <= 0.01 * strong {
         return None;
     }
-    let lift = (USUAL_REFLECTANCE / reflectance).sqrt().clamp(1.0, MOST_LIFT);
+    let lift = (USUAL_REFLECTANCE / reflectance).sqrt().clamp(1.0, MAX_LIFT);
     let coverage = readings.len() as f32 / (views.len() as u32 * side * side) as f32;
     let white = TYPICAL_WHITE[0].lerp(TYPICAL_WHITE[1], coverage);
     let gain = PI * lift * (white / typical).min(STRONG_WHITE / strong).max(0.25 * white / typical);
@@ -66,20 +66,21 @@ pub(super) fn exposure(integrator: &Integrator, views: &[&View]) -> Option<f32> 
 
 /// `None` unless the subject covers a fair part of the cell, of which there are `side` each way.
 fn reading(integrator: &Integrator, view: &View, cell: UVec2, side: u32, seed: Seed) -> Option<Reading> {
-    let (scene, size) = (integrator.solution.scene, UVec2::from(view.size));
+    let (scene, size) = (&integrator.solution.scene, UVec2::from(view.size));
     let sample = |index: u64| {
         let mut sampler = Sampler::new(seed, index);
         let u = sampler.draw();
         let pixel = ((cell.as_vec2() + u.xy()) * size.as_vec2() / side as f32).as_uvec2().min(size - 1);
-        let meeting = integrator.first_opaque(view.ray(pixel.as_vec2() + 0.5, u.zw()), seed, index)?;
-        (Some(meeting.site.object) != scene.ground).then(|| {
-            let falling = integrator.irradiance(sampler, meeting.point, meeting.site, Halves::BOTH);
-            let leaving = integrator.sample(Subject::View(view), pixel, index, Halves::BOTH);
+        let hit = integrator.first_opaque(view.ray(pixel.as_vec2() + 0.5, u.zw()), seed, index)?;
+        (Some(hit.side.object) != scene.ground).then(|| {
+            let falling = integrator.irradiance(sampler, hit.point, hit.side, SampleKind::BOTH);
+            let leaving = integrator.sample(view, pixel, index, SampleKind::BOTH);
             [falling, leaving].map(|sample| luminance(sample.radiance()))
         })
     };
     let samples: Vec<[f32; 2]> =
-        (0..SAMPLES_A_CELL).filter_map(sample).filter(|[a, b]| (a + b).is_finite()).collect();
+        (0..SAMPLES_PER_CELL).filter_map(sample).filter(|[a, b]| (a + b).is_finite()).collect();
     let mean = |which: usize| samples.iter().map(|pair| pair[which]).sum::<f32>() / samples.len() as f32;
-    (4 * samples.len() as u64 >= SAMPLES_A_CELL).then(|| Reading { illuminance: mean(0), luminance: mean(1) })
+    (4 * samples.len() as u64 >= SAMPLES_PER_CELL)
+        .then(|| Reading { illuminance: mean(0), luminance: mean(1) })
 }

@@ -1,10 +1,10 @@
 //! A finished or interrupted picture.
 
-use super::stored::{Negative, Stamp};
 use crate::camera::Presentation;
 use crate::math::Rgb;
 use crate::settings::Quantity;
 use crate::statistics::Statistics;
+use crate::stored::{Stamp, StoredFilm};
 
 /// Linear radiance in cd/m² for each pixel, in sRGB primaries. A picture of [`Quantity::Illuminance`] holds
 /// irradiance in lux.
@@ -18,7 +18,7 @@ pub struct Picture {
     /// With its levels, which may be empty.
     pub(crate) false_color: Option<(Quantity, Vec<f64>)>,
     /// The film of a finished shard.
-    pub(crate) negative: Option<Negative>,
+    pub(crate) stored: Option<StoredFilm>,
     pub(crate) stamp: Option<Stamp>,
     pub(super) interrupted: bool,
     pub(super) warnings: Vec<String>,

@@ -1,25 +1,32 @@
 //! What the pixels of a film stand for.
 
-use glam::{UVec2, Vec2};
+use std::sync::Arc;
+
+use glam::{UVec2, Vec2, Vec4Swizzles};
 
 use crate::camera::View;
+use crate::film::{Connectivity, Film, Layer, Lightmap, Sample, SampleKind};
 use crate::geometry::SurfacePoint;
-use crate::scene::Site;
+use crate::integrator::Integrator;
+use crate::math::quantile;
+use crate::sampling::Sampler;
+use crate::settings::Method;
+use crate::solution::LightSolution;
+use crate::world::PrimitiveSide;
 
-#[derive(Clone, Copy)]
-pub(super) enum Subject<'a> {
+pub(super) enum Subject {
     /// The radiance that a camera sees.
-    View(&'a View),
+    View(Box<View>),
     /// The irradiance of surfaces.
-    Texels(&'a dyn Texels),
+    Texels(Arc<dyn Texels>),
 }
 
 /// Surfaces that are laid out flat.
-pub(crate) trait Texels: Sync {
+pub(crate) trait Texels: Send + Sync {
     fn size(&self) -> [u32; 2];
 
     /// A point of a texel, which `u` picks. `None` if no surface lies there.
-    fn point(&self, texel: UVec2, u: Vec2) -> Option<(SurfacePoint, Site)>;
+    fn point(&self, texel: UVec2, u: Vec2) -> Option<(SurfacePoint, PrimitiveSide)>;
 
     /// Whether a texel may share light with the next along x, and along y.
     fn links(&self, texel: UVec2) -> [bool; 2];
@@ -28,11 +35,62 @@ pub(crate) trait Texels: Sync {
     fn weight(&self, texel: UVec2) -> f32;
 }
 
-impl Subject<'_> {
-    pub fn size(self) -> [u32; 2] {
+impl Subject {
+    pub fn size(&self) -> [u32; 2] {
         match self {
             Self::View(view) => view.size,
             Self::Texels(texels) => texels.size(),
         }
+    }
+
+    #[inline]
+    pub fn sample(&self, integrator: &Integrator, pixel: UVec2, index: u64, kind: SampleKind) -> Sample {
+        match self {
+            Self::View(view) => integrator.sample(view, pixel, index, kind),
+            Self::Texels(texels) => {
+                let mut sampler = Sampler::new(integrator.stream(pixel), index);
+                let point = texels.point(pixel, sampler.draw().xy());
+                point.map_or_else(Sample::default, |(point, side)| {
+                    integrator.irradiance(sampler, point, side, kind)
+                })
+            }
+        }
+    }
+
+    /// An empty film, with the layers that `solution` can fill.
+    pub fn film(&self, solution: &LightSolution) -> Film {
+        let gathers = matches!(solution.settings.method, Method::Hybrid | Method::Photon);
+        let has = |layer| match layer {
+            Layer::Caustic => solution.caustics.is_some(),
+            Layer::Gloss => {
+                gathers && matches!(self, Self::View(_)) && solution.scene.world.has_non_diffuse_lobes()
+            }
+            _ => gathers,
+        };
+        let mut film = Film::new(self.size(), self.film_scale(solution), has);
+        if solution.settings.layers {
+            film.keep_parts();
+        }
+        if let Self::Texels(texels) = self {
+            let [width, height] = texels.size();
+            let weight = |index| texels.weight(UVec2::new(index % width, index / width));
+            film.lightmap = Some(Lightmap {
+                connectivity: Connectivity::new(texels.size(), |texel| texels.links(texel)),
+                weights: (0..width * height).map(weight).collect(),
+            });
+        }
+        film
+    }
+
+    /// A power of two that brings a few samples from all over the picture to about 1.
+    fn film_scale(&self, solution: &LightSolution) -> f32 {
+        const SIDE: u32 = 16;
+        let (integrator, size) = (Integrator { solution, caustics: None }, UVec2::from(self.size()));
+        let brightness = |index: u32| {
+            let pixel = UVec2::new(index % SIDE, index / SIDE) * size / SIDE;
+            self.sample(&integrator, pixel, index.into(), SampleKind::BOTH).radiance().max_element()
+        };
+        let mut lit: Vec<f32> = (0..SIDE * SIDE).map(brightness).filter(|&value| value > 0.0).collect();
+        quantile(&mut lit, 0.5).map_or(1.0, |median| (-median.log2().round()).clamp(-60.0, 60.0).exp2())
     }
 }

@@ -11,8 +11,8 @@ use super::Seed;
 /// A right sampler fails one test in this many, so that a suite of a hundred fails once in a hundred seeds.
 const SIGNIFICANCE: f64 = 1e-4;
 const SAMPLES: usize = 200_000;
-const CELLS_A_SIDE: usize = 32;
-const QUADRATURE_A_SIDE: usize = 48;
+const CELLS_PER_SIDE: usize = 32;
+const QUADRATURE_PER_SIDE: usize = 48;
 
 /// Panics unless `observed` could be a draw from `expected`.
 pub(crate) fn assert_counts(name: &str, observed: &[f64], expected: &[f64]) {
@@ -36,17 +36,17 @@ pub(crate) fn assert_counts(name: &str, observed: &[f64], expected: &[f64]) {
 /// Tests a sampler on the unit square. `None` is a rejected sample, which the density must leave out.
 pub(crate) fn assert_points(name: &str, sample: impl Fn(Vec4) -> Option<Vec2>, pdf: impl Fn(Vec2) -> f32) {
     let cell_of = |point: Vec2| {
-        let along = |x: f32| ((x * CELLS_A_SIDE as f32) as usize).min(CELLS_A_SIDE - 1);
-        along(point.y) * CELLS_A_SIDE + along(point.x)
+        let along = |x: f32| ((x * CELLS_PER_SIDE as f32) as usize).min(CELLS_PER_SIDE - 1);
+        along(point.y) * CELLS_PER_SIDE + along(point.x)
     };
     let mut rng = Seed::new(0).rng();
-    let mut observed = vec![0.0; CELLS_A_SIDE * CELLS_A_SIDE];
+    let mut observed = vec![0.0; CELLS_PER_SIDE * CELLS_PER_SIDE];
     for _ in 0..SAMPLES {
         if let Some(point) = sample(Vec4::from_array(std::array::from_fn(|_| rng.random()))) {
             observed[cell_of(point)] += 1.0;
         }
     }
-    let steps = CELLS_A_SIDE * QUADRATURE_A_SIDE;
+    let steps = CELLS_PER_SIDE * QUADRATURE_PER_SIDE;
     let mut expected = vec![0.0; observed.len()];
     for step in 0..steps * steps {
         let jitter = Vec2::new(rng.random(), rng.random()) * 0.998 + 0.001;

@@ -3,10 +3,10 @@
 use crate::math::BELOW_ONE;
 
 /// A shorter list stays in the cache, and needs no guide.
-const LEAST_GUIDED: usize = 256;
+const MIN_GUIDED: usize = 256;
 
 /// So many lie in about one line of the cache.
-const ITEMS_A_STEP: usize = 8;
+const ITEMS_PER_STEP: usize = 8;
 
 /// A distribution over indices. It inverts the cumulative sum, which keeps samples stratified.
 #[derive(Clone, Debug, Default)]
@@ -73,11 +73,11 @@ impl Discrete {
 }
 
 fn guide_to(cumulative: &[f32]) -> Box<[u32]> {
-    if cumulative.len() < LEAST_GUIDED {
+    if cumulative.len() < MIN_GUIDED {
         return Box::default();
     }
     // A power of two, so that no product or quotient rounds.
-    let (steps, mut index) = ((cumulative.len() / ITEMS_A_STEP).next_power_of_two().min(1 << 24), 0);
+    let (steps, mut index) = ((cumulative.len() / ITEMS_PER_STEP).next_power_of_two().min(1 << 24), 0);
     let advance = |step: usize| {
         index += cumulative[index..].iter().take_while(|&&end| end <= step as f32 / steps as f32).count();
         index as u32

@@ -20,13 +20,13 @@ pub(crate) enum Purpose {
     PatchLight,
     Pixels,
     Sensor,
-    Openings,
-    Relay,
+    Portals,
+    PortalPhotons,
     PatchPhotons,
     Plan,
     Reference,
     Trial,
-    Audit,
+    Residual,
 }
 
 /// Names one stream of samples.

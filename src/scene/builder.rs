@@ -1,19 +1,23 @@
 //! Collects the parts of a scene, checks them and assembles them.
 
 use std::collections::{BTreeMap, HashSet};
+use std::sync::Arc;
 
 use glam::DVec3;
 
+use super::assembled::Scene;
+use super::assembly::area_light;
+use super::ground::Ground;
+use super::lamp::Light;
 use super::narrow::{Repairs, narrow, robust_centre};
-use super::passage::Hindrances;
-use super::{Convention, Ground, Light, Object, Scene, Shape, framing};
+use super::{Convention, Shape, framing};
 use crate::camera::{Camera, Presentation};
 use crate::error::Result;
 use crate::geometry::Geometry;
-use crate::kernel::Kernel;
-use crate::light::{AreaLight, Lights, Source};
+use crate::light::{AreaLight, Lights};
 use crate::material::Material;
 use crate::math::{Aabb, luminance};
+use crate::world::{Object, World};
 
 pub(super) const NO_LIGHT: &str = "the scene has no light, so it stays dark";
 
@@ -118,21 +122,15 @@ impl SceneBuilder {
         let centre = robust_centre(self.parts.iter().map(|part| &part.shape))
             .or(self.cameras.first().map(|camera| camera.position))
             .unwrap_or(DVec3::ZERO);
-        let mut sources: Vec<Source> = self.lights.iter().map(|light| light.source(centre)).collect();
-        let objects = self.objects(centre, &mut sources);
+        let objects = self.objects(centre);
         // A luminaire alone is worth measuring.
-        if objects.is_empty() && !matches!(sources[..], [Source::Luminaire(_)]) {
+        if objects.is_empty() && !matches!(&self.lights[..], [light] if light.is_luminaire()) {
             self.warn("the scene has no surfaces".into());
         }
 
         let mut scene = Scene {
-            lights: Lights::new(Vec::new(), 0.0),
-            hindrances: Hindrances::among(&objects),
-            hides_from_camera: objects
-                .iter()
-                .any(|object| object.material.culls_back || object.material.is_unseen),
-            objects,
-            kernel: Kernel::new(&[]),
+            world: Arc::new(World::new(Vec::new(), None)),
+            lights: Arc::new(Lights::new(Vec::new(), 0.0)),
             cameras: self.cameras,
             centre,
             presentation: self.presentation,
@@ -148,12 +146,16 @@ impl SceneBuilder {
             warnings: self.warnings,
             files: self.files,
         };
-        scene.assemble(sources, self.ground.filter(|_| !self.is_for_view_factors));
+        scene.set_world(objects, self.ground.filter(|_| !self.is_for_view_factors));
+        let mut sources: Vec<_> = self.lights.iter().map(|light| scene.place_light(light)).collect();
+        let emitters = (0..).zip(&scene.world.objects).filter(|(_, object)| object.emits);
+        sources.extend(emitters.map(|(index, object)| area_light(index, object)));
+        scene.set_lights(sources);
         scene
     }
 
-    /// Turns the parts into objects, and adds those that emit to `sources`.
-    fn objects(&mut self, centre: DVec3, sources: &mut Vec<Source>) -> Vec<Object> {
+    /// Turns the parts into objects in the traced space.
+    fn objects(&mut self, centre: DVec3) -> Vec<Object> {
         let parts = std::mem::take(&mut self.parts);
         let shapes: Vec<_> = parts.iter().map(|part| (&part.shape, &part.material)).collect();
         let narrowed = narrow(&shapes, centre, self.is_for_view_factors);
@@ -162,7 +164,7 @@ impl SceneBuilder {
             self.warn(warning);
         }
         let (mut objects, mut doubts) = (Vec::with_capacity(parts.len()), BTreeMap::new());
-        sources.reserve_exact(parts.iter().filter(|part| part.material.emits()).count());
+
         for (Part { name, mut material, shape, material_name }, (geometry, _)) in
             parts.into_iter().zip(narrowed)
         {
@@ -177,16 +179,13 @@ impl SceneBuilder {
                 let flux = luminance(AreaLight::new(&geometry, &material).flux());
                 material.emission = material.emission.times(lumens / flux);
             }
-            let source = material.emits().then(|| {
-                sources.push(Source::Area(Box::new(AreaLight::new(&geometry, &material))));
-                sources.len() - 1
-            });
+            let emits = material.emits();
             objects.push(Object {
                 name,
                 material_name,
                 geometry,
                 material,
-                source,
+                emits,
                 is_gouraud: shape.is_gouraud,
             });
         }

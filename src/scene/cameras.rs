@@ -1,6 +1,6 @@
 //! Chooses among a scene's cameras.
 
-use super::Scene;
+use super::assembled::Scene;
 use crate::camera::{Camera, require_rate};
 use crate::error::{Error, Result, require};
 

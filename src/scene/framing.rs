@@ -3,11 +3,12 @@
 
 use glam::{Vec2, Vec3, Vec4Swizzles};
 
-use super::{Medium, Meeting, Scene};
+use super::assembled::Scene;
 use crate::camera::Camera;
 use crate::geometry::{AreaSampler, Ray};
 use crate::math::{Aabb, quantile};
 use crate::sampling::{Discrete, Sampler, Seed, warp};
+use crate::world::{Intersection, Medium};
 
 const PROBES: u64 = 256;
 
@@ -88,9 +89,9 @@ fn subject(scene: &Scene) -> Aabb {
     union(&mut primitives.filter(|bounds| bounds.centre().distance(core.centre) <= 3.0 * core.radius))
 }
 
-fn probe(scene: &Scene, ray_for: impl Fn(Vec2) -> Ray) -> Vec<Meeting<'_>> {
+fn probe(scene: &Scene, ray_for: impl Fn(Vec2) -> Ray) -> Vec<Intersection<'_>> {
     (0..PROBES)
-        .filter_map(|index| scene.trace(&ray_for(Sampler::new(Seed::new(0), index).draw().xy())))
+        .filter_map(|index| scene.world.trace(&ray_for(Sampler::new(Seed::new(0), index).draw().xy())))
         .collect()
 }
 
@@ -113,7 +114,7 @@ fn through_open_side(scene: &Scene, bounds: Aabb, heading: Vec3) -> Option<Shot>
     let deep = hits.iter().filter(|hit| hit.distance > 1.25 * depth).count();
     let walled = [right, -right, -up]
         .into_iter()
-        .all(|side| scene.occluded(&Ray::new(opening + heading * 0.1 * depth, side)));
+        .all(|side| scene.world.occluded(&Ray::new(opening + heading * 0.1 * depth, side)));
     if !(most_of_the_probes(hits.len(), 0.9) && most_of_the_probes(deep, 0.6) && walled) {
         return None;
     }

@@ -3,11 +3,12 @@
 use glam::{DVec3, Vec3};
 use serde::Serialize;
 
-use super::{Object, Scene};
+use super::assembled::Scene;
 use crate::camera::{Camera, Projection};
 use crate::geometry::{AreaSampler, Geometry};
 use crate::light::Source;
 use crate::math::{Aabb, luminance};
+use crate::world::Object;
 
 /// Real white paint reflects up to about this much.
 const WHITEST_PAINT: f32 = 0.9;
@@ -78,7 +79,7 @@ impl Scene {
     /// What is possible but unlike a real room, and would mislead a measurement. One sentence each.
     pub fn doubts(&self) -> Vec<String> {
         let is_too_white = |object: &&Object| object.material.paint_reflectance() > WHITEST_PAINT + 1e-3;
-        if !self.objects.iter().any(|object| is_too_white(&object)) {
+        if !self.world.objects.iter().any(|object| is_too_white(&object)) {
             return Vec::new();
         }
         let area = |object: &Object| f64::from(AreaSampler::new(&object.geometry).area());
@@ -102,7 +103,7 @@ impl Scene {
 
     /// Its objects, without the ground of its daylight.
     pub(crate) fn model(&self) -> &[Object] {
-        &self.objects[..self.ground.map_or(self.objects.len(), |ground| ground as usize)]
+        &self.world.objects[..self.ground.map_or(self.world.objects.len(), |ground| ground as usize)]
     }
 
     /// With no warnings.
@@ -116,8 +117,9 @@ impl Scene {
             self.model().iter().zip(&bounds).map(|(object, &own)| self.object_entry(object, own)).collect();
         let mut lights: Vec<_> =
             self.lights.sources().iter().map(|source| self.light_entry(source)).collect();
-        for (source, entry) in
-            self.model().iter().zip(&objects).filter_map(|(object, entry)| Some((object.source?, entry)))
+        for (source, entry) in (0..)
+            .zip(&objects)
+            .filter_map(|(object, entry)| Some((self.lights.source_of_object(object)?, entry)))
         {
             (lights[source].object, lights[source].position) = (Some(entry.name), Some(entry.position));
         }

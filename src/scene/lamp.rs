@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DMat3, DMat4, DVec3, DVec4, Mat3, Vec4};
 
 use crate::error::{Result, require};
-use crate::light::{Aperture, Fade, Flaps, Luminaire, Sky, Source, Spot, StandardSky, Web};
+use crate::light::{Aperture, Fade, Flaps, GroupedSource, Luminaire, Sky, Source, Spot, StandardSky, Web};
 use crate::math::{Rgb, luminance, require_light, require_place};
 use crate::texture::Image;
 
@@ -19,6 +19,8 @@ const SUN_HEIGHT: f32 = 1.0817e-5;
 pub struct Light {
     kind: Kind,
     amount: Rgb,
+    /// `None` leaves it in the group of its kind.
+    group: Option<Arc<str>>,
 }
 
 #[derive(Clone, Debug)]
@@ -84,7 +86,11 @@ impl LitBox {
 impl Light {
     /// A point at `position`, in metres, that shines all round with `intensity` in candela.
     pub fn point(position: [f64; 3], intensity: [f32; 3]) -> Self {
-        Self { kind: Kind::Point { position: position.into(), radius: 0.0 }, amount: intensity.into() }
+        Self {
+            kind: Kind::Point { position: position.into(), radius: 0.0 },
+            amount: intensity.into(),
+            group: None,
+        }
     }
 
     /// A point that shines along `direction`, with the full `intensity` in candela up to `inner_angle`
@@ -107,7 +113,7 @@ impl Light {
             exponent: 0.0,
             flaps: None,
         };
-        Self { kind, amount: intensity.into() }
+        Self { kind, amount: intensity.into(), group: None }
     }
 
     /// Parallel light that travels along `direction`, with `irradiance` in lux across the beam.
@@ -115,12 +121,13 @@ impl Light {
         Self {
             kind: Kind::Directional { direction: direction.into(), is_sun: false },
             amount: irradiance.into(),
+            group: None,
         }
     }
 
     /// As `directional`, from a disc of the sun's size.
     pub(crate) fn sun(direction: DVec3, irradiance: Rgb) -> Self {
-        Self { kind: Kind::Directional { direction, is_sun: true }, amount: irradiance }
+        Self { kind: Kind::Directional { direction, is_sun: true }, amount: irradiance, group: None }
     }
 
     /// `color` times a `web`, from an opening around `position`. `turn` takes the web's space to the scene's.
@@ -131,23 +138,27 @@ impl Light {
         position: DVec3,
         turn: DMat3,
     ) -> Self {
-        Self { kind: Kind::Luminaire { web, aperture, position, turn }, amount: color }
+        Self { kind: Kind::Luminaire { web, aperture, position, turn }, amount: color, group: None }
     }
 
     /// `turn` takes the sky's space to the scene's.
     pub(crate) fn standard_sky(sky: StandardSky, turn: DMat3) -> Self {
-        Self { kind: Kind::StandardSky { sky, turn }, amount: Rgb::ONE }
+        Self { kind: Kind::StandardSky { sky, turn }, amount: Rgb::ONE, group: None }
     }
 
     /// The same `radiance`, in cd/m², from every direction, below the horizon too.
     pub fn sky(radiance: [f32; 3]) -> Self {
-        Self { kind: Kind::Sky { map: None, rows_on_poles: false }, amount: radiance.into() }
+        Self { kind: Kind::Sky { map: None, rows_on_poles: false }, amount: radiance.into(), group: None }
     }
 
     /// A sky of `scale` times an image of longitude by latitude. Before `world_from_map` turns or mirrors it,
     /// its top is +y, its middle is −z, and +x lies right of the middle.
     pub(crate) fn environment(image: Arc<Image>, scale: Rgb, world_from_map: DMat3) -> Self {
-        Self { kind: Kind::Sky { map: Some((image, world_from_map)), rows_on_poles: false }, amount: scale }
+        Self {
+            kind: Kind::Sky { map: Some((image, world_from_map)), rows_on_poles: false },
+            amount: scale,
+            group: None,
+        }
     }
 
     /// The same light; the poles of a sky's image are the middles of its first and last rows, as in Mitsuba 3.
@@ -190,6 +201,11 @@ impl Light {
         self
     }
 
+    /// The same light, as a member of the light group `name`.
+    pub(crate) fn in_group(self, name: Arc<str>) -> Self {
+        Self { group: Some(name), ..self }
+    }
+
     /// The same light, `factor` times as strong.
     pub(crate) fn scaled(self, factor: Rgb) -> Self {
         Self { amount: self.amount * factor, ..self }
@@ -222,6 +238,10 @@ impl Light {
             Kind::Sky { map, .. } => map.iter_mut().for_each(|(_, turn)| *turn = transform.matrix3 * *turn),
         }
         self
+    }
+
+    pub(crate) fn is_luminaire(&self) -> bool {
+        matches!(self.kind, Kind::Luminaire { .. })
     }
 
     pub(crate) fn is_sky(&self) -> bool {
@@ -295,7 +315,12 @@ impl Light {
     }
 
     /// The light in a scene that was re-centred on `centre`.
-    pub(super) fn source(&self, centre: DVec3) -> Source {
+    pub(super) fn grouped_source(&self, centre: DVec3) -> GroupedSource {
+        let grouped = GroupedSource::from(self.source(centre));
+        GroupedSource { group: self.group.clone().unwrap_or(grouped.group), ..grouped }
+    }
+
+    fn source(&self, centre: DVec3) -> Source {
         let point = |position: DVec3, radius: f64, spot| Source::Point {
             position: (position - centre).as_vec3(),
             intensity: self.amount,

@@ -15,15 +15,15 @@ use crate::math::quantile;
 use crate::sampling::Seed;
 
 /// A smaller mesh is copied even when it is used often: entering an instance costs more than its triangles.
-const LEAST_INSTANCED_TRIANGLES: usize = 64;
+const MIN_INSTANCED_TRIANGLES: usize = 64;
 
 /// Past so many copied triangles, memory counts for more.
-const MOST_COPIED_TRIANGLES: usize = 4_000_000;
+const MAX_COPIED_TRIANGLES: usize = 4_000_000;
 
 /// The median of the shapes' points. Unlike the middle of their bounds, no stray triangle can move it.
 pub(super) fn robust_centre<'a>(shapes: impl ExactSizeIterator<Item = &'a Shape>) -> Option<DVec3> {
-    let most_faces = (100_000 / shapes.len().max(1)).max(1);
-    let points: Vec<DVec3> = shapes.flat_map(|shape| shape.landmarks(most_faces)).collect();
+    let max_faces = (100_000 / shapes.len().max(1)).max(1);
+    let points: Vec<DVec3> = shapes.flat_map(|shape| shape.landmarks(max_faces)).collect();
     let median = |axis: usize| quantile(&mut points.iter().map(|point| point[axis]).collect::<Vec<_>>(), 0.5);
     Some(DVec3::new(median(0)?, median(1)?, median(2)?))
 }
@@ -65,14 +65,12 @@ pub(super) fn narrow(
         }
     }
     let copied = uses.values().map(|(count, data, _)| (count - 1, data.indices.len()));
-    let copied: usize = copied
-        .filter(|&(_, size)| size < LEAST_INSTANCED_TRIANGLES)
-        .map(|(copies, size)| copies * size)
-        .sum();
-    let least_instanced = if copied > MOST_COPIED_TRIANGLES { 3 } else { LEAST_INSTANCED_TRIANGLES };
+    let copied: usize =
+        copied.filter(|&(_, size)| size < MIN_INSTANCED_TRIANGLES).map(|(copies, size)| copies * size).sum();
+    let min_instanced = if copied > MAX_COPIED_TRIANGLES { 3 } else { MIN_INSTANCED_TRIANGLES };
     let shared: HashMap<usize, (Arc<Mesh>, DVec3, Repairs)> = uses
         .into_par_iter()
-        .filter(|(_, (count, data, _))| *count > 1 && data.indices.len() >= least_instanced)
+        .filter(|(_, (count, data, _))| *count > 1 && data.indices.len() >= min_instanced)
         .map(|(key, (_, data, needs))| {
             let own_centre = data.positions[data.indices[0][0] as usize];
             let (mesh, repairs) = narrow_mesh(data, DAffine3::from_translation(-own_centre), needs);

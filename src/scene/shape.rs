@@ -164,14 +164,14 @@ impl Shape {
         (0..8).try_for_each(|bits| require_place(self.world_from_object.transform_point3(corner(bits))))
     }
 
-    /// The corners of some of its faces: more for a shape with more detail, up to about `most_faces`.
-    pub(super) fn landmarks(&self, most_faces: usize) -> Vec<DVec3> {
+    /// The corners of some of its faces: more for a shape with more detail, up to about `max_faces`.
+    pub(super) fn landmarks(&self, max_faces: usize) -> Vec<DVec3> {
         let place = |local| self.world_from_object.transform_point3(local);
         match &self.form {
             Form::Round { .. } => vec![place(DVec3::ZERO); 8],
             Form::Mesh(mesh) => {
                 let MeshData { positions, indices, .. } = &mesh.data;
-                let stride = indices.len().isqrt().div_ceil(4).max(indices.len() / most_faces).max(1);
+                let stride = indices.len().isqrt().div_ceil(4).max(indices.len() / max_faces).max(1);
                 indices
                     .iter()
                     .step_by(stride)

@@ -4,7 +4,7 @@ use std::fmt;
 
 use glam::DVec3;
 
-use super::Scene;
+use super::assembled::Scene;
 use super::inventory::Corners;
 use crate::camera::Projection;
 use crate::geometry::Geometry;
@@ -13,11 +13,11 @@ use crate::material::Material;
 use crate::math::luminance;
 
 /// Longer lists are cut short.
-const MOST_ROWS: usize = 10_000;
+const MAX_ROWS: usize = 10_000;
 
 impl fmt::Debug for Scene {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Scene").field("objects", &self.objects.len()).finish_non_exhaustive()
+        formatter.debug_struct("Scene").field("objects", &self.world.objects.len()).finish_non_exhaustive()
     }
 }
 
@@ -109,9 +109,9 @@ fn list<T>(
 ) -> fmt::Result {
     let count = items.len();
     writeln!(formatter, "{title}: {count}")?;
-    items.take(MOST_ROWS).try_for_each(|item| writeln!(formatter, "  {}", row(item)))?;
-    if count > MOST_ROWS {
-        writeln!(formatter, "  and {} more, which the JSON lists", count - MOST_ROWS)?;
+    items.take(MAX_ROWS).try_for_each(|item| writeln!(formatter, "  {}", row(item)))?;
+    if count > MAX_ROWS {
+        writeln!(formatter, "  and {} more, which the JSON lists", count - MAX_ROWS)?;
     }
     Ok(())
 }

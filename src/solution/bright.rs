@@ -8,7 +8,7 @@ use crate::sampling::Discrete;
 
 /// Where the variance of what gather rays find is below this multiple of its squared mean, the extra shadow
 /// ray does not pay.
-const LEAST_VARIANCE: f32 = 0.25;
+const MIN_VARIANCE: f32 = 0.25;
 
 #[derive(Default)]
 pub(crate) struct BrightPatches {
@@ -26,7 +26,7 @@ impl BrightPatches {
         let weights = excess()
             .zip(gathered)
             .map(|((excess, patch), gathered)| excess * (patch.importance + 4.0 * gathered));
-        Self { choice: if variance > LEAST_VARIANCE { Discrete::new(weights) } else { Discrete::default() } }
+        Self { choice: if variance > MIN_VARIANCE { Discrete::new(weights) } else { Discrete::default() } }
     }
 
     pub fn is_empty(&self) -> bool {

@@ -1,34 +1,36 @@
-//! The irradiance of every patch.
+//! The irradiance of every patch under one set of lights.
 //!
 //! Light that reaches a patch is split by its last bounce, so that each path is counted once:
 //! none, from light samples and photons together; off a linked patch, from F·B; any other, from photons.
 
 use std::f32::consts::PI;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::bright::BrightPatches;
-use super::landings::Landings;
-use super::patch_samples::{Means, sample_light};
+use super::direct_source::sample_direct;
+use super::photon_source::PhotonSource;
 use crate::error::Result;
 use crate::math::{Rgb, luminance, smoothstep};
 use crate::photon::{Emitter, GlobalPhotons, Reach};
 use crate::progress::{Monitor, Stage, Ticker};
-use crate::radiosity::{self, FormFactors, Patches, Solver};
+use crate::radiosity::{Patches, Solved, Transport};
 use crate::sampling::{Purpose, Seed};
 use crate::statistics::RadiosityStatistics;
 
-pub(crate) struct LitPatches<'a> {
-    pub mesh: Patches<'a>,
-    pub readings: Vec<Reading>,
+pub(crate) struct LitPatches {
+    pub mesh: Arc<Patches>,
+    pub irradiance: Vec<PatchIrradiance>,
     pub bright: BrightPatches,
     /// In cd/m²: what the average gather ray finds.
     pub mean_radiance: f32,
+    pub statistics: RadiosityStatistics,
 }
 
 /// What a gather ray needs of a patch.
 #[derive(Clone, Copy)]
-pub(crate) struct Reading {
+pub(crate) struct PatchIrradiance {
     /// As far as its diffuse lobe takes it in.
     pub irradiance: Rgb,
     /// The share of it that photons brought after a bounce.
@@ -39,7 +41,7 @@ pub(crate) struct Reading {
     pub size: Option<f32>,
 }
 
-impl Reading {
+impl PatchIrradiance {
     /// How often a ray whose neighbours have spread over `reach` may end here. Nearer in, the patch's edges
     /// would show; the change is gradual so that it leaves no seam.
     pub fn chance(&self, reach: f32) -> f32 {
@@ -47,94 +49,124 @@ impl Reading {
     }
 }
 
-/// What the patches are lit by, and for.
-#[derive(Clone, Copy)]
-pub(super) struct Lighting<'a> {
-    pub photons: &'a GlobalPhotons,
-    /// Where these are too few, more rounds are traced for the patches alone, up to this many in all.
-    pub most_rounds: u32,
-    /// A patch takes one light sample, and one ray that looks for light, for this many form-factor rays.
-    pub rays_a_light_sample: u32,
-    /// The patches at some points of the picture.
-    pub seen: &'a [usize],
+/// One set of lights, and its global photons.
+pub(super) struct TracedLights {
+    pub emitter: Emitter,
+    pub photons: GlobalPhotons,
 }
 
-impl<'a> LitPatches<'a> {
-    /// `rays` are those that made the `form_factors`.
-    pub(super) fn solve(
-        emitter: &Emitter,
-        mesh: Patches<'a>,
-        rays: &[u32],
-        form_factors: &FormFactors,
-        lighting: Lighting,
-        seed: Seed,
-        monitor: &dyn Monitor,
-    ) -> Result<(Self, RadiosityStatistics)> {
-        let ticker = Ticker::start(monitor, Stage::Solve, 5);
-        let samples: Vec<u32> = rays.iter().map(|rays| rays.div_ceil(lighting.rays_a_light_sample)).collect();
-        let sample_patch = |index: usize| {
-            let stream = seed.of(Purpose::PatchLight).child(index as u64);
-            if monitor.cancelled() {
-                return Default::default();
-            }
-            sample_light(emitter, &mesh.list[index], samples[index], lighting.photons.emitted, stream)
-        };
-        let (means, sampled): (Vec<Means>, Vec<Rgb>) =
-            (0..rays.len()).into_par_iter().map(sample_patch).unzip();
-        ticker.tick(1)?;
-        let mut landings = Landings::new(&mesh, &samples);
-        landings.add(lighting.photons);
-        ticker.tick(1)?;
+/// Lights the patches of a `Transport`.
+pub(super) struct PatchSolver<'a> {
+    pub transport: &'a Transport,
+    /// The patches at some points of the picture.
+    pub seen: &'a [usize],
+    /// Where the global photons are too few, more rounds are traced for the patches alone, up to this many in all.
+    pub max_rounds: u32,
+    pub seed: Seed,
+    pub monitor: &'a dyn Monitor,
+}
 
-        // The system is in terms of the even light that each patch would take in as much of.
-        let reflectance: Vec<Rgb> =
-            means.iter().map(|means| (means.output * means.intake).min(Rgb::ONE)).collect();
-        let solver = Solver::for_size(rays.len());
-        let solve = |landings: &Landings, ticker: &Ticker| {
-            let source = |index: usize| sampled[index] + landings.direct(index) + landings.irradiance(index);
-            let even: Vec<Rgb> =
-                (0..rays.len()).map(|index| source(index) / means[index].intake.max(1e-3)).collect();
-            let solved = radiosity::solve(form_factors, &reflectance, &even, solver, ticker)?;
-            let reading = |index: usize| {
-                let interreflection = solved.interreflection[index] * means[index].intake;
-                let irradiance = source(index) + interreflection;
-                let share_of = |part: Rgb| luminance(part) / luminance(irradiance).max(f32::MIN_POSITIVE);
-                Reading {
-                    irradiance,
-                    photon_share: share_of(landings.irradiance(index)),
-                    interreflected_share: share_of(interreflection),
-                    size: (rays[index] > 0).then_some(mesh.list[index].size),
-                }
-            };
-            Result::Ok(((0..rays.len()).map(reading).collect::<Vec<_>>(), solved.residual))
+/// The irradiance that reaches each patch from outside the system.
+struct Source<'a> {
+    sampled: Vec<Rgb>,
+    photons: PhotonSource<'a>,
+}
+
+impl Source<'_> {
+    fn at(&self, patch: usize) -> Rgb {
+        self.sampled[patch] + self.photons.direct(patch) + self.photons.irradiance(patch)
+    }
+
+    fn all(&self) -> Vec<Rgb> {
+        (0..self.sampled.len()).map(|patch| self.at(patch)).collect()
+    }
+}
+
+impl<'a> PatchSolver<'a> {
+    /// One result for each of `lights`, which are solved together.
+    pub fn solve(&self, lights: &[TracedLights]) -> Result<Vec<LitPatches>> {
+        let ticker = Ticker::start(self.monitor, Stage::Solve, 3 * lights.len());
+        let source = |lights| {
+            ticker.tick(1).map(|()| self.source(lights)).and_then(|own| ticker.tick(1).map(|()| own))
         };
-        let (mut readings, mut residual) = solve(&landings, &ticker)?;
-        let needed =
-            landings.rounds_needed(|index| luminance(readings[index].irradiance)).min(lighting.most_rounds);
-        if needed > 1 {
-            let ticker = Ticker::start(monitor, Stage::Solve, needed as usize + 2);
-            for round in 1..needed {
-                let seed = seed.of(Purpose::PatchPhotons).child(round.into());
-                landings.add(&GlobalPhotons::trace(
-                    emitter,
-                    lighting.photons.paths,
-                    Reach::AllBounces,
-                    seed,
-                    &(),
-                )?);
-                ticker.tick(1)?;
+        let mut sources: Vec<Source> = lights.iter().map(source).collect::<Result<_>>()?;
+        let solve = |sources: &[Source], ticker| {
+            self.transport.solve(&Vec::from_iter(sources.iter().map(Source::all)), ticker)
+        };
+        let mut solved = solve(&sources, &ticker)?;
+
+        let rounds_of = |(source, solved): (&Source, &Solved)| {
+            let illuminance = |patch| luminance(source.at(patch) + solved.interreflection[patch]);
+            source.photons.rounds_needed(illuminance).min(self.max_rounds).max(1)
+        };
+        let rounds: Vec<u32> = sources.iter().zip(&solved).map(rounds_of).collect();
+        if rounds.iter().any(|&rounds| rounds > 1) {
+            let ticker = Ticker::start(self.monitor, Stage::Solve, rounds.iter().sum::<u32>() as usize);
+            for ((source, TracedLights { emitter, photons }), rounds) in
+                sources.iter_mut().zip(lights).zip(rounds)
+            {
+                for round in 1..rounds {
+                    let seed = self.seed.of(Purpose::PatchPhotons).child(round.into());
+                    source.photons.add(&GlobalPhotons::trace(
+                        emitter,
+                        photons.paths,
+                        Reach::AllBounces,
+                        seed,
+                        &(),
+                    )?);
+                    ticker.tick(1)?;
+                }
             }
-            (readings, residual) = solve(&landings, &ticker)?;
+            solved = solve(&sources, &ticker)?;
         }
-        let radiosity = |(reading, means): (&Reading, &Means)| luminance(reading.irradiance * means.output);
-        let radiosity: Vec<f32> = readings.iter().zip(&means).map(radiosity).collect();
-        let mean: f32 = mesh.list.iter().zip(&radiosity).map(|(patch, own)| patch.importance * own).sum();
-        let (bright, mean_radiance) = (
-            BrightPatches::new(&mesh.list, &radiosity, mean, &form_factors.mean_row(lighting.seen)),
-            mean / PI,
-        );
-        let (patches, links) = (rays.len() as u64, form_factors.links() as u64);
-        let statistics = RadiosityStatistics { patches, links, solver: solver.name(), residual };
-        Ok((Self { mesh, readings, bright, mean_radiance }, statistics))
+        let gathered = self.transport.form_factors.mean_row(self.seen);
+        Ok(sources.iter().zip(&solved).map(|(source, solved)| self.lit(source, solved, &gathered)).collect())
+    }
+
+    fn source(&self, TracedLights { emitter, photons }: &TracedLights) -> Source<'a> {
+        let Transport { patches, samples, .. } = self.transport;
+        let sample = |index: usize| {
+            let stream = self.seed.of(Purpose::PatchLight).child(index as u64);
+            let samples = if self.monitor.cancelled() { 0 } else { samples[index] };
+            sample_direct(emitter, &patches.list[index], samples, photons.emitted, stream)
+        };
+        let sampled = (0..samples.len()).into_par_iter().map(sample).collect();
+        let mut source = Source { sampled, photons: PhotonSource::new(patches, samples) };
+        source.photons.add(photons);
+        source
+    }
+
+    /// `gathered` is the share of the picture's gather rays that end on each patch.
+    fn lit(&self, source: &Source, solved: &Solved, gathered: &[f32]) -> LitPatches {
+        let Transport { patches, albedos, form_factors, rays, .. } = self.transport;
+        let of_patch = |index: usize| {
+            let irradiance = source.at(index) + solved.interreflection[index];
+            let share_of = |part: Rgb| luminance(part) / luminance(irradiance).max(f32::MIN_POSITIVE);
+            PatchIrradiance {
+                irradiance,
+                photon_share: share_of(source.photons.irradiance(index)),
+                interreflected_share: share_of(solved.interreflection[index]),
+                size: (rays[index] > 0).then_some(patches.list[index].size),
+            }
+        };
+        let irradiance: Vec<_> = (0..rays.len()).map(of_patch).collect();
+        let radiosity: Vec<f32> = irradiance
+            .iter()
+            .zip(albedos)
+            .map(|(own, albedo)| luminance(own.irradiance * albedo.output))
+            .collect();
+        let mean: f32 = patches.list.iter().zip(&radiosity).map(|(patch, own)| patch.importance * own).sum();
+        LitPatches {
+            mesh: Arc::clone(patches),
+            irradiance,
+            bright: BrightPatches::new(&patches.list, &radiosity, mean, gathered),
+            mean_radiance: mean / PI,
+            statistics: RadiosityStatistics {
+                patches: rays.len() as u64,
+                links: form_factors.links() as u64,
+                solver: self.transport.solver().name(),
+                residual: solved.residual,
+            },
+        }
     }
 }

@@ -1,33 +1,35 @@
 //! The light of a scene, worked out once for the places where it matters.
+//!
+//! A `LightSolution` holds the light. The public `Solution` adds the camera and the time budget that it was asked for.
 
+mod basis;
 mod bright;
-mod effort;
-mod landings;
+mod direct_source;
+mod light_solution;
 mod lit_patches;
-mod patch_samples;
+mod photon_source;
 mod receivers;
+mod sizes;
 mod smooth;
-mod stages;
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-pub(crate) use lit_patches::{LitPatches, Reading};
+pub(crate) use light_solution::LightSolution;
+pub(crate) use lit_patches::{LitPatches, PatchIrradiance};
+pub(crate) use receivers::Receivers;
 pub use receivers::Sensor;
 pub(crate) use smooth::Smoothing;
 
-use self::receivers::{Importance, Receivers};
+use self::receivers::Importance;
 use crate::camera::{Camera, Presentation, View};
 use crate::error::{Result, require};
 use crate::geometry::SurfacePoint;
-use crate::light::Windows;
 use crate::math::Ball;
-use crate::photon::{Caustics, GlobalMap};
 use crate::progress::Monitor;
 use crate::sampling::Seed;
 use crate::scene::Scene;
-use crate::settings::{Method, Settings};
-use crate::statistics::Statistics;
+use crate::settings::Settings;
 
 /// A scene with its light solved: patches and photon maps, as far as the method uses them.
 ///
@@ -35,27 +37,19 @@ use crate::statistics::Statistics;
 /// of times. All work runs on the current `rayon` thread pool.
 pub struct Solution<'a> {
     pub(crate) scene: &'a Scene,
-    pub(crate) settings: Settings,
+    pub(crate) light: Arc<LightSolution>,
     pub(crate) view: View,
     /// Views from all along a path, if it was solved for one, and the automatic exposure that they share.
     pub(crate) path: Vec<View>,
     pub(crate) path_exposure: OnceLock<f32>,
     pub(crate) presentation: Presentation,
-    pub(crate) seed: Seed,
-    pub(crate) patches: Option<LitPatches<'a>>,
-    pub(crate) smoothing: Option<Smoothing>,
-    pub(crate) global_map: Option<GlobalMap<'a>>,
-    pub(crate) caustics: Option<Caustics<'a>>,
-    pub(crate) windows: Option<Windows>,
-    pub(crate) statistics: Statistics,
     /// What solving took out of a time budget.
     pub(crate) spent: Duration,
-    warnings: Vec<String>,
 }
 
 impl std::fmt::Debug for Solution<'_> {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.debug_struct("Solution").field("settings", &self.settings).finish_non_exhaustive()
+        formatter.debug_struct("Solution").field("settings", &self.light.settings).finish_non_exhaustive()
     }
 }
 
@@ -85,11 +79,11 @@ impl<'a> Solution<'a> {
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         /// More would each get too few probes to count.
-        const MOST_VIEWS: usize = 1024;
+        const MAX_VIEWS: usize = 1024;
         require(!cameras.is_empty(), "there must be at least one camera")?;
         settings.validate()?;
         cameras.iter().try_for_each(Camera::validate)?;
-        let chosen = cameras.iter().step_by(cameras.len().div_ceil(MOST_VIEWS));
+        let chosen = cameras.iter().step_by(cameras.len().div_ceil(MAX_VIEWS));
         let views: Vec<View> = chosen.map(|camera| settings.view(scene, camera)).collect();
         let mut solution = Self::new(scene, settings, monitor, |_| Ok(Receivers::Views(views.clone())))?;
         if cameras.len() > 1 && cameras.iter().all(|camera| camera.name == cameras[0].name) {
@@ -124,7 +118,7 @@ impl<'a> Solution<'a> {
 
     /// What this method cannot show of this scene. One sentence each.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        &self.light.warnings
     }
 
     fn new(
@@ -135,41 +129,13 @@ impl<'a> Solution<'a> {
     ) -> Result<Self> {
         let start = Instant::now();
         settings.validate()?;
-        let mut solution = Self {
-            scene,
-            settings: settings.clone(),
-            view: choose_view(scene, settings)?,
-            path: Vec::new(),
-            path_exposure: OnceLock::new(),
-            presentation: settings.presentation().or(scene.presentation),
-            seed: Seed::new(settings.seed),
-            patches: None,
-            smoothing: None,
-            global_map: None,
-            caustics: None,
-            windows: None,
-            statistics: Statistics { method: settings.method, ..Statistics::default() },
-            spent: Duration::ZERO,
-            warnings: Vec::new(),
-        };
-        // The exposure then only says which noise matters, and the scene's is meant for radiance.
-        solution.presentation.exposure.take_if(|_| settings.false_color.is_some());
-        let receivers = receivers(solution.view.clone())?;
-        if settings.method == Method::Path && scene.has_light_beyond_path_tracing() {
-            let warning = "path tracing cannot find light from a point, spot, luminaire or directional lamp by way of a \
-                           mirror or glass; the hybrid and photon methods can";
-            solution.warnings.push(warning.into());
-        }
-        if settings.method != Method::Whitted {
-            if scene.objects.iter().any(|object| object.is_gouraud) {
-                let warning =
-                    "only the whitted method honours Gouraud shading; the others interpolate the normals";
-                solution.warnings.push(warning.into());
-            }
-            solution.solve(&receivers, monitor)?;
-        }
-        solution.spent = settings.spent.saturating_add(start.elapsed());
-        Ok(solution)
+        let view = choose_view(scene, settings)?;
+        let light = Arc::new(LightSolution::new(scene, &receivers(view.clone())?, settings, monitor)?);
+        let mut presentation = settings.presentation().or(scene.presentation);
+        // In false colour the exposure only says which noise matters, and the scene's is meant for radiance.
+        presentation.exposure.take_if(|_| settings.false_color.is_some());
+        let spent = settings.spent.saturating_add(start.elapsed());
+        Ok(Self { scene, light, view, path: Vec::new(), path_exposure: OnceLock::new(), presentation, spent })
     }
 }
 

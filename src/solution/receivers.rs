@@ -8,8 +8,9 @@ use rayon::prelude::*;
 use crate::camera::View;
 use crate::error::{Result, require};
 use crate::geometry::{Ray, SurfacePoint};
-use crate::material::{Carrier, Lobe};
+use crate::material::Lobe;
 use crate::math::{Ball, quantile, require_place};
+use crate::path::Walk;
 use crate::radiosity::Probe;
 use crate::sampling::{Purpose, Sampler, Seed};
 use crate::scene::Scene;
@@ -43,9 +44,9 @@ impl Sensor {
         require(self.normal.try_normalize().is_some(), "a sensor needs a direction to face")?;
         let (position, normal) =
             ((self.position - scene.centre).as_vec3(), self.normal.normalize().as_vec3());
-        let doubt = scene.rounding_at(position);
+        let doubt = scene.world.rounding_at(position);
         let down = Ray { origin: position + normal * doubt, direction: -normal, t_max: 2.0 * doubt };
-        let position = match scene.feel(&down) {
+        let position = match scene.world.intersect(&down) {
             Some(ground) => down.at(ground.distance) + ground.point.normal * (2.0 * ground.point.clearance),
             None => position,
         };
@@ -53,7 +54,7 @@ impl Sensor {
     }
 }
 
-pub(super) enum Receivers {
+pub(crate) enum Receivers {
     Views(Vec<View>),
     Sensors(Vec<SurfacePoint>),
     /// A fair sample of so many texels.
@@ -91,7 +92,7 @@ impl Receivers {
 pub(super) struct Importance {
     pub probes: Vec<Probe>,
     /// On one thread. Only a time budget may depend on it.
-    pub seconds_a_ray: f64,
+    pub seconds_per_ray: f64,
 }
 
 impl Importance {
@@ -99,26 +100,34 @@ impl Importance {
     /// as `seen_weight`.
     pub fn trace(scene: &Scene, receivers: &Receivers, paths: u64, seen_weight: f32, seed: Seed) -> Self {
         const BATCH: u64 = 256;
-        const MOST_BOUNCES: u32 = 16;
+        const MAX_BOUNCES: u32 = 16;
         let trace_batch = |batch: u64| {
             let (start, mut rays, mut probes) = (Instant::now(), 0u32, Vec::new());
             for index in batch * BATCH..(batch + 1) * BATCH {
                 let mut sampler = Sampler::new(seed.of(Purpose::Importance), index);
                 let (ray, is_gather) = receivers.ray(&mut sampler);
-                let mut spreading_bounces = i32::from(is_gather);
-                let first = if is_gather { scene.trace(&ray) } else { scene.look(&ray, seed, index) };
-                scene.walk(ray, first, Carrier::Radiance, &mut sampler, |visit| {
+                let mut non_specular_bounces = i32::from(is_gather);
+                let first = if is_gather {
+                    scene.world.trace(&ray)
+                } else {
+                    scene.world.trace_camera_ray(&ray, seed, index)
+                };
+                Walk::SURVEY.run(&scene.world, ray, first, &mut sampler, |visit, _| {
                     rays += 1;
-                    spreading_bounces += i32::from(visit.last_lobe().is_some_and(|lobe| lobe != Lobe::Sharp));
-                    let weight =
-                        if spreading_bounces == 0 { seen_weight } else { 0.5f32.powi(spreading_bounces - 1) };
-                    let diffuse = visit.meeting.filter(|meeting| meeting.object.material.is_diffuse());
-                    probes.extend(diffuse.map(|meeting| Probe {
-                        position: meeting.point.position,
-                        site: meeting.site,
+                    non_specular_bounces +=
+                        i32::from(visit.last_lobe().is_some_and(|lobe| lobe != Lobe::Specular));
+                    let weight = if non_specular_bounces == 0 {
+                        seen_weight
+                    } else {
+                        0.5f32.powi(non_specular_bounces - 1)
+                    };
+                    let diffuse = visit.hit.filter(|hit| hit.object.material.is_diffuse());
+                    probes.extend(diffuse.map(|hit| Probe {
+                        position: hit.point.position,
+                        side: hit.side,
                         weight,
                     }));
-                    spreading_bounces < 4 && visit.throughput.bounces < MOST_BOUNCES
+                    non_specular_bounces < 4 && visit.state.bounces < MAX_BOUNCES
                 });
             }
             (probes, start.elapsed().as_secs_f64() / f64::from(rays))
@@ -126,7 +135,7 @@ impl Importance {
         let (probes, mut times): (Vec<Vec<Probe>>, Vec<f64>) =
             (0..paths.div_ceil(BATCH)).into_par_iter().map(trace_batch).unzip();
         // The fastest batch had warm caches, as the render will.
-        Self { probes: probes.concat(), seconds_a_ray: quantile(&mut times, 0.0).unwrap_or_default() }
+        Self { probes: probes.concat(), seconds_per_ray: quantile(&mut times, 0.0).unwrap_or_default() }
     }
 
     /// The probes that the camera sees, if they were given no weight.
@@ -147,6 +156,6 @@ impl Importance {
             );
             Some(Ball { centre, radius: 1.4 * over_probes(&|position| position.distance(centre), 0.85)? })
         };
-        ball().filter(|ball| ball.radius > 1e-6 * scene.ball().radius).unwrap_or(scene.ball())
+        ball().filter(|ball| ball.radius > 1e-6 * scene.world.ball().radius).unwrap_or(scene.world.ball())
     }
 }

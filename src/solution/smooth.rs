@@ -6,12 +6,12 @@
 use glam::Vec2;
 use rayon::prelude::*;
 
-use super::LitPatches;
+use super::lit_patches::LitPatches;
 use crate::geometry::{Ray, SurfacePoint};
 use crate::math::{Rgb, smoothstep};
 use crate::photon::PointTree;
 use crate::radiosity::Patches;
-use crate::scene::Scene;
+use crate::world::World;
 
 /// A patch's ball, as a multiple of its size.
 const SUPPORT: f32 = 1.25;
@@ -24,12 +24,12 @@ pub(crate) struct Smoothing {
 }
 
 impl Smoothing {
-    pub fn new(scene: &Scene, mesh: &Patches) -> Self {
+    pub fn new(world: &World, mesh: &Patches) -> Self {
         let patches = &mesh.list;
         let middle = |index: usize| {
             let candidates = (0..16).map(|k| {
                 patches[index]
-                    .sample(scene, Vec2::new((k as f32 + 0.5) / 16.0, (k as f32 * 0.618 + 0.3).fract()))
+                    .sample(world, Vec2::new((k as f32 + 0.5) / 16.0, (k as f32 * 0.618 + 0.3).fract()))
             });
             let distance = |point: &SurfacePoint| point.position.distance_squared(patches[index].centroid);
             candidates.reduce(|best, point| if distance(&point) < distance(&best) { point } else { best })
@@ -45,7 +45,7 @@ impl Smoothing {
                 let touches = near.distance_squared.sqrt() < SUPPORT * patch.size + 0.7 * other.size;
                 if (other.size, near.index) < (patch.size, index)
                     && touches
-                    && are_joined(scene, &middles[index], &middles[near.index])
+                    && are_joined(world, &middles[index], &middles[near.index])
                 {
                     found.push(near.index as u32);
                 }
@@ -64,7 +64,7 @@ impl Smoothing {
     pub fn irradiance(&self, lit: &LitPatches, index: usize, point: &SurfacePoint) -> Rgb {
         // The point's own patch counts a little everywhere, so that there is always a mean.
         let mut total = 1e-6;
-        let mut sum = lit.readings[index].irradiance * total;
+        let mut sum = lit.irradiance[index].irradiance * total;
         for &other in &self.neighbours[index] {
             let patch = &lit.mesh.list[other as usize];
             let support_squared = (SUPPORT * patch.size).powi(2);
@@ -74,18 +74,18 @@ impl Smoothing {
             let fineness = (lit.mesh.list[index].size / patch.size).powi(2);
             let weight = nearness.powi(3) * agreement * fineness * patch.area / support_squared;
             total += weight;
-            sum += lit.readings[other as usize].irradiance * weight;
+            sum += lit.irradiance[other as usize].irradiance * weight;
         }
         sum / total
     }
 }
 
 /// Whether two points lie on one smooth surface with nothing between them.
-fn are_joined(scene: &Scene, a: &SurfacePoint, b: &SurfacePoint) -> bool {
+fn are_joined(world: &World, a: &SurfacePoint, b: &SurfacePoint) -> bool {
     let (chord, bend) = (b.position - a.position, a.normal.distance(b.normal));
     let is_level = chord.dot(a.normal + b.normal).abs() <= chord.length() * (0.1 + bend);
     // In a thin wedge, the way up to that ray may lead out through the other half.
     let along = Ray::along_surface(a, b);
     let way = [along, Ray::between(a.lifted(), along.origin), Ray::between(b.lifted(), along.at(1.0))];
-    a.normal.dot(b.normal) > 0.5 && is_level && !way.iter().any(|leg| scene.occluded(leg))
+    a.normal.dot(b.normal) > 0.5 && is_level && !way.iter().any(|leg| world.occluded(leg))
 }

@@ -7,7 +7,8 @@ use super::sight::{Sight, escapes};
 use super::subject::Subject;
 use super::views::Side;
 use crate::geometry::Ray;
-use crate::scene::{Meeting, Scene};
+use crate::scene::Scene;
+use crate::world::Intersection;
 
 const PARTLY_CLOUDY: u8 = 8;
 const CLEAR: u8 = 12;
@@ -39,18 +40,18 @@ impl Daylight {
                 (&[35.0, 50.0, 62.0], (0..20).map(|step| 9.0 + 18.0 * step as f32).collect(), 14_000.0)
             }
         };
-        let meetings: Vec<&Meeting> = sight.meetings().step_by(2).collect();
+        let hits: Vec<&Intersection> = sight.hits().step_by(2).collect();
         // Under an open sky a small patch would be lost.
-        let is_open = |meeting: &&&Meeting| escapes(scene, &Ray::new(meeting.point.lifted(), subject.up));
-        let open = meetings.iter().filter(is_open).count() as f32 / meetings.len().max(1) as f32;
+        let is_open = |hit: &&&Intersection| escapes(scene, &Ray::new(hit.point.lifted(), subject.up));
+        let open = hits.iter().filter(is_open).count() as f32 / hits.len().max(1) as f32;
         let sunlit = 0.07 + 0.3 * open;
         let judged = |(altitude, turn): (f32, f32)| {
             let towards = subject.direction(behind + turn, altitude);
-            let lit = |meeting: &&Meeting| {
-                let cos = meeting.point.normal.dot(towards);
-                if cos > 0.0 && escapes(scene, &meeting.point.ray(towards)) { cos } else { 0.0 }
+            let lit = |hit: &&Intersection| {
+                let cos = hit.point.normal.dot(towards);
+                if cos > 0.0 && escapes(scene, &hit.point.ray(towards)) { cos } else { 0.0 }
             };
-            let cosines: Vec<f32> = meetings.iter().map(lit).collect();
+            let cosines: Vec<f32> = hits.iter().map(lit).collect();
             let mean = |value: &dyn Fn(f32) -> f32| {
                 cosines.iter().map(|&cos| value(cos)).sum::<f32>() / cosines.len().max(1) as f32
             };

@@ -42,8 +42,8 @@ pub(super) fn views(scene: &Scene, subject: &Subject) -> Vec<Exterior> {
         let pose = framed(subject, vantage, bearing);
         let sight = Sight::through(&pose.camera(scene), scene);
         let (variety, coverage) =
-            (sight.variety(subject.radius() / 12.0), sight.share(|glimpse| glimpse.meeting.is_some()));
-        let share_of_backs = sight.share_of_surfaces(|meeting| !meeting.point.front);
+            (sight.variety(subject.radius() / 12.0), sight.share(|glimpse| glimpse.hit.is_some()));
+        let share_of_backs = sight.share_of_surfaces(|hit| !hit.point.front);
         // Models face the usual line of sight, and a three-quarter view shows most of their form.
         let frontal = 0.3 * -bearing.to_radians().cos() + 0.15 * (2.0 * bearing).to_radians().sin().abs();
         let score = 0.6 * variety + 0.7 * (coverage + 0.01).ln() + frontal;

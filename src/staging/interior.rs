@@ -105,7 +105,7 @@ impl Scout<'_> {
     fn moved(&self, stand: &Stand, eye: Vec3, bearing: f32, heights: f32) -> Vec3 {
         let (way, scale) = (self.subject.heading(bearing), self.scale(stand));
         let free = |origin: Vec3| {
-            self.scene.feel(&Ray::new(origin, way)).map(|meeting| meeting.distance - 0.08 * scale)
+            self.scene.world.intersect(&Ray::new(origin, way)).map(|hit| hit.distance - 0.08 * scale)
         };
         // The second ray keeps it from backing out of a window. Where there is no wall at all, it backs only a little.
         let high =
@@ -128,13 +128,13 @@ impl Scout<'_> {
         let nearness = |distance: f32| (1.0 - distance / (0.62 * scale)).max(0.0).powi(2);
         let crowding = sight.glimpses.iter().map(|glimpse| nearness(glimpse.distance())).sum::<f32>()
             / sight.glimpses.len() as f32;
-        let depths = sight.glimpses.iter().filter(|glimpse| glimpse.meeting.is_some());
+        let depths = sight.glimpses.iter().filter(|glimpse| glimpse.hit.is_some());
         let depth = depths.clone().map(|glimpse| (glimpse.distance() / scale).min(3.0).ln()).sum::<f32>()
             / depths.count().max(1) as f32;
         // A window is welcome, and a view of nothing is not.
-        let outdoors = sight.share(|glimpse| glimpse.meeting.is_none());
-        let void = sight.share(|glimpse| glimpse.meeting.is_none() && glimpse.ray.direction.dot(up) < 0.0);
-        let backs = sight.share_of_surfaces(|meeting| !meeting.point.front);
+        let outdoors = sight.share(|glimpse| glimpse.hit.is_none());
+        let void = sight.share(|glimpse| glimpse.hit.is_none() && glimpse.ray.direction.dot(up) < 0.0);
+        let backs = sight.share_of_surfaces(|hit| !hit.point.front);
         let score = 0.45 * variety + 0.55 * (amount + 0.03).ln() + 1.1 * depth + 5.0 * outdoors.min(0.05)
             - 25.0 * crowding
             - 4.0 * (outdoors - 0.2).max(0.0)
@@ -154,10 +154,9 @@ impl Scout<'_> {
             // A level camera's column lies in one upright plane.
             let way = sight.glimpses[column].ray.direction.reject_from_normalized(up).normalize();
             let wall =
-                self.scene.feel(&Ray::new(high, way)).map_or(f32::INFINITY, |meeting| meeting.distance);
-            let meetings =
-                sight.glimpses[column..].iter().step_by(COLUMNS).filter_map(|glimpse| glimpse.meeting);
-            for SurfacePoint { position, front, .. } in meetings.map(|meeting| meeting.point) {
+                self.scene.world.intersect(&Ray::new(high, way)).map_or(f32::INFINITY, |hit| hit.distance);
+            let hits = sight.glimpses[column..].iter().step_by(COLUMNS).filter_map(|glimpse| glimpse.hit);
+            for SurfacePoint { position, front, .. } in hits.map(|hit| hit.point) {
                 let (level, distance) = ((position - stand.foot).dot(up) / scale, (position - eye).dot(way));
                 if (0.025..0.85).contains(&level) && distance < wall - 0.03 * scale {
                     count += 1.0;

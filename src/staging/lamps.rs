@@ -13,7 +13,7 @@ use crate::sampling::{Sampler, Seed, warp};
 use crate::scene::Scene;
 
 /// A room is daylit if its usual surface sees this much of the outdoors, weighted by the cosine.
-const LEAST_SKY_SHARE: f32 = 0.03;
+const MIN_SKY_SHARE: f32 = 0.03;
 
 /// From the axis, in degrees: a lamp shines evenly to the first, and fades up to the second, just above level.
 pub(super) const BEAM: [f32; 2] = [45.0, 125.0];
@@ -22,13 +22,13 @@ pub(super) const BEAM: [f32; 2] = [45.0, 125.0];
 const FLOOR_LUX: f32 = 450.0;
 
 /// Lamps are added while one would raise the light in view by this factor, in the geometric mean.
-const LEAST_GAIN: f32 = 1.25;
+const MIN_GAIN: f32 = 1.25;
 
 /// What bounces add is taken to be this much everywhere, so that no corner asks for a lamp of its own.
 const AMBIENT_LUX: f32 = 60.0;
 
-const MOST_A_VIEW: usize = 6;
-const MOST_OF_ALL: usize = 16;
+const MAX_PER_VIEW: usize = 6;
+const MAX_PROBES: usize = 16;
 
 /// It points down.
 #[derive(Clone, Copy, Debug)]
@@ -47,7 +47,7 @@ impl Lamp {
         let (towards, distance) = (self.position - point.position).normalize_and_length();
         let [inner, outer] = BEAM.map(|angle| angle.to_radians().cos());
         let shading = point.normal.dot(towards).max(0.0) * smoothstep(outer, inner, towards.dot(up));
-        let is_lit = shading > 0.0 && !scene.occluded(&Ray::between(point.lifted(), self.position));
+        let is_lit = shading > 0.0 && !scene.world.occluded(&Ray::between(point.lifted(), self.position));
         if is_lit { self.intensity * shading / (distance * distance) } else { 0.0 }
     }
 }
@@ -55,7 +55,7 @@ impl Lamp {
 /// Whether daylight is enough for what is in `sight`.
 pub(super) fn is_daylit(scene: &Scene, sight: &Sight) -> bool {
     const RAYS: u64 = 4;
-    let points: Vec<&SurfacePoint> = sight.meetings().map(|meeting| &meeting.point).collect();
+    let points: Vec<&SurfacePoint> = sight.hits().map(|hit| &hit.point).collect();
     let of_part = |(part, points): (usize, &[&SurfacePoint])| {
         let rays = (0..points.len() as u64 * RAYS).map(|index| {
             let point = points[(index / RAYS) as usize];
@@ -65,12 +65,12 @@ pub(super) fn is_daylit(scene: &Scene, sight: &Sight) -> bool {
     };
     let mut shares: Vec<f32> =
         points.par_chunks(points.len().div_ceil(8).max(1)).enumerate().map(of_part).collect();
-    quantile(&mut shares, 0.45).is_none_or(|share| share >= LEAST_SKY_SHARE)
+    quantile(&mut shares, 0.45).is_none_or(|share| share >= MIN_SKY_SHARE)
 }
 
 /// Adds to `lamps` those that light what is in `sight` most evenly.
 pub(super) fn hang(scene: &Scene, subject: &Subject, sight: &Sight, lamps: &mut Vec<Lamp>) {
-    let points: Vec<&SurfacePoint> = sight.meetings().step_by(3).map(|meeting| &meeting.point).collect();
+    let points: Vec<&SurfacePoint> = sight.hits().step_by(3).map(|hit| &hit.point).collect();
     let light_of = |lamp: &Lamp| {
         points.iter().map(|point| lamp.illuminance(point, scene, subject.up)).collect::<Vec<f32>>()
     };
@@ -82,14 +82,13 @@ pub(super) fn hang(scene: &Scene, subject: &Subject, sight: &Sight, lamps: &mut 
     // Over places along the lines of sight.
     let candidate = |(index, glimpse): (usize, &super::sight::Glimpse)| {
         let share = 0.85 * (index as f32 * 0.618_034).fract();
-        let lamp = glimpse
-            .meeting
-            .and_then(|_| over(scene, subject.up, glimpse.ray.at(share * glimpse.distance())))?;
+        let lamp =
+            glimpse.hit.and_then(|_| over(scene, subject.up, glimpse.ray.at(share * glimpse.distance())))?;
         Some((lamp, light_of(&lamp)))
     };
     let mut candidates: Vec<(Lamp, Vec<f32>)> =
         sight.glimpses.par_iter().step_by(9).enumerate().filter_map(candidate).collect();
-    for _ in 0..MOST_A_VIEW.min(MOST_OF_ALL - lamps.len()) {
+    for _ in 0..MAX_PER_VIEW.min(MAX_PROBES - lamps.len()) {
         // Light above what the floor is meant to have is a hot spot, and counts against the lamp.
         let worth = |lux: f32| lux.min(FLOOR_LUX).ln() - (lux / (2.0 * FLOOR_LUX)).ln().max(0.0);
         let gain = |light: &[f32]| {
@@ -98,7 +97,7 @@ pub(super) fn hang(scene: &Scene, subject: &Subject, sight: &Sight, lamps: &mut 
         };
         let merits = candidates.iter().map(|(lamp, light)| gain(light) * lamp.freedom);
         let best = merits.enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
-        let Some((index, _)) = best.filter(|&(_, merit)| merit > LEAST_GAIN.ln() || lamps.is_empty()) else {
+        let Some((index, _)) = best.filter(|&(_, merit)| merit > MIN_GAIN.ln() || lamps.is_empty()) else {
             break;
         };
         let (lamp, light) = candidates.swap_remove(index);
@@ -110,7 +109,7 @@ pub(super) fn hang(scene: &Scene, subject: &Subject, sight: &Sight, lamps: &mut 
 /// A lamp under the ceiling above `place`; `None` if there is no ceiling, or too little room.
 fn over(scene: &Scene, up: Vec3, place: Vec3) -> Option<Lamp> {
     let distance = |origin: Vec3, direction: Vec3| {
-        scene.feel(&Ray::new(origin, direction)).map(|meeting| meeting.distance)
+        scene.world.intersect(&Ray::new(origin, direction)).map(|hit| hit.distance)
     };
     let above = distance(place, up)?;
     let floor = (place - Vec3::from(scene.model_bounds.min)).dot(up);

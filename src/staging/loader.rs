@@ -9,8 +9,8 @@ use super::script;
 use crate::camera::{Camera, Projection, upright};
 use crate::error::{Error, Result, require};
 use crate::import::{Opened, staging_from};
-use crate::render::Recipe;
 use crate::scene::{Convention, Scene, Staging, Unit, Up};
+use crate::stored::Recipe;
 
 /// How a bare model is lit: an OBJ, PLY or glTF file that is opened on its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -6,23 +6,24 @@ use rayon::prelude::*;
 use super::sight::Sight;
 use super::subject::Subject;
 use crate::light::Source;
-use crate::material::Carrier;
 use crate::math::{Rgb, luminance, quantile, spectrum};
+use crate::path::Walk;
 use crate::sampling::{Sampler, Seed};
-use crate::scene::{Medium, Meeting, Scene};
+use crate::scene::Scene;
+use crate::world::{Intersection, Medium};
 
 /// In lux. Modellers take a radiance of 1 as white, and under this much a white wall is six stops darker.
-const LEAST_ILLUMINANCE: f32 = 0.05;
+const MIN_ILLUMINANCE: f32 = 0.05;
 
 /// A lamp of this many lumens was put there to give light. An indicator has a tenth of it.
-const LEAST_FLUX: f32 = 1.0;
+const MIN_FLUX: f32 = 1.0;
 
 /// Light of one pure colour is a signal, unless it is this many times as strong.
 const FOR_A_PURE_COLOR: f32 = 100.0;
 
 /// The surfaces in view are metered in so many parts.
 const PARTS: usize = 16;
-const PATHS_A_POINT: u64 = 2;
+const PATHS_PER_POINT: u64 = 2;
 
 /// What the model's own lights give the surfaces in one view.
 pub(super) struct OwnLight {
@@ -37,24 +38,21 @@ pub(super) struct OwnLight {
 
 impl OwnLight {
     pub fn in_view(scene: &Scene, sight: &Sight) -> Self {
-        let meetings: Vec<&Meeting> =
-            sight.meetings().filter(|_| !scene.lights.sources().is_empty()).collect();
-        let of_part = |(part, meetings): (usize, &[&Meeting])| {
-            let paths = (0..).zip(meetings.iter().cycle().take(meetings.len() * PATHS_A_POINT as usize));
+        let hits: Vec<&Intersection> = sight.hits().filter(|_| !scene.lights.sources().is_empty()).collect();
+        let of_part = |(part, hits): (usize, &[&Intersection])| {
+            let paths = (0..).zip(hits.iter().cycle().take(hits.len() * PATHS_PER_POINT as usize));
             let sum: Rgb = paths
-                .map(|(index, meeting)| {
-                    falling_on(scene, meeting, Sampler::new(Seed::new(part as u64), index))
-                })
+                .map(|(index, hit)| falling_on(scene, hit, Sampler::new(Seed::new(part as u64), index)))
                 .sum();
-            sum / (meetings.len() as u64 * PATHS_A_POINT) as f32
+            sum / (hits.len() as u64 * PATHS_PER_POINT) as f32
         };
         let parts: Vec<Rgb> =
-            meetings.par_chunks(meetings.len().div_ceil(PARTS).max(1)).enumerate().map(of_part).collect();
+            hits.par_chunks(hits.len().div_ceil(PARTS).max(1)).enumerate().map(of_part).collect();
         let color = parts.iter().sum::<Rgb>() / parts.len().max(1) as f32;
         let typical = quantile(&mut parts.iter().map(|&part| luminance(part)).collect::<Vec<_>>(), 0.6)
             .unwrap_or_default();
-        let glows = |meeting: &Meeting| {
-            luminance(meeting.object.material.emitted(&meeting.object.geometry, &meeting.point)) > 0.01
+        let glows = |hit: &Intersection| {
+            luminance(hit.object.material.emitted(&hit.object.geometry, &hit.point)) > 0.01
         };
         Self { typical, mean: luminance(color), color, glowing: sight.share_of_surfaces(glows) }
     }
@@ -73,17 +71,17 @@ impl OwnLight {
             )
         };
         scene.lights.sources().iter().any(Source::is_distant)
-            || flux_of(Source::is_singular) >= LEAST_FLUX
+            || flux_of(Source::is_singular) >= MIN_FLUX
             || self.lights_the_view(scene)
             // Shadow rays do not find a lamp in a glass globe.
-            || flux_of(|_| true) >= 100.0 * LEAST_ILLUMINANCE * subject.area
+            || flux_of(|_| true) >= 100.0 * MIN_ILLUMINANCE * subject.area
             // Its light has been baked into its textures.
             || self.glowing > 0.5
     }
 
     fn lights_the_view(&self, scene: &Scene) -> bool {
         // What is no brighter than white is a screen or a sign, unless there is much of it.
-        let least = LEAST_ILLUMINANCE * if brightest_emitter(scene) <= 2.0 { 6.0 } else { 1.0 };
+        let least = MIN_ILLUMINANCE * if brightest_emitter(scene) <= 2.0 { 6.0 } else { 1.0 };
         self.mean > 0.0 && self.typical * strength(self.color) / self.mean >= least
     }
 
@@ -104,7 +102,12 @@ impl OwnLight {
 
 /// In cd/m², in its strongest channel.
 pub(super) fn brightest_emitter(scene: &Scene) -> f32 {
-    scene.objects.iter().map(|object| object.material.emission.greatest().max_element()).fold(0.0, f32::max)
+    scene
+        .world
+        .objects
+        .iter()
+        .map(|object| object.material.emission.greatest().max_element())
+        .fold(0.0, f32::max)
 }
 
 /// The luminance of `light`, or far less if it is of one pure colour.
@@ -115,20 +118,20 @@ fn strength(light: Rgb) -> f32 {
 }
 
 /// One sample of the irradiance, straight from the lights and after two bounces. Bounces dim it and do not tint it.
-fn falling_on(scene: &Scene, meeting: &Meeting, mut sampler: Sampler) -> Rgb {
-    let direct = |meeting: &Meeting, u| {
-        scene.direct_light(&meeting.point, Medium::default(), u).map_or(Rgb::ZERO, |light| light.irradiance)
+fn falling_on(scene: &Scene, hit: &Intersection, mut sampler: Sampler) -> Rgb {
+    let direct = |hit: &Intersection, u| {
+        scene.direct_light(&hit.point, Medium::default(), u).map_or(Rgb::ZERO, |light| light.irradiance)
     };
-    let mut sum = direct(meeting, sampler.draw());
+    let mut sum = direct(hit, sampler.draw());
     let (ray, mut for_lights) = (
-        meeting.point.ray(meeting.point.cosine_direction(sampler.draw().xy())),
+        hit.point.ray(hit.point.cosine_direction(sampler.draw().xy())),
         [sampler.draw(), sampler.draw()].into_iter(),
     );
-    scene.walk(ray, scene.trace(&ray), Carrier::Radiance, &mut sampler, |visit| {
-        let Some(((meeting, bsdf), u)) = visit.meeting.zip(visit.bsdf).zip(for_lights.next()) else {
+    Walk::SURVEY.run(&scene.world, ray, scene.world.trace(&ray), &mut sampler, |visit, _| {
+        let Some(((hit, bsdf), u)) = visit.hit.zip(visit.bsdf).zip(for_lights.next()) else {
             return false;
         };
-        sum += direct(&meeting, u) * luminance(visit.throughput.value * (bsdf.diffuse() + bsdf.tint()));
+        sum += direct(&hit, u) * luminance(visit.state.throughput * (bsdf.diffuse() + bsdf.tint()));
         true
     });
     if sum.is_finite() { sum } else { Rgb::ZERO }

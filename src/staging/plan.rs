@@ -16,7 +16,7 @@ use crate::scene::{Scene, Unit, Up};
 pub(super) const WHITE_PAINT: f32 = 0.8;
 
 /// A model's own cameras past this many are lit as it happens.
-const MOST_LIT_CAMERAS: usize = 8;
+const MAX_LIT_CAMERAS: usize = 8;
 
 pub(super) struct Plan {
     /// Empty if the model has its own.
@@ -56,6 +56,7 @@ impl Plan {
 
         let first = own_light(&cameras[0]);
         let has_paint_too_white = scene
+            .world
             .objects
             .iter()
             .any(|object| object.material.greatest_paint_reflectance() > WHITE_PAINT + 1e-3);
@@ -71,7 +72,7 @@ impl Plan {
             white_balance: None,
         };
         if adds_light && !first.suffices(scene, &subject) {
-            plan.light(scene, &subject, &cameras[..cameras.len().min(MOST_LIT_CAMERAS)]);
+            plan.light(scene, &subject, &cameras[..cameras.len().min(MAX_LIT_CAMERAS)]);
         } else {
             plan.white_balance = first.white_balance();
             // A runner-up that the model's own lights leave dark is of no use.
@@ -98,7 +99,7 @@ impl Plan {
         for (sight, _) in sights.iter().zip(&is_daylit).filter(|(_, is_daylit)| !**is_daylit) {
             lamps::hang(scene, subject, sight, &mut self.lamps);
         }
-        let is_enclosed = sights[0].share(|glimpse| glimpse.meeting.is_some()) > 0.75
+        let is_enclosed = sights[0].share(|glimpse| glimpse.hit.is_some()) > 0.75
             && subject.bounds.padded(0.05 * subject.radius()).holds(sights[0].glimpses[0].ray.origin);
         let side = self.side.unwrap_or(if is_enclosed { Side::Inside } else { Side::Outside });
         let daylight = Daylight::for_view(scene, subject, &sights[0], side);

@@ -10,7 +10,7 @@ use crate::sampling::{Sampler, Seed, warp};
 use crate::scene::Scene;
 
 const PLUMB_LINES: u64 = 320;
-const MOST_SURFACES_A_LINE: usize = 48;
+const MAX_SURFACES_PER_LINE: usize = 48;
 
 /// Level rays around each place.
 pub(super) const BEARINGS: usize = 24;
@@ -69,19 +69,22 @@ impl Rooms {
         let mut headrooms: Vec<f32> = stands.iter().map(|stand| stand.headroom).collect();
         let headroom = quantile(&mut headrooms, 0.5).unwrap_or_default();
         let extent = subject.bounds.extent();
+        let area_each = extent.x * extent.dot(subject.heading(0.0).abs()) / PLUMB_LINES as f32;
         Self {
-            area_each: extent.x * extent.dot(subject.heading(0.0).abs()) / PLUMB_LINES as f32,
+            area_each,
             share_pitched,
-            eye_height: eye_height(headroom),
+            eye_height: eye_height(headroom, area_each * stands.len() as f32),
             stands,
         }
     }
 }
 
 /// Rooms are 2 to 4.5 m high, and halls up to 25. Any other height is a wrong unit, and then only proportions count.
-fn eye_height(headroom: f32) -> f32 {
+fn eye_height(headroom: f32, floor_area: f32) -> f32 {
     match headroom {
         2.0..4.5 => EYE_HEIGHT.min(0.6 * headroom),
+        // With the proportions of a room, it is more likely one that was drawn too large than a hall.
+        4.5..25.0 if floor_area < 4.0 * headroom * headroom => 0.45 * headroom,
         4.5..25.0 => EYE_HEIGHT.max(0.14 * headroom),
         _ => 0.53 * headroom,
     }
@@ -95,8 +98,8 @@ fn plumb(scene: &Scene, subject: &Subject, index: u64) -> (Vec<Gap>, Option<f32>
         + Vec3::X * (place.x * extent.x)
         + north * (place.y * extent.dot(north.abs()))
         + up * (subject.height() / 2.0);
-    let first = scene.feel(&Ray::new(top + up * 0.01 * subject.radius(), -up));
-    let surfaces = std::iter::successors(first, |last| scene.feel(&last.point.ray(-up)));
+    let first = scene.world.intersect(&Ray::new(top + up * 0.01 * subject.radius(), -up));
+    let surfaces = std::iter::successors(first, |last| scene.world.intersect(&last.point.ray(-up)));
     let (mut gaps, mut above) = (Vec::new(), None);
     let mut add = |foot: Vec3, above: Option<Vec3>| {
         gaps.push(Gap {
@@ -105,15 +108,15 @@ fn plumb(scene: &Scene, subject: &Subject, index: u64) -> (Vec<Gap>, Option<f32>
             has_ceiling: above.is_some(),
         });
     };
-    for meeting in surfaces.take(MOST_SURFACES_A_LINE) {
-        if meeting.point.normal.dot(up) > 0.9 {
-            add(meeting.point.position, above);
+    for hit in surfaces.take(MAX_SURFACES_PER_LINE) {
+        if hit.point.normal.dot(up) > 0.9 {
+            add(hit.point.position, above);
         }
-        above = Some(meeting.point.position);
+        above = Some(hit.point.position);
     }
     // A model with no floor stands on the ground.
     add(top - up * subject.height(), above);
-    (gaps, first.map(|meeting| meeting.point.normal.dot(up)))
+    (gaps, first.map(|hit| hit.point.normal.dot(up)))
 }
 
 /// `None` unless there are walls on most sides, and room between them.
@@ -122,9 +125,11 @@ fn stand(scene: &Scene, subject: &Subject, gap: &Gap) -> Option<Stand> {
     // The gap may begin on a table or a bed, and the floor around it is then lower.
     let below = |index: u64| {
         let across: Vec2 = warp::disc(Sampler::new(Seed::new(0), index).draw().xy()) * 1.2;
-        let meeting = scene
-            .feel(&Ray::new(high, (Vec3::X * across.x + subject.heading(0.0) * across.y - up).normalize()))?;
-        (meeting.point.normal.dot(up) > 0.9).then(|| (gap.foot - meeting.point.position).dot(up))
+        let hit = scene.world.intersect(&Ray::new(
+            high,
+            (Vec3::X * across.x + subject.heading(0.0) * across.y - up).normalize(),
+        ))?;
+        (hit.point.normal.dot(up) > 0.9).then(|| (gap.foot - hit.point.position).dot(up))
     };
     let drop = quantile(&mut (0..12).filter_map(below).collect::<Vec<_>>(), 0.8).unwrap_or_default();
     let drop = if (0.0..0.7 * gap.headroom).contains(&drop) { drop } else { 0.0 };
@@ -133,7 +138,7 @@ fn stand(scene: &Scene, subject: &Subject, gap: &Gap) -> Option<Stand> {
     let high = foot + up * (0.8 * headroom);
     let walls: [f32; BEARINGS] = std::array::from_fn(|step| {
         let direction = subject.heading(bearing_of(step));
-        scene.feel(&Ray::new(high, direction)).map_or(f32::INFINITY, |meeting| meeting.distance)
+        scene.world.intersect(&Ray::new(high, direction)).map_or(f32::INFINITY, |hit| hit.distance)
     });
     let mut finite: Vec<f32> = walls.into_iter().filter(|distance| distance.is_finite()).collect();
     let is_room =

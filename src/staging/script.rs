@@ -5,8 +5,8 @@ use glam::DVec3;
 use super::lamps::BEAM;
 use super::plan::{Plan, WHITE_PAINT};
 use crate::camera::{Camera, Projection};
-use crate::render::Word;
 use crate::scene::{Scene, Unit};
+use crate::stored::Word;
 
 /// In place of the model's path, which must not count in what a checkpoint is of.
 const MODEL: &str = "file = \"MODEL\"";
@@ -19,8 +19,8 @@ pub(super) fn of(plan: &Plan, scene: &Scene, is_gltf: bool) -> String {
     let (unit, up) = (scene.convention.unit.unwrap_or_default(), scene.convention.up.unwrap_or_default());
     let writer = Writer {
         scene,
-        decimals: (5 - (f64::from(scene.ball().radius) / scene.unit).log10().floor() as i32).clamp(0, 40)
-            as usize,
+        decimals: (5 - (f64::from(scene.world.ball().radius) / scene.unit).log10().floor() as i32)
+            .clamp(0, 40) as usize,
     };
     let mut lines = vec![format!("unit = \"{}\"\nup = \"{}\"", unit.symbol(), up.symbol())];
 

@@ -5,7 +5,8 @@ use glam::{IVec3, Vec2, Vec3};
 use crate::camera::Camera;
 use crate::geometry::Ray;
 use crate::sampling::Seed;
-use crate::scene::{Meeting, Scene};
+use crate::scene::Scene;
+use crate::world::Intersection;
 
 /// Of every staged picture.
 pub(super) const SIZE: [u32; 2] = [960, 720];
@@ -41,12 +42,12 @@ impl Pose {
 #[derive(Clone, Copy)]
 pub(super) struct Glimpse<'a> {
     pub ray: Ray,
-    pub meeting: Option<Meeting<'a>>,
+    pub hit: Option<Intersection<'a>>,
 }
 
 impl Glimpse<'_> {
     pub fn distance(&self) -> f32 {
-        self.meeting.map_or(f32::INFINITY, |meeting| meeting.point.position.distance(self.ray.origin))
+        self.hit.map_or(f32::INFINITY, |hit| hit.point.position.distance(self.ray.origin))
     }
 }
 
@@ -64,14 +65,18 @@ impl<'a> Sight<'a> {
             let ray = view.ray(place * cell, Vec2::splat(0.5));
             Glimpse {
                 ray,
-                meeting: first_opaque(scene, scene.look(&ray, Seed::new(index as u64), 0), ray.direction),
+                hit: first_opaque(
+                    scene,
+                    scene.world.trace_camera_ray(&ray, Seed::new(index as u64), 0),
+                    ray.direction,
+                ),
             }
         };
         Self { glimpses: (0..COLUMNS * ROWS).map(glimpse).collect() }
     }
 
-    pub fn meetings(&self) -> impl Iterator<Item = &Meeting<'a>> + Clone {
-        self.glimpses.iter().filter_map(|glimpse| glimpse.meeting.as_ref())
+    pub fn hits(&self) -> impl Iterator<Item = &Intersection<'a>> + Clone {
+        self.glimpses.iter().filter_map(|glimpse| glimpse.hit.as_ref())
     }
 
     /// Of the whole picture.
@@ -80,20 +85,19 @@ impl<'a> Sight<'a> {
     }
 
     /// Of the part of the picture that shows a surface.
-    pub fn share_of_surfaces(&self, counts: impl Fn(&Meeting) -> bool) -> f32 {
-        self.meetings().filter(|meeting| counts(meeting)).count() as f32
-            / self.meetings().count().max(1) as f32
+    pub fn share_of_surfaces(&self, counts: impl Fn(&Intersection) -> bool) -> f32 {
+        self.hits().filter(|hit| counts(hit)).count() as f32 / self.hits().count().max(1) as f32
     }
 
     /// How much there is to see, in bits: the entropy of the planes in view, which count as one within about `grain`.
     pub fn variety(&self, grain: f32) -> f32 {
-        let plane = |meeting: &Meeting| {
-            let facing = (meeting.point.normal * 1.6).round();
-            let depth = (meeting.point.position.dot(meeting.point.normal) / grain + 0.37).floor() as i32;
+        let plane = |hit: &Intersection| {
+            let facing = (hit.point.normal * 1.6).round();
+            let depth = (hit.point.position.dot(hit.point.normal) / grain + 0.37).floor() as i32;
             let IVec3 { x, y, z } = facing.as_ivec3();
-            (meeting.site.object, [x, y, z, depth])
+            (hit.side.object, [x, y, z, depth])
         };
-        let mut planes: Vec<_> = self.meetings().map(plane).collect();
+        let mut planes: Vec<_> = self.hits().map(plane).collect();
         planes.sort_unstable();
         let shares = planes.chunk_by(|a, b| a == b).map(|same| same.len() as f32 / planes.len() as f32);
         shares.map(|share| -share * share.log2()).sum()
@@ -101,11 +105,15 @@ impl<'a> Sight<'a> {
 }
 
 /// `first` and what lies behind it along `direction`, until a surface lets no light through.
-fn first_opaque<'a>(scene: &'a Scene, first: Option<Meeting<'a>>, direction: Vec3) -> Option<Meeting<'a>> {
-    scene.straight_on(first, direction).take(16).find(|meeting| !meeting.object.material.traits().transmits)
+fn first_opaque<'a>(
+    scene: &'a Scene,
+    first: Option<Intersection<'a>>,
+    direction: Vec3,
+) -> Option<Intersection<'a>> {
+    scene.world.hits_along(first, direction).take(16).find(|hit| !hit.object.material.traits().transmits)
 }
 
 /// Whether `ray` leaves the model, through glass if need be.
 pub(super) fn escapes(scene: &Scene, ray: &Ray) -> bool {
-    first_opaque(scene, scene.trace(ray), ray.direction).is_none()
+    first_opaque(scene, scene.world.trace(ray), ray.direction).is_none()
 }

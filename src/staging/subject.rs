@@ -15,7 +15,7 @@ const SAMPLES: f64 = 3000.0;
 const GROUND_MARGIN: f32 = 0.15;
 
 /// In metres.
-const LEAST_BUILDING_HEIGHT: f32 = 2.5;
+const MIN_BUILDING_HEIGHT: f32 = 2.5;
 
 pub(super) struct Subject {
     pub up: Vec3,
@@ -45,7 +45,7 @@ impl Subject {
         let (mut core, mut whole) = (without_specks(&other), without_specks(&level));
         let width = |bounds: Aabb| bounds.extent().reject_from_normalized(up).length();
         let is_plumb = |(_, face): &&Sample| face.scaled_normal().normalize().as_vec3().dot(up).abs() < 0.05;
-        let is_building = core.extent().dot(up) > LEAST_BUILDING_HEIGHT
+        let is_building = core.extent().dot(up) > MIN_BUILDING_HEIGHT
             && other.iter().filter(is_plumb).count() > 2 * other.len() / 5;
         if is_building {
             // So do a terrace and a kerb.
@@ -117,7 +117,8 @@ fn base_of(points: &mut [Vec3], up: Vec3) -> Option<f32> {
 /// The area and the samples of the level faces, and of the others.
 fn samples(scene: &Scene, up: Vec3) -> [(f64, Vec<Sample>); 2] {
     let classified = |object: usize| {
-        let mesh = if let Geometry::Mesh(mesh) = &scene.objects[object].geometry { Some(mesh) } else { None };
+        let mesh =
+            if let Geometry::Mesh(mesh) = &scene.world.objects[object].geometry { Some(mesh) } else { None };
         mesh.into_iter().flat_map(|mesh| mesh.triangles()).map(move |triangle| {
             let (normal, twice_area) = triangle.scaled_normal().normalize_and_length();
             (usize::from(normal.as_vec3().dot(up).abs() < 0.97), twice_area / 2.0, triangle)
@@ -129,7 +130,7 @@ fn samples(scene: &Scene, up: Vec3) -> [(f64, Vec<Sample>); 2] {
             areas
         })
     };
-    let areas: Vec<[f64; 2]> = (0..scene.objects.len()).into_par_iter().map(areas_of).collect();
+    let areas: Vec<[f64; 2]> = (0..scene.world.objects.len()).into_par_iter().map(areas_of).collect();
     let mut totals = [0.0; 2];
     let next = |own: &[f64; 2]| {
         let sums = [0, 1].map(|class| totals[class] + own[class]);

@@ -9,11 +9,11 @@ use crate::camera::Camera;
 use crate::scene::{Scene, framing};
 
 /// Of the kind that is chosen, and of the other.
-const MOST_OF_THE_CHOSEN: usize = 3;
-const MOST_OF_THE_OTHER: usize = 2;
+const MAX_CHOSEN_CAMERAS: usize = 3;
+const MAX_OTHER_CAMERAS: usize = 2;
 
 /// A share of the picture.
-const LEAST_FURNITURE: f32 = 0.02;
+const MIN_FURNITURE: f32 = 0.02;
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(super) enum Side {
@@ -76,8 +76,8 @@ impl Views {
             Side::Inside => [(self.inside, "inside"), (self.outside, "outside")],
             Side::Outside => [(self.outside, "outside"), (self.inside, "inside")],
         };
-        let others = named(other, other_name, if self.shows_both { MOST_OF_THE_OTHER } else { 0 });
-        let mut cameras: Vec<Camera> = named(chosen, its_name, MOST_OF_THE_CHOSEN).chain(others).collect();
+        let others = named(other, other_name, if self.shows_both { MAX_OTHER_CAMERAS } else { 0 });
+        let mut cameras: Vec<Camera> = named(chosen, its_name, MAX_CHOSEN_CAMERAS).chain(others).collect();
         // As the one camera of a scene that is not staged is called.
         cameras[0].name = "automatic".into();
         cameras
@@ -107,7 +107,7 @@ impl Verdict {
         let is_inside_out = mean(|view| view.share_of_backs) > 0.6 && best.backs < 0.4;
         // Five bare planes have at most 2.3 bits.
         let is_blank = best.outdoors == 0.0 && best.variety < 2.4;
-        let is_empty = best.furniture < LEAST_FURNITURE && (best.backs > 0.6 || is_blank);
+        let is_empty = best.furniture < MIN_FURNITURE && (best.backs > 0.6 || is_blank);
         if is_empty || best.outdoors > 0.6 || share_of_plan < 0.08 {
             Self::Shell
         } else if !best.stand.has_ceiling && floor_area > 9.0 * best.stand.headroom.powi(2) {

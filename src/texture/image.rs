@@ -50,8 +50,8 @@ impl Image {
     /// `None` if the image has no pixels.
     pub fn new(decoded: image::DynamicImage, encoding: Encoding) -> Option<Self> {
         let size = [decoded.width(), decoded.height()];
-        let bytes_a_channel = decoded.color().bytes_per_pixel() / decoded.color().channel_count();
-        if bytes_a_channel == 1 {
+        let bytes_per_channel = decoded.color().bytes_per_pixel() / decoded.color().channel_count();
+        if bytes_per_channel == 1 {
             let linear = Box::new(std::array::from_fn(|byte| encoding.decode(byte as f32 / 255.0)));
             let texels = match decoded.has_alpha() {
                 true => Texels::Rgba(decoded.into_rgba8().into_raw(), linear),
@@ -59,7 +59,7 @@ impl Image {
             };
             return Self::of(size, texels);
         }
-        let encoding = if bytes_a_channel == 2 { encoding } else { Encoding::Linear };
+        let encoding = if bytes_per_channel == 2 { encoding } else { Encoding::Linear };
         let decode = |&[r, g, b, a]: &[f32; 4]| Rgb::new(r, g, b).map(|x| encoding.decode(x)).extend(a);
         Self::of_floats(size, decoded.into_rgba32f().as_chunks().0.par_iter().map(decode).collect())
     }

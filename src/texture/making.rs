@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use glam::{Affine2, DVec3, Vec2};
 
-use super::pattern::{Pattern, mixed, stepped};
-use super::{Channel, ImageMap, Texture, Varying};
+use super::{Channel, ImageMap, Pattern, Texture, Varying, mixed, stepped};
 use crate::math::Rgb;
 
 impl From<ImageMap> for Texture {

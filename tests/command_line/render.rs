@@ -96,7 +96,7 @@ fn the_four_formats_hold_the_same_picture() {
 }
 
 #[test]
-fn n7_files_are_identical_on_one_and_two_threads() {
+fn files_are_identical_on_one_and_two_threads() {
     let desk = Desk::new();
     for threads in ["1", "2"] {
         let (exr, png) = (format!("{threads}.exr"), format!("{threads}.png"));

@@ -32,7 +32,7 @@ fn assert_on_the_floor(lighting: &str, lux: f64) {
 }
 
 #[test]
-fn t7_a_caustic_stays_on_its_side_of_a_sheet() {
+fn a_caustic_stays_on_its_side_of_a_sheet() {
     // The sky lights the sheet's top. A lamp beneath it shines down on a mirror, and so on its underside.
     let sheet = |lamp: f64| {
         scene(&format!(
@@ -53,7 +53,7 @@ fn t7_a_caustic_stays_on_its_side_of_a_sheet() {
 }
 
 #[test]
-fn t8_a_glass_slab_passes_0_923_of_a_beam() {
+fn a_glass_slab_passes_0_923_of_a_beam() {
     // With all inner reflections, (1 − R) / (1 + R) for R = 0.04.
     let slab = "directional_light = [{ direction = [0, -1, 0], irradiance = 100 }]
                 box = [{ material = 'glass', min = [-0.032, 0.5, -0.032], max = [0.032, 0.52, 0.032] }]";
@@ -61,13 +61,13 @@ fn t8_a_glass_slab_passes_0_923_of_a_beam() {
 }
 
 #[test]
-fn t9_a_mirror_adds_the_image_of_a_point_light() {
+fn a_mirror_adds_the_image_of_a_point_light() {
     let lamp = "point_light = [{ position = [0, 1, 0], intensity = 9 }]\n";
     assert_on_the_floor(&format!("{lamp}{}", level_square("mirror", 2.0, 0.04)), 10.0);
 }
 
 #[test]
-fn t10_a_mirrored_beam_falls_by_its_cosine() {
+fn a_mirrored_beam_falls_by_its_cosine() {
     // The beam runs level, so it misses the floor. The mirror sends it down at 60 degrees from the vertical.
     let beam = "directional_light = [{ direction = [1, 0, 0], irradiance = 100 }]
         [[quad]]
@@ -78,7 +78,7 @@ fn t10_a_mirrored_beam_falls_by_its_cosine() {
 }
 
 #[test]
-fn t11_a_caustic_keeps_its_flux_and_noise_as_its_lamp_shrinks() {
+fn a_caustic_keeps_its_flux_and_noise_as_its_lamp_shrinks() {
     // 10 cd in each case. The camera is below the ball, and sees the whole caustic inside the ball's shadow.
     let ball_under = |radius: f64| {
         let lamp = match radius {

@@ -92,6 +92,6 @@ fn every_format_gives_the_same_picture_and_lux() {
 }
 
 #[test]
-fn n11_map_coordinates_change_nothing() {
+fn map_coordinates_change_nothing() {
     assert_like_the_toml_at_the_origin(5_000_000.123);
 }

@@ -40,7 +40,7 @@ fn assert_like_the_plain_box(variants: &[Scene]) {
 }
 
 #[test]
-fn n1_scale_and_position_change_nothing() {
+fn scale_and_position_change_nothing() {
     let placed = |scale: f64, shift: f64| open_box(|point| point.map(|x| x * scale + shift), |_| false);
     assert_like_the_plain_box(&[
         placed(0.001, 0.0),
@@ -51,12 +51,12 @@ fn n1_scale_and_position_change_nothing() {
 }
 
 #[test]
-fn n5_winding_changes_nothing() {
+fn winding_changes_nothing() {
     assert_like_the_plain_box(&[open_box(|point| point, |index| index % 2 == 0)]);
 }
 
 #[test]
-fn n3_a_sphere_shows_through_a_shell_that_nearly_touches_it() {
+fn a_sphere_shows_through_a_shell_that_nearly_touches_it() {
     let shell = scene(
         "camera = { position = [0, 0, 4], look_at = [0, 0, 0], fov = 10 }
         sky.radiance = 1
@@ -77,7 +77,7 @@ fn n3_a_sphere_shows_through_a_shell_that_nearly_touches_it() {
 }
 
 #[test]
-fn n4_a_broken_lamp_is_mended_with_one_warning() {
+fn a_broken_lamp_is_mended_with_one_warning() {
     let lamp = |normal: &str, extra_face: &str| {
         scene(&format!(
             "camera = {{ position = [0, 0, 0.9], look_at = [0, 0, -1], fov = 90 }}
@@ -99,7 +99,7 @@ fn n4_a_broken_lamp_is_mended_with_one_warning() {
 }
 
 #[test]
-fn n7_the_number_of_threads_changes_no_byte() {
+fn the_number_of_threads_changes_no_byte() {
     let caustics = scene(include_str!("../../scenes/caustics.toml"));
     for method in COMPLETE_IF_DIFFUSE.into_iter().chain([Method::Whitted]) {
         let mut settings = settings(method, 40, 24);
@@ -120,7 +120,7 @@ fn n7_the_number_of_threads_changes_no_byte() {
 }
 
 #[test]
-fn n10_a_lamp_in_the_ceilings_plane_is_seen_and_lights_the_room() {
+fn a_lamp_in_the_ceilings_plane_is_seen_and_lights_the_room() {
     for turn in ["", "{ rotate_x = 31 }, { rotate_z = 17 }"] {
         let room = scene(&format!(
             "materials = {{ black = {{ color = 0 }}, lamp = {{ emission = 100 }} }}
@@ -149,7 +149,7 @@ fn turned_up(turn: &str) -> [f64; 3] {
 }
 
 #[test]
-fn n10_photons_leave_a_lamp_in_the_ceilings_plane() {
+fn photons_leave_a_lamp_in_the_ceilings_plane() {
     let lowered = scene(&CORNELL_BOX.replace("548.8, 227", "548.7, 227").replace("548.8, 332", "548.7, 332"));
     let reference = render(&lowered, Method::Path, 32, 1024);
     for method in COMPLETE {
@@ -196,7 +196,7 @@ fn doubled_faces_lose_no_light() {
 }
 
 #[test]
-fn n2_a_far_speck_changes_nothing_and_a_vast_ground_is_no_harder() {
+fn a_far_speck_changes_nothing_and_a_vast_ground_is_no_harder() {
     let room_with = |more: &str| {
         scene(&format!(
             "camera = {{ position = [0.6, 0.1, 0.9], look_at = [-0.2, -0.6, -1], fov = 80 }}

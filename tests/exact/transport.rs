@@ -21,7 +21,7 @@ fn furnace(reflectance: f64, contents: &str) -> Scene {
 }
 
 #[test]
-fn t1_a_furnace_has_radiance_5() {
+fn a_furnace_has_radiance_5() {
     let furnace = furnace(0.8, "");
     for method in COMPLETE_IF_DIFFUSE {
         assert_uniform(&render(&furnace, method, 32, 1024), 5.0);
@@ -29,7 +29,7 @@ fn t1_a_furnace_has_radiance_5() {
 }
 
 #[test]
-fn t1_mirror_and_glass_balls_vanish_in_a_furnace() {
+fn mirror_and_glass_balls_vanish_in_a_furnace() {
     let balls = "[[sphere]]\nmaterial = 'mirror'\ncenter = [-0.45, -0.3, -0.3]\nradius = 0.4
                  [[sphere]]\nmaterial = 'glass'\ncenter = [0.45, -0.5, -0.1]\nradius = 0.4";
     let furnace = furnace(0.8, balls);
@@ -39,7 +39,7 @@ fn t1_mirror_and_glass_balls_vanish_in_a_furnace() {
 }
 
 #[test]
-fn t2_a_furnace_of_reflectance_95_has_radiance_20() {
+fn a_furnace_of_reflectance_95_has_radiance_20() {
     let furnace = furnace(0.95, "");
     for method in COMPLETE_IF_DIFFUSE {
         assert_uniform(&render_with(&furnace, &with_fine_map(method, 32, 1024)), 20.0);
@@ -58,7 +58,7 @@ fn spot_in_a_sphere() -> Scene {
 }
 
 #[test]
-fn t3_a_narrow_spot_lights_a_sphere_evenly() {
+fn a_narrow_spot_lights_a_sphere_evenly() {
     let sphere = spot_in_a_sphere();
     assert_uniform(&render(&sphere, Method::Hybrid, 32, 1024), 0.5 / PI);
     assert_uniform(&render(&sphere, Method::Radiosity, 32, 4096), 0.5 / PI);
@@ -66,7 +66,7 @@ fn t3_a_narrow_spot_lights_a_sphere_evenly() {
 
 /// These two find the spot by chance, once in 3,300 rays, which takes too many samples for a whole picture.
 #[test]
-fn t3_path_and_photon_find_the_same_irradiance() {
+fn path_and_photon_find_the_same_irradiance() {
     let sphere = spot_in_a_sphere();
     for method in [Method::Path, Method::Photon] {
         let sensor = Sensor::new([0.6, -0.8, 0.0], [-0.6, 0.8, 0.0]);
@@ -75,7 +75,7 @@ fn t3_path_and_photon_find_the_same_irradiance() {
 }
 
 #[test]
-fn t4_no_light_enters_a_sealed_cube() {
+fn no_light_enters_a_sealed_cube() {
     for transform in ["", "{ rotate_x = 20 }, { rotate_y = 33 }, { translate = [0.1, 0, 0.05] }"] {
         let cube = scene(&format!(
             "camera = {{ position = [0, 0, 0.5], look_at = [1, -1, -1], fov = 110 }}
@@ -90,7 +90,7 @@ fn t4_no_light_enters_a_sealed_cube() {
 }
 
 #[test]
-fn t5_no_light_passes_a_thin_partition() {
+fn no_light_passes_a_thin_partition() {
     let upright = "corners = [[0.137,-1,-1], [0.137,1,-1], [0.213,1,1], [0.213,-1,1]]";
     let leaning = "corners = [[0.03,-1,-1], [0.33,1,-1], [0.33,1,1], [0.03,-1,1]]";
     for (partition, ball) in [(upright, "type = 'diffuse'"), (leaning, "type = 'mirror'")] {
@@ -116,7 +116,7 @@ fn t5_no_light_passes_a_thin_partition() {
 }
 
 #[test]
-fn t6_a_sunken_white_cube_vanishes_under_a_uniform_sky() {
+fn a_sunken_white_cube_vanishes_under_a_uniform_sky() {
     // From afar, and then close to where the cube enters the floor.
     for camera in [
         "position = [1.5, 1.2, 2], look_at = [0, 0, 0]",
@@ -137,7 +137,7 @@ fn t6_a_sunken_white_cube_vanishes_under_a_uniform_sky() {
 }
 
 #[test]
-fn t15_a_diffuse_scene_needs_no_caustic_map() {
+fn a_diffuse_scene_needs_no_caustic_map() {
     for method in WITH_PHOTONS {
         let picture = render(&scene(CORNELL_BOX), method, 16, 16);
         assert!(brightness(&picture) > 0.05);
@@ -146,7 +146,7 @@ fn t15_a_diffuse_scene_needs_no_caustic_map() {
 }
 
 #[test]
-fn t15_a_scene_with_no_light_is_black_and_says_so() {
+fn a_scene_with_no_light_is_black_and_says_so() {
     let dark = scene(&format!(
         "{INSIDE}materials = {{ white = {{ color = 1 }}, glass = {{ type = 'glass' }} }}
         sphere = [{{ material = 'glass', center = [0, 0, 0], radius = 0.3 }}]\n{}",
@@ -159,7 +159,7 @@ fn t15_a_scene_with_no_light_is_black_and_says_so() {
 }
 
 #[test]
-fn t16_a_lit_box_that_absorbs_nothing_has_no_solution() {
+fn a_lit_box_that_absorbs_nothing_has_no_solution() {
     for wall in ["color = 1", "color = [0.5, 1, 0.5]", "type = 'mirror'"] {
         let light = "point_light = [{ position = [0, 0.5, 0], intensity = 1 }]";
         let closed = scene(&format!("{INSIDE}materials.wall = {{ {wall} }}\n{light}\n{}", room("wall")));
@@ -203,7 +203,7 @@ fn each_kind_of_lamp_gives_its_textbook_illuminance() {
 }
 
 #[test]
-fn t12_tilted_normals_are_lit_alike_by_way_of_a_mirror() {
+fn tilted_normals_are_lit_alike_by_way_of_a_mirror() {
     // The lamp faces the mirror above it, and a wall catches what the quad sends on.
     let tilted = scene(&format!(
         "camera = {{ position = [0, 0.7, 1.6], look_at = [0, 0.2, 0], fov = 50 }}
@@ -225,7 +225,7 @@ fn t12_tilted_normals_are_lit_alike_by_way_of_a_mirror() {
 }
 
 #[test]
-fn t13_a_hole_in_the_floor_lets_in_the_light_of_the_ground() {
+fn a_hole_in_the_floor_lets_in_the_light_of_the_ground() {
     let loft = scene(&format!(
         "{INSIDE}sky.radiance = 1
         materials.ground = {{}}
@@ -270,7 +270,7 @@ fn sunlight_that_bounces_outside_enters_a_window_once() {
 }
 
 #[test]
-fn t14_a_wedge_is_right_up_to_its_crease() {
+fn a_wedge_is_right_up_to_its_crease() {
     // The beam runs down the gap, almost along the upper face, and lights the lower one.
     let wedge = scene(
         "directional_light = [{ direction = [-0.875, -0.485, 0], irradiance = 100 }]

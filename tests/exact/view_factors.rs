@@ -156,7 +156,7 @@ fn obstructed_squares() {
 }
 
 #[test]
-fn n9_a_cube_is_closed_and_a_fin_raises_no_factor() {
+fn a_cube_is_closed_and_a_fin_raises_no_factor() {
     let mut faces = room(&[[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]], 1.0);
     let cube = of_faces("abcdef", &faces);
     assert_closed(&cube);

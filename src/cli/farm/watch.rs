@@ -12,7 +12,7 @@ use super::work::{Step, Task, Work};
 use crate::cli::display::{Display, say};
 
 /// A controller may be too busy to answer for a while.
-const MOST_REFUSALS: u32 = 5;
+const MAX_REFUSALS: u32 = 5;
 
 /// How long a network file system may take to show what a node has written.
 const LAG: Duration = Duration::from_secs(60);
@@ -30,7 +30,7 @@ pub fn until_idle(name: &str, work: &Work, display: &Display) -> Result<Option<Q
                 display.update("farm", ended as f64 / steps as f64);
                 refusals = 0;
             }
-            Err(refusal) if refusals == MOST_REFUSALS => return Err(refusal),
+            Err(refusal) if refusals == MAX_REFUSALS => return Err(refusal),
             Err(_) => refusals += 1,
         }
         // Ever less often, since a cluster's controller serves everyone.

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use glam::DVec4;
 
-use super::buffers::Bytes;
+use super::bytes::Bytes;
+use super::reader::{Reader, entry, within};
 use super::schema::{self, Sparse, Whole};
-use super::{Reader, entry, within};
 use crate::error::{Error, Result, require};
 
 #[derive(Clone, Copy, PartialEq)]

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec4};
 
+use super::cameras;
+use super::reader::{Reader, entry, within};
 use super::schema::{self, AnimationSampler, Document, Node, Whole};
 use super::transforms::{composed, parent_from};
-use super::{Reader, cameras, entry, within};
 use crate::camera::{Between, Motion, Track};
 use crate::error::{Error, Result, require};
 use crate::limits;

@@ -2,8 +2,8 @@
 
 use glam::DAffine3;
 
+use super::reader::{Reader, entry, within};
 use super::schema::{self, Whole};
-use super::{Reader, entry, within};
 use crate::camera::{Camera, Projection};
 use crate::error::{Error, Result, require};
 use crate::import::expansion::shortened;

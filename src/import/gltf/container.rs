@@ -5,11 +5,12 @@ use std::path::Path;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::buffers::Bytes;
+use super::bytes::Bytes;
 use super::extensions;
 use super::schema::Document;
 use crate::error::{Error, Result, require};
-use crate::import::{Import, files};
+use crate::import::context::Import;
+use crate::import::files;
 
 /// The document, and the binary chunk if there is one. The bytes tell the form, not the file's name.
 pub(super) fn open(path: &Path, import: &mut Import) -> Result<(Document, Option<Bytes>)> {

@@ -3,15 +3,15 @@
 use draco_core::{DataType, DecodeLimits, DecoderBuffer, Mesh, MeshDecoder};
 use glam::DVec4;
 
+use super::reader::{Reader, entry, within};
 use super::schema::{self, Attributes, Draco, Whole};
-use super::{Reader, entry, within};
 use crate::error::{Error, Result};
 
 /// Decoders split vertices at seams, so a stream may hold more than its accessors say; never this many times more.
 const LATITUDE: u64 = 4;
 
 /// What one decoded vertex is taken to need in each attribute, and one triangle.
-const BYTES_AN_ELEMENT: u64 = 12;
+const BYTES_PER_ELEMENT: u64 = 12;
 
 /// A decoded stream.
 pub(super) struct Decoded<'a> {
@@ -33,10 +33,10 @@ impl<'a> Reader<'a> {
         let vertices = attributes.get("POSITION").map_or(Ok(0), |&index| count(index))?;
         let triangles = indices.map_or(Ok(vertices), count)?;
         let triangles = if indices.is_some() { triangles.div_ceil(3) } else { 2 * triangles };
-        let vertex_bytes = vertices * written.attributes.len() as u64 * BYTES_AN_ELEMENT;
+        let vertex_bytes = vertices * written.attributes.len() as u64 * BYTES_PER_ELEMENT;
         let stream = self.view(written.buffer_view)?;
         let mut decoded = || {
-            self.buffers.allow_decompressed((vertex_bytes + triangles * BYTES_AN_ELEMENT) as f64)?;
+            self.buffers.allow_decompressed((vertex_bytes + triangles * BYTES_PER_ELEMENT) as f64)?;
             let limits = DecodeLimits::default()
                 .with_max_points(LATITUDE * vertices)
                 .with_max_faces(LATITUDE * triangles)

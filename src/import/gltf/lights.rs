@@ -2,12 +2,12 @@
 
 use glam::{DAffine3, DMat3, DVec3};
 
+use super::reader::{Reader, entry, within};
 use super::schema::{NodeProfile, Whole};
 use super::transforms::dimensions;
 use super::uri::{self, Uri};
-use super::{Reader, entry, within};
 use crate::error::{Error, Result};
-use crate::import::Content;
+use crate::import::content::Content;
 use crate::import::photometry::Photometry;
 use crate::light::Fade;
 use crate::math::Rgb;

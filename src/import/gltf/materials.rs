@@ -3,28 +3,15 @@
 
 use glam::{Vec2, Vec4};
 
+use super::cache::{Coating, UvSets};
+use super::reader::{Reader, entry, within};
 use super::schema::Whole;
 use super::schema::material::{self as written, AlphaMode, SpecularGlossiness, TextureUse, Volume};
-use super::textures::UvSets;
-use super::{Reader, entry, within};
 use crate::error::{Result, require};
 use crate::import::expansion::shortened;
 use crate::material::{Material, Model, Pbr, Relief, Roughness, head_on};
 use crate::math::Rgb;
 use crate::texture::{Channel, Encoding, Texture};
-
-/// A material before it meets a mesh, whose vertex colours multiply its base colour and its alpha.
-#[derive(Clone)]
-pub(super) struct Coating {
-    pub name: Option<String>,
-    pub uv_sets: UvSets,
-    /// Both are opaque. The second takes the colours of vertices.
-    plain: Material,
-    tinted: Material,
-    alpha: Texture,
-    alpha_mode: AlphaMode,
-    alpha_cutoff: f32,
-}
 
 impl Coating {
     /// For a mesh with no vertex colour below `darkest`. Many are all white, and need not be looked up.

@@ -1,44 +1,15 @@
 //! Meshes. Each primitive becomes a part, in the mesh's own space.
 
-use std::collections::HashMap;
-
 use glam::{DVec4, Vec2, Vec4};
 
-use super::schema::{self, Primitive, Whole};
-use super::{Reader, entry, within};
+use super::cache::{Recipe, Surface, Topology};
+use super::reader::{Reader, entry, within};
+use super::schema::{Primitive, Whole};
 use crate::error::{Error, Result};
 use crate::geometry::Attributes;
-use crate::import::Part;
+use crate::import::content::Part;
 use crate::import::expansion::shortened;
 use crate::scene::{MeshData, Shape};
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Topology {
-    Triangles,
-    Strip,
-    Fan,
-}
-
-/// All that a shape depends on. Meshes that differ only in their materials share their shapes.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Recipe<'a> {
-    attributes: &'a schema::Attributes,
-    indices: Option<Whole>,
-    draco: Option<&'a schema::Draco>,
-    topology: Topology,
-    /// The `TEXCOORD_` sets that become the first and the second texture coordinates.
-    uv_sets: [usize; 2],
-}
-
-#[derive(Clone)]
-pub(super) struct Surface {
-    shape: Shape,
-    /// The least of each channel of its vertex colours.
-    darkest: Vec4,
-}
-
-/// `None` where there are no triangles.
-pub(super) type Shapes<'a> = HashMap<Recipe<'a>, Option<Surface>>;
 
 impl<'a> Reader<'a> {
     /// Each part, and whether it has joints that a skin can move.

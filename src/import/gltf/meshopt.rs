@@ -6,12 +6,12 @@ use super::schema::{Meshopt, MeshoptFilter, MeshoptMode};
 use crate::error::{Error, Result, require};
 
 /// The vertex codec spends at least two bits on a byte that is the same in 256 vertices. The others spend more.
-const MOST_GROWTH: usize = 1024;
+const MAX_GROWTH: usize = 1024;
 
 pub(super) fn decode(written: &Meshopt, stream: &[u8]) -> Result<Vec<u8>> {
     let (count, stride, workspace) = (written.count.0, written.byte_stride.0, &mut Workspace::default());
     let promise = format!("its meshopt stream is too short for the {count} elements that it promises");
-    require(count.saturating_mul(stride) <= stream.len().saturating_mul(MOST_GROWTH), &promise)?;
+    require(count.saturating_mul(stride) <= stream.len().saturating_mul(MAX_GROWTH), &promise)?;
     let mut decoded = || {
         let mut bytes = match written.mode {
             MeshoptMode::Attributes => codec::decode_vertex_buffer(count, stride, stream, workspace)?,

@@ -6,16 +6,17 @@ use std::collections::{HashMap, HashSet};
 use glam::{DAffine3, DVec4};
 
 use super::accessor::Accessor;
+use super::animation;
+use super::reader::{Reader, entry, within};
 use super::schema::{Instancing, Node, Whole};
 use super::transforms::{composed, dimensions, parent_from};
-use super::{Reader, animation, entry, within};
 use crate::error::{Result, require};
+use crate::import::content::{Content, Part};
 use crate::import::expansion::{changed, shortened};
-use crate::import::{Content, Part};
 use crate::limits;
 
 /// What an instance counts for against the data of the file. It takes far more memory than a vertex.
-const ELEMENTS_AN_INSTANCE: usize = 12;
+const ELEMENTS_PER_INSTANCE: usize = 12;
 
 const TANGLED: &str = "the nodes must form a tree, with no cycle and no node reached twice";
 
@@ -213,7 +214,7 @@ impl<'a> Reader<'a> {
         });
         let (translations, rotations, scales) = (translations?, rotations?, scales?);
         let count: usize = counts.into_iter().sum();
-        self.buffers.spend(count.saturating_mul(ELEMENTS_AN_INSTANCE))?;
+        self.buffers.spend(count.saturating_mul(ELEMENTS_PER_INSTANCE))?;
         let instance = |index| {
             let of = |list: &Option<Accessor>, default| list.as_ref().map_or(default, |list| list.get(index));
             let (translation, scale) = (of(&translations, DVec4::ZERO), of(&scales, DVec4::ONE));

@@ -37,7 +37,7 @@ fn pbr(material: &Material) -> &Pbr {
 }
 
 fn mesh(scene: &Scene, object: usize) -> &PlacedMesh {
-    let Geometry::Mesh(mesh) = &scene.objects[object].geometry else { panic!("a sphere") };
+    let Geometry::Mesh(mesh) = &scene.world.objects[object].geometry else { panic!("a sphere") };
     mesh
 }
 

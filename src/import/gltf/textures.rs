@@ -1,33 +1,17 @@
 //! Textures: their images, their samplers and how they lie on a mesh.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use glam::{Affine2, Vec2};
 
+use super::cache::{Origin, UvSets};
+use super::reader::{Reader, entry, within};
 use super::schema::Whole;
 use super::schema::material::{Sampler, TextureTransform, TextureUse};
 use super::uri::{self, Uri};
-use super::{Reader, entry, within};
 use crate::error::{Error, Result, require};
 use crate::import::images;
 use crate::texture::{Channel, Encoding, Image, ImageMap, Wrap};
-
-/// Where the bytes of an image lie. Many images may name the same ones.
-#[derive(PartialEq, Eq, Hash)]
-pub(super) enum Origin {
-    /// The image's index.
-    Uri(Whole),
-    /// The address of its first byte, in a buffer that is kept until the file has been read.
-    Buffer(usize),
-}
-
-/// By origin, and whether it is sRGB. `None` where it cannot be read.
-pub(super) type Decoded = HashMap<(Origin, bool), Option<Arc<Image>>>;
-
-/// The `TEXCOORD_` sets that a material uses, in the order in which it asks for them. A mesh holds two.
-#[derive(Clone, Default)]
-pub(super) struct UvSets(Vec<usize>);
 
 impl UvSets {
     /// 0 or 1; `None` if two other sets have taken both.

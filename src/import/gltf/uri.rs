@@ -1,15 +1,12 @@
 //! What the URI of a buffer or an image stands for. Nothing is fetched from a network.
 
-use std::borrow::Cow;
-
-use base64::Engine;
-use base64::engine::general_purpose::STANDARD_NO_PAD;
+use data_url::DataUrl;
 use percent_encoding::percent_decode_str;
 
 use crate::error::{Error, Result};
 
 pub(super) enum Uri<'a> {
-    /// What follows `data:`.
+    /// All of it.
     Data(&'a str),
     /// A path, without its percent signs.
     File(String),
@@ -31,7 +28,7 @@ impl<'a> Uri<'a> {
         };
         let path = match written.split_once(':').filter(|(scheme, _)| is_scheme(scheme)) {
             None => written,
-            Some((scheme, rest)) if scheme.eq_ignore_ascii_case("data") => return Ok(Self::Data(rest)),
+            Some((scheme, _)) if scheme.eq_ignore_ascii_case("data") => return Ok(Self::Data(written)),
             Some(_) => return Err(remote()),
         };
         let path = path.replace(['\t', '\n', '\r'], "");
@@ -42,19 +39,12 @@ impl<'a> Uri<'a> {
 }
 
 /// The bytes of a `Uri::Data`.
-pub(super) fn decode_data(data: &str) -> Result<Vec<u8>> {
-    let (kind, payload) =
-        data.split_once(',').ok_or_else(|| Error::Invalid("its data URI has no comma".into()))?;
-    let mut payload = Cow::from(percent_decode_str(payload));
-    if !kind.to_ascii_lowercase().ends_with(";base64") {
-        return Ok(payload.into_owned());
-    }
-    // Some encoders break their lines.
-    if payload.iter().any(u8::is_ascii_whitespace) {
-        payload.to_mut().retain(|byte| !byte.is_ascii_whitespace());
-    }
-    let unpadded = payload.iter().rposition(|&byte| byte != b'=').map_or(0, |last| last + 1);
-    STANDARD_NO_PAD
-        .decode(&payload[..unpadded])
-        .map_err(|cause| Error::Invalid(format!("its data URI is not base64: {cause}")))
+pub(super) fn decode_data(uri: &str) -> Result<Vec<u8>> {
+    // Some encoders miscount their padding, which a strict decoder refuses.
+    let uri = if uri.contains(";base64,") { uri.trim_end_matches(['=', '\r', '\n']) } else { uri };
+    let uri = DataUrl::process(uri).map_err(|_| Error::Invalid("its data URI has no comma".into()))?;
+    let decoded = uri
+        .decode_to_vec()
+        .map_err(|cause| Error::Invalid(format!("its data URI is not base64: {cause}")))?;
+    Ok(decoded.0)
 }

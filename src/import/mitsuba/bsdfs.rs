@@ -2,9 +2,8 @@
 
 use glam::Vec2;
 
-use super::Reader;
 use super::document::{Node, Value};
-use super::textures::Use;
+use super::reader::{Reader, Use};
 use crate::error::{Error, Result};
 use crate::import::optics;
 use crate::material::{Distribution, Masking, Material, Model, Principled, Relief, Roughness};

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use glam::{DAffine3, DVec3};
 
 use crate::error::{Error, Result, require};
-use crate::import::Import;
+use crate::import::context::Import;
 use crate::import::read_ahead::Wanted;
 use crate::import::search::{Finder, search};
 use crate::import::tabulated::Tabulated;

@@ -4,9 +4,9 @@ use std::f64::consts::PI;
 
 use glam::{DMat3, DVec3};
 
-use super::Reader;
 use super::document::Node;
-use super::textures::{Use, encoding};
+use super::reader::{Reader, Use};
+use super::textures::encoding;
 use crate::error::{Error, Result};
 use crate::light::Fade;
 use crate::math::Rgb;

@@ -4,24 +4,13 @@ use std::rc::Rc;
 
 use glam::DAffine3;
 
-use super::Reader;
 use super::document::Node;
+use super::reader::{Group, Reader};
 use crate::error::{Error, Result};
+use crate::import::content::Content;
+use crate::import::context::Import;
 use crate::import::expansion::placed;
-use crate::import::{Content, Import, Part};
 use crate::limits;
-
-/// What a shape stands for.
-#[derive(Default)]
-pub(super) struct Group {
-    own: Vec<Part>,
-    members: Vec<Rc<Group>>,
-    /// It moves the members.
-    to_world: DAffine3,
-    /// With those of its members.
-    parts: f64,
-    triangles: f64,
-}
 
 impl Group {
     pub fn add_member(&mut self, member: Rc<Self>) -> Result<()> {

@@ -6,6 +6,7 @@ mod document;
 mod emitters;
 mod groups;
 mod nesting;
+mod reader;
 mod sensor;
 mod serialized;
 mod shapes;
@@ -18,16 +19,14 @@ mod values;
 mod xml;
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::path::Path;
 
 use glam::DAffine3;
 
-use self::groups::Group;
-use super::{Content, Import, Part};
+use self::reader::{Group, Reader};
+use super::content::Content;
+use super::context::Import;
 use crate::error::Result;
-use crate::material::Material;
-use crate::texture::Texture;
 
 pub(super) fn read(path: &Path, import: &mut Import) -> Result<Content> {
     let document = xml::parse(path, import)?;
@@ -70,16 +69,4 @@ pub(super) fn read(path: &Path, import: &mut Import) -> Result<Content> {
     scene.was_read.set(true);
     document.warn_of_unread(import);
     Ok(content)
-}
-
-struct Reader<'a> {
-    import: &'a mut Import,
-    /// By the index of their plugin.
-    materials: HashMap<usize, Material>,
-    textures: HashMap<(usize, textures::Use), Texture>,
-    groups: HashMap<usize, Rc<Group>>,
-    meshes: HashMap<shapes::MeshKey, Vec<Part>>,
-    archives: HashMap<PathBuf, serialized::Archive>,
-    /// How many parts were made, without their copies.
-    surfaces: f64,
 }

@@ -5,7 +5,7 @@ use crate::error::{Result, require};
 use crate::limits;
 
 /// In one BSDF, texture or the like. Each use counts, since each is work for every ray.
-const MOST_PLUGINS: usize = 256;
+const MAX_PLUGINS: usize = 256;
 
 #[derive(Clone, Copy)]
 enum Visit {
@@ -47,8 +47,8 @@ fn measure(document: &Document, index: usize, depth: usize, visits: &mut [Visit]
             _ => size,
         };
         require(
-            size <= MOST_PLUGINS,
-            &format!("this is made of too many plugins: the limit is {MOST_PLUGINS}"),
+            size <= MAX_PLUGINS,
+            &format!("this is made of too many plugins: the limit is {MAX_PLUGINS}"),
         )?;
         visits[index] = Visit::Done { height, size };
         Ok((height, size))

@@ -5,7 +5,7 @@ use glam::DVec2;
 use super::document::{Node, Value};
 use crate::camera::{Camera, Filter, Lens, Projection};
 use crate::error::Result;
-use crate::import::Import;
+use crate::import::context::Import;
 
 const DEFAULT_FILTER: Filter = Filter::Gaussian { deviation: 0.5, radius: 2.0 };
 

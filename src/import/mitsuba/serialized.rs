@@ -7,8 +7,7 @@ use glam::{DVec2, DVec3};
 
 use crate::error::{Error, Result, require};
 use crate::import::files;
-use crate::limits::MadeTriangles;
-use crate::limits::TIGHTEST_DEFLATE;
+use crate::limits::{MadeTriangles, TIGHTEST_DEFLATE};
 use crate::scene::MeshData;
 
 const MARK: [u8; 2] = [0x1c, 0x04];

@@ -1,41 +1,21 @@
 //! Shapes that are not made of others.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use glam::{DAffine3, DMat3, DVec3, Vec2, Vec2Swizzles};
 
-use super::Reader;
 use super::document::Node;
+use super::reader::{Format, MeshKey, Reader, Use};
 use super::serialized::Archive;
-use super::textures::Use;
 use super::xml::snake_case;
 use crate::error::{Result, require};
+use crate::import::content::Part;
 use crate::import::expansion::{placed, shortened};
-use crate::import::{Part, files, obj, ply};
+use crate::import::{files, obj, ply};
 use crate::material::{Material, Model};
 use crate::math::{Rgb, srgb_decode};
 use crate::scene::{MeshData, Shape};
 use crate::texture::Texture;
-
-/// A mesh file and how it is to be read. Shapes with the same key share their triangles.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct MeshKey {
-    path: PathBuf,
-    format: Format,
-    with_materials: bool,
-    face_normals: bool,
-    flips_v: bool,
-    flips_normals: bool,
-    is_mirrored: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Format {
-    Obj,
-    Ply,
-    /// The mesh of this index.
-    Serialized(usize),
-}
 
 impl Reader<'_> {
     pub fn surface(&mut self, node: Node) -> Result<Vec<Part>> {

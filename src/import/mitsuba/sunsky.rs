@@ -2,9 +2,8 @@
 
 use glam::{DAffine3, DMat3, DVec3};
 
-use super::Reader;
 use super::document::Node;
-use super::textures::Use;
+use super::reader::{Reader, Use};
 use crate::error::{Error, Result};
 use crate::import::sun::{SunPosition, days_since_2000};
 use crate::light::{SkyType, StandardSky};
@@ -12,7 +11,7 @@ use crate::math::Rgb;
 use crate::scene::Light;
 
 /// Mitsuba's skies are in W/(m² sr nm). This is 683 lm/W times the integral of the eye's response, in nanometres.
-const LUX_A_UNIT: f64 = 683.0 * 106.857;
+const LUX_PER_UNIT: f64 = 683.0 * 106.857;
 
 /// Mitsuba 3's sky at a turbidity of 3 gives level ground this many times the IES's lux, to within 4% for a sun from
 /// 15 to 75 degrees high.
@@ -44,7 +43,7 @@ impl Reader<'_> {
         );
         node.ignore(&["turbidity"]);
 
-        let [sky_lux, sun_lux] = sun.usual_light(CLEAR).map(|lux| lux / LUX_A_UNIT);
+        let [sky_lux, sun_lux] = sun.usual_light(CLEAR).map(|lux| lux / LUX_PER_UNIT);
         let of_sky = Rgb::splat(sky_scale * (SKY_OVER_USUAL * sky_lux) as f32);
         let sky = StandardSky::new(CLEAR, sun.direction().as_vec3(), of_sky, true);
         let sky = (!sky.is_dark()).then(|| Light::standard_sky(sky, DMat3::IDENTITY));

@@ -9,7 +9,8 @@ use crate::import::tests::{assert_refused, load, load_text, png, triangles};
 use crate::light::Source;
 use crate::material::{Distribution, Material, Model};
 use crate::math::Rgb;
-use crate::scene::{Meeting, Scene};
+use crate::scene::Scene;
+use crate::world::Intersection;
 
 fn document(version: &str, body: &str) -> String {
     format!("<scene version='{version}'>\n{body}<emitter type='point'/></scene>")
@@ -23,10 +24,10 @@ fn material(version: &str, inside: &str) -> Material {
     let mut scene =
         load_text("a.xml", &document(version, &format!("<shape type='cube'>{inside}</shape>"))).unwrap();
     assert_eq!(scene.warnings(), [""; 0]);
-    scene.objects.remove(0).material
+    scene.world.objects.remove(0).material
 }
 
-fn meet(scene: &Scene, from: [f64; 3], direction: Vec3) -> Meeting<'_> {
+fn meet(scene: &Scene, from: [f64; 3], direction: Vec3) -> Intersection<'_> {
     crate::import::tests::meet(scene, from, direction).unwrap()
 }
 
@@ -138,7 +139,7 @@ fn shapes_have_mitsubas_fronts_and_texture_coordinates() {
                 "<shape type='{kind}'><boolean name='flip_normals' value='{flip}'/>
                 <bsdf type='diffuse'><texture type='checkerboard' name='reflectance'/></bsdf></shape>"
             ));
-            let Meeting { point, object, .. } = meet(&scene, from, direction);
+            let Intersection { point, object, .. } = meet(&scene, from, direction);
             let found = object.geometry.texture_point(&point).uv[0];
             assert!(point.front != flip && found.abs_diff_eq(uv, 1e-3), "{kind}: {found}");
         }
@@ -171,9 +172,9 @@ fn an_old_obj_keeps_the_materials_that_are_not_replaced() {
     let scene =
         load(&[("a.xml", xml.as_bytes()), ("t.obj", obj), ("t.mtl", b"newmtl oldTin\nnewmtl b\nKd 0.5")])
             .unwrap();
-    assert_eq!(scene.objects[0].material.model().name(), "metal");
+    assert_eq!(scene.world.objects[0].material.model().name(), "metal");
     assert!(
-        matches!(scene.objects[1].material.model(), Model::Diffuse { color } if (color.mean().x - 0.214).abs() < 1e-3)
+        matches!(scene.world.objects[1].material.model(), Model::Diffuse { color } if (color.mean().x - 0.214).abs() < 1e-3)
     );
 }
 
@@ -198,7 +199,7 @@ fn instances_share_their_triangles() {
     };
     let scene =
         scene(&format!("<shape type='shapegroup' id='g'><shape type='disk'/></shape>{}{}", copy(3), copy(6)));
-    assert!(scene.objects.len() == 2 && scene.to_string().contains("shared triangles"));
+    assert!(scene.world.objects.len() == 2 && scene.to_string().contains("shared triangles"));
     assert_eq!(meet(&scene, [6.5, 0.1, 2.0], Vec3::NEG_Z).distance, 2.0);
 }
 

@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::import::files;
 
 /// Of one element; and of namespaces in one file. The parser compares each with all the others.
-const MOST_ATTRIBUTES: usize = 256;
+const MAX_ATTRIBUTES: usize = 256;
 
 /// Each line keeps its number.
 pub(super) fn read(path: &Path) -> Result<String> {
@@ -18,12 +18,12 @@ pub(super) fn read(path: &Path) -> Result<String> {
         return fault(at, "XML entities are not supported; use <default>".into());
     }
     let is_crowded = |&at: &usize| {
-        text[at + 1..].split('<').next().is_some_and(|tag| tag.matches('=').count() > MOST_ATTRIBUTES)
+        text[at + 1..].split('<').next().is_some_and(|tag| tag.matches('=').count() > MAX_ATTRIBUTES)
     };
     let crowded = text.match_indices('<').map(|(at, _)| at).find(is_crowded);
-    match crowded.or(text.match_indices("xmlns:").nth(MOST_ATTRIBUTES).map(|(at, _)| at)) {
+    match crowded.or(text.match_indices("xmlns:").nth(MAX_ATTRIBUTES).map(|(at, _)| at)) {
         Some(at) => {
-            fault(at, format!("there are too many attributes or namespaces: the limit is {MOST_ATTRIBUTES}"))
+            fault(at, format!("there are too many attributes or namespaces: the limit is {MAX_ATTRIBUTES}"))
         }
         None => Ok(text),
     }

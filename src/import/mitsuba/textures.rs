@@ -2,23 +2,12 @@
 
 use glam::{Affine2, Mat2, Vec2};
 
-use super::Reader;
 use super::document::{Node, Value};
+use super::reader::{Reader, Use};
 use crate::error::{Error, Result, require};
 use crate::import::tabulated::Tabulated;
-use crate::math::spectrum;
-use crate::math::{Rgb, luminance};
+use crate::math::{Rgb, luminance, spectrum};
 use crate::texture::{Channel, Encoding, ImageMap, Texture, Wrap};
-
-/// What a value stands for, which decides how a spectrum or a colour is read.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Use {
-    Reflectance,
-    Light,
-    /// A ratio with no upper limit, such as an index of refraction.
-    Coefficient,
-    Number,
-}
 
 impl Use {
     fn of_color(self, color: Rgb) -> Texture {

@@ -5,8 +5,7 @@ use glam::{DAffine3, DMat3, DMat4, DVec3};
 use super::document::Value;
 use crate::error::{Error, Result, require};
 use crate::import::tabulated::Tabulated;
-use crate::math::spectrum;
-use crate::math::srgb_decode;
+use crate::math::{spectrum, srgb_decode};
 
 /// An element, with each `$name` in its attributes replaced.
 pub(super) struct Element<'a> {

@@ -9,16 +9,17 @@ use super::defaults::Defaults;
 use super::document::{Document, Plugin, Property, Value};
 use super::values::Element;
 use crate::error::{Error, Result, require};
+use crate::import::context::Import;
 use crate::import::expansion::Expansion;
+use crate::import::files;
 use crate::import::tabulated::Tabulated;
-use crate::import::{Import, files};
 use crate::limits;
 
 /// About what an element takes in memory.
 const ELEMENT_BYTES: usize = 512;
 
 /// Every file is looked for in each.
-const MOST_SEARCH_PATHS: usize = 64;
+const MAX_SEARCH_PATHS: usize = 64;
 
 const PLUGIN_TAGS: [&str; 14] = [
     "bsdf",
@@ -196,8 +197,8 @@ impl Parser<'_> {
             }
             "path" => {
                 let paths = &mut self.document.search_paths;
-                let cause = format!("a scene may have at most {MOST_SEARCH_PATHS} search paths");
-                require(paths.len() < MOST_SEARCH_PATHS, &cause)?;
+                let cause = format!("a scene may have at most {MAX_SEARCH_PATHS} search paths");
+                require(paths.len() < MAX_SEARCH_PATHS, &cause)?;
                 let folder = element.required("value")?.replace('\\', "/");
                 paths.insert(0, (file.path.to_path_buf(), folder));
             }

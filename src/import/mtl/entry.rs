@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::maps;
 use crate::error::{Error, Result, require};
-use crate::import::Import;
+use crate::import::context::Import;
 use crate::import::statements::{Statement, split_word};
 use crate::math::Rgb;
 use crate::texture::{Channel, Encoding, ImageMap, Texture};

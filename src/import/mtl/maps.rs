@@ -5,7 +5,7 @@ use std::path::Path;
 use glam::{Affine2, Vec2};
 
 use crate::error::Result;
-use crate::import::Import;
+use crate::import::context::Import;
 use crate::import::statements::{self, has_decimal_comma, split_word};
 use crate::texture::{Encoding, ImageMap, Texture, Wrap};
 

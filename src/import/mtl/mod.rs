@@ -13,8 +13,9 @@ use glam::Vec2;
 
 use self::entry::Entry;
 pub(super) use self::exporter::Exporter;
+use super::context::Import;
 use super::expansion::shortened;
-use super::{Import, files, statements};
+use super::{files, statements};
 use crate::error::{Error, Result, location};
 use crate::material::{Material, Relief};
 use crate::math::Rgb;

@@ -4,32 +4,11 @@ use glam::{DAffine3, DMat3, DVec2};
 
 use super::dialect::Version;
 use super::parameters::Parameters;
-use super::{Place, Reader};
+use super::reader::Reader;
+use super::state::{Lens, View};
 use crate::camera::{self, Camera, Filter, Projection, require_size};
 use crate::error::{Result, require};
 use crate::math::Rgb;
-
-pub(super) struct View {
-    lens: Lens,
-    size: [u32; 2],
-    filter: Filter,
-    /// What the film multiplies all light by, and where it says so.
-    gain: f32,
-    film_place: Option<Place>,
-}
-
-struct Lens {
-    place: Option<Place>,
-    world_from_camera: DAffine3,
-    /// In degrees, across −1 to 1 on the screen; `None` for parallel rays.
-    field_of_view: Option<f64>,
-    thin: Option<camera::Lens>,
-    aspect: Option<f64>,
-    /// The left, right, bottom and top of the picture on the screen.
-    window: Option<[f64; 4]>,
-    /// It multiplies all light in v4.
-    shutter_time: f32,
-}
 
 impl View {
     pub fn new(version: Version) -> Self {

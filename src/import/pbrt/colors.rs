@@ -5,14 +5,13 @@ use std::rc::Rc;
 
 use glam::DVec3;
 
-use super::Reader;
 use super::dialect::Version;
 use super::parameters::{Kind, Parameter, Parameters};
+use super::reader::Reader;
 use crate::error::Result;
 use crate::import::optics;
 use crate::import::tabulated::Tabulated;
-use crate::math::spectrum;
-use crate::math::{Rgb, luminance};
+use crate::math::{Rgb, luminance, spectrum};
 
 /// A plain number is a grey.
 pub(super) const COLOR_KINDS: [Kind; 5] =

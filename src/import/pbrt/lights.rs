@@ -4,22 +4,16 @@ use std::f32::consts::{PI, TAU};
 
 use glam::DVec3;
 
-use super::Reader;
 use super::colors::Role;
 use super::dialect::Version;
 use super::parameters::Parameters;
+use super::reader::Reader;
+use super::state::Glow;
 use crate::error::Result;
 use crate::light::Fade;
 use crate::math::{Rgb, luminance, require_light};
 use crate::scene::Light;
 use crate::texture::{Encoding, ImageMap, Texture, Wrap};
-
-pub(super) struct Glow {
-    /// If `is_power`, the radiance of a shape with unit area.
-    pub radiance: Texture,
-    pub is_power: bool,
-    pub both_sides: bool,
-}
 
 /// A flux or an illuminance, which only counts if it is above 0.
 pub(super) fn target(parameters: &Parameters, name: &str) -> Result<Option<f32>> {

@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use glam::Vec2;
 
-use super::Reader;
 use super::colors::Role;
 use super::dialect::Version;
 use super::parameters::{Kind, Parameters};
-use super::textures::Holds;
+use super::reader::Reader;
+use super::state::{Holds, Surface};
 use crate::error::{Error, Result};
 use crate::import::expansion::shortened;
 use crate::limits;
@@ -18,16 +18,6 @@ use crate::texture::{Encoding, ImageMap, Texture};
 
 /// Wide enough to hide what lies behind a sheet, and narrow enough for its facets to lose little light.
 const SHEET_ALPHA: f32 = 0.4;
-
-/// A material, and how it was written.
-pub(super) struct Surface {
-    pub material: Material,
-    pub name: Option<String>,
-    pub kind: String,
-    pub parameters: Parameters,
-    /// How many materials it is a mix of.
-    mixed: usize,
-}
 
 impl Default for Surface {
     fn default() -> Self {

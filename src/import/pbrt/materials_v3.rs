@@ -1,8 +1,8 @@
 //! The materials of pbrt-v3.
 
-use super::Reader;
 use super::materials::{sum, translucent_sheet};
 use super::parameters::Parameters;
+use super::reader::Reader;
 use crate::error::Result;
 use crate::import::optics;
 use crate::material::{Material, Model, Principled, Roughness};

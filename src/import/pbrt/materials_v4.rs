@@ -3,7 +3,8 @@
 use super::dialect::Version;
 use super::materials::translucent_sheet;
 use super::parameters::Parameters;
-use super::{Reader, coat, colors};
+use super::reader::Reader;
+use super::{coat, colors};
 use crate::error::Result;
 use crate::material::{Material, Model, Pbr, Roughness};
 use crate::math::Rgb;

@@ -1,8 +1,8 @@
 //! Named media. Of all that they do, only even absorption is kept.
 
-use super::Reader;
 use super::colors::Role;
 use super::parameters::Parameters;
+use super::reader::Reader;
 use crate::error::{Error, Result};
 use crate::math::{Rgb, require_light};
 

@@ -5,11 +5,11 @@ use std::path::Path;
 
 use glam::{DVec2, DVec3, Vec2, Vec3};
 
-use super::Reader;
 use super::dialect::Version;
 use super::parameters::{Kind, Parameters};
 use super::quadrics::add_grid;
-use super::shapes::Figure;
+use super::reader::Reader;
+use super::state::{Figure, Treatment};
 use crate::error::{Error, Result, require};
 use crate::geometry::Attributes;
 use crate::import::ply;
@@ -19,14 +19,7 @@ use crate::scene::MeshData;
 const PATCH_TOLERANCE: f64 = 1e-3;
 
 /// The patches of one mesh are not split into more cells than this.
-const MOST_CELLS: usize = 1 << 18;
-
-/// What the state asks of a mesh. Uses of a file that agree on it share their triangles.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Treatment {
-    pub reversed: bool,
-    pub uses_uv: bool,
-}
+const MAX_CELLS: usize = 1 << 18;
 
 impl Reader<'_> {
     pub(super) fn triangle_mesh(&mut self, parameters: &Parameters, treatment: Treatment) -> Result<Figure> {
@@ -72,7 +65,7 @@ impl Reader<'_> {
             .iter()
             .map(|patch| bend(patch.map(|corner| positions[corner as usize])))
             .fold(0.0, f64::max);
-        let most = (MOST_CELLS / patches.len().max(1)).isqrt().clamp(1, 16) as u32;
+        let most = (MAX_CELLS / patches.len().max(1)).isqrt().clamp(1, 16) as u32;
         let cells = ((bend / PATCH_TOLERANCE).sqrt().ceil() as u32).clamp(1, most);
         if cells > 1 {
             self.import.made_triangles.allow(f64::from(2 * cells * cells) * patches.len() as f64)?;

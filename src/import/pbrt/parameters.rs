@@ -5,12 +5,12 @@ use std::rc::Rc;
 
 use glam::DVec3;
 
-use super::Place;
+use super::place::Place;
 use super::tokens::{Token, Tokens, unescaped};
 use crate::error::{Error, Result};
 
 /// Far more than any statement takes. They are searched one by one.
-const MOST_PARAMETERS: usize = 100;
+const MAX_PARAMETERS: usize = 100;
 
 /// About what a parameter takes in memory, without its values.
 const PARAMETER_BYTES: usize = 256;
@@ -120,8 +120,8 @@ impl Parameters {
     }
 
     pub fn require_few(&self) -> Result<()> {
-        match self.0.len() > MOST_PARAMETERS {
-            true => Err(Error::Invalid(format!("a statement may have at most {MOST_PARAMETERS} parameters"))),
+        match self.0.len() > MAX_PARAMETERS {
+            true => Err(Error::Invalid(format!("a statement may have at most {MAX_PARAMETERS} parameters"))),
             false => Ok(()),
         }
     }

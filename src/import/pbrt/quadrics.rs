@@ -6,7 +6,7 @@ use std::f64::consts::{PI, TAU};
 use glam::{DAffine3, DMat3, DVec2, DVec3, Vec2, Vec3};
 
 use super::parameters::Parameters;
-use super::shapes::Figure;
+use super::state::Figure;
 use crate::error::{Result, require};
 use crate::scene::{MeshData, Shape};
 

@@ -4,14 +4,14 @@ use std::rc::Rc;
 
 use glam::DAffine3;
 
-use super::Reader;
 use super::dialect::Version;
-use super::materials::Surface;
-use super::meshes::Treatment;
 use super::parameters::Parameters;
+use super::reader::Reader;
+use super::state::{Figure, Surface, Treatment};
 use crate::error::Result;
+use crate::import::content::Part;
 use crate::import::expansion::placed;
-use crate::import::{Part, files};
+use crate::import::files;
 use crate::material::Material;
 use crate::scene::{MeshData, Shape};
 
@@ -38,15 +38,6 @@ const OWN_PARAMETERS: [&str; 20] = [
     "type",
     "splitdepth",
 ];
-
-/// A shape in its own space.
-#[derive(Clone)]
-pub(super) struct Figure {
-    pub shape: Shape,
-    /// The mean area of the pieces that pbrt makes of it, to each of which a light gives its whole `power`.
-    /// It is only measured for such a light.
-    pub piece_area: f64,
-}
 
 impl Figure {
     pub fn of_mesh(mesh: MeshData, piece_area: f64) -> Self {

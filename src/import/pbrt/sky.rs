@@ -9,7 +9,8 @@ use rayon::prelude::*;
 use super::dialect::Version;
 use super::lights::target;
 use super::parameters::Parameters;
-use super::{Place, Reader};
+use super::reader::Reader;
+use super::state::Sky;
 use crate::error::{Error, Result, require};
 use crate::math::{Rgb, luminance};
 use crate::scene::Light;
@@ -22,18 +23,10 @@ const LIGHT_FROM_MAP: DMat3 = DMat3::from_cols(DVec3::NEG_Y, DVec3::Z, DVec3::X)
 const RESAMPLED_ROWS: [u32; 2] = [128, 2048];
 
 /// A square with no more texels than this along a side keeps their edges.
-const MOST_SHARP_TEXELS: u32 = 16;
+const MAX_SHARP_TEXELS: u32 = 16;
 
 /// Each may be resampled, and is looked up for every texel of their sum.
-const MOST_MAPS: usize = 8;
-
-pub(super) struct Sky {
-    place: Place,
-    scale: Rgb,
-    /// Of longitude by latitude.
-    image: Option<Arc<Image>>,
-    world_from_light: DMat3,
-}
+const MAX_MAPS: usize = 8;
 
 impl Reader<'_> {
     pub(super) fn add_infinite_light(&mut self, parameters: &Parameters) -> Result<()> {
@@ -43,7 +36,7 @@ impl Reader<'_> {
         let written = parameters.text(name)?.filter(|written| !written.is_empty());
         let mut image = written.and_then(|written| self.image(written, encoding, "a uniform sky is used"));
         let maps = self.skies.iter().filter(|sky| sky.image.is_some()).count() + usize::from(image.is_some());
-        require(maps <= MOST_MAPS, &format!("at most {MOST_MAPS} infinite lights may have an image"))?;
+        require(maps <= MAX_MAPS, &format!("at most {MAX_MAPS} infinite lights may have an image"))?;
         if self.version == Version::V4 {
             image = image.map(|image| self.unfolded(image)).transpose()?;
         }
@@ -74,7 +67,7 @@ impl Reader<'_> {
             let place = on_square(direction);
             // pbrt's texels are squares. Small ones are interpolated, or a sun's power would depend on how
             // many samples happen to fall in it.
-            if width > MOST_SHARP_TEXELS {
+            if width > MAX_SHARP_TEXELS {
                 return Rgb::from_vec4(square.bilinear(place, [Wrap::Clamp; 2]));
             }
             let texel = (place * width as f32).as_uvec2().min(UVec2::splat(width - 1));

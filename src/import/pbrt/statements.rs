@@ -3,12 +3,13 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use super::Place;
 use super::parameters::Parameters;
+use super::place::Place;
 use super::tokens::{Token, Tokens, unescaped};
 use crate::error::Result;
+use crate::import::context::Import;
 use crate::import::expansion::Expansion;
-use crate::import::{Import, files};
+use crate::import::files;
 
 /// About what a statement takes in memory, without its parameters.
 const STATEMENT_BYTES: usize = 256;

@@ -4,34 +4,17 @@ use std::sync::Arc;
 
 use glam::{Affine2, Vec2};
 
-use super::Reader;
 use super::colors::{COLOR_KINDS, Role};
 use super::dialect::Version;
 use super::parameters::{Kind, Parameters};
-use super::scoped::Scoped;
+use super::reader::Reader;
+use super::state::{Holds, Named};
 use crate::error::{Error, Result, require};
 use crate::import::files;
 use crate::texture::{Channel, Encoding, Image, ImageMap, Texture, Wrap};
 
 /// A texture that uses the one before it twice doubles the work of each look-up.
-const MOST_NODES: usize = 256;
-
-/// By name, and by whether they hold numbers or colours: the two kinds may share a name.
-pub(super) type Textures = Scoped<(String, Holds), Named>;
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Holds {
-    Numbers,
-    Colors,
-}
-
-#[derive(Clone)]
-pub(super) struct Named {
-    /// `None` if it could not be made, so that a parameter that names it keeps its default.
-    texture: Option<Texture>,
-    /// It and the textures that it is made of.
-    nodes: usize,
-}
+const MAX_NODES: usize = 256;
 
 impl Reader<'_> {
     /// `names` are its own name, what it holds, and its type.
@@ -49,8 +32,8 @@ impl Reader<'_> {
             .flat_map(|name| [Holds::Numbers, Holds::Colors].map(|holds| (name.clone(), holds)));
         let nodes = 1 + inputs.filter_map(|key| Some(self.textures.get(&key)?.nodes)).sum::<usize>();
         require(
-            nodes <= MOST_NODES,
-            &format!("this texture is made of too many others: the limit is {MOST_NODES}"),
+            nodes <= MAX_NODES,
+            &format!("this texture is made of too many others: the limit is {MAX_NODES}"),
         )?;
         let texture = self.pattern(&names[2], holds, parameters)?;
         self.state.textures = self.textures.define((names[0].clone(), holds), Named { texture, nodes });

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::Place;
+use super::place::Place;
 use crate::error::Result;
 
 #[derive(Clone, Copy, PartialEq)]

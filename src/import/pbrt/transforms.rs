@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DMat4, DVec3, DVec4};
 
-use super::Reader;
+use super::reader::Reader;
 use super::statements::Statement;
 use crate::error::{Error, Result};
 

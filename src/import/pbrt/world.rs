@@ -1,60 +1,16 @@
 //! Carries out statements, and keeps the state that they share: blocks, and objects with their copies.
 
-use std::collections::HashMap;
 use std::rc::Rc;
 
 use glam::DAffine3;
 
 use super::dialect::Version;
-use super::lights::Glow;
-use super::materials::Surface;
+use super::reader::Reader;
+use super::state::{Instance, Object};
 use super::statements::Statement;
-use super::{Place, Reader};
 use crate::error::{Error, Result, require};
-use crate::import::Part;
 use crate::import::expansion::placed;
 use crate::limits;
-use crate::math::Rgb;
-
-/// What `AttributeBegin` saves.
-#[derive(Clone, Default)]
-pub(super) struct State {
-    pub transform: DAffine3,
-    /// Whether transforms are meant for the end of a motion, which is not shown.
-    pub moves_end_only: bool,
-    pub reversed: bool,
-    pub surface: Rc<Surface>,
-    pub glow: Option<Rc<Glow>>,
-    /// The absorption inside and outside, unless both are empty space.
-    pub media: Option<[Rgb; 2]>,
-    /// How many definitions of each hold.
-    pub textures: usize,
-    pub materials: usize,
-}
-
-#[derive(Default)]
-pub(super) struct World {
-    has_begun: bool,
-    has_ended: bool,
-    saved: Vec<State>,
-    pub open_object: Option<Object>,
-    objects: HashMap<String, Rc<[Part]>>,
-    instances: Vec<Instance>,
-}
-
-pub(super) struct Object {
-    name: String,
-    place: Place,
-    pub parts: Vec<Part>,
-}
-
-struct Instance {
-    name: String,
-    place: Place,
-    transform: DAffine3,
-    /// `None` if the object is defined later.
-    parts: Option<Rc<[Part]>>,
-}
 
 impl Reader<'_> {
     pub(super) fn carry_out(&mut self, statement: Statement) -> Result<()> {

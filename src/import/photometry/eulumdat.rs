@@ -5,13 +5,15 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::{Numbers, Photometry, SURPLUS, number, read_text, symmetry};
+use super::numbers::{Numbers, SURPLUS, number, read_text};
+use super::symmetry;
+use super::table::Photometry;
 use crate::error::{Error, Result, require};
-use crate::import::Import;
+use crate::import::context::Import;
 use crate::light::{Aperture, Fan, Goniometer, Web};
 
 /// Their number, type, flux, colour, rendering index and power.
-const LINES_A_LAMP_SET: usize = 6;
+const LINES_PER_LAMP_SET: usize = 6;
 
 /// For the method of utilisation factors, which needs no simulation.
 const DIRECT_RATIOS: usize = 10;
@@ -95,14 +97,14 @@ fn tables(lines: Numbers) -> Numbers {
 /// The flux of the first of the sets of lamps that the luminaire may be fitted with.
 fn first_lamp_set(numbers: &mut Numbers) -> Result<f32> {
     let sets = numbers.count("the number of lamp sets")?;
-    numbers.require_left(sets * LINES_A_LAMP_SET, &format!("{sets} lamp sets"))?;
-    let lines: Vec<(usize, &str)> = numbers.words.by_ref().take(sets * LINES_A_LAMP_SET).collect();
+    numbers.require_left(sets * LINES_PER_LAMP_SET, &format!("{sets} lamp sets"))?;
+    let lines: Vec<(usize, &str)> = numbers.words.by_ref().take(sets * LINES_PER_LAMP_SET).collect();
     // Some programs write each set whole, and some each field for all the sets. A count and a flux are numbers.
     let fits = |a_set: usize, a_field: usize| {
         (0..sets)
             .all(|set| [0, 2].iter().all(|field| number(lines[set * a_set + field * a_field].1).is_some()))
     };
-    let (line, flux) = match (fits(LINES_A_LAMP_SET, 1), sets > 1 && fits(1, sets)) {
+    let (line, flux) = match (fits(LINES_PER_LAMP_SET, 1), sets > 1 && fits(1, sets)) {
         (true, true) => {
             let cause = "the lamp sets could be written set by set or field by field, since a lamp's type is a \
                          bare number; add a letter to it";

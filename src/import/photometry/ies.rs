@@ -5,9 +5,11 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::{Numbers, Photometry, SURPLUS, number, read_text, symmetry};
+use super::numbers::{Numbers, SURPLUS, number, read_text};
+use super::symmetry;
+use super::table::Photometry;
 use crate::error::{Error, Result, require};
-use crate::import::Import;
+use crate::import::context::Import;
 use crate::light::{Aperture, Fan, Goniometer, Web};
 
 /// The editions that differ in what their numbers mean. That of 1991 is as that of 1986, and 2019 as 2002.

@@ -9,8 +9,10 @@ use glam::{DVec2, DVec3};
 
 use self::header::{Element, Encoding, Header, Scalar};
 use self::rows::{Binary, Body, CORNER_FIELDS, FIELDS};
+use super::content::Part;
+use super::context::{Import, Ply};
+use super::files;
 use super::statements::LargeFaces;
-use super::{Import, Part, files};
 use crate::error::{Error, Result, require};
 use crate::material::Model;
 use crate::math::srgb_decode;
@@ -36,12 +38,6 @@ pub(super) fn read(path: &Path, import: &mut Import) -> Result<MeshData> {
         import.warn(path, None, format!("`{name}` elements are ignored"));
     }
     Ok(mesh)
-}
-
-pub(super) struct Ply {
-    mesh: MeshData,
-    /// The names of the elements that are neither vertices nor faces.
-    ignored: Vec<String>,
 }
 
 pub(super) fn parse(path: &Path) -> Result<Ply> {

@@ -121,7 +121,7 @@ fn i3_a_texture_is_found_and_scaled_and_a_missing_one_is_a_warning() {
     red_above_blue.write_to(&mut jpeg, image::ImageFormat::Jpeg).unwrap();
     let mtl = "Ke 1\nmap_Kd -s 1 10 1 tex\\My Wood.JPG\nd 1\nTr 0";
     let scene = with_mtl(mtl, &[("tex/my wood.jpg", jpeg.get_ref())]);
-    let material = &scene.objects[0].material;
+    let material = &scene.world.objects[0].material;
     let Model::Diffuse { color } = material.model() else { panic!("{material:?}") };
     let at = |v| color.at(&TexturePoint::at(Vec2::new(0.5, v)));
     assert!(scene.warnings().is_empty() && !material.has_holes());
@@ -164,7 +164,7 @@ fn file_names_are_read_as_people_write_them() {
         let image = format!("mes matériaux/{name}");
         let files = [("a.obj", &latin_1[..]), ("mes matériaux/bois #2.mtl", mtl.as_bytes()), (&image, &red)];
         let scene = load(&files).unwrap();
-        let Model::Diffuse { color } = scene.objects[0].material.model() else { panic!("{written}") };
+        let Model::Diffuse { color } = scene.world.objects[0].material.model() else { panic!("{written}") };
         assert_eq!(color.mean(), Rgb::X, "{written}: {:?}", scene.warnings());
     }
 }
@@ -175,7 +175,7 @@ fn each_library_is_read_once_and_a_missing_one_is_named_once() {
     let obj = format!("{names}usemtl lamp\n{TRIANGLE}");
     let scene =
         load(&[("a.obj", obj.as_bytes()), ("a b.mtl", b"newmtl lamp\nKe 2"), ("c.mtl", b"")]).unwrap();
-    assert_eq!((scene.objects[0].material.emission.mean(), scene.files().len()), (Rgb::splat(2.0), 3));
+    assert_eq!((scene.world.objects[0].material.emission.mean(), scene.files().len()), (Rgb::splat(2.0), 3));
     assert!(matches!(scene.warnings(), [warning] if warning.contains("a.obj:2: cannot find")));
 }
 
@@ -193,7 +193,7 @@ fn what_is_left_out_is_named() {
 #[test]
 fn a_long_name_is_cut() {
     let scene = load_text("a.obj", &format!("g {}\n{TRIANGLE}", "a".repeat(1000))).unwrap();
-    assert_eq!(scene.objects[0].name, "a".repeat(255));
+    assert_eq!(scene.world.objects[0].name, "a".repeat(255));
 }
 
 #[test]
@@ -212,7 +212,7 @@ fn a_map_of_opacity_replaces_a_dissolve_of_0() {
         "Kd .3 .6 .3\nd 0\nillum 1\nmap_d leaf.png",
         &[("leaf.png", &png(2, &[[255; 4], [255, 255, 255, 0]]))],
     );
-    let opacity = |u| scene.objects[0].material.opacity.at(&TexturePoint::at(Vec2::new(u, 0.5))).x;
+    let opacity = |u| scene.world.objects[0].material.opacity.at(&TexturePoint::at(Vec2::new(u, 0.5))).x;
     assert_eq!((triangles(&scene).len(), opacity(0.25), opacity(0.75)), (1, 1.0, 0.0));
 }
 

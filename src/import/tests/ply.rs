@@ -51,8 +51,8 @@ fn a_ply_shows_the_colours_of_its_vertices() {
     let colored = TEXT_PLY
         .replace("float z\n", "float z\nproperty uchar red\nproperty uchar green\nproperty uchar blue\n");
     let scene = load_text("a.ply", &colored.replace(" 0\n", " 0 255 188 0\n")).unwrap();
-    let meeting = meet(&scene, [0.5, 0.2, 1.0], -Vec3::Z).unwrap();
-    assert!(meeting.bsdf(-Vec3::Z).diffuse().abs_diff_eq(Rgb::new(1.0, 0.503, 0.0), 1e-3));
+    let hit = meet(&scene, [0.5, 0.2, 1.0], -Vec3::Z).unwrap();
+    assert!(hit.bsdf(-Vec3::Z).diffuse().abs_diff_eq(Rgb::new(1.0, 0.503, 0.0), 1e-3));
 }
 
 #[test]

@@ -128,8 +128,8 @@ fn a_height_field_lies_as_its_rows_are_written() {
         );
         let scene = load(&[("a.toml", toml.as_bytes()), ("a.png", &image)]).unwrap();
         for (x, z, height) in [(-1.0, -2.0, 1.0), (1.0, -2.0, 1.1), (-1.0, 2.0, 1.2), (1.0, 2.0, 1.5)] {
-            let meeting = meet(&scene, [0.9999 * x, 5.0, 0.9999 * z], -Vec3::Y).unwrap();
-            assert!(meeting.point.front && (5.0 - meeting.distance - height).abs() < 1e-4, "{heights}");
+            let hit = meet(&scene, [0.9999 * x, 5.0, 0.9999 * z], -Vec3::Y).unwrap();
+            assert!(hit.point.front && (5.0 - hit.distance - height).abs() < 1e-4, "{heights}");
         }
     }
 }
@@ -139,7 +139,7 @@ fn the_groups_of_a_cage_are_subdivided_as_one_and_keep_their_names() {
     let obj = "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nv 0 0 1\nv 0 1 1\ng back\nf 1 2 3 4\ng side\nf 1 4 6 5\n";
     let scene = load(&[("a.toml", b"mesh = [{ file = 'a.obj', subdivide = 1 }]"), ("a.obj", obj.as_bytes())])
         .unwrap();
-    assert_eq!(scene.objects.iter().map(|object| &*object.name).collect::<Vec<_>>(), ["back", "side"]);
+    assert_eq!(scene.world.objects.iter().map(|object| &*object.name).collect::<Vec<_>>(), ["back", "side"]);
     // The middle of the shared edge has moved towards both faces, in two quads of each.
     let is_middle = |corner: &&Vec3| corner.abs_diff_eq(Vec3::new(0.125, 0.5, 0.125), 1e-6);
     assert_eq!(triangles(&scene).as_flattened().iter().filter(is_middle).count(), 4);
@@ -153,13 +153,14 @@ fn copies_of_a_file_share_its_triangles() {
     let scene = load(&[("a.toml", toml.as_bytes()), ("a.obj", strip.as_bytes())]).unwrap();
     assert!(
         scene
+            .world
             .objects
             .iter()
             .all(|object| matches!(&object.geometry, Geometry::Mesh(mesh) if mesh.instance.is_some()))
     );
     for (x, distance) in [(50.2, 5.0), (-50.2, 3.0)] {
-        let meeting = meet(&scene, [x, 0.2, 5.0], -Vec3::Z).unwrap();
-        assert!(meeting.point.front && (meeting.distance - distance).abs() < 1e-5);
+        let hit = meet(&scene, [x, 0.2, 5.0], -Vec3::Z).unwrap();
+        assert!(hit.point.front && (hit.distance - distance).abs() < 1e-5);
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{DVec3, DVec4};
 use serde::Deserialize;
 
-use super::Reader;
+use super::reader::Reader;
 use super::values::{Point, Spanned};
 use crate::camera::{Between, Camera, Lens, Motion, Projection, Track, upright};
 use crate::error::{Result, require};

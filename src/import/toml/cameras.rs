@@ -1,11 +1,12 @@
 //! The tables of cameras, and `[picture]`.
 
+use std::collections::BTreeMap;
+
 use glam::DVec2;
 use serde::Deserialize;
 
-use super::Reader;
 use super::camera_paths::{Interpolation, Keyframe, Path};
-use super::file::SceneFile;
+use super::reader::Reader;
 use super::values::{Exactly, Length, Point, Spanned};
 use crate::camera::{
     Camera, Filter, Gamma, Lens, Metering, Motion, Presentation, Projection, ToneCurve, WhiteBalance, upright,
@@ -88,21 +89,23 @@ pub(super) struct PictureTable {
 }
 
 impl Reader<'_> {
-    pub fn add_cameras(&mut self, file: &SceneFile) -> Result<()> {
-        self.each(
-            file.picture.as_slice(),
-            |reader, &PictureTable { exposure, gamma, tone_curve, white_balance, metering, depth }| {
-                let (gamma, white_balance) =
-                    (gamma.map(Gamma::Power), white_balance.map(WhiteBalance::Kelvin));
-                reader.content.presentation =
-                    Presentation { exposure, gamma, tone_curve, white_balance, metering, depth };
-                reader.content.presentation.validate()
-            },
-        )?;
-        let mut named: Vec<_> = file.cameras.iter().map(|(name, table)| (&**name, table)).collect();
+    pub fn set_picture(&mut self, table: &PictureTable) -> Result<()> {
+        let PictureTable { exposure, gamma, tone_curve, white_balance, metering, depth } = *table;
+        let (gamma, white_balance) = (gamma.map(Gamma::Power), white_balance.map(WhiteBalance::Kelvin));
+        self.content.presentation =
+            Presentation { exposure, gamma, tone_curve, white_balance, metering, depth };
+        self.content.presentation.validate()
+    }
+
+    /// The `default` camera comes first, and the `named` ones in the file's order.
+    pub fn add_cameras(
+        &mut self,
+        default: Option<&Spanned<CameraTable>>,
+        named: &BTreeMap<String, Spanned<CameraTable>>,
+    ) -> Result<()> {
+        let mut named: Vec<_> = named.iter().map(|(name, table)| (&**name, table)).collect();
         named.sort_by_key(|(_, table)| table.start());
-        let mut tables = file.camera.iter().map(|table| ("camera", table)).chain(named);
-        tables.try_for_each(|(name, table)| {
+        default.map(|table| ("camera", table)).into_iter().chain(named).try_for_each(|(name, table)| {
             self.source.with(table, |table| self.content.add_camera(self.camera(name, table)?))
         })
     }

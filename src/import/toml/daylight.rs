@@ -4,7 +4,7 @@ use glam::{DMat3, DVec3};
 use serde::Deserialize;
 use toml::value::{Datetime, Offset};
 
-use super::Reader;
+use super::reader::Reader;
 use super::values::{Color, Kelvin, Point, Spanned};
 use crate::error::{Error, Result, require};
 use crate::import::sun::{SunPosition, days_since_2000};

@@ -9,11 +9,12 @@ use glam::{DAffine3, DMat3, DVec3};
 use serde::Deserialize;
 use wildmatch::WildMatch;
 
-use super::Reader;
+use super::reader::Reader;
 use super::values::{Color, Spanned, Transform};
 use crate::error::{Result, require, unknown};
+use crate::import::content::Part;
 use crate::import::expansion::placed;
-use crate::import::{Part, files, orientation};
+use crate::import::{files, orientation};
 use crate::limits;
 use crate::material::Retouch;
 use crate::math::{Rgb, require_light};
@@ -85,7 +86,7 @@ impl Reader<'_> {
         let content = match self.includes.entry(path.clone()) {
             Entry::Occupied(entry) => Rc::clone(entry.get()),
             Entry::Vacant(entry) => {
-                let content = self.import.read(entry.key())?;
+                let content = (self.read_file)(entry.key(), self.import)?;
                 Rc::clone(entry.insert(Rc::new(content)))
             }
         };

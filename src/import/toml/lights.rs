@@ -5,8 +5,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DMat3, DVec2, DVec3};
 use serde::Deserialize;
 
-use super::Reader;
-use super::file::SceneFile;
+use super::reader::Reader;
 use super::values::{Color, Exactly, Kelvin, Point, Spanned, Transform, Triple};
 use crate::error::{Error, Result, require};
 use crate::import::{images, mirror_ball};
@@ -15,7 +14,7 @@ use crate::math::Rgb;
 use crate::scene::Light;
 use crate::texture::{Encoding, Image};
 
-const MOST_POINTS: u64 = 10_000;
+const MAX_POINTS: u64 = 10_000;
 
 #[derive(Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -145,24 +144,22 @@ struct Crop {
 }
 
 impl Reader<'_> {
-    pub fn add_lights(&mut self, file: &SceneFile) -> Result<()> {
-        self.each(&file.point_light, |reader, table| {
-            let point = Light::point(reader.place(table.position).into(), [1.0; 3]);
-            let point = with_strength(point, table.intensity, table.lumens, table.temperature)?;
-            reader.content.add_light(point.with_radius(table.radius.unwrap_or(0.0) * reader.metres))
-        })?;
-        self.each(&file.spot_light, Self::add_spot)?;
-        self.each(&file.warn_light, Self::add_array)?;
-        self.each(&file.directional_light, |reader, table| {
-            let beam = Light::directional(table.direction.0, table.irradiance.each());
-            reader.content.add_light(beam.scaled(Kelvin::color(table.temperature)))
-        })?;
-        self.each(file.sky.as_slice(), |reader, table| {
-            reader.sky(table).and_then(|sky| reader.content.add_light(sky))
-        })
+    pub fn add_point(&mut self, table: &PointLight) -> Result<()> {
+        let point = Light::point(self.place(table.position).into(), [1.0; 3]);
+        let point = with_strength(point, table.intensity, table.lumens, table.temperature)?;
+        self.content.add_light(point.with_radius(table.radius.unwrap_or(0.0) * self.metres))
     }
 
-    fn add_spot(&mut self, table: &SpotLight) -> Result<()> {
+    pub fn add_directional(&mut self, table: &DirectionalLight) -> Result<()> {
+        let beam = Light::directional(table.direction.0, table.irradiance.each());
+        self.content.add_light(beam.scaled(Kelvin::color(table.temperature)))
+    }
+
+    pub fn add_sky(&mut self, table: &Sky) -> Result<()> {
+        self.sky(table).and_then(|sky| self.content.add_light(sky))
+    }
+
+    pub fn add_spot(&mut self, table: &SpotLight) -> Result<()> {
         let angle = table.angle.or(table.exponent.map(|_| 90.0));
         let angle =
             angle.ok_or_else(|| Error::Invalid("a spot light needs an `angle` or an `exponent`".into()))?;
@@ -174,7 +171,7 @@ impl Reader<'_> {
         self.content.add_light(with_strength(spot, table.intensity, table.lumens, table.temperature)?)
     }
 
-    fn add_array(&mut self, table: &WarnLight) -> Result<()> {
+    pub fn add_array(&mut self, table: &WarnLight) -> Result<()> {
         require(table.count.is_some() == table.size.is_some(), "`count` and `size` need each other")?;
         let mut cells = array_cells(table.count)?;
         let count = table.count.map_or(DVec2::ONE, |count| count.0.map(f64::from).into());
@@ -250,8 +247,8 @@ impl Reader<'_> {
 /// The middle of each cell of an array, in cells from the middle of all.
 pub(super) fn array_cells(count: Option<Exactly<u32, 2>>) -> Result<impl Iterator<Item = DVec2>> {
     let [columns, rows] = count.map_or([1; 2], |count| count.0);
-    let is_sound = (1..=MOST_POINTS).contains(&(u64::from(columns) * u64::from(rows)));
-    require(is_sound, &format!("an array must have from 1 to {MOST_POINTS} points"))?;
+    let is_sound = (1..=MAX_POINTS).contains(&(u64::from(columns) * u64::from(rows)));
+    require(is_sound, &format!("an array must have from 1 to {MAX_POINTS} points"))?;
     let middle = DVec2::new((columns - 1).into(), (rows - 1).into()) / 2.0;
     Ok((0..columns * rows)
         .map(move |index| DVec2::new((index % columns).into(), (index / columns).into()) - middle))

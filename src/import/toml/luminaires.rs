@@ -1,14 +1,16 @@
 //! The `[[luminaire]]` tables.
 
 use std::collections::hash_map::Entry;
+use std::sync::Arc;
 
 use glam::{DMat3, DQuat, DVec2, DVec3, Vec3};
 use serde::Deserialize;
 
-use super::Reader;
 use super::lights::array_cells;
+use super::reader::Reader;
 use super::values::{Exactly, Kelvin, Point, Spanned};
 use crate::error::{Error, Result, require};
+use crate::import::files;
 use crate::import::photometry::Photometry;
 use crate::scene::Light;
 
@@ -69,11 +71,13 @@ impl Reader<'_> {
 
         require(table.count.is_some() == table.spacing.is_some(), "`count` and `spacing` need each other")?;
         let spacing = table.spacing.map_or(DVec2::ZERO, |spacing| DVec2::from(spacing.0) * self.metres);
+        let group: Arc<str> = files::stem(table.file.get().as_ref()).into();
         let other_axis = self.up.cross(DVec3::X);
         array_cells(table.count)?.try_for_each(|cell| {
             let offset = cell * spacing;
             let position = self.place(table.position) + DVec3::X * offset.x + other_axis * offset.y;
-            self.content.add_light(Light::luminaire(photometry.web.clone(), aperture, color, position, turn))
+            let light = Light::luminaire(photometry.web.clone(), aperture, color, position, turn);
+            self.content.add_light(light.in_group(Arc::clone(&group)))
         })
     }
 }

@@ -2,12 +2,13 @@
 
 use glam::{DAffine3, DVec3, Vec3};
 
-use super::Reader;
-use super::placement::{Placement, Shading, shape_table};
-use super::values::{Exactly, Length, Point, Spanned, Transform};
+use super::placement::{Placement, shape_table};
+use super::reader::{Reader, Treatment};
+use super::values::{Exactly, Length, Point, Shading, Spanned, Transform};
 use crate::error::{Error, Result, require};
 use crate::geometry::Attributes;
-use crate::import::Part;
+use crate::import::content::Part;
+use crate::import::mesh_files;
 use crate::import::statements::LargeFaces;
 use crate::math::{Rgb, luminance};
 use crate::modelling::{self, Scheme};
@@ -51,16 +52,6 @@ shape_table!(HeightField {
     center: Option<Point>,
 });
 
-/// What is done to a mesh before it is placed.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Treatment {
-    keeps_materials: bool,
-    levels: u32,
-    scheme: Scheme,
-    smooth: bool,
-    shading: Option<Shading>,
-}
-
 impl Reader<'_> {
     pub fn add_mesh(&mut self, table: &Mesh) -> Result<()> {
         require(table.subdivide.is_some() || table.scheme.is_none(), "`scheme` needs `subdivide`")?;
@@ -90,7 +81,7 @@ impl Reader<'_> {
             return Ok(parts.clone());
         }
         let parts =
-            self.source.with(file, |_| self.import.read_mesh_file(&key.0, key.1.keeps_materials))?.parts;
+            self.source.with(file, |_| mesh_files::read(&key.0, key.1.keeps_materials, self.import))?.parts;
         let parts = self.treated(parts, table)?;
         self.meshes.insert(key, parts.clone());
         Ok(parts)

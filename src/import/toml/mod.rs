@@ -13,6 +13,7 @@ mod material_keys;
 mod materials;
 mod meshes;
 mod placement;
+mod reader;
 mod refraction;
 mod shapes;
 mod source;
@@ -21,39 +22,51 @@ mod tests;
 mod textures;
 mod values;
 
-use std::collections::{BTreeMap, HashMap};
-use std::path::{Path, PathBuf};
-use std::rc::Rc;
-
-use glam::DVec3;
+use std::path::Path;
 
 use self::file::SceneFile;
+use self::reader::{ReadFile, Reader};
 use self::source::Source;
-use self::values::{Point, Spanned};
-use super::photometry::Photometry;
-use super::{Content, Import, Part};
+use super::content::Content;
+use super::context::Import;
 use crate::error::Result;
-use crate::material::{Material, Retouch};
+use crate::material::Retouch;
 use crate::math::Rgb;
 use crate::scene::Convention;
 
 /// `assumed` counts where the file names no unit or no up axis.
-pub(super) fn read(path: &Path, assumed: Convention, import: &mut Import) -> Result<Content> {
+pub(super) fn read(
+    path: &Path,
+    assumed: Convention,
+    read_file: ReadFile,
+    import: &mut Import,
+) -> Result<Content> {
     let source = Source::read(path)?;
-    convert(&source, &source.parse()?, assumed, import)
+    convert(&source, &source.parse()?, assumed, read_file, import)
 }
 
 /// All that the `script` of a staging adds to the model at `path`, which is the one file that it includes, and what it
 /// does to that model's materials.
-pub(super) fn read_staging(script: &str, path: &Path, import: &mut Import) -> Result<(Content, Retouch)> {
+pub(super) fn read_staging(
+    script: &str,
+    path: &Path,
+    read_file: ReadFile,
+    import: &mut Import,
+) -> Result<(Content, Retouch)> {
     let source = Source::of(path, script.into());
     let mut file: SceneFile = source.parse()?;
     let model = std::mem::take(&mut file.include);
     let retouch = model.first().map_or(Ok(Retouch::new(Rgb::ONE, None)), |model| model.get().retouch())?;
-    Ok((convert(&source, &file, Convention::default(), import)?, retouch))
+    Ok((convert(&source, &file, Convention::default(), read_file, import)?, retouch))
 }
 
-fn convert(source: &Source, file: &SceneFile, assumed: Convention, import: &mut Import) -> Result<Content> {
+fn convert(
+    source: &Source,
+    file: &SceneFile,
+    assumed: Convention,
+    read_file: ReadFile,
+    import: &mut Import,
+) -> Result<Content> {
     let convention = Convention { unit: file.unit, up: file.up }.or(assumed);
     let (metres, up) =
         (convention.unit.unwrap_or_default().metres(), convention.up.unwrap_or_default().vector());
@@ -63,6 +76,7 @@ fn convert(source: &Source, file: &SceneFile, assumed: Convention, import: &mut 
     let mut reader = Reader {
         source,
         import,
+        read_file,
         content,
         metres,
         names_its_unit,
@@ -72,39 +86,25 @@ fn convert(source: &Source, file: &SceneFile, assumed: Convention, import: &mut 
         includes,
         photometries,
     };
-    reader.add_cameras(file)?;
-    reader.add_lights(file)?;
+    reader.each(file.picture.as_slice(), Reader::set_picture)?;
+    reader.add_cameras(file.camera.as_ref(), &file.cameras)?;
+    reader.each(&file.point_light, Reader::add_point)?;
+    reader.each(&file.spot_light, Reader::add_spot)?;
+    reader.each(&file.warn_light, Reader::add_array)?;
+    reader.each(&file.directional_light, Reader::add_directional)?;
+    reader.each(file.sky.as_slice(), Reader::add_sky)?;
     reader.each(&file.luminaire, Reader::add_luminaires)?;
     reader.each(file.daylight.as_slice(), Reader::add_daylight)?;
-    reader.add_shapes(file)?;
+    reader.each(&file.quad, Reader::add_quad)?;
+    reader.each(&file.polygon, Reader::add_polygon)?;
+    reader.each(&file.cuboid, Reader::add_cuboid)?;
+    reader.each(&file.tetrahedron, Reader::add_tetrahedron)?;
+    reader.each(&file.sphere, Reader::add_sphere)?;
+    reader.each(&file.disk, Reader::add_disk)?;
+    reader.each(&file.cylinder, Reader::add_cylinder)?;
+    reader.each(&file.cone, Reader::add_cone)?;
     reader.each(&file.mesh, Reader::add_mesh)?;
     reader.each(&file.height_field, Reader::add_height_field)?;
     reader.each(&file.include, Reader::include)?;
     Ok(reader.content)
-}
-
-struct Reader<'a> {
-    source: &'a Source<'a>,
-    import: &'a mut Import,
-    content: Content,
-    /// The length of the file's unit.
-    metres: f64,
-    names_its_unit: bool,
-    up: DVec3,
-    materials: BTreeMap<&'a str, Material>,
-    /// Each file is read once for each way that it is used, so that its copies share their triangles.
-    meshes: HashMap<(PathBuf, meshes::Treatment), Vec<Part>>,
-    includes: HashMap<PathBuf, Rc<Content>>,
-    photometries: HashMap<PathBuf, Photometry>,
-}
-
-impl Reader<'_> {
-    fn place(&self, point: Point) -> DVec3 {
-        point.vector() * self.metres
-    }
-
-    /// Gives an error the line of its table.
-    fn each<T>(&mut self, tables: &[Spanned<T>], add: impl Fn(&mut Self, &T) -> Result<()>) -> Result<()> {
-        tables.iter().try_for_each(|table| self.source.with(table, |table| add(self, table)))
-    }
 }

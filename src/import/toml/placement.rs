@@ -1,12 +1,11 @@
 //! The keys that every shape has.
 
 use glam::{DAffine3, DVec3};
-use serde::Deserialize;
 
-use super::Reader;
-use super::values::{Spanned, Transform};
+use super::reader::Reader;
+use super::values::{Shading, Spanned, Transform};
 use crate::error::{Error, Result, require, unknown};
-use crate::import::Part;
+use crate::import::content::Part;
 use crate::import::expansion::{changed, placed};
 use crate::material::Material;
 use crate::scene::{MeshData, Shape};
@@ -17,18 +16,6 @@ pub(super) struct Placement<'a> {
     pub transform: Transform,
     pub flip: bool,
     pub shading: Option<&'a Spanned<Shading>>,
-}
-
-#[derive(Deserialize, Clone, Copy, PartialEq, Eq, Hash)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-#[serde(rename_all = "lowercase")]
-pub(super) enum Shading {
-    /// Each face has its own normal.
-    Flat,
-    /// Light is interpolated from the vertices. Only the whitted method honours it.
-    Gouraud,
-    /// Normals are interpolated from the vertices.
-    Phong,
 }
 
 /// Serde cannot both flatten shared keys into a table and refuse unknown ones.

@@ -2,13 +2,12 @@
 
 use glam::{DAffine3, DQuat, DVec3};
 
-use super::Reader;
-use super::file::SceneFile;
-use super::placement::{Placement, Shading, shape_table};
-use super::values::{Exactly, Length, Point, Spanned, Transform};
+use super::placement::{Placement, shape_table};
+use super::reader::Reader;
+use super::values::{Exactly, Length, Point, Shading, Spanned, Transform};
 use crate::error::{Error, Result, require};
 use crate::geometry::Round;
-use crate::import::Part;
+use crate::import::content::Part;
 use crate::modelling::{self, Base};
 use crate::scene::Shape;
 
@@ -83,54 +82,55 @@ shape_table!(Cone {
 });
 
 impl Reader<'_> {
-    pub fn add_shapes(&mut self, file: &SceneFile) -> Result<()> {
-        self.add_each("quad", &file.quad, Quad::placement, |_, quad| {
-            Ok(Shape::quad(quad.corners.0.map(|corner| corner.0)))
-        })?;
-        self.add_each("polygon", &file.polygon, Polygon::placement, |_, polygon| {
-            modelling::polygon(polygon.corners.iter().map(|corner| corner.vector()).collect())
-                .map(Shape::of_mesh)
-        })?;
-        self.add_each("box", &file.cuboid, Cuboid::placement, |_, cuboid| {
-            Ok(Shape::cuboid(cuboid.min.0, cuboid.max.0))
-        })?;
-        self.add_each("tetrahedron", &file.tetrahedron, Tetrahedron::placement, |_, solid| {
-            modelling::tetrahedron(solid.corners.0.map(Point::vector)).map(Shape::of_mesh)
-        })?;
-        self.add_each("sphere", &file.sphere, Sphere::placement, |reader, ball| {
-            let Some(triangles) = &ball.triangles else {
-                require(ball.base.is_none(), "`base` needs `triangles`")?;
-                return Ok(Shape::sphere(ball.center.0, ball.radius.0));
-            };
-            let base = ball.base.unwrap_or_default();
-            let made = &mut reader.import.made_triangles;
-            let mesh =
-                reader.source.with(triangles, |&count| modelling::ball(base, ball.radius.0, count, made))?;
-            Ok(Shape::of_mesh(mesh).transformed(DAffine3::from_translation(ball.center.vector())))
-        })?;
-        self.add_each("disk", &file.disk, Disk::placement, |_, disk| {
-            let round = Round::Disk { radius: disk.radius.0, inner_radius: disk.inner_radius.unwrap_or(0.0) };
-            standing(round, disk.center, disk.normal.vector(), "a disk's `normal` needs a length")
-        })?;
-        self.add_each("cylinder", &file.cylinder, Cylinder::placement, |_, tube| {
-            between(tube.start, tube.end, [tube.radius.0; 2], tube.capped)
-        })?;
-        self.add_each("cone", &file.cone, Cone::placement, |_, cone| {
-            between(cone.start, cone.end, [cone.radius.0, cone.end_radius.unwrap_or(0.0)], cone.capped)
-        })
+    pub fn add_quad(&mut self, quad: &Quad) -> Result<()> {
+        self.add_shape("quad", Shape::quad(quad.corners.0.map(|corner| corner.0)), &quad.placement())
     }
 
-    fn add_each<T>(
-        &mut self,
-        kind: &str,
-        tables: &[Spanned<T>],
-        placement: fn(&T) -> Placement<'_>,
-        shape: impl Fn(&mut Self, &T) -> Result<Shape>,
-    ) -> Result<()> {
-        self.each(tables, |reader, table| {
-            let part = Part::plain(kind, shape(reader, table)?);
-            reader.add_part(part, &placement(table))
-        })
+    pub fn add_polygon(&mut self, polygon: &Polygon) -> Result<()> {
+        let mesh = modelling::polygon(polygon.corners.iter().map(|corner| corner.vector()).collect())?;
+        self.add_shape("polygon", Shape::of_mesh(mesh), &polygon.placement())
+    }
+
+    pub fn add_cuboid(&mut self, cuboid: &Cuboid) -> Result<()> {
+        self.add_shape("box", Shape::cuboid(cuboid.min.0, cuboid.max.0), &cuboid.placement())
+    }
+
+    pub fn add_tetrahedron(&mut self, solid: &Tetrahedron) -> Result<()> {
+        let mesh = modelling::tetrahedron(solid.corners.0.map(Point::vector))?;
+        self.add_shape("tetrahedron", Shape::of_mesh(mesh), &solid.placement())
+    }
+
+    pub fn add_sphere(&mut self, ball: &Sphere) -> Result<()> {
+        let shape = if let Some(triangles) = &ball.triangles {
+            let (base, made) = (ball.base.unwrap_or_default(), &mut self.import.made_triangles);
+            let mesh =
+                self.source.with(triangles, |&count| modelling::ball(base, ball.radius.0, count, made))?;
+            Shape::of_mesh(mesh).transformed(DAffine3::from_translation(ball.center.vector()))
+        } else {
+            require(ball.base.is_none(), "`base` needs `triangles`")?;
+            Shape::sphere(ball.center.0, ball.radius.0)
+        };
+        self.add_shape("sphere", shape, &ball.placement())
+    }
+
+    pub fn add_disk(&mut self, disk: &Disk) -> Result<()> {
+        let round = Round::Disk { radius: disk.radius.0, inner_radius: disk.inner_radius.unwrap_or(0.0) };
+        let shape = standing(round, disk.center, disk.normal.vector(), "a disk's `normal` needs a length")?;
+        self.add_shape("disk", shape, &disk.placement())
+    }
+
+    pub fn add_cylinder(&mut self, tube: &Cylinder) -> Result<()> {
+        let shape = between(tube.start, tube.end, [tube.radius.0; 2], tube.capped)?;
+        self.add_shape("cylinder", shape, &tube.placement())
+    }
+
+    pub fn add_cone(&mut self, cone: &Cone) -> Result<()> {
+        let radii = [cone.radius.0, cone.end_radius.unwrap_or(0.0)];
+        self.add_shape("cone", between(cone.start, cone.end, radii, cone.capped)?, &cone.placement())
+    }
+
+    fn add_shape(&mut self, kind: &str, shape: Shape, placement: &Placement) -> Result<()> {
+        self.add_part(Part::plain(kind, shape), placement)
     }
 }
 

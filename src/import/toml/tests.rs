@@ -173,7 +173,7 @@ fn an_included_scene_is_moved_and_changed() {
     assert_eq!((&*theirs.name, theirs.position.y), ("camera-2", 9.0));
     assert_eq!(triangles(&scene)[0][0], Vec3::new(-1.0, 8.0, 0.0));
     assert_eq!(
-        (scene.objects[0].material.model().name(), scene.objects[1].material.emission.mean().x),
+        (scene.world.objects[0].material.model().name(), scene.world.objects[1].material.emission.mean().x),
         ("metal", 3.0)
     );
     assert_eq!(scene.lights.sky().unwrap().1.mean_radiance().x, 7.0);

@@ -7,7 +7,7 @@ use serde::de::{self, Deserializer, Visitor};
 
 use super::values::{Exactly, Triple};
 use crate::error::{Error, Result, require};
-use crate::import::Import;
+use crate::import::context::Import;
 use crate::math::Rgb;
 use crate::texture::{Channel, Encoding, ImageMap, Texture, Wrap};
 

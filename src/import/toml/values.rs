@@ -166,3 +166,15 @@ impl Step {
         })
     }
 }
+
+#[derive(Deserialize, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Shading {
+    /// Each face has its own normal.
+    Flat,
+    /// Light is interpolated from the vertices. Only the whitted method honours it.
+    Gouraud,
+    /// Normals are interpolated from the vertices.
+    Phong,
+}

@@ -12,7 +12,7 @@ use super::Points;
 use super::points::Layout;
 use crate::chart::round_step;
 use crate::error::{Result, require};
-use crate::import::points::{MOST_POINTS, Point};
+use crate::import::points::{MAX_POINTS, Point};
 use crate::scene::Scene;
 
 /// About so many cells, where no spacing is given.
@@ -88,8 +88,8 @@ impl Grid {
         });
         let size = (extent / spacing - 1e-3).ceil().max(DVec2::ONE);
         let too_many =
-            format!("the grid would have {} points, and may have {MOST_POINTS}", size.element_product());
-        require(size.element_product() <= MOST_POINTS as f64, &too_many)?;
+            format!("the grid would have {} points, and may have {MAX_POINTS}", size.element_product());
+        require(size.element_product() <= MAX_POINTS as f64, &too_many)?;
         let size = size.to_array().map(|side| side as usize);
 
         let sensor = |cell: usize| {
@@ -114,7 +114,7 @@ impl Grid {
         let point = |&Placed { position, normal, .. }: &Placed| Point {
             position: rounded(
                 (position + scene.centre) / scene.unit,
-                f64::from(scene.rounding_at(position.as_vec3())) / scene.unit,
+                f64::from(scene.world.rounding_at(position.as_vec3())) / scene.unit,
             ),
             normal: rounded(normal, 1e-5),
             name: None,

@@ -14,10 +14,10 @@ const TRIAL_SIDE: usize = 64;
 
 pub(super) fn lay(scene: &Scene, height: f64, other_side: bool) -> Result<(Sheet, Cover<'_>)> {
     require(height.abs() < 1e12, "the height of the plane must be a number")?;
-    require(!scene.objects.is_empty(), "the scene has no surfaces to lay a plane over")?;
+    require(!scene.world.objects.is_empty(), "the scene has no surfaces to lay a plane over")?;
     let (up, level) = (scene.up, height - scene.centre.dot(scene.up));
     let normal = if other_side { -up } else { up };
-    let lift = 4.0 * f64::from(scene.rounding_at((up * level).as_vec3()));
+    let lift = 4.0 * f64::from(scene.world.rounding_at((up * level).as_vec3()));
     let plane = WorkPlane { scene, level, normal, lift };
 
     let section = plane.section();
@@ -65,7 +65,7 @@ impl WorkPlane<'_> {
             let [low, high] = [corners[0], corners[7]].map(|corner| corner.as_dvec3().dot(up));
             (low..high).contains(&probe_height)
         };
-        let bounds = self.scene.objects.iter().flat_map(|object| object.geometry.primitive_bounds());
+        let bounds = self.scene.world.objects.iter().flat_map(|object| object.geometry.primitive_bounds());
         self.sheet_over(bounds.map(|bounds| bounds.corners()).filter(is_cut).flatten())
     }
 
@@ -79,7 +79,7 @@ impl WorkPlane<'_> {
                 let (origin, direction) =
                     (self.probe_at(section, place), (section.axes[axis] * sign).as_vec3());
                 let ray = Ray { origin, direction, t_max: cell[axis].min(to_edge) as f32 };
-                let wall = self.scene.feel(&ray).map(|meeting| meeting.point.position);
+                let wall = self.scene.world.intersect(&ray).map(|hit| hit.point.position);
                 (wall.unwrap_or(ray.at(ray.t_max)), wall.is_some())
             })
         });

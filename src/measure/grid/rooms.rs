@@ -5,10 +5,11 @@ use std::f32::consts::TAU;
 use glam::{DVec3, Vec2, Vec3, Vec4Swizzles};
 
 use crate::geometry::{Ray, SurfacePoint};
-use crate::material::Carrier;
 use crate::math::Frame;
+use crate::path::Walk;
 use crate::sampling::{Sampler, Seed};
-use crate::scene::{Medium, Scene};
+use crate::scene::Scene;
+use crate::world::Medium;
 
 const PROBES: u64 = 32;
 
@@ -16,7 +17,7 @@ const PROBES: u64 = 32;
 pub(super) fn is_walled_in(scene: &Scene, position: Vec3, up: Vec3) -> bool {
     let is_blocked = |probe: &u64| {
         let heading = Vec2::from_angle(TAU * (*probe as f32 + 0.37) / PROBES as f32);
-        scene.feel(&Ray::new(position, Frame::around(up).to_world(heading.extend(0.0)))).is_some()
+        scene.world.intersect(&Ray::new(position, Frame::around(up).to_world(heading.extend(0.0)))).is_some()
     };
     (0..PROBES).filter(is_blocked).count() as f32 > 0.6 * PROBES as f32
 }
@@ -25,10 +26,12 @@ pub(super) fn is_walled_in(scene: &Scene, position: Vec3, up: Vec3) -> bool {
 /// box, but that gets light.
 pub(super) fn is_buried(scene: &Scene, position: DVec3, normal: DVec3) -> bool {
     let position = position.as_vec3();
-    let point = SurfacePoint::free(position, normal.as_vec3(), scene.rounding_at(position));
+    let point = SurfacePoint::free(position, normal.as_vec3(), scene.world.rounding_at(position));
     let sampler = |probe: u64| Sampler::new(Seed::new(0), probe);
     let ray = |sampler: &mut Sampler| point.ray(point.cosine_direction(sampler.draw().xy()));
-    let back = |probe| scene.feel_side(&ray(&mut sampler(probe)), false).map(|site| u64::from(!site.front));
+    let back = |probe| {
+        scene.world.intersect_side(&ray(&mut sampler(probe)), false).map(|side| u64::from(!side.front))
+    };
     if (0..PROBES).map(back).sum::<Option<u64>>().is_none_or(|backs| 2 * backs < PROBES) {
         return false;
     }
@@ -40,9 +43,9 @@ pub(super) fn is_buried(scene: &Scene, position: DVec3, normal: DVec3) -> bool {
         if is_lit_at(&point) {
             return true;
         }
-        scene.walk(ray, scene.trace(&ray), Carrier::Radiance, &mut walk, |visit| {
-            is_lit = visit.meeting.is_none_or(|meeting| is_lit_at(&meeting.point));
-            !is_lit && visit.throughput.bounces < 4
+        Walk::SURVEY.run(&scene.world, ray, scene.world.trace(&ray), &mut walk, |visit, _| {
+            is_lit = visit.hit.is_none_or(|hit| is_lit_at(&hit.point));
+            !is_lit && visit.state.bounces < 4
         });
         is_lit
     };

@@ -12,9 +12,9 @@ use crate::scene::Scene;
 
 pub(super) fn lay<'a>(scene: &'a Scene, name: &str, other_side: bool) -> Result<(Sheet, Cover<'a>)> {
     let parts: Vec<&Geometry> =
-        scene.objects.iter().filter(|own| own.name == name).map(|own| &own.geometry).collect();
+        scene.world.objects.iter().filter(|own| own.name == name).map(|own| &own.geometry).collect();
     if parts.is_empty() {
-        let names: BTreeSet<&str> = scene.objects.iter().map(|object| &*object.name).collect();
+        let names: BTreeSet<&str> = scene.world.objects.iter().map(|object| &*object.name).collect();
         return Err(Error::Invalid(unknown("surface", name, names.into_iter())));
     }
     let normal = facing(scene, &parts) * if other_side { -1.0 } else { 1.0 };

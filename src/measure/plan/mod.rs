@@ -1,13 +1,13 @@
 //! Decides what the next round of a campaign does.
 
-mod offers;
+mod adaptive;
 mod round;
 
 pub(super) use round::Round;
 
-use self::round::{MOST_AUDITS, MOST_GATHERS, least_gathers, power_of_two};
-use super::account::Account;
-use super::ledger::{Audits, STREAMS};
+use self::round::{MAX_GATHERS, MAX_RESIDUALS, min_gathers, power_of_two};
+use super::estimate::{Residuals, STREAMS};
+use super::sensor_state::SensorState;
 
 #[derive(Clone, Copy)]
 pub(super) enum Goal {
@@ -20,54 +20,59 @@ pub(super) enum Goal {
 impl Goal {
     /// `groups` is the most that there may be.
     pub fn first_round(self, sensors: usize, groups: usize) -> Round {
-        let (gathers, audits, photons) = match self {
+        let (gathers, residuals, photons) = match self {
             Self::Tolerance { is_timed: true, .. } => (1, 16, 0),
             Self::Tolerance { tolerance, .. } => {
-                (least_gathers(tolerance, sensors).min(1024), power_of_two(4.0 / tolerance).min(512), 0)
+                (min_gathers(tolerance, sensors).min(1024), power_of_two(4.0 / tolerance).min(512), 0)
             }
             Self::Samples(count) => {
-                ((count >> 8).clamp(1, MOST_GATHERS), (count >> 14).clamp(1, MOST_AUDITS), count >> 7)
+                ((count >> 8).clamp(1, MAX_GATHERS), (count >> 14).clamp(1, MAX_RESIDUALS), count >> 7)
             }
         };
         let round =
-            Round { gathers: vec![gathers; sensors], audits: vec![audits; groups], ..Round::default() };
+            Round { gathers: vec![gathers; sensors], residuals: vec![residuals; groups], ..Round::default() };
         round.with_photons(photons, (0..sensors).collect())
     }
 
     /// From 0 to 1.
-    pub fn progress(self, accounts: &[Account]) -> f64 {
-        let of_one = |account: &Account| match self {
-            Self::Samples(count) => account.gathers.total() / count as f64,
-            Self::Tolerance { tolerance, .. } => account.estimate.value.excess(tolerance).powi(-2),
+    pub fn progress(self, states: &[SensorState]) -> f64 {
+        let of_one = |state: &SensorState| match self {
+            Self::Samples(count) => state.gathers.total() / count as f64,
+            Self::Tolerance { tolerance, .. } => state.estimate.value.excess(tolerance).powi(-2),
         };
-        accounts.iter().map(|account| of_one(account).min(1.0)).sum::<f64>() / accounts.len() as f64
+        states.iter().map(|state| of_one(state).min(1.0)).sum::<f64>() / states.len() as f64
     }
 
     /// `photons` is how many each stream has traced, if there are caustics to count.
-    pub fn next_round(self, accounts: &mut [Account], audits: &[Audits], photons: Option<u64>) -> Round {
+    pub fn next_round(
+        self,
+        states: &mut [SensorState],
+        residuals: &[Residuals],
+        photons: Option<u64>,
+    ) -> Round {
         match self {
-            Self::Samples(count) => doubled(count, accounts, audits, photons),
+            Self::Samples(count) => doubled(count, states, residuals, photons),
             Self::Tolerance { tolerance, is_timed } => {
-                offers::best_round(tolerance, is_timed, accounts, audits, photons)
+                adaptive::best_round(tolerance, is_timed, states, residuals, photons)
             }
         }
     }
 }
 
 /// As much again, until each sensor has its `samples`.
-fn doubled(samples: u64, accounts: &mut [Account], audits: &[Audits], photons: Option<u64>) -> Round {
-    let done = accounts[0].gathers.count;
-    let more = samples.div_ceil(STREAMS as u64).saturating_sub(done).min(done).min(MOST_GATHERS);
+fn doubled(samples: u64, states: &mut [SensorState], residuals: &[Residuals], photons: Option<u64>) -> Round {
+    let done = states[0].gathers.count;
+    let more = samples.div_ceil(STREAMS as u64).saturating_sub(done).min(done).min(MAX_GATHERS);
     if more == 0 {
         return Round::default();
     }
     let round = Round {
-        gathers: vec![more; accounts.len()],
-        audits: vec![more.div_ceil(64); audits.len()],
+        gathers: vec![more; states.len()],
+        residuals: vec![more.div_ceil(64); residuals.len()],
         ..Round::default()
     };
     // Half the radius has up to four times the noise, and starts with no photons.
-    let is_blurred = |account: &&mut Account| account.estimate.of_blur > 36.0 * account.estimate.of_photons;
-    accounts.iter_mut().filter(is_blurred).for_each(|account| account.photons.sharpen());
-    if photons.is_some() { round.with_photons(2 * more, (0..accounts.len()).collect()) } else { round }
+    let is_blurred = |state: &&mut SensorState| state.estimate.of_blur > 36.0 * state.estimate.of_photons;
+    states.iter_mut().filter(is_blurred).for_each(|state| state.photons.sharpen());
+    if photons.is_some() { round.with_photons(2 * more, (0..states.len()).collect()) } else { round }
 }

@@ -1,34 +1,14 @@
 //! The JSON of a glTF file, as far as it is used. Transforms are `f64`, so that map coordinates stay exact.
 
 pub(super) mod material;
+mod whole;
 
 use std::collections::BTreeMap;
 
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-/// An index, a count or a code. glTF lets it be written as `3`, `3.0` or `3e0`.
-#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq, Hash)]
-#[serde(try_from = "f64")]
-pub(super) struct Whole(pub usize);
-
-impl TryFrom<f64> for Whole {
-    type Error = String;
-
-    fn try_from(number: f64) -> Result<Self, String> {
-        if f64::from(number as u32) == number {
-            Ok(Self(number as usize))
-        } else {
-            Err(format!("expected a whole number from 0 to {}, found {number:?}", u32::MAX))
-        }
-    }
-}
-
-impl std::fmt::Display for Whole {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.0.fmt(formatter)
-    }
-}
+pub(super) use self::whole::Whole;
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]

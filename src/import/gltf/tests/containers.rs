@@ -27,7 +27,7 @@ fn every_container_gives_the_same_scene_and_lists_its_files() {
     for files in forms {
         let scene = load(files).unwrap();
         assert_eq!(triangles(&scene), [TRIANGLE]);
-        assert_eq!(at(&pbr(&scene.objects[0].material).color, 0.75, 0.25), Rgb::Y);
+        assert_eq!(at(&pbr(&scene.world.objects[0].material).color, 0.75, 0.25), Rgb::Y);
         assert!(warnings(&scene).is_empty() && scene.lights.sky().is_some());
         assert_eq!(scene.files().len(), files.len());
         assert!(scene.files().iter().zip(files).all(|(path, (name, _))| path.ends_with(name)));
@@ -70,7 +70,7 @@ fn json_is_read_as_people_save_it_and_the_last_of_two_equal_keys_wins() {
     let latin_1 = text.chars().map(|letter| letter as u8).collect();
     for bytes in [utf16, latin_1, text.into_bytes()] {
         let scene = load(&[("a.gltf", &bytes)]).unwrap();
-        assert_eq!((triangles(&scene), &*scene.objects[0].name), (vec![TRIANGLE], "café"));
+        assert_eq!((triangles(&scene), &*scene.world.objects[0].name), (vec![TRIANGLE], "café"));
     }
 }
 

@@ -76,7 +76,7 @@ fn a_webp_texture_is_read_and_one_that_cannot_be_is_a_warning() {
         .write_to(&mut webp, image::ImageFormat::WebP)
         .unwrap();
     let scene = with_image("EXT_texture_webp", webp.get_ref());
-    assert_eq!(at(&pbr(&scene.objects[0].material).color, 0.3, 0.3), Rgb::Y);
+    assert_eq!(at(&pbr(&scene.world.objects[0].material).color, 0.3, 0.3), Rgb::Y);
     assert_warns_once(&with_image("EXT_texture_webp", &webp.get_ref()[..20]), "image 0");
     let scene = with_image("KHR_texture_basisu", b"\xabKTX 20\xbb");
     assert!(triangles(&scene).len() == 1 && warnings(&scene)[0].contains("KHR_texture_basisu"));
@@ -116,7 +116,7 @@ fn blenders_unscaled_emission_is_read_as_written_and_explained() {
     assert!(warnings(&file.scene()).is_empty());
     let scene = file.set("/asset/generator", json!("Khronos glTF Blender I/O v4.2.57")).scene();
     assert_warns_once(&scene, "Lighting Mode set to Unitless");
-    assert_eq!(scene.objects[0].material.emission.greatest(), Rgb::ONE);
+    assert_eq!(scene.world.objects[0].material.emission.greatest(), Rgb::ONE);
 }
 
 #[test]

@@ -34,7 +34,7 @@ fn what_is_not_supported_is_named_once() {
             .root(json!({ "mesh": 0, "translation": [0, 0, 1] }));
         let scene = file.set("/extras/extensions/ACME_notes", json!({})).set(path, value).scene();
         assert_warns_once(&scene, saying);
-        assert_eq!(scene.objects.len(), 2);
+        assert_eq!(scene.world.objects.len(), 2);
     }
     let extensions = json!({
         "KHR_materials_transmission": { "transmissionFactor": 1 },
@@ -60,7 +60,7 @@ fn a_bad_image_is_a_warning_and_only_if_it_is_used() {
         let core = json!({ "baseColorFactor": [1, 0, 0, 1], "baseColorTexture": { "index": 0 } });
         let scene = file.set("/materials/0/pbrMetallicRoughness", core).scene();
         assert_warns_once(&scene, saying);
-        assert_eq!(pbr(&scene.objects[0].material).color.constant(), Some(Rgb::X));
+        assert_eq!(pbr(&scene.world.objects[0].material).color.constant(), Some(Rgb::X));
     }
 }
 
@@ -165,7 +165,7 @@ fn no_number_of_a_file_can_cause_a_panic() {
         }
     }
     let whole = rich_file();
-    assert_eq!(whole.scene().objects.len(), 4);
+    assert_eq!(whole.scene().world.objects.len(), 4);
     for path in numbers(&whole.json, String::new()) {
         for number in [0.0, 2.0, -1.0, 4_294_967_295.0, 1e-40, 1e300] {
             drop(whole.clone().set(&path, number.into()).load());

@@ -52,7 +52,7 @@ fn what_each_copy_keeps_is_small() {
     let strip = [&[0, 1][..], &[2; 200]].concat();
     file.positions(&positions).indices(U8, &strip).set(&format!("{PRIMITIVE}/mode"), json!(5));
     let scene = file.set("/nodes/0/name", "é".repeat(1000).into()).scene();
-    assert_eq!((mesh(&scene, 0).mesh.positions.len(), &scene.objects[0].name), (3, &"é".repeat(127)));
+    assert_eq!((mesh(&scene, 0).mesh.positions.len(), &scene.world.objects[0].name), (3, &"é".repeat(127)));
 }
 
 #[test]

@@ -11,7 +11,7 @@ use crate::math::{Rgb, srgb_decode};
 #[test]
 fn a_primitive_without_a_material_is_rough_white_metal() {
     let scene = File::triangle().set(&format!("{PRIMITIVE}/material"), Value::Null).scene();
-    let (material, pbr) = (&scene.objects[0].material, pbr(&scene.objects[0].material));
+    let (material, pbr) = (&scene.world.objects[0].material, pbr(&scene.world.objects[0].material));
     for texture in [&pbr.color, &pbr.metallic, &pbr.roughness.alpha, &pbr.specular, &material.opacity] {
         assert_eq!(texture.constant(), Some(Rgb::ONE));
     }
@@ -64,7 +64,8 @@ fn vertex_colours_multiply_the_base_colour_and_alpha() {
         json!({ "pbrMetallicRoughness": { "baseColorFactor": [0.5, 1, 1, 0.5] }, "alphaMode": "BLEND" });
     let seen = |file: &mut File| {
         let scene = file.set("/materials/0", written.clone()).scene();
-        let (material, point) = (&scene.objects[0].material, mesh(&scene, 0).mesh.texture_point(0, Vec2::X));
+        let (material, point) =
+            (&scene.world.objects[0].material, mesh(&scene, 0).mesh.texture_point(0, Vec2::X));
         (pbr(material).color.at(&point).extend(material.opacity.at(&point).x), material.is_textured())
     };
     let mut file = File::triangle();

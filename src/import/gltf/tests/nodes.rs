@@ -19,7 +19,7 @@ fn a_node_scales_then_turns_then_moves_inside_its_parent() {
         .set("/scenes/0/nodes", json!([0]))
         .scene();
     assert_triangles(&scene, &[[[2.0, 0.0, 5.0], [2.0, 6.0, 5.0], [0.0, 0.0, 5.0]]]);
-    assert_eq!(scene.objects[0].name, "leaf");
+    assert_eq!(scene.world.objects[0].name, "leaf");
 }
 
 #[test]
@@ -32,7 +32,7 @@ fn only_the_default_scene_is_shown() {
     assert_warns_once(&scene, "only scene 1");
     assert_refused(file.set("/scenes", json!([])).load(), None, "scene 1 is out of range");
     let scene = file.set("/scene", json!(null)).scene();
-    assert_eq!(scene.objects.len(), 2);
+    assert_eq!(scene.world.objects.len(), 2);
     assert_warns_once(&scene, "no scene");
     assert_refused(file.set("/nodes/1/children", json!([1])).load(), None, "no cycle");
 }
@@ -55,13 +55,16 @@ fn copies_share_their_triangles_and_mirrored_ones_keep_their_front() {
     let scene = file.scene();
     assert!([1, 2].iter().all(|&copy| Arc::ptr_eq(&mesh(&scene, 0).mesh, &mesh(&scene, copy).mesh)));
     for (x, y) in [(5.2, 0.2), (-5.2, 0.2), (5.2, -0.2)] {
-        assert!(scene.look(&down_onto(&scene, x, y), Seed::new(0), 0).unwrap().point.front);
+        assert!(scene.world.trace_camera_ray(&down_onto(&scene, x, y), Seed::new(0), 0).unwrap().point.front);
     }
     for (scale, front) in [([-1, -1, 1], true), ([-1, -1, -1], false)] {
         let scene = File::triangle().set("/nodes/0/scale", json!(scale)).scene();
         let ray = down_onto(&scene, -0.2, -0.2);
         assert_eq!(
-            (scene.trace(&ray).unwrap().point.front, scene.look(&ray, Seed::new(0), 0).is_some()),
+            (
+                scene.world.trace(&ray).unwrap().point.front,
+                scene.world.trace_camera_ray(&ray, Seed::new(0), 0).is_some()
+            ),
             (front, front)
         );
     }
@@ -117,7 +120,7 @@ fn gpu_instances_lie_inside_their_node() {
 }
 
 #[test]
-fn n11_a_room_5000_km_away_gives_the_same_picture_and_lux() {
+fn a_room_5000_km_away_gives_the_same_picture_and_lux() {
     let seen_at = |[x, y, z]: [f64; 3]| {
         let corners =
             [0, 1, 2, 3, 4, 5, 6, 7].map(|bits| [1, 2, 4].map(|bit| if bits & bit > 0 { 1.0 } else { -1.0 }));

@@ -14,8 +14,8 @@ use crate::material::Relief;
 use crate::math::Rgb;
 
 fn texture_point(scene: &Scene, x: f64, y: f64) -> TexturePoint {
-    let meeting = scene.trace(&down_onto(scene, x, y)).unwrap();
-    meeting.object.geometry.texture_point(&meeting.point)
+    let hit = scene.world.trace(&down_onto(scene, x, y)).unwrap();
+    hit.object.geometry.texture_point(&hit.point)
 }
 
 #[test]
@@ -47,7 +47,7 @@ fn textures_stand_upright_on_the_set_of_coordinates_that_they_name() {
         );
         let scene =
             file.set("/materials/0/emissiveTexture", json!({ "index": 0, "texCoord": sets[1] })).scene();
-        let (material, top) = (&scene.objects[0].material, texture_point(&scene, 0.1, 0.8));
+        let (material, top) = (&scene.world.objects[0].material, texture_point(&scene, 0.1, 0.8));
         assert_eq!([pbr(material).color.at(&top), material.emission.at(&top)], expected);
     }
     assert_warns_once(
@@ -72,7 +72,7 @@ fn i5_a_required_texture_transform_loads_and_an_unknown_extension_names_a_remedy
         )
         .set("/extensionsRequired", json!(["KHR_texture_transform"]));
     let scene = file.scene();
-    let Some(Relief::Normals { map, .. }) = &scene.objects[0].material.relief else { panic!("no map") };
+    let Some(Relief::Normals { map, .. }) = &scene.world.objects[0].material.relief else { panic!("no map") };
     // Scaled to (3/8, 3/8), turned to (3/8, −3/8) and moved to (5/8, 5/8): the third texel each way.
     assert_eq!(map.at(&texture_point(&scene, 0.2, 0.2)), Rgb::new(170.0, 170.0, 0.0) / 255.0);
     assert!(warnings(&scene).is_empty());
@@ -86,8 +86,8 @@ fn a_normal_map_leans_right_and_up_with_or_without_tangents() {
     // The light that a matt surface reflects is in proportion to the cosine at its tilted normal.
     let lean = |file: &File| {
         let scene = file.scene();
-        let meeting = scene.trace(&down_onto(&scene, 0.2, 0.2)).unwrap();
-        let bsdf = meeting.bsdf(Vec3::NEG_Z);
+        let hit = scene.world.trace(&down_onto(&scene, 0.2, 0.2)).unwrap();
+        let bsdf = hit.bsdf(Vec3::NEG_Z);
         let reflected = |side: Vec3| bsdf.intake((side + Vec3::Z).normalize());
         [Vec3::X, Vec3::Y].map(|side| reflected(side) > 1.1 * reflected(-side))
     };

@@ -40,7 +40,7 @@ fn the_old_dialect_has_phong_and_scales_down_what_gains_light() {
     let model = |version, bsdf: &str| {
         let scene =
             load_text("a.xml", &document(version, &format!("<shape type='cube'>{bsdf}</shape>"))).unwrap();
-        (scene.objects[0].material.model().clone(), scene.warnings().len())
+        (scene.world.objects[0].material.model().clone(), scene.warnings().len())
     };
     for (inside, expected, warnings) in
         [("", [0.5, 0.2], 0), ("<spectrum name='diffuseReflectance' value='1.8'/>", [0.891, 0.099], 1)]
@@ -71,7 +71,9 @@ fn an_old_medium_is_skin_by_default() {
     assert_eq!(absorption, Rgb::new(3.2, 17.0, 48.0));
     let preset = format!("<shape type='cube'>{}</shape>", medium("<string name='material' value='Coke'/>"));
     let scene = load_text("a.xml", &document("0.6.0", &preset)).unwrap();
-    assert!(scene.objects[0].material.absorption == Rgb::ZERO && scene.warnings()[0].contains("presets"));
+    assert!(
+        scene.world.objects[0].material.absorption == Rgb::ZERO && scene.warnings()[0].contains("presets")
+    );
 }
 
 #[test]
@@ -80,7 +82,7 @@ fn an_included_fragment_has_the_dialect_of_its_scene() {
     let fragment =
         b"<bsdf type='dielectric'><float name='intIOR' value='2'/><float name='extIOR' value='1'/></bsdf>";
     let scene = load(&[("a.xml", main.as_bytes()), ("b.xml", fragment)]).unwrap();
-    assert!(matches!(scene.objects[0].material.model(), Model::Glass { ior: 2.0, .. }));
+    assert!(matches!(scene.world.objects[0].material.model(), Model::Glass { ior: 2.0, .. }));
 }
 
 #[test]
@@ -110,7 +112,7 @@ fn dollars_and_comments_are_read_as_mitsuba_reads_them() {
     );
     let text = format!(" <?xml version='1.0'?>{}", document("3.0.0", &body));
     let scene = load_text("a.xml", &text).unwrap();
-    assert_eq!([0, 1].map(|k| &*scene.objects[k].name), ["2e 1c $z", "$x[0]"]);
+    assert_eq!([0, 1].map(|k| &*scene.world.objects[k].name), ["2e 1c $z", "$x[0]"]);
     assert_refused(load_text("a.xml", &text.replace("cube", "$no")), Some(3), "no <default>");
 }
 
@@ -127,9 +129,9 @@ fn encodings_line_ends_and_paths_from_windows_change_nothing() {
     let red = png(1, &[[255, 0, 0, 255]]);
     let summary = |name, bytes: &[u8]| {
         let scene = load(&[(name, bytes), ("my art/thé.obj", TRIANGLE), ("my art/new.png", &red)]).unwrap();
-        let Model::Diffuse { color } = scene.objects[0].material.model() else { panic!() };
+        let Model::Diffuse { color } = scene.world.objects[0].material.model() else { panic!() };
         assert!(matches!(scene.warnings(), [only] if only.contains(":6: `odd`")), "{:?}", scene.warnings());
-        (triangles(&scene), scene.objects[0].name.clone(), color.mean())
+        (triangles(&scene), scene.world.objects[0].name.clone(), color.mean())
     };
     let clean = summary("a.xml", text("utf-8", "my art/thé.obj", "my art/new.png").as_bytes());
     assert_eq!((&*clean.1, clean.2), ("thé", Rgb::X));

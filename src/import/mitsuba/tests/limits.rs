@@ -1,8 +1,7 @@
 //! Short files that ask for vast amounts.
 
 use super::document;
-use crate::import::tests::load_with_triangles_left;
-use crate::import::tests::{assert_refused, load, load_text};
+use crate::import::tests::{assert_refused, load, load_text, load_with_triangles_left};
 
 fn chain(count: usize, link: impl Fn(usize, usize) -> String) -> String {
     (1..=count).map(|k| link(k, k - 1)).collect()

@@ -5,8 +5,7 @@ use std::io::Write;
 use glam::{Vec2, Vec3};
 
 use super::{document, meet};
-use crate::import::tests::load_with_triangles_left;
-use crate::import::tests::{assert_refused, load, triangles};
+use crate::import::tests::{assert_refused, load, load_with_triangles_left, triangles};
 use crate::{Result, Scene};
 
 fn packed(version: u8, flags: u32, counts: [u64; 2], numbers: &[f32], corners: &[u32]) -> Vec<u8> {
@@ -51,13 +50,10 @@ fn a_mesh_is_found_by_its_index_with_its_normals_and_texture_coordinates() {
         let inside = "<integer name='shape_index' value='1'/>
             <bsdf type='diffuse'><texture type='checkerboard' name='reflectance'/></bsdf>";
         let scene = open("3.0.0", inside, &file).unwrap();
-        let meeting = meet(&scene, [0.2, 0.3, 5.0], Vec3::NEG_Z);
-        assert!(meeting.point.shading_normal.abs_diff_eq(Vec3::new(0.6, 0.0, 0.8), 1e-3));
-        assert!(
-            meeting.object.geometry.texture_point(&meeting.point).uv[0]
-                .abs_diff_eq(Vec2::new(0.4, 1.2), 1e-5)
-        );
-        assert_eq!((&*meeting.object.name, scene.files().len(), scene.warnings().len()), ("m-1", 2, 0));
+        let hit = meet(&scene, [0.2, 0.3, 5.0], Vec3::NEG_Z);
+        assert!(hit.point.shading_normal.abs_diff_eq(Vec3::new(0.6, 0.0, 0.8), 1e-3));
+        assert!(hit.object.geometry.texture_point(&hit.point).uv[0].abs_diff_eq(Vec2::new(0.4, 1.2), 1e-5));
+        assert_eq!((&*hit.object.name, scene.files().len(), scene.warnings().len()), ("m-1", 2, 0));
         assert_refused(open("0.6.0", "<integer name='shapeIndex' value='2'/>", &file), Some(2), "below 2");
     }
 }

@@ -43,7 +43,7 @@ fn spectra_of_lights_have_unit_luminance_in_v4_only() {
 
     let text = format!("WorldBegin Material 'diffuse' 'spectrum reflectance' 'grey.spd' {BALL}");
     let scene = open_with(&text, &[("grey.spd", b"# level\n300 0.25\n900 0.25\n")]).unwrap();
-    let Model::Diffuse { color } = scene.objects[0].material.model() else { panic!() };
+    let Model::Diffuse { color } = scene.world.objects[0].material.model() else { panic!() };
     assert_near(color.mean(), [0.25; 3], 1e-6);
     assert!(scene.files()[1].ends_with("grey.spd"));
 }
@@ -78,7 +78,10 @@ fn the_exposure_of_the_film_scales_every_light() {
     ] {
         let scene =
             open(&format!("{options} WorldBegin LightSource 'point' AreaLightSource 'diffuse' {BALL}"));
-        assert_eq!([intensity(&scene), scene.objects[0].material.emission.mean()], [Rgb::splat(3.0); 2]);
+        assert_eq!(
+            [intensity(&scene), scene.world.objects[0].material.emission.mean()],
+            [Rgb::splat(3.0); 2]
+        );
         assert_warns(&scene, &["multiplied by 3"]);
     }
 }

@@ -3,8 +3,7 @@
 use std::io::Write;
 
 use super::{BALL, PLY, TRIANGLE, open_with, v3};
-use crate::import::tests::load_with_triangles_left;
-use crate::import::tests::{assert_refused, load, png};
+use crate::import::tests::{assert_refused, load, load_with_triangles_left, png};
 
 #[test]
 fn includes_may_not_double_or_nest_without_end() {
@@ -81,7 +80,7 @@ fn nested_definitions_and_long_names_stay_small() {
         "MakeNamedMaterial '{name}' 'string type' 'matte' NamedMaterial '{name}' {blocks} {TRIANGLE} 'texture alpha' 't0' {BALL}"
     ));
     assert_eq!(
-        scene.objects.iter().map(|object| object.name.clone()).collect::<Vec<_>>(),
+        scene.world.objects.iter().map(|object| object.name.clone()).collect::<Vec<_>>(),
         ["é".repeat(127) + "-2"]
     );
 }

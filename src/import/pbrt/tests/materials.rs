@@ -135,7 +135,7 @@ fn the_amount_of_a_mix_is_that_of_the_second_in_v4_and_the_first_in_v3() {
             "mirror",
         ),
     ] {
-        let Model::Blend { parts, amount } = scene.objects[0].material.model() else { panic!() };
+        let Model::Blend { parts, amount } = scene.world.objects[0].material.model() else { panic!() };
         assert_eq!((parts[1].model().name(), amount.mean().x), (chosen, 0.25));
     }
 }
@@ -148,12 +148,12 @@ fn bumps_and_normal_maps_become_relief() {
         v3(&format!("{bumps} Material 'matte' 'texture bumpmap' 'b' {BALL}")),
     ] {
         assert!(
-            matches!(&scene.objects[0].material.relief, Some(Relief::Bump(heights)) if heights.greatest().x == 0.5)
+            matches!(&scene.world.objects[0].material.relief, Some(Relief::Bump(heights)) if heights.greatest().x == 0.5)
         );
     }
     let text = format!("WorldBegin Material 'diffuse' 'string normalmap' 'n.png' {BALL}");
     let scene = open_with(&text, &[("n.png", &png(1, &[[51, 102, 255, 255]]))]).unwrap();
-    let Some(Relief::Normals { map, .. }) = &scene.objects[0].material.relief else { panic!() };
+    let Some(Relief::Normals { map, .. }) = &scene.world.objects[0].material.relief else { panic!() };
     assert_near(map.mean(), [0.2, 0.4, 1.0], 1e-6);
 }
 
@@ -163,10 +163,14 @@ fn media_absorb_and_an_interface_only_parts_them() {
     let scene = v4(&format!(
         "{media} Material 'interface' {BALL} MediumInterface 'tea' '' {BALL} MediumInterface '' 'tea' Material 'dielectric' {BALL}"
     ));
-    let sides: Vec<_> =
-        scene.objects.iter().map(|own| (own.material.absorption, own.material.absorption_outside)).collect();
+    let sides: Vec<_> = scene
+        .world
+        .objects
+        .iter()
+        .map(|own| (own.material.absorption, own.material.absorption_outside))
+        .collect();
     let tea = Rgb::new(2.0, 4.0, 6.0);
     assert_eq!(sides, [(tea, Some(Rgb::ZERO)), (Rgb::ZERO, Some(tea))]);
-    assert!(matches!(scene.objects[0].material.model(), Model::Glass { ior: 1.0, thin: false, .. }));
+    assert!(matches!(scene.world.objects[0].material.model(), Model::Glass { ior: 1.0, thin: false, .. }));
     assert_warns(&scene, &[]);
 }

@@ -10,8 +10,8 @@ use crate::geometry::Triangle;
 use crate::import::tests::{meet, triangles};
 
 fn uv_at(scene: &Scene, from: [f64; 3], direction: Vec3) -> Vec2 {
-    let meeting = meet(scene, from, direction).unwrap();
-    meeting.object.geometry.texture_point(&meeting.point).uv[0]
+    let hit = meet(scene, from, direction).unwrap();
+    hit.object.geometry.texture_point(&hit.point).uv[0]
 }
 
 fn area(scene: &Scene) -> f32 {
@@ -43,10 +43,7 @@ fn round_shapes_have_their_areas_and_face_outwards() {
     ] {
         let scene = v4(&format!("Shape {shape}"));
         assert!((area(&scene) / expected - 1.0).abs() < 1e-3, "{shape}");
-        assert!(
-            meet(&scene, [5.0, 0.3, 0.4], Vec3::NEG_X).is_none_or(|meeting| meeting.point.front),
-            "{shape}"
-        );
+        assert!(meet(&scene, [5.0, 0.3, 0.4], Vec3::NEG_X).is_none_or(|hit| hit.point.front), "{shape}");
         assert_warns(&scene, &[]);
     }
 }
@@ -91,7 +88,10 @@ fn a_bent_patch_is_split_and_a_cage_is_smoothed() {
 #[test]
 fn alpha_is_a_share_in_v4_and_a_hole_at_zero_in_v3() {
     let faint = format!("{TRIANGLE} 'float alpha' 0.25");
-    assert_eq!([v4(&faint), v3(&faint)].map(|scene| scene.objects[0].material.opacity.mean().x), [0.25, 1.0]);
+    assert_eq!(
+        [v4(&faint), v3(&faint)].map(|scene| scene.world.objects[0].material.opacity.mean().x),
+        [0.25, 1.0]
+    );
     assert!(v3(&format!("{TRIANGLE} 'float alpha' 0")).objects.is_empty());
 }
 

@@ -9,7 +9,7 @@ use crate::geometry::Geometry;
 use crate::import::tests::{assert_refused, in_every_encoding, load, meet, png, triangles};
 use crate::material::Model;
 use crate::math::Rgb;
-use crate::scene::Meeting;
+use crate::world::Intersection;
 
 #[test]
 fn i7_red_is_on_the_right_and_mirrors_keep_the_sides() {
@@ -26,7 +26,7 @@ fn i7_red_is_on_the_right_and_mirrors_keep_the_sides() {
     ));
     let view = scene.cameras[0].view(scene.centre, [100, 100]);
     let seen = |x| {
-        scene.trace(&view.ray(Vec2::new(x, 50.0), Vec2::ZERO)).map(|meeting| meeting.object.material.model())
+        scene.world.trace(&view.ray(Vec2::new(x, 50.0), Vec2::ZERO)).map(|hit| hit.object.material.model())
     };
     assert!(
         matches!(seen(75.0), Some(Model::Diffuse { color }) if color.mean() == Rgb::X)
@@ -36,7 +36,7 @@ fn i7_red_is_on_the_right_and_mirrors_keep_the_sides() {
         assert!(!meet(&scene, [0.1, 10.2, 0.3], direction).unwrap().point.front);
     }
     let emitted = |z: f32| {
-        let Meeting { object, point, .. } = meet(&scene, [-0.2, 20.2, z.into()], Vec3::Z * -z).unwrap();
+        let Intersection { object, point, .. } = meet(&scene, [-0.2, 20.2, z.into()], Vec3::Z * -z).unwrap();
         object.material.emitted(&object.geometry, &point)
     };
     assert_eq!([emitted(1.0), emitted(-1.0)], [Rgb::new(1.0, 2.0, 3.0), Rgb::ZERO]);
@@ -69,7 +69,7 @@ fn transforms_apply_to_what_follows_and_end_with_their_block() {
     }
     let block = format!("TransformBegin Material 'mirror' TransformEnd {BALL}");
     assert_eq!(
-        [v3(&block), v4(&block)].map(|scene| scene.objects[0].material.model().name()),
+        [v3(&block), v4(&block)].map(|scene| scene.world.objects[0].material.model().name()),
         ["mirror", "diffuse"]
     );
 }
@@ -96,13 +96,14 @@ fn copies_of_an_object_share_its_triangles() {
     for scene in
         [v3(&format!("{object} {copies}")), v4(&format!("AttributeBegin {copies} AttributeEnd {object}"))]
     {
-        let [Geometry::Mesh(first), Geometry::Mesh(second)] = [0, 1].map(|k| &scene.objects[k].geometry)
+        let [Geometry::Mesh(first), Geometry::Mesh(second)] =
+            [0, 1].map(|k| &scene.world.objects[k].geometry)
         else {
             panic!()
         };
-        assert!(scene.objects.len() == 2 && std::sync::Arc::ptr_eq(&first.mesh, &second.mesh));
-        let meeting = meet(&scene, [10.1, 0.2, 5.0], Vec3::NEG_Z).unwrap();
-        assert!((meeting.distance - 4.0).abs() < 1e-5 && meeting.object.material.model().name() == "metal");
+        assert!(scene.world.objects.len() == 2 && std::sync::Arc::ptr_eq(&first.mesh, &second.mesh));
+        let hit = meet(&scene, [10.1, 0.2, 5.0], Vec3::NEG_Z).unwrap();
+        assert!((hit.distance - 4.0).abs() < 1e-5 && hit.object.material.model().name() == "metal");
     }
 }
 
@@ -123,11 +124,14 @@ fn names_hold_everywhere_in_v4_and_within_their_block_in_v3() {
 #[test]
 fn parameters_come_from_attributes_in_v4_and_from_shapes_in_v3() {
     let scene = v4(&format!("AttributeBegin Attribute 'shape' 'float radius' 3 {BALL} AttributeEnd {BALL}"));
-    let radius =
-        |k: usize| if let Geometry::Sphere(ball) = scene.objects[k].geometry { ball.radius } else { 0.0 };
+    let radius = |k: usize| {
+        if let Geometry::Sphere(ball) = scene.world.objects[k].geometry { ball.radius } else { 0.0 }
+    };
     assert_eq!([radius(0), radius(1)], [3.0, 1.0]);
     let scene = v3(&format!("Material 'matte' 'color Kd' [1 0 0] {BALL} 'color Kd' [0 0 1]"));
-    assert!(matches!(scene.objects[0].material.model(), Model::Diffuse { color } if color.mean() == Rgb::Z));
+    assert!(
+        matches!(scene.world.objects[0].material.model(), Model::Diffuse { color } if color.mean() == Rgb::Z)
+    );
     assert_warns(&scene, &[]);
 }
 
@@ -135,7 +139,7 @@ fn parameters_come_from_attributes_in_v4_and_from_shapes_in_v3() {
 fn of_two_parameters_with_one_name_the_last_counts() {
     for version in [v3, v4] {
         let scene = version("Shape 'sphere' 'float radius' 2 'float radius' 3");
-        assert!(matches!(scene.objects[0].geometry, Geometry::Sphere(ball) if ball.radius == 3.0));
+        assert!(matches!(scene.world.objects[0].geometry, Geometry::Sphere(ball) if ball.radius == 3.0));
     }
 }
 
@@ -160,9 +164,9 @@ fn encodings_line_ends_and_paths_from_windows_change_nothing() {
     let red = png(1, &[[255, 0, 0, 255]]);
     let summary = |name, bytes: &[u8]| {
         let scene = load(&[(name, bytes), ("my art/thé.ply", PLY), ("my art/new.png", &red)]).unwrap();
-        let Model::Diffuse { color } = scene.objects[0].material.model() else { panic!() };
+        let Model::Diffuse { color } = scene.world.objects[0].material.model() else { panic!() };
         assert_warns(&scene, &[":3: `float odd`"]);
-        (triangles(&scene), scene.objects[0].name.clone(), color.mean())
+        (triangles(&scene), scene.world.objects[0].name.clone(), color.mean())
     };
     let clean = summary("a.pbrt", text("my art/thé.ply", "my art/new.png").as_bytes());
     assert_eq!((&*clean.1, clean.2), ("thé", Rgb::X));

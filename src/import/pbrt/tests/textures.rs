@@ -15,7 +15,7 @@ fn texture(film: &str, definitions: &str) -> impl Fn(f32, f32) -> Rgb + use<> {
     let (red_above_white, faint) = (png(1, &[[51, 0, 0, 255], [255; 4]]), png(1, &[[255, 255, 255, 51]]));
     let scene = open_with(&text, &[("a.png", &red_above_white), ("b.png", &faint)]).unwrap();
     assert_warns(&scene, &[]);
-    let Model::Diffuse { color } = scene.objects[0].material.model() else { panic!() };
+    let Model::Diffuse { color } = scene.world.objects[0].material.model() else { panic!() };
     let color: Texture = color.clone();
     move |u, v| color.at(&TexturePoint::at(Vec2::new(u, v)))
 }

@@ -1,0 +1,94 @@
+//! Neighbouring pixels exchange samples.
+//!
+//! Two pixels swap the same share of their samples, so no light is lost or gained, however bright one sample
+//! is. The share falls as their surfaces differ, and is zero where their light differs by more than its noise
+//! explains. So sharing shrinks as the noise does.
+
+use super::atrous::{Estimate, Rule};
+use super::wide::{Wide, Wide3};
+
+/// Turns each pixel's scatter, which it holds in place of a variance, into the variance of its mean. A few samples
+/// say little of their own variance, so that of the neighbours counts as one sample more.
+#[derive(Clone, Copy)]
+pub(super) struct PoolVariance;
+
+pub(super) struct Pooled {
+    count: Wide,
+    /// Of all their samples about the pixel's own light: the sum, and the sum of squares.
+    offset: Wide3,
+    squared_deviations: Wide,
+}
+
+impl Rule for PoolVariance {
+    type Sums = Pooled;
+
+    #[inline(always)]
+    fn start(self, own: Estimate) -> Pooled {
+        Pooled { count: own.count, offset: Wide3([Wide::ZERO; 3]), squared_deviations: own.variance }
+    }
+
+    #[inline(always)]
+    fn add(self, sums: &mut Pooled, own: Estimate, other: Estimate, edge_weight: Wide, _: f32) {
+        let (difference, weight) = (other.light.minus(own.light), edge_weight * other.count);
+        sums.count = sums.count + weight;
+        sums.offset = sums.offset.plus(difference.times(weight));
+        sums.squared_deviations =
+            sums.squared_deviations + edge_weight * other.variance + weight * difference.length_squared();
+    }
+
+    #[inline(always)]
+    fn finish(self, Pooled { count, offset, squared_deviations }: Pooled, own: Estimate) -> Estimate {
+        let deviation = offset.times(Wide::splat(1.0) / count.at_least(1e-12)).length_squared();
+        let pooled = (squared_deviations - deviation * count).at_least(0.0) / (count - 1.0).at_least(0.05);
+        Estimate { variance: (own.variance + pooled + deviation) / own.count.at_least(1.0).squared(), ..own }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Exchange {
+    /// The squared difference in light, over its variance, at which the share is zero.
+    pub contrast: f32,
+    /// How far the variance exceeds that of independent samples, since earlier sweeps have given neighbours
+    /// some in common.
+    pub overlap: f32,
+}
+
+pub(super) struct Exchanged {
+    /// The share of its own samples that a pixel gives away.
+    given: Wide,
+    /// Sums over those that it takes.
+    taken: Estimate,
+}
+
+impl Rule for Exchange {
+    type Sums = Exchanged;
+
+    #[inline(always)]
+    fn start(self, _: Estimate) -> Exchanged {
+        Exchanged { given: Wide::ZERO, taken: Estimate::of(&[Wide::ZERO; 5]) }
+    }
+
+    #[inline(always)]
+    fn add(self, sums: &mut Exchanged, own: Estimate, other: Estimate, edge_weight: Wide, share: f32) {
+        let allowed = ((own.variance + other.variance) * self.contrast).at_least(1e-30);
+        let contrast = (other.light.minus(own.light).length_squared() / allowed).at_most(1.0);
+        let share = (Wide::splat(1.0) - contrast).squared() * edge_weight * share;
+        let (count, taken) = (share * other.count, &mut sums.taken);
+        sums.given = sums.given + share;
+        taken.count = taken.count + count;
+        taken.light = taken.light.plus(other.light.times(count));
+        taken.variance = taken.variance + count.squared() * other.variance;
+    }
+
+    #[inline(always)]
+    fn finish(self, Exchanged { given, taken }: Exchanged, own: Estimate) -> Estimate {
+        let kept = (Wide::splat(1.0) - given) * own.count;
+        let per_count = Wide::splat(1.0) / (taken.count + kept).at_least(1e-15);
+        let independent = (taken.variance + kept.squared() * own.variance) * per_count.squared();
+        Estimate {
+            light: taken.light.plus(own.light.times(kept)).times(per_count),
+            count: taken.count + kept,
+            variance: independent * (taken.count * per_count * self.overlap + 1.0),
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! The error of each pixel as a screen shows it, and which work would lower it.
+
+use rayon::prelude::*;
+
+use crate::film::Film;
+use crate::math::Rgb;
+
+/// Without sharing, noise is averaged over tiles of this side: a pixel's own says too little.
+const TILE_SIDE: usize = 8;
+
+/// A pixel's one look is taken to have this share of the squared second differences around it as its variance.
+const EDGE_SHARE: f32 = 0.15;
+
+/// Most pixels beside an edge turn out to be right. They are worth looking at, but this much of their variance
+/// is left out of the picture's error.
+const FALSE_EDGE_SHARE: f32 = 0.7;
+
+/// Sharing blurs what lies below the noise, which adds about a third to the squared error.
+const WITH_BLUR: f32 = 1.35;
+
+/// Light that the screen clips still counts this much, so that it is right in a linear file.
+const CLIPPED_SHARE: f32 = 0.1;
+
+pub(crate) struct Noise {
+    pub pixels: Vec<PixelNoise>,
+}
+
+/// Variances summed over the channels, or the squared errors that they show as.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct PixelNoise {
+    pub of_camera: f32,
+    pub of_gathers: f32,
+    /// Of the caustic maps.
+    pub of_photons: f32,
+    /// The mean number of gathers of the pixels that it shares with.
+    pub gathers: f32,
+}
+
+/// Squared errors of the average pixel.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct MeanNoise {
+    pub of_samples: f64,
+    pub of_photons: f64,
+}
+
+impl MeanNoise {
+    /// At most 120 dB.
+    pub fn psnr(self) -> f64 {
+        -10.0 * (self.of_samples + self.of_photons).max(1e-12).log10()
+    }
+}
+
+/// Close to the sRGB curve in slope, and far cheaper.
+#[inline]
+pub(crate) fn roughly_shown(linear: Rgb) -> Rgb {
+    let root = (linear.max(Rgb::ZERO) + 0.001).sqrt();
+    root.min(Rgb::ONE).lerp(root.min(Rgb::splat(3.0)), CLIPPED_SHARE)
+}
+
+impl Noise {
+    pub fn new(film: &Film) -> Self {
+        Self { pixels: rayon::iter::repeat_n(PixelNoise::default(), film.pixels()).collect() }
+    }
+
+    /// Turns variances into errors, on a screen that shows `picture` times `gain`. They are those of the mean of so many
+    /// `films` like this one, which is not in proportion where the screen clips.
+    pub fn show(&mut self, film: &Film, picture: &[Rgb], gain: f32, films: u32) -> MeanNoise {
+        let (width, height) = (film.width, film.rows.len());
+        let per_film = (films as f32).recip();
+        let at = |x: usize, y: usize| picture[y.min(height - 1) * width + x.min(width - 1)];
+        let show_row = |(y, row): (usize, &mut [PixelNoise])| {
+            let mut sums = MeanNoise::default();
+            for (x, noise) in row.iter_mut().enumerate() {
+                let (pixel, mut doubt) = (at(x, y), 0.0);
+                if film.has_layers() {
+                    // A few looks may all have fallen on one side of an edge, which then shows beside the pixel.
+                    let across = at(x.saturating_sub(1), y) + at(x + 1, y) - 2.0 * pixel;
+                    let down = at(x, y.saturating_sub(1)) + at(x, y + 1) - 2.0 * pixel;
+                    let [along_x, along_y] = film
+                        .connectivity()
+                        .map_or([1.0; 2], |connectivity| connectivity.is_within(x, y).map(f32::from));
+                    let edge =
+                        EDGE_SHARE * (across.length_squared() * along_x + down.length_squared() * along_y);
+                    // Looks are stratified, so at an edge their variance falls as n^−1.5.
+                    let per_sample = (film.rows[y].pixels[x].taken.camera_samples.max(1) as f32).recip();
+                    let (measured, edge) =
+                        (noise.of_camera * per_sample.sqrt(), edge * per_sample * per_sample);
+                    noise.of_camera = measured + edge;
+                    doubt = FALSE_EDGE_SHARE * (edge / noise.of_camera.max(1e-30)).min(1.0);
+                }
+                let variance = (noise.of_camera + noise.of_gathers + noise.of_photons).min(1e30) * per_film;
+                // A secant, since a pixel that is clipped now may not be once it is clean.
+                let deviation = (pixel + 1e-12).normalize() * variance.sqrt();
+                let [low, high] = [pixel - deviation, pixel + deviation].map(|end| roughly_shown(end * gain));
+                let weight = film.lightmap.as_ref().map_or(1.0, |lightmap| lightmap.weights[y * width + x]);
+                let per_variance = weight * (high - low).length_squared() / 12.0 / variance.max(1e-30);
+                for part in [&mut noise.of_camera, &mut noise.of_gathers, &mut noise.of_photons] {
+                    *part = part.min(1e30) * per_film * per_variance;
+                }
+                sums.of_samples += f64::from(noise.of_camera * (1.0 - doubt) + noise.of_gathers * WITH_BLUR);
+                sums.of_photons += f64::from(noise.of_photons);
+            }
+            sums
+        };
+        let rows: Vec<MeanNoise> = self.pixels.par_chunks_mut(width).enumerate().map(show_row).collect();
+        if !film.has_layers() {
+            self.pixels.par_chunks_mut(width * TILE_SIDE).for_each(|band| average_over_tiles(band, width));
+        }
+        // Summed in order, so that the number of threads cannot change what a render does next.
+        let pixels = film.pixels_in_use() as f64;
+        let mean = |part: fn(&MeanNoise) -> f64| rows.iter().map(part).sum::<f64>() / pixels;
+        MeanNoise { of_samples: mean(|row| row.of_samples), of_photons: mean(|row| row.of_photons) }
+    }
+}
+
+fn average_over_tiles(band: &mut [PixelNoise], width: usize) {
+    for left in (0..width).step_by(TILE_SIDE) {
+        let columns = left..(left + TILE_SIDE).min(width);
+        let sum: f32 =
+            band.chunks(width).flat_map(|row| &row[columns.clone()]).map(|pixel| pixel.of_camera).sum();
+        let mean = PixelNoise {
+            of_camera: sum / (columns.len() * band.len() / width) as f32,
+            ..PixelNoise::default()
+        };
+        band.chunks_mut(width).for_each(|row| row[columns.clone()].fill(mean));
+    }
+}

@@ -1,0 +1,109 @@
+use glam::{UVec2, Vec3A};
+
+use super::*;
+use crate::film::{Counts, RowPass, Sample, Surface};
+use crate::sampling::Seed;
+
+/// A flat wall that faces the camera.
+fn wall(pixel: UVec2, albedo: Rgb) -> Surface {
+    Surface { position: pixel.as_vec2().extend(0.0).into(), normal: Vec3A::Z, albedo, tint: Rgb::ZERO }
+}
+
+/// `sample` is given a pixel and a random number, and returns the surface and the indirect light on it.
+fn resolve(
+    size: [u32; 2],
+    samples: u32,
+    strength: Strength,
+    sample: impl Fn(UVec2, f32) -> (Surface, Rgb),
+) -> Denoiser {
+    let mut film = Film::new(size, 1.0, |layer| matches!(layer, Layer::Direct | Layer::Indirect));
+    for (y, row) in (0..).zip(&mut film.rows) {
+        let counts = Counts { camera_samples: samples, gathers: samples };
+        row.add_samples(
+            RowPass { y, scale: 1.0, is_even: true },
+            |_, _| counts,
+            |pixel, index, _| {
+                let seed = Seed::new(index.into()).child(pixel.x.into()).child(pixel.y.into());
+                let (surface, light) = sample(pixel, seed.fraction());
+                let mut sample = Sample { surface, ..Sample::default() };
+                sample.layers[Layer::Indirect as usize] = surface.albedo * light;
+                sample
+            },
+        );
+    }
+    let mut denoiser = Denoiser::new(&film);
+    denoiser.update(&film, strength, 0.0);
+    denoiser
+}
+
+/// The root of the mean square, for a picture 64 pixels wide.
+fn error(denoiser: &Denoiser, truth: impl Fn(UVec2) -> Rgb) -> f32 {
+    let square =
+        |(index, pixel): (u32, &Rgb)| pixel.distance_squared(truth(UVec2::new(index % 64, index / 64)));
+    ((0..).zip(&denoiser.pixels).map(square).sum::<f32>() / (3 * denoiser.pixels.len()) as f32).sqrt()
+}
+
+#[test]
+fn no_light_is_lost_however_bright_a_sample_and_whatever_the_width() {
+    let rare = |pixel: UVec2, u: f32| {
+        let normal = if pixel.x.is_multiple_of(5) { Vec3A::X } else { Vec3A::Z };
+        (Surface { normal, ..wall(pixel, Rgb::ONE) }, Rgb::splat(if u < 0.02 { 1000.0 } else { u }))
+    };
+    for size in [[1, 1], [1, 40], [7, 3], [20, 33], [67, 50]] {
+        let total = |strength| {
+            resolve(size, 4, strength, rare).pixels.iter().map(|pixel| f64::from(pixel.x)).sum::<f64>()
+        };
+        let (shared, own) = (total(Strength::Full), total(Strength::None));
+        assert!((shared / own - 1.0).abs() < 1e-5, "{size:?}: {shared} and not {own}");
+    }
+}
+
+#[test]
+fn texture_stays_sharp_while_its_light_is_shared() {
+    let checks =
+        |pixel: UVec2| [Rgb::new(0.9, 0.1, 1e-6), Rgb::new(0.05, 0.5, 0.8)][(pixel.x + pixel.y) as usize % 2];
+    let noisy = |pixel, u: f32| (wall(pixel, checks(pixel)), Rgb::splat(2.0 * u));
+    let [own, shared] =
+        [Strength::None, Strength::Full].map(|strength| error(&resolve([64; 2], 1, strength, noisy), checks));
+    // As if each pixel had the samples of a hundred.
+    assert!(shared < own / 10.0, "{shared} beside {own}");
+}
+
+#[test]
+fn light_does_not_cross_a_crease() {
+    let truth = |pixel: UVec2| Rgb::splat(if pixel.x < 30 { 1.0 } else { 0.7 });
+    let corner = |pixel: UVec2, u: f32| {
+        let side = Surface {
+            position: Vec3A::new(30.0, pixel.y as f32, pixel.x as f32 - 30.0),
+            normal: Vec3A::NEG_X,
+            ..wall(pixel, Rgb::ONE)
+        };
+        (if pixel.x < 30 { wall(pixel, Rgb::ONE) } else { side }, truth(pixel) * 2.0 * u)
+    };
+    // One sample's noise is twice the step, so only the surfaces tell the two sides apart.
+    let pixels = resolve([64, 256], 1, Strength::Full, corner).pixels;
+    let column = |x: usize| pixels.iter().skip(x).step_by(64).map(|pixel| pixel.x).sum::<f32>() / 256.0;
+    // A column pools some 3,000 samples of deviation 0.58, so the step's is 0.015.
+    assert!((column(29) - column(30) - 0.3).abs() < 0.075, "{} and {}", column(29), column(30));
+}
+
+#[test]
+fn sharing_shrinks_until_faint_detail_shows() {
+    // Stripes three pixels wide, which differ only in hue.
+    let stripes = |pixel: UVec2| [Rgb::new(1.1, 0.9, 1.0), Rgb::new(0.9, 1.1, 1.0)][pixel.x as usize / 3 % 2];
+    let noisy = |pixel, u: f32| (wall(pixel, Rgb::ONE), stripes(pixel) * 2.0 * u);
+    let at = |samples, strength| error(&resolve([64, 16], samples, strength, noisy), stripes);
+    assert!(at(4, Strength::Full) < at(4, Strength::None) / 2.0);
+    // Wiping the stripes out would leave an error of 0.08.
+    assert!(at(4096, Strength::Full) < at(4096, Strength::None).min(0.008));
+}
+
+#[test]
+fn the_variance_that_is_left_is_about_what_is_reported() {
+    let denoiser =
+        resolve([64, 512], 4, Strength::Quick, |pixel, u| (wall(pixel, Rgb::ONE), Rgb::splat(2.0 * u)));
+    let reported =
+        denoiser.noise.pixels.iter().map(|noise| noise.of_gathers).sum::<f32>() / (3 * 64 * 512) as f32;
+    let ratio = reported / error(&denoiser, |_| Rgb::ONE).powi(2);
+    assert!((0.5..2.0).contains(&ratio), "{ratio}");
+}

@@ -1,0 +1,13 @@
+//! The film: unfiltered sums of samples for each pixel, by layer. Films of the same picture add up.
+
+mod connectivity;
+mod layer_sums;
+mod parts;
+mod sample;
+mod sums;
+
+pub(crate) use connectivity::{Connectivity, NEIGHBOURS};
+pub(crate) use layer_sums::{LayerSums, Sum};
+pub(crate) use parts::{Denoised, Part};
+pub(crate) use sample::{Estimator, Layer, Sample, SampleKind};
+pub(crate) use sums::{Counts, Faults, Film, Lightmap, Pixel, Row, RowPass};

@@ -1,0 +1,182 @@
+//! A path from a receiver, and the steps that every method builds it from.
+
+mod next_event;
+
+use glam::Vec3;
+
+use crate::film::{Estimator, Layer, Sample};
+use crate::geometry::{Ray, SurfacePoint};
+use crate::light::PortalSampler;
+use crate::material::{BsdfSample, Lobe, TransportMode};
+use crate::math::{Rgb, luminance};
+use crate::path::{Arrival, PathState, Roulette, Vertex};
+use crate::photon::GlossyCausticSplit;
+use crate::sampling::{Sampler, Seed, power_heuristic};
+use crate::scene::Scene;
+use crate::world::{Intersection, Medium, PrimitiveSide};
+
+/// A reading of the solution: the `radiance` that a diffuse lobe is said to send back along a ray.
+#[derive(Clone, Copy)]
+pub(super) struct CacheLookup {
+    pub point: SurfacePoint,
+    pub side: PrimitiveSide,
+    pub direction: Vec3,
+    pub medium: Medium,
+    pub radiance: Rgb,
+    /// What the path multiplies it by.
+    pub weight: Rgb,
+}
+
+pub(super) struct EyePath<'a> {
+    pub scene: &'a Scene,
+    pub sampler: Sampler,
+    pub state: PathState,
+    pub sample: Sample,
+    /// Where the light that it finds is added.
+    pub layer: Layer,
+    /// Bounces so far that were not sharp.
+    pub non_specular_bounces: u32,
+    /// After the first of those, roulette plays with paths that are weaker than this.
+    pub roulette_threshold: f32,
+    /// Where samples of the sky go.
+    pub portal_sampler: Option<&'a PortalSampler>,
+    /// Set while caustic photons carry some of the direct light on the current vertex's gloss.
+    pub glossy_split: Option<GlossyCausticSplit>,
+    /// Whether the sample's origins are wanted.
+    pub wants_parts: bool,
+    /// Set while it takes a smooth sky's light by way of mirrors and glass, which a sensor's disc does not count.
+    pub sees_sky_in_glass: bool,
+    /// Where they are wanted, for an audit.
+    pub lookups: Option<Vec<CacheLookup>>,
+}
+
+impl<'a> EyePath<'a> {
+    pub fn new(scene: &'a Scene, sampler: Sampler, medium: Medium) -> Self {
+        Self {
+            scene,
+            sampler,
+            state: PathState::new(TransportMode::Radiance, medium),
+            sample: Sample::default(),
+            layer: Layer::Unfiltered,
+            non_specular_bounces: 0,
+            roulette_threshold: 0.25,
+            portal_sampler: None,
+            glossy_split: None,
+            wants_parts: false,
+            sees_sky_in_glass: false,
+            lookups: None,
+        }
+    }
+
+    /// Adds `radiance` that leaves the path's last vertex along it.
+    #[inline]
+    pub fn add(&mut self, estimator: Estimator, radiance: Rgb) {
+        let radiance = radiance * self.state.throughput;
+        self.sample.layers[self.layer as usize] += radiance;
+        self.sample.by_estimator[estimator as usize] += luminance(radiance);
+    }
+
+    /// Notes that the `radiance` of `point` of `side`, seen along `direction`, was read and added with a `weight`.
+    #[inline(always)]
+    pub fn note_lookup(
+        &mut self,
+        (point, side): (&SurfacePoint, Option<PrimitiveSide>),
+        direction: Vec3,
+        radiance: Rgb,
+        weight: Rgb,
+    ) {
+        if let (Some(lookups), Some(side)) = (&mut self.lookups, side) {
+            let weight = weight * self.state.throughput;
+            lookups.push(CacheLookup {
+                point: *point,
+                side,
+                direction,
+                medium: self.state.medium,
+                radiance,
+                weight,
+            });
+        }
+    }
+
+    /// Adds lamp light that has had `bounces` spreading bounces by the time it reaches the receiver.
+    #[inline]
+    fn add_from_lamp(&mut self, bounces: u32, radiance: Rgb) {
+        self.add(if bounces <= 1 { Estimator::Direct } else { Estimator::Traced }, radiance);
+    }
+
+    /// Traces a ray from the camera: sample `index` of a `pixel`.
+    #[inline(always)]
+    pub fn start(&mut self, ray: &Ray, pixel: Seed, index: u64) -> Option<Arrival<'a>> {
+        self.arrive(ray, self.scene.world.trace_camera_ray(ray, pixel, index), |_, _| 1.0)
+    }
+
+    /// Chooses where the path goes from `vertex`. `None` ends it.
+    #[inline(always)]
+    pub fn bounce(&mut self, vertex: &Vertex) -> Option<BsdfSample> {
+        // Roulette on the first bounces would cost more in noise than it saves in time.
+        let threshold = if self.non_specular_bounces == 0 { 0.02 } else { self.roulette_threshold };
+        let sample =
+            self.state.scatter(&self.scene.world, vertex, self.sampler.draw(), Roulette::Below(threshold))?;
+        self.non_specular_bounces += u32::from(sample.lobe != Lobe::Specular);
+        Some(sample)
+    }
+
+    /// Traces the ray of `bounce`. If it `takes_light`, it adds the share of a lamp or the sky that
+    /// `sample_light` left to it.
+    #[inline(always)]
+    pub fn advance(&mut self, from: &Vertex, bounce: &BsdfSample, takes_light: bool) -> Option<Arrival<'a>> {
+        let (lights, ray) = (&self.scene.lights, from.point.ray(bounce.direction));
+
+        let (portal_sampler, glossy_split) =
+            (self.portal_sampler, self.glossy_split.filter(|_| bounce.lobe == Lobe::Glossy));
+        let sees_sky = self.sees_sky_in_glass;
+        self.arrive(&ray, self.scene.world.trace(&ray), |source, emitter| {
+            if !takes_light || bounce.pdf_solid_angle.is_infinite() {
+                return f32::from(
+                    takes_light || sees_sky && lights.sky().is_some_and(|(sky, _)| sky == source),
+                );
+            }
+            let receiver = from.point.met_by(-bounce.direction);
+            lights.eval_direct(source, &receiver, bounce.direction, emitter, portal_sampler).map_or(
+                1.0,
+                |light| {
+                    let value = bounce.weight * bounce.pdf_solid_angle;
+                    power_heuristic(bounce.pdf_solid_angle, light.pdf_solid_angle)
+                        * glossy_split.map_or(1.0, |glossy_split| glossy_split.gathered_share(value, &light))
+                },
+            )
+        })
+    }
+
+    /// Bounces at `vertex` and traces the ray, which takes its share of any light that it finds.
+    #[inline(always)]
+    pub fn step(&mut self, vertex: &Vertex) -> Option<Arrival<'a>> {
+        self.bounce(vertex).and_then(|bounce| self.advance(vertex, &bounce, true))
+    }
+
+    /// `share` says how much of a source's light the ray takes, given the point of it that was met.
+    #[inline(always)]
+    fn arrive(
+        &mut self,
+        ray: &Ray,
+        hit: Option<Intersection<'a>>,
+        share: impl Fn(usize, Option<&SurfacePoint>) -> f32,
+    ) -> Option<Arrival<'a>> {
+        self.state.travel(&self.scene.world, ray, hit.as_ref());
+        let Some(hit) = hit else {
+            for (source, radiance) in self.scene.lights.discs_at(ray.direction) {
+                self.add_from_lamp(self.non_specular_bounces, radiance * share(source, None));
+            }
+            let (source, sky) = self.scene.lights.sky()?;
+            self.add_from_lamp(self.non_specular_bounces, sky.radiance(ray.direction) * share(source, None));
+            return None;
+        };
+        if hit.object.emits
+            && let Some(source) = self.scene.lights.source_of_object(hit.side.object)
+        {
+            let radiance = hit.object.material.emitted(&hit.object.geometry, &hit.point);
+            self.add_from_lamp(self.non_specular_bounces, radiance * share(source, Some(&hit.point)));
+        }
+        Some(Arrival { hit, direction: ray.direction })
+    }
+}

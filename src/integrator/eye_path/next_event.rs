@@ -1,0 +1,150 @@
+//! Light samples at a vertex, each weighted against the ray that could find the same light.
+
+use glam::{Vec4, Vec4Swizzles};
+
+use super::EyePath;
+use crate::film::{Estimator, Layer, SampleKind};
+use crate::geometry::SurfacePoint;
+use crate::light::LightSample;
+use crate::material::{Lobe, LobeEval};
+use crate::math::Rgb;
+use crate::path::Vertex;
+use crate::sampling::power_heuristic;
+use crate::world::Medium;
+
+impl EyePath<'_> {
+    /// Adds one sample of the direct light on those lobes of `vertex` that `counts`.
+    #[inline(always)]
+    pub fn sample_light(&mut self, vertex: &Vertex, u: Vec4, counts: impl Fn(Lobe) -> bool) {
+        self.sample_light_on(vertex, &vertex.point, self.state.medium, u, &counts);
+        if vertex.bsdf.has_non_delta_transmission() {
+            self.sample_light_behind(vertex, u, &counts);
+        }
+    }
+
+    /// The same for all its lobes, if any of them spreads.
+    #[inline(always)]
+    pub fn sample_all_light(&mut self, vertex: &Vertex) {
+        if vertex.bsdf.has_non_delta_lobe() {
+            let u = self.sampler.draw();
+            self.sample_light(vertex, u, |_| true);
+        }
+    }
+
+    /// As `sample_all_light`, with a sample of every lamp if they are few, so that sharp shadows have no noise.
+    pub fn sample_each_light(&mut self, vertex: &Vertex) {
+        let lights = &self.scene.lights;
+        if !lights.are_few() || !vertex.bsdf.has_non_delta_lobe() {
+            return self.sample_all_light(vertex);
+        }
+        let u = self.sampler.draw();
+        for light in lights.sample_each(&vertex.point, u.xy()) {
+            self.add_light(vertex, &vertex.point, self.state.medium, &light, |_| true);
+        }
+        if vertex.bsdf.has_non_delta_transmission() {
+            self.sample_light_behind(vertex, u, &|_| true);
+        }
+    }
+
+    /// Adds the direct light on the first surface that spreads the path, lobe by lobe to the layers that
+    /// `kind` asks for. The sun is not left to chance here, since its shadows are too sharp to share.
+    #[inline(always)]
+    pub fn sample_light_by_layer(&mut self, vertex: &Vertex, u: Vec4, kind: SampleKind) {
+        let lights = &self.scene.lights;
+        if kind.camera
+            && let Some(sun) = lights.sun(&vertex.point, u.xy())
+        {
+            self.add_light(vertex, &vertex.point, self.state.medium, &sun, |_| true);
+            if self.wants_parts {
+                self.note_sunlit(vertex, &sun);
+            }
+        }
+        if let Some(light) = &lights.sample_besides_sun(&vertex.point, u, self.portal_sampler) {
+            let [mut diffuse, mut gloss] = [Rgb::ZERO; 2];
+            vertex.bsdf.eval(light.direction, |lobe_eval| match lobe_eval.lobe {
+                Lobe::Diffuse if kind.camera => diffuse += weighted(&lobe_eval, light),
+                Lobe::Glossy | Lobe::Specular if kind.gather => gloss += weighted(&lobe_eval, light),
+                _ => {}
+            });
+            if diffuse + gloss != Rgb::ZERO {
+                let passed =
+                    self.scene.world.transmittance(&light.shadow_ray(&vertex.point), self.state.medium);
+                for (layer, reflected) in [(Layer::Direct, diffuse), (Layer::Gloss, gloss)] {
+                    self.layer = layer;
+                    self.add(Estimator::Direct, reflected * light.weight * passed);
+                }
+            }
+        }
+        if kind.gather && vertex.bsdf.has_non_delta_transmission() {
+            self.layer = Layer::Gloss;
+            self.sample_light_behind(vertex, u, &|_| true);
+        }
+    }
+
+    /// Notes how much of the `sun` that has just been added fell to the diffuse lobe.
+    #[cold]
+    fn note_sunlit(&mut self, vertex: &Vertex, sun: &LightSample) {
+        let [mut diffuse, mut all] = [Rgb::ZERO; 2];
+        vertex.bsdf.eval(sun.direction, |lobe_eval| {
+            all += lobe_eval.value;
+            diffuse += lobe_eval.value * f32::from(lobe_eval.lobe == Lobe::Diffuse);
+        });
+        let added = self.sample.layers[Layer::Unfiltered as usize] - self.sample.origins.emitted;
+        self.sample.origins.sunlit = added * (diffuse / all.max(Rgb::splat(f32::MIN_POSITIVE)));
+    }
+
+    #[inline(never)]
+    fn sample_light_behind(&mut self, vertex: &Vertex, u: Vec4, counts: &dyn Fn(Lobe) -> bool) {
+        self.sample_light_on(
+            vertex,
+            &vertex.point.on_side(!vertex.point.front),
+            self.state.medium_beyond(&self.scene.world, vertex),
+            u,
+            counts,
+        );
+    }
+
+    #[inline(always)]
+    fn sample_light_on(
+        &mut self,
+        vertex: &Vertex,
+        side: &SurfacePoint,
+        medium: Medium,
+        u: Vec4,
+        counts: impl Fn(Lobe) -> bool,
+    ) {
+        if let Some(light) = self.scene.lights.sample(side, u, self.portal_sampler) {
+            self.add_light(vertex, side, medium, &light, counts);
+        }
+    }
+
+    #[inline(always)]
+    fn add_light(
+        &mut self,
+        vertex: &Vertex,
+        side: &SurfacePoint,
+        medium: Medium,
+        light: &LightSample,
+        counts: impl Fn(Lobe) -> bool,
+    ) {
+        let mut reflected = Rgb::ZERO;
+        vertex.bsdf.eval(light.direction, |lobe_eval| {
+            if counts(lobe_eval.lobe) {
+                let glossy_split = self.glossy_split.filter(|_| lobe_eval.lobe == Lobe::Glossy);
+                reflected += weighted(&lobe_eval, light)
+                    * glossy_split
+                        .map_or(1.0, |glossy_split| glossy_split.gathered_share(lobe_eval.value, light));
+            }
+        });
+        if reflected != Rgb::ZERO {
+            let passed = self.scene.world.transmittance(&light.shadow_ray(side), medium);
+            self.add_from_lamp(self.non_specular_bounces + 1, reflected * light.weight * passed);
+        }
+    }
+}
+
+/// A lobe's response to a light sample, weighted against the lobe's own ray.
+#[inline(always)]
+fn weighted(lobe_eval: &LobeEval, light: &LightSample) -> Rgb {
+    lobe_eval.value * power_heuristic(light.pdf_solid_angle, lobe_eval.pdf_solid_angle)
+}

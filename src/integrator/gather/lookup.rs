@@ -1,0 +1,168 @@
+//! What a gather takes from the patches and the photon maps.
+
+use std::f32::consts::FRAC_1_PI;
+
+use glam::Vec4Swizzles;
+
+use super::Gather;
+use super::ray_cone::RayCone;
+use crate::film::Estimator;
+use crate::geometry::Ray;
+use crate::integrator::eye_path::EyePath;
+use crate::material::Lobe;
+use crate::math::{Rgb, luminance};
+use crate::path::Vertex;
+use crate::photon::share_beside_map;
+use crate::sampling::power_heuristic;
+use crate::solution::{LitPatches, PatchIrradiance};
+
+/// However faint a caustic seems, it is estimated at least this often.
+const MIN_CAUSTIC_CHANCE: f32 = 1.0 / 16.0;
+
+impl Gather<'_> {
+    /// Adds all that the diffuse lobe of `vertex` reflects, if the solution can be trusted for it.
+    pub(super) fn look_up_cache(
+        &self,
+        path: &mut EyePath,
+        vertex: &Vertex,
+        patch: Option<(&LitPatches, usize)>,
+        cone: RayCone,
+    ) -> bool {
+        let brdf = vertex.bsdf.diffuse() * FRAC_1_PI;
+
+        if let Some((lit, index)) = patch {
+            let cached = &lit.irradiance[index];
+            if path.sampler.uniform() < cached.chance(cone.width) {
+                let share = cone.mis_pdf.map_or(1.0, |pdf| {
+                    let cos = -vertex.direction.dot(vertex.point.normal);
+                    power_heuristic(
+                        pdf,
+                        lit.bright.pdf_solid_angle(&lit.mesh.list, index, vertex.distance, cos),
+                    )
+                });
+                add_cached(path, brdf * cached.irradiance * share, cached.photon_share);
+                path.note_lookup(
+                    (&vertex.point, vertex.side),
+                    vertex.direction,
+                    brdf * cached.irradiance,
+                    Rgb::splat(share),
+                );
+                return true;
+            }
+        }
+
+        // One more bounce is cheaper than a look-up, and will most likely end on a patch.
+        if patch.is_some() && cone.diffuse_bounces < 2 {
+            return false;
+        }
+        let Some(estimate) = self.global_map.and_then(|map| map.irradiance(&vertex.point)) else {
+            return false;
+        };
+        // Many estimates must be averaged for the noise of each not to show as a blotch.
+        if cone.total_width < estimate.radius * (1.5 + 1.5 * path.sampler.uniform()) {
+            return false;
+        }
+        path.add(Estimator::GlobalMap, brdf * estimate.irradiance);
+        // The map leaves out the share of direct light that this sample finds.
+        let (u, mut irradiance) = (path.sampler.draw(), estimate.irradiance);
+        if let Some(direct) = path.scene.direct_light(&vertex.point, path.state.medium, u) {
+            let share =
+                vertex.bsdf.intake(direct.light.direction) * share_beside_map(&vertex.point, &direct.light);
+            path.add(Estimator::Traced, brdf * direct.irradiance * share);
+            irradiance += direct.irradiance * share;
+        }
+        path.note_lookup((&vertex.point, vertex.side), vertex.direction, brdf * irradiance, Rgb::ONE);
+        true
+    }
+
+    /// The patch of `vertex`, if it has one that can be trusted.
+    pub(super) fn patch_at(&self, vertex: &Vertex) -> Option<(&LitPatches, usize)> {
+        let lit = self.patches?;
+        let index = lit.mesh.locate(vertex.side?, vertex.point.position)?;
+        lit.irradiance[index].size.map(|_| (lit, index))
+    }
+
+    /// Adds the light of one point of a bright patch, weighted against the gather ray that could read it too.
+    /// Returns the chance of doing so, which is low where little of the light `here` comes from patches.
+    pub(super) fn sample_bright_patch(
+        &self,
+        path: &mut EyePath,
+        vertex: &Vertex,
+        here: Option<&PatchIrradiance>,
+    ) -> f32 {
+        let Some(lit) =
+            self.patches.filter(|lit| !lit.bright.is_empty() && vertex.bsdf.diffuse() != Rgb::ZERO)
+        else {
+            return 0.0;
+        };
+        let chance = here.map_or(1.0, |here| (1.5 * here.interreflected_share).min(1.0));
+        let u = path.sampler.draw();
+        let Some(choice) = (u.w < chance).then(|| lit.bright.choice.sample(u.x)).flatten() else {
+            return chance;
+        };
+        let (patch, cached) = (&lit.mesh.list[choice.index], &lit.irradiance[choice.index]);
+        let target = patch.sample(&path.scene.world, u.yz());
+        let (direction, distance) = (target.position - vertex.point.position).normalize_and_length();
+        let cos = -direction.dot(target.normal);
+        let pdf = chance * lit.bright.pdf_solid_angle(&lit.mesh.list, choice.index, distance, cos);
+        let mut weight = Rgb::ZERO;
+        vertex.bsdf.eval(direction, |lobe_eval| {
+            if lobe_eval.lobe == Lobe::Diffuse && cos > 0.0 && pdf > 0.0 {
+                weight = lobe_eval.value
+                    * (cached.chance(distance) * power_heuristic(pdf, lobe_eval.pdf_solid_angle) / pdf);
+            }
+        });
+        if weight != Rgb::ZERO {
+            weight *= path
+                .scene
+                .world
+                .transmittance(&Ray::between(vertex.point.lifted(), target.lifted()), path.state.medium);
+        }
+        if weight != Rgb::ZERO {
+            let object = &path.scene.world.objects[patch.side.object as usize];
+            // The patch's area leaves out its holes, and its samples do not.
+            let solid = object.opacity_at(&target) * patch.whole_area() / patch.area;
+            let radiance = object.bsdf(&target, direction).diffuse() * FRAC_1_PI * cached.irradiance;
+            add_cached(path, weight * solid * radiance, cached.photon_share);
+            path.note_lookup((&target, Some(patch.side)), direction, radiance, weight * solid);
+        }
+        chance
+    }
+
+    /// On the diffuse lobe, and on gloss. Past the first spreading lobe only diffuse ones read the map: what reaches
+    /// gloss there goes on as photons to the lobe that the gather ray came from.
+    pub(super) fn caustics_at(
+        &self,
+        path: &EyePath,
+        vertex: &Vertex,
+        here: Option<&PatchIrradiance>,
+        u: f32,
+    ) -> [Rgb; 2] {
+        let reads_gloss = path.non_specular_bounces == 0 && vertex.bsdf.has_lobe(Lobe::Glossy);
+        let has_reader = vertex.side.is_some() && (reads_gloss || vertex.bsdf.diffuse() != Rgb::ZERO);
+        let Some(map) = self.caustics.filter(|_| has_reader) else { return [Rgb::ZERO; 2] };
+        let lobe_eval = |direction| {
+            let mut values = [Rgb::ZERO; 2];
+            vertex.bsdf.eval(direction, |lobe_eval| {
+                if lobe_eval.lobe == Lobe::Diffuse || reads_gloss && lobe_eval.lobe == Lobe::Glossy {
+                    values[usize::from(lobe_eval.lobe == Lobe::Glossy)] += lobe_eval.value;
+                }
+            });
+            values
+        };
+        // An estimate costs many rays, so it is made about as often as it matters.
+        let all_light = here.map_or(0.0, |here| luminance(here.irradiance));
+        let albedo = if reads_gloss { 1.0 } else { vertex.bsdf.diffuse().max_element() };
+        let strength = (2.0 * path.state.strength() * albedo).min(1.0);
+        let chance = |illuminance: f32| {
+            let share = if all_light > 0.0 { (2.0 * illuminance / all_light).min(1.0) } else { 1.0 };
+            (share * strength).max(MIN_CAUSTIC_CHANCE)
+        };
+        map.radiance(&vertex.point, lobe_eval, chance, u)
+    }
+}
+
+fn add_cached(path: &mut EyePath, radiance: Rgb, photon_share: f32) {
+    path.add(Estimator::Radiosity, radiance * (1.0 - photon_share));
+    path.add(Estimator::GlobalMap, radiance * photon_share);
+}

@@ -1,0 +1,188 @@
+//! The sums behind a sensor's value, and the error that they imply.
+//!
+//! A sensor is measured along several independent lines, each with a solution of its own. The spread of the
+//! lines shows all noise, that of the solutions too, but from few values. So it is never taken as less than what
+//! the samples themselves show.
+
+use glam::DVec3;
+
+use super::{Irradiance, variance_of_mean};
+use crate::integrator::ResidualEstimate;
+use crate::math::luminance;
+use crate::photon::DiscCount;
+
+pub(super) const REPLICATES: usize = 8;
+
+/// Each line has two streams of gathers and of photons, whose difference is their noise.
+pub(super) const STREAMS: usize = 2 * REPLICATES;
+
+/// Sensors that share their audits share one correction, of which this much may not hold for any one of them.
+const GROUP_ERROR_SHARE: f64 = 0.5;
+
+/// What `f32` leaves of a value.
+const ROUNDING: f64 = 1e-6;
+
+/// In standard errors: blur that counts in the error, so that more photons settle it, and blur that narrows the disc.
+const LIKELY: f64 = 2.0;
+const CERTAIN: f64 = 4.0;
+
+/// A disc's radius halves at most this often.
+const MAX_HALVINGS: u8 = 6;
+
+fn lux_of(rgb: DVec3) -> f64 {
+    luminance(rgb.as_vec3a()).into()
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Gathers {
+    /// Of each stream.
+    pub count: u64,
+    lux: [f64; STREAMS],
+    irradiance: DVec3,
+    cached: f64,
+}
+
+impl Gathers {
+    /// Takes the irradiance and the claimed lux of `count` more from each stream.
+    pub fn add(&mut self, count: u64, sums: &[(DVec3, f64)]) {
+        self.count += count;
+        for (lux, &(irradiance, cached)) in self.lux.iter_mut().zip(sums) {
+            *lux += lux_of(irradiance);
+            self.irradiance += irradiance;
+            self.cached += cached;
+        }
+    }
+
+    /// Of all streams together.
+    pub fn total(&self) -> f64 {
+        (self.count * STREAMS as u64) as f64
+    }
+
+    pub fn lux(&self) -> f64 {
+        lux_of(self.irradiance) / (self.count.max(1) * STREAMS as u64) as f64
+    }
+}
+
+/// Those of a group of sensors, each as a share of its sensor's light.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Residuals {
+    /// Of each line.
+    pub count: u64,
+    pub gathers: u64,
+    cached: f64,
+    residual: [f64; REPLICATES],
+    squares: f64,
+}
+
+impl Residuals {
+    pub fn note(&mut self, replicate: usize, estimate_residual: ResidualEstimate, lux: f64) {
+        let residual = f64::from(estimate_residual.residual) / lux;
+        self.gathers += estimate_residual.gathers;
+        self.cached += f64::from(estimate_residual.cached) / lux;
+        self.residual[replicate] += residual;
+        self.squares += residual * residual;
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.gathers += other.gathers;
+        self.cached += other.cached;
+        self.squares += other.squares;
+        self.residual.iter_mut().zip(other.residual).for_each(|(own, more)| *own += more);
+    }
+
+    /// For each lux that was claimed: what each line should add, and the variance of their mean.
+    fn corrections(&self) -> ([f64; REPLICATES], f64) {
+        if self.cached == 0.0 {
+            return Default::default();
+        }
+        let per_claim = self.residual.map(|residual| residual * REPLICATES as f64 / self.cached);
+        (per_claim, self.squares / self.cached.powi(2))
+    }
+}
+
+/// The caustic on a sensor's disc. Each pass counts as much as it had photons.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Photons {
+    /// Of each stream.
+    pub count: u64,
+    pub halvings: u8,
+    lux: [f64; STREAMS],
+    blurs: [f64; STREAMS],
+    irradiance: DVec3,
+}
+
+impl Photons {
+    pub fn add(&mut self, count: u64, passes: [DiscCount; STREAMS]) {
+        self.count += count;
+        for (stream, pass) in passes.into_iter().enumerate() {
+            self.lux[stream] += count as f64 * lux_of(pass.irradiance);
+            self.blurs[stream] += count as f64 * pass.blur;
+            self.irradiance += count as f64 * pass.irradiance;
+        }
+    }
+
+    /// In lux: as much of it as so many `errors` do not explain. Doubling the radius adds as much again at a crease
+    /// in the light, and three times as much where it is smooth.
+    fn blur(&self, errors: f64) -> f64 {
+        let mean = self.blurs.iter().sum::<f64>() / STREAMS as f64;
+        // Where few photons cross, their differences may agree by chance.
+        let variance = variance_of_mean(self.blurs).max(variance_of_mean(self.lux));
+        0.5 * (mean * mean - errors * errors * variance).max(0.0).sqrt() / self.count.max(1) as f64
+    }
+
+    /// Starts afresh with half the radius, if there is blur beyond doubt.
+    pub fn sharpen(&mut self) {
+        if self.blur(CERTAIN) > 0.0 && self.halvings < MAX_HALVINGS {
+            *self = Self { halvings: self.halvings + 1, ..Self::default() };
+        }
+    }
+}
+
+/// A value, and the parts of its squared error that more samples would lower.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Estimate {
+    pub value: Irradiance,
+    pub of_gathers: f64,
+    pub of_residuals: f64,
+    pub of_photons: f64,
+    pub of_blur: f64,
+    /// Only audits of its own, or a better solution, lower this part.
+    pub of_sharing: f64,
+}
+
+impl Estimate {
+    pub fn new(gathers: &Gathers, residuals: &Residuals, shares_residuals: bool, photons: &Photons) -> Self {
+        let (per_gather, per_photon) = (1.0 / gathers.count.max(1) as f64, 1.0 / photons.count.max(1) as f64);
+        let halves = gathers.lux.as_chunks::<2>().0;
+        let differences: f64 = halves.iter().map(|[first, second]| (first - second).powi(2)).sum();
+        let of_gathers = differences * (per_gather / STREAMS as f64).powi(2);
+
+        let cached = gathers.cached * per_gather / STREAMS as f64;
+        let (corrections, variance) = residuals.corrections();
+        let correction = cached * corrections.iter().sum::<f64>() / REPLICATES as f64;
+        let of_residuals = cached * cached * variance;
+        let proven =
+            if shares_residuals { (correction * correction - 2.0 * of_residuals).max(0.0) } else { 0.0 };
+        let of_sharing = GROUP_ERROR_SHARE * GROUP_ERROR_SHARE * proven;
+
+        let of_photons = variance_of_mean(photons.lux) * per_photon * per_photon;
+        let of_blur = photons.blur(LIKELY).powi(2);
+        let replicates: [f64; REPLICATES] = std::array::from_fn(|replicate| {
+            halves[replicate][0].midpoint(halves[replicate][1]) * per_gather
+                + cached * corrections[replicate]
+                + photons.lux[2 * replicate].midpoint(photons.lux[2 * replicate + 1]) * per_photon
+        });
+        let noise = variance_of_mean(replicates).max(of_gathers + of_residuals + of_photons);
+
+        let raw = gathers.irradiance * (per_gather / STREAMS as f64)
+            + photons.irradiance * (per_photon / STREAMS as f64);
+        let lux = (lux_of(raw) + correction).max(0.0);
+        let value = Irradiance {
+            rgb: (raw * (lux / lux_of(raw).max(f64::MIN_POSITIVE))).into(),
+            lux,
+            lux_error: (noise + of_sharing + of_blur + (ROUNDING * lux).powi(2)).sqrt(),
+            correction: lux - lux_of(raw),
+        };
+        Self { value, of_gathers, of_residuals, of_photons, of_blur, of_sharing }
+    }
+}

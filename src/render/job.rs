@@ -1,0 +1,286 @@
+//! A render that is advanced in steps, and resolved at will.
+//!
+//! It owns all that it needs and reads no clock. However it is stepped, paused or resolved, it ends with the same bytes.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+use super::edges::Edges;
+use super::picture::Picture;
+use super::resolve::Resolver;
+use super::schedule::{FirstPasses, Pass, Schedule};
+use super::subject::Subject;
+use crate::denoise::Strength;
+use crate::error::Result;
+use crate::film::{Film, RowPass};
+use crate::integrator::Integrator;
+use crate::photon::{CausticMap, Caustics};
+use crate::progress::{Monitor, Stage};
+use crate::settings::{Quality, Technique};
+use crate::solution::LightSolution;
+use crate::statistics::Statistics;
+use crate::stored::{DisplaySettings, RenderState, Shard};
+
+/// The first samples of a texel, unless the bake is hurried. A lightmap is looked at closely, and in a small chart the
+/// denoiser finds few neighbours. Set by hand.
+const MIN_SAMPLES_PER_TEXEL: u32 = 4;
+
+/// The first samples of a pixel that is not denoised. Fewer start adaptive sampling sooner, from a variance that is
+/// mostly chance. Set by hand.
+pub(super) const MIN_SAMPLES_FOR_VARIANCE: u32 = 8;
+
+/// In dB. A shard has seen less of the noise than one render would have, and places its samples less well. With this
+/// margin, 2 to 16 merged shards are as clean as one render, which a test checks.
+const SHARD_MARGIN: f64 = 1.0;
+
+/// When a job is finished.
+#[derive(Clone, Copy)]
+pub(super) enum Goal {
+    /// At so many samples for each pixel, over all shards.
+    Samples(u32),
+    /// At the noise of a quality. It plans its own rounds.
+    Quality(Quality),
+    /// When its driver plans no more rounds.
+    Open,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Status {
+    Running,
+    Finished,
+}
+
+/// What a quality asks for, and where it gives up.
+#[derive(Clone, Copy)]
+pub(super) struct Target {
+    /// In dB.
+    pub psnr: f64,
+    /// For the average pixel. A count stops most hopeless scenes, and at the same place on every machine.
+    pub max_samples: f32,
+}
+
+pub(super) struct RenderJob {
+    solution: Arc<LightSolution>,
+    subject: Subject,
+    shard: Shard,
+    schedule: Schedule,
+    pub target: Option<Target>,
+    pub film: Film,
+    pub state: RenderState,
+    /// That of the pass under way.
+    caustics: Option<CausticMap>,
+    resolver: Resolver,
+    /// How the resolver last saw the film, unless it has had samples since.
+    resolved: Option<Strength>,
+    /// For reports of progress.
+    expected_work: f32,
+}
+
+impl Target {
+    /// A shard stops where the sum of all would reach the quality.
+    fn of(quality: Quality, film: &Film, shard: Shard) -> Self {
+        // A lightmap has many times the pixels of a picture, and most of them are never looked at.
+        let [draft, good, best] =
+            if film.lightmap.is_some() { [2.0, 16.0, 128.0] } else { [128.0, 1024.0, 8192.0] };
+        let max_samples: f32 = match quality {
+            Quality::Draft => draft,
+            Quality::Good => good,
+            Quality::Best => best,
+        };
+        Self {
+            psnr: quality.psnr() + if shard.count > 1 { SHARD_MARGIN } else { 0.0 },
+            max_samples: (max_samples / shard.count as f32).ceil(),
+        }
+    }
+
+    /// The squared error at `psnr`, over that of the target.
+    fn excess(self, psnr: f64) -> f32 {
+        10f32.powf((self.psnr - psnr) as f32 / 10.0)
+    }
+
+    pub fn is_met_by(self, psnr: f64) -> bool {
+        self.excess(psnr) < 1.05
+    }
+}
+
+impl RenderJob {
+    /// Fails if there is no memory for the film.
+    pub fn new(
+        solution: Arc<LightSolution>,
+        subject: Subject,
+        goal: Goal,
+        shard: Shard,
+        display: DisplaySettings,
+    ) -> Result<Self> {
+        solution.settings.require_room(&solution.scene, subject.size())?;
+        let film = subject.film(&solution);
+        let is_lightmap = film.lightmap.is_some();
+        // With a count, shards take the very samples of one render, each a run of them.
+        let turn = if let Goal::Samples(_) = goal { Shard::WHOLE } else { shard };
+        let (first_passes, expected_samples) = match goal {
+            Goal::Samples(count) => (FirstPasses::Uniform(shard.of(count)), shard.of(count).len() as f32),
+            Goal::Open | Goal::Quality(Quality::Draft) if is_lightmap => (FirstPasses::Uniform(0..1), 1.0),
+            _ if is_lightmap => {
+                (FirstPasses::Uniform(0..MIN_SAMPLES_PER_TEXEL), MIN_SAMPLES_PER_TEXEL as f32)
+            }
+            _ if film.has_layers() && solution.settings.uses(Technique::Denoising) => {
+                (FirstPasses::Sparse, f32::INFINITY)
+            }
+            _ => (FirstPasses::Uniform(0..MIN_SAMPLES_FOR_VARIANCE), f32::INFINITY),
+        };
+        let schedule = Schedule::new(&solution, &film, first_passes, turn);
+        Ok(Self {
+            target: if let Goal::Quality(quality) = goal {
+                Some(Target::of(quality, &film, shard))
+            } else {
+                None
+            },
+            expected_work: expected_samples * schedule.sample_cost(),
+            resolver: Resolver::new(&film, display, shard.count),
+            state: RenderState::default(),
+            caustics: None,
+            resolved: None,
+            solution,
+            subject,
+            shard,
+            schedule,
+            film,
+        })
+    }
+
+    /// Does about `work` more camera samples for the average pixel: at least one row, and at most the rest of a pass.
+    /// It pauses early while `monitor` says that it is cancelled, and may then be stepped again.
+    pub fn step(&mut self, work: f32, monitor: &dyn Monitor) -> Status {
+        let pass = match (self.schedule.next_pass(&self.state), self.target) {
+            (None, None) => return Status::Finished,
+            _ if monitor.cancelled() => return Status::Running,
+            (None, Some(target)) => return self.plan_for(target),
+            (Some(pass), _) => pass,
+        };
+        if self.caustics.is_none() {
+            self.caustics = self.solution.caustic_map(pass.map);
+        }
+        let rows = (work / pass.work * self.film.rows.len() as f32).ceil().max(1.0) as usize;
+        self.sample_rows(&pass, rows, monitor);
+        if self.film.rows.iter().all(|row| row.is_ahead) {
+            self.end_pass();
+        }
+        Status::Running
+    }
+
+    /// Counts the pass under way as made, though some rows may have missed it.
+    pub fn end_pass(&mut self) {
+        let (rows, height) = (self.rows_ahead(), self.film.rows.len());
+        if let Some(pass) = self.schedule.next_pass(&self.state).filter(|_| rows > 0) {
+            self.film.rows.iter_mut().for_each(|row| row.is_ahead = false);
+            self.state.passes += 1;
+            self.state.work += pass.work * rows as f32 / height as f32;
+            self.state.round.passes_left = self.state.round.passes_left.saturating_sub(1);
+        }
+        self.caustics = None;
+    }
+
+    /// Denoises the film as it is now, and returns the PSNR of its noise in dB.
+    pub fn resolve(&mut self, strength: Strength) -> f64 {
+        let strength =
+            if self.solution.settings.uses(Technique::Denoising) { strength } else { Strength::None };
+        if self.resolved.replace(strength) != Some(strength) {
+            // A shard's maps have the radii of a render that is so many times as long.
+            let shards = self.shard.count;
+            let variance = Caustics::relative_variance(self.state.passes * u64::from(shards)) * shards as f32;
+            self.resolver.update(&self.film, strength, variance);
+        }
+        self.resolver.noise.psnr()
+    }
+
+    /// Plans `work` more by the noise of the last resolve, in at least `min_passes`. If that would much more than double
+    /// the work so far, it only doubles it, since the noise is then better known.
+    pub fn plan_round(&mut self, work: f32, min_passes: u32) {
+        let (work, min_passes) =
+            if work < 1.4 * self.state.work { (work, min_passes) } else { (self.state.work, 1) };
+        let noise =
+            self.solution.settings.uses(Technique::AdaptiveSampling).then_some(&self.resolver.denoiser.noise);
+        self.schedule.plan_round(
+            &mut self.film,
+            &mut self.state,
+            noise,
+            self.resolver.noise,
+            work,
+            min_passes,
+        );
+        self.caustics = None;
+    }
+
+    /// Whether it has had all the samples that its quality allows.
+    pub fn is_at_sample_limit(&self) -> bool {
+        self.target.is_some_and(|target| self.state.work > 0.99 * self.max_work(target))
+    }
+
+    /// The picture of the last resolve.
+    pub fn picture(&mut self) -> Picture {
+        let LightSolution { scene, caustics, statistics, .. } = &*self.solution;
+        let caustic_photons = caustics.as_ref().map_or(0, |caustics| caustics.emitted * self.state.passes);
+        let mut picture =
+            self.resolver.picture(&self.film, Statistics { caustic_photons, ..statistics.clone() });
+        if picture.pixels.iter().all(|&pixel| pixel == [0.0; 3]) && !scene.lights.sources().is_empty() {
+            let warning = "the picture is black: no light reaches the camera by this method; a lamp shines only \
+                           from its front, and not through walls";
+            picture.warnings.push(warning.into());
+        }
+        picture
+    }
+
+    fn max_work(&self, target: Target) -> f32 {
+        target.max_samples * self.schedule.sample_cost()
+    }
+
+    /// Resolves the film, and plans another round unless it is clean enough.
+    fn plan_for(&mut self, target: Target) -> Status {
+        let psnr = self.resolve(Strength::Full);
+        // An edge may be as far off as the average pixel.
+        let edges: Option<Edges> = self.resolver.edges(&self.film, 10f32.powf(-target.psnr as f32 / 20.0));
+        let is_aliased = edges.as_ref().is_some_and(|edges| edges.are_aliased(&self.film));
+        // One render nearly always plans a round, which mends the worst pixels. Shards must not all skip it.
+        let is_first_of_a_shard = self.shard.count > 1 && self.state.round.first_pass == 0;
+        if self.is_at_sample_limit() || target.is_met_by(psnr) && !is_aliased && !is_first_of_a_shard {
+            return Status::Finished;
+        }
+        let (done, excess, max_work) = (self.state.work, target.excess(psnr), self.max_work(target));
+        self.expected_work = (done * excess).min(max_work);
+        // Adaptive sampling may lower the squared error as fast as 1/n².
+        self.plan_round((done * (excess.sqrt() - 1.0).max(0.15)).min(max_work - done), 1);
+        edges.into_iter().for_each(|edges| edges.add_to_plan(&mut self.film));
+        Status::Running
+    }
+
+    fn rows_ahead(&self) -> usize {
+        self.film.rows.iter().filter(|row| row.is_ahead).count()
+    }
+
+    /// Gives `pass` to up to `count` of the rows that have not had it.
+    fn sample_rows(&mut self, pass: &Pass, count: usize, monitor: &dyn Monitor) {
+        let (done, height, scale) =
+            (AtomicUsize::new(self.rows_ahead()), self.film.rows.len(), self.film.scale);
+        let Self { solution, subject, schedule, film, caustics, state, expected_work, .. } = self;
+        let integrator = Integrator { solution, caustics: caustics.as_ref() };
+        let mut rows: Vec<_> =
+            (0..).zip(&mut film.rows).filter(|(_, row)| !row.is_ahead).take(count).collect();
+        rows.par_iter_mut().with_max_len(4).for_each(|(y, row)| {
+            if monitor.cancelled() {
+                return;
+            }
+            row.add_samples(
+                RowPass { y: *y, scale, is_even: pass.is_uniform() },
+                |place, pixel| pass.counts(place, pixel),
+                |pixel, nth, kind| subject.sample(&integrator, pixel, schedule.sample_index(nth), kind),
+            );
+            row.is_ahead = true;
+            let work =
+                state.work + pass.work * (done.fetch_add(1, Ordering::Relaxed) + 1) as f32 / height as f32;
+            monitor.progress(Stage::Render, f64::from(work / *expected_work).min(1.0));
+        });
+        self.resolved = None;
+    }
+}

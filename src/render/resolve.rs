@@ -1,0 +1,73 @@
+//! A look at a film: its picture, the exposure that suits it and its noise.
+
+use rayon::prelude::*;
+
+use super::edges::Edges;
+use super::exposure;
+use super::picture::Picture;
+use crate::denoise::{Denoiser, MeanNoise, Strength};
+use crate::film::Film;
+use crate::statistics::Statistics;
+use crate::stored::DisplaySettings;
+
+/// As of its last update.
+pub(super) struct Resolver {
+    pub denoiser: Denoiser,
+    pub noise: MeanNoise,
+    /// The noise is that of the sum of so many shards, of which the film is one.
+    shards: u32,
+    display: DisplaySettings,
+    exposure: f32,
+}
+
+impl Resolver {
+    pub fn new(film: &Film, display: DisplaySettings, shards: u32) -> Self {
+        Self { denoiser: Denoiser::new(film), noise: MeanNoise::default(), shards, display, exposure: 0.0 }
+    }
+
+    /// `photon_variance` is that of the caustic maps so far, over the square of the light that they show.
+    pub fn update(&mut self, film: &Film, strength: Strength, photon_variance: f32) {
+        let Self { denoiser, display, .. } = self;
+        denoiser.update(film, strength, photon_variance);
+        self.exposure =
+            display.exposure.unwrap_or_else(|| exposure::automatic(&denoiser.pixels, film.width, film.scale));
+        self.noise =
+            denoiser.noise.show(film, &denoiser.pixels, self.exposure.exp2() / film.scale, self.shards);
+    }
+
+    /// `None` for a film whose every sample is a look, or which is no picture.
+    pub fn edges(&self, film: &Film, tolerance: f32) -> Option<Edges> {
+        let gain = self.exposure.exp2() / film.scale;
+        (film.has_layers() && film.lightmap.is_none())
+            .then(|| Edges::find(&self.denoiser.pixels, film.width, gain, tolerance, self.shards))
+    }
+
+    /// It adds to `statistics` what the film tells.
+    pub fn picture(&mut self, film: &Film, statistics: Statistics) -> Picture {
+        let [samples_per_pixel, gathers_per_pixel] = film.mean_counts();
+        let statistics = Statistics {
+            size: [film.width as u32, film.rows.len() as u32],
+            samples_per_pixel,
+            gathers_per_pixel,
+            estimated_psnr: (film.has_layers() || samples_per_pixel >= 2.0)
+                .then(|| self.noise.psnr() - 10.0 * f64::from(self.shards).log10()),
+            exposure: self.exposure,
+            shares: film.shares(),
+            ..statistics
+        };
+        let pixels = self.denoiser.pixels.par_iter().map(|pixel| (pixel / film.scale).into()).collect();
+        let mut parts = if film.has_parts() { self.denoiser.split_into_parts(film) } else { Vec::new() };
+        parts.as_flattened_mut().iter_mut().for_each(|part| *part /= film.scale);
+        Picture {
+            pixels,
+            parts,
+            statistics,
+            presentation: self.display.presentation(),
+            false_color: self.display.false_color.map(|quantity| (quantity, self.display.levels.clone())),
+            stored: None,
+            stamp: None,
+            interrupted: false,
+            warnings: Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! Says what the next pass of a render is, from its state alone. So a render that is stopped and resumed, or stepped,
+//! takes the very samples of one that is not.
+//!
+//! A pass adds samples all over the film, with a caustic map of its own. The first passes are uniform. After them come
+//! rounds, whose passes bring each pixel to the count that adaptive sampling gave it. Work is counted in camera samples
+//! of the average pixel.
+
+use std::ops::Range;
+
+use glam::{UVec2, Vec2};
+
+use super::adaptive::{self, COSTS, dither};
+use crate::denoise::{MeanNoise, Noise};
+use crate::film::{Counts, Film, Pixel};
+use crate::sampling::{Purpose, Seed};
+use crate::solution::LightSolution;
+use crate::stored::{RenderState, Round, Shard};
+
+/// Longer passes keep the caches warmer, and leave the film more uneven when a deadline cuts one short. Set by hand.
+const MAX_WORK_PER_PASS: f32 = 256.0;
+
+/// A caustic photon's time over a camera sample's. A rough estimate: it only shifts work between the two.
+const CAUSTIC_PHOTON_COST: f32 = 1.5;
+
+/// The work on caustic photons, over that on samples: where the noise is not known, and at least and at most. More
+/// trades the noise of samples for that of caustics. Even clean caustics need new maps, whose radii shrink. Set by hand.
+const USUAL_PHOTON_SHARE: f32 = 0.19;
+const PHOTON_SHARES: [f32; 2] = [0.06, 1.0];
+
+/// The share of the pixels that gather in a sparse first pass. Fewer give a first picture sooner; at a quarter, every
+/// pixel still has a neighbour that did.
+const SPARSE_GATHERS: f32 = 0.25;
+
+/// The passes before any noise is known.
+pub(super) enum FirstPasses {
+    /// One camera sample for each pixel, and a gather for some.
+    Sparse,
+    /// This run of whole samples for every pixel. Each has the caustic map that it would have in a run from 0.
+    Uniform(Range<u32>),
+}
+
+pub(super) struct Schedule {
+    first_passes: FirstPasses,
+    /// Shards take samples and caustic maps in turn, so that together they are stratified and none has any in common.
+    turn: Shard,
+    seed: Seed,
+    has_gathers: bool,
+    /// The work of one caustic map.
+    map_cost: Option<f32>,
+}
+
+pub(super) struct Pass {
+    /// The index of its caustic map.
+    pub map: u64,
+    pub work: f32,
+    quota: Quota,
+}
+
+/// What each pixel has by the end of a pass.
+enum Quota {
+    Sparse {
+        shift: UVec2,
+    },
+    Uniform(Counts),
+    /// Its part of what it still wants, with so many passes `left`.
+    Planned {
+        left: u32,
+        seed: Seed,
+    },
+}
+
+impl Pass {
+    /// Whether all pixels get the same, on average.
+    pub fn is_uniform(&self) -> bool {
+        !matches!(self.quota, Quota::Planned { .. })
+    }
+
+    /// The samples that the pixel at `place` has when the pass is over.
+    #[inline]
+    pub fn counts(&self, place: UVec2, &Pixel { taken, wanted, .. }: &Pixel) -> Counts {
+        match self.quota {
+            Quota::Sparse { shift } => {
+                Counts { camera_samples: 1, gathers: (SPARSE_GATHERS + dither(place + shift)) as u32 }
+            }
+            Quota::Uniform(counts) => counts,
+            Quota::Planned { left, seed } => {
+                let key = u64::from(left) << 32 | u64::from(place.y << 16 | place.x);
+                let rounding = (((seed.child(key).bits() >> 32) * u64::from(left)) >> 32) as u32;
+                let step = |from: u32, to: u32| from + (to.saturating_sub(from) + rounding) / left;
+                let gathers = step(taken.gathers, wanted.gathers);
+                Counts {
+                    camera_samples: step(taken.camera_samples, wanted.camera_samples).max(gathers),
+                    gathers,
+                }
+            }
+        }
+    }
+}
+
+impl Schedule {
+    pub fn new(solution: &LightSolution, film: &Film, first_passes: FirstPasses, turn: Shard) -> Self {
+        let photons = solution.caustics.as_ref().map(|caustics| caustics.emitted as f32);
+        Self {
+            first_passes,
+            turn,
+            seed: solution.seed.of(Purpose::Plan),
+            has_gathers: film.has_layers(),
+            map_cost: photons.map(|photons| photons * CAUSTIC_PHOTON_COST / film.pixels() as f32),
+        }
+    }
+
+    /// The work of a camera sample and its gather.
+    pub fn sample_cost(&self) -> f32 {
+        if self.has_gathers { COSTS.element_sum() } else { COSTS.x }
+    }
+
+    /// The place in a pixel's sequence of the `nth` sample that this film takes there.
+    #[inline]
+    pub fn sample_index(&self, nth: u32) -> u64 {
+        let first = if let FirstPasses::Uniform(samples) = &self.first_passes { samples.start } else { 0 };
+        self.in_turn(u64::from(first) + u64::from(nth))
+    }
+
+    /// `None` once the first passes and the last round that was planned are over.
+    pub fn next_pass(&self, state: &RenderState) -> Option<Pass> {
+        let first = match &self.first_passes {
+            FirstPasses::Sparse => (state.passes == 0).then(|| Pass {
+                map: self.in_turn(0),
+                work: COSTS.dot(Vec2::new(1.0, SPARSE_GATHERS)),
+                quota: Quota::Sparse { shift: self.dither_shift() },
+            }),
+            FirstPasses::Uniform(samples) => self.uniform_pass(samples, state.passes),
+        };
+        let Round { first_pass, passes_left: left, work_per_pass: work } = state.round;
+        let quota = Quota::Planned { left, seed: self.seed_of_round(first_pass) };
+        first.or_else(|| (left > 0).then(|| Pass { map: self.in_turn(state.passes), work, quota }))
+    }
+
+    /// Plans a round that adds `work` in at least `min_passes`: where `noise` is greatest, or else evenly.
+    pub fn plan_round(
+        &self,
+        film: &mut Film,
+        state: &mut RenderState,
+        noise: Option<&Noise>,
+        mean_noise: MeanNoise,
+        work: f32,
+        min_passes: u32,
+    ) {
+        let mean = Vec2::from(film.mean_counts().map(|count| count as f32));
+        state.work = mean.dot(COSTS);
+        adaptive::plan(film, noise, mean, work, self.seed_of_round(state.passes), self.dither_shift());
+        // Photons and samples share the work as pixels do: by √(error × work).
+        let for_caustics = self.map_cost.map_or(0.0, |cost| {
+            let errors = (mean_noise.of_photons / mean_noise.of_samples.max(1e-20)) as f32;
+            let share = (errors * state.passes as f32 * cost / state.work).sqrt();
+            work * share.clamp(PHOTON_SHARES[0], PHOTON_SHARES[1]) / cost
+        });
+        let passes_left = (for_caustics.max(work / MAX_WORK_PER_PASS).ceil() as u32).max(min_passes);
+        state.round =
+            Round { first_pass: state.passes, passes_left, work_per_pass: work / passes_left as f32 };
+    }
+
+    fn uniform_pass(&self, samples: &Range<u32>, nth: u64) -> Option<Pass> {
+        let longest =
+            self.map_cost.map_or(MAX_WORK_PER_PASS, |cost| cost / USUAL_PHOTON_SHARE) / self.sample_cost();
+        // Passes grow, which keeps caches warm.
+        let next = |last: &Range<u32>| {
+            Some(last.end..last.end.saturating_add((longest as u32).min(last.end / 4).max(1)))
+        };
+        let (map, run) = (0..)
+            .zip(std::iter::successors(Some(0..1), next))
+            .skip_while(|(_, run)| run.end <= samples.start)
+            .take_while(|(_, run)| run.start < samples.end)
+            .nth(nth as usize)?;
+        let run = run.start.max(samples.start)..run.end.min(samples.end);
+        let camera_samples = run.end - samples.start;
+        let counts = Counts { camera_samples, gathers: camera_samples * u32::from(self.has_gathers) };
+        Some(Pass {
+            map: self.in_turn(map),
+            work: run.len() as f32 * self.sample_cost(),
+            quota: Quota::Uniform(counts),
+        })
+    }
+
+    /// The index among all shards' of its own `nth`.
+    #[inline]
+    fn in_turn(&self, nth: u64) -> u64 {
+        nth * u64::from(self.turn.count) + u64::from(self.turn.index)
+    }
+
+    /// So that shards which take few samples do not all take them in the same pixels.
+    fn dither_shift(&self) -> UVec2 {
+        let every_other_bit = |bits: u32| bits & 1 | bits >> 1 & 2 | bits >> 2 & 4;
+        UVec2::new(self.turn.index, self.turn.index >> 1).map(every_other_bit)
+    }
+
+    fn seed_of_round(&self, first_pass: u64) -> Seed {
+        self.seed.child(self.in_turn(first_pass))
+    }
+}

@@ -1,0 +1,91 @@
+//! The part of a solution that no light changes: where light matters, how much work it gets, and the `Transport`.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::receivers::{Importance, Receivers};
+use super::sizes::Sizes;
+use super::smooth::Smoothing;
+use crate::error::Result;
+use crate::geometry::SurfacePoint;
+use crate::math::{Ball, luminance};
+use crate::photon::Photon;
+use crate::progress::{Monitor, Stage};
+use crate::radiosity::{Coverage, Patches, Probe, Transport};
+use crate::sampling::Seed;
+use crate::scene::Scene;
+use crate::settings::{Method, Settings};
+use crate::statistics::Statistics;
+
+pub(super) struct Basis {
+    method: Method,
+    seed: Seed,
+    /// Surface points from which light reaches the receivers, and a ball around nearly all of them.
+    pub points: Vec<SurfacePoint>,
+    pub focus: Ball,
+    pub sizes: Sizes,
+    /// For the methods that have patches.
+    pub transport: Option<Transport>,
+    /// The patches at some points of the picture.
+    pub seen: Vec<usize>,
+    /// For `radiosity`, which shows its patches.
+    pub smoothing: Option<Arc<Smoothing>>,
+}
+
+impl Basis {
+    /// Walks back from the `receivers`, and sizes the solution to the budget. It has no patches yet.
+    pub fn survey(scene: &Scene, receivers: &Receivers, settings: &Settings) -> Self {
+        let seed = Seed::new(settings.seed);
+        let survey = Importance::trace(scene, receivers, 1024, 0.0, seed);
+        Self {
+            method: settings.method,
+            seed,
+            points: survey
+                .probes
+                .iter()
+                .map(|probe| scene.world.point_near(probe.side, probe.position))
+                .collect(),
+            focus: survey.focus(scene),
+            sizes: Sizes::new(scene, settings, receivers, survey.seconds_per_ray),
+            transport: None,
+            seen: Vec::new(),
+            smoothing: None,
+        }
+    }
+
+    /// Meshes and links the patches. `photons` are only a hint, of where the mesh should be finer.
+    pub fn build_transport(
+        &mut self,
+        scene: &Scene,
+        receivers: &Receivers,
+        photons: &[Photon],
+        statistics: &mut Statistics,
+        monitor: &dyn Monitor,
+    ) -> Result<()> {
+        let (sizes, mut clock) = (&self.sizes, Instant::now());
+        // Shown as they are, patches must be everywhere, and finest where they are seen.
+        let (coverage, seen_weight) = match self.method {
+            Method::Radiosity => (Coverage::Everywhere, 4.0),
+            _ => (Coverage::WhereItMatters, 0.0),
+        };
+        let importance =
+            Importance::trace(scene, receivers, 4 * sizes.patches as u64, seen_weight, self.seed);
+        let as_probe = |photon: &Photon| Probe {
+            position: photon.position,
+            side: photon.side,
+            weight: luminance(photon.flux.into()),
+        };
+        let light: Vec<Probe> = photons.iter().map(as_probe).filter(|probe| probe.weight > 0.0).collect();
+        let mesh = Patches::mesh(&scene.world, &importance.probes, &light, sizes.patches, coverage, monitor)?;
+        self.seen = importance.seen().filter_map(|probe| mesh.locate(probe.side, probe.position)).collect();
+        drop((importance, light));
+        self.smoothing =
+            (self.method == Method::Radiosity).then(|| Smoothing::new(&scene.world, &mesh).into());
+        statistics.finish(Stage::Patches, &mut clock);
+
+        let rays = sizes.rays(&mesh.list, coverage);
+        self.transport = Some(Transport::new(mesh, rays, sizes.rays_per_light_sample, self.seed, monitor)?);
+        statistics.finish(Stage::FormFactors, &mut clock);
+        Ok(())
+    }
+}

@@ -1,0 +1,97 @@
+//! What a stored film says of itself, besides its sums.
+
+use super::recipe::Recipe;
+use super::shard::Shard;
+use crate::camera::{Gamma, Presentation, ToneCurve, WhiteBalance};
+use crate::chart::require_levels;
+use crate::error::{Result, require};
+use crate::film::Faults;
+use crate::settings::{Method, Quantity};
+
+/// What is known of a film before its first sample.
+#[derive(Clone, Debug)]
+pub(crate) struct Metadata {
+    pub recipe: Recipe,
+    /// Its index, and the number of shards.
+    pub shard: Option<[u32; 2]>,
+    pub method: Method,
+    pub display: DisplaySettings,
+    pub global_photons: u64,
+    /// Emitted in each pass.
+    pub caustic_photons: u64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Header {
+    pub metadata: Metadata,
+    pub is_finished: bool,
+    pub state: RenderState,
+    /// Of rendering so far. It is 0 in a finished shard, whose bytes are then the same every time.
+    pub seconds: f32,
+    pub size: [u32; 2],
+    pub scale: f32,
+    /// The rows that have had the pass which `state` is about to make.
+    pub rows_ahead: Vec<usize>,
+    pub light_by_estimator: [f64; 5],
+    pub faults: Option<Faults>,
+    pub checksum: String,
+}
+
+/// How the picture is shown.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct DisplaySettings {
+    pub exposure: Option<f32>,
+    pub gamma: Option<Gamma>,
+    pub tone_curve: Option<ToneCurve>,
+    pub white_balance: Option<WhiteBalance>,
+    pub false_color: Option<Quantity>,
+    pub levels: Vec<f64>,
+}
+
+/// The state needed to resume a render, besides its film.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct RenderState {
+    pub passes: u64,
+    /// On the average pixel's samples.
+    pub work: f32,
+    pub round: Round,
+}
+
+/// Passes that bring each pixel to the samples that it wants.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Round {
+    pub first_pass: u64,
+    pub passes_left: u32,
+    pub work_per_pass: f32,
+}
+
+impl DisplaySettings {
+    pub fn presentation(&self) -> Presentation {
+        let Self { exposure, gamma, tone_curve, white_balance, .. } = *self;
+        Presentation { exposure, gamma, tone_curve, white_balance, ..Presentation::default() }
+    }
+}
+
+impl Header {
+    pub const FORMAT: u32 = 1;
+
+    pub(super) fn validate(&self) -> Result<()> {
+        let (RenderState { passes, work, round }, seconds) = (self.state, self.seconds);
+        let is_sound = self.scale.is_normal()
+            && self.scale > 0.0
+            && self.rows_ahead.iter().all(|&row| row < self.size[1] as usize)
+            && self.faults.is_none_or(|faults| faults.first_row < self.size[1] as usize)
+            && [passes, round.first_pass, self.metadata.caustic_photons]
+                .iter()
+                .all(|&count| count <= u32::MAX.into())
+            && [work, round.work_per_pass, seconds].iter().all(|amount| (0.0..1e15).contains(amount));
+        require(is_sound, "a number in its header is out of range")
+            .and(require_levels(&self.metadata.display.levels))
+            .and(self.metadata.display.presentation().validate())
+            .and(self.metadata.shard.map_or(Ok(()), |[index, count]| Shard::new(index, count).map(drop)))
+    }
+
+    pub fn shard(&self) -> Option<Shard> {
+        self.metadata.shard.map(|[index, count]| Shard { index, count })
+    }
+}
