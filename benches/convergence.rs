@@ -24,12 +24,12 @@ const LONGEST_OF_OTHERS: f64 = 16.0;
 
 const ENTRANTS: [(&str, Method, Option<Technique>); 9] = [
     ("`hybrid`", Method::Hybrid, None),
-    ("without sharing", Method::Hybrid, Some(Technique::Denoising)),
-    ("without planning", Method::Hybrid, Some(Technique::AdaptiveSampling)),
+    ("without denoising", Method::Hybrid, Some(Technique::Denoising)),
+    ("without adaptive sampling", Method::Hybrid, Some(Technique::AdaptiveSampling)),
     ("without bright patches", Method::Hybrid, Some(Technique::BrightPatches)),
-    ("without windows", Method::Hybrid, Some(Technique::Portals)),
-    ("without glare", Method::Hybrid, Some(Technique::GlossyCaustics)),
-    ("without aimed daylight", Method::Hybrid, Some(Technique::AimedDaylight)),
+    ("without portal sampling", Method::Hybrid, Some(Technique::Portals)),
+    ("without glossy caustic photons", Method::Hybrid, Some(Technique::GlossyCaustics)),
+    ("without photons aimed at portals", Method::Hybrid, Some(Technique::AimedDaylight)),
     ("`photon`", Method::Photon, None),
     ("`path`", Method::Path, None),
 ];

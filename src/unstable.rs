@@ -178,6 +178,11 @@ pub fn with_light_group(scene: &Scene, group: &str, lights: &[Light]) -> Result<
     scene.with_light_group(group, lights)
 }
 
+/// Where the first camera is, in metres.
+pub fn eye(scene: &Scene) -> [f64; 3] {
+    scene.cameras[0].position.into()
+}
+
 /// `scene` under each of its light groups alone.
 pub fn by_light_group(scene: &Scene) -> Result<Vec<Scene>> {
     scene.lights.groups().iter().map(|group| scene.lit_only_by(group)).collect()

@@ -15,8 +15,9 @@ use crate::render::Texels;
 use crate::scene::Scene;
 use crate::world::PrimitiveSide;
 
-/// Feelers run this many texels above the surface. What is lower than that covers a texel, and what is higher is a wall.
-const FEELER_HEIGHT: f32 = 0.5;
+/// Probe rays run this many texels above the surface. What is lower than that covers a texel, and what is higher is a
+/// wall.
+const PROBE_HEIGHT: f32 = 0.5;
 
 /// Noise is judged on a surface that reflects this much, and then weighted.
 pub(super) const TYPICAL_REFLECTANCE: f32 = 0.6;
@@ -48,7 +49,7 @@ pub(super) struct Atlas {
     owners: Raster<u32>,
     /// For each island, as `Texels::weight`.
     weights: Vec<f32>,
-    /// In metres, in the heart of the scene.
+    /// In metres, in the region of interest.
     pub texel_size: f32,
 }
 
@@ -150,9 +151,9 @@ fn weights(scene: &Scene, islands: &[Island]) -> Vec<f32> {
     islands.iter().map(weight).collect()
 }
 
-/// The top of a feeler that stands on a texel.
+/// The top of a vertical probe ray from a texel.
 #[derive(Clone, Copy)]
-struct Perch {
+struct ProbeTop {
     position: Vec3,
     texel_size: f32,
     is_covered: bool,
@@ -167,7 +168,7 @@ impl Island {
         let homes = raster::homes(flats.iter().copied(), size);
         let texels = Raster::from_fn(size, |texel| Texel { facet: homes[texel], ..Texel::default() });
         let mut island = Self { facets: chart.facets, flats, origin, texels };
-        island.feel_for_walls(scene);
+        island.probe_for_walls(scene);
         island
     }
 
@@ -192,15 +193,15 @@ impl Island {
         self.facets[facet].point(scene, weights)
     }
 
-    fn feel_for_walls(&mut self, scene: &Scene) {
+    fn probe_for_walls(&mut self, scene: &Scene) {
         let size = self.texels.size;
         let at = |index: usize| UVec2::new(index as u32 % size.x, index as u32 / size.x);
         let perch = |(index, texel): (usize, &Texel)| {
             let facet = texel.facet? as usize;
             let (point, texel_size) =
                 (self.point(scene, facet, at(index).as_vec2() + 0.5), self.texel_size(facet));
-            let position = point.lifted() + point.normal * (FEELER_HEIGHT * texel_size);
-            Some(Perch {
+            let position = point.lifted() + point.normal * (PROBE_HEIGHT * texel_size);
+            Some(ProbeTop {
                 position,
                 texel_size,
                 is_covered: scene.world.occluded(&Ray::between(point.lifted(), position)),

@@ -10,6 +10,7 @@ use crate::math::Frame;
 use crate::scene::Scene;
 
 /// A facet joins a chart if the cosine between their normals is above this. Its texels are stretched by the inverse.
+/// More gives less stretch and more seams. Set by hand.
 const MIN_AGREEMENT: f32 = 0.6;
 
 /// A mesh's own layout is not worth its room unless it fills this share of its box.

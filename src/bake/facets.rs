@@ -65,8 +65,9 @@ pub(super) fn key<const N: usize>(vector: impl Into<[f32; N]>) -> [u32; N] {
     vector.into().map(|value| (value + 0.0).to_bits())
 }
 
-/// Where texels are finest: what the cameras see, and most of what was modelled. A vast ground plane lies beyond it.
-pub(super) fn heart_of(scene: &Scene) -> Ball {
+/// The region of interest, where texels are finest: what the cameras see, and most of what was modelled. A vast
+/// ground plane lies beyond it.
+pub(super) fn region_of_interest(scene: &Scene) -> Ball {
     let Ball { centre, radius } = region_in_view(scene);
     let primitives = scene.world.objects.iter().flat_map(|object| object.geometry.primitive_bounds());
     let reach =
@@ -75,13 +76,13 @@ pub(super) fn heart_of(scene: &Scene) -> Ball {
     Ball { centre, radius: (1.25 * radius).max(1.5 * quantile(&mut reaches, 0.7).unwrap_or_default()) }
 }
 
-pub(super) fn of_object(scene: &Scene, object: u32, heart: Ball) -> Vec<Facet> {
+pub(super) fn of_object(scene: &Scene, object: u32, region: Ball) -> Vec<Facet> {
     let geometry = &scene.world.objects[object as usize].geometry;
     let mut facets = Vec::new();
     for (primitive, whole) in triangles(geometry).into_iter().filter(|(_, triangle)| triangle.area() > 0.0) {
         let front = geometry.point_near(primitive, whole.centroid()).normal;
         let ([a, b, c], is_turned) = (whole.0, whole.scaled_normal().dot(front.as_dvec3()) < 0.0);
-        graded(if is_turned { [a, c, b] } else { [a, b, c] }, heart, &mut |[a, b, c], remoteness| {
+        graded(if is_turned { [a, c, b] } else { [a, b, c] }, region, &mut |[a, b, c], remoteness| {
             let triangle = facets.len() as u32 / 2;
             facets.extend([(true, [a, b, c]), (false, [a, c, b])].map(|(front, corners)| Facet {
                 side: PrimitiveSide { object, primitive, front },
@@ -119,14 +120,14 @@ fn cell_of(sphere: &Sphere, cell: u32) -> [Vec3; 4] {
     })
 }
 
-/// Cuts a triangle that reaches far beyond the `heart` into some that each have one remoteness. Whether an edge is
+/// Cuts a triangle that reaches far beyond the `region` into some that each have one remoteness. Whether an edge is
 /// halved depends on that edge alone, so neighbours agree and leave no crack.
-fn graded(corners: [Vec3; 3], heart: Ball, add: &mut impl FnMut([Vec3; 3], u8)) {
+fn graded(corners: [Vec3; 3], region: Ball, add: &mut impl FnMut([Vec3; 3], u8)) {
     let ends = |edge: usize| {
-        [edge, (edge + 1) % 3].map(|corner| corners[corner].as_dvec3() - heart.centre.as_dvec3())
+        [edge, (edge + 1) % 3].map(|corner| corners[corner].as_dvec3() - region.centre.as_dvec3())
     };
     let length = |edge: usize| ends(edge)[0].distance(ends(edge)[1]);
-    let (radius, distance) = (f64::from(heart.radius), |edge: usize| {
+    let (radius, distance) = (f64::from(region.radius), |edge: usize| {
         let [from, to] = ends(edge);
         from.lerp(to, (from.dot(from - to) / from.distance_squared(to)).clamp(0.0, 1.0)).length()
     });
@@ -137,8 +138,8 @@ fn graded(corners: [Vec3; 3], heart: Ball, add: &mut impl FnMut([Vec3; 3], u8)) 
     match (0..3).filter(is_long).max_by(|&a, &b| length(a).total_cmp(&length(b))) {
         Some(edge) => {
             let [a, b, c] = [0, 1, 2].map(|corner| corners[(edge + corner) % 3]);
-            graded([a, a.midpoint(b), c], heart, add);
-            graded([a.midpoint(b), b, c], heart, add);
+            graded([a, a.midpoint(b), c], region, add);
+            graded([a.midpoint(b), b, c], region, add);
         }
         None if Triangle(corners).area() > 0.0 => {
             add(corners, ((0..3).map(distance).fold(f64::INFINITY, f64::min) / radius).log2().ceil() as u8)

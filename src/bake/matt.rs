@@ -1,4 +1,4 @@
-//! Stands a matt surface in for any material, since a texture looks the same from every side.
+//! Approximates any material by a diffuse one, since a baked texture looks the same from every side.
 
 use std::f32::consts::FRAC_1_SQRT_2;
 

@@ -1,4 +1,4 @@
-//! Gives every texel that bilinear filtering may read a value that suits the surface in view.
+//! Dilation: gives every texel that bilinear filtering may read a value that suits the surface in view.
 //!
 //! Filtering reaches a texel past the edge of a chart, under a box and through a wall. So the margin and what is
 //! buried take the light beside them, and at a wall too thin to bury a texel the darker side counts for both.
@@ -12,7 +12,8 @@ use crate::geometry::Ray;
 use crate::math::{Rgb, luminance};
 use crate::scene::Scene;
 
-/// Light that is this many times as bright as the darkest beside it is taken to lie in another room.
+/// Light that is this many times as bright as the darkest beside it is taken to lie in another room. Less stops
+/// fainter leaks, and sharpens gradients that are real. Set by hand.
 const CONTRAST: f32 = 2.0;
 
 /// How far light is carried under things. Farther in, a dark place that was taken for buried keeps its own.

@@ -176,10 +176,12 @@ impl Bake {
             format!("a bake takes at most {MAX_TRIANGLES} triangles, and the scene has about {triangles}");
         require(triangles <= MAX_TRIANGLES, &too_many).map_err(in_scene)?;
 
-        let (ticker, heart) =
-            (Ticker::start(monitor, Stage::Charts, scene.world.objects.len()), facets::heart_of(scene));
+        let (ticker, region) = (
+            Ticker::start(monitor, Stage::Charts, scene.world.objects.len()),
+            facets::region_of_interest(scene),
+        );
         let of_object = |object| {
-            ticker.tick(1).map(|()| charts::of_object(scene, facets::of_object(scene, object, heart)))
+            ticker.tick(1).map(|()| charts::of_object(scene, facets::of_object(scene, object, region)))
         };
         let charts: Vec<Vec<Chart>> =
             (0..scene.world.objects.len() as u32).into_par_iter().map(of_object).collect::<Result<_>>()?;

@@ -112,10 +112,10 @@ fn clipped(scene: &Scene, camera: &Camera, texel_size: f32, sky: Ball) -> Camera
     const SIDE: u32 = 16;
     let view = camera.view(scene.centre, camera.size);
     let step = UVec2::from(camera.size).as_vec2() / (SIDE - 1) as f32;
-    let met = |place: UVec2| scene.world.intersect(&view.ray(place.as_vec2() * step, Vec2::splat(0.5)));
+    let nearest = |place: UVec2| scene.world.intersect(&view.ray(place.as_vec2() * step, Vec2::splat(0.5)));
     let near = texels(UVec2::splat(SIDE))
-        .filter_map(met)
-        .map(|met| met.distance / 4.0)
+        .filter_map(nearest)
+        .map(|nearest| nearest.distance / 4.0)
         .fold(8.0 * texel_size, f32::min);
     let near = camera.clip[0].max(near.max(0.01 * texel_size).into());
     Camera { clip: [near, near + 4.0 * f64::from(sky.radius)], ..camera.clone() }
@@ -125,7 +125,7 @@ fn clipped(scene: &Scene, camera: &Camera, texel_size: f32, sky: Ball) -> Camera
 fn lift_of(scene: &Scene, island: &Island) -> f32 {
     let hides_another = |facet: &Facet| {
         let (point, object) = (facet.middle(scene), facet.side.object);
-        scene.world.other_in_plane(&point, |met: &Intersection| met.side.object == object).is_some()
+        scene.world.other_in_plane(&point, |nearest: &Intersection| nearest.side.object == object).is_some()
             && scene.world.is_exposed(object, &point, -point.normal)
     };
     let mut some = island.facets.iter().step_by(island.facets.len().div_ceil(8));
@@ -133,12 +133,12 @@ fn lift_of(scene: &Scene, island: &Island) -> f32 {
 }
 
 /// The keys of a vertex's position, normal and coordinates.
-type Likeness = ([u32; 3], [u32; 3], [[u32; 2]; 3]);
+type VertexKey = ([u32; 3], [u32; 3], [[u32; 2]; 3]);
 
 #[derive(Default)]
 struct Builder {
     piece: Piece,
-    known: HashMap<Likeness, u32>,
+    known: HashMap<VertexKey, u32>,
 }
 
 impl Builder {
@@ -153,10 +153,10 @@ impl Builder {
             let vertex =
                 Vertex { position: corner + normal * lift, normal, uvs: [in_page, in_lightmap, own] };
             // Normals and coordinates are found from within each facet, and differ in their last digits.
-            let likeness =
+            let vertex_key =
                 (key(corner), key((normal * 64.0).round()), vertex.uvs.map(|uv| key((uv * 65536.0).round())));
             let Piece { vertices, indices, .. } = &mut self.piece;
-            indices.push(*self.known.entry(likeness).or_insert_with(|| {
+            indices.push(*self.known.entry(vertex_key).or_insert_with(|| {
                 vertices.push(vertex);
                 vertices.len() as u32 - 1
             }));

@@ -57,15 +57,15 @@ impl Layout {
     pub fn new(scene: &Scene, islands: &[Island], lightmap_side: u32) -> Self {
         let side = USUAL_SIDE.max(lightmap_side);
         let material = |island: &Island| &island.facets[0].object(scene).material;
-        let wishes: Vec<u32> = islands
+        let ideal_zooms: Vec<u32> = islands
             .iter()
-            .map(|island| wished_zoom(scene, island).min(side / island.texels.size.max_element()))
+            .map(|island| ideal_zoom(scene, island).min(side / island.texels.size.max_element()))
             .collect();
         let fits = |&most: &u32| {
-            let area = |(island, wish): (&Island, &u32)| {
-                (island.texels.size * most.min(*wish)).element_product() as f32
+            let area = |(island, ideal): (&Island, &u32)| {
+                (island.texels.size * most.min(*ideal)).element_product() as f32
             };
-            islands.iter().zip(&wishes).map(area).sum::<f32>() < 0.9 * MAX_PAGES * (side * side) as f32
+            islands.iter().zip(&ideal_zooms).map(area).sum::<f32>() < 0.9 * MAX_PAGES * (side * side) as f32
         };
         let max_zoom = (1..=MAX_ZOOM).rev().find(fits).unwrap_or(1);
 
@@ -73,7 +73,7 @@ impl Layout {
         for coat in [Coat::Plain, Coat::Textured, Coat::Cutout, Coat::Clear] {
             let members: Vec<usize> =
                 (0..islands.len()).filter(|&index| Coat::of(material(&islands[index])) == coat).collect();
-            let zoom = |index: usize| wishes[index].min(max_zoom);
+            let zoom = |index: usize| ideal_zooms[index].min(max_zoom);
             let sizes: Vec<UVec2> =
                 members.iter().map(|&index| islands[index].texels.size * zoom(index)).collect();
             let area: f32 = sizes.iter().map(|size| size.element_product() as f32).sum();
@@ -90,7 +90,7 @@ impl Layout {
 }
 
 /// Half as many texels again as its textures have, since they are filtered twice. Judged by its largest facet.
-fn wished_zoom(scene: &Scene, island: &Island) -> u32 {
+fn ideal_zoom(scene: &Scene, island: &Island) -> u32 {
     let area = |&index: &usize| island.facets[index].area().to_bits();
     let largest = (0..island.facets.len()).max_by_key(area).unwrap_or(0);
     let facet = &island.facets[largest];

@@ -45,11 +45,12 @@ impl<'a> Probes<'a> {
             {
                 return true;
             }
-            let Some(met) = self.scene.world.trace(&point.ray(point.cosine_direction(sampler.draw().xy())))
+            let Some(nearest) =
+                self.scene.world.trace(&point.ray(point.cosine_direction(sampler.draw().xy())))
             else {
                 return true;
             };
-            point = met.point.on_side(met.point.front != met.object.material.traits().transmits);
+            point = nearest.point.on_side(nearest.point.front != nearest.object.material.traits().transmits);
         }
         false
     }

@@ -103,7 +103,7 @@ impl<T: Copy> Raster<T> {
 }
 
 impl<T: Copy> Raster<Option<T>> {
-    /// Fills the unknown texels that are `is_wanted`, ring by ring from the known ones, for at most so many `rings`.
+    /// Dilates the known texels into the unknown ones that are `is_wanted`, for at most so many `rings`.
     pub fn pad(
         &mut self,
         rings: usize,

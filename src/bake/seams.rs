@@ -11,14 +11,15 @@ use super::raster::Raster;
 use crate::math::{Rgb, luminance};
 use crate::scene::Scene;
 
-const SWEEPS: usize = 8;
+/// Relaxation passes over the seams. More close them further, and take longer. Set by hand.
+const RELAXATION_PASSES: usize = 8;
 
 /// Light that differs by more than this factor is no seam: a wall stands on the edge, or a shadow ends there.
 const GREATEST_STEP: f32 = 1.4;
 
 /// An edge of a facet that has no neighbour in the lightmap.
 #[derive(Clone, Copy)]
-struct Shore {
+struct BoundaryEdge {
     island: usize,
     ends: [Vec3; 2],
     flat_ends: [Vec2; 2],
@@ -26,7 +27,7 @@ struct Shore {
     normal: Vec3,
 }
 
-fn shores(scene: &Scene, index: usize, island: &Island) -> Vec<Shore> {
+fn boundary_edges(scene: &Scene, index: usize, island: &Island) -> Vec<BoundaryEdge> {
     let edges =
         || (0..island.facets.len()).flat_map(|facet| [[0, 1], [1, 2], [2, 0]].map(|ends| (facet, ends)));
     // A mesh's own layout comes by way of barycentric weights, which round.
@@ -37,7 +38,7 @@ fn shores(scene: &Scene, index: usize, island: &Island) -> Vec<Shore> {
         let (own, flat) = (&island.facets[facet], island.flats[facet]);
         let [from, to] = ends.map(|end| own.corners[end]);
         let normal = scene.world.point_near(own.side, from.midpoint(to)).shading_normal;
-        Shore { island: index, ends: [from, to], flat_ends: ends.map(|end| flat.0[end]), normal }
+        BoundaryEdge { island: index, ends: [from, to], flat_ends: ends.map(|end| flat.0[end]), normal }
     };
     edges().filter(|&(facet, [from, to])| !all.contains(&flat_key(facet, [to, from]))).map(shore).collect()
 }
@@ -45,13 +46,13 @@ fn shores(scene: &Scene, index: usize, island: &Island) -> Vec<Shore> {
 /// Kaczmarz's method: at points along each seam in turn, the eight texels that are read there move a little towards
 /// agreement.
 pub(super) fn stitch(scene: &Scene, islands: &[Island], lights: &mut [Raster<Rgb>]) {
-    let shores: Vec<Shore> = islands
+    let boundary_edges: Vec<BoundaryEdge> = islands
         .par_iter()
         .enumerate()
-        .flat_map_iter(|(index, island)| shores(scene, index, island))
+        .flat_map_iter(|(index, island)| boundary_edges(scene, index, island))
         .collect();
-    let (mut earlier, mut stitches) = (HashMap::<_, Vec<&Shore>>::new(), Vec::new());
-    for shore in &shores {
+    let (mut earlier, mut stitches) = (HashMap::<_, Vec<&BoundaryEdge>>::new(), Vec::new());
+    for shore in &boundary_edges {
         let [from, to] = shore.ends.map(key);
         let facing = earlier
             .get(&[to, from])
@@ -60,9 +61,9 @@ pub(super) fn stitch(scene: &Scene, islands: &[Island], lights: &mut [Raster<Rgb
             .take(8)
             .find(|other| other.normal.dot(shore.normal) > 0.98);
         if let Some(other) = facing {
-            let length = |shore: &Shore| shore.flat_ends[0].distance(shore.flat_ends[1]);
+            let length = |shore: &BoundaryEdge| shore.flat_ends[0].distance(shore.flat_ends[1]);
             let count = (2.0 * length(shore).max(length(other))).ceil().max(1.0);
-            let at = |shore: &Shore, along: f32| {
+            let at = |shore: &BoundaryEdge, along: f32| {
                 (shore.island, shore.flat_ends[0].lerp(shore.flat_ends[1], along))
             };
             let alongs = (0..count as u32).map(|step| (step as f32 + 0.5) / count);
@@ -75,7 +76,7 @@ pub(super) fn stitch(scene: &Scene, islands: &[Island], lights: &mut [Raster<Rgb
         let [a, b] = stitch.map(|(island, place)| luminance(filtered(&lights[island], place)));
         a.max(b) < GREATEST_STEP * a.min(b)
     });
-    for stitch in std::iter::repeat_n(&stitches, SWEEPS).flatten() {
+    for stitch in std::iter::repeat_n(&stitches, RELAXATION_PASSES).flatten() {
         let [a, b] = stitch.map(|(island, place)| filtered(&lights[island], place));
         for (&(island, place), step) in stitch.iter().zip([b - a, a - b]) {
             let light = &mut lights[island];

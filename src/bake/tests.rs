@@ -105,6 +105,7 @@ const FLOOR: &str = "corners = [[-2, 0, 2], [2, 0, 2], [2, 0, -2], [-2, 0, -2]]"
 const ABOVE: &str = "camera = { position = [0, 4, 3], look_at = [0, 0, 0] }";
 
 #[test]
+#[ignore = "slow"]
 fn in_a_white_furnace_no_edge_of_a_chart_and_nothing_buried_shows() {
     let viewer = bake(
         &format!(

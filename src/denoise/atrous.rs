@@ -1,4 +1,4 @@
-//! One sweep over a picture, in which each pixel looks at eight others and how alike their surfaces are.
+//! One pass of an edge-avoiding à-trous filter: each pixel is combined with eight others, weighted by their geometry.
 
 use rayon::prelude::*;
 use smallvec::SmallVec;
@@ -7,13 +7,14 @@ use super::planes::{Cell, Planes, Strip};
 use super::wide::{Wide, Wide3};
 use crate::film::{Connectivity, NEIGHBOURS};
 
-/// The mean position and the mean normal of what each pixel shows, and 1 for a pixel that shows a surface.
+/// The guide buffers: each pixel's mean position and mean normal, and 1 if it shows a surface.
 pub(super) type Guide = Planes<7>;
 
 /// An `Estimate` for each pixel.
 pub(super) type Light = Planes<5>;
 
-/// The squared sine of the angle at which one point lies off another's plane when their likeness is a quarter.
+/// The squared sine of the angle by which one point lies off another's plane when their edge weight is a quarter.
+/// Less keeps small steps sharp, and leaves more noise on curved surfaces. Set by hand.
 const STEP: f32 = 0.15;
 
 #[derive(Clone, Copy)]
@@ -29,12 +30,12 @@ impl Features {
         Self { position: Wide3([x, y, z]), normal: Wide3([i, j, k]), exists }
     }
 
-    /// From 0 to 1, and the same both ways. Two surfaces are never quite unlike, so that a pixel with no sample
-    /// of its own always finds some.
+    /// The edge-stopping weight, from 0 to 1 and symmetric. It is never quite 0 between two surfaces, so that a pixel
+    /// with no sample of its own always gets some.
     #[inline(always)]
     fn edge_weight(self, other: Self, bend: f32) -> Wide {
         let chord = self.position.minus(other.position);
-        // On a smooth curve, the chord is square to the sum of the normals.
+        // On a smooth curve, the chord is perpendicular to the sum of the normals.
         let off_plane = chord.dot(self.normal.plus(other.normal)).squared() * (0.25 / STEP);
         let bent = self.normal.minus(other.normal).length_squared() * (1.0 / bend);
         let length = chord.length_squared().at_least(1e-30);
@@ -42,11 +43,11 @@ impl Features {
     }
 }
 
-/// The light of eight pixels.
+/// The radiance estimates of eight pixels.
 #[derive(Clone, Copy)]
 pub(super) struct Estimate {
     pub light: Wide3,
-    /// The samples behind it.
+    /// The number of samples behind each.
     pub count: Wide,
     /// Summed over the channels.
     pub variance: Wide,
@@ -58,7 +59,7 @@ impl Estimate {
         Self { light: Wide3([red, green, blue]), count, variance }
     }
 
-    /// Where there are no samples the variance is vast, so that any neighbour is believed.
+    /// With no samples the variance is huge, so that any neighbour is accepted.
     #[inline(always)]
     fn cell(self) -> Cell<5> {
         let unknown = (Wide::splat(1.0) - self.count * 1e12).at_least(0.0) * 1e12;
@@ -67,11 +68,11 @@ impl Estimate {
     }
 }
 
-/// What a sweep works out for each pixel from its neighbours.
+/// What a pass computes for each pixel from its neighbours.
 pub(super) trait Rule: Copy + Sync {
     type Sums;
     fn start(self, own: Estimate) -> Self::Sums;
-    /// `share` is the neighbour's in a tent filter.
+    /// `share` is the neighbour's weight in a tent filter.
     fn add(self, sums: &mut Self::Sums, own: Estimate, other: Estimate, edge_weight: Wide, share: f32);
     fn finish(self, sums: Self::Sums, own: Estimate) -> Estimate;
 }
@@ -82,7 +83,7 @@ pub(super) struct AtrousPass<'a> {
     pub connectivity: Option<&'a Connectivity>,
     /// To the neighbours, in pixels.
     pub distance: isize,
-    /// The squared distance between unit normals at which their likeness is a quarter.
+    /// The squared distance between unit normals at which their edge weight is a quarter.
     pub bend: f32,
 }
 
@@ -120,7 +121,7 @@ impl<R: Rule> pulp::WithSimd for RowFilter<'_, R> {
             (0..).zip(to.0.iter_mut().zip(&guide.rows[y].0).zip(&from.rows[y].0))
         {
             let (features, own) = (Features::of(features), Estimate::of(own));
-            // Each likeness ends in a division. Found first and together, they need not wait for each other.
+            // Each edge weight ends in a division. Computed together, the divisions are pipelined.
             let mut edge_weights = [Wide::ZERO; 8];
             for (edge_weight, &(guide, _, offset, ..)) in edge_weights.iter_mut().zip(&neighbours) {
                 *edge_weight =

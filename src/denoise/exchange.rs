@@ -1,20 +1,20 @@
-//! Neighbouring pixels exchange samples.
+//! The filter kernel: neighbouring pixels exchange samples.
 //!
-//! Two pixels swap the same share of their samples, so no light is lost or gained, however bright one sample
-//! is. The share falls as their surfaces differ, and is zero where their light differs by more than its noise
-//! explains. So sharing shrinks as the noise does.
+//! Two pixels swap the same fraction of their samples, so energy is conserved and no firefly is clamped. The fraction
+//! falls with their edge weight, and is zero where their radiance differs by more than its variance explains. So the
+//! filter narrows as the noise falls, and the denoiser is consistent.
 
 use super::atrous::{Estimate, Rule};
 use super::wide::{Wide, Wide3};
 
-/// Turns each pixel's scatter, which it holds in place of a variance, into the variance of its mean. A few samples
-/// say little of their own variance, so that of the neighbours counts as one sample more.
+/// Turns each pixel's sum of squared deviations into the variance of its mean. A few samples say little of their own
+/// variance, so that of the neighbours is a prior worth one sample.
 #[derive(Clone, Copy)]
 pub(super) struct PoolVariance;
 
 pub(super) struct Pooled {
     count: Wide,
-    /// Of all their samples about the pixel's own light: the sum, and the sum of squares.
+    /// The sum and the sum of squares of the neighbours' samples, relative to the pixel's own mean.
     offset: Wide3,
     squared_deviations: Wide,
 }
@@ -46,17 +46,16 @@ impl Rule for PoolVariance {
 
 #[derive(Clone, Copy)]
 pub(super) struct Exchange {
-    /// The squared difference in light, over its variance, at which the share is zero.
+    /// The squared difference in radiance, over its variance, at which the exchange stops.
     pub contrast: f32,
-    /// How far the variance exceeds that of independent samples, since earlier sweeps have given neighbours
-    /// some in common.
+    /// How far the variance exceeds that of independent samples, since earlier passes have correlated the neighbours.
     pub overlap: f32,
 }
 
 pub(super) struct Exchanged {
-    /// The share of its own samples that a pixel gives away.
+    /// The fraction of its own samples that a pixel gives away.
     given: Wide,
-    /// Sums over those that it takes.
+    /// Sums over the samples that it receives.
     taken: Estimate,
 }
 

@@ -1,7 +1,7 @@
-//! Resolves the film into a picture, with light shared between neighbouring pixels.
+//! The denoiser: a variance-guided à-trous filter that resolves a film into a picture.
 //!
-//! Each layer is shared on its own, with the surface's colour divided out, so texture stays as sharp as it
-//! was sampled.
+//! Each layer is filtered on its own, with the albedo divided out (demodulated), so textures stay as sharp as they
+//! were sampled.
 
 mod atrous;
 mod exchange;
@@ -22,21 +22,21 @@ use crate::math::Rgb;
 /// How much work goes into a picture.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Strength {
-    /// No light is shared. For measuring what sharing buys.
+    /// No denoising. For measuring what it buys.
     None,
-    /// Enough to tell where the noise is.
+    /// Enough to estimate the noise for adaptive sampling.
     Quick,
     Full,
 }
 
-/// How far a layer's light is shared.
+/// How widely a layer is filtered. Wider trades noise for blur. The values were set by hand.
 struct FilterSettings {
     /// As in `AtrousPass` and `Exchange`, between adjacent pixels. Both tighten with distance.
     bend: f32,
     contrast: f32,
-    /// Sweeps at distances of 1, 2, 4 and so on.
+    /// Passes at distances of 1, 2, 4 and so on.
     outwards: u32,
-    /// Sweeps back down to 1, which smooth away the lattice that far sweeps leave around a bright sample.
+    /// Passes back down to 1, which smooth away the lattice that wide passes leave around a bright sample.
     inwards: u32,
 }
 
@@ -63,11 +63,11 @@ type RowVisitor<'a> = &'a (dyn Fn(usize, &mut [Rgb], &mut [PixelNoise]) + Sync);
 /// A picture, row by row from the top, in the film's scale.
 pub(crate) struct Denoiser {
     pub pixels: Vec<Rgb>,
-    /// As variances, until it is told how they are shown.
+    /// Variances, until they are converted to errors on a display.
     pub noise: Noise,
-    /// Kept from one time to the next, since fresh memory costs as much as a sweep.
+    /// Kept between updates, since fresh memory costs as much as a pass.
     planes: Option<(Guide, [Light; 2])>,
-    /// That of the last update.
+    /// The effort of the last update.
     strength: Strength,
 }
 
@@ -83,7 +83,7 @@ impl Denoiser {
         }
     }
 
-    /// `photon_variance` is that of the caustic maps so far, over the square of the light that they show.
+    /// `photon_variance` is the relative variance of the caustic maps so far.
     pub fn update(&mut self, film: &Film, strength: Strength, photon_variance: f32) {
         self.strength = strength;
         let Self { pixels, noise, planes, .. } = self;
@@ -172,7 +172,7 @@ fn start_row(row: &Row, pixels: &mut [Rgb], noise: &mut [PixelNoise]) {
     }
 }
 
-/// The colours that the shared light is multiplied by are means of looks too.
+/// The albedo that remodulates the denoised light is a noisy mean of camera samples too.
 fn add_noise_of_colors(row: &Row, pixels: &[Rgb], noise: &mut [PixelNoise]) {
     for (x, (sums, (pixel, noise))) in row.pixels.iter().zip(pixels.iter().zip(noise)).enumerate() {
         let camera_samples = sums.taken.camera_samples as f32;
@@ -186,7 +186,7 @@ fn add_noise_of_colors(row: &Row, pixels: &[Rgb], noise: &mut [PixelNoise]) {
     }
 }
 
-/// Shares the `sums` of each column and row as `layer` is shared, and leaves the result in `light`.
+/// Filters the `sums` of each pixel with the settings of `layer`, and leaves the result in `light`.
 fn filter<'a>(
     sums: impl Fn(usize, usize) -> &'a LayerSums + Sync,
     layer: Layer,

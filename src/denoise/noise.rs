@@ -1,24 +1,28 @@
-//! The error of each pixel as a screen shows it, and which work would lower it.
+//! The error of each pixel on a display, and which kind of sample would lower it.
 
 use rayon::prelude::*;
 
 use crate::film::Film;
 use crate::math::Rgb;
 
-/// Without sharing, noise is averaged over tiles of this side: a pixel's own says too little.
+/// Without denoising, variance is averaged over tiles of this side, since a pixel's own is unreliable. Larger tiles
+/// are steadier, and place samples less precisely. Set by hand.
 const TILE_SIDE: usize = 8;
 
-/// A pixel's one look is taken to have this share of the squared second differences around it as its variance.
+/// A pixel with one camera sample takes this share of the squared second differences around it as its variance. More
+/// finds aliased edges sooner, and spends samples on sharp textures. Set by hand.
 const EDGE_SHARE: f32 = 0.15;
 
-/// Most pixels beside an edge turn out to be right. They are worth looking at, but this much of their variance
-/// is left out of the picture's error.
+/// Most pixels beside an edge turn out to be right. They are worth sampling, but this much of their variance is left
+/// out of the picture's error. More stops a render sooner. Set by hand.
 const FALSE_EDGE_SHARE: f32 = 0.7;
 
-/// Sharing blurs what lies below the noise, which adds about a third to the squared error.
+/// Denoising blurs detail that lies below the noise, which adds about a third to the squared error. More makes a
+/// quality safer, and slower to reach. Set by hand.
 const WITH_BLUR: f32 = 1.35;
 
-/// Light that the screen clips still counts this much, so that it is right in a linear file.
+/// Light that the display clips still counts this much. More makes highlights cleaner in a linear file, and spends
+/// samples that a PNG does not show. Set by hand.
 const CLIPPED_SHARE: f32 = 0.1;
 
 pub(crate) struct Noise {
@@ -32,7 +36,7 @@ pub(crate) struct PixelNoise {
     pub of_gathers: f32,
     /// Of the caustic maps.
     pub of_photons: f32,
-    /// The mean number of gathers of the pixels that it shares with.
+    /// The mean number of gather samples among the pixels that it is filtered with.
     pub gathers: f32,
 }
 
@@ -62,8 +66,8 @@ impl Noise {
         Self { pixels: rayon::iter::repeat_n(PixelNoise::default(), film.pixels()).collect() }
     }
 
-    /// Turns variances into errors, on a screen that shows `picture` times `gain`. They are those of the mean of so many
-    /// `films` like this one, which is not in proportion where the screen clips.
+    /// Turns variances into squared errors on a display that shows `picture` times `gain`. The errors are those of
+    /// the mean of so many `films` like this one, which does not scale linearly where the display clips.
     pub fn show(&mut self, film: &Film, picture: &[Rgb], gain: f32, films: u32) -> MeanNoise {
         let (width, height) = (film.width, film.rows.len());
         let per_film = (films as f32).recip();
@@ -73,7 +77,8 @@ impl Noise {
             for (x, noise) in row.iter_mut().enumerate() {
                 let (pixel, mut doubt) = (at(x, y), 0.0);
                 if film.has_layers() {
-                    // A few looks may all have fallen on one side of an edge, which then shows beside the pixel.
+                    // A few camera samples may all have fallen on one side of an edge, which then shows beside the
+                    // pixel.
                     let across = at(x.saturating_sub(1), y) + at(x + 1, y) - 2.0 * pixel;
                     let down = at(x, y.saturating_sub(1)) + at(x, y + 1) - 2.0 * pixel;
                     let [along_x, along_y] = film
@@ -81,7 +86,7 @@ impl Noise {
                         .map_or([1.0; 2], |connectivity| connectivity.is_within(x, y).map(f32::from));
                     let edge =
                         EDGE_SHARE * (across.length_squared() * along_x + down.length_squared() * along_y);
-                    // Looks are stratified, so at an edge their variance falls as n^−1.5.
+                    // Camera samples are stratified, so at an edge their variance falls as n^−1.5.
                     let per_sample = (film.rows[y].pixels[x].taken.camera_samples.max(1) as f32).recip();
                     let (measured, edge) =
                         (noise.of_camera * per_sample.sqrt(), edge * per_sample * per_sample);

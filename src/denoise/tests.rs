@@ -59,7 +59,7 @@ fn no_light_is_lost_however_bright_a_sample_and_whatever_the_width() {
 }
 
 #[test]
-fn texture_stays_sharp_while_its_light_is_shared() {
+fn texture_stays_sharp_while_its_light_is_denoised() {
     let checks =
         |pixel: UVec2| [Rgb::new(0.9, 0.1, 1e-6), Rgb::new(0.05, 0.5, 0.8)][(pixel.x + pixel.y) as usize % 2];
     let noisy = |pixel, u: f32| (wall(pixel, checks(pixel)), Rgb::splat(2.0 * u));
@@ -88,7 +88,7 @@ fn light_does_not_cross_a_crease() {
 }
 
 #[test]
-fn sharing_shrinks_until_faint_detail_shows() {
+fn the_filter_narrows_until_faint_detail_shows() {
     // Stripes three pixels wide, which differ only in hue.
     let stripes = |pixel: UVec2| [Rgb::new(1.1, 0.9, 1.0), Rgb::new(0.9, 1.1, 1.0)][pixel.x as usize / 3 % 2];
     let noisy = |pixel, u: f32| (wall(pixel, Rgb::ONE), stripes(pixel) * 2.0 * u);

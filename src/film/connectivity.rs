@@ -1,9 +1,10 @@
-//! Which texels of a lightmap may share light. Neighbours there may lie far apart in the scene, or on two sides of a wall.
+//! Which texels of a lightmap the denoiser may combine. Neighbours in the atlas may lie far apart in the scene, or on
+//! two sides of a wall.
 
 use glam::UVec2;
 use rayon::prelude::*;
 
-/// The eight neighbours, and their shares in a tent filter.
+/// The eight neighbours, and their weights in a tent filter.
 pub(crate) const NEIGHBOURS: [(isize, isize, f32); 8] = [
     (-1, -1, 0.0625),
     (0, -1, 0.125),
@@ -63,7 +64,7 @@ impl Connectivity {
         &self.levels[distance.ilog2() as usize][y * self.width..][..self.width]
     }
 
-    /// Whether both neighbours of a texel along x may share with it, and both along y.
+    /// Whether a texel is connected to both its neighbours along x, and to both along y.
     pub fn is_within(&self, x: usize, y: usize) -> [bool; 2] {
         [0b0001_1000, 0b0100_0010].map(|both| self.levels[0][y * self.width + x] & both == both)
     }

@@ -7,7 +7,7 @@ use crate::math::Rgb;
 /// Sums of squares stop here, so that they and their sums stay finite.
 pub(super) const GREATEST_SQUARE: f32 = 1e24;
 
-/// What a run of three or four sums is of.
+/// What a group of three or four channels holds.
 #[derive(Clone, Copy)]
 pub(crate) enum Sum {
     /// Red, green and blue in the film's scale, then a square.

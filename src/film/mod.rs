@@ -9,5 +9,7 @@ mod sums;
 pub(crate) use connectivity::{Connectivity, NEIGHBOURS};
 pub(crate) use layer_sums::{LayerSums, Sum};
 pub(crate) use parts::{Denoised, Part};
+#[cfg(test)]
+pub(crate) use sample::Surface;
 pub(crate) use sample::{Estimator, Layer, Sample, SampleKind};
 pub(crate) use sums::{Counts, Faults, Film, Lightmap, Pixel, Row, RowPass};

@@ -1,7 +1,7 @@
-//! Takes a picture apart by what happens to light at the surface that the camera sees.
+//! Light path layers (AOVs): the picture split by what happens to light at the first surface that the camera sees.
 //!
-//! The film's layers are cut by how they are sampled and shared. A few more sums let the same shared light be dealt
-//! out to the parts, so that they add up to the picture.
+//! The film's own layers are cut for sampling and denoising. A few more sums let their denoised light be divided
+//! among the parts, so that the parts add up to the picture.
 
 use super::layer_sums::{LayerSums, Sum};
 use super::sample::{Layer, Origins, Sample, SampleKind};
@@ -32,11 +32,12 @@ impl Part {
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct PartSums {
-    /// Over looks: the `Unfiltered` layer by part.
+    /// Summed over camera samples: the `Unfiltered` layer by part.
     emitted: Rgb,
     sunlit: Rgb,
     specular: Rgb,
-    /// Over looks: the albedo of surfaces that are seen straight, and of the others.
+    /// Summed over camera samples: the albedo of surfaces that are seen directly, and of those seen by a specular
+    /// bounce.
     albedos: [Rgb; 2],
     pub found: LayerSums,
 }
@@ -70,7 +71,7 @@ impl PartSums {
     }
 }
 
-/// A pixel's shared light, with its colour divided out: by `Layer`, and last what `Origins::found` holds.
+/// A pixel's denoised, demodulated light: by `Layer`, and last what `Origins::found` holds.
 pub(crate) type Denoised = [Rgb; 5];
 
 impl PartSums {

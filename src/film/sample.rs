@@ -1,13 +1,13 @@
-//! What one eye path brings to its pixel, split by how far each part may be shared with the neighbours.
+//! What one eye path contributes to its pixel, split into layers that are denoised separately.
 
 use glam::Vec3A;
 
 use crate::math::Rgb;
 
-/// A part of a pixel's light, by what happens at the first surface that spreads its eye path.
+/// A part of a pixel's light, by what happens at the first non-specular vertex of its eye path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Layer {
-    /// Light samples on the diffuse lobe.
+    /// Next-event estimation on the diffuse lobe.
     Direct,
     /// What a ray from the diffuse lobe finds.
     Indirect,
@@ -15,14 +15,14 @@ pub(crate) enum Layer {
     Caustic,
     /// All light on the other lobes.
     Gloss,
-    /// Lamps and the sky in view, sunlight, and all of a method that shares nothing.
+    /// Lamps and the sky in view, sunlight, and all the light of a method that is not denoised.
     Unfiltered,
 }
 
 impl Layer {
     pub const DENOISED: [Self; 4] = [Self::Direct, Self::Indirect, Self::Caustic, Self::Gloss];
 
-    /// Those of its light and of its colour, in shards and checkpoints.
+    /// The names of its radiance and albedo channels, in shards and checkpoints.
     pub fn names(self) -> [&'static str; 2] {
         match self {
             Self::Direct => ["direct", "direct.color"],
@@ -34,7 +34,7 @@ impl Layer {
     }
 }
 
-/// The part of the engine that supplied some light.
+/// The estimator that some light came from.
 #[derive(Clone, Copy)]
 pub(crate) enum Estimator {
     Direct,
@@ -44,10 +44,10 @@ pub(crate) enum Estimator {
     CausticMap,
 }
 
-/// Which halves of a sample are wanted. Edges and shadows need many looks, which are cheap.
+/// Which stages of a sample are wanted. Edges and shadows need many camera samples, which are cheaper than gathers.
 #[derive(Clone, Copy)]
 pub(crate) struct SampleKind {
-    /// The surface, and the `Unfiltered` and `Direct` layers.
+    /// The guide buffers, and the `Unfiltered` and `Direct` layers.
     pub camera: bool,
     /// The other layers.
     pub gather: bool,
@@ -57,14 +57,13 @@ impl SampleKind {
     pub const BOTH: Self = Self { camera: true, gather: true };
 }
 
-/// What an eye path met, apart from its light.
+/// The geometry and albedo that an eye path found, which guide the denoiser.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Surface {
     pub position: Vec3A,
     /// Zero if there is no surface.
     pub normal: Vec3A,
-    /// What light on the diffuse lobe is multiplied by, and roughly the same for the others. Each is zero in
-    /// all channels or in none.
+    /// The albedo of the diffuse lobe, and roughly that of the other lobes. Each is zero in all channels or in none.
     pub albedo: Rgb,
     pub tint: Rgb,
 }
@@ -88,11 +87,11 @@ impl Sample {
 /// What a sample's layers do not tell of its parts.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Origins {
-    /// Of the `Unfiltered` layer: what the camera's ray met, and sunlight on the diffuse lobe.
+    /// Of the `Unfiltered` layer: emission that the camera ray hit, and sunlight on the diffuse lobe.
     pub emitted: Rgb,
     pub sunlit: Rgb,
-    /// Of the `Indirect` layer: a lamp or the sky that the diffuse lobe's ray met.
+    /// Of the `Indirect` layer: emission that the diffuse lobe's BSDF sample hit.
     pub found: Rgb,
-    /// Whether the path went through a mirror or glass before it spread.
+    /// Whether the path had a specular bounce before its first non-specular vertex.
     pub is_mirrored: bool,
 }

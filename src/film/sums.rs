@@ -30,9 +30,9 @@ pub(crate) struct Row {
     pub pixels: Vec<Pixel>,
     /// By `Layer`; empty for one that the scene or the method does not have.
     pub layers: [Vec<LayerSums>; 4],
-    /// The sum of each pixel's tints over its looks, if there is gloss.
+    /// Each pixel's glossy albedo, summed over its camera samples, if there is gloss.
     pub tints: Vec<Rgb>,
-    /// Empty unless the picture is to be taken apart.
+    /// Empty unless light path layers are wanted.
     pub parts: Vec<PartSums>,
     /// Over the passes whose samples were spread evenly.
     pub by_estimator: [f64; 5],
@@ -59,29 +59,29 @@ impl Faults {
     }
 }
 
-/// A number of each half of a sample.
+/// A number of camera samples and of gather samples.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Counts {
     pub camera_samples: u32,
     pub gathers: u32,
 }
 
-/// Sums over a pixel's looks.
+/// Sums over a pixel's camera samples.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Pixel {
     /// The `Unfiltered` layer; w is its squared length.
     pub own: Vec4,
-    /// w counts the looks that met a surface.
+    /// w counts the camera samples that hit a surface.
     pub position: Vec4,
     /// w is the squared length of the albedo plus the tint.
     pub normal: Vec4,
     pub taken: Counts,
-    /// By the end of this round.
+    /// The counts to reach by the end of this round.
     pub wanted: Counts,
 }
 
 impl Film {
-    /// `has` says which of the shared layers there are.
+    /// `has` says which of the denoised layers there are.
     pub fn new(size: [u32; 2], scale: f32, has: impl Fn(Layer) -> bool + Sync) -> Self {
         let width = size[0] as usize;
         let length = |layer| if has(layer) { width } else { 0 };
@@ -110,7 +110,7 @@ impl Film {
         !self.rows[0].layers[layer as usize].is_empty()
     }
 
-    /// Whether any light is kept apart to be shared.
+    /// Whether any layer is to be denoised.
     pub fn has_layers(&self) -> bool {
         self.has(Layer::Direct)
     }
@@ -123,7 +123,7 @@ impl Film {
         self.width * self.rows.len()
     }
 
-    /// The looks and the gathers of the average pixel.
+    /// The sample counts of the average pixel.
     pub fn mean_counts(&self) -> [f64; 2] {
         let of_row = |row: &Row| {
             row.pixels.iter().fold((0, 0), |(camera_samples, gathers), pixel| {
@@ -165,7 +165,7 @@ impl Film {
     }
 }
 
-/// One that is not would spread to its neighbours when light is shared.
+/// The denoiser would spread a sample that is not finite to its neighbours.
 #[inline]
 fn is_finite(sample: &Sample, scale: f32) -> bool {
     let surface = &sample.surface;
@@ -178,13 +178,13 @@ fn is_finite(sample: &Sample, scale: f32) -> bool {
 pub(crate) struct RowPass {
     pub y: u32,
     pub scale: f32,
-    /// Whether its samples are spread evenly, so that they may count towards the suppliers' shares.
+    /// Whether its samples are spread evenly, so that they may count towards each estimator's share.
     pub is_even: bool,
 }
 
 impl Row {
     /// Takes samples until each pixel has as many as `until` gives for it. `sample` is given the pixel and the
-    /// sample's index; a look and a gather with one index follow one eye ray.
+    /// sample's index; a camera sample and a gather sample with one index follow the same camera ray.
     pub fn add_samples(
         &mut self,
         RowPass { y, scale, is_even }: RowPass,
@@ -243,7 +243,7 @@ impl Row {
         }
     }
 
-    /// Calls `visit` with each run of the sums of pixel `x`, and its name in shards and checkpoints.
+    /// Calls `visit` with each group of channels of pixel `x`, and its name in shards and checkpoints.
     pub fn visit_sums(&mut self, x: usize, mut visit: impl FnMut(&str, Sum, &mut [f32])) {
         let pixel = &mut self.pixels[x];
         visit(Layer::Unfiltered.names()[0], Sum::Light, pixel.own.as_mut());
@@ -262,7 +262,7 @@ impl Row {
         }
     }
 
-    /// What the light of `layer` is multiplied by in pixel `x`.
+    /// The albedo that remodulates `layer` in pixel `x`.
     #[inline]
     pub fn color(&self, layer: Layer, x: usize) -> Rgb {
         let sum = match layer {

@@ -103,7 +103,7 @@ impl Quadric {
         }
     }
 
-    /// Each `t` beyond 0 at which the ray's line meets it, in order, with a primitive of the sheet there.
+    /// Each `t` beyond 0 at which the ray's line hits it, in order, with a primitive of the sheet there.
     #[inline]
     pub fn crossings(&self, ray: &Ray) -> impl Iterator<Item = (f32, u32)> {
         let origin = self.object_from_world.transform_point3(ray.origin.as_dvec3());

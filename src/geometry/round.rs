@@ -23,7 +23,7 @@ pub(super) enum Profile {
     Line([DVec2; 2]),
 }
 
-/// Where a line meets a shape: its `t`, and the index of the profile.
+/// Where a line hits a shape: its `t`, and the index of the profile.
 pub(super) type Crossing = Option<(f64, usize)>;
 
 impl Round {
@@ -66,7 +66,7 @@ impl Round {
         }
     }
 
-    /// Where a whole line meets it, in order.
+    /// Where a whole line hits it, in order.
     #[inline]
     pub(super) fn crossings(self, origin: DVec3, direction: DVec3) -> [Crossing; 2] {
         // From the line's nearest point, so that a distant origin costs no digits.

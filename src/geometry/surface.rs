@@ -24,7 +24,7 @@ impl Ray {
     }
 
     /// A segment just above a surface, between two of its points. It is raised by 1% of its length, which
-    /// clears unevenness and still meets walls that do not quite touch, and by more where the surface bends.
+    /// clears unevenness and still hits walls that do not quite touch, and by more where the surface bends.
     pub fn along_surface(from: &SurfacePoint, to: &SurfacePoint) -> Self {
         let lift = from.position.distance(to.position) * (0.01 + 0.3 * from.normal.distance(to.normal));
         Self::between(from.lifted() + from.normal * lift, to.lifted() + to.normal * lift)
@@ -74,14 +74,14 @@ impl SurfacePoint {
         Self { normal: self.normal * sign, shading_normal: self.shading_normal * sign, front, ..self }
     }
 
-    /// The same point on the side that a ray travelling along `direction` meets.
+    /// The same point on the side that a ray travelling along `direction` hits.
     #[inline]
-    pub fn met_by(self, direction: Vec3) -> Self {
+    pub fn hit_by(self, direction: Vec3) -> Self {
         self.on_side(self.front == (self.normal.dot(direction) < 0.0))
     }
 
     /// A short ray that passes through this point along `direction`, from `margin` clearances above it to as
-    /// many below. It meets whatever else lies in the point's plane.
+    /// many below. It hits whatever else lies in the point's plane.
     pub fn piercing(&self, direction: Vec3, margin: f32) -> Ray {
         let step = direction * (margin * self.clearance / direction.dot(self.normal).abs());
         Ray { origin: self.position - step, direction: step, t_max: 2.0 }

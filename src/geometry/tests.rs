@@ -49,7 +49,7 @@ fn a_ray_enters_by_a_cap_while_both_roots_lie_off_the_cone() {
 }
 
 #[test]
-fn a_ray_along_a_cones_side_meets_the_other_side_once() {
+fn a_ray_along_a_cones_side_hits_the_other_side_once() {
     let (base, side) = (Some(Vec3::NEG_Y), Some(Vec3::new(-1.0, 1.0, 0.0)));
     assert_crossings(CONE, [1.5, -1.0, 0.0], [-1.0, 1.0, 0.0], &[(1.0, base), (1.75, side)]);
     assert_crossings(CONE, [-1.5, 2.0, 0.0], [1.0, -1.0, 0.0], &[(1.25, side), (2.0, base)]);
@@ -96,7 +96,7 @@ fn closed_shapes_are_watertight_and_show_their_back_to_the_inside() {
             for _ in 0..3 {
                 let crossings: Vec<_> = quadric.crossings(&ray).collect();
                 let [(t, cell)] = crossings[..] else { panic!("{round:?}: {ray:?} meets {crossings:?}") };
-                let point = quadric.point_near(cell, ray.at(t)).met_by(ray.direction);
+                let point = quadric.point_near(cell, ray.at(t)).hit_by(ray.direction);
                 assert!(!point.front && point.position.distance(ray.at(t)) < 3e-3, "{round:?}: {point:?}");
                 ray = point.ray(point.cosine_direction(Vec2::new(rng.random(), rng.random())));
             }

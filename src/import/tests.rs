@@ -91,7 +91,7 @@ const TEXT_PLY: &str = "ply\nformat ascii 1.0\nelement vertex 4\nproperty float 
 pub(super) fn load_with_triangles_left(left: u32, files: &[(&str, &[u8])]) -> Result<Scene> {
     let folder = tempfile::tempdir().unwrap();
     files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
-    let mut import = super::Import::default();
+    let mut import = super::context::Import::default();
     import.made_triangles.allow(f64::from(20_000_000 - left))?;
     super::Opened::read_by(import, &folder.path().join(files[0].0), Default::default())?.into_scene()
 }
@@ -108,4 +108,8 @@ pub(super) fn in_every_encoding(text: impl Fn(&str) -> String) -> [Vec<u8>; 5] {
         utf16(u16::to_le_bytes),
         utf16(u16::to_be_bytes),
     ]
+}
+
+pub(crate) fn first_material(scene: Scene) -> crate::material::Material {
+    std::sync::Arc::into_inner(scene.world).unwrap().objects.remove(0).material
 }

@@ -1,8 +1,8 @@
-//! Samples of the light on a sensor, and audits of the solution that they read.
+//! Samples of the irradiance at a sensor, and estimates of the bias of the solution that they look up.
 //!
-//! Each reading of a patch or of the global map is a claim: that a diffuse lobe sends out so much. An audit
-//! gathers afresh at one claim, then at one of the claims that those gathers made, and so on. The differences
-//! add up, on average, to all that the readings got wrong.
+//! A lookup in a patch or the global map has a residual: what a fresh gather there finds, less the cached value. A
+//! residual estimate is a random walk that gathers afresh at one lookup, then at one of the lookups that those
+//! gathers made, and so on. The sum of its residuals is an unbiased estimate of the solution's error.
 
 use std::f32::consts::{FRAC_1_PI, PI};
 
@@ -17,11 +17,13 @@ use crate::sampling::{Sampler, Seed};
 use crate::solution::LightSolution;
 use crate::world::Medium;
 
-/// The gathers that find an audit's first claims, and those that test a claim.
+/// The gathers that find a walk's first lookups, and those that estimate each residual. More make one walk less
+/// noisy, and fewer walks fit the time. Set by hand.
 const FIRST_GATHERS: u64 = 4;
 const GATHERS_PER_LOOKUP: u64 = 8;
 
-/// A claim of darkness is tested as often as one of this share of the sensor's own light.
+/// A black lookup is chosen as often as one with this share of the sensor's own light. More finds light that the
+/// solution missed sooner, and wastes walks on what really is dark. Set by hand.
 const MIN_LOOKUP_WEIGHT: f32 = 0.1;
 
 /// A sensor in the traced space.
@@ -35,7 +37,7 @@ pub(crate) struct PlacedSensor {
 pub(crate) struct Gathered {
     /// Without the caustics that fall on the sensor itself.
     pub irradiance: Rgb,
-    /// The lux of it that were read from the solution.
+    /// The lux of it that came from cache lookups.
     pub cached: f32,
 }
 
@@ -43,7 +45,7 @@ pub(crate) struct Gathered {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct ResidualEstimate {
     pub cached: f32,
-    /// What should be added to that.
+    /// The correction to add to that.
     pub residual: f32,
     pub gathers: u64,
 }
@@ -101,7 +103,7 @@ impl<'a> SensorIntegrator<'a> {
             let gathered = self.gather_with_lookups(placed, Sampler::new(stream, gather), &mut lookups);
             estimate.cached += gathered.cached / FIRST_GATHERS as f32;
         }
-        // What the weights of the claims are multiplied by, to give irradiance at the sensor.
+        // What the lookups' weights are multiplied by, to give irradiance at the sensor.
         let mut scale = Rgb::splat(PI / FIRST_GATHERS as f32);
         let (mut selector, mut first_weight) = (Sampler::new(stream.child(0).child(0), index), None);
         let mut lookups = lookups.unwrap_or_default();
@@ -128,7 +130,7 @@ impl<'a> SensorIntegrator<'a> {
         estimate
     }
 
-    /// The radiance that gathers find in place of a claim, and the claims that they make.
+    /// The radiance that fresh gathers find in place of a lookup, and the lookups that they make.
     fn regather(&self, lookup: &CacheLookup, stream: Seed, index: u64) -> (Rgb, Vec<CacheLookup>) {
         let scene = &self.solution.scene;
         let &CacheLookup { point, side, direction, .. } = lookup;

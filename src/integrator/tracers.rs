@@ -9,7 +9,7 @@ use crate::material::Lobe;
 use crate::path::Vertex;
 use crate::solution::{LitPatches, Smoothing};
 
-/// Unbiased path tracing: a light sample and a bounce at every vertex, weighted against each other.
+/// Unbiased path tracing, with next-event estimation and MIS at every vertex.
 pub(super) fn path<'a>(path: &mut EyePath<'a>, mut vertex: Vertex<'a>) {
     // With no solution to end in, a weak path may yet find most of a room's light.
     path.roulette_threshold = 0.1;
@@ -32,7 +32,7 @@ pub(super) fn whitted<'a>(path: &mut EyePath<'a>, mut vertex: Vertex<'a>, depth:
         let Some(bounce) = path.bounce(&vertex) else { return };
         let (goes_on, is_perfect) =
             (left > 0 && bounce.lobe != Lobe::Diffuse, bounce.pdf_solid_angle.is_infinite());
-        // The last ray is still traced, for its share of the direct light.
+        // The last ray is still traced, for its MIS share of the direct light.
         let takes_light = if is_perfect { goes_on } else { !is_lit };
         match path.advance(&vertex, &bounce, takes_light) {
             Some(next) if goes_on => vertex = next.vertex(),

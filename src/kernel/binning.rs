@@ -6,6 +6,7 @@ use super::item::{Item, PARALLEL_ITEMS};
 use super::lanes::WIDTH;
 use crate::math::Aabb;
 
+/// SAH bins along an axis. More find slightly better splits, and build more slowly. The usual choice.
 const BINS: usize = 16;
 
 #[derive(Clone, Copy)]

@@ -11,7 +11,8 @@ use super::tree::{Link, MAX_DEPTH, Node, Solid, Tree};
 use crate::geometry::Mesh;
 use crate::math::{Aabb, partition};
 
-/// As a share of the half area of the whole tree: see `Group::is_leaf`.
+/// As a share of the half area of the whole tree: see `Group::is_leaf`. Less gives the walls of a room leaves of
+/// their own sooner, and a deeper tree. Set by hand.
 const ROOMY: f32 = 0.04;
 
 /// From here on groups are halved by count, which finishes any scene within `MAX_DEPTH`.

@@ -19,7 +19,7 @@ impl Hit {
     }
 }
 
-/// Decides which of two faces in one plane a ray meets, where rounding would decide at random.
+/// Decides which of two faces in one plane a ray hits, where rounding would decide at random.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Precedence {
     /// Glass that stands on a floor shows the floor.

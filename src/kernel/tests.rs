@@ -176,7 +176,7 @@ fn no_ray_slips_through_a_vertex_or_an_edge() {
 }
 
 #[test]
-fn a_ray_never_meets_the_surface_that_it_leaves() {
+fn a_ray_never_hits_the_surface_that_it_leaves() {
     let mut rng = Seed::new(3).rng();
     for _ in 0..300 {
         let (size, distance) =
@@ -226,7 +226,7 @@ fn a_ray_never_meets_the_surface_that_it_leaves() {
 }
 
 #[test]
-fn a_ray_from_infinity_meets_nothing() {
+fn a_ray_from_infinity_hits_nothing() {
     for kernel in kernels(&[Geometry::Mesh(PlacedMesh::in_world(mesh_of(Vec3::AXES.to_vec())))]) {
         for origin in Aabb::of([Vec3::NEG_INFINITY, Vec3::INFINITY]).corners() {
             assert!(kernel.closest(&Ray::new(origin, Vec3::ONE), &|_| true).is_none());

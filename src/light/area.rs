@@ -12,7 +12,8 @@ use crate::material::Material;
 use crate::math::{Aabb, Frame, Rgb, luminance};
 use crate::sampling::{Sampler, Seed, warp};
 
-/// A flat mesh of up to this many triangles is sampled as one piece, which keeps its samples stratified.
+/// A flat mesh of up to this many triangles is sampled as one piece, which keeps its samples stratified. A larger one
+/// goes into the light BVH by triangle, which favours the near ones. Set by hand.
 const MAX_TRIANGLES_PER_PIECE: u32 = 4;
 
 pub(crate) struct AreaLight {
@@ -54,7 +55,7 @@ impl AreaLight {
         ((0..samples).filter_map(at).sum::<Rgb>() / samples as f32).max(least)
     }
 
-    /// Averaged over the chance of meeting a hole.
+    /// Averaged over the chance of hitting a hole.
     #[inline]
     pub fn radiance(&self, point: &SurfacePoint) -> Rgb {
         let geometry = self.surface.geometry();
@@ -83,7 +84,7 @@ impl AreaLight {
         if self.is_divided { point.primitive } else { 0 }
     }
 
-    /// What the light tree knows of each piece.
+    /// The bounds of each piece, for the light BVH.
     pub(super) fn light_bounds(&self) -> Vec<LightBounds> {
         let flat = |bounds, normal, radiance, area: f32| {
             let spread = if self.material.emits_both_sides { PI } else { 0.0 };
@@ -143,7 +144,7 @@ impl AreaLight {
             Geometry::Quadric(quadric) if self.is_divided => quadric.sample(piece, u),
             Geometry::Mesh(_) | Geometry::Quadric(_) => self.surface.sample(u)?,
         };
-        Some(clear_of_its_mount(point).met_by(point.position - receiver.position))
+        Some(clear_of_its_mount(point).hit_by(point.position - receiver.position))
     }
 
     /// `emitter` is on the side that faces `receiver`.
@@ -196,7 +197,7 @@ impl Cone {
 
     fn point(&self, sphere: &Sphere, receiver: &SurfacePoint, u: Vec2) -> SurfacePoint {
         let ray = warp::cone(u, self.height);
-        // The normal where that ray meets the sphere, from angles alone so that a tiny sphere stays exact.
+        // The normal where that ray hits the sphere, from angles alone so that a tiny sphere stays exact.
         let sideways = ray.truncate() / self.sine;
         let cos_incidence = (1.0 - sideways.length_squared()).max(0.0).sqrt();
         let normal = (sideways * ray.z - ray.truncate() * cos_incidence)

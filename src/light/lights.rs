@@ -146,7 +146,7 @@ impl Lights {
         self.sample_from(self.choice(receiver), receiver, u, portal_sampler)
     }
 
-    /// The light of the first sun, if it faces `receiver`. The density is the one that `eval_direct` gives.
+    /// A sample of the first sun, if it faces `receiver`. The pdf is the one that `eval_direct` gives.
     #[inline]
     pub fn sun(&self, receiver: &SurfacePoint, u: Vec2) -> Option<LightSample> {
         let source = self.sun.as_ref()?.source;
@@ -169,8 +169,8 @@ impl Lights {
         })
     }
 
-    /// As `sample`, for a receiver that takes `sun` as well. The density is still the one that `eval_direct`
-    /// gives, so that the weights of the two sum to 1.
+    /// As `sample`, for a receiver that takes `sun` as well. The pdf is still the one that `eval_direct` gives, so
+    /// that the MIS weights sum to 1.
     #[inline(always)]
     pub fn sample_besides_sun(
         &self,
@@ -216,7 +216,7 @@ impl Lights {
         self.distant.len() + self.source_of.len() <= 8
     }
 
-    /// A sample of each light, or each piece of one. The densities are still those that `eval_direct` gives.
+    /// A sample of each light, or each piece of one. The pdfs are still those that `eval_direct` gives.
     pub fn sample_each(&self, receiver: &SurfacePoint, u: Vec2) -> impl Iterator<Item = LightSample> {
         let near = (0..)
             .zip(&self.source_of)
@@ -240,7 +240,7 @@ impl Lights {
             .filter(|sample| sample.direction.dot(receiver.normal) > 0.0)
     }
 
-    /// What `sample` would have returned for light that was found some other way. It comes from
+    /// For MIS: what `sample` would have returned for light that was found by another technique. It comes from
     /// `direction`, and from the point `emitter` if the source has a surface.
     pub fn eval_direct(
         &self,
@@ -259,7 +259,7 @@ impl Lights {
         (probability > 0.0).then(|| sample.chosen_with(source, probability))
     }
 
-    /// That `sample` picks this piece of this source.
+    /// The probability that `sample` picks this piece of this source.
     pub(super) fn probability(&self, source: usize, piece: u32, receiver: &SurfacePoint) -> f32 {
         match self.distant.binary_search(&source) {
             Ok(index) => self.choice(receiver).probability(index),

@@ -1,4 +1,4 @@
-//! Samples the sky through the openings of a room, which a sample of the whole sky seldom finds.
+//! Samples the sky through a room's portals, which a sample of the whole sky seldom passes.
 
 use glam::{FloatExt, Vec2, Vec3};
 
@@ -6,7 +6,7 @@ use super::{LightSample, Portals};
 use crate::geometry::SurfacePoint;
 use crate::math::{BELOW_ONE, luminance};
 
-/// The shares of the sky's samples that may go to the openings. The rest look for its bright parts.
+/// Candidates for the share of the sky's samples that go to the portals. The rest follow its luminance.
 const SHARES: [f32; 5] = [0.0, 0.25, 0.5, 0.75, 0.95];
 
 #[derive(Clone)]
@@ -25,7 +25,7 @@ impl PortalSampler {
             let of_one = |(point, light): &(&SurfacePoint, LightSample)| {
                 let pdf = portal_sampler.pdf_solid_angle(point, light.direction, light.pdf_solid_angle);
                 let value = f64::from(luminance(light.weight) * light.direction.dot(point.normal));
-                // A cosine-weighted ray looks for the sky too.
+                // A cosine-weighted BSDF sample finds the sky too.
                 value * value * f64::from(light.pdf_solid_angle / (pdf + light.cosine_pdf(point)))
             };
             (found.iter().map(of_one).sum::<f64>(), share)
@@ -38,7 +38,7 @@ impl PortalSampler {
         if self.portals.are_near(receiver.position) { self.share } else { 0.0 }
     }
 
-    /// A direction through an opening, or else the one that `otherwise` gives.
+    /// A direction through a portal, or else the one that `otherwise` gives.
     #[inline]
     pub(super) fn sample(
         &self,
@@ -54,7 +54,7 @@ impl PortalSampler {
         (point.position - receiver.position).try_normalize().filter(|way| way.dot(point.normal) < 0.0)
     }
 
-    /// The density of `sample`, given that of `otherwise`.
+    /// The pdf of `sample`, given that of `otherwise`.
     #[inline]
     pub(super) fn pdf_solid_angle(&self, receiver: &SurfacePoint, direction: Vec3, otherwise: f32) -> f32 {
         match self.share_at(receiver) {

@@ -1,8 +1,8 @@
 //! Finds where the light of the sun or the sky enters the region that matters, so that photons and
 //! light samples can be sent there.
 //!
-//! Rays from that region which find the light are followed to a box around it. Where they leave the
-//! box are its openings: the windows of a room, or all the top of a landscape.
+//! Rays from that region which reach the light are followed to a box around it. The cells in which they leave the box
+//! are its portals: the windows of a room, or all the top of a landscape.
 
 use glam::{Vec2, Vec3};
 
@@ -10,11 +10,12 @@ use crate::geometry::SurfacePoint;
 use crate::math::quantile;
 use crate::sampling::Discrete;
 
-/// Along each side of a face of the box.
+/// Along each side of a face of the box. More fit a window more closely, and need more rays to find. Set by hand.
 const CELLS: usize = 24;
 pub(crate) const FACES: usize = 6;
 
-/// With fewer lines than this, too little is known of the openings.
+/// With fewer rays than this that reach the light, no portals are made: they would miss more than they find. Set by
+/// hand.
 const MIN_LINES: usize = 16;
 
 /// A box around the region.
@@ -93,7 +94,7 @@ impl Portals {
     pub fn new(enclosure: Enclosure, entries: &[Entry]) -> Option<Self> {
         let mut counts = vec![[0.0; CELLS * CELLS]; FACES];
         for &Entry { face, cell: [x, y], .. } in entries {
-            // The cells around get a share too, as the lines may have missed the edge of an opening.
+            // The cells around get a share too, as the rays may have missed the edge of a window.
             let around = |cell: usize| cell.saturating_sub(1)..(cell + 2).min(CELLS);
             for (i, j) in around(x).flat_map(|i| around(y).map(move |j| (i, j))) {
                 counts[face][j * CELLS + i] += if (i, j) == (x, y) { 1.0 } else { 0.5 };
@@ -108,13 +109,13 @@ impl Portals {
         self.faces[entry.face].probability(entry.cell[1] * CELLS + entry.cell[0])
     }
 
-    /// How far along the line through `point` it passes inwards through an opening, if it does.
+    /// How far along the line through `point` it passes inwards through a portal, if it does.
     pub fn distance_to(&self, point: Vec3, direction: Vec3) -> Option<f32> {
         let entry = self.enclosure.entry(point, direction)?;
         (self.chance_within_face(entry) > 0.0).then_some(entry.distance)
     }
 
-    /// A point of any opening, facing inwards, and its density in area.
+    /// A point of any portal, facing inwards, and its pdf by area.
     pub fn sample_point(&self, u: Vec2) -> Option<(SurfacePoint, f32)> {
         let face = self.face_choice.sample(u.x)?;
         let cell = self.faces[face.index].sample(face.remainder)?;
@@ -149,12 +150,12 @@ impl Portals {
         })
     }
 
-    /// Whether any opening faces light along `direction`.
+    /// Whether any portal faces light along `direction`.
     pub fn admit(&self, direction: Vec3) -> bool {
         self.lit_faces(direction).iter().any(|&(_, weight)| weight > 0.0)
     }
 
-    /// A point of an opening, for light that they `admit`.
+    /// A point of a portal, for light that they `admit`.
     pub fn sample(&self, direction: Vec3, u: Vec2) -> Option<Vec3> {
         let lit = self.lit_faces(direction);
         let mut left = u.y * lit.iter().map(|(_, weight)| weight).sum::<f32>();
@@ -196,7 +197,7 @@ mod tests {
         let flatten = |point: Vec3| frame.to_local(point - 0.4).truncate() / 2.0 + 0.5;
         let lift = |place: Vec2| frame.to_world((2.0 * place - 1.0).extend(3.0)) + 0.4;
         assert_points(
-            "openings",
+            "portals",
             |u| portals.sample(frame.z, u.xy()).map(flatten),
             |place| 4.0 * portals.pdf_area(lift(place), frame.z),
         );

@@ -13,9 +13,9 @@ pub(crate) struct LightSample {
     pub source: usize,
     /// From the receiver towards the light.
     pub direction: Vec3,
-    /// Radiance over density: times the receiver's cosine, an estimate of the irradiance.
+    /// Radiance over pdf: times the receiver's cosine, an estimate of the irradiance.
     pub weight: Rgb,
-    /// Infinite for a light that no ray can hit.
+    /// By solid angle. Infinite for a delta light.
     pub pdf_solid_angle: f32,
     pub is_sky: bool,
     /// Where the shadow ray ends; `None` at infinity.
@@ -30,7 +30,7 @@ impl LightSample {
         }
     }
 
-    /// The density with which a cosine-weighted ray from `receiver` would find this light.
+    /// The pdf with which a cosine-weighted ray from `receiver` would find this light.
     pub fn cosine_pdf(&self, receiver: &SurfacePoint) -> f32 {
         warp::cosine_hemisphere_pdf(self.direction.dot(receiver.normal))
     }

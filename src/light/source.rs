@@ -47,7 +47,7 @@ impl Source {
         }
     }
 
-    /// Whether no ray can hit it.
+    /// Whether it is a delta light, which no ray can hit.
     pub fn is_singular(&self) -> bool {
         matches!(self, Self::Point { .. } | Self::Luminaire(_) | Self::Directional { height: 0.0, .. })
     }
@@ -57,7 +57,7 @@ impl Source {
         matches!(self, Self::Directional { .. } | Self::Sky(_))
     }
 
-    /// What the light tree knows of each of its pieces. A distant source has none.
+    /// The bounds of each of its pieces, for the light BVH. A distant source has none.
     pub(super) fn light_bounds(&self) -> Vec<LightBounds> {
         match self {
             Self::Point { position, intensity, spot, radius } => {

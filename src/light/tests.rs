@@ -25,7 +25,7 @@ fn assert_lamp_follows_its_density(geometry: &Geometry, emits_both_sides: bool) 
     let pdf = |direction: Vec3| {
         let ray = Ray::new(Vec3::ZERO, direction);
         let hit = kernel.closest(&ray, &|_| true).filter(|_| direction.dot(receiver().normal) > 0.0)?;
-        let point = geometry.point_near(hit.primitive, ray.at(hit.t)).met_by(direction);
+        let point = geometry.point_near(hit.primitive, ray.at(hit.t)).hit_by(direction);
         Some(lights.eval_direct(0, &receiver(), direction, Some(&point), None)?.pdf_solid_angle)
     };
     assert_directions(

@@ -1,6 +1,7 @@
-//! Picks one of many lamps, about as often as it lights a point (Conty Estevez and Kulla, 2018).
+//! The light BVH: picks one of many lamps in proportion to its estimated contribution (Conty Estevez and Kulla,
+//! 2018).
 //!
-//! Each node has four children, which are weighed at once from bounds on where they are and which way they shine.
+//! Each node has four children, whose importance is found at once from their boxes and orientation cones.
 
 use std::f32::consts::{FRAC_PI_2, PI};
 
@@ -11,8 +12,8 @@ use crate::math::{Aabb, BELOW_ONE, partition};
 
 const WIDTH: usize = 4;
 
-/// These shares of the first choice and of later ones are even, because a weak lamp may be the only one that a
-/// point can see.
+/// These shares of the first choice and of later ones are uniform, because a weak lamp may be the only one that a
+/// point can see. More guards against occlusion, and adds noise in the open. Set by hand.
 const FIRST_EVEN_SHARE: f32 = 0.35;
 const LATER_EVEN_SHARE: f32 = 0.08;
 
@@ -94,7 +95,7 @@ struct Node {
 pub(super) struct LightTree {
     /// The root is the first. One lamp needs none.
     nodes: Vec<Node>,
-    /// Of each lamp.
+    /// Each lamp's slot.
     slots: Vec<Slot>,
 }
 
@@ -148,7 +149,7 @@ impl LightTree {
         }
     }
 
-    /// That `sample` picks `lamp`.
+    /// The probability that `sample` picks `lamp`.
     #[inline]
     pub fn probability(&self, receiver: &SurfacePoint, lamp: usize) -> f32 {
         let (mut slot, mut probability) = (self.slots[lamp], 1.0);
@@ -201,7 +202,7 @@ impl Node {
         }
     }
 
-    /// Of each child. A child that could light the receiver at all never gets 0.
+    /// The probability of each child. One that could light the receiver at all never gets 0.
     #[inline]
     fn chances(&self, receiver: &SurfacePoint) -> Vec4 {
         let offset = [0, 1, 2].map(|axis| self.centre[axis] - receiver.position[axis]);

@@ -15,7 +15,7 @@ use crate::sampling::warp;
 #[derive(Clone, Copy)]
 pub(crate) struct Bsdf<'a> {
     layers: Layers<'a>,
-    /// Of sampling the matte, the facets, the fuzz and the clear coat.
+    /// The probabilities of sampling the diffuse lobe, the microfacet lobe, the sheen and the clear coat.
     chances: Vec4,
     shading: Frame,
     normal: Vec3,
@@ -23,11 +23,12 @@ pub(crate) struct Bsdf<'a> {
     back: Vec3,
 }
 
-/// The strengths of lobes are only estimates, so none is sampled much less often than this.
+/// The strengths of lobes are only estimates, so none is sampled much less often than this. More wastes samples on
+/// faint lobes; less gives fireflies where an estimate is too low. Set by hand.
 const MIN_CHANCE: f32 = 0.02;
 
 impl<'a> Bsdf<'a> {
-    /// `normal` is the true one, on the side that the path, travelling along `arriving`, meets.
+    /// `normal` is the geometric one, on the side that the path, travelling along `arriving`, hits.
     #[inline(always)]
     pub(super) fn new(layers: Layers<'a>, shading: Frame, normal: Vec3, arriving: Vec3) -> Self {
         let mut bsdf = Self { layers, chances: Vec4::X, shading, normal, back: shading.to_local(-arriving) };
@@ -122,7 +123,8 @@ impl<'a> Bsdf<'a> {
             || clearcoat.is_some_and(|coat| coat.lobe() == lobe)
     }
 
-    /// Whether any lobe responds to light from a given direction, as mirrors and smooth glass never do.
+    /// Whether any lobe can be evaluated for a given direction, as the delta lobes of mirrors and smooth glass
+    /// cannot.
     #[inline]
     pub fn has_non_delta_lobe(&self) -> bool {
         self.chances.with_y(0.0) != Vec4::ZERO
@@ -135,7 +137,7 @@ impl<'a> Bsdf<'a> {
         self.layers.facets.as_ref().is_some_and(|facets| facets.transmits() && !facets.shape.is_smooth())
     }
 
-    /// Calls `visit` for each lobe that sends light from `direction` back along an eye ray.
+    /// Evaluates the BSDF: calls `visit` for each lobe that sends light from `direction` back along an eye ray.
     #[inline(always)]
     pub fn eval(&self, direction: Vec3, mut visit: impl FnMut(LobeEval)) {
         let (back, next, layers) = (self.back, self.shading.to_local(direction), &self.layers);
@@ -196,7 +198,7 @@ impl<'a> Bsdf<'a> {
         Some(scatter)
     }
 
-    /// With the chance of its lobe. Its direction is still in the shading frame.
+    /// With the probability of its lobe. Its direction is still in the shading frame.
     fn sample_non_diffuse(&self, u: Vec4, mode: TransportMode) -> Option<(BsdfSample, f32)> {
         let (back, chances, left) = (self.back, self.chances, u.z - self.chances.x);
         if left < chances.y {

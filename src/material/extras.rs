@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3};
 
 use super::cover::{Cover, coat_facets};
 use super::fresnel::schlick_weight;
-use super::matte::Room;
+use super::matte::Headroom;
 use super::microfacet::{Microfacets, SPECULAR_ALPHA};
 use super::parameters::{Distribution, Masking};
 use super::scatter::{Lobe, LobeEval};
@@ -17,7 +17,7 @@ use crate::sampling::warp;
 #[derive(Clone, Copy)]
 pub(super) enum Sheen<'a> {
     /// The retro-reflection and the sheen of the principled model.
-    Burley { color: Rgb, sheen: Rgb, roughness: f32, room: Room<'a> },
+    Burley { color: Rgb, sheen: Rgb, roughness: f32, room: Headroom<'a> },
     /// The sheen of glTF.
     Charlie { color: Rgb, cover: Cover },
 }

@@ -20,12 +20,12 @@ pub(super) struct Facets {
     pub eta: f32,
     /// Whether transmitted light leaves as the mirror image of a reflection, and is not refracted.
     pub thin: bool,
-    pub law: Law,
+    pub law: FacetModel,
 }
 
-/// How a rough interface spreads light.
+/// The microfacet distribution of a rough interface.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Law {
+pub(super) enum FacetModel {
     Smith,
     /// With the masking of Ashikhmin and Shirley, held below Smith's so that no light is gained.
     Substrate,
@@ -50,17 +50,17 @@ impl Split {
 
 impl Facets {
     pub fn opaque(fresnel: Fresnel, shape: Microfacets, eta: f32) -> Self {
-        Self { fresnel, through: Rgb::ZERO, shape, eta, thin: false, law: Law::Smith }
+        Self { fresnel, through: Rgb::ZERO, shape, eta, thin: false, law: FacetModel::Smith }
     }
 
     /// The coat of a substrate, which reflects `head_on` along its normal.
     #[inline]
     pub fn substrate(head_on: Rgb, shape: Microfacets) -> Self {
         let fresnel = Fresnel::Schlick { head_on, grazing: 1.0, metal: head_on, metallic: 0.0, clear: 0.0 };
-        Self { law: Law::Substrate, ..Self::opaque(fresnel, shape, 1.0) }
+        Self { law: FacetModel::Substrate, ..Self::opaque(fresnel, shape, 1.0) }
     }
 
-    /// Whatever transmits is sharp: photons are counted only on the side of a surface that they reach.
+    /// Whatever transmits is classed as specular: photons are counted only on the side of a surface that they reach.
     #[inline]
     pub fn lobe(&self) -> Lobe {
         if self.shape.alpha.min_element() < SPECULAR_ALPHA || self.transmits() {
@@ -99,7 +99,7 @@ impl Facets {
         if self.shape.is_smooth() || next.z < 0.0 && !self.transmits() {
             return None;
         }
-        if let Law::Phong { exponent } = self.law {
+        if let FacetModel::Phong { exponent } = self.law {
             let (value, pdf_solid_angle) = phong::eval(exponent, back, next);
             let value = self.split(1.0).reflected * value;
             return (pdf_solid_angle > 1e-20).then_some(LobeEval {
@@ -126,7 +126,7 @@ impl Facets {
         };
         let facets = self.shape.density(facet) * cos_back / back.z * facets_per_direction;
         let hidden = [back, next].map(|direction| self.shape.hidden(direction));
-        let seen = if self.law == Law::Substrate {
+        let seen = if self.law == FacetModel::Substrate {
             (back.z.min(next.z) / cos_back).min(1.0 / (1.0 + hidden[0].max(hidden[1])))
         } else {
             self.shape.seen_by_both(hidden[0], hidden[1])
@@ -142,7 +142,7 @@ impl Facets {
 
     /// Picks a facet with `u.x` and `u.y`, and reflects or transmits by `u.z`.
     pub fn sample(&self, back: Vec3, u: Vec4, mode: TransportMode) -> Option<BsdfSample> {
-        if let Law::Phong { exponent } = self.law {
+        if let FacetModel::Phong { exponent } = self.law {
             let direction = Some(phong::sample(exponent, back, u.xy())).filter(|next| next.z > MIN_COSINE)?;
             return Some(self.eval(back, direction)?.into_sample(direction));
         }

@@ -20,7 +20,7 @@ pub(super) enum Fresnel {
         tint: Rgb,
     },
     /// Schlick's curve from `head_on` to `grazing` for a dielectric, mixed with that of a metal. The share
-    /// `clear` of the dielectric is a boundary that light may meet from the denser side.
+    /// `clear` of the dielectric is a boundary that light may hit from the denser side.
     Schlick {
         head_on: Rgb,
         grazing: f32,

@@ -5,9 +5,9 @@ use glam::Vec2;
 use super::albedos::{SUBSTRATE_SCALE, table_width};
 use super::cover::Cover;
 use super::extras::{Clearcoat, Sheen, coat_alpha};
-use super::facets::{Facets, Law};
+use super::facets::{FacetModel, Facets};
 use super::fresnel::{self, Fresnel};
-use super::matte::{Matte, Profile, Room};
+use super::matte::{Headroom, Matte, Profile};
 use super::microfacet::{Microfacets, floored, principled_alpha};
 use super::model::{Finish, Model};
 use super::parameters::{Distribution, Masking, Pbr, Principled, Roughness};
@@ -42,7 +42,7 @@ impl Roughness {
     }
 }
 
-/// The facets of a boundary that light may cross, met from the front or the back.
+/// The facets of a boundary that light may cross, hit from the front or the back.
 fn crossable(
     fresnel: Fresnel,
     through: Rgb,
@@ -55,7 +55,7 @@ fn crossable(
     // Facets bend nothing between equal indices, and the formulas for rough refraction would divide by zero.
     let is_void = !thin && through != Rgb::ZERO && (ior - 1.0).abs() < 1e-3;
     let shape = if is_void { Microfacets { alpha: Vec2::ZERO, ..shape } } else { shape };
-    Facets { fresnel, through, shape, eta, thin, law: Law::Smith }
+    Facets { fresnel, through, shape, eta, thin, law: FacetModel::Smith }
 }
 
 impl Finish {
@@ -80,7 +80,7 @@ impl Finish {
             }
             Model::Phong { color, specular, exponent } => {
                 let (tint, shape) = (specular.share_at(at), Roughness::ggx(phong::width(*exponent)).at(at));
-                let law = Law::Phong { exponent: *exponent };
+                let law = FacetModel::Phong { exponent: *exponent };
                 let facets = Facets { law, ..Facets::opaque(Fresnel::Flat(tint), shape, 1.0) };
                 Layers::of(Matte::lambert(color.share_at(at).min(1.0 - tint)), unless_black(tint, facets))
             }
@@ -124,8 +124,8 @@ impl Finish {
         }
     }
 
-    fn room(&self, shape: Microfacets, highlight: f32, base: Rgb) -> Room<'_> {
-        Room {
+    fn room(&self, shape: Microfacets, highlight: f32, base: Rgb) -> Headroom<'_> {
+        Headroom {
             row: self.table().row(table_width(shape.alpha)),
             free: 1.0,
             highlight,
@@ -206,7 +206,7 @@ impl Finish {
         let base = color * (dielectric * (1.0 - clear));
         let sheen =
             Rgb::ONE.lerp(hue, model.sheen_tint.share_at(at).x) * (dielectric * model.sheen.share_at(at).x);
-        let room = Room {
+        let room = Headroom {
             row: self.table().row(roughness * roughness),
             free: open
                 - amount * Clearcoat::MAX_ALBEDO

@@ -39,14 +39,14 @@ pub(super) enum Profile<'a> {
     Faded {
         fade: f32,
         slant: f32,
-        room: Room<'a>,
+        room: Headroom<'a>,
     },
 }
 
 /// Keeps a model that was not built to conserve energy from gaining any. The table's x is the albedo of the
 /// highlight, and its y and z those of what lies under it.
 #[derive(Clone, Copy)]
-pub(super) struct Room<'a> {
+pub(super) struct Headroom<'a> {
     pub row: Row<'a>,
     /// The room is `free` − `highlight` x.
     pub free: f32,
@@ -55,7 +55,7 @@ pub(super) struct Room<'a> {
     pub demand: [f32; 2],
 }
 
-impl Room<'_> {
+impl Headroom<'_> {
     /// 1 wherever the model loses light as it is.
     #[inline]
     pub fn dimming(&self, cos: f32) -> f32 {

@@ -10,7 +10,8 @@ use crate::sampling::warp;
 /// Below this width a lobe is a mirror to `f32`.
 pub(super) const MIRROR_ALPHA: f32 = 1e-3;
 
-/// Below this width, light sampling finds too little of what a lobe casts, and photons take over.
+/// Below this width, light sampling finds too little of what a lobe casts, and photons take over. More trades
+/// fireflies for the blur of the caustic map. Set by hand.
 pub(super) const SPECULAR_ALPHA: f32 = 0.05;
 
 /// Widths that can be computed with: both zero, or neither too small.

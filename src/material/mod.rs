@@ -105,9 +105,9 @@ impl Material {
         Model::Glass { reflectance, transmittance, ior, roughness: Roughness::smooth(), thin: false }.into()
     }
 
-    /// The same material, which lets `transparency` straight through. It meets what the clearest channel does not pass.
+    /// The same material, which lets `transparency` straight through. It hits what the clearest channel does not pass.
     pub(crate) fn see_through(self, transparency: Texture) -> Self {
-        // A surface that no ray meets would be left out of the scene, and its tint with it.
+        // A surface that no ray hits would be left out of the scene, and its tint with it.
         const MIN_OPACITY: f32 = 1e-4;
         Self {
             opacity: Texture::mix(1.0, MIN_OPACITY, transparency.clone().peak()),

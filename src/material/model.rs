@@ -22,7 +22,7 @@ pub struct Material {
     pub(crate) emits_both_sides: bool,
     /// If given, the emission of each object is scaled to this flux.
     pub(crate) lumens: Option<f32>,
-    /// The share of rays that meet the surface at all.
+    /// The share of rays that hit the surface at all.
     pub(crate) opacity: Texture,
     /// The hue of the rest, which go straight on. It is read with its greatest channel scaled to 1.
     pub(crate) filter: Texture,
@@ -72,7 +72,7 @@ pub(crate) enum Model {
         roughness: Roughness,
     },
     /// The boundary of a dielectric, whose back is the inside; or a `thin` pane with air on both sides.
-    /// `reflectance` and `transmittance` scale the two parts of the light at each meeting.
+    /// `reflectance` and `transmittance` scale the two parts of the light at each hit.
     Glass {
         reflectance: Texture,
         transmittance: Texture,
@@ -101,7 +101,7 @@ pub(crate) enum Model {
         parts: Box<[Material; 2]>,
         amount: Texture,
     },
-    /// One on the front, and one on the back, which it meets as its own front.
+    /// One on the front, and one on the back, which it hits as its own front.
     Sided(Box<[Material; 2]>),
 }
 

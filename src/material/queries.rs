@@ -53,7 +53,7 @@ impl Material {
     }
 
     /// Whether it is smooth thin glass, which every ray may cross as it would a hole. So a window needs no
-    /// photons. Glass that emits, has relief or bounds a medium is met by every ray instead.
+    /// photons. Glass that emits, has relief or bounds a medium is hit by every ray instead.
     #[inline]
     pub(crate) fn is_pane(&self) -> bool {
         self.finish.traits.pane && self.relief.is_none() && !self.emits() && !self.bounds_a_medium()

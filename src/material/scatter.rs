@@ -1,4 +1,4 @@
-//! The terms in which every lobe answers.
+//! The records that evaluating and sampling a lobe return.
 
 use glam::Vec3;
 
@@ -7,7 +7,7 @@ use crate::math::Rgb;
 /// Grazing directions below this cosine carry nothing, and would overflow.
 pub(super) const MIN_COSINE: f32 = 1e-6;
 
-/// The classes by which light paths are shared out between the solvers.
+/// The classes by which light paths are divided between the solvers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Lobe {
     Diffuse,
@@ -26,12 +26,12 @@ pub(crate) enum TransportMode {
     Importance,
 }
 
-/// One lobe's response in a given direction.
+/// One lobe, evaluated for a given direction.
 pub(crate) struct LobeEval {
     pub lobe: Lobe,
     /// The BSDF times the cosine at the shading normal.
     pub value: Rgb,
-    /// The density with which `Bsdf::sample` picks this lobe and this direction.
+    /// The pdf with which `Bsdf::sample` picks this lobe and this direction.
     pub pdf_solid_angle: f32,
 }
 
@@ -48,7 +48,7 @@ pub(crate) struct BsdfSample {
 }
 
 impl LobeEval {
-    /// The bounce that picked this response's `direction`, and stays in its medium.
+    /// The BSDF sample that picked `direction`, and stays in its medium.
     #[inline(always)]
     pub(super) fn into_sample(self, direction: Vec3) -> BsdfSample {
         let Self { lobe, value, pdf_solid_angle } = self;

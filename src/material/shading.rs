@@ -27,7 +27,7 @@ impl Material {
         TexturePoint { place: self.origin + point.position.as_dvec3(), ..geometry.texture_point(point) }
     }
 
-    /// `point` is on the side that the path, travelling along `arriving`, meets. For a pane, this is what
+    /// `point` is on the side that the path, travelling along `arriving`, hits. For a pane, this is what
     /// happens to the light that does not pass straight through.
     #[inline(always)]
     pub(crate) fn bsdf(&self, geometry: &Geometry, point: &SurfacePoint, arriving: Vec3) -> Bsdf<'_> {
@@ -48,7 +48,7 @@ impl Material {
             }
             material = match material.model() {
                 Model::Sided(sides) => &sides[usize::from(!std::mem::replace(&mut front, true))],
-                // One part is drawn by lot, which is right on average and keeps a BSDF small.
+                // One part is chosen stochastically, which is right on average and keeps a BSDF small.
                 Model::Blend { parts, amount } => {
                     let amount = amount.share_at(&at).x;
                     let [first, second] = [0, 1].map(|part| parts[part].opacity.share_at(&at).x);
@@ -69,15 +69,15 @@ impl Material {
             }
             if self.is_pane() {
                 let cos = arriving.dot(normal).abs();
-                let met = 1.0 - facets.transmitted(cos).max_element();
-                let reflected = facets.fresnel.split(cos, facets.eta).0 / met.max(1e-6);
+                let stopped = 1.0 - facets.transmitted(cos).max_element();
+                let reflected = facets.fresnel.split(cos, facets.eta).0 / stopped.max(1e-6);
                 *facets = Facets::opaque(Fresnel::Flat(reflected), facets.shape, 1.0);
             }
         }
         Bsdf::new(layers, shading, point.normal, arriving)
     }
 
-    /// The share of rays that meet the surface here, a pane's glass counted as solid.
+    /// The share of rays that hit the surface here, a pane's glass counted as solid.
     pub(crate) fn opacity_at(&self, geometry: &Geometry, point: &SurfacePoint) -> f32 {
         self.opacity.constant().unwrap_or_else(|| self.opacity.share_at(&self.locate(geometry, point))).x
     }

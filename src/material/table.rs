@@ -1,4 +1,4 @@
-//! Albedos that have no closed form, tabulated by the angle of view and the roughness.
+//! Directional albedos that have no closed form, tabulated by the angle of view and the roughness.
 
 use glam::{Vec2, Vec3, Vec4};
 

@@ -23,7 +23,7 @@ fn tilted(degrees: f32) -> Vec3 {
 }
 
 fn seen_at(material: &Material, place: Vec2, back: Vec3) -> Bsdf<'_> {
-    material.bsdf(&FLOOR, &FLOOR.point_near(0, place.extend(0.0)).met_by(-back), -back)
+    material.bsdf(&FLOOR, &FLOOR.point_near(0, place.extend(0.0)).hit_by(-back), -back)
 }
 
 fn seen_from(material: &Material, back: Vec3) -> Bsdf<'_> {

@@ -7,7 +7,7 @@
 use faer::Mat;
 use faer::linalg::solvers::{PartialPivLu, Solve};
 
-/// The rays from one surface: how many met the front of each surface, and last, how many met none.
+/// The rays from one surface: how many hit the front of each surface, and last, how many hit none.
 pub(super) type Row<'a> = &'a [u64];
 
 pub(super) struct Closure<'a> {

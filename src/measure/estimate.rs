@@ -1,8 +1,8 @@
 //! The sums behind a sensor's value, and the error that they imply.
 //!
-//! A sensor is measured along several independent lines, each with a solution of its own. The spread of the
-//! lines shows all noise, that of the solutions too, but from few values. So it is never taken as less than what
-//! the samples themselves show.
+//! A sensor is measured by several independent replicates, each with a solution of its own. Their spread shows all
+//! noise, that of the solutions too, but from few values. So the error is never taken as less than what the samples
+//! themselves show.
 
 use glam::DVec3;
 
@@ -11,12 +11,14 @@ use crate::integrator::ResidualEstimate;
 use crate::math::luminance;
 use crate::photon::DiscCount;
 
+/// More give a steadier error bar, and each costs a solution. Set by hand.
 pub(super) const REPLICATES: usize = 8;
 
-/// Each line has two streams of gathers and of photons, whose difference is their noise.
+/// Each replicate has two streams of gathers and of photons, whose difference is their noise.
 pub(super) const STREAMS: usize = 2 * REPLICATES;
 
-/// Sensors that share their audits share one correction, of which this much may not hold for any one of them.
+/// A group of sensors shares one bias correction, of which this much may not hold for any one of them. More is safer,
+/// and splits groups sooner. Set by hand; the tests of error bars check the coverage.
 const GROUP_ERROR_SHARE: f64 = 0.5;
 
 /// What `f32` leaves of a value.
@@ -43,7 +45,7 @@ pub(super) struct Gathers {
 }
 
 impl Gathers {
-    /// Takes the irradiance and the claimed lux of `count` more from each stream.
+    /// Takes the irradiance, and the lux from cache lookups, of `count` more gathers from each stream.
     pub fn add(&mut self, count: u64, sums: &[(DVec3, f64)]) {
         self.count += count;
         for (lux, &(irradiance, cached)) in self.lux.iter_mut().zip(sums) {
@@ -63,10 +65,10 @@ impl Gathers {
     }
 }
 
-/// Those of a group of sensors, each as a share of its sensor's light.
+/// The residual estimates of a group of sensors, each as a share of its sensor's light.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Residuals {
-    /// Of each line.
+    /// Of each replicate.
     pub count: u64,
     pub gathers: u64,
     cached: f64,
@@ -90,7 +92,7 @@ impl Residuals {
         self.residual.iter_mut().zip(other.residual).for_each(|(own, more)| *own += more);
     }
 
-    /// For each lux that was claimed: what each line should add, and the variance of their mean.
+    /// For each lux from cache lookups: what each replicate should add, and the variance of their mean.
     fn corrections(&self) -> ([f64; REPLICATES], f64) {
         if self.cached == 0.0 {
             return Default::default();
@@ -121,8 +123,8 @@ impl Photons {
         }
     }
 
-    /// In lux: as much of it as so many `errors` do not explain. Doubling the radius adds as much again at a crease
-    /// in the light, and three times as much where it is smooth.
+    /// The blur bias in lux: as much of it as so many `errors` do not explain. Doubling the radius adds as much again
+    /// at a crease in the light, and three times as much where it is smooth.
     fn blur(&self, errors: f64) -> f64 {
         let mean = self.blurs.iter().sum::<f64>() / STREAMS as f64;
         // Where few photons cross, their differences may agree by chance.
@@ -131,7 +133,7 @@ impl Photons {
     }
 
     /// Starts afresh with half the radius, if there is blur beyond doubt.
-    pub fn sharpen(&mut self) {
+    pub fn halve_if_blurred(&mut self) {
         if self.blur(CERTAIN) > 0.0 && self.halvings < MAX_HALVINGS {
             *self = Self { halvings: self.halvings + 1, ..Self::default() };
         }
@@ -146,7 +148,7 @@ pub(super) struct Estimate {
     pub of_residuals: f64,
     pub of_photons: f64,
     pub of_blur: f64,
-    /// Only audits of its own, or a better solution, lower this part.
+    /// Only residual estimates of its own, or a better solution, lower this part.
     pub of_sharing: f64,
 }
 

@@ -1,4 +1,4 @@
-//! Chooses the sensors that share their audits: those for which a solution is likely to be wrong in the same way.
+//! Groups the sensors that share a bias correction: those for which a solution is likely to be wrong in the same way.
 
 use glam::Vec3;
 
@@ -6,6 +6,7 @@ use crate::geometry::SurfacePoint;
 use crate::math::{Aabb, quantile};
 
 /// A sensor with less than this share of the usual light is kept apart: a trace of a leak could be all that it has.
+/// More groups cost more residual estimates. Set by hand.
 const DARK: f64 = 0.02;
 
 pub(super) struct Member {

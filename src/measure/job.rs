@@ -26,11 +26,11 @@ const GATHERS_PER_BATCH: u64 = 2048;
 const RESIDUALS_PER_BATCH: u64 = 128;
 
 pub(super) struct SensorJob<'a> {
-    /// One for each line, or one for all.
+    /// One for each replicate, or one for all.
     solutions: &'a [&'a LightSolution],
     placed_sensors: &'a [PlacedSensor],
     max_groups: usize,
-    /// The sensors that share their audits, once the first gathers are in.
+    /// The groups of sensors that share a bias correction, once the first gathers are in.
     groups: Vec<Vec<usize>>,
     seed: Seed,
     monitor: &'a dyn Monitor,
@@ -168,7 +168,7 @@ impl<'a> SensorJob<'a> {
         }
     }
 
-    /// For each stream: the sums of the irradiance and of the claimed lux.
+    /// For each stream: the sums of the irradiance, and of the lux from cache lookups.
     fn gather(
         &self,
         replicates: &[SensorIntegrator],
@@ -257,7 +257,9 @@ fn widest_disc(scene: &Scene, PlacedSensor { point, .. }: &PlacedSensor) -> f32 
     let distance = |index| {
         let direction = point.cosine_direction(Sampler::new(Seed::new(0), index).draw().xy());
         let mut hits = scene.world.hits_along(scene.world.trace(&point.ray(direction)), direction).take(8);
-        Some(hits.find(|met| !met.object.material.refracts())?.point.position.distance(point.position))
+        Some(
+            hits.find(|nearest| !nearest.object.material.refracts())?.point.position.distance(point.position),
+        )
     };
     let mut distances: Vec<f32> = (0..64).filter_map(distance).collect();
     let radius = 0.06 * quantile(&mut distances, 0.5).unwrap_or(scene.world.ball().radius);

@@ -1,6 +1,6 @@
 //! Numbers for lighting design: the illuminance at points, each with its error, and view factors.
 //!
-//! `refinement` solves the scene and has `job` sample its sensors in rounds, as `plan` says. `estimate` turns the
+//! `refinement` solves the scene and has a `job` sample its sensors in rounds, as `plan` says. `estimate` turns the
 //! sums of a round into values and errors.
 
 mod closure;
@@ -32,7 +32,7 @@ fn deadline_after(time: Option<Duration>) -> Instant {
     crate::progress::deadline(Instant::now(), time.unwrap_or(LONGEST))
 }
 
-/// Of the mean of independent `values`.
+/// The variance of the mean of independent `values`.
 fn variance_of_mean<const N: usize>(values: [f64; N]) -> f64 {
     let mean = values.iter().sum::<f64>() / N as f64;
     values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (N * (N - 1)) as f64

@@ -1,4 +1,4 @@
-//! Brings sensors to a tolerance. Those that a campaign's solutions hold back get another, with finer ones.
+//! Brings sensors to a tolerance. Those that one job's solutions hold back get another job, with finer solutions.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
@@ -18,7 +18,7 @@ use crate::scene::Scene;
 use crate::settings::{Budget, Method, Settings};
 use crate::solution::{LightSolution, Receivers, Sensor};
 
-/// LightSolutions are sized as for so many gathers. Eight of the largest take about a gigabyte.
+/// Solutions are sized as for so many gathers. Eight of the largest take about a gigabyte.
 const SMALLEST: f64 = 3e4;
 const LARGEST: f64 = 6e7;
 
@@ -39,7 +39,7 @@ pub(super) struct Refinement<'a> {
     pub monitor: &'a dyn Monitor,
 }
 
-/// What a campaign is given.
+/// The inputs of a sensor job.
 #[derive(Clone, Copy)]
 struct Resources {
     /// The gathers that each solution is sized for.
@@ -49,13 +49,13 @@ struct Resources {
     is_trial: bool,
 }
 
-/// What a campaign found.
+/// The results of a sensor job.
 struct Outcome {
     /// Of the sensors that it was given.
     states: Vec<SensorState>,
     /// The size of solution that the time left allows.
     affordable: f64,
-    /// A trial goes on as a whole campaign if there is no time for much better solutions.
+    /// A trial goes on as a whole job if there is no time for much better solutions.
     was_trial: bool,
 }
 
@@ -89,7 +89,7 @@ impl Refinement<'_> {
         Ok((values, warnings))
     }
 
-    /// That of solutions which most sensors need no better than.
+    /// The size of solution that is enough for most sensors.
     fn usual_size(&self) -> f64 {
         let sensors = self.sensors.len().max(400) as f64;
         (0.12 * sensors / self.tolerance.powi(2)).clamp(SMALLEST, LARGEST / 4.0)
@@ -150,7 +150,7 @@ impl Refinement<'_> {
         Ok(Outcome { states, affordable: affordable(), was_trial })
     }
 
-    /// Sensors with audits of their own need only one solution, since those take out all its error.
+    /// Sensors with residual estimates of their own need only one solution, since those remove all its bias.
     fn solve(&self, sensors: &[Sensor], resources: Resources, job: u64) -> Result<Vec<LightSolution>> {
         let is_solved = !matches!(self.method, Method::Path | Method::Whitted);
         let count = if is_solved && sensors.len() > resources.groups { REPLICATES } else { 1 };
@@ -176,7 +176,7 @@ impl Refinement<'_> {
     }
 }
 
-/// Stops a solution, and keeps its stages to itself.
+/// A monitor that can cancel a solution, and does not report its stages.
 struct Deadline<'a> {
     monitor: &'a dyn Monitor,
     deadline: Option<Instant>,

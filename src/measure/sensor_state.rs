@@ -1,8 +1,9 @@
-//! What a campaign knows of each sensor.
+//! What a sensor job knows of each sensor.
 
 use super::estimate::{Estimate, Gathers, Photons, STREAMS};
 
-/// A sensor has to seem held back by the solution so many times in a row.
+/// A sensor must seem limited by the solution in so many rounds running. Fewer would solve again on a chance result.
+/// Set by hand.
 const STALLED_ROUNDS: u8 = 2;
 
 #[derive(Clone, Copy, Default)]

@@ -27,10 +27,10 @@ const MAX_RAYS: u64 = 1 << 18;
 /// The errors are estimates themselves, so the work goes on until this many of them fit the tolerance.
 const AIM: f64 = 4.0;
 
-/// The share of the diffuse radiation from the front of each named surface that first meets the front of each.
+/// The share of the diffuse radiation from the front of each named surface that first hits the front of each.
 ///
 /// Objects of one name are one surface. Materials do not count: glass and cut-outs are opaque. Aᵢ Fᵢⱼ equals Aⱼ Fⱼᵢ,
-/// and a row sums to 1 unless some of its rays leave the scene or meet the back of a face.
+/// and a row sums to 1 unless some of its rays leave the scene or hit the back of a face.
 #[derive(Clone, Debug)]
 pub struct ViewFactors {
     names: Vec<String>,
@@ -238,9 +238,11 @@ impl Surface {
                 let Some(point) = self.parts[part.index].sample(u.zw().with_x(part.remainder)) else {
                     continue;
                 };
-                let met = scene.world.intersect_side(&point.ray(point.cosine_direction(u.xy())), true);
-                backs += u64::from(met.is_some_and(|side| !side.front));
-                row[met.filter(|side| side.front).map_or(lost, |side| surface_of[side.object as usize])] += 1;
+                let nearest = scene.world.intersect_side(&point.ray(point.cosine_direction(u.xy())), true);
+                backs += u64::from(nearest.is_some_and(|side| !side.front));
+                row[nearest
+                    .filter(|side| side.front)
+                    .map_or(lost, |side| surface_of[side.object as usize])] += 1;
             }
             on_backs.fetch_add(backs, Ordering::Relaxed);
             row

@@ -9,8 +9,9 @@ use rayon::prelude::*;
 
 use super::PointTree;
 
-/// How many photons an estimate covers in the first pass.
+/// How many photons a density estimate covers in the first pass. More trades noise for blur. Set by hand.
 pub(super) const PHOTONS_PER_ESTIMATE: usize = 48;
+/// One radius is found for so many pilot photons. Fewer follow a caustic more closely, and take longer. Set by hand.
 const PHOTONS_PER_SITE: usize = 32;
 
 pub(super) struct Bandwidth {

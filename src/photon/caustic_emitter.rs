@@ -1,8 +1,8 @@
 //! Starts caustic photons on the surfaces that cast caustics.
 //!
-//! An aimed photon picks its point on glass or a mirror first, and samples the lights from there, so none
-//! is wasted on a miss. That is noisy where a lamp is close or narrow, so some photons are emitted blindly
-//! too, and the two kinds are weighted against each other.
+//! An aimed photon picks its point on glass or a mirror first, and samples the lights from there, so none is wasted
+//! on a miss. That is noisy where a lamp is close or narrow, so some photons are emitted from the lights as usual,
+//! and the two techniques are combined by MIS.
 
 use glam::{Vec2, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
@@ -16,12 +16,13 @@ use crate::sampling::{Discrete, Purpose, Sampler, Seed};
 use crate::scene::{DirectLight, Scene};
 use crate::world::{Intersection, PrimitiveSide};
 
-/// One photon in this many is emitted blindly.
+/// One photon in this many is emitted from a light. More of those help beside a lamp, and mostly miss elsewhere. Set
+/// by hand.
 const BLIND_EVERY: u64 = 4;
 
 pub(super) struct CausticEmitter {
     pub emitter: Emitter,
-    /// The objects with a sharp lobe or with glare, in order.
+    /// The objects that cast specular or glossy caustics, in order.
     casters: Vec<(u32, AreaSampler)>,
     /// By object.
     pub glossy_splits: Vec<Option<GlossyCausticSplit>>,
@@ -31,7 +32,7 @@ pub(super) struct CausticEmitter {
     pub flux: f32,
 }
 
-/// A photon as it first meets a caster.
+/// A photon as it first hits a caster.
 pub(super) struct Start<'a> {
     pub ray: Ray,
     pub hit: Intersection<'a>,
@@ -121,7 +122,7 @@ impl CausticEmitter {
             sampled_share(self.emitter.density(&point, &direct.light) * counts.blind * area_per_photon);
         let side = PrimitiveSide { object, primitive: point.primitive, front };
         let hit = Intersection { point, side, object: &scene.world.objects[object as usize], distance: 0.0 };
-        let flux = direct.irradiance * (area_per_photon * met_share(scene, object, &point, &direct) * share);
+        let flux = direct.irradiance * (area_per_photon * hit_share(scene, object, &point, &direct) * share);
         Some(Start {
             ray: Ray::new(point.lifted(), -direct.light.direction),
             hit,
@@ -146,7 +147,7 @@ impl CausticEmitter {
     }
 }
 
-/// One sample of the illuminance that a side of an object passes on as caustics: sharply, and as glare.
+/// One sample of the illuminance that a side of an object passes on as caustics: specular, and glossy.
 fn passed_on(
     scene: &Scene,
     object: u32,
@@ -160,7 +161,7 @@ fn passed_on(
     let mut bsdf = scene.world.objects[object as usize].bsdf(&point, -direct.light.direction);
     bsdf.drop_diffuse();
     let scatter = bsdf.sample(sampler.draw(), TransportMode::Importance)?;
-    let share = met_share(scene, object, &point, &direct)
+    let share = hit_share(scene, object, &point, &direct)
         * caustic_share(&point, Some(&direct.light), &scatter, glossy_split);
     Some(
         Vec2::AXES[usize::from(scatter.lobe == Lobe::Glossy)]
@@ -176,7 +177,7 @@ fn light_on(scene: &Scene, object: u32, point: &SurfacePoint, u: Vec4) -> Option
 }
 
 /// The share of that light which does not go straight on through a hole or a pane.
-fn met_share(scene: &Scene, object: u32, point: &SurfacePoint, direct: &DirectLight) -> f32 {
+fn hit_share(scene: &Scene, object: u32, point: &SurfacePoint, direct: &DirectLight) -> f32 {
     let object = &scene.world.objects[object as usize];
     1.0 - object.material.passed(&object.geometry, point, direct.light.direction).max_element()
 }

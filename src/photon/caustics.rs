@@ -1,7 +1,7 @@
-//! The caustic map: light whose first bounce was sharp or is glare, and that has had no diffuse one.
+//! The caustic map: light with no diffuse bounce, whose first bounce was specular, or glossy and very bright.
 //!
-//! Each pass traces a fresh map of the same size and reads it with a smaller radius, so blur and noise both
-//! vanish at constant memory (Knaus and Zwicker, 2011).
+//! Progressive photon mapping: each pass traces a fresh map of the same size and reads it with a smaller radius, so
+//! bias and variance both vanish at constant memory (Knaus and Zwicker, 2011).
 
 use std::sync::Arc;
 
@@ -17,7 +17,8 @@ use crate::math::{Rgb, luminance};
 use crate::path::{Visit, Walk};
 use crate::sampling::{Purpose, Seed};
 
-/// The largest radius, as a share of the size of the region that matters.
+/// The largest radius, as a share of the size of the region that matters. More trades noise for blur in faint
+/// caustics. Set by hand.
 const WIDEST: f32 = 0.04;
 
 /// Traces the map of any pass.
@@ -75,8 +76,8 @@ impl Caustics {
         CausticMap { caustics: Arc::clone(self), photons, tree, shrinkage: shrinkage(pass) }
     }
 
-    /// The variance of the mean of so many maps, over the square of the light, where photons are dense enough to
-    /// set the radius. Neighbouring pixels see the same photons, so sharing does not lower it.
+    /// The relative variance of the mean of so many maps, where photons are dense enough to set the radius.
+    /// Neighbouring pixels see the same photons, so denoising does not lower it.
     pub fn relative_variance(passes: u64) -> f32 {
         // The kernel counts three photons in four, and the sum of the shrinking areas' inverses is 3/4 n^(4/3).
         (passes.max(1) as f32).powf(-2.0 / 3.0) / PHOTONS_PER_ESTIMATE as f32
@@ -98,7 +99,7 @@ impl Caustics {
     }
 }
 
-/// Collects what `record` makes of each leg of each caustic path, given the flux at its start.
+/// Collects what `record` makes of each segment of each caustic path, given the flux at its start.
 fn trace<T: Send + Sync + Copy>(
     caustic_emitter: &CausticEmitter,
     emitted: u64,
@@ -127,7 +128,7 @@ fn trace<T: Send + Sync + Copy>(
     trace_all(emitted, trace_path, |_| Ok(())).unwrap_or_default()
 }
 
-/// The photon that a leg leaves, if it ends on a lobe that reads the map.
+/// The photon that a segment deposits, if it ends on a lobe that reads the map.
 fn land(visit: &Visit, flux: Rgb) -> Option<Photon> {
     let hit = visit.hit.as_ref()?;
     hit.object.material.catches_caustics().then(|| Photon {
@@ -152,7 +153,7 @@ impl CausticMap {
         self.photons.iter().map(|photon| (photon.position, photon.flux))
     }
 
-    /// Above this, the map holds the direct light that the object's rough gloss sends on.
+    /// Above its threshold, the map holds the direct light that the object's glossy lobe reflects.
     #[inline]
     pub fn glossy_split_on(&self, object: u32) -> Option<GlossyCausticSplit> {
         self.caustics.caustic_emitter.glossy_splits[object as usize]

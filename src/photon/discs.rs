@@ -46,7 +46,7 @@ impl Disc {
         self.sensor.lifted() + self.sensor.normal * (1e-3 * self.radius)
     }
 
-    /// How far along a leg it passes through the front of the disc's plane.
+    /// How far along a path segment it passes through the front of the disc's plane.
     fn crossed_by(&self, visit: &Visit) -> Option<f32> {
         let approach = visit.ray.direction.dot(self.sensor.normal);
         let t = (self.centre() - visit.ray.origin).dot(self.sensor.normal) / approach;
@@ -77,7 +77,7 @@ impl Discs {
         self.list.iter().map(|disc| [fitted(disc, 2.0), fitted(disc, 1.0)]).collect()
     }
 
-    /// Adds the crossings of one leg, which set out with `flux`.
+    /// Adds the crossings of one path segment, which set out with `flux`.
     pub(super) fn cross(
         &self,
         world: &World,

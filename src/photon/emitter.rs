@@ -13,7 +13,8 @@ use crate::math::{Ball, Frame, Rgb, luminance};
 use crate::sampling::{Discrete, Purpose, Sampler, Seed, power_heuristic, warp};
 use crate::scene::Scene;
 
-/// The share of the photons of the sun or the sky that goes to their openings, where those are known.
+/// The share of the photons of the sun or the sky that goes to their portals, where those are known. The rest cover
+/// any portal that was missed. Set by hand.
 const PORTAL_SHARE: f32 = 0.6;
 
 #[derive(Clone)]
@@ -26,7 +27,7 @@ pub(crate) struct Emitter {
     /// By source, for the first few that are distant.
     portals: Vec<(usize, Portals)>,
     pub(super) portal_emitter: Option<PortalEmitter>,
-    /// The openings of the sky, if light samples gain by them too.
+    /// Set if light samples of the sky gain by its portals too.
     pub portal_sampler: Option<PortalSampler>,
 }
 
@@ -35,13 +36,13 @@ pub(super) struct Emission {
     /// In lumens, if this were the only photon.
     pub flux: Rgb,
     pub source: usize,
-    /// The point that it left, if the light has a surface or an opening.
+    /// The point that it left, if the light has a surface or a portal.
     origin: Option<SurfacePoint>,
 }
 
-/// Direct light can be found from both ends: by photons, or by sampling the lights from points of a surface.
-/// This is the share for the second, where `photons_per_sample` photons are expected on the area that one
-/// such point stands for. It is the power heuristic, leaning to the samples, whose number does not vary.
+/// Direct light can be found from both ends: by photons, or by light samples from points of a surface. This is the
+/// MIS weight of the second, where `photons_per_sample` photons are expected on the area that one such point stands
+/// for. It is the power heuristic, leaning to the light samples, whose number does not vary.
 pub(crate) fn sampled_share(photons_per_sample: f32) -> f32 {
     power_heuristic(8.0, photons_per_sample)
 }

@@ -1,9 +1,9 @@
-//! The piece of surface over which photons are counted.
+//! The support of a density estimate: the piece of surface over which photons are counted.
 //!
-//! A plain disc reaches under walls, which lets light leak, and over edges, which darkens them. Probe rays
-//! find both: photons behind a wall are left out, and the sum is divided by the area that is really there.
-//! Two more find any sheet close above or below, such as the other half of a thin wedge, whose far side faces the
-//! same way and may lie in quite another light.
+//! A plain disc reaches under walls, which leaks light, and over edges, which darkens them (boundary bias). Probe
+//! rays find both: photons behind a wall are left out, and the sum is divided by the area that is really there. Two
+//! more find any sheet close above or below, such as the other half of a thin wedge, whose far side faces the same
+//! way and may be lit quite differently.
 
 use std::f32::consts::{PI, SQRT_2, TAU};
 use std::sync::LazyLock;
@@ -16,10 +16,12 @@ use crate::kernel::Precedence;
 use crate::math::{Frame, Plane};
 use crate::world::{Intersection, World};
 
-/// Surfaces whose normals agree by less than this cosine share no photons.
+/// Surfaces whose normals agree by less than this cosine share no photons. More leaks less round corners, and leaves
+/// fewer photons on curved surfaces. Set by hand.
 const MIN_AGREEMENT: f32 = 0.7;
 
-/// Probes run this share of the radius above the surface, to clear its own unevenness.
+/// Probes run this share of the radius above the surface, to clear its own unevenness. Higher ones miss low
+/// obstacles. Set by hand.
 const PROBE_HEIGHT: f32 = 0.02;
 
 /// Points of the unit disc, on a spiral, as dense as the kernel is high.
@@ -109,7 +111,7 @@ impl Footprint {
             self.probe_for_layers(world, point);
         }
         let compass = [Vec2::X, Vec2::Y, Vec2::NEG_X, Vec2::NEG_Y].map(offset);
-        // Four probes of this length meet any straight wall that crosses the disc.
+        // Four probes of this length hit any straight wall that crosses the disc.
         for heading in compass {
             self.probe_for_walls(world, Ray { origin: start, direction: heading, t_max: SQRT_2 });
         }
@@ -140,10 +142,11 @@ impl Footprint {
         for direction in [self.normal, -self.normal] {
             // Past any face that lies in the same plane, and as far as a wedge of 45 degrees may matter.
             let origin = point.position + direction * (4.0 * Precedence::MARGIN * point.clearance);
-            let met =
-                world.intersect(&Ray { origin, direction, t_max: SQRT_2 * self.radius }).map(|met| met.point);
-            let layer = met.filter(|met| met.normal.dot(self.normal).abs() > 0.5);
-            self.layers.extend(layer.map(|met| Plane::through(met.position, met.normal)));
+            let nearest = world
+                .intersect(&Ray { origin, direction, t_max: SQRT_2 * self.radius })
+                .map(|nearest| nearest.point);
+            let layer = nearest.filter(|nearest| nearest.normal.dot(self.normal).abs() > 0.5);
+            self.layers.extend(layer.map(|nearest| Plane::through(nearest.position, nearest.normal)));
         }
     }
 

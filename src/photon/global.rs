@@ -14,7 +14,8 @@ use crate::progress::{Monitor, Stage, Ticker};
 use crate::sampling::{Purpose, Sampler, Seed, power_heuristic};
 use crate::world::{Intersection, PrimitiveSide};
 
-/// Where there is a relay, one path in this many starts there.
+/// Where portals re-emit bounced daylight, one path in this many starts there. It trades the noise of that light
+/// against that of the rest. Set by hand.
 const PORTAL_PATH_INTERVAL: u64 = 4;
 
 /// A photon on a surface that has a diffuse lobe.
@@ -40,7 +41,7 @@ pub(crate) enum Arrival {
     },
     /// Off a diffuse lobe, where the photon before it in the list lies. That one may carry no flux.
     Diffuse,
-    /// Off a mirror or gloss, through glass, or coloured on its way.
+    /// Off a specular or glossy lobe, or tinted on its way.
     Specular,
 }
 
@@ -71,7 +72,7 @@ impl Photon {
         Self { position: point.position, normal: point.normal, flux: flux.into(), side, arrival }
     }
 
-    /// What a path that set out with `flux` leaves at a `visit`. `first` is the arrival of its first leg.
+    /// What a path that set out with `flux` deposits at a `visit`. `first` is the arrival of its first segment.
     fn left_at(visit: &Visit, flux: Rgb, first: impl FnOnce(&SurfacePoint) -> Arrival) -> Option<Self> {
         let hit = visit.hit.as_ref().filter(|hit| hit.object.material.is_diffuse())?;
         let arrival = match visit.last_lobe() {
@@ -89,7 +90,7 @@ impl Photon {
 }
 
 impl GlobalPhotons {
-    /// Of `paths`, some start at the emitter's relay.
+    /// Of `paths`, some start at the portal emitter.
     pub fn trace(
         emitter: &Emitter,
         paths: u64,
@@ -122,7 +123,7 @@ struct Tracer<'a> {
     emitter: &'a Emitter,
     portal_emitter: Option<&'a PortalEmitter>,
     reach: Reach,
-    /// The paths that start at a light, and at the relay.
+    /// The paths that start at a light, and at a portal.
     emitted: u64,
     from_portals: u64,
 }

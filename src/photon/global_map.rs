@@ -1,7 +1,7 @@
 //! Irradiance from the global photons.
 //!
-//! A density estimate costs as much as a hundred rays. So it is made once, on first use, at one photon in
-//! eight, and a gather ray reads the nearest of those sites (Christensen, 1999).
+//! A density estimate costs as much as a hundred rays. So irradiance is precomputed, on first use, at one photon in
+//! eight, and a gather ray looks up the nearest of those sites (Christensen, 1999).
 
 use std::sync::{Arc, OnceLock};
 
@@ -15,10 +15,14 @@ use crate::math::Rgb;
 use crate::sampling::Seed;
 use crate::world::{PrimitiveSide, World};
 
+/// Fewer follow the light more closely, and cost more estimates. At 8, an estimate's disc still holds several sites.
 const PHOTONS_PER_SITE: usize = 8;
+/// More trades noise, which shows as blotches, for blur. At 64 the noise is about 14% before the gather averages it.
+/// Set by hand.
 const PHOTONS_PER_ESTIMATE: usize = 64;
 
-/// With less of its disc on the surface, an estimate rests on too few photons and probes.
+/// With less of its disc on the surface, an estimate rests on too few photons and probes. The gather then traces on,
+/// which is slower. Set by hand.
 const MIN_COVERAGE: f32 = 0.2;
 
 /// Holds all the light except the share of direct light that light sampling finds.
@@ -53,7 +57,7 @@ impl GlobalMap {
         let mut rng = seed.rng();
         let (mut photons, mut sites) = (Vec::new(), Vec::new());
         for photon in traced.photons.iter().filter(|photon| photon.flux != Vec3::ZERO) {
-            // Roulette, so that the direct photons that stay are as strong as the others.
+            // Russian roulette, so that the direct photons that stay are as strong as the others.
             if let Arrival::Direct { unsampled_share, .. } = photon.arrival
                 && rng.random::<f32>() >= unsampled_share
             {

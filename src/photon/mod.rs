@@ -1,7 +1,7 @@
 //! Photon maps: light is emitted, stored where it lands, and estimated from its density.
 //!
-//! The global map holds every photon on a diffuse surface. The caustic map holds those whose first bounce
-//! was sharp or is glare, and that have had no diffuse one; it is traced afresh for each pass.
+//! The global map holds every photon on a diffuse surface. The caustic map holds those with no diffuse bounce whose
+//! first was specular, or glossy and very bright; it is traced afresh for each pass.
 
 mod bandwidth;
 mod caustic_emitter;

@@ -1,9 +1,9 @@
 //! Brings in the daylight that has bounced outside the region that matters.
 //!
-//! Photons from the sun and the sky seldom find a window after a bounce on the ground, and those from far ground
-//! are few and strong. So such light starts afresh at the openings, with a radiance found by tracing a path
-//! outwards. It stands for every path that first passes an opening after one or more bounces, none of them
-//! sharp; ordinary photons of that kind end there.
+//! Photons from the sun and the sky seldom find a window after a bounce on the ground, and those from far ground are
+//! few and strong. So such light is emitted afresh at the portals, with a radiance found by tracing a path outwards.
+//! It stands for every path that first passes a portal after one or more bounces, none of them specular; ordinary
+//! photons of that kind end there.
 
 use std::f32::consts::PI;
 
@@ -19,16 +19,18 @@ use crate::sampling::{Purpose, Sampler, Seed};
 use crate::scene::Scene;
 use crate::world::Intersection;
 
-/// The share of the points that may lie beyond each face. The box is to fit a room, and leave out the ground.
+/// The share of the points that may lie beyond each face. The box is to fit a room, and leave out the ground. More
+/// cuts off corners of the room. Set by hand.
 const LEFT_OUT: f32 = 0.06;
 
-/// A face is used if its paths, whose radiance varies, count for this share of as many even ones.
+/// A face is used if the effective sample size of its trial paths is this share of their number. Below it, re-emitted
+/// photons vary too much in flux to help. Set by hand.
 const MIN_EVENNESS: f32 = 0.15;
 
 #[derive(Clone)]
 pub(super) struct PortalEmitter(Portals);
 
-/// A photon as it leaves an opening.
+/// A photon as it leaves a portal.
 pub(super) struct PortalPhoton<'a> {
     pub ray: Ray,
     /// In lumens, if this were the only one.
@@ -65,7 +67,7 @@ impl PortalEmitter {
         Portals::new(enclosure, &entries.collect::<Vec<_>>()).map(Self)
     }
 
-    /// Whether a photon's `ray` passes an opening within `distance`.
+    /// Whether a photon's `ray` passes a portal within `distance`.
     pub fn is_passed_by(&self, ray: &Ray, distance: f32) -> bool {
         self.0.distance_to(ray.origin, ray.direction).is_some_and(|t| (0.0..=distance).contains(&t))
     }

@@ -1,4 +1,4 @@
-//! How long light lives in a scene.
+//! The mean length of photon paths in a scene.
 
 use super::Emitter;
 use crate::error::{Error, Result};

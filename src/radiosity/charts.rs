@@ -10,7 +10,8 @@ use rayon::prelude::*;
 
 use crate::geometry::{Geometry, Mesh, Quadric};
 
-/// Triangles whose normals agree by less than this cosine meet in a crease.
+/// Triangles whose normals agree by less than this cosine meet in a crease. More keeps patches flatter, and makes
+/// more charts too small for one. Set by hand.
 const MIN_AGREEMENT: f32 = 0.8;
 
 /// Normals are stretched by this, or rounding would scatter a wall at exactly 45 degrees between two directions.

@@ -18,7 +18,7 @@ use crate::sampling::{Purpose, Sampler, Seed};
 /// Rows are built and multiplied in blocks of this many, one to a thread.
 pub(super) const BLOCK: usize = 128;
 
-/// Fᵢⱼ is the share of what leaves patch i that first meets patch j.
+/// Fᵢⱼ is the share of what leaves patch i that first hits patch j.
 pub(crate) struct FormFactors {
     pub(super) blocks: Vec<SparseRowMat<u32, f64>>,
     len: usize,
@@ -50,7 +50,7 @@ impl Entry {
 struct BlockRays {
     /// With the patch that was hit as the row, sorted.
     arrivals: Vec<Entry>,
-    /// For each patch, the share of its rays that met no linked patch.
+    /// For each patch, the share of its rays that hit no linked patch.
     lost: Vec<f64>,
     /// For each patch, those of its rays that left the scene.
     escapes: Vec<Box<[Escape]>>,

@@ -1,4 +1,5 @@
-//! Finds what stands on a patch. A patch that runs under a wall would carry light to the other side.
+//! Finds what stands on a patch, for discontinuity meshing. A patch that runs under a wall would leak light to the
+//! other side.
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
@@ -11,7 +12,8 @@ use crate::geometry::{Ray, SurfacePoint};
 use crate::math::{Frame, Plane};
 use crate::world::{Intersection, PrimitiveSide, World};
 
-/// Probes stay this share of the way in from the outline, so that a wall along it is not met.
+/// Probes stay this share of the way in from the outline, so that they do not hit a wall along it. An obstacle nearer
+/// to the outline is missed. Set by hand.
 const INSET: f32 = 2e-3;
 
 pub(super) enum Obstacle {

@@ -1,4 +1,4 @@
-//! Divides one side of a chart into patches.
+//! Adaptive subdivision of one side of a chart into patches.
 //!
 //! A cell is halved while much of the light that matters comes from it or much of all light falls on it, and
 //! further where the light changes across it. Then it is cut along whatever stands on it.
@@ -13,21 +13,26 @@ use crate::math::{Aabb, Plane};
 use crate::progress::Ticker;
 use crate::world::{Intersection, PrimitiveSide, World};
 
-/// How often a cell is cut along obstacles before what is still crossed is distrusted.
+/// How often a cell is cut along obstacles before what is still crossed is distrusted. More cuts make slivers; fewer
+/// send more gather rays on to the photon map. Set by hand.
 const MAX_CUTS: u32 = 4;
 
-/// Changing light may make patches this many times less important than the rest.
+/// A gradient of the light may make patches this many times less important than the rest. More sharpens shadows, and
+/// takes patches from elsewhere. Set by hand.
 const EXTRA_DETAIL: f32 = 8.0;
 
-/// A cell with this share of all light is refined where the light changes, however unimportant it is.
+/// A cell with this share of all light is refined where the light changes, however unimportant it is. Less spends
+/// more patches out of sight. Set by hand.
 const BRIGHT_SHARE: f32 = 0.01;
 
-/// No patch holds more than this many even shares of the light, as far as so many probes can tell. A few huge
-/// patches in a bright room next door would misjudge what comes through the door.
+/// No patch holds more than this many even shares of the light, as far as so many probes can tell. A few huge patches
+/// in a bright room next door would misjudge what comes through the door. Less spends more patches out of sight. Set
+/// by hand, on such a room.
 const MAX_LIGHT: f32 = 4.0;
 const MIN_LIGHT_PROBES: usize = 16;
 
-/// When a cell's importance is divided, its area counts as much as this many probes.
+/// When a cell's importance is divided, its area counts as much as this many probes. More evens out the noise of few
+/// probes, and follows importance less closely. Set by hand.
 const AREA_PRIOR: f32 = 6.0;
 
 /// A sample of where light matters, or of where light is.

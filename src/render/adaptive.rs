@@ -1,7 +1,7 @@
-//! Shares the next samples out between the pixels, and between looks and gathers.
+//! Adaptive sampling: divides the next samples between the pixels, and between camera samples and gathers.
 //!
-//! If a squared error falls as 1/n, the total is least when each n follows √(error × n / cost). Pairs of
-//! values here are for looks and for gathers.
+//! If a squared error falls as 1/n, the total is least when each n follows √(error × n / cost). Pairs of values here
+//! are for camera samples and for gather samples.
 
 use glam::{UVec2, Vec2};
 use rayon::prelude::*;
@@ -10,25 +10,27 @@ use crate::denoise::Noise;
 use crate::film::{Counts, Film, Pixel};
 use crate::sampling::Seed;
 
-/// In units of work.
+/// In camera samples.
 pub(super) const COSTS: Vec2 = Vec2::new(1.0, 3.0);
 
-/// More looks lower their error faster than 1/n.
+/// Stratified camera samples lower their error faster than 1/n.
 const CONVERGENCE_RATES: Vec2 = Vec2::new(1.5, 1.0);
 
-/// A pixel's samples stay within these multiples of the mean. The least keeps a pixel that has so far missed a
-/// rare highlight from being given up.
+/// A pixel's samples stay within these multiples of the mean. The least keeps a pixel that has so far missed a rare
+/// highlight from being given up. A wider range gains more where the noise estimate is right, and loses more where it
+/// is wrong. Set by hand.
 const MIN_RATE: f32 = 0.15;
 const MAX_RATE: f32 = 32.0;
 
-/// An estimate from few samples is trusted with at most this many times the average growth.
+/// An estimate from few samples is trusted with at most this many times the average growth. More reaches a hard
+/// pixel's count in fewer rounds, and overspends on a firefly. Set by hand.
 const MAX_GROWTH: f32 = 10.0;
 
-/// The pixels that a plan is fitted to.
+/// The sampling rate is fitted to this many pixels, which leaves 0.9% of noise in the total.
 const TRIAL_PIXELS: u64 = 8192;
 
-/// Sets what each pixel wants, so that the average one gets about `work` more than the `mean` counts so far.
-/// With no `noise` all want the same. `shift` moves the pattern of the rounding.
+/// Sets each pixel's target counts, so that the average one gets about `work` more than the `mean` counts so far.
+/// With no `noise` all get the same. `shift` moves the dither pattern.
 pub(super) fn plan(film: &mut Film, noise: Option<&Noise>, mean: Vec2, work: f32, seed: Seed, shift: UVec2) {
     let width = film.width;
     let growth = 1.0 + work / mean.dot(COSTS);
@@ -69,8 +71,8 @@ pub(super) fn plan(film: &mut Film, noise: Option<&Noise>, mean: Vec2, work: f32
     });
 }
 
-/// What a pixel's count is raised by before it is rounded down. Bayer's pattern spreads any share of the pixels
-/// evenly, and a greater share keeps the pixels of a smaller one.
+/// The dither that is added to a pixel's count before it is rounded down. Bayer's pattern spreads any share of the
+/// pixels evenly, and a greater share keeps the pixels of a smaller one.
 #[inline]
 pub(super) fn dither(UVec2 { x, y }: UVec2) -> f32 {
     let rank = |bit: u32| 2 * ((x ^ y) >> bit & 1) + (y >> bit & 1);
@@ -91,7 +93,7 @@ impl SampleRequest {
     fn counts(&self, rate: f32) -> Vec2 {
         let wanted = (self.need * rate).min(self.most).max(self.least);
         let counts = (wanted + self.dither).as_uvec2().as_vec2().max(self.taken);
-        // A gather's look costs little more.
+        // Each gather traces a camera ray, so count it as a camera sample too.
         counts.with_x(counts.max_element())
     }
 }

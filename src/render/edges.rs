@@ -1,6 +1,6 @@
-//! The looks that each pixel needs for its edges to be smooth.
+//! Anti-aliasing: the camera samples that each pixel needs for its edges to be smooth.
 //!
-//! A quality is a mean over the picture, which a plain one reaches while its few edges are still jagged.
+//! A quality is a mean over the picture, which a plain one reaches while its few edges are still aliased.
 
 use rayon::prelude::*;
 
@@ -8,16 +8,18 @@ use crate::denoise::roughly_shown;
 use crate::film::Film;
 use crate::math::Rgb;
 
-/// With n stratified looks, a pixel on an edge is off by about this share of the edge's contrast, times n^−0.75.
+/// With n stratified samples, a pixel on an edge is off by about this share of the edge's contrast, times n^−0.75.
 const ERROR_OF_ONE_SAMPLE: f32 = 0.3;
 
-/// A contrast counts up to this, on a screen whose white is 1.
+/// A contrast counts up to this, on a display whose white is 1. More smooths the edges of lamps further, at many
+/// samples each. Set by hand.
 const MAX_CONTRAST: f32 = 0.4;
 
-/// A pixel that needs fewer looks than this is on no edge.
+/// A pixel that needs fewer samples than this is on no edge.
 const MIN_EDGE_SAMPLES: u8 = 3;
 
-/// Edges are jagged while this share of their pixels has under half the looks that it needs.
+/// The picture is aliased while this share of its edge pixels has under half the samples that it needs. Less costs
+/// more rounds. Set by hand.
 const ALIASED_SHARE: f32 = 0.1;
 
 pub(super) struct Edges {
@@ -52,7 +54,7 @@ impl Edges {
         short as f32 > ALIASED_SHARE * on_edges.count() as f32
     }
 
-    /// Raises what the pixels want to what their edges need.
+    /// Raises the pixels' target counts to what their edges need.
     pub fn add_to_plan(&self, film: &mut Film) {
         for (pixel, &camera_samples) in
             film.rows.iter_mut().flat_map(|row| &mut row.pixels).zip(&self.camera_samples)

@@ -1,4 +1,4 @@
-//! Adds up shards. Their films hold unfiltered sums, so light is shared between pixels once, over all of the samples.
+//! Adds up shards. Their films hold unfiltered sums, so the denoiser runs once, on all of the samples.
 
 use std::path::Path;
 use std::time::Instant;

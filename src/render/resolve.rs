@@ -1,4 +1,4 @@
-//! A look at a film: its picture, the exposure that suits it and its noise.
+//! Resolves a film: its denoised picture, the exposure that suits it and its noise.
 
 use rayon::prelude::*;
 
@@ -25,7 +25,7 @@ impl Resolver {
         Self { denoiser: Denoiser::new(film), noise: MeanNoise::default(), shards, display, exposure: 0.0 }
     }
 
-    /// `photon_variance` is that of the caustic maps so far, over the square of the light that they show.
+    /// `photon_variance` is the relative variance of the caustic maps so far.
     pub fn update(&mut self, film: &Film, strength: Strength, photon_variance: f32) {
         let Self { denoiser, display, .. } = self;
         denoiser.update(film, strength, photon_variance);
@@ -35,7 +35,7 @@ impl Resolver {
             denoiser.noise.show(film, &denoiser.pixels, self.exposure.exp2() / film.scale, self.shards);
     }
 
-    /// `None` for a film whose every sample is a look, or which is no picture.
+    /// `None` for a film whose every sample is a camera sample, or which is no picture.
     pub fn edges(&self, film: &Film, tolerance: f32) -> Option<Edges> {
         let gain = self.exposure.exp2() / film.scale;
         (film.has_layers() && film.lightmap.is_none())

@@ -28,7 +28,7 @@ pub(crate) trait Texels: Send + Sync {
     /// A point of a texel, which `u` picks. `None` if no surface lies there.
     fn point(&self, texel: UVec2, u: Vec2) -> Option<(SurfacePoint, PrimitiveSide)>;
 
-    /// Whether a texel may share light with the next along x, and along y.
+    /// Whether a texel is connected to the next along x, and along y, for the denoiser.
     fn links(&self, texel: UVec2) -> [bool; 2];
 
     /// What a texel's squared error is multiplied by, for how much of it will be seen.

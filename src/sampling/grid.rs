@@ -10,7 +10,8 @@ use super::{Choice, Discrete};
 /// So few stay in the cache, and gain nothing by being joined.
 const FEW_CELLS: u32 = 4096;
 
-/// Joining texels may add this share to the mean square of a sample.
+/// Joining texels may add this share to the mean square of a sample. More gives smaller tables, which are quicker to
+/// search, and noisier samples. Set by hand.
 const TOLERATED_EXCESS: f64 = 0.08;
 
 /// A density that is constant over each cell, a square of texels. Cells are as large as the picture's detail allows,

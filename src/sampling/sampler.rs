@@ -73,7 +73,7 @@ impl Seed {
 /// `sobol_burley` has this many points; longer runs go on with a fresh scramble.
 const SEQUENCE_LENGTH: u64 = 1 << 16;
 
-/// Later draws of a path gain nothing from being stratified, and PCG is cheaper.
+/// Later draws of a path gain nothing from being stratified, and PCG is cheaper. Set by hand.
 const STRATIFIED_DRAWS: u32 = 6;
 
 /// A Sobol point is the XOR of one vector for each bit of its index. These are the XORs for each value of the

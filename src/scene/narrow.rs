@@ -14,7 +14,8 @@ use crate::material::Material;
 use crate::math::quantile;
 use crate::sampling::Seed;
 
-/// A smaller mesh is copied even when it is used often: entering an instance costs more than its triangles.
+/// A smaller mesh is copied even when it is used often: entering an instance costs more than its triangles. Set by
+/// hand.
 const MIN_INSTANCED_TRIANGLES: usize = 64;
 
 /// Past so many copied triangles, memory counts for more.

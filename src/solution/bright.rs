@@ -1,4 +1,4 @@
-//! Patches that are bright enough to be sampled like lamps.
+//! Patches that are bright enough to be sampled as virtual area lights.
 //!
 //! A gather ray seldom finds the spot that a lamp throws on a wall, yet a room may get most of its light
 //! from there.
@@ -6,8 +6,8 @@
 use crate::radiosity::Patch;
 use crate::sampling::Discrete;
 
-/// Where the variance of what gather rays find is below this multiple of its squared mean, the extra shadow
-/// ray does not pay.
+/// Where the variance of what gather rays find is below this multiple of its squared mean, the extra shadow ray does
+/// not pay. Set by hand.
 const MIN_VARIANCE: f32 = 0.25;
 
 #[derive(Default)]
@@ -33,8 +33,8 @@ impl BrightPatches {
         self.choice.total() == 0.0
     }
 
-    /// The density in solid angle of sampling a point of a patch, which is seen at `distance` and at an
-    /// angle with this cosine.
+    /// The pdf by solid angle of sampling a point of a patch, which is seen at `distance` and at an angle with this
+    /// cosine.
     pub fn pdf_solid_angle(&self, patches: &[Patch], index: usize, distance: f32, cos: f32) -> f32 {
         match self.choice.probability(index) {
             0.0 => 0.0,

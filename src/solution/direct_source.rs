@@ -65,6 +65,6 @@ fn light_along(
     };
     let light =
         scene.lights.eval_direct(source, point, direction, hit.as_ref().map(|hit| &hit.point), None)?;
-    // The ray met no hole in the lamp, and a light sample has allowed for those already.
+    // The ray hit no hole in the lamp, and a light sample has allowed for those already.
     Some((light, scene.world.attenuation(&ray, distance, medium) / opacity.max(1e-6)))
 }

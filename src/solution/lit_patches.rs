@@ -42,7 +42,7 @@ pub(crate) struct PatchIrradiance {
 }
 
 impl PatchIrradiance {
-    /// How often a ray whose neighbours have spread over `reach` may end here. Nearer in, the patch's edges
+    /// The probability that a ray whose cone has this width may end here. Under a narrower cone the patch's edges
     /// would show; the change is gradual so that it leaves no seam.
     pub fn chance(&self, reach: f32) -> f32 {
         self.size.map_or(0.0, |size| smoothstep(size, 2.0 * size, reach))

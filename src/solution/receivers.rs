@@ -1,4 +1,4 @@
-//! The places where light is wanted, and the surfaces that matter to them.
+//! The places where light is wanted, and the importance of surfaces to them.
 
 use std::time::Instant;
 
@@ -88,7 +88,8 @@ impl Receivers {
     }
 }
 
-/// The surfaces from which light reaches the receivers, found by walking back from them.
+/// Importance probes (importons): the surfaces from which light reaches the receivers, found by walking back from
+/// them.
 pub(super) struct Importance {
     pub probes: Vec<Probe>,
     /// On one thread. Only a time budget may depend on it.

@@ -13,7 +13,8 @@ const MAX_RAYS: f64 = 96.0 * MAX_PATCHES / 2.0;
 /// A gather sample costs about as much as this many rays.
 const RAYS_PER_SAMPLE: f64 = 4.0;
 
-/// A patch costs about a fifteenth of this many samples in `hybrid`, and two fifths in `radiosity`.
+/// A patch costs about a fifteenth of this many samples in `hybrid`, and two fifths in `radiosity`. Fewer give a
+/// finer solution, and leave less time for the picture. Set by hand.
 const SAMPLES_PER_PATCH: f64 = 1500.0;
 
 /// So that extra rounds take about an eighth of the gather's time at most.
@@ -22,7 +23,8 @@ const MAX_PHOTONS_PER_SAMPLE: f64 = 0.4;
 /// In a hurry there are no extra rounds until a picture can have this many.
 const MIN_SAMPLES_PER_POINT: f64 = 4.0;
 
-/// Further frames of a path mostly show what others have shown.
+/// Further frames of a path mostly show what others have shown. More would make a long path's solution finer, and its
+/// first frame later. Set by hand.
 const MAX_PICTURES: f64 = 16.0;
 
 pub(super) struct Sizes {

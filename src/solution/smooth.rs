@@ -13,7 +13,7 @@ use crate::photon::PointTree;
 use crate::radiosity::Patches;
 use crate::world::World;
 
-/// A patch's ball, as a multiple of its size.
+/// A patch's ball, as a multiple of its size. More hides the patches better, and blurs shadows. Set by hand.
 const SUPPORT: f32 = 1.25;
 
 pub(crate) struct Smoothing {
@@ -87,5 +87,5 @@ fn are_joined(world: &World, a: &SurfacePoint, b: &SurfacePoint) -> bool {
     // In a thin wedge, the way up to that ray may lead out through the other half.
     let along = Ray::along_surface(a, b);
     let way = [along, Ray::between(a.lifted(), along.origin), Ray::between(b.lifted(), along.at(1.0))];
-    a.normal.dot(b.normal) > 0.5 && is_level && !way.iter().any(|leg| world.occluded(leg))
+    a.normal.dot(b.normal) > 0.5 && is_level && !way.iter().any(|segment| world.occluded(segment))
 }

@@ -12,7 +12,8 @@ use crate::scene::Scene;
 /// That of a lens of 22 mm.
 const FIELD_OF_VIEW: f32 = 60.0;
 
-/// So many views are tried all over the model, and then the best few each from several places near it.
+/// So many views are tried all over the model, and then the best few each from several places near it. More find
+/// better views, and take longer. Set by hand, to keep staging under a tenth of a render.
 const FIRST_TRIES: usize = 160;
 const REFINED: usize = 5;
 

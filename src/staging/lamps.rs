@@ -12,7 +12,8 @@ use crate::math::{quantile, smoothstep};
 use crate::sampling::{Sampler, Seed, warp};
 use crate::scene::Scene;
 
-/// A room is daylit if its usual surface sees this much of the outdoors, weighted by the cosine.
+/// A room is daylit if its usual surface sees this much of the outdoors, weighted by the cosine. More puts lamps into
+/// rooms that have small windows. Set by hand.
 const MIN_SKY_SHARE: f32 = 0.03;
 
 /// From the axis, in degrees: a lamp shines evenly to the first, and fades up to the second, just above level.
@@ -21,7 +22,8 @@ pub(super) const BEAM: [f32; 2] = [45.0, 125.0];
 /// Under each lamp, on the floor.
 const FLOOR_LUX: f32 = 450.0;
 
-/// Lamps are added while one would raise the light in view by this factor, in the geometric mean.
+/// Lamps are added while one would raise the light in view by this factor, in the geometric mean. Less gives more
+/// lamps and flatter light. Set by hand.
 const MIN_GAIN: f32 = 1.25;
 
 /// What bounces add is taken to be this much everywhere, so that no corner asks for a lamp of its own.

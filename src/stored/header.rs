@@ -57,7 +57,7 @@ pub(crate) struct RenderState {
     pub round: Round,
 }
 
-/// Passes that bring each pixel to the samples that it wants.
+/// Passes that bring each pixel to its target counts.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Round {
     pub first_pass: u64,

@@ -123,7 +123,7 @@ fn a_shard_of_another_release_merges_with_what_this_one_does_not_know_left_aside
         json_for(&sums).replace(r#""release":""#, r#""more":1,"release":"9"#).replace("scene", "unknown");
     sums.push(Channel::new("depth.Z", FlatSamples::F32(vec![1.0; 6])));
     let path = saved(&folder, &encode(&json, sums, Encoding::UNCOMPRESSED));
-    // B, G and R are the fifth to the seventh by name, and the four looks and the scale cancel.
+    // B, G and R are the fifth to the seventh by name, and the four camera samples and the scale cancel.
     assert_eq!(Merge::default().run(&[path], &()).unwrap().pixels(), [[6.0, 5.0, 4.0]; 6]);
 }
 
@@ -148,7 +148,7 @@ fn a_damaged_file_is_refused_by_its_header_alone() {
     let (folder, json) = (tempfile::tempdir().unwrap(), json_for(&sums(4)));
     let sound = |json: &str| encode(json, sums(4), Encoding::SMALL_LOSSLESS);
     let edited = |mut bytes: Vec<u8>, after: &[u8], new: &[u8]| {
-        let start = bytes.portal_sampler(after.len()).position(|text| text == after).unwrap() + after.len();
+        let start = bytes.windows(after.len()).position(|text| text == after).unwrap() + after.len();
         bytes[start..][..new.len()].copy_from_slice(new);
         bytes
     };

@@ -37,7 +37,7 @@ pub(crate) struct PrimitiveSide {
 }
 
 impl Object {
-    /// `point` is on the side that a path travelling along `arriving` meets.
+    /// `point` is on the side that a path travelling along `arriving` hits.
     #[inline(always)]
     pub fn bsdf(&self, point: &SurfacePoint, arriving: Vec3) -> Bsdf<'_> {
         self.material.bsdf(&self.geometry, point, arriving)

@@ -43,7 +43,7 @@ impl World {
         Some(self.intersection_at(ray, self.kernel.closest(ray, &|_| true)?))
     }
 
-    /// The side that `intersect` meets. Of two faces that lie back to back, it takes the `front`, or else the back.
+    /// The side that `intersect` hits. Of two faces that lie back to back, it takes the `front`, or else the back.
     pub fn intersect_side(&self, ray: &Ray, front: bool) -> Option<PrimitiveSide> {
         let first = self.intersect(ray)?;
         if first.side.front == front {
@@ -69,7 +69,7 @@ impl World {
             Geometry::Sphere(sphere) => sphere.point_near(ray.at(hit.t)),
             Geometry::Quadric(quadric) => quadric.point_near(hit.primitive, ray.at(hit.t)),
         }
-        .met_by(ray.direction);
+        .hit_by(ray.direction);
         let side = PrimitiveSide { object: hit.object, primitive: point.primitive, front: point.front };
         Intersection { point, side, object, distance: hit.t }
     }

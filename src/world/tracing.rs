@@ -9,7 +9,8 @@ use crate::kernel::{Hit, Precedence};
 use crate::math::Rgb;
 use crate::sampling::{Sampler, Seed};
 
-/// A hit that is within this share of its triangle from an edge may belong to the adjoining face.
+/// A hit that is within this share of its triangle from an edge may belong to the adjoining face. A wider band costs
+/// more second rays. Set by hand.
 const EDGE_BAND: f32 = 3e-4;
 
 /// Every hit on a round shape counts as one.
@@ -72,7 +73,7 @@ impl World {
         std::iter::successors(first, move |last| self.trace(&last.point.ray(direction)))
     }
 
-    /// Whether a ray along `direction` would meet this `point` of `object`, and not another face in its plane.
+    /// Whether a ray along `direction` would hit this `point` of `object`, and not another face in its plane.
     pub fn is_exposed(&self, object: u32, point: &SurfacePoint, direction: Vec3) -> bool {
         let ray = point.piercing(direction, 2.0 * Precedence::MARGIN);
         self.kernel

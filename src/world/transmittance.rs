@@ -27,7 +27,7 @@ pub(crate) struct Medium {
 }
 
 impl Medium {
-    /// The medium on the other side of a surface that is met on its `front` or its back.
+    /// The medium on the other side of a surface that is hit on its `front` or its back.
     pub fn beyond(self, material: &Material, front: bool) -> Self {
         if !material.refracts() && !material.bounds_a_medium() {
             self
@@ -45,7 +45,7 @@ impl Medium {
     }
 }
 
-/// The edges that a ray has passed through. It meets every face along one, and they must dim it only once.
+/// The edges that a ray has passed through. It hits every face along one, and they must attenuate it only once.
 #[derive(Default)]
 struct Edges(RefCell<SmallVec<[(u32, f32); 2]>>);
 
@@ -54,9 +54,10 @@ impl Edges {
         if !is_on_an_edge(hit) {
             return false;
         }
-        let mut met = self.0.borrow_mut();
-        let is_known = met.iter().any(|&(object, t)| object == hit.object && (t - hit.t).abs() <= 1e-5 * t);
-        met.push((hit.object, hit.t));
+        let mut crossed = self.0.borrow_mut();
+        let is_known =
+            crossed.iter().any(|&(object, t)| object == hit.object && (t - hit.t).abs() <= 1e-5 * t);
+        crossed.push((hit.object, hit.t));
         is_known
     }
 }
@@ -109,7 +110,7 @@ impl World {
         tint.get()
     }
 
-    /// The medium where a path starts, judged by the sides of the boundaries that a probe meets.
+    /// The medium where a path starts, judged by the sides of the boundaries that a probe hits.
     #[inline]
     pub fn medium_at(&self, position: Vec3) -> Medium {
         if self.features.media {

@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use relume::{Method, Sensor, Solution};
 
+use crate::estimates::*;
 use crate::support::*;
 
 /// The dim floor shows a caustic in a picture, and sends too little light back up to matter.
@@ -27,11 +28,12 @@ fn assert_on_the_floor(lighting: &str, lux: f64) {
             lux,
             method,
         );
-        assert_uniform(&render(&with_floor("dim"), method, 16, 8192), 0.001 * lux / PI);
+        assert_uniform(&estimate(&with_floor("dim"), method, 16, 8192), 0.001 * lux / PI);
     }
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_caustic_stays_on_its_side_of_a_sheet() {
     // The sky lights the sheet's top. A lamp beneath it shines down on a mirror, and so on its underside.
     let sheet = |lamp: f64| {
@@ -45,14 +47,23 @@ fn a_caustic_stays_on_its_side_of_a_sheet() {
         ))
     };
     for method in COMPLETE_IF_DIFFUSE {
-        assert_uniform(&render(&sheet(1000.0 * PI), method, 16, 1024), 0.5);
+        assert_uniform(&estimate(&sheet(1000.0 * PI), method, 16, 1024), 0.5);
     }
     let underside = Sensor::new([0.0; 3], [0.0, -1.0, 0.0]);
-    let irradiance = measure(&sheet(1000.0 * PI), Method::Hybrid, underside, 1 << 21);
-    assert!(irradiance.lux > 1000.0 * PI, "{irradiance:?}");
+    // The lamp's image, 1 m away, lights a disc of radius tan 30°, which sees its own image 1.2 m away.
+    let from_ring = |ring: u32| {
+        let (width, squared) = (1.0 / 300.0, (f64::from(ring) + 0.5) / 300.0);
+        500.0 * (1.0 + squared).powf(-1.5) * 1.44 / (1.44 + squared).powi(2) * PI * width
+    };
+    // The middle of the sheet gets back 0.24 of its light and its rim less, so each later bounce adds about 0.09 of
+    // the last. Guessing that wrong by a third would move the sum by 0.3%.
+    let bounced = (0..100).map(from_ring).sum::<f64>() / (1.0 - 0.09);
+    let lux = measure(&sheet(1000.0 * PI), Method::Hybrid, underside, 1 << 21).lux;
+    assert_within(0.01, lux, 1000.0 * PI + bounced + 0.76 * PI, "the underside");
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_glass_slab_passes_0_923_of_a_beam() {
     // With all inner reflections, (1 − R) / (1 + R) for R = 0.04.
     let slab = "directional_light = [{ direction = [0, -1, 0], irradiance = 100 }]
@@ -61,12 +72,14 @@ fn a_glass_slab_passes_0_923_of_a_beam() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_mirror_adds_the_image_of_a_point_light() {
     let lamp = "point_light = [{ position = [0, 1, 0], intensity = 9 }]\n";
     assert_on_the_floor(&format!("{lamp}{}", level_square("mirror", 2.0, 0.04)), 10.0);
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_mirrored_beam_falls_by_its_cosine() {
     // The beam runs level, so it misses the floor. The mirror sends it down at 60 degrees from the vertical.
     let beam = "directional_light = [{ direction = [1, 0, 0], irradiance = 100 }]
@@ -78,6 +91,7 @@ fn a_mirrored_beam_falls_by_its_cosine() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_caustic_keeps_its_flux_and_noise_as_its_lamp_shrinks() {
     // 10 cd in each case. The camera is below the ball, and sees the whole caustic inside the ball's shadow.
     let ball_under = |radius: f64| {

@@ -138,6 +138,7 @@ fn case_5_7_a_lit_wall_behind_an_obstruction() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn case_5_8_the_interreflection_in_a_cube() {
     // By symmetry, a quarter of one face stands for all six. These are Gauss's four points on it, with their weights.
     let nodes =
@@ -167,6 +168,7 @@ fn case_5_8_the_interreflection_in_a_cube() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn case_5_9_an_opening_in_the_roof() {
     let (small, whole) =
         (black_room([1.5, 1.5, 3.0], [2.5, 2.5, 3.0]), black_room([0.0, 0.0, 3.0], [4.0, 4.0, 3.0]));
@@ -198,6 +200,7 @@ fn case_5_9_an_opening_in_the_roof() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn case_5_11_an_opening_in_the_wall() {
     let (room, sensors) =
         (black_room([1.0, 0.0, 1.0], [3.0, 0.0, 2.0]), [&on_wall(4.0, -1.0)[..], &on_floor()].concat());

@@ -45,8 +45,8 @@ fn the_ground_of_natural_daylight_takes_shadows_at_its_level() {
             |&[red, green, blue]: &[f32; 3]| f64::from(0.2126 * red + 0.7152 * green + 0.0722 * blue);
         render(&scene, Method::Path, 4, 16).pixels().iter().map(luminance).sum::<f64>() / 16.0
     };
-    assert_eq!([ground_at("", -2.0), ground_at(", ground_level = -2", -4.0)], [0.0; 2]);
-    for sunlit in [ground_at("", -4.0), ground_at(", ground_level = -2", -2.0)] {
+    assert_eq!([ground_at("", -1.0), ground_at(", ground_level = -2", -4.0)], [0.0; 2]);
+    for sunlit in [ground_at("", -4.0), ground_at(", ground_level = -2", -1.0)] {
         assert_within(0.02, sunlit, 0.5 * 1000.0 * 0.5f64.sqrt() / PI, "ground");
     }
 }

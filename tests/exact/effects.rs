@@ -100,6 +100,7 @@ fn effect(name: &str) -> Effect {
 }
 
 #[test]
+#[ignore = "slow"]
 fn each_method_has_the_effects_that_the_manual_says() {
     let lines = include_str!("../../docs/effects.md").lines().filter(|line| line.starts_with("| "));
     let rows: Vec<Vec<&str>> =

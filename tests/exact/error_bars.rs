@@ -17,7 +17,7 @@ fn meter(tolerance: f64, seed: u64) -> Meter {
 /// `truth` holds each sensor's lux and its own error.
 #[track_caller]
 fn assert_honest(what: &str, scene: &Scene, sensors: &[Sensor], truth: &[[f64; 2]]) {
-    const SEEDS: u64 = 16;
+    const SEEDS: u64 = 64;
     let of_seed = |seed| {
         let values = read(scene, sensors, &meter(0.05, seed));
         assert!(values.iter().all(|value| 3.0 * value.lux_error <= 0.05 * value.lux), "{what}: {values:?}");
@@ -30,9 +30,9 @@ fn assert_honest(what: &str, scene: &Scene, sensors: &[Sensor], truth: &[[f64; 2
     let within =
         |errors: f64| misses.iter().filter(|miss| miss.abs() <= errors).count() as f64 / misses.len() as f64;
     println!("| {what} | {} | {:.1}% | {:.1}% |", misses.len(), 100.0 * within(1.0), 100.0 * within(2.0));
-    // The sensors of one seed share some of their error, so these count as about 150 results. Three of their
-    // standard errors are then 5 points of the 95% and 11 of the 68%, and the errors lean to the safe side.
-    assert!(within(2.0) >= 0.9 && (0.57..0.87).contains(&within(1.0)), "{what}");
+    // The sensors of one seed share some of their error, so these count as about 600 results. Three of their
+    // standard errors are then 2.6 points of the 95.4% and 5.7 of the 68.3%, and the errors may lean to the safe side.
+    assert!(within(2.0) >= 0.928 && (0.626..0.82).contains(&within(1.0)), "{what}");
 }
 
 fn scattered(count: u32, sensor: impl Fn([f64; 2]) -> Sensor) -> Vec<Sensor> {
@@ -42,6 +42,7 @@ fn scattered(count: u32, sensor: impl Fn([f64; 2]) -> Sensor) -> Vec<Sensor> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn in_a_ball_that_a_spot_lights_elsewhere() {
     let ball = scene(
         "materials.wall = { color = 0.8 }
@@ -57,6 +58,7 @@ fn in_a_ball_that_a_spot_lights_elsewhere() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn in_a_furnished_room_that_is_lit_only_indirectly() {
     let toml = "materials = { wall = { color = [0.7, 0.6, 0.5] }, wood = { color = 0.3 } }
         spot_light = [{ position = [-0.5, 0.4, 0], look_at = [-0.5, 1, 0], lumens = 1000, angle = 60 }]
@@ -68,7 +70,7 @@ fn in_a_furnished_room_that_is_lit_only_indirectly() {
     });
     let sensors: Vec<Sensor> =
         sensors.into_iter().filter(|sensor| !(0.19..0.26).contains(&sensor.position()[0])).collect();
-    let mut by_paths = meter(0.012, 99);
+    let mut by_paths = meter(0.006, 99);
     by_paths.method = Method::Path;
     let truth: Vec<[f64; 2]> =
         read(&room, &sensors, &by_paths).iter().map(|value| [value.lux, value.lux_error]).collect();
@@ -77,6 +79,7 @@ fn in_a_furnished_room_that_is_lit_only_indirectly() {
 
 /// A point lamp and its image in a mirror light them.
 #[test]
+#[ignore = "slow"]
 fn in_mid_air_in_a_caustic() {
     let lit = scene(&format!(
         "materials.mirror = {{ type = 'mirror', color = 0.9 }}

@@ -2,6 +2,7 @@
 
 use relume::{Method, Scene, Sensor};
 
+use crate::estimates::*;
 use crate::support::*;
 
 /// A grey floor and a red wall right of the middle, under a point light. `east` moves it all along x.
@@ -79,9 +80,9 @@ fn assert_like_the_toml_at_the_origin(east: f64) {
     let reference = in_every_format(0.0).remove(0);
     let lux =
         |scene: &Scene, x: f64| measure(scene, Method::Hybrid, Sensor::new([x, 0.0, 0.0], UP), 1 << 16).lux;
-    let (picture, illuminance) = (render(&reference, Method::Hybrid, 32, 64), lux(&reference, 0.0));
+    let (picture, illuminance) = (estimate(&reference, Method::Hybrid, 32, 64), lux(&reference, 0.0));
     for (format, scene) in in_every_format(east).iter().enumerate() {
-        assert_alike(&render(scene, Method::Hybrid, 32, 64), &picture, 4, 0.005);
+        assert_alike(&estimate(scene, Method::Hybrid, 32, 64), &picture, 4, 0.005);
         assert_within(0.005, lux(scene, east), illuminance, format);
     }
 }

@@ -61,11 +61,18 @@ fn every_stage_reports_and_can_be_cancelled() {
 fn no_time_at_all_still_gives_a_complete_picture() {
     let mut settings = settings(Method::Hybrid, 48, 1);
     settings.budget = Budget::Time(Duration::ZERO);
-    let picture = render_with(&scene(CORNELL_BOX), &settings);
+    let cornell = scene(CORNELL_BOX);
+    let picture = render_with(&cornell, &settings);
     assert!(picture.statistics().samples_per_pixel == 1.0 && !picture.is_interrupted());
+    // Below the lamp. A region has 256 camera samples and 64 gathers, which leave up to 5% of noise.
+    let reference = regions(&render(&cornell, Method::Path, 48, 64), 3);
+    for (index, pixels) in regions(&picture, 3).iter().enumerate().skip(3) {
+        assert_within(0.2, mean(pixels), mean(&reference[index]), index);
+    }
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_quality_is_reached_and_honestly_reported() {
     let cornell = scene(CORNELL_BOX);
     let shown = |value: f32| {
@@ -84,6 +91,12 @@ fn a_quality_is_reached_and_honestly_reported() {
         let psnr =
             -10.0 * mean(&pairs.map(|(&a, &b)| (shown(a) - shown(b)).powi(2)).collect::<Vec<_>>()).log10();
         assert!((38.0..43.0).contains(&psnr), "{method:?} stopped at {psnr} dB");
+        let stated = picture.statistics().estimated_psnr.unwrap();
+        // A few pixels on the lamp's edge hold much of the error, so one picture's score is good to about 0.6 dB.
+        assert!(
+            stated >= 40.0 && (stated - psnr).abs() < 2.0,
+            "{method:?} states {stated} dB, and has {psnr}"
+        );
     }
 }
 

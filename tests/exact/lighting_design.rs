@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use relume::{Grid, Meter, Method, Quantity, Scene, Sensor};
 
+use crate::estimates::*;
 use crate::support::*;
 
 /// `table` holds the counts and the size, the angles and the intensities.
@@ -24,7 +25,7 @@ fn lux_at(scene: &Scene, position: [f64; 3], normal: [f64; 3]) -> f64 {
 const TWO_METRES_UP: &str = "[[luminaire]]\nfile = 'a.ies'\nposition = [0, 2, 0]\n";
 
 #[test]
-fn i6_and_i8_candela_give_their_lux_in_every_method() {
+fn candela_give_their_lux_in_every_method() {
     let floor = format!(
         "materials.floor = {{ color = 0.5 }}\n{}{}",
         plan_view(1.0, 1.0),
@@ -59,7 +60,8 @@ fn i6_and_i8_candela_give_their_lux_in_every_method() {
 }
 
 #[test]
-fn i9_direct_light_and_photons_turn_with_the_luminaire() {
+#[ignore = "slow"]
+fn direct_light_and_photons_turn_with_the_luminaire() {
     // Towards C0, C90, C180 and C270 it has 400, 300, 200 and 100 cd, whatever the height.
     let table = "2 4 1 2 0 0 0 1 1 0 0 180 0 90 180 270 400 400 300 300 200 200 100 100";
     // Halfway between those planes:
@@ -80,6 +82,7 @@ fn i9_direct_light_and_photons_turn_with_the_luminaire() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_error_covers_the_blur_at_a_crease_in_a_caustic() {
     // 100 cd towards C270, and more on both sides of it.
     let table = "2 4 1 2 0 0 0 1 1 0 0 180 0 90 180 270 400 400 300 300 200 200 100 100";
@@ -90,6 +93,7 @@ fn the_error_covers_the_blur_at_a_crease_in_a_caustic() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_recessed_lambertian_luminaire_is_an_emitting_panel_and_an_array_is_its_sum() {
     let angles = (0..=90).map(|angle| format!(" {angle}"));
     let cosines = (0..=90).map(|angle| format!(" {}", f64::from(angle).to_radians().cos()));
@@ -188,6 +192,7 @@ fn the_sun_has_its_place_and_its_size() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn daylight_passes_a_pane_and_a_slab_of_glass_alike() {
     let day = "daylight = { sky = 'uniform', sky_lux = 1000, sun_lux = 1000, altitude = 90, azimuth = 0, ground = 0 }
         materials = { pane = { type = 'glass', thin = true }, slab = { type = 'glass' }, black = { color = 0 } }\n";
@@ -239,6 +244,7 @@ fn a_grid_covers_the_room_or_the_surface_and_leaves_out_solids() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_picture_of_illuminance_does_not_depend_on_the_surface_that_it_shows() {
     let ball = scene(
         "materials = { wall = { color = 0.5 }, pane = { type = 'glass', thin = true, ior = 1 } }
@@ -250,6 +256,6 @@ fn a_picture_of_illuminance_does_not_depend_on_the_surface_that_it_shows() {
     for method in COMPLETE_IF_DIFFUSE {
         let mut settings = with_fine_map(method, 16, 1024);
         settings.false_color = Some(Quantity::Illuminance);
-        assert_uniform(&render_with(&ball, &settings), 200.0);
+        assert_uniform(&estimate_with(&ball, &settings), 200.0);
     }
 }

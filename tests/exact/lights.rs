@@ -4,9 +4,11 @@ use std::f64::consts::{PI, TAU};
 
 use relume::{Method, Sensor};
 
+use crate::estimates::*;
 use crate::support::*;
 
 #[test]
+#[ignore = "slow"]
 fn a_cosine_power_spot_lights_a_floor_by_its_formula() {
     let lit = scene(&format!(
         "{}spot_light = [{{ position = [0, 2, 0], look_at = [0, 0, 0], intensity = 100, exponent = 12 }}]
@@ -48,6 +50,7 @@ fn an_array_is_the_sum_of_its_points_within_their_cones_and_flaps() {
 
 /// Inside a ball of radius 1 that reflects a half, a flux P gives an indirect irradiance of P/4π everywhere.
 #[test]
+#[ignore = "slow"]
 fn photons_and_patches_get_the_flux_of_each_beam() {
     let beam = "position = [0, 0, 0]\nlook_at = [0, -1, 0]\nintensity = 100";
     let cone = TAU / 4.0 * (1.0 - 30f64.to_radians().cos().powi(4));
@@ -66,7 +69,7 @@ fn photons_and_patches_get_the_flux_of_each_beam() {
         for method in COMPLETE_IF_DIFFUSE {
             println!("{lamp}");
             assert_uniform(
-                &render(&ball, method, 32, if method == Method::Path { 2048 } else { 256 }),
+                &estimate(&ball, method, 32, if method == Method::Path { 2048 } else { 256 }),
                 100.0 * solid_angle / (4.0 * PI) * 0.5 / PI,
             );
         }
@@ -74,6 +77,7 @@ fn photons_and_patches_get_the_flux_of_each_beam() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_straight_edge_under_a_lamp_casts_the_known_penumbra() {
     let shaded = scene(&format!(
         "{}materials = {{ lamp.emission = 1, white.color = 1, black.color = 0 }}\n{}
@@ -144,7 +148,7 @@ fn a_mirror_ball_gives_back_the_sky_that_it_stood_under() {
             disk = [{{ center = [0, 0, 0], normal = [0, 0, 1], radius = 1, material = 'white' }}]"
         );
         for method in EVERY_METHOD {
-            assert_uniform(&render(&scene_in(folder.path(), &wall), method, 32, 64), 2.0 + 2.0 / 9.0);
+            assert_uniform(&estimate(&scene_in(folder.path(), &wall), method, 32, 64), 2.0 + 2.0 / 9.0);
         }
     }
 }

@@ -1,14 +1,18 @@
 //! Scenes whose answers follow from their geometry, through the public library.
 //!
 //! Unless a test says otherwise, the mean of each region must be within 1% of the truth, and no pixel may
-//! stand out from its region by more than noise explains. Seeds are fixed, so every run is the same.
+//! stand out by more than noise explains. Seeds are fixed, so every run is the same.
+//!
+//! A test that takes more than a few seconds is ignored as `slow`. `docs/testing.md` has the command for those.
 
 mod cameras;
 mod caustics;
 mod cie171;
 mod editing;
 mod effects;
+mod energy;
 mod error_bars;
+mod estimates;
 mod exporters;
 mod imports;
 mod library;
@@ -18,10 +22,10 @@ mod materials;
 mod methods;
 mod numerics;
 mod shapes;
-mod sharing_out;
-mod shortcuts;
+mod shards_and_frames;
 mod staging;
 mod support;
 mod surfaces;
 mod transport;
+mod variance_reduction;
 mod view_factors;

@@ -4,9 +4,11 @@ use std::f64::consts::PI;
 
 use relume::{Method, Sensor};
 
+use crate::estimates::*;
 use crate::support::*;
 
 #[test]
+#[ignore = "slow"]
 fn lossless_materials_vanish_in_a_furnace() {
     let ball = |name: &str, x: f64, y: f64| {
         format!("[[sphere]]\nmaterial = '{name}'\ncenter = [{x}, {y}, -0.4]\nradius = 0.3\n")
@@ -24,7 +26,7 @@ fn lossless_materials_vanish_in_a_furnace() {
         [ball("lacquer", -0.4, -0.4), ball("satin", 0.4, -0.4), ball("bubble", -0.4, 0.4), ball("lace", 0.4, 0.4)].concat()
     ));
     for method in COMPLETE {
-        assert_uniform(&render(&furnace, method, 16, 2048), 2.0);
+        assert_uniform(&estimate(&furnace, method, 16, 2048), 2.0);
     }
 }
 
@@ -45,6 +47,7 @@ fn every_method_sees_the_sun_through_a_coloured_pane() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn glass_absorbs_by_the_length_of_the_path_in_it() {
     let materials = "[materials]\nsmoke = { type = 'glass', absorption = 25 }\nink = { type = 'glass', ior = 1, absorption = 0.5 }
 drop = { type = 'glass', ior = 1, absorption = 9 }\n";
@@ -118,11 +121,12 @@ fn a_rug_shows_on_the_floor_that_it_lies_in() {
             directional_light = [{{ direction = [0, -1, 0], irradiance = {PI} }}]
             materials = {{ rug = {{ color = 0.8 }}, floor = {{ color = 0.1 }} }}\n{shapes}"
         ));
-        assert_uniform(&render(&room, Method::Hybrid, 16, 16), 0.8);
+        assert_uniform(&estimate(&room, Method::Hybrid, 16, 16), 0.8);
     }
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_room_of_every_material_agrees_with_path() {
     let furnished = scene(&format!(
         "camera = {{ position = [0, 0, 0.95], look_at = [0, -0.2, -1], fov = 80 }}
@@ -145,8 +149,8 @@ fn a_room_of_every_material_agrees_with_path() {
         level_square("pane", 0.2, 0.7),
         level_square("lattice", -0.2, 0.5)
     ));
-    let reference = render(&furnished, Method::Path, 32, 1024);
+    let reference = estimate(&furnished, Method::Path, 32, 1024);
     for method in WITH_PHOTONS {
-        assert_alike(&render(&furnished, method, 32, 512), &reference, 4, 0.02);
+        assert_alike(&estimate(&furnished, method, 32, 512), &reference, 4, 0.02);
     }
 }

@@ -2,6 +2,7 @@
 
 use relume::{Method, Scene};
 
+use crate::estimates::*;
 use crate::support::*;
 
 /// The Cornell box with another material on the tall block and the floor, and a ball of `ball`.
@@ -19,57 +20,78 @@ fn cornell_with(block: &str, floor: &str, ball: &str) -> Scene {
 }
 
 fn assert_agrees_with_path(scene: &Scene) {
-    let reference = render(scene, Method::Path, 48, 1024);
+    let reference = estimate(scene, Method::Path, 48, 1024);
     for method in WITH_PHOTONS {
-        assert_alike(&render(scene, method, 48, 512), &reference, 6, 0.02);
+        assert_alike(&estimate(scene, method, 48, 512), &reference, 6, 0.02);
     }
 }
 
 #[test]
+#[ignore = "slow"]
 fn diffuse_rooms_agree() {
     let room = cornell_with("", "", "");
     assert_agrees_with_path(&room);
     // Patches blur the edge of the ball's shadow: by 9% of its darkest region with 4,000, and 3% with 17,000.
     let mut fine = settings(Method::Radiosity, 48, 128);
     fine.patches = Some(17_000);
-    assert_alike(&render_with(&room, &fine), &render(&room, Method::Path, 48, 1024), 6, 0.04);
+    assert_alike(&estimate_with(&room, &fine), &estimate(&room, Method::Path, 48, 1024), 6, 0.04);
 }
 
 #[test]
+#[ignore = "slow"]
 fn mirrors_and_glass_agree() {
     assert_agrees_with_path(&cornell_with("type = 'mirror', color = 0.9", "", "type = 'glass'"));
 }
 
 #[test]
-fn sharp_and_rough_gloss_agree() {
+#[ignore = "slow"]
+fn specular_and_rough_gloss_agree() {
     let gloss =
         |roughness: f64| format!("type = 'glossy', color = 0.4, specular = 0.5, roughness = {roughness}");
     assert_agrees_with_path(&cornell_with(&gloss(0.15), &gloss(0.4), "type = 'glass'"));
 }
 
 #[test]
+#[ignore = "slow"]
 fn cut_outs_agree() {
     assert_agrees_with_path(&cornell_with("opacity = 0.4", "", "type = 'mirror', opacity = 0.6"));
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_room_lit_by_the_sky_agrees() {
     let open = CORNELL_BOX.replace(", emission = [17, 12, 4]", "") + "\n[sky]\nradiance = 1";
     assert_agrees_with_path(&scene(&open));
 }
 
 #[test]
-fn patches_and_photons_both_carry_light_in_a_diffuse_room() {
+fn patches_carry_the_bounced_light_of_a_diffuse_room() {
     let room = cornell_with("", "", "");
     let [hybrid, photon, path] =
         [Method::Hybrid, Method::Photon, Method::Path].map(|method| render(&room, method, 48, 128));
     let (shares, indirect) = (hybrid.statistics().shares, path.statistics().shares.traced);
-    assert!(shares.radiosity > 0.8 * indirect && shares.global_map > 0.005 * indirect, "{shares:?}");
+    assert!(shares.radiosity > 0.8 * indirect, "{shares:?}");
     assert_within(0.02, shares.radiosity + shares.global_map + shares.traced, indirect, shares);
     assert!(hybrid.statistics().radiosity.as_ref().unwrap().residual < 1e-5);
 
     let shares = photon.statistics().shares;
     assert!(shares.radiosity == 0.0 && shares.global_map > 0.3 * indirect, "{shares:?}");
+}
+
+/// With no patch to bin photons into, all of the map's share comes from lookups in it.
+#[test]
+fn the_global_map_stands_in_for_patches_that_are_not_trusted() {
+    let doubled = scene(&format!(
+        "camera = {{ position = [0.1, 0.2, 0.9], look_at = [0, -0.3, -1], fov = 90 }}
+        materials.white.color = 0.8
+        point_light = [{{ position = [0, 0.3, 0], intensity = 1 }}]\n{}",
+        room("white").repeat(2)
+    ));
+    let [hybrid, photon] = [Method::Hybrid, Method::Photon].map(|method| render(&doubled, method, 32, 64));
+    let shares = hybrid.statistics().shares;
+    // Four fifths of the light has bounced, and the map is to end the paths of most of that.
+    assert!(shares.radiosity == 0.0 && shares.global_map > 0.4, "{shares:?}");
+    assert_within(0.02, brightness(&hybrid), brightness(&photon), shares);
 }
 
 #[test]

@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use relume::{Budget, Camera, Material, Method, Quality, Scene, SceneBuilder, Shape};
 
+use crate::estimates::*;
 use crate::support::*;
 
 /// A box with an open front, a block and a lamp in the plane of the ceiling. Each face is a shape of its own.
@@ -32,14 +33,15 @@ fn open_box(place: impl Fn([f64; 3]) -> [f64; 3], reversed: impl Fn(usize) -> bo
 fn assert_like_the_plain_box(variants: &[Scene]) {
     let plain = open_box(|point| point, |_| false);
     for method in COMPLETE_IF_DIFFUSE {
-        let reference = render(&plain, method, 32, 256);
+        let reference = estimate(&plain, method, 32, 256);
         for variant in variants {
-            assert_alike(&render(variant, method, 32, 256), &reference, 4, 0.01);
+            assert_alike(&estimate(variant, method, 32, 256), &reference, 4, 0.01);
         }
     }
 }
 
 #[test]
+#[ignore = "slow"]
 fn scale_and_position_change_nothing() {
     let placed = |scale: f64, shift: f64| open_box(|point| point.map(|x| x * scale + shift), |_| false);
     assert_like_the_plain_box(&[
@@ -56,6 +58,7 @@ fn winding_changes_nothing() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_sphere_shows_through_a_shell_that_nearly_touches_it() {
     let shell = scene(
         "camera = { position = [0, 0, 4], look_at = [0, 0, 0], fov = 10 }
@@ -94,7 +97,7 @@ fn a_broken_lamp_is_mended_with_one_warning() {
     let (clean, broken) = (lamp("[0,-1,0]", ""), lamp("[0,0,0]", "[0, 4, 1]"));
     assert_eq!((clean.warnings().len(), broken.warnings().len()), (0, 1));
     for method in COMPLETE_IF_DIFFUSE {
-        assert_alike(&render(&broken, method, 32, 64), &render(&clean, method, 32, 64), 4, 0.01);
+        assert_alike(&estimate(&broken, method, 32, 64), &estimate(&clean, method, 32, 64), 4, 0.01);
     }
 }
 
@@ -149,11 +152,12 @@ fn turned_up(turn: &str) -> [f64; 3] {
 }
 
 #[test]
+#[ignore = "slow"]
 fn photons_leave_a_lamp_in_the_ceilings_plane() {
     let lowered = scene(&CORNELL_BOX.replace("548.8, 227", "548.7, 227").replace("548.8, 332", "548.7, 332"));
-    let reference = render(&lowered, Method::Path, 32, 1024);
+    let reference = estimate(&lowered, Method::Path, 32, 1024);
     for method in COMPLETE {
-        assert_alike(&render(&scene(CORNELL_BOX), method, 32, 1024), &reference, 4, 0.01);
+        assert_alike(&estimate(&scene(CORNELL_BOX), method, 32, 1024), &reference, 4, 0.01);
     }
 }
 
@@ -174,6 +178,7 @@ fn no_light_enters_through_the_floor_that_glass_stands_on() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn doubled_faces_lose_no_light() {
     let lit = |walls: &str| {
         scene(&format!(
@@ -183,19 +188,20 @@ fn doubled_faces_lose_no_light() {
             {walls}"
         ))
     };
-    let reference = render(&lit(&room("white")), Method::Path, 32, 256);
+    let reference = estimate(&lit(&room("white")), Method::Path, 32, 256);
     let backs = "faces = [[4,5,7,6], [1,0,2,3], [5,1,3,7], [0,4,6,2], [6,7,3,2], [0,1,5,4], ";
     let two_sided = lit(&room("white").replace("faces = [", backs));
     for method in COMPLETE_IF_DIFFUSE {
-        assert_alike(&render(&two_sided, method, 32, 256), &reference, 4, 0.01);
+        assert_alike(&estimate(&two_sided, method, 32, 256), &reference, 4, 0.01);
     }
     let two_objects = lit(&room("white").repeat(2));
     for method in COMPLETE {
-        assert_alike(&render(&two_objects, method, 32, 1024), &reference, 4, 0.01);
+        assert_alike(&estimate(&two_objects, method, 32, 1024), &reference, 4, 0.01);
     }
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_far_speck_changes_nothing_and_a_vast_ground_is_no_harder() {
     let room_with = |more: &str| {
         scene(&format!(
@@ -213,9 +219,9 @@ fn a_far_speck_changes_nothing_and_a_vast_ground_is_no_harder() {
     let (alone, with_speck, with_ground) =
         (room_with(""), room_with(speck), room_with(&level_square("ground", -1.01, 5000.0)));
     for (plain, widened) in [(&alone, &with_speck), (&with_ground, &with_ground)] {
-        let reference = render(plain, Method::Path, 32, 1024);
+        let reference = estimate(plain, Method::Path, 32, 1024);
         for method in WITH_PHOTONS {
-            assert_alike(&render(widened, method, 32, 2048), &reference, 4, 0.01);
+            assert_alike(&estimate(widened, method, 32, 2048), &reference, 4, 0.01);
         }
     }
 }

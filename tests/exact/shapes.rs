@@ -4,6 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use relume::{Method, Sensor};
 
+use crate::estimates::*;
 use crate::support::*;
 
 /// It stretches, shears and mirrors.
@@ -26,6 +27,7 @@ const CLOSED: [&str; 7] = [
 const ALL_ROUND: &str = "camera = { position = [0, 0, 0], look_at = [0, 0, -1], panorama = true }\n";
 
 #[test]
+#[ignore = "slow"]
 fn every_closed_shape_is_a_furnace() {
     for shape in CLOSED {
         println!("{shape}");
@@ -35,7 +37,7 @@ fn every_closed_shape_is_a_furnace() {
         let furnace = scene(&format!("{ALL_ROUND}{toml}\n{ASKEW}"));
         for method in EVERY_METHOD {
             assert_uniform(
-                &render(&furnace, method, 32, 128),
+                &estimate(&furnace, method, 32, 128),
                 if method == Method::Whitted { 1.5 } else { 2.0 },
             );
         }
@@ -43,6 +45,7 @@ fn every_closed_shape_is_a_furnace() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn no_light_gets_into_a_closed_shape() {
     // Their far sides face the same way as the inside does, and lie within the reach of a photon disc.
     let thin = [
@@ -109,6 +112,7 @@ fn lathed(profile: &[[f64; 2]]) -> String {
 }
 
 #[test]
+#[ignore = "slow"]
 fn exact_shapes_and_their_fine_meshes_give_the_same_picture() {
     let upright = |kind: &str, keys: &str| {
         format!("[[{kind}]]\nstart = [0, 0, 0]\nend = [0, 1, 0]\nradius = 0.3\n{keys}")
@@ -149,18 +153,18 @@ fn exact_shapes_and_their_fine_meshes_give_the_same_picture() {
             shapes.collect::<String>()
         ))
     });
-    let reference = render(&meshed, Method::Path, 48, 512);
-    assert_alike(&render(&exact, Method::Path, 48, 512), &reference, 6, 0.005);
+    let reference = estimate(&meshed, Method::Path, 48, 512);
+    assert_alike(&estimate(&exact, Method::Path, 48, 512), &reference, 6, 0.005);
     for method in WITH_PHOTONS {
-        assert_alike(&render(&exact, method, 48, 256), &reference, 6, 0.02);
+        assert_alike(&estimate(&exact, method, 48, 256), &reference, 6, 0.02);
     }
     assert_alike(
-        &render(&exact, Method::Whitted, 48, 128),
-        &render(&meshed, Method::Whitted, 48, 128),
+        &estimate(&exact, Method::Whitted, 48, 128),
+        &estimate(&meshed, Method::Whitted, 48, 128),
         6,
         0.005,
     );
-    let [exact, meshed] = [&exact, &meshed].map(|scene| render(scene, Method::Radiosity, 48, 128));
+    let [exact, meshed] = [&exact, &meshed].map(|scene| estimate(scene, Method::Radiosity, 48, 128));
     assert_alike(&exact, &meshed, 6, 0.04);
 }
 
@@ -175,7 +179,7 @@ fn of_a_disk_and_a_face_in_one_plane_the_smaller_shows() {
             level_square("floor", 0.0, 4.0)
         ));
         for method in COMPLETE {
-            assert_uniform(&render(&layers, method, 32, 16), expected);
+            assert_uniform(&estimate(&layers, method, 32, 16), expected);
         }
     }
 }

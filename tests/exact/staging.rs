@@ -221,7 +221,7 @@ fn a_plain_picture_has_smooth_edges_at_every_quality() {
         Solution::for_camera(&scene, &settings, &()).unwrap().render(&()).unwrap()
     };
     let truth = at(Method::Path, Budget::Samples(256));
-    // One look leaves a pixel on an edge off by 0.35 of the contrast, and n looks by about 0.35 n^−0.75.
+    // One camera sample leaves a pixel on an edge off by 0.35 of the contrast, and n samples by about 0.35 n^−0.75.
     for (quality, most) in [(Quality::Draft, 0.15), (Quality::Good, 0.06)] {
         let picture = at(Method::Hybrid, Budget::Quality(quality));
         let on_edges =

@@ -19,9 +19,6 @@ pub const WITH_PHOTONS: [Method; 2] = [Method::Photon, Method::Hybrid];
 
 pub const UP: [f64; 3] = [0.0, 1.0, 0.0];
 
-/// A normal value lies farther out once in 1.7 million, and the suite makes some tens of thousands of tests.
-const MOST_DEVIATIONS: f64 = 5.0;
-
 pub fn scene(toml: &str) -> Scene {
     scene_in(tempfile::tempdir().unwrap().path(), toml)
 }
@@ -157,37 +154,4 @@ pub fn deviation(values: &[f64]) -> f64 {
 
 pub fn brightness(picture: &Picture) -> f64 {
     mean(&regions(picture, 1)[0])
-}
-
-/// Every pixel should be `truth`.
-#[track_caller]
-pub fn assert_uniform(picture: &Picture, truth: f64) {
-    let method = picture.statistics().method;
-    for (index, pixels) in regions(picture, 4).iter().enumerate() {
-        assert_within(0.01, mean(pixels), truth, (method, "region", index));
-        let allowed = 0.01 * truth + MOST_DEVIATIONS * deviation(pixels);
-        assert!(
-            pixels.iter().all(|pixel| (pixel - truth).abs() <= allowed),
-            "{method:?}: an outlier in region {index}"
-        );
-    }
-}
-
-/// In each of `count` by `count` regions, the pictures may differ by `share`, and by what the scatter of
-/// their pixels' differences explains. Over the whole picture they may differ by `share` alone.
-#[track_caller]
-pub fn assert_alike(picture: &Picture, reference: &Picture, count: u32, share: f64) {
-    let method = picture.statistics().method;
-    assert_within(share, brightness(picture), brightness(reference), (method, "brightness"));
-    for (index, (ours, theirs)) in regions(picture, count).iter().zip(regions(reference, count)).enumerate() {
-        let differences: Vec<f64> = ours.iter().zip(&theirs).map(|(ours, theirs)| ours - theirs).collect();
-        let allowed = share * mean(&theirs)
-            + MOST_DEVIATIONS * deviation(&differences) / (differences.len() as f64).sqrt();
-        assert!(
-            mean(&differences).abs() <= allowed,
-            "{method:?}, region {index}: {} and not {}",
-            mean(ours),
-            mean(&theirs)
-        );
-    }
 }

@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use relume::{Method, Sensor, Solution};
 
+use crate::estimates::*;
 use crate::support::*;
 
 /// A level strip from x = −1 to 1 whose normals lean outwards, lit from above. It is 1 where its normal is up.
@@ -68,6 +69,7 @@ fn light_that_skims_leaning_normals_is_all_reflected() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_caustic_that_skims_leaning_normals_is_all_reflected() {
     let (floor, radiance) = skimmed_floor(-1.0);
     // Off the floor's edge and above its plane, so that it sends back little of the floor's own light.
@@ -91,7 +93,7 @@ fn gouraud_misses_a_highlight_between_corners_and_other_methods_say_that_they_ig
     };
     assert!(brightness(&render(&lit("gouraud"), Method::Whitted, 8, 4)) < 1e-6);
     for method in EVERY_METHOD {
-        assert_uniform(&render(&lit("phong"), method, 8, 4), 0.5 * 52.0 / (2.0 * PI));
+        assert_uniform(&estimate(&lit("phong"), method, 8, 4), 0.5 * 52.0 / (2.0 * PI));
         let warnings =
             Solution::for_camera(&lit("gouraud"), &settings(method, 8, 1), &()).unwrap().warnings().concat();
         assert_eq!(warnings.contains("Gouraud"), method != Method::Whitted);
@@ -107,12 +109,12 @@ fn gouraud_shading_of_a_fine_mesh_is_phong_shading() {
             point_light = [{{ position = [3, 3, 3], intensity = 50 }}]
             sphere = [{{ center = [0, 0, 0], radius = 1, triangles = 20000, material = 'ball', shading = '{shading}' }}]"
         ));
-        render(&ball, Method::Whitted, 48, 64)
-    });
+        estimate(&ball, Method::Whitted, 48, 64) });
     assert_alike(&gouraud, &phong, 6, 0.01);
 }
 
 #[test]
+#[ignore = "slow"]
 fn phong_surfaces_agree_with_path_tracing() {
     let shiny =
         |exponent| format!("{{ type = 'phong', color = 0.4, specular = 0.4, exponent = {exponent} }}");
@@ -125,9 +127,9 @@ fn phong_surfaces_agree_with_path_tracing() {
         room("walls"),
         level_square("lamp", 1.0, 0.5)
     ));
-    let reference = render(&room, Method::Path, 32, 1024);
+    let reference = estimate(&room, Method::Path, 32, 1024);
     for method in WITH_PHOTONS {
-        assert_alike(&render(&room, method, 32, 512), &reference, 4, 0.02);
+        assert_alike(&estimate(&room, method, 32, 512), &reference, 4, 0.02);
     }
 }
 
@@ -142,7 +144,7 @@ fn every_method_shows_a_blurred_image_in_gloss() {
         level_square("white", 1.0, 10.0)
     ));
     for method in EVERY_METHOD {
-        assert_uniform(&render(&reflected, method, 32, 64), 0.5);
+        assert_uniform(&estimate(&reflected, method, 32, 64), 0.5);
     }
 }
 

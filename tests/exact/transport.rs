@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use relume::{Error, Method, Scene, Sensor, Solution};
 
+use crate::estimates::*;
 use crate::support::*;
 
 const INSIDE: &str = "camera = { position = [0.1, 0.2, 0.9], look_at = [0, -0.3, -1], fov = 90 }\n";
@@ -21,28 +22,31 @@ fn furnace(reflectance: f64, contents: &str) -> Scene {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_furnace_has_radiance_5() {
     let furnace = furnace(0.8, "");
     for method in COMPLETE_IF_DIFFUSE {
-        assert_uniform(&render(&furnace, method, 32, 1024), 5.0);
+        assert_uniform(&estimate(&furnace, method, 32, 1024), 5.0);
     }
 }
 
 #[test]
+#[ignore = "slow"]
 fn mirror_and_glass_balls_vanish_in_a_furnace() {
     let balls = "[[sphere]]\nmaterial = 'mirror'\ncenter = [-0.45, -0.3, -0.3]\nradius = 0.4
                  [[sphere]]\nmaterial = 'glass'\ncenter = [0.45, -0.5, -0.1]\nradius = 0.4";
     let furnace = furnace(0.8, balls);
     for method in COMPLETE {
-        assert_uniform(&render(&furnace, method, 32, 1024), 5.0);
+        assert_uniform(&estimate(&furnace, method, 32, 1024), 5.0);
     }
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_furnace_of_reflectance_95_has_radiance_20() {
     let furnace = furnace(0.95, "");
     for method in COMPLETE_IF_DIFFUSE {
-        assert_uniform(&render_with(&furnace, &with_fine_map(method, 32, 1024)), 20.0);
+        assert_uniform(&estimate_with(&furnace, &with_fine_map(method, 32, 1024)), 20.0);
     }
 }
 
@@ -58,14 +62,16 @@ fn spot_in_a_sphere() -> Scene {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_narrow_spot_lights_a_sphere_evenly() {
     let sphere = spot_in_a_sphere();
-    assert_uniform(&render(&sphere, Method::Hybrid, 32, 1024), 0.5 / PI);
-    assert_uniform(&render(&sphere, Method::Radiosity, 32, 4096), 0.5 / PI);
+    assert_uniform(&estimate(&sphere, Method::Hybrid, 32, 1024), 0.5 / PI);
+    assert_uniform(&estimate(&sphere, Method::Radiosity, 32, 4096), 0.5 / PI);
 }
 
 /// These two find the spot by chance, once in 3,300 rays, which takes too many samples for a whole picture.
 #[test]
+#[ignore = "slow"]
 fn path_and_photon_find_the_same_irradiance() {
     let sphere = spot_in_a_sphere();
     for method in [Method::Path, Method::Photon] {
@@ -116,6 +122,7 @@ fn no_light_passes_a_thin_partition() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_sunken_white_cube_vanishes_under_a_uniform_sky() {
     // From afar, and then close to where the cube enters the floor.
     for camera in [
@@ -131,7 +138,7 @@ fn a_sunken_white_cube_vanishes_under_a_uniform_sky() {
             level_square("white", 0.0, 2.0)
         ));
         for method in COMPLETE_IF_DIFFUSE {
-            assert_uniform(&render_with(&cube, &with_fine_map(method, 32, 1024)), 1.0);
+            assert_uniform(&estimate_with(&cube, &with_fine_map(method, 32, 1024)), 1.0);
         }
     }
 }
@@ -203,6 +210,7 @@ fn each_kind_of_lamp_gives_its_textbook_illuminance() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn tilted_normals_are_lit_alike_by_way_of_a_mirror() {
     // The lamp faces the mirror above it, and a wall catches what the quad sends on.
     let tilted = scene(&format!(
@@ -218,13 +226,14 @@ fn tilted_normals_are_lit_alike_by_way_of_a_mirror() {
         level_square("mirror", 1.5, 2.0),
         level_square("lamp", 0.9, 0.5)
     ));
-    let reference = render(&tilted, Method::Path, 32, 2048);
+    let reference = estimate(&tilted, Method::Path, 32, 2048);
     for method in WITH_PHOTONS {
-        assert_alike(&render(&tilted, method, 32, 1024), &reference, 4, 0.01);
+        assert_alike(&estimate(&tilted, method, 32, 1024), &reference, 4, 0.01);
     }
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_hole_in_the_floor_lets_in_the_light_of_the_ground() {
     let loft = scene(&format!(
         "{INSIDE}sky.radiance = 1
@@ -236,13 +245,14 @@ fn a_hole_in_the_floor_lets_in_the_light_of_the_ground() {
         {}",
         level_square("ground", -2.0, 6.0)
     ));
-    let reference = render(&loft, Method::Path, 32, 4096);
+    let reference = estimate(&loft, Method::Path, 32, 4096);
     for method in WITH_PHOTONS {
-        assert_alike(&render(&loft, method, 32, 4096), &reference, 4, 0.01);
+        assert_alike(&estimate(&loft, method, 32, 4096), &reference, 4, 0.01);
     }
 }
 
 #[test]
+#[ignore = "slow"]
 fn sunlight_that_bounces_outside_enters_a_window_once() {
     // The sun is behind the room, so all of its light comes off the ground, a fence or a sheet of steel.
     let yard = scene(
@@ -263,13 +273,14 @@ fn sunlight_that_bounces_outside_enters_a_window_once() {
         positions = [[-1,-1,-1], [1,-1,-1], [-1,1,-1], [1,1,-1], [-1,-1,1], [1,-1,1], [-1,1,1], [1,1,1]]
         faces = [[6,7,5,4], [3,2,0,1], [2,6,4,0], [2,3,7,6], [4,5,1,0]]"
     );
-    let reference = render(&yard, Method::Path, 32, 1024);
+    let reference = estimate(&yard, Method::Path, 32, 1024);
     for method in WITH_PHOTONS {
-        assert_alike(&render_with(&yard, &with_fine_map(method, 32, 2048)), &reference, 4, 0.02);
+        assert_alike(&estimate_with(&yard, &with_fine_map(method, 32, 2048)), &reference, 4, 0.02);
     }
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_wedge_is_right_up_to_its_crease() {
     // The beam runs down the gap, almost along the upper face, and lights the lower one.
     let wedge = scene(

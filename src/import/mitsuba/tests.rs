@@ -21,10 +21,10 @@ fn scene(body: &str) -> Scene {
 }
 
 fn material(version: &str, inside: &str) -> Material {
-    let mut scene =
+    let scene =
         load_text("a.xml", &document(version, &format!("<shape type='cube'>{inside}</shape>"))).unwrap();
     assert_eq!(scene.warnings(), [""; 0]);
-    scene.world.objects.remove(0).material
+    crate::import::tests::first_material(scene)
 }
 
 fn meet(scene: &Scene, from: [f64; 3], direction: Vec3) -> Intersection<'_> {

@@ -5,6 +5,7 @@ use glam::{Vec2, Vec3};
 use super::{TRIANGLE, assert_refused, load, load_text, meet, png, triangles};
 use crate::Scene;
 use crate::geometry::{TexturePoint, Triangle};
+use crate::import::tests::first_material;
 use crate::material::{Material, Model, Relief};
 use crate::math::Rgb;
 
@@ -15,11 +16,11 @@ fn with_mtl(mtl: &str, more: &[(&str, &[u8])]) -> Scene {
 }
 
 fn material(mtl: &str) -> Material {
-    with_mtl(mtl, &[]).objects.remove(0).material
+    first_material(with_mtl(mtl, &[]))
 }
 
 #[test]
-fn i1_a_concave_face_keeps_its_area_and_its_front() {
+fn a_concave_face_keeps_its_area_and_its_front() {
     for (face, area) in [("f 1 2 3 4 5 6", 3.0), ("f 6 5 4 3 2 1", -3.0)] {
         let scene =
             load_text("l.obj", &format!("v 2 1 0\nv 1 1 0\nv 1 2 0\nv 0 2 0\nv 0 0 0\nv 2 0 0\n{face}"))
@@ -32,7 +33,7 @@ fn i1_a_concave_face_keeps_its_area_and_its_front() {
 }
 
 #[test]
-fn i2_negative_indices_count_back_from_the_latest_vertex() {
+fn negative_indices_count_back_from_the_latest_vertex() {
     let obj = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf -3 -2 -1\nv 0 0 1\nv 1 0 1\nv 0 1 1\nf -3 -2 -1\n";
     let first = [Vec3::ZERO, Vec3::X, Vec3::Y];
     assert_eq!(triangles(&load_text("a.obj", obj).unwrap()), [first, first.map(|corner| corner + Vec3::Z)]);
@@ -107,14 +108,14 @@ fn mtl_models_become_materials() {
     );
 
     let too_bright = with_mtl("Kd 1 0.5 0.5\nKs 1 1 1\nNs 10\nKe 1 2 3", &[]);
-    let scaled = &too_bright.objects[0].material;
+    let scaled = &too_bright.world.objects[0].material;
     assert_eq!((gloss(scaled).0, gloss(scaled).1), (Rgb::new(0.5, 0.25, 0.25), Rgb::splat(0.5)));
     assert_eq!(scaled.emission.mean(), Rgb::new(1.0, 2.0, 3.0));
     assert!(matches!(too_bright.warnings(), [warning] if warning.contains("a.mtl:1: Kd + Ks")));
 }
 
 #[test]
-fn i3_a_texture_is_found_and_scaled_and_a_missing_one_is_a_warning() {
+fn a_texture_is_found_and_scaled_and_a_missing_one_is_a_warning() {
     let mut jpeg = std::io::Cursor::new(Vec::new());
     let red_above_blue =
         image::RgbImage::from_fn(32, 32, |_, y| [[255, 0, 0], [0, 0, 255]][y as usize / 16].into());
@@ -145,7 +146,7 @@ fn likely_mistakes_are_warnings() {
     );
     let speck =
         load_text("a.toml", "sky.radiance = 1\nsphere = [{ center = [0, 0, 0], radius = 1e-30 }]").unwrap();
-    assert!(speck.objects.is_empty() && speck.warnings()[0].contains("too small"));
+    assert!(speck.world.objects.is_empty() && speck.warnings()[0].contains("too small"));
 }
 
 #[test]
@@ -219,10 +220,12 @@ fn a_map_of_opacity_replaces_a_dissolve_of_0() {
 #[test]
 fn a_bump_map_is_read_if_it_holds_normals() {
     let with = |texel| with_mtl("Kd .5 .5 .5\nmap_Bump -bm 0.5 a.png", &[("a.png", &png(1, &[texel]))]);
-    let normals = with([128, 140, 250, 255]).objects.remove(0).material.relief;
+    let normals = first_material(with([128, 140, 250, 255])).relief;
     assert!(matches!(normals, Some(Relief::Normals { scale, .. }) if scale == Vec2::splat(0.5)));
     let heights = with([128, 128, 128, 255]);
-    assert!(heights.objects[0].material.relief.is_none() && heights.warnings()[0].contains("grey bump"));
+    assert!(
+        heights.world.objects[0].material.relief.is_none() && heights.warnings()[0].contains("grey bump")
+    );
 }
 
 #[test]

@@ -6,7 +6,7 @@ use super::{TEXT_PLY, assert_refused, binary_ply, load, load_text, meet, triangl
 use crate::math::Rgb;
 
 #[test]
-fn i4_every_form_of_ply_gives_the_same_triangles() {
+fn every_form_of_ply_gives_the_same_triangles() {
     let expected = [[Vec3::ZERO, Vec3::X, Vec3::X + Vec3::Y], [Vec3::ZERO, Vec3::X + Vec3::Y, Vec3::Y]];
     assert_eq!(triangles(&load_text("a.ply", TEXT_PLY).unwrap()), expected);
     let untidy =

@@ -2,6 +2,7 @@ use glam::{Vec2, Vec3};
 
 use crate::camera::{Filter, Projection};
 use crate::geometry::TexturePoint;
+use crate::import::tests::first_material;
 use crate::import::tests::{assert_refused, load, load_text, meet, png, triangles};
 use crate::light::Source;
 use crate::material::{Material, Model};
@@ -14,7 +15,7 @@ fn material(keys: &str) -> Material {
         "box = [{{ min = [0,0,0], max = [1,1,1], material = 'a' }}]\nmaterials.b = {{}}\n[materials.a]\n{keys}"
     );
     let image = png(2, &[[255, 0, 0, 51], [128, 128, 128, 255]]);
-    load(&[("a.toml", toml.as_bytes()), ("a.png", &image)]).unwrap().objects.remove(0).material
+    first_material(load(&[("a.toml", toml.as_bytes()), ("a.png", &image)]).unwrap())
 }
 
 #[test]

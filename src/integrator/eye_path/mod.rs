@@ -15,7 +15,7 @@ use crate::sampling::{Sampler, Seed, power_heuristic};
 use crate::scene::Scene;
 use crate::world::{Intersection, Medium, PrimitiveSide};
 
-/// A reading of the solution: the `radiance` that a diffuse lobe is said to send back along a ray.
+/// A cache lookup: the `radiance` that the solution says a diffuse lobe sends back along a ray.
 #[derive(Clone, Copy)]
 pub(super) struct CacheLookup {
     pub point: SurfacePoint,
@@ -23,7 +23,7 @@ pub(super) struct CacheLookup {
     pub direction: Vec3,
     pub medium: Medium,
     pub radiance: Rgb,
-    /// What the path multiplies it by.
+    /// The path's throughput at the lookup.
     pub weight: Rgb,
 }
 
@@ -34,19 +34,19 @@ pub(super) struct EyePath<'a> {
     pub sample: Sample,
     /// Where the light that it finds is added.
     pub layer: Layer,
-    /// Bounces so far that were not sharp.
+    /// Non-specular bounces so far.
     pub non_specular_bounces: u32,
-    /// After the first of those, roulette plays with paths that are weaker than this.
+    /// After the first of those, Russian roulette applies to throughputs below this.
     pub roulette_threshold: f32,
-    /// Where samples of the sky go.
+    /// Aims samples of the sky at portals.
     pub portal_sampler: Option<&'a PortalSampler>,
     /// Set while caustic photons carry some of the direct light on the current vertex's gloss.
     pub glossy_split: Option<GlossyCausticSplit>,
     /// Whether the sample's origins are wanted.
     pub wants_parts: bool,
-    /// Set while it takes a smooth sky's light by way of mirrors and glass, which a sensor's disc does not count.
+    /// Set while it takes a smooth sky's light after specular bounces, which a sensor's photon disc does not count.
     pub sees_sky_in_glass: bool,
-    /// Where they are wanted, for an audit.
+    /// Recorded only for a residual estimate.
     pub lookups: Option<Vec<CacheLookup>>,
 }
 
@@ -76,7 +76,8 @@ impl<'a> EyePath<'a> {
         self.sample.by_estimator[estimator as usize] += luminance(radiance);
     }
 
-    /// Notes that the `radiance` of `point` of `side`, seen along `direction`, was read and added with a `weight`.
+    /// Records that the `radiance` of `point` of `side`, seen along `direction`, was looked up and added with a
+    /// `weight`.
     #[inline(always)]
     pub fn note_lookup(
         &mut self,
@@ -98,7 +99,7 @@ impl<'a> EyePath<'a> {
         }
     }
 
-    /// Adds lamp light that has had `bounces` spreading bounces by the time it reaches the receiver.
+    /// Adds emitted light that has had `bounces` non-specular bounces by the time it reaches the receiver.
     #[inline]
     fn add_from_lamp(&mut self, bounces: u32, radiance: Rgb) {
         self.add(if bounces <= 1 { Estimator::Direct } else { Estimator::Traced }, radiance);
@@ -110,7 +111,7 @@ impl<'a> EyePath<'a> {
         self.arrive(ray, self.scene.world.trace_camera_ray(ray, pixel, index), |_, _| 1.0)
     }
 
-    /// Chooses where the path goes from `vertex`. `None` ends it.
+    /// Samples the BSDF at `vertex`. `None` ends the path.
     #[inline(always)]
     pub fn bounce(&mut self, vertex: &Vertex) -> Option<BsdfSample> {
         // Roulette on the first bounces would cost more in noise than it saves in time.
@@ -121,8 +122,8 @@ impl<'a> EyePath<'a> {
         Some(sample)
     }
 
-    /// Traces the ray of `bounce`. If it `takes_light`, it adds the share of a lamp or the sky that
-    /// `sample_light` left to it.
+    /// Traces the ray of `bounce`. If it `takes_light`, it adds the emission that it hits, with the MIS weight that
+    /// complements `sample_light`.
     #[inline(always)]
     pub fn advance(&mut self, from: &Vertex, bounce: &BsdfSample, takes_light: bool) -> Option<Arrival<'a>> {
         let (lights, ray) = (&self.scene.lights, from.point.ray(bounce.direction));
@@ -136,7 +137,7 @@ impl<'a> EyePath<'a> {
                     takes_light || sees_sky && lights.sky().is_some_and(|(sky, _)| sky == source),
                 );
             }
-            let receiver = from.point.met_by(-bounce.direction);
+            let receiver = from.point.hit_by(-bounce.direction);
             lights.eval_direct(source, &receiver, bounce.direction, emitter, portal_sampler).map_or(
                 1.0,
                 |light| {
@@ -148,13 +149,13 @@ impl<'a> EyePath<'a> {
         })
     }
 
-    /// Bounces at `vertex` and traces the ray, which takes its share of any light that it finds.
+    /// Samples the BSDF at `vertex` and traces the ray, which adds any emission that it hits under MIS.
     #[inline(always)]
     pub fn step(&mut self, vertex: &Vertex) -> Option<Arrival<'a>> {
         self.bounce(vertex).and_then(|bounce| self.advance(vertex, &bounce, true))
     }
 
-    /// `share` says how much of a source's light the ray takes, given the point of it that was met.
+    /// `share` gives the MIS weight of a source's light, from the point of it that was hit.
     #[inline(always)]
     fn arrive(
         &mut self,

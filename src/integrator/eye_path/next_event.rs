@@ -1,4 +1,5 @@
-//! Light samples at a vertex, each weighted against the ray that could find the same light.
+//! Next-event estimation: light samples at a vertex, combined with BSDF samples by multiple importance sampling
+//! (MIS).
 
 use glam::{Vec4, Vec4Swizzles};
 
@@ -22,7 +23,7 @@ impl EyePath<'_> {
         }
     }
 
-    /// The same for all its lobes, if any of them spreads.
+    /// The same for all its lobes, unless they are all specular.
     #[inline(always)]
     pub fn sample_all_light(&mut self, vertex: &Vertex) {
         if vertex.bsdf.has_non_delta_lobe() {
@@ -31,7 +32,7 @@ impl EyePath<'_> {
         }
     }
 
-    /// As `sample_all_light`, with a sample of every lamp if they are few, so that sharp shadows have no noise.
+    /// As `sample_all_light`, with a sample of every lamp if they are few, so that hard shadows have no noise.
     pub fn sample_each_light(&mut self, vertex: &Vertex) {
         let lights = &self.scene.lights;
         if !lights.are_few() || !vertex.bsdf.has_non_delta_lobe() {
@@ -46,8 +47,8 @@ impl EyePath<'_> {
         }
     }
 
-    /// Adds the direct light on the first surface that spreads the path, lobe by lobe to the layers that
-    /// `kind` asks for. The sun is not left to chance here, since its shadows are too sharp to share.
+    /// Adds the direct light at the first non-specular vertex, lobe by lobe to the layers that `kind` asks for. The
+    /// sun is always sampled here, since its shadows are too hard to denoise.
     #[inline(always)]
     pub fn sample_light_by_layer(&mut self, vertex: &Vertex, u: Vec4, kind: SampleKind) {
         let lights = &self.scene.lights;
@@ -143,7 +144,7 @@ impl EyePath<'_> {
     }
 }
 
-/// A lobe's response to a light sample, weighted against the lobe's own ray.
+/// A lobe's value for a light sample, times its MIS weight against BSDF sampling.
 #[inline(always)]
 fn weighted(lobe_eval: &LobeEval, light: &LightSample) -> Rgb {
     lobe_eval.value * power_heuristic(light.pdf_solid_angle, lobe_eval.pdf_solid_angle)

@@ -1,4 +1,4 @@
-//! What a gather takes from the patches and the photon maps.
+//! Cache lookups: what a final gather takes from the patches and the photon maps.
 
 use std::f32::consts::FRAC_1_PI;
 
@@ -16,7 +16,8 @@ use crate::photon::share_beside_map;
 use crate::sampling::power_heuristic;
 use crate::solution::{LitPatches, PatchIrradiance};
 
-/// However faint a caustic seems, it is estimated at least this often.
+/// However faint a caustic seems, it is estimated with at least this probability. Less saves searches, and gives
+/// rarer, brighter samples where the pilot map was wrong. Set by hand.
 const MIN_CAUSTIC_CHANCE: f32 = 1.0 / 16.0;
 
 impl Gather<'_> {
@@ -51,7 +52,7 @@ impl Gather<'_> {
             }
         }
 
-        // One more bounce is cheaper than a look-up, and will most likely end on a patch.
+        // One more bounce is cheaper than a photon lookup, and will most likely end on a patch.
         if patch.is_some() && cone.diffuse_bounces < 2 {
             return false;
         }
@@ -82,8 +83,8 @@ impl Gather<'_> {
         lit.irradiance[index].size.map(|_| (lit, index))
     }
 
-    /// Adds the light of one point of a bright patch, weighted against the gather ray that could read it too.
-    /// Returns the chance of doing so, which is low where little of the light `here` comes from patches.
+    /// Samples a bright patch as a virtual area light, under MIS with the gather ray that could hit it too. Returns
+    /// the probability of doing so, which is low where little of the light `here` comes from patches.
     pub(super) fn sample_bright_patch(
         &self,
         path: &mut EyePath,
@@ -129,8 +130,8 @@ impl Gather<'_> {
         chance
     }
 
-    /// On the diffuse lobe, and on gloss. Past the first spreading lobe only diffuse ones read the map: what reaches
-    /// gloss there goes on as photons to the lobe that the gather ray came from.
+    /// Caustics on the diffuse lobe, and on the glossy one. Past the first non-specular vertex only diffuse lobes
+    /// read the map: what reaches gloss there goes on as photons to the lobe that the gather ray came from.
     pub(super) fn caustics_at(
         &self,
         path: &EyePath,
@@ -150,7 +151,8 @@ impl Gather<'_> {
             });
             values
         };
-        // An estimate costs many rays, so it is made about as often as it matters.
+        // A density estimate costs as much as many rays, so it is made with a probability that follows its
+        // contribution.
         let all_light = here.map_or(0.0, |here| luminance(here.irradiance));
         let albedo = if reads_gloss { 1.0 } else { vertex.bsdf.diffuse().max_element() };
         let strength = (2.0 * path.state.strength() * albedo).min(1.0);

@@ -1,9 +1,9 @@
 //! The final gather of the `hybrid` and `photon` methods.
 //!
-//! An eye ray passes through sharp lobes. At a lobe that spreads it adds direct light and caustics, and goes
-//! on as a gather ray. That ends at a diffuse lobe, by reading a patch or the global photon map, and traces
-//! on where neither is fine enough. After a sharp lobe a gather ray takes no light from a lamp or the sky:
-//! the caustic map holds exactly those paths, and the glare of rough gloss.
+//! An eye ray follows specular bounces. At the first diffuse or glossy lobe it adds direct light and caustics, and
+//! goes on as a gather ray. That ends at a diffuse lobe, with a lookup in a patch or the global photon map, and
+//! traces on where neither is fine enough. After a specular bounce a gather ray ignores emission: the caustic map
+//! holds exactly those paths, and the photons' share of glossy caustics.
 
 mod lookup;
 mod ray_cone;
@@ -24,10 +24,10 @@ pub(super) struct Gather<'a> {
 }
 
 impl Gather<'_> {
-    /// Adds the light that leaves `vertex`, by layer, and notes the surface that first spreads the path.
+    /// Adds the light that leaves `vertex`, by layer, and records the first non-specular surface for the denoiser.
     #[inline(always)]
     pub fn follow<'a>(&self, path: &mut EyePath<'a>, vertex: &mut Vertex<'a>, kind: SampleKind) {
-        // Glass shows two surfaces at once, so its own shape is the better guide to sharing.
+        // Glass shows two surfaces at once, so its own shape is the better guide for the denoiser.
         let mut is_behind_glass = false;
         loop {
             if !is_behind_glass {
@@ -56,7 +56,7 @@ impl Gather<'_> {
         }
     }
 
-    /// Adds all but the direct light at the first surface that spreads the path.
+    /// Adds all but the direct light at the first non-specular vertex.
     #[inline(always)]
     fn gather<'a>(&self, path: &mut EyePath<'a>, vertex: &Vertex<'a>, u: f32) {
         let has_use = self.caustics.is_some() || self.patches.is_some_and(|lit| !lit.bright.is_empty());

@@ -1,4 +1,4 @@
-//! How far gather rays have spread, which decides how coarse a solution they may read.
+//! Ray cones: how far gather rays have spread, which decides how coarse a solution they may look up.
 
 use std::f32::consts::PI;
 
@@ -7,14 +7,14 @@ use crate::material::{BsdfSample, Lobe};
 /// The gather ray that led to a vertex.
 #[derive(Clone, Copy, Default)]
 pub(super) struct RayCone {
-    /// How fast neighbouring rays part: 1 off a diffuse lobe, less off gloss.
+    /// The cone's spread angle: 1 off a diffuse lobe, less off a glossy one.
     spread: f32,
-    /// How far apart they are by now. Detail finer than this averages out.
+    /// The cone's width at the vertex. Detail finer than this averages out.
     pub width: f32,
-    /// The same, but counting every bounce since the first that spread.
+    /// The same, but summed over every bounce since the first non-specular one.
     pub total_width: f32,
     pub diffuse_bounces: u32,
-    /// The ray's density, over the chance that a bright patch was sampled from where it began, if any.
+    /// The ray's pdf, over the probability that a bright patch was sampled from its origin, if any. For MIS.
     pub mis_pdf: Option<f32>,
 }
 

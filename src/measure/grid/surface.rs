@@ -29,7 +29,7 @@ pub(super) fn lay<'a>(scene: &'a Scene, name: &str, other_side: bool) -> Result<
         let above = sheet.at(place) + normal * clearance;
         let ray = Ray::new(above.as_vec3(), -normal.as_vec3());
         let hit = kernel.closest(&ray, &|_| true)?;
-        let point = parts[hit.object as usize].point_near(hit.primitive, ray.at(hit.t)).met_by(ray.direction);
+        let point = parts[hit.object as usize].point_near(hit.primitive, ray.at(hit.t)).hit_by(ray.direction);
         let depth = (above - point.position.as_dvec3()).dot(normal);
         Some((above - normal * depth, point.normal.as_dvec3()))
     };

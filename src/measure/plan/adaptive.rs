@@ -1,16 +1,17 @@
-//! Plans a round towards a tolerance.
+//! Adaptive sampling for sensors: plans a round towards a tolerance.
 //!
-//! Three kinds of work lower an error: a sensor's own gathers, its group's audits, and photons for all discs. Each
-//! doubles while it takes off about as much error for its cost as the best of them.
+//! Three kinds of work lower an error: a sensor's own gathers, its group's residual estimates, and photons for all
+//! discs. Each doubles while it removes about as much error for its cost as the best of them.
 
 use super::round::{MAX_GATHERS, MAX_RESIDUALS, Round, min_gathers};
 use crate::measure::estimate::{Residuals, STREAMS};
 use crate::measure::sensor_state::SensorState;
 
-/// In gathers.
+/// A photon's time over a gather's. A rough estimate: it only shifts work between the two.
 const PHOTON_COST: f64 = 0.7;
 
-/// Parts of the squared error that is allowed. With less noise than the first, what is left is the solution's.
+/// Shares of the allowed squared error. With less noise than the first, what is left is the solution's; less tries
+/// sampling for longer before a finer solution is made. Set by hand.
 const LITTLE_NOISE: f64 = 0.25;
 const NEGLIGIBLE: f64 = 0.08;
 
@@ -29,7 +30,7 @@ pub(super) fn best_round(
     planner.choose(states)
 }
 
-/// The error that some work would lower, in parts of what is allowed, and what the same work has cost so far.
+/// The error that some work would lower, as a share of what is allowed, and what that work has cost so far.
 #[derive(Clone, Copy, Default)]
 struct Benefit {
     error: f64,
@@ -64,7 +65,7 @@ struct Planner<'a> {
     lacks_photons: bool,
     by_group: Vec<GroupBenefits>,
     of_photons: Benefit,
-    /// The sensors behind the offers of gathers, each with how many it would take.
+    /// The sensors that are candidates for more gathers, each with how many it would take.
     candidates: Vec<(usize, u64)>,
     /// The sensors that count photons, if any are traced.
     discs: Vec<usize>,
@@ -100,7 +101,8 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// A sensor first gets the samples without which its error cannot be believed. Only then does it make offers.
+    /// A sensor first gets the samples without which its error cannot be believed. Only then does it compete for
+    /// more.
     fn consider(&mut self, sensor: usize, state: &mut SensorState) {
         let (estimate, count) = (state.estimate, state.gathers.count);
         let allowed = (self.aim * estimate.value.lux / 3.0).powi(2).max(f64::MIN_POSITIVE);
@@ -110,7 +112,7 @@ impl<'a> Planner<'a> {
             self.round.gathers[sensor] = (least - count).min(count * if self.is_timed { 3 } else { 15 });
         }
         if !is_met && estimate.of_blur > LITTLE_NOISE * allowed {
-            state.photons.sharpen();
+            state.photons.halve_if_blurred();
         }
         let lacks_photons = self.photons.is_some()
             && (state.photons.count < 8 * least || state.lacks_photons(self.tolerance.max(1e-3)));
@@ -132,7 +134,7 @@ impl<'a> Planner<'a> {
             [estimate.of_gathers, estimate.of_residuals, estimate.of_photons + estimate.of_blur]
                 .map(|part| part / allowed);
         if own + of_residuals + counted < LITTLE_NOISE {
-            // The spread of eight lines may be wide by chance, so it gets another try.
+            // The spread of eight replicates may be wide by chance, so it gets another try.
             state.stalled_rounds = state.stalled_rounds.saturating_add(1);
             self.round.gathers[sensor] = if state.is_stalled() { 0 } else { count };
             return;
@@ -153,7 +155,7 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// Adds the offers that are worth a third as much as the best for their group.
+    /// Adds the candidates that are worth a third as much as the best for their group.
     fn choose(self, states: &[SensorState]) -> Round {
         let Self { mut round, by_group, of_photons, .. } = self;
         let is_worthwhile = |benefit: Benefit, group: &GroupBenefits| {
@@ -178,7 +180,7 @@ impl<'a> Planner<'a> {
     }
 }
 
-/// In gathers, of so many `photons` in each stream.
+/// The cost of so many `photons` in each stream, in gathers.
 fn cost_of(photons: Option<u64>) -> f64 {
     (photons.unwrap_or(0) * STREAMS as u64) as f64 * PHOTON_COST
 }

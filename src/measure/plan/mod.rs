@@ -1,4 +1,4 @@
-//! Decides what the next round of a campaign does.
+//! Decides what the next round of a sensor job does.
 
 mod adaptive;
 mod round;
@@ -73,6 +73,6 @@ fn doubled(samples: u64, states: &mut [SensorState], residuals: &[Residuals], ph
     };
     // Half the radius has up to four times the noise, and starts with no photons.
     let is_blurred = |state: &&mut SensorState| state.estimate.of_blur > 36.0 * state.estimate.of_photons;
-    states.iter_mut().filter(is_blurred).for_each(|state| state.photons.sharpen());
+    states.iter_mut().filter(is_blurred).for_each(|state| state.photons.halve_if_blurred());
     if photons.is_some() { round.with_photons(2 * more, (0..states.len()).collect()) } else { round }
 }

@@ -1,12 +1,13 @@
 //! The work of one round, and the bounds on it.
 
-/// The most that one round adds, so that a deadline loses little: to a stream, or for audits to a line.
+/// The most that one round adds to a stream, or of residual estimates to a replicate. Larger rounds have less
+/// overhead, and a deadline loses more of one. Set by hand.
 pub(super) const MAX_GATHERS: u64 = 1 << 16;
 pub(super) const MAX_RESIDUALS: u64 = 1 << 13;
 const MAX_PHOTONS: u64 = 1 << 18;
 const MIN_PHOTONS: u64 = 1 << 11;
 
-/// What is added: by sensor to each stream, by group to each line, and for the `discs` to each stream.
+/// What is added: by sensor to each stream, by group to each replicate, and for the `discs` to each stream.
 #[derive(Default)]
 pub(in crate::measure) struct Round {
     pub gathers: Vec<u64>,

@@ -59,7 +59,7 @@ fn lights_keep_their_units_and_shine_along_minus_z() {
 }
 
 #[test]
-fn i6_a_lamp_of_100_candela_gives_25_lux_at_2_metres_and_a_viewable_picture() {
+fn a_lamp_of_100_candela_gives_25_lux_at_2_metres_and_a_viewable_picture() {
     let scene = File::triangle()
         .positions(&[[-2.0, 0.0, 2.0], [2.0, 0.0, 2.0], [0.0, 0.0, -2.0]])
         .set("/materials/0/pbrMetallicRoughness/metallicFactor", json!(0))

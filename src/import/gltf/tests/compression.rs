@@ -138,7 +138,7 @@ fn a_stream_may_not_ask_for_more_than_its_accessors_say_or_the_limit() {
     );
     assert_refused(draco(7).set("/accessors/0/count", json!(900_000_000)).load(), None, "the limit");
     let mut file = meshopt("EXT_meshopt_compression");
-    for (count, saying) in [(9_000_000u64, "too short"), (900_000_000, "the limit")] {
+    for (count, saying) in [(9_000_000u64, "too short"), (300_000_000, "the limit")] {
         file.set("/bufferViews/0/extensions/EXT_meshopt_compression/count", count.into());
         file.set("/bufferViews/0/byteLength", (12 * count).into())
             .set("/buffers/1/byteLength", (12 * count).into());

@@ -59,7 +59,7 @@ fn textures_stand_upright_on_the_set_of_coordinates_that_they_name() {
 }
 
 #[test]
-fn i5_a_required_texture_transform_loads_and_an_unknown_extension_names_a_remedy() {
+fn a_required_texture_transform_loads_and_an_unknown_extension_names_a_remedy() {
     let row = |y: u8| [0, 1, 2, 3].map(|x| [x * 85, y * 85, 0, 255]);
     let transform =
         json!({ "offset": [0.25, 1], "rotation": FRAC_PI_2, "scale": [0.5, 0.25], "texCoord": 1 });

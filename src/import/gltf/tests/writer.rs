@@ -156,7 +156,7 @@ impl File {
 
     #[track_caller]
     pub fn material(&mut self, written: Value) -> Material {
-        self.set("/materials/0", written).scene().world.objects.remove(0).material
+        crate::import::tests::first_material(self.set("/materials/0", written).scene())
     }
 }
 

@@ -52,7 +52,7 @@ fn what_doubles_or_nests_without_end_is_refused() {
         assert_refused(load_text("a.xml", &document("3.0.0", &body)), Some(2), cause);
     }
     let nothing = load_text("a.xml", &document("3.0.0", &(groups(28, "") + &copy("28"))));
-    assert!(nothing.unwrap().objects.is_empty());
+    assert!(nothing.unwrap().world.objects.is_empty());
     let entity = format!("\n<!DOCTYPE scene [<!ENTITY a 'b'>]>{}", document("3.0.0", ""));
     assert_refused(load_text("a.xml", &entity), Some(2), "entities");
 }

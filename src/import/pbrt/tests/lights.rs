@@ -7,6 +7,7 @@ use glam::{Vec2, Vec3};
 use super::{BALL, TRIANGLE, assert_near, assert_warns, open, open_with, v3, v4};
 use crate::Scene;
 use crate::geometry::TexturePoint;
+use crate::import::tests::first_material;
 use crate::import::tests::png;
 use crate::light::Source;
 use crate::material::Model;
@@ -90,11 +91,9 @@ fn the_exposure_of_the_film_scales_every_light() {
 fn area_lights_have_sides_powers_and_images() {
     let glowing = |light: &str, shape: &str| {
         let text = format!("WorldBegin AreaLightSource 'diffuse' {light} {shape}");
-        open_with(&text, &[("a.png", &png(1, &[[255, 0, 0, 255], [0, 0, 255, 255]]))])
-            .unwrap()
-            .objects
-            .remove(0)
-            .material
+        first_material(
+            open_with(&text, &[("a.png", &png(1, &[[255, 0, 0, 255], [0, 0, 255, 255]]))]).unwrap(),
+        )
     };
     assert_near(glowing("'float power' 8", BALL).emission.mean(), [2.0 / (PI * PI); 3], 1e-6);
     let both = glowing("'float power' 8 'bool twosided' true", &format!("Scale 2 2 2 {TRIANGLE}"));

@@ -2,12 +2,13 @@
 
 use super::{BALL, assert_near, assert_warns, open_with, v3, v4};
 use crate::Scene;
+use crate::import::tests::first_material;
 use crate::import::tests::png;
 use crate::material::{Material, Model, Relief, Roughness};
 use crate::math::Rgb;
 
 fn material_in(version: fn(&str) -> Scene, description: &str) -> Material {
-    version(&format!("Material {description} {BALL}")).objects.remove(0).material
+    first_material(version(&format!("Material {description} {BALL}")))
 }
 
 /// The fields of the model of a material that is described in one version.

@@ -92,7 +92,7 @@ fn alpha_is_a_share_in_v4_and_a_hole_at_zero_in_v3() {
         [v4(&faint), v3(&faint)].map(|scene| scene.world.objects[0].material.opacity.mean().x),
         [0.25, 1.0]
     );
-    assert!(v3(&format!("{TRIANGLE} 'float alpha' 0")).objects.is_empty());
+    assert!(v3(&format!("{TRIANGLE} 'float alpha' 0")).world.objects.is_empty());
 }
 
 #[test]

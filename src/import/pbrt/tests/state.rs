@@ -12,7 +12,7 @@ use crate::math::Rgb;
 use crate::world::Intersection;
 
 #[test]
-fn i7_red_is_on_the_right_and_mirrors_keep_the_sides() {
+fn red_is_on_the_right_and_mirrors_keep_the_sides() {
     let cube =
         "Shape 'trianglemesh' 'point3 P' [-1 -1 -1  1 -1 -1  -1 1 -1  1 1 -1  -1 -1 1  1 -1 1  -1 1 1  1 1 1]
         'integer indices' [4 5 7 4 7 6  1 0 2 1 2 3  5 1 3 5 3 7  0 4 6 0 6 2  6 7 3 6 3 2  0 1 5 0 5 4]";
@@ -113,12 +113,14 @@ fn names_hold_everywhere_in_v4_and_within_their_block_in_v3() {
         "NamedMaterial 'a' {BALL} AttributeBegin MakeNamedMaterial 'a' 'string type' 'diffuse' 'texture reflectance' 't'
         Texture 't' 'spectrum' 'constant' 'rgb value' [0 1 0] AttributeEnd"
     ));
-    assert!(matches!(late.objects[0].material.model(), Model::Diffuse { color } if color.mean() == Rgb::Y));
+    assert!(
+        matches!(late.world.objects[0].material.model(), Model::Diffuse { color } if color.mean() == Rgb::Y)
+    );
     let scoped = v3(&format!(
         "MakeNamedMaterial 'a' 'string type' 'mirror'
         AttributeBegin MakeNamedMaterial 'a' 'string type' 'glass' AttributeEnd NamedMaterial 'a' {BALL}"
     ));
-    assert_eq!(scoped.objects[0].material.model().name(), "mirror");
+    assert_eq!(scoped.world.objects[0].material.model().name(), "mirror");
 }
 
 #[test]

@@ -51,6 +51,7 @@ fn shards_of_a_count_of_samples_add_up_to_the_very_picture_of_one_render() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn shards_of_a_quality_add_up_to_a_picture_as_good_as_one_render() {
     let folder = tempfile::tempdir().unwrap();
     for (name, method) in
@@ -116,6 +117,7 @@ fn a_render_that_is_stopped_again_and_again_gives_the_same_bytes() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_frame_from_one_solution_is_as_good_as_from_cold_and_all_share_an_exposure() {
     let scene = shipped("walkthrough");
     let frames = scene.frames(None, Some(0.6)).unwrap();

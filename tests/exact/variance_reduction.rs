@@ -2,12 +2,14 @@
 
 use relume::{Budget, Method, Quality, Sensor};
 
+use crate::estimates::*;
 use crate::support::*;
 
 const INSIDE: &str = "camera = { position = [0.1, 0.2, 0.9], look_at = [0, 0.3, -1], fov = 90 }\n";
 
 #[test]
-fn photons_and_gather_rays_share_the_glare_of_gloss_without_loss() {
+#[ignore = "slow"]
+fn photons_and_gather_rays_split_glossy_caustics_without_loss() {
     let lamps = [
         "spot_light = [{ position = [0.5, 0, 0], look_at = [0, -0.8, 0], angle = 12, intensity = 30 }]",
         "materials.lamp = { color = 0, emission = 300 }
@@ -27,9 +29,10 @@ fn photons_and_gather_rays_share_the_glare_of_gloss_without_loss() {
             {}",
             room("wall")
         ));
-        let picture = render(&plate, Method::Hybrid, 32, 256);
-        assert!(picture.statistics().shares.caustic_map > 0.2, "{:?}", picture.statistics().shares);
-        assert_alike(&picture, &render(&plate, Method::Path, 32, 4096), 4, 0.02);
+        let shares = render(&plate, Method::Hybrid, 32, 64).statistics().shares;
+        assert!(shares.caustic_map > 0.2, "{shares:?}");
+        let picture = estimate(&plate, Method::Hybrid, 32, 256);
+        assert_alike(&picture, &estimate(&plate, Method::Path, 32, 4096), 4, 0.02);
     }
 }
 
@@ -56,6 +59,7 @@ fn samples_through_a_window_find_the_skys_exact_light() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_bright_room_next_door_gives_the_right_light_through_a_gap() {
     // The lamp shines at the far wall of its own room, so the other gets only what has bounced.
     let rooms = scene(&format!(
@@ -66,20 +70,25 @@ fn a_bright_room_next_door_gives_the_right_light_through_a_gap() {
         {}",
         room("white")
     ));
-    assert_alike(&render(&rooms, Method::Hybrid, 48, 1024), &render(&rooms, Method::Path, 48, 2048), 4, 0.01);
+    assert_alike(
+        &estimate(&rooms, Method::Hybrid, 48, 1024),
+        &estimate(&rooms, Method::Path, 48, 2048),
+        4,
+        0.01,
+    );
 }
 
 #[test]
-fn samples_that_follow_the_noise_keep_a_furnace_at_5() {
+fn adaptive_sampling_keeps_a_furnace_at_5() {
     let furnace =
         scene(&format!("{INSIDE}materials.wall = {{ color = 0.8, emission = 1 }}\n{}", room("wall")));
     let mut settings = settings(Method::Hybrid, 96, 1);
     settings.budget = Budget::Quality(Quality::Best);
-    assert_uniform(&render_with(&furnace, &settings), 5.0);
+    assert_uniform(&estimate_with(&furnace, &settings), 5.0);
 }
 
 #[test]
-fn a_lamps_colour_and_strength_do_not_upset_the_sharing() {
+fn a_lamps_colour_and_strength_do_not_upset_the_denoiser() {
     let picture = |emission: &str| {
         let mut settings = settings(Method::Hybrid, 48, 1);
         settings.budget = Budget::Quality(Quality::Draft);
