@@ -97,8 +97,8 @@ impl Residuals {
         if self.cached == 0.0 {
             return Default::default();
         }
-        let per_claim = self.residual.map(|residual| residual * REPLICATES as f64 / self.cached);
-        (per_claim, self.squares / self.cached.powi(2))
+        let per_cached_lux = self.residual.map(|residual| residual * REPLICATES as f64 / self.cached);
+        (per_cached_lux, self.squares / self.cached.powi(2))
     }
 }
 
@@ -149,7 +149,7 @@ pub(super) struct Estimate {
     pub of_photons: f64,
     pub of_blur: f64,
     /// Only residual estimates of its own, or a better solution, lower this part.
-    pub of_sharing: f64,
+    pub of_grouping: f64,
 }
 
 impl Estimate {
@@ -165,7 +165,7 @@ impl Estimate {
         let of_residuals = cached * cached * variance;
         let proven =
             if shares_residuals { (correction * correction - 2.0 * of_residuals).max(0.0) } else { 0.0 };
-        let of_sharing = GROUP_ERROR_SHARE * GROUP_ERROR_SHARE * proven;
+        let of_grouping = GROUP_ERROR_SHARE * GROUP_ERROR_SHARE * proven;
 
         let of_photons = variance_of_mean(photons.lux) * per_photon * per_photon;
         let of_blur = photons.blur(LIKELY).powi(2);
@@ -182,9 +182,9 @@ impl Estimate {
         let value = Irradiance {
             rgb: (raw * (lux / lux_of(raw).max(f64::MIN_POSITIVE))).into(),
             lux,
-            lux_error: (noise + of_sharing + of_blur + (ROUNDING * lux).powi(2)).sqrt(),
+            lux_error: (noise + of_grouping + of_blur + (ROUNDING * lux).powi(2)).sqrt(),
             correction: lux - lux_of(raw),
         };
-        Self { value, of_gathers, of_residuals, of_photons, of_blur, of_sharing }
+        Self { value, of_gathers, of_residuals, of_photons, of_blur, of_grouping }
     }
 }

@@ -107,7 +107,7 @@ impl Refinement<'_> {
     fn next_resources(&self, last: Resources, outcome: &Outcome) -> Resources {
         let needs_own_residuals = |own: &SensorState| {
             self.needs_finer_solutions(own)
-                && 2.0 * own.estimate.of_sharing > own.estimate.value.lux_error.powi(2)
+                && 2.0 * own.estimate.of_grouping > own.estimate.value.lux_error.powi(2)
         };
         let (size, groups) = if outcome.was_trial {
             (self.usual_size(), last.groups)

@@ -138,14 +138,22 @@ fn patches_cover_every_surface_once_and_can_be_found() {
     let area: f32 = mesh.list.iter().map(|patch| patch.area).sum();
     let exact = 2.0 * (94.0 + 7.52 + 1.44 * std::f32::consts::PI);
     assert!((area / exact - 1.0).abs() < 1e-4, "{area}");
-    for (index, patch) in mesh.list.iter().enumerate().filter(|(_, patch)| patch.side.object < 2) {
+    // A cut may leave a sliver, narrower than the margin by which points keep from the edges of their triangles.
+    let is_sliver = |patch: &Patch| patch.area / patch.size < 4.0 * scene.world.rounding_at(patch.centroid);
+    assert!(
+        mesh.list.iter().filter(|patch| is_sliver(patch)).map(|patch| patch.area).sum::<f32>() < 1e-6 * area
+    );
+    for (index, patch) in
+        mesh.list.iter().enumerate().filter(|(_, patch)| patch.side.object < 2 && !is_sliver(patch))
+    {
         let found = (0..16).filter(|&k| {
             let point = patch.sample(&scene.world, Sampler::new(Seed::new(0), k).draw().xy());
             let hit = scene.world.trace(&crate::geometry::Ray::new(point.lifted(), -point.normal)).unwrap();
             mesh.locate(hit.side, point.position) == Some(index)
         });
         // A point on a boundary may round to either side.
-        assert!(found.count() >= 15);
+        let found = found.count();
+        assert!(found >= 15, "{found} points of a patch of {} m² at {}", patch.area, patch.centroid);
     }
 }
 

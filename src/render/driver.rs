@@ -149,7 +149,7 @@ impl<'a> Driver<'a> {
     fn reach_quality(&mut self, longest: Duration) -> Status {
         let status = self.advance(Some(self.start + longest.saturating_sub(self.time_before)));
         let psnr = self.job.resolve(Strength::Full);
-        if let Some(target) = self.job.target.filter(|target| !target.is_hit_by(psnr)) {
+        if let Some(target) = self.job.target.filter(|target| !target.is_met_by(psnr)) {
             let limit = match self.job.is_at_sample_limit() {
                 true => format!("{} samples a pixel", target.max_samples),
                 false => humantime::format_duration(Duration::from_secs(longest.as_secs())).to_string(),

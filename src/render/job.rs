@@ -100,7 +100,7 @@ impl Target {
         10f32.powf((self.psnr - psnr) as f32 / 10.0)
     }
 
-    pub fn is_hit_by(self, psnr: f64) -> bool {
+    pub fn is_met_by(self, psnr: f64) -> bool {
         self.excess(psnr) < 1.05
     }
 }
@@ -244,7 +244,7 @@ impl RenderJob {
         let is_aliased = edges.as_ref().is_some_and(|edges| edges.are_aliased(&self.film));
         // One render nearly always plans a round, which mends the worst pixels. Shards must not all skip it.
         let is_first_of_a_shard = self.shard.count > 1 && self.state.round.first_pass == 0;
-        if self.is_at_sample_limit() || target.is_hit_by(psnr) && !is_aliased && !is_first_of_a_shard {
+        if self.is_at_sample_limit() || target.is_met_by(psnr) && !is_aliased && !is_first_of_a_shard {
             return Status::Finished;
         }
         let (done, excess, max_work) = (self.state.work, target.excess(psnr), self.max_work(target));

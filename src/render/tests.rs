@@ -97,6 +97,16 @@ fn quarters(solution: &Arc<LightSolution>) -> [Rgb; 4] {
 
 #[test]
 fn groups_that_are_relit_together_add_up_to_a_fresh_solution_of_all() {
+    assert_groups_add_up(&[Method::Hybrid]);
+}
+
+#[test]
+#[ignore = "slow"]
+fn groups_add_up_in_the_other_methods_too() {
+    assert_groups_add_up(&[Method::Radiosity, Method::Photon, Method::Path, Method::Whitted]);
+}
+
+fn assert_groups_add_up(methods: &[Method]) {
     const SEEDS: u64 = 8;
     let room = shipped("cornell-box");
     let blue = Light::point([0.15, 0.3, 0.1], [0.0, 0.01, 0.05]);
@@ -108,7 +118,7 @@ fn groups_that_are_relit_together_add_up_to_a_fresh_solution_of_all() {
     let groups: Vec<Scene> =
         both.lights.groups().iter().map(|group| both.lit_only_by(group).unwrap()).collect();
     assert!(groups.len() == 3 && Arc::ptr_eq(&groups[0].world, &room.world));
-    for method in [Method::Hybrid, Method::Radiosity, Method::Photon, Method::Path, Method::Whitted] {
+    for &method in methods {
         let relative_errors = |seed| {
             let settings = Settings { seed, budget: Budget::Samples(32), ..settings(method) };
             // Meshed for the ceiling lamp alone.

@@ -108,7 +108,10 @@ fn a_sealed_room_gets_lamps_and_shows_its_desk_from_eye_height() {
 
 #[test]
 fn unlit_it_is_exactly_black_whatever_the_seed() {
-    let scene = load_with(&sealed_room(), |loader| loader.lighting = Lighting::Uniform);
+    let scene = load_with(&sealed_room(), |loader| {
+        loader.lighting = Lighting::Uniform;
+        (loader.from, loader.look_at) = (Some([3.5, 1.5, 4.5]), Some([0.4, 0.5, 1.8]));
+    });
     for seed in 0..6 {
         let mut settings = Settings::default();
         (settings.seed, settings.size, settings.photons) = (seed, Some([160, 120]), Some(500_000));

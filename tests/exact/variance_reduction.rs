@@ -83,7 +83,9 @@ fn adaptive_sampling_keeps_a_furnace_at_5() {
     let furnace =
         scene(&format!("{INSIDE}materials.wall = {{ color = 0.8, emission = 1 }}\n{}", room("wall")));
     let mut settings = settings(Method::Hybrid, 96, 1);
-    settings.budget = Budget::Quality(Quality::Best);
+    // Exposed just under white, where the first samples are far from clean enough.
+    (settings.budget, settings.exposure) = (Budget::Quality(Quality::Best), Some(-2.5));
+    assert!(render_with(&furnace, &settings).statistics().gathers_per_pixel > 0.5);
     assert_uniform(&estimate_with(&furnace, &settings), 5.0);
 }
 

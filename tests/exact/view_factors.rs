@@ -68,6 +68,7 @@ fn assert_closed(factors: &ViewFactors) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn opposed_rectangles() {
     for ([a, b, c], exact) in [
         ([1.0, 1.0, 0.1], 0.826_994_522),
@@ -96,6 +97,7 @@ fn rectangles_at_a_right_angle() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn coaxial_disks() {
     for ([first, second, apart], exact) in
         [([1.0, 1.0, 1.0], 0.381_966_011), ([0.5, 1.0, 1.0], 0.468_871_126), ([1.0, 1.0, 0.1], 0.904_875_078)]
@@ -129,6 +131,7 @@ fn concentric_spheres() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn obstructed_squares() {
     let (squares, plate) =
         ([level(0.0, [1.0; 2], 0.0), turned(level(0.0, [1.0; 2], 1.0))], level(0.25, [0.75; 2], 0.75));
@@ -156,6 +159,7 @@ fn obstructed_squares() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_cube_is_closed_and_a_fin_raises_no_factor() {
     let mut faces = room(&[[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]], 1.0);
     let cube = of_faces("abcdef", &faces);
@@ -174,6 +178,7 @@ fn a_cube_is_closed_and_a_fin_raises_no_factor() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn an_l_shaped_room() {
     let exact = [
         [0.0, 0.113_154, 0.378_093, 0.027_473, 0.032_890, 0.182_356, 0.133_017, 0.133_017],

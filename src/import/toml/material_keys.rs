@@ -144,7 +144,7 @@ material_table! {
     temperature: Kelvin,
     /// The back emits too. Default: false.
     emits_both_sides: bool,
-    /// The share of rays that meet the surface. Default: 1.
+    /// The share of rays that hit the surface. Default: 1.
     opacity: Paint,
     /// In place of `opacity`: the colour that goes straight through. Default: 0.
     transparency: Paint,

@@ -131,3 +131,22 @@ fn a_spot_whose_cones_are_crossed_is_mended() {
     assert_warns_once(&scene, "cones");
     assert!((lux(&scene, Method::Path, [0.0; 3]) - 10.0).abs() < 1e-3);
 }
+
+#[test]
+fn holding_whites_darkens_a_rough_highlight_and_leaves_a_mirror() {
+    let held = |specular: f32, glossiness: f32| {
+        let own = json!({ "specularFactor": [specular, specular, specular], "glossinessFactor": glossiness });
+        let mut material = File::triangle()
+            .material(json!({ "extensions": { "KHR_materials_pbrSpecularGlossiness": own } }));
+        crate::material::Retouch::new(Rgb::ONE, Some(0.8)).apply(&mut material);
+        let crate::material::Model::Pbr(pbr) = material.model() else { panic!() };
+        let highlight = 0.04 * pbr.specular.mean().x * pbr.specular_color.mean().x;
+        Rgb::new(highlight, (1.0 - highlight) * pbr.color.mean().x, 0.0)
+    };
+    for (specular, glossiness, highlight, base) in
+        [(1.0, 0.4, 0.8, 0.0), (0.9, 0.4, 0.72, 0.08), (1.0, 1.0, 1.0, 0.0), (0.04, 0.4, 0.04, 0.768)]
+    {
+        let found = held(specular, glossiness);
+        assert!(found.abs_diff_eq(Rgb::new(highlight, base, 0.0), 1e-4), "{specular}, {glossiness}: {found}");
+    }
+}
