@@ -136,7 +136,8 @@ impl Scout<'_> {
         let outdoors = sight.share(|glimpse| glimpse.hit.is_none());
         let void = sight.share(|glimpse| glimpse.hit.is_none() && glimpse.ray.direction.dot(up) < 0.0);
         let backs = sight.share_of_surfaces(|hit| !hit.point.front);
-        let score = 0.45 * variety + 0.55 * (amount + 0.03).ln() + 1.1 * depth + 5.0 * outdoors.min(0.05)
+        // The weights trade a full picture against a deep one. They were set by eye, on some twenty rooms.
+        let score = 0.5 * variety + 0.65 * (amount + 0.03).ln() + 0.7 * depth + 2.5 * outdoors.min(0.05)
             - 25.0 * crowding
             - 4.0 * (outdoors - 0.2).max(0.0)
             - 6.0 * (void - 0.05).max(0.0)

@@ -4,6 +4,7 @@
 //! script, `relume init --model` saves it, and checkpoints hold it.
 
 mod daylight;
+mod detail;
 mod exterior;
 mod interior;
 mod lamps;

@@ -1,5 +1,6 @@
 //! Decides whether a model is to be seen from inside or from outside, and picks its cameras.
 
+use super::detail;
 use super::exterior::{self, Exterior, Vantage};
 use super::interior::{self, Interior};
 use super::rooms::Rooms;
@@ -35,7 +36,7 @@ impl Views {
         let rooms = Rooms::find(scene, subject);
         let (interiors, exteriors) =
             rayon::join(|| interior::views(scene, subject, &rooms), || exterior::views(scene, subject));
-        let verdict = interiors.first().map(|best| Verdict::of(subject, &rooms, best, &exteriors));
+        let verdict = interiors.first().map(|best| Verdict::of(scene, subject, &rooms, best, &exteriors));
         let camera = |pose: Pose| pose.camera(scene);
         let least = interiors.first().map_or(0.0, |best| best.score - 1.5);
         let mut inside: Vec<Camera> =
@@ -98,7 +99,7 @@ enum Verdict {
 }
 
 impl Verdict {
-    fn of(subject: &Subject, rooms: &Rooms, best: &Interior, exteriors: &[Exterior]) -> Self {
+    fn of(scene: &Scene, subject: &Subject, rooms: &Rooms, best: &Interior, exteriors: &[Exterior]) -> Self {
         let low = || exteriors.iter().filter(|view| view.vantage == Vantage::Level);
         let mean = |value: fn(&Exterior) -> f32| low().map(value).sum::<f32>() / low().count() as f32;
         let floor_area = rooms.area_each * rooms.stands.len() as f32;
@@ -108,6 +109,9 @@ impl Verdict {
         // Five bare planes have at most 2.3 bits.
         let is_blank = best.outdoors == 0.0 && best.variety < 2.4;
         let is_empty = best.furniture < MIN_FURNITURE && (best.backs > 0.6 || is_blank);
+        // A room's walls may have ribs, a corridor or props outside, and still nearly all of the modelling is within.
+        // Of the models that were tried, rooms have 0.86 or more there and houses 0.74 or less.
+        let is_all_indoors = || best.furniture > MIN_FURNITURE && detail::share_indoors(scene) > 0.85;
         if is_empty || best.outdoors > 0.6 || share_of_plan < 0.08 {
             Self::Shell
         } else if !best.stand.has_ceiling && floor_area > 9.0 * best.stand.headroom.powi(2) {
@@ -115,8 +119,7 @@ impl Verdict {
         } else if is_inside_out {
             Self::Room
         } else if rooms.share_pitched > 0.3
-            || share_of_plan < 0.3
-            || mean(|view| view.variety) > best.variety.max(2.5)
+            || (share_of_plan < 0.3 || mean(|view| view.variety) > best.variety.max(2.5)) && !is_all_indoors()
         {
             Self::House
         } else {

@@ -92,11 +92,10 @@ fn a_quality_is_reached_and_honestly_reported() {
             -10.0 * mean(&pairs.map(|(&a, &b)| (shown(a) - shown(b)).powi(2)).collect::<Vec<_>>()).log10();
         assert!((38.0..43.0).contains(&psnr), "{method:?} stopped at {psnr} dB");
         let stated = picture.statistics().estimated_psnr.unwrap();
-        // A few pixels on the lamp's edge hold much of the error, so one picture's score is good to about 0.6 dB.
-        assert!(
-            stated >= 40.0 && (stated - psnr).abs() < 2.0,
-            "{method:?} states {stated} dB, and has {psnr}"
-        );
+        // A few pixels on the lamp's edge hold much of the error, so one picture's score is good to about 0.5 dB. The
+        // estimate takes stratified samples as independent, so it may be too modest, but it must not boast.
+        assert!((-1.5..3.0).contains(&(psnr - stated)), "{method:?} states {stated} dB, and has {psnr}");
+        assert!((39.75..41.5).contains(&stated), "{method:?} went on to {stated} dB");
     }
 }
 

@@ -83,10 +83,21 @@ fn adaptive_sampling_keeps_a_furnace_at_5() {
     let furnace =
         scene(&format!("{INSIDE}materials.wall = {{ color = 0.8, emission = 1 }}\n{}", room("wall")));
     let mut settings = settings(Method::Hybrid, 96, 1);
-    // Exposed just under white, where the first samples are far from clean enough.
-    (settings.budget, settings.exposure) = (Budget::Quality(Quality::Best), Some(-2.5));
-    assert!(render_with(&furnace, &settings).statistics().gathers_per_pixel > 0.5);
-    assert_uniform(&estimate_with(&furnace, &settings), 5.0);
+    settings.budget = Budget::Quality(Quality::Best);
+    // A region has 576 pixels, so a few outliers cannot hide in its own deviation. With one gather to four pixels
+    // the noise has heavy tails, though, and at other seeds a few single pixels are 10% off.
+    for pixels in regions(&render_with(&furnace, &settings), 4) {
+        assert_within(0.01, mean(&pixels), 5.0, "after the first pass");
+        let allowed = 0.01 * 5.0 + 5.0 * deviation(&pixels);
+        assert!(pixels.iter().all(|pixel| (pixel - 5.0).abs() <= allowed));
+    }
+    // Exposed just under white, the first pass is far from clean enough, so further samples follow the noise.
+    settings.exposure = Some(-2.5);
+    let adapted = render_with(&furnace, &settings);
+    assert!(adapted.statistics().gathers_per_pixel > 0.5);
+    regions(&adapted, 4)
+        .iter()
+        .for_each(|pixels| assert_within(0.01, mean(pixels), 5.0, "after more rounds"));
 }
 
 #[test]
