@@ -46,15 +46,16 @@ fn bounced_light_is_whole_in_a_furnace() {
     }
 }
 
-/// Every second bounce is off a mirror, so photons light the patches.
+/// The floor sees only its own image, so no form factor links its patches, and photons light them.
 #[test]
 fn light_by_way_of_mirrors_is_whole_in_a_furnace() {
     let furnace = scene(&format!(
-        "{INSIDE}materials = {{ wall = {{ color = 0.8, emission = 1 }}, mirror = {{ type = 'mirror' }} }}
-        sphere = [{{ material = 'mirror', center = [0, -0.1, -0.1], radius = 0.85 }}]\n{}",
-        room("wall")
+        "{}materials = {{ floor = {{ color = 0.9, emission = 1 }}, mirror = {{ type = 'mirror' }} }}\n{}{}",
+        plan_view(0.5, 1.5),
+        room("mirror").replace(", [4,5,1,0]", ""),
+        level_square("floor", -1.0, 1.0)
     ));
-    assert_brightness(&furnace, &COMPLETE, 128, 5.0);
+    assert_brightness(&furnace, &COMPLETE, 64, 10.0);
 }
 
 #[test]

@@ -35,6 +35,8 @@ pub fn estimate_with(scene: &Scene, settings: &Settings) -> Estimate {
 
 struct Region {
     pixels: Vec<f64>,
+    /// Each pixel in the two renders.
+    pairs: Vec<[f64; 2]>,
     /// Of the average pixel.
     variance: f64,
 }
@@ -49,11 +51,13 @@ impl Estimate {
         let side = width / count;
         let region = |index: usize| {
             let corner = side * (index / count * width + index % count);
-            let (pixels, variances): (Vec<f64>, Vec<f64>) = (0..side * side)
+            let pairs: Vec<[f64; 2]> = (0..side * side)
                 .map(|within| corner + within / side * width + within % side)
-                .map(|pixel| ((a[pixel] + b[pixel]) / 2.0, (a[pixel] - b[pixel]).powi(2) / 4.0))
-                .unzip();
-            Region { pixels, variance: mean(&variances) }
+                .map(|pixel| [a[pixel], b[pixel]])
+                .collect();
+            let (pixels, variances): (Vec<f64>, Vec<f64>) =
+                pairs.iter().map(|[a, b]| ((a + b) / 2.0, (a - b).powi(2) / 4.0)).unzip();
+            Region { pixels, pairs, variance: mean(&variances) }
         };
         (0..count * count).map(region).collect()
     }
@@ -63,10 +67,17 @@ impl Estimate {
 #[track_caller]
 pub fn assert_uniform(picture: &Estimate, truth: f64) {
     let method = picture.method;
-    for (index, Region { pixels, variance }) in picture.regions(4).iter().enumerate() {
+    for (index, Region { pixels, pairs, variance }) in picture.regions(4).iter().enumerate() {
         assert_within(0.01, mean(pixels), truth, (method, "region", index));
+        let allowed = 0.01 * truth + MOST_DEVIATIONS * deviation(pixels);
+        let firefly = pixels.iter().find(|&pixel| (pixel - truth).abs() > allowed);
+        assert!(
+            firefly.is_none(),
+            "{method:?}, region {index}: a firefly of {firefly:?} for {truth} ± {allowed}"
+        );
+        // A pixel on an edge may be twenty times as noisy as its region, but it is seldom far off in both renders.
         let allowed = 0.01 * truth + MOST_DEVIATIONS * variance.sqrt();
-        let outlier = pixels.iter().find(|&pixel| (pixel - truth).abs() > allowed);
+        let outlier = pairs.iter().find(|[a, b]| a.min(*b) > truth + allowed || a.max(*b) < truth - allowed);
         assert!(
             outlier.is_none(),
             "{method:?}, region {index}: an outlier of {outlier:?} for {truth} ± {allowed}"
