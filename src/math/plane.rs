@@ -5,7 +5,7 @@ use glam::Vec3;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Plane {
     pub normal: Vec3,
-    offset: f32,
+    pub offset: f32,
 }
 
 impl Plane {

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use glam::{Vec2, Vec3, Vec4Swizzles};
+use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::charts::Charts;
@@ -95,10 +95,22 @@ enum Link {
     Split(u32),
 }
 
+/// Two levels of the tree. Their planes are tested at once, which halves the chain of loads in a lookup.
 struct Split {
-    plane: Plane,
-    /// Below, then above.
-    sides: [Link; 2],
+    /// The x, y and z of the normals, and the offsets: of the first plane, of the one below it and of the one above.
+    planes: [Vec4; 4],
+    /// By the side of the first plane, and then of the second. Below comes first.
+    sides: [Link; 4],
+}
+
+impl Split {
+    #[inline]
+    fn towards(&self, position: Vec3) -> Link {
+        let [x, y, z, offset] = self.planes;
+        let is_above = (x * position.x + y * position.y + z * position.z).cmpgt(offset).bitmask() as usize;
+        let first = is_above & 1;
+        self.sides[2 * first + (is_above >> (1 + first) & 1)]
+    }
 }
 
 pub(crate) struct Patches {
@@ -135,10 +147,7 @@ impl Patches {
             match link {
                 Link::None => return None,
                 Link::Patch(index) => return Some(index as usize),
-                Link::Split(index) => {
-                    let split = &self.splits[index as usize];
-                    link = split.sides[usize::from(split.plane.height(position) > 0.0)];
-                }
+                Link::Split(index) => link = self.splits[index as usize].towards(position),
             }
         }
     }
@@ -177,8 +186,13 @@ impl Patches {
                 Link::Patch(self.list.len() as u32 - 1)
             }
             Subtree::Split(plane, sides) => {
-                let sides = sides.map(|side| self.store(side));
-                self.splits.push(Split { plane, sides });
+                let [(below, [a, b]), (above, [c, d])] = sides.map(|side| match side {
+                    Subtree::Split(plane, sides) => (plane, sides.map(|side| self.store(side))),
+                    Subtree::Patch(_) => (plane, [self.store(side); 2]),
+                });
+                let planes = [plane, below, above, plane].map(|plane| plane.normal.extend(plane.offset));
+                let planes = std::array::from_fn(|part| Vec4::from_array(planes.map(|plane| plane[part])));
+                self.splits.push(Split { planes, sides: [a, b, c, d] });
                 Link::Split(self.splits.len() as u32 - 1)
             }
         }

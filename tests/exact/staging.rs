@@ -112,7 +112,7 @@ fn a_furnished_room_is_seen_from_inside_though_a_long_wall_runs_past_it() {
         let z = 1.02 + 0.038 * f64::from(index);
         part("red", [0.1, 0.75, z], [0.3, 1.0, z + 0.03])
     };
-    let wall = part("white", [7.0, 0.0, -10.0], [7.1, 2.5, 15.0]);
+    let wall = part("white", [12.0, 0.0, -10.0], [12.1, 2.5, 15.0]);
     let obj = sealed_room() + &wall + &(0..40).map(book).collect::<String>();
     assert_says(staged(&obj).staging(), "from inside");
 }
