@@ -5,11 +5,12 @@ use std::ops::{AddAssign, Mul};
 use faer::sparse::SparseRowMat;
 use rayon::prelude::*;
 
-use super::form_factors::{BLOCK, FormFactors};
+use super::form_factors::BLOCK;
 
-/// Sets each lane of `products` to F times that lane of `vectors`. `narrow` turns a form factor into a `T`.
+/// Sets each lane of `products` to some `blocks` of F times that lane of `vectors`. `narrow` turns a form factor into
+/// a `T`.
 pub(super) fn multiply<T, const LANES: usize>(
-    form_factors: &FormFactors,
+    blocks: &[SparseRowMat<u32, f64>],
     vectors: &[[T; LANES]],
     products: &mut [[T; LANES]],
     narrow: impl Fn(f64) -> T + Copy + Sync,
@@ -17,7 +18,7 @@ pub(super) fn multiply<T, const LANES: usize>(
     T: Copy + Default + Send + Sync + AddAssign + Mul<Output = T>,
 {
     let processor = pulp::Arch::new();
-    let blocks = products.par_chunks_mut(BLOCK).zip(&form_factors.blocks).with_min_len(4);
+    let blocks = products.par_chunks_mut(BLOCK).zip(blocks).with_min_len(4);
     blocks
         .for_each(|(products, block)| processor.dispatch(BlockProduct { block, vectors, products, narrow }));
 }

@@ -9,8 +9,9 @@ use crate::error::Result;
 use crate::math::Rgb;
 use crate::progress::Ticker;
 
-/// Sources that share one pass over F. Their 48 channels fill six AVX2 registers, and more would not fit in them.
-const SOURCES_PER_BLOCK: usize = 16;
+/// Sources that share one pass over F. More read F less often, and their vectors leave the cache: in a trial with
+/// 20,000 patches, 8 were a quarter quicker than 16, and 5 were slower.
+const SOURCES_PER_BLOCK: usize = 8;
 
 /// A block costs about as much as three sources alone, however few it holds.
 const MIN_SOURCES_PER_BLOCK: usize = 3;

@@ -4,6 +4,9 @@
 //! of a block-diagonal system. So one pass over F serves them all, and each link costs a few vector instructions.
 //! faer iterates in `f32`, which halves the memory traffic; the residual is found in `f64`, and refined if need be.
 //!
+//! Many lanes outgrow the cache, and BiCGSTAB's own vector work then costs as much as its products. So a block of
+//! sources is preconditioned with Gauss-Seidel sweeps, which leaves it a few iterations.
+//!
 //! The iteration never leaves the patches that light can reach, so the unlit inside of a white solid does no harm.
 
 use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
@@ -11,6 +14,7 @@ use faer::matrix_free::bicgstab::{BicgParams, bicgstab, bicgstab_scratch};
 use faer::matrix_free::{IdentityPrecond, LinOp};
 use faer::{MatMut, MatRef, Par};
 
+use super::form_factors::BLOCK;
 use super::product::multiply;
 use super::system::{Solved, System, squared_misfit};
 use crate::math::Rgb;
@@ -23,6 +27,14 @@ const TOLERANCE: f64 = 1e-6;
 /// 10 to 20 iterations, so these only bound the time that a singular system takes to fail.
 const MAX_STARTS: usize = 8;
 const ITERATIONS_PER_START: usize = 64;
+
+/// Gauss-Seidel sweeps in each application of a block's operator. More leave BiCGSTAB less to do, and waste more past
+/// the tolerance. Chosen with the relighting benchmark.
+const SWEEPS: usize = 3;
+
+/// A sweep takes the rows in so many stages, each on all threads. More converge sooner, and leave the threads less
+/// to share. Set by hand.
+const STAGES: usize = 16;
 
 /// There must be three `LANES` for each source. Spare ones stay zero.
 pub(super) fn solve<const LANES: usize>(system: System, sources: &[Vec<Rgb>]) -> Vec<Solved> {
@@ -54,7 +66,7 @@ pub(super) fn solve<const LANES: usize>(system: System, sources: &[Vec<Rgb>]) ->
             .iter_mut()
             .zip(correction)
             .for_each(|(value, more)| *value += f64::from(more));
-        multiply(system.form_factors, &radiosity, &mut gathered, |factor| factor);
+        multiply(&system.form_factors.blocks, &radiosity, &mut gathered, |factor| factor);
     }
     let of_source = |source: usize| {
         let lanes = [0, 1, 2].map(|channel| 3 * source + channel);
@@ -67,26 +79,49 @@ pub(super) fn solve<const LANES: usize>(system: System, sources: &[Vec<Rgb>]) ->
     (0..sources.len()).map(of_source).collect()
 }
 
-/// I − ρF on every lane.
+/// I − ρF on every lane; or for a block, I − Gⁿ, where G is the iteration matrix of a sweep.
 struct Operator<'a, const LANES: usize> {
     system: System<'a>,
     reflectance: Vec<[f32; LANES]>,
 }
 
 impl<'a, const LANES: usize> Operator<'a, LANES> {
+    const IS_BLOCK: bool = LANES > 4;
+
     fn new(system: System<'a>) -> Self {
         let reflectance =
             system.reflectance.iter().map(|rho| std::array::from_fn(|lane| rho[lane % 3])).collect();
         Self { system, reflectance }
     }
 
-    /// Roughly the vector that the operator maps to `misfit`.
+    /// One Gauss-Seidel sweep of B = E + ρFB, in place. Without `emitted`, E is zero.
+    fn sweep(&self, radiosity: &mut [[f32; LANES]], emitted: Option<&[[f32; LANES]]>) {
+        let blocks = &self.system.form_factors.blocks;
+        let per_stage = blocks.len().div_ceil(STAGES).max(1);
+        let mut gathered = vec![[0.0; LANES]; per_stage * BLOCK];
+        for (first, blocks) in (0..).step_by(per_stage * BLOCK).zip(blocks.chunks(per_stage)) {
+            multiply(blocks, radiosity, &mut gathered, |factor| factor as f32);
+            for (patch, gathered) in (first..radiosity.len()).zip(&gathered) {
+                let (own, rho) =
+                    (emitted.map_or(&[0.0; LANES], |emitted| &emitted[patch]), &self.reflectance[patch]);
+                radiosity[patch] = std::array::from_fn(|lane| own[lane] + rho[lane] * gathered[lane]);
+            }
+        }
+    }
+
+    /// Roughly the vector that I − ρF maps to `misfit`.
     fn invert(&self, misfit: &[f32]) -> Vec<f32> {
+        let swept = Self::IS_BLOCK.then(|| {
+            let mut swept = vec![[0.0; LANES]; self.system.len()];
+            (0..SWEEPS).for_each(|_| self.sweep(&mut swept, Some(misfit.as_chunks().0)));
+            swept
+        });
+        let misfit = swept.as_ref().map_or(misfit, |swept| swept.as_flattened());
         let (identity, mut solution) = (IdentityPrecond { dim: misfit.len() }, misfit.to_vec());
         let mut memory = MemBuffer::new(bicgstab_scratch::<f32>(identity, identity, self, 1, Par::Seq));
         let parameters = BicgParams {
-            // Of all lanes together, with room for the rounding.
-            abs_tolerance: (0.7 * TOLERANCE) as f32,
+            // Of all lanes together, with room for the rounding and for a lane that lags.
+            abs_tolerance: 0.35 * (LANES as f32).sqrt() * TOLERANCE as f32,
             rel_tolerance: 0.0,
             max_iters: ITERATIONS_PER_START,
             ..BicgParams::default()
@@ -124,8 +159,13 @@ impl<const LANES: usize> LinOp<f32> for Operator<'_, LANES> {
         const CONTIGUOUS: &str = "BiCGSTAB's vectors are contiguous";
         let vector = vectors.col(0).try_as_col_major().expect(CONTIGUOUS).as_slice();
         let out = out.col_mut(0).try_as_col_major_mut().expect(CONTIGUOUS).as_slice_mut();
+        if Self::IS_BLOCK {
+            out.copy_from_slice(vector);
+            (0..SWEEPS).for_each(|_| self.sweep(out.as_chunks_mut().0, None));
+            return out.iter_mut().zip(vector).for_each(|(out, own)| *out = own - *out);
+        }
         multiply::<f32, LANES>(
-            self.system.form_factors,
+            &self.system.form_factors.blocks,
             vector.as_chunks().0,
             out.as_chunks_mut().0,
             |factor| factor as f32,

@@ -229,7 +229,7 @@ fn a_closed_white_room_has_no_solution() {
 #[test]
 fn sources_that_are_solved_together_equal_those_solved_apart_and_add_up() {
     let scene = furnished_room();
-    // By LU, and by BiCGSTAB in two blocks and a remainder.
+    // By LU, and by BiCGSTAB in four blocks and a remainder.
     for count in [150, 1500] {
         let mesh = even_mesh(&scene, count);
         let rays = vec![64; mesh.list.len()];
