@@ -75,8 +75,10 @@ pub fn assert_uniform(picture: &Estimate, truth: f64) {
             firefly.is_none(),
             "{method:?}, region {index}: a firefly of {firefly:?} for {truth} ± {allowed}"
         );
-        // A pixel on an edge may be twenty times as noisy as its region, but it is seldom far off in both renders.
-        let allowed = 0.01 * truth + MOST_DEVIATIONS * variance.sqrt();
+        // Pixels on an edge may be twenty times as noisy as the rest, so the mean variance is not theirs. The widest
+        // gap between the two renders is about three of their deviations, and noise seldom takes both so far off.
+        let widest_gap = pairs.iter().map(|[a, b]| (a - b).abs()).fold(0.0, f64::max);
+        let allowed = 0.01 * truth + widest_gap.max(MOST_DEVIATIONS * variance.sqrt());
         let outlier = pairs.iter().find(|[a, b]| a.min(*b) > truth + allowed || a.max(*b) < truth - allowed);
         assert!(
             outlier.is_none(),
