@@ -9,8 +9,6 @@ use relume::{Method, Scene, Sensor};
 
 use crate::support::*;
 
-const INSIDE: &str = "camera = { position = [0.1, 0.2, 0.9], look_at = [0, -0.3, -1], fov = 90 }\n";
-
 #[track_caller]
 fn assert_brightness(scene: &Scene, methods: &[Method], samples: u32, truth: f64) {
     for &method in methods {
@@ -33,8 +31,7 @@ fn direct_light_is_whole_in_every_method() {
 /// At a reflectance of 0.9, patches supply 81% of the light, and the global map 66%.
 #[test]
 fn bounced_light_is_whole_in_a_furnace() {
-    let furnace =
-        scene(&format!("{INSIDE}materials.wall = {{ color = 0.9, emission = 1 }}\n{}", room("wall")));
+    let furnace = furnace(0.9, "");
     assert_brightness(&furnace, &COMPLETE_IF_DIFFUSE, 128, 10.0);
     for method in COMPLETE_IF_DIFFUSE {
         assert_within(

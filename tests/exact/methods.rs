@@ -82,8 +82,7 @@ fn patches_carry_the_bounced_light_of_a_diffuse_room() {
 #[test]
 fn the_global_map_stands_in_for_patches_that_are_not_trusted() {
     let doubled = scene(&format!(
-        "camera = {{ position = [0.1, 0.2, 0.9], look_at = [0, -0.3, -1], fov = 90 }}
-        materials.white.color = 0.8
+        "{INSIDE}materials.white.color = 0.8
         point_light = [{{ position = [0, 0.3, 0], intensity = 1 }}]\n{}",
         room("white").repeat(2)
     ));

@@ -63,6 +63,22 @@ pub fn room(material: &str) -> String {
     )
 }
 
+/// TOML for a camera inside the `room`.
+pub const INSIDE: &str = "camera = { position = [0.1, 0.2, 0.9], look_at = [0, -0.3, -1], fov = 90 }\n";
+
+/// A `room` whose walls emit 1 cd/m². Its `contents` may be of `mirror` or `glass`.
+pub fn furnace(reflectance: f64, contents: &str) -> Scene {
+    scene(&format!(
+        "{INSIDE}
+        [materials]
+        wall = {{ color = {reflectance}, emission = 1 }}
+        mirror = {{ type = 'mirror' }}
+        glass = {{ type = 'glass' }}
+        {}{contents}",
+        room("wall")
+    ))
+}
+
 /// TOML for a level square that faces up.
 pub fn level_square(material: &str, height: f64, half_side: f64) -> String {
     let (y, s) = (height, half_side);

@@ -7,20 +7,6 @@ use relume::{Error, Method, Scene, Sensor, Solution};
 use crate::estimates::*;
 use crate::support::*;
 
-const INSIDE: &str = "camera = { position = [0.1, 0.2, 0.9], look_at = [0, -0.3, -1], fov = 90 }\n";
-
-fn furnace(reflectance: f64, contents: &str) -> Scene {
-    scene(&format!(
-        "{INSIDE}
-        [materials]
-        wall = {{ color = {reflectance}, emission = 1 }}
-        mirror = {{ type = 'mirror' }}
-        glass = {{ type = 'glass' }}
-        {}{contents}",
-        room("wall")
-    ))
-}
-
 #[test]
 #[ignore = "slow"]
 fn a_furnace_has_radiance_5() {
