@@ -67,6 +67,11 @@ pub(crate) fn require_memory(bytes: f64, what: impl std::fmt::Display) -> Result
     )
 }
 
+/// As `require_memory`, for about so many `triangles`.
+pub(crate) fn require_mesh_memory(bytes: f64, triangles: usize) -> Result<()> {
+    require_memory(bytes, format_args!("a model of {triangles} triangles"))
+}
+
 /// How many triangles rules have made for one scene so far.
 #[derive(Default)]
 pub(crate) struct MadeTriangles(f64);

@@ -76,6 +76,15 @@ impl Monitor for Uninterrupted<'_> {
     }
 }
 
+/// Passes on cancelling, but no progress.
+pub(crate) struct Silent<'a>(pub &'a dyn Monitor);
+
+impl Monitor for Silent<'_> {
+    fn cancelled(&self) -> bool {
+        self.0.cancelled()
+    }
+}
+
 /// When a job that was given `time` at `start` must end.
 pub(crate) fn deadline(start: Instant, time: Duration) -> Instant {
     // A century is as good as for ever, and the clock can count to it.

@@ -146,6 +146,8 @@ pub struct Settings {
     pub caustic_radius: Option<f32>,
     /// For the benchmarks, which measure what each buys, and for references.
     pub(crate) without: Option<Technique>,
+    /// How often a long render has outgrown its solution.
+    pub(crate) generation: u32,
 }
 
 /// A way of needing fewer rays.

@@ -19,9 +19,16 @@ pub struct Statistics {
     pub samples_per_pixel: f64,
     /// How many of those went on to gather indirect light. Zero for a method with no final gather.
     pub gathers_per_pixel: f64,
-    /// The noise of the displayed picture as PSNR in dB, by the render's own estimate, which sees no bias.
-    /// `None` with fewer than two samples a pixel.
+    /// The error of the displayed picture as PSNR in dB, by the render's own estimate. For `hybrid` and `photon` it
+    /// includes the bias that checks of the solution found; for the other methods it is the noise alone. `None` with
+    /// fewer than two samples a pixel.
     pub estimated_psnr: Option<f64>,
+    /// The share of the picture's light that was added because rays which went on past the solution found it too dark;
+    /// below 0 if they found it too bright.
+    pub correction: f64,
+    /// One standard error of the picture's mean brightness, as a share of it, with the bias of the solution. `None` if
+    /// it is not known: for a method that makes no checks, or with too few of them.
+    pub brightness_error: Option<f64>,
     /// The exposure for display, in stops.
     pub exposure: f32,
     /// The radiosity system, if the method has one.

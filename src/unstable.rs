@@ -168,7 +168,7 @@ impl Linked {
 
     /// Solves three channels of each source, and returns the worst residual.
     pub fn solve(&self, sources: &Sources) -> Result<f64> {
-        let solved = self.0.solve(&sources.0, &Ticker::start(&(), Stage::Solve, 1))?;
+        let solved = self.0.solve(&|_| true, &sources.0, &Ticker::start(&(), Stage::Solve, 1))?;
         Ok(solved.iter().map(|solved| solved.residual).fold(0.0, f64::max))
     }
 }

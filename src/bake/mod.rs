@@ -37,11 +37,10 @@ use crate::error::{Result, require};
 use crate::geometry::Geometry;
 use crate::math::Rgb;
 use crate::progress::{Monitor, Stage, Ticker, Uninterrupted};
-use crate::render::{Picture, exposure};
+use crate::render::{Picture, Solution, exposure};
 use crate::sampling::Seed;
 use crate::scene::Scene;
 use crate::settings::{Budget, Quality, Settings};
-use crate::solution::Solution;
 
 /// Instances included, since each needs light of its own.
 const MAX_TRIANGLES: u64 = 8_000_000;

@@ -11,9 +11,9 @@ use crate::geometry::{Ray, SurfacePoint};
 use crate::integrator::{PlacedSensor, SensorIntegrator};
 use crate::math::Rgb;
 use crate::progress::Ticker;
+use crate::render::Solution;
 use crate::sampling::{Discrete, Sampler, Seed, warp};
 use crate::scene::Scene;
-use crate::solution::Solution;
 use crate::world::Medium;
 
 pub(super) struct Probes<'a> {

@@ -12,7 +12,7 @@ use crate::math::{Rgb, luminance};
 use crate::scene::Scene;
 
 /// Relaxation passes over the seams. More close them further, and take longer. Set by hand.
-const RELAXATION_PASSES: usize = 8;
+const RELAXATION_PASSES: usize = 24;
 
 /// Light that differs by more than this factor is no seam: a wall stands on the edge, or a shadow ends there.
 const GREATEST_STEP: f32 = 1.4;
@@ -66,7 +66,8 @@ pub(super) fn stitch(scene: &Scene, islands: &[Island], lights: &mut [Raster<Rgb
             let at = |shore: &BoundaryEdge, along: f32| {
                 (shore.island, shore.flat_ends[0].lerp(shore.flat_ends[1], along))
             };
-            let alongs = (0..count as u32).map(|step| (step as f32 + 0.5) / count);
+            // The ends too, where more than two islands may meet.
+            let alongs = (0..=count as u32).map(|step| step as f32 / count);
             stitches.extend(alongs.map(|along| [at(shore, along), at(other, 1.0 - along)]));
         }
         earlier.entry([from, to]).or_default().push(shore);

@@ -24,10 +24,14 @@ struct Drawn<'a> {
     height: f32,
 }
 
-fn bake(text: &str, side: u32, samples: u32) -> Viewer {
+fn load(text: &str) -> Scene {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("a.toml"), text).unwrap();
-    let scene = Scene::load(folder.path().join("a.toml")).unwrap();
+    Scene::load(folder.path().join("a.toml")).unwrap()
+}
+
+fn bake(text: &str, side: u32, samples: u32) -> Viewer {
+    let scene = load(text);
     let (budget, lightmap_size) = (Budget::Samples(samples), Some(side));
     let baked =
         Bake { budget, lightmap_size, exposure: Some(0.0), ..Bake::default() }.run(&scene, &()).unwrap();
@@ -332,4 +336,53 @@ fn a_vast_ground_leaves_the_texels_to_what_stands_on_it() {
     let [near, vast] = [5.0, 5000.0].map(|reach| bake(&scene(reach), 256, 4));
     assert!(vast.baked.texel_size() < 3.0 * near.baked.texel_size(), "{}", vast.baked.texel_size());
     assert!((vast.lux(on_floor(3000.0, -700.0), Vec3::Y) / PI - 1.0).abs() < 0.05);
+}
+
+#[test]
+fn there_is_no_step_where_four_tiles_meet() {
+    let tile = |index: u32| {
+        let [x, z] = [index % 4, index / 4].map(|along| along as f32 - 2.0);
+        format!(
+            "[[quad]]\ncorners = {:?}\n",
+            [[x, 0.0, z + 1.0], [x + 1.0, 0.0, z + 1.0], [x + 1.0, 0.0, z], [x, 0.0, z]]
+        )
+    };
+    let tiles: String = (0..16).map(tile).collect();
+    let viewer = bake(
+        &format!("{ABOVE}\npoint_light = [{{ position = [0.4, 1.5, 0.1], intensity = 100 }}]\n{tiles}"),
+        64,
+        16,
+    );
+    for [x, z] in (0..9).map(|index| [index % 3, index / 3].map(|along| along as f32 - 1.0)) {
+        let lux = [[-1.0, -1.0], [-1.0, 1.0], [1.0, -1.0], [1.0, 1.0]]
+            .map(|[i, k]| viewer.lux(on_floor(x + 1e-3 * i, z + 1e-3 * k), Vec3::Y));
+        // One step of an 8-bit picture is about 1.5%.
+        assert!(lux.iter().all(|own| (own / lux[0] - 1.0).abs() < 0.01), "{lux:?} at {x}, {z}");
+    }
+}
+
+#[test]
+fn a_floor_behind_a_sunlit_blind_gets_what_a_sensor_does() {
+    let slat = |index: u32| {
+        let y = 0.06 * index as f32;
+        format!(
+            "[[quad]]\ncorners = {:?}\n",
+            [[-2.0, y, 2.07], [2.0, y, 2.07], [2.0, y + 0.04, 2.0], [-2.0, y + 0.04, 2.0]]
+        )
+    };
+    let text = format!(
+        "{ABOVE}\ndirectional_light = [{{ direction = [0, -1, -0.6], irradiance = 1000 }}]\n[[quad]]\n{FLOOR}
+        [[quad]]\ncorners = [[-2, 2, 2], [2, 2, 2], [2, 2, -4], [-2, 2, -4]]\n{}",
+        (0..33).map(slat).collect::<String>()
+    );
+    let places: Vec<Vec3> = steps(6).flat_map(|x| steps(6).map(move |z| on_floor(x, z))).collect();
+    let sensors: Vec<_> =
+        places.iter().map(|place| crate::Sensor::new(place.as_dvec3().into(), [0.0, 1.0, 0.0])).collect();
+    let meter = crate::Meter { method: crate::Method::Path, tolerance: 0.1, ..crate::Meter::default() };
+    let truth =
+        meter.measure(&load(&text), &crate::Points::new(&sensors), &()).unwrap().summary().mean as f32;
+    let viewer = bake(&text, 256, 32);
+    let baked = places.iter().map(|&place| viewer.lux(place, Vec3::Y)).sum::<f32>() / places.len() as f32;
+    // The sensors' mean is good to 0.6%, and the texels' to 1.5%.
+    assert!((baked / truth - 1.0).abs() < 0.05, "{baked} lx and not {truth}");
 }

@@ -70,6 +70,14 @@ pub fn summary(statistics: &Statistics) -> String {
     let mut line = format!("{width}x{height}, {:.0} samples a pixel", statistics.samples_per_pixel);
     if let Some(psnr) = statistics.estimated_psnr {
         line += &format!(", noise at {psnr:.1} dB");
+        line += &match statistics.brightness_error {
+            Some(error) => format!(", brightness ±{:.1}%", 100.0 * error),
+            None if statistics.method == relume::Method::Path => String::new(),
+            None => ", bias unknown".into(),
+        };
+        if statistics.shares.caustic_map > 0.05 {
+            line += ", blur of caustics unknown";
+        }
     }
     line += &format!(", exposure {:+.1}", statistics.exposure);
     if let Some(system) = &statistics.radiosity {

@@ -12,11 +12,10 @@ use crate::difference::{LinearImage, Mean, decibels};
 use crate::error::{Error, Result};
 use crate::export;
 use crate::progress::Monitor;
-use crate::render::Picture;
+use crate::render::{Picture, Solution};
 use crate::sampling::{Purpose, Seed};
 use crate::scene::Scene;
 use crate::settings::{Budget, Method, Settings, Technique};
-use crate::solution::Solution;
 
 pub(super) struct Reference {
     pub exposure: f32,

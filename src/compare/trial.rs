@@ -13,11 +13,10 @@ use crate::error::Result;
 use crate::export;
 use crate::film::Part;
 use crate::progress::{Monitor, Stage};
-use crate::render::Picture;
+use crate::render::{Picture, Solution};
 use crate::sampling::{Purpose, Seed};
 use crate::scene::Scene;
 use crate::settings::{Budget, Method, Settings};
-use crate::solution::Solution;
 
 /// What counts as a clean picture.
 pub(super) const TARGET_PSNR: f64 = 40.0;

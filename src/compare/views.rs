@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::math::{Rgb, luminance, quantile, srgb_encode};
 use crate::photon::PointTree;
-use crate::solution::Solution;
+use crate::render::Solution;
 use crate::world::Intersection;
 
 pub(super) const NAMES: [&str; 3] = ["patches", "photons", "caustic-photons"];

@@ -14,7 +14,8 @@ pub(super) type Guide = Planes<7>;
 pub(super) type Light = Planes<5>;
 
 /// The squared sine of the angle by which one point lies off another's plane when their edge weight is a quarter.
-/// Less keeps small steps sharp, and leaves more noise on curved surfaces. Set by hand.
+/// Less keeps small steps sharp, and leaves more noise on curved surfaces. It tightens with distance, or a table would
+/// leave ghosts of its highlights on the floor. Set by hand.
 const STEP: f32 = 0.15;
 
 #[derive(Clone, Copy)]
@@ -33,10 +34,10 @@ impl Features {
     /// The edge-stopping weight, from 0 to 1 and symmetric. It is never quite 0 between two surfaces, so that a pixel
     /// with no sample of its own always gets some.
     #[inline(always)]
-    fn edge_weight(self, other: Self, bend: f32) -> Wide {
+    fn edge_weight(self, other: Self, bend: f32, step: f32) -> Wide {
         let chord = self.position.minus(other.position);
         // On a smooth curve, the chord is perpendicular to the sum of the normals.
-        let off_plane = chord.dot(self.normal.plus(other.normal)).squared() * (0.25 / STEP);
+        let off_plane = chord.dot(self.normal.plus(other.normal)).squared() * (0.25 / step);
         let bent = self.normal.minus(other.normal).length_squared() * (1.0 / bend);
         let length = chord.length_squared().at_least(1e-30);
         (length / (length * (bent + 1.0) + off_plane)).at_least(1e-4).squared() * (self.exists * other.exists)
@@ -111,6 +112,7 @@ impl<R: Rule> pulp::WithSimd for RowFilter<'_, R> {
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) {
         let Self { atrous: AtrousPass { guide, connectivity, distance, bend }, rule, from, y, to } = self;
+        let step = STEP * (distance as f32).powf(-0.7);
         let neighbour = |(way, &(across, down, share)): (usize, &(isize, isize, f32))| {
             let y = y.checked_add_signed(down * distance)?;
             Some((guide.rows.get(y)?, from.rows.get(y)?, across * distance, share, way))
@@ -124,8 +126,11 @@ impl<R: Rule> pulp::WithSimd for RowFilter<'_, R> {
             // Each edge weight ends in a division. Computed together, the divisions are pipelined.
             let mut edge_weights = [Wide::ZERO; 8];
             for (edge_weight, &(guide, _, offset, ..)) in edge_weights.iter_mut().zip(&neighbours) {
-                *edge_weight =
-                    features.edge_weight(Features::of(guide.cell(x + offset, &mut spare_features)), bend);
+                *edge_weight = features.edge_weight(
+                    Features::of(guide.cell(x + offset, &mut spare_features)),
+                    bend,
+                    step,
+                );
             }
             if let Some(connectivity) = connectivity {
                 let (masks, span) = (connectivity.row(distance, y), guide.rows[y].0.len());

@@ -4,6 +4,7 @@
 //! were sampled.
 
 mod atrous;
+mod darkness;
 mod exchange;
 mod noise;
 mod planes;
@@ -11,13 +12,22 @@ mod planes;
 mod tests;
 mod wide;
 
+use std::borrow::Cow;
+
+use glam::{UVec2, Vec3A};
 use rayon::prelude::*;
 
 use self::atrous::{AtrousPass, Guide, Light};
-use self::exchange::{Exchange, PoolVariance};
+use self::darkness::Darkness;
+use self::exchange::{Exchange, PoolVariance, SHUT};
 pub(crate) use self::noise::{MeanNoise, Noise, PixelNoise, roughly_shown};
-use crate::film::{Connectivity, Denoised, Film, Layer, LayerSums, Row};
+use crate::film::{Connectivity, Correction, Denoised, Film, Layer, LayerSums, Row};
 use crate::math::Rgb;
+use crate::photon::PhotonNoise;
+
+/// After the first pass, all pixels that have a sample weigh the same. Adaptive sampling favours corners, and weights
+/// by count would spread their shade over the walls.
+const EVEN_WEIGHT: f32 = 0.05;
 
 /// How much work goes into a picture.
 #[derive(Clone, Copy, PartialEq)]
@@ -47,7 +57,7 @@ impl FilterSettings {
             Layer::Direct => Self { bend: 0.02, contrast: 16.0, outwards: 4, inwards: 1 },
             Layer::Caustic => Self { bend: 0.02, contrast: 12.0, outwards: 4, inwards: 0 },
             Layer::Indirect => Self { bend: 0.2, contrast: 32.0, outwards: 5, inwards: 2 },
-            Layer::Gloss | Layer::Unfiltered => Self { bend: 0.1, contrast: 32.0, outwards: 5, inwards: 2 },
+            Layer::Gloss | Layer::Unfiltered => Self { bend: 0.1, contrast: 24.0, outwards: 5, inwards: 2 },
         };
         match strength {
             Strength::None => Self { outwards: 0, inwards: 0, ..full },
@@ -69,6 +79,7 @@ pub(crate) struct Denoiser {
     planes: Option<(Guide, [Light; 2])>,
     /// The effort of the last update.
     strength: Strength,
+    pub correction: Correction,
 }
 
 impl Denoiser {
@@ -80,13 +91,14 @@ impl Denoiser {
             noise: Noise::new(film),
             planes: film.has_layers().then(planes),
             strength: Strength::Full,
+            correction: Correction::new(&film.checks, film.grid),
         }
     }
 
-    /// `photon_variance` is the relative variance of the caustic maps so far.
-    pub fn update(&mut self, film: &Film, strength: Strength, photon_variance: f32) {
-        self.strength = strength;
-        let Self { pixels, noise, planes, .. } = self;
+    /// `photons` is the noise of the caustic maps so far.
+    pub fn update(&mut self, film: &Film, strength: Strength, photons: PhotonNoise) {
+        (self.strength, self.correction) = (strength, Correction::new(&film.checks, film.grid));
+        let Self { pixels, noise, planes, correction, .. } = self;
         let mut for_rows = |visit: RowVisitor| {
             let rows = pixels.par_chunks_mut(film.width).zip(noise.pixels.par_chunks_mut(film.width));
             rows.enumerate().for_each(|(y, (pixels, noise))| visit(y, pixels, noise));
@@ -101,7 +113,7 @@ impl Denoiser {
         });
         for layer in Layer::DENOISED.into_iter().filter(|&layer| film.has(layer)) {
             filter(
-                |x, y| &film.rows[y].layers[layer as usize][x],
+                &Vec::from_iter(film.rows.iter().map(|row| &row.layers[layer as usize][..])),
                 layer,
                 strength,
                 (guide, film.connectivity()),
@@ -110,12 +122,15 @@ impl Denoiser {
             );
             for_rows(&|y, pixels, noise| {
                 light.rows[y].for_each(film.width, |x, [red, green, blue, count, variance]| {
-                    let (light, color) = (Rgb::new(red, green, blue), film.rows[y].color(layer, x));
+                    let (light, color) = (
+                        Rgb::new(red, green, blue),
+                        film.rows[y].color(layer, x) * gain(correction, film, layer, x, y),
+                    );
                     pixels[x] += color * light;
                     // The noise has about the hue of the light.
                     let (hue, noise) = (light + 1e-12, &mut noise[x]);
                     let square = (color * hue).length_squared();
-                    let variance = square / hue.length_squared() * variance;
+                    let variance = square / hue.length_squared() * variance.max(0.0);
                     if layer == Layer::Direct {
                         noise.of_camera += variance;
                     } else {
@@ -123,12 +138,18 @@ impl Denoiser {
                         noise.gathers = noise.gathers.max(count);
                     }
                     if layer == Layer::Caustic {
-                        noise.of_photons = square * photon_variance;
+                        let sparse = photons.sparse * film.scale / hue.max_element();
+                        noise.of_photons = square * photons.dense.max(sparse.min(1.0));
                     }
                 });
             });
         }
-        for_rows(&|y, pixels, noise| add_noise_of_colors(&film.rows[y], pixels, noise));
+        for_rows(&|y, pixels, noise| {
+            add_noise_of_colors(&film.rows[y], pixels, noise);
+            for (x, (pixel, noise)) in pixels.iter().zip(noise).enumerate() {
+                noise.of_bias = corrected(correction, film, x, y).1 * pixel.length_squared();
+            }
+        });
     }
 
     /// Each pixel of the last update, by `Part`. The film must have kept its parts.
@@ -136,16 +157,29 @@ impl Denoiser {
         let Some((guide, [light, spare])) = &mut self.planes else { return Vec::new() };
         let mut pixels = vec![Denoised::default(); film.pixels()];
         for (index, layer) in Layer::DENOISED.into_iter().chain([Layer::Indirect]).enumerate() {
-            let sums = |x: usize, y: usize| {
-                film.rows[y].layers.get(index).map_or(&film.rows[y].parts[x].found, |sums| &sums[x])
-            };
+            let found = |row: &Row| row.parts.iter().map(|parts| parts.found).collect();
+            let sums: Vec<Cow<[LayerSums]>> = film
+                .rows
+                .iter()
+                .map(|row| row.layers.get(index).map_or_else(|| Cow::Owned(found(row)), Cow::from))
+                .collect();
             if film.has(layer) {
-                filter(sums, layer, self.strength, (guide, film.connectivity()), light, spare);
-                pixels.par_chunks_mut(film.width).zip(&light.rows).for_each(|(pixels, light)| {
-                    light.for_each(film.width, |x, [red, green, blue, ..]| {
-                        pixels[x][index] = Rgb::new(red, green, blue)
-                    });
-                });
+                filter(
+                    &Vec::from_iter(sums.iter().map(|row| &**row)),
+                    layer,
+                    self.strength,
+                    (guide, film.connectivity()),
+                    light,
+                    spare,
+                );
+                pixels.par_chunks_mut(film.width).zip(&light.rows).enumerate().for_each(
+                    |(y, (pixels, light))| {
+                        light.for_each(film.width, |x, [red, green, blue, ..]| {
+                            pixels[x][index] =
+                                Rgb::new(red, green, blue) * gain(&self.correction, film, layer, x, y)
+                        });
+                    },
+                );
             }
         }
         pixels.par_chunks_mut(film.width).zip(&film.rows).for_each(|(pixels, row)| {
@@ -158,6 +192,25 @@ impl Denoiser {
             }
         });
         pixels
+    }
+}
+
+/// As `Correction::at`.
+#[inline]
+fn corrected(correction: &Correction, film: &Film, x: usize, y: usize) -> (Rgb, f32) {
+    correction.at(UVec2::new(x as u32, y as u32), || {
+        let sums = film.rows[y].pixels[x].position;
+        Vec3A::from_vec4(sums / sums.w.max(1.0))
+    })
+}
+
+/// What the checks multiply a layer by. Only two look up the solution.
+#[inline]
+fn gain(correction: &Correction, film: &Film, layer: Layer, x: usize, y: usize) -> Rgb {
+    if matches!(layer, Layer::Indirect | Layer::Gloss) {
+        corrected(correction, film, x, y).0
+    } else {
+        Rgb::ONE
     }
 }
 
@@ -186,9 +239,9 @@ fn add_noise_of_colors(row: &Row, pixels: &[Rgb], noise: &mut [PixelNoise]) {
     }
 }
 
-/// Filters the `sums` of each pixel with the settings of `layer`, and leaves the result in `light`.
-fn filter<'a>(
-    sums: impl Fn(usize, usize) -> &'a LayerSums + Sync,
+/// Filters the `rows` of sums with the settings of `layer`, and leaves the result in `light`.
+fn filter(
+    rows: &[&[LayerSums]],
     layer: Layer,
     strength: Strength,
     (guide, connectivity): (&Guide, Option<&Connectivity>),
@@ -197,24 +250,29 @@ fn filter<'a>(
 ) {
     let settings = FilterSettings::of(layer, strength);
     light.fill(|x, y| {
-        let sums = sums(x, y);
+        let sums = &rows[y][x];
         let light = sums.light();
         [light.x, light.y, light.z, sums.count(), sums.squared_deviations()]
     });
     // At first, only every other pixel of every other row has a gather.
     let distance = if layer == Layer::Direct { 1 } else { 2 };
     AtrousPass { guide, connectivity, distance, bend: settings.bend }.run(PoolVariance, light, spare);
+    if let Some(darkness) =
+        (strength == Strength::Full).then(|| Darkness::find(rows, distance as usize)).flatten()
+    {
+        light.replace(|x, y| darkness.covers(x, y), SHUT);
+    }
     for distance in (0..settings.outwards).map(|level| 1 << level) {
         let tightening = (distance as f32).powf(-0.4);
-        let overlap = if distance == 1 { 0.0 } else { 1.4 };
-        let exchange = Exchange { contrast: settings.contrast * tightening, overlap };
+        let (overlap, max_weight) = if distance == 1 { (0.0, f32::MAX) } else { (1.4, EVEN_WEIGHT) };
+        let exchange = Exchange { contrast: settings.contrast * tightening, overlap, max_weight };
         AtrousPass { guide, connectivity, distance, bend: settings.bend * tightening }
             .run(exchange, light, spare);
     }
     for distance in (0..settings.inwards).rev().map(|level| 1 << level) {
         // By now neighbours have nearly all of their samples in common.
         AtrousPass { guide, connectivity, distance, bend: 0.1 }.run(
-            Exchange { contrast: 8.0, overlap: 5.0 },
+            Exchange { contrast: 32.0, overlap: 5.0, max_weight: EVEN_WEIGHT },
             light,
             spare,
         );

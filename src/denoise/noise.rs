@@ -36,6 +36,8 @@ pub(crate) struct PixelNoise {
     pub of_gathers: f32,
     /// Of the caustic maps.
     pub of_photons: f32,
+    /// What the checks leave of the solution's error.
+    pub of_bias: f32,
     /// The mean number of gather samples among the pixels that it is filtered with.
     pub gathers: f32,
 }
@@ -45,12 +47,13 @@ pub(crate) struct PixelNoise {
 pub(crate) struct MeanNoise {
     pub of_samples: f64,
     pub of_photons: f64,
+    pub of_bias: f64,
 }
 
 impl MeanNoise {
     /// At most 120 dB.
     pub fn psnr(self) -> f64 {
-        -10.0 * (self.of_samples + self.of_photons).max(1e-12).log10()
+        -10.0 * (self.of_samples + self.of_photons + self.of_bias).max(1e-12).log10()
     }
 }
 
@@ -93,17 +96,22 @@ impl Noise {
                     noise.of_camera = measured + edge;
                     doubt = FALSE_EDGE_SHARE * (edge / noise.of_camera.max(1e-30)).min(1.0);
                 }
-                let variance = (noise.of_camera + noise.of_gathers + noise.of_photons).min(1e30) * per_film;
+                let variance = (noise.of_camera + noise.of_gathers + noise.of_photons + noise.of_bias)
+                    .min(1e30)
+                    * per_film;
                 // A secant, since a pixel that is clipped now may not be once it is clean.
                 let deviation = (pixel + 1e-12).normalize() * variance.sqrt();
                 let [low, high] = [pixel - deviation, pixel + deviation].map(|end| roughly_shown(end * gain));
                 let weight = film.lightmap.as_ref().map_or(1.0, |lightmap| lightmap.weights[y * width + x]);
                 let per_variance = weight * (high - low).length_squared() / 12.0 / variance.max(1e-30);
-                for part in [&mut noise.of_camera, &mut noise.of_gathers, &mut noise.of_photons] {
+                for part in
+                    [&mut noise.of_camera, &mut noise.of_gathers, &mut noise.of_photons, &mut noise.of_bias]
+                {
                     *part = part.min(1e30) * per_film * per_variance;
                 }
                 sums.of_samples += f64::from(noise.of_camera * (1.0 - doubt) + noise.of_gathers * WITH_BLUR);
                 sums.of_photons += f64::from(noise.of_photons);
+                sums.of_bias += f64::from(noise.of_bias);
             }
             sums
         };
@@ -114,7 +122,11 @@ impl Noise {
         // Summed in order, so that the number of threads cannot change what a render does next.
         let pixels = film.pixels_in_use() as f64;
         let mean = |part: fn(&MeanNoise) -> f64| rows.iter().map(part).sum::<f64>() / pixels;
-        MeanNoise { of_samples: mean(|row| row.of_samples), of_photons: mean(|row| row.of_photons) }
+        MeanNoise {
+            of_samples: mean(|row| row.of_samples),
+            of_photons: mean(|row| row.of_photons),
+            of_bias: mean(|row| row.of_bias),
+        }
     }
 }
 

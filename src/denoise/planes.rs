@@ -37,6 +37,16 @@ impl<const N: usize> Planes<N> {
             }
         });
     }
+
+    /// Sets the pixels that are `chosen` by their column and row to `value`.
+    pub fn replace(&mut self, chosen: impl Fn(usize, usize) -> bool + Sync, value: [f32; N]) {
+        self.rows.par_iter_mut().enumerate().for_each(|(y, Strip(cells))| {
+            let span = cells.len();
+            for x in (0..self.width).filter(|&x| chosen(x, y)) {
+                cells[x % span].iter_mut().zip(value).for_each(|(wide, value)| wide.0[x / span] = value);
+            }
+        });
+    }
 }
 
 impl<const N: usize> Strip<N> {

@@ -32,7 +32,7 @@ fn resolve(
         );
     }
     let mut denoiser = Denoiser::new(&film);
-    denoiser.update(&film, strength, 0.0);
+    denoiser.update(&film, strength, crate::photon::PhotonNoise::default());
     denoiser
 }
 
@@ -106,4 +106,33 @@ fn the_variance_that_is_left_is_about_what_is_reported() {
         denoiser.noise.pixels.iter().map(|noise| noise.of_gathers).sum::<f32>() / (3 * 64 * 512) as f32;
     let ratio = reported / error(&denoiser, |_| Rgb::ONE).powi(2);
     assert!((0.5..2.0).contains(&ratio), "{ratio}");
+}
+
+#[test]
+fn a_table_leaves_no_ghost_of_its_highlight_on_the_floor_behind_it() {
+    let sample = |pixel: UVec2, u: f32| {
+        let floor = wall(pixel, Rgb::ONE);
+        let table = Surface { position: floor.position + Vec3A::Z * 12.0, ..floor };
+        if pixel.y < 8 {
+            (table, Rgb::splat(if u < 0.05 { 200.0 } else { 0.0 }))
+        } else {
+            (floor, Rgb::splat(0.9 + 0.2 * u))
+        }
+    };
+    let pixels = resolve([64; 2], 4, Strength::Full, sample).pixels;
+    // The table is ten times as bright, and the floor's own noise is well under 0.01.
+    let worst = pixels[64 * 12..].iter().map(|pixel| (pixel.x - 1.0).abs()).fold(0.0, f32::max);
+    assert!(worst < 0.1, "{worst}");
+}
+
+#[test]
+fn darkness_gets_no_light_but_rare_light_is_still_spread() {
+    let lit_left =
+        |pixel: UVec2, u: f32| (wall(pixel, Rgb::ONE), Rgb::splat(if pixel.x < 20 { 0.1 + u } else { 0.0 }));
+    let pixels = resolve([64; 2], 1, Strength::Full, lit_left).pixels;
+    assert!(
+        pixels.chunks(64).all(|row| row[19].x > 0.0 && row[20..].iter().all(|&pixel| pixel == Rgb::ZERO))
+    );
+    let rare = |pixel: UVec2, u: f32| (wall(pixel, Rgb::ONE), Rgb::splat(f32::from(u < 0.01)));
+    assert!(resolve([64; 2], 1, Strength::Full, rare).pixels.iter().all(|pixel| pixel.x > 0.0));
 }

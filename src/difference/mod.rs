@@ -19,11 +19,17 @@ use crate::file_name::extension;
 /// Keeps the relative error of a black pixel finite.
 const DARKEST_SQUARE: f64 = 0.01;
 
+/// Past these, a screen at an exposure of 0 hides the reference: in stops from its automatic exposure, and as a share
+/// of its pixels.
+const MAX_STOPS_OFF: f32 = 3.0;
+const MAX_CLIPPED: f64 = 0.4;
+
 /// The error figures of one picture against a reference. Its serialised form has the public fields.
 #[derive(Clone, Serialize)]
 #[non_exhaustive]
 pub struct Difference {
-    /// The peak signal-to-noise ratio in dB, of sRGB values clipped to 1. Equal pictures get 120.
+    /// The peak signal-to-noise ratio in dB, of sRGB values clipped to 1. Equal pictures get 120. If no exposure is
+    /// given and 0 would hide the reference, it is at the automatic one, with a warning.
     pub psnr: f64,
     /// The root of the mean squared difference of linear values.
     pub rmse: f64,
@@ -71,23 +77,32 @@ impl Difference {
 
     fn of(picture: &LinearImage, reference: &LinearImage, exposure: Option<f32>) -> Self {
         let mut warnings = Vec::new();
-        let stops = reference.automatic_exposure();
+
         if exposure.is_none() && picture.is_radiance != reference.is_radiance {
             warnings.push(
                 "one file holds linear light and the other does not, so an exposure of 0 is assumed".into(),
             );
-        } else if exposure.is_none() && reference.is_radiance && stops.abs() > 3.0 {
-            let look = if stops < 0.0 { "white" } else { "black" };
-            warnings.push(format!(
-                "at an exposure of 0 the reference is nearly {look}, which flatters the PSNR; {stops:.0} would show it"
-            ));
         }
         let flip_is_hdr = exposure.is_none() && picture.is_radiance && reference.is_radiance;
         let [picture, reference] = [picture, reference].map(|plate| plate.exposed(exposure.unwrap_or(0.0)));
+        let (stops, clipped) = (reference.automatic_exposure(), reference.clipped_share());
+        let is_hidden = reference.is_radiance && (stops.abs() > MAX_STOPS_OFF || clipped > MAX_CLIPPED);
+        let stops = if is_hidden && flip_is_hdr { stops } else { 0.0 };
+        if stops != 0.0 {
+            let look = if stops < 0.0 { "white" } else { "black" };
+            warnings.push(format!(
+                "at an exposure of 0 much of the reference is {look}, so the PSNR is that at {stops:.1}"
+            ));
+        } else if is_hidden && clipped > MAX_CLIPPED {
+            warnings.push(format!(
+                "{:.0}% of the reference is clipped at this exposure, which flatters the PSNR",
+                100.0 * clipped
+            ));
+        }
         let map = if flip_is_hdr { picture.hdr_flip(&reference) } else { picture.flip(&reference) };
-        let encoded = reference.encoded();
+        let [own, encoded] = [&picture, &reference].map(|plate| plate.exposed(stops).encoded());
         Self {
-            psnr: decibels(Mean::squared_error(&picture.encoded(), [&encoded; 2]).value),
+            psnr: decibels(Mean::squared_error(&own, [&encoded; 2]).value),
             rmse: Mean::squared_error(&picture, [&reference; 2]).value.sqrt(),
             relative_mse: Mean::relative_error(&picture, [&reference; 2]).value,
             brightness_ratio: brightness_ratio(&picture, &reference),

@@ -74,6 +74,10 @@ impl LinearImage {
         self.pixels.iter().map(|&pixel| f64::from(luminance(pixel))).sum::<f64>() / self.pixels.len() as f64
     }
 
+    pub fn clipped_share(&self) -> f64 {
+        self.pixels.iter().filter(|pixel| pixel.max_element() > 1.0).count() as f64 / self.pixels.len() as f64
+    }
+
     pub fn automatic_exposure(&self) -> f32 {
         crate::render::exposure::automatic(&self.pixels, self.size[0] as usize, 1.0)
     }

@@ -51,9 +51,10 @@ impl Development {
             .flat_map(|y| (0..width).map(move |x| (x, y)))
             .map(|(x, y)| Rgb::from_vec4(image.texel(x, y)))
             .collect();
-        let presentation = asked.or(grading::noted_in(path).unwrap_or_default());
+        let (noted, noted_stops) = grading::noted_in(path).unwrap_or_default();
+        let presentation = asked.or(noted);
         let stops =
-            presentation.exposure.unwrap_or_else(|| exposure::automatic(&pixels, width as usize, 1.0));
+            exposure.or(noted_stops).unwrap_or_else(|| exposure::automatic(&pixels, width as usize, 1.0));
         let pixels: Vec<[f32; 3]> = pixels.into_iter().map(Rgb::into).collect();
         let mut bytes = Vec::new();
         (format.encode_shown(&shown(&pixels, image.size, stops, &presentation), &mut bytes))

@@ -13,15 +13,19 @@ const ATTRIBUTE: &str = "relume.grading";
 #[derive(Serialize, Deserialize)]
 struct Grading {
     exposure: Option<f32>,
+    /// Whether the exposure was chosen from the picture.
+    #[serde(default)]
+    is_automatic: bool,
     tone_curve: Option<String>,
     white_balance: Option<String>,
     gamma: Option<String>,
 }
 
 /// It is the only one in the image's hash map, so that attributes are written in the same order every time.
-pub(super) fn note(presentation: Presentation, attributes: &mut ImageAttributes) {
+pub(super) fn note(presentation: Presentation, exposure: f32, attributes: &mut ImageAttributes) {
     let grading = Grading {
-        exposure: presentation.exposure,
+        exposure: Some(exposure),
+        is_automatic: presentation.exposure.is_none(),
         tone_curve: presentation.tone_curve.map(Word::word),
         white_balance: presentation.white_balance.map(Word::word),
         gamma: presentation.gamma.map(Word::word),
@@ -30,8 +34,8 @@ pub(super) fn note(presentation: Presentation, attributes: &mut ImageAttributes)
     attributes.other.insert(ATTRIBUTE.into(), AttributeValue::Text(json.as_str().into()));
 }
 
-/// `None` for a file that relume did not write.
-pub(super) fn noted_in(path: &Path) -> Option<Presentation> {
+/// With its exposure, which the presentation has only if it was set. `None` for a file that relume did not write.
+pub(super) fn noted_in(path: &Path) -> Option<(Presentation, Option<f32>)> {
     let headers = exr::meta::MetaData::read_from_file(path, false).ok()?.headers;
     let AttributeValue::Text(json) = headers.first()?.own_attributes.other.get(ATTRIBUTE.as_bytes())? else {
         return None;
@@ -44,5 +48,7 @@ pub(super) fn noted_in(path: &Path) -> Option<Presentation> {
         gamma: grading.gamma.as_deref().and_then(Word::from_word),
         ..Presentation::default()
     };
-    noted.validate().ok().map(|()| noted)
+    noted.validate().ok().map(|()| {
+        (Presentation { exposure: noted.exposure.filter(|_| !grading.is_automatic), ..noted }, noted.exposure)
+    })
 }

@@ -99,8 +99,7 @@ fn write_exr(picture: &Picture, bytes: &mut Vec<u8>) -> exr::error::UnitResult {
         Layer::new((width, height), attributes, Encoding::UNCOMPRESSED, AnyChannels::sort(channels.into()));
     let mut image = Image::from_layer(layer);
     if picture.false_color.is_none() {
-        let shown = Presentation { exposure: Some(picture.statistics.exposure), ..picture.presentation };
-        grading::note(shown, &mut image.attributes);
+        grading::note(picture.presentation, picture.statistics.exposure, &mut image.attributes);
     }
     image.write().non_parallel().to_buffered(Cursor::new(bytes))
 }
@@ -114,7 +113,8 @@ pub(crate) fn method_of(path: &Path) -> Option<String> {
     }
 }
 
-/// Radiance as a screen is to show it, at `exposure`.
+/// Radiance as a screen is to show it, at `exposure`. Where the `presentation` sets one, each pixel depends on its own
+/// radiance alone, so that it can be compared with a linear file.
 pub(crate) fn shown(
     pixels: &[[f32; 3]],
     [width, height]: [u32; 2],
@@ -122,9 +122,13 @@ pub(crate) fn shown(
     presentation: &Presentation,
 ) -> RgbImage {
     let (grade, mut image) = (Grade::new(presentation, exposure), RgbImage::new(width, height));
-    let levels = image.as_mut().as_chunks_mut().0.par_iter_mut().zip(pixels);
-    levels.for_each(|(levels, &pixel)| {
-        *levels = grade.shown(pixel.into()).to_array().map(|level| (level * 255.0 + 0.5) as u8)
+    let gain = exposure.exp2();
+    image.as_mut().as_chunks_mut().0.par_iter_mut().enumerate().for_each(|(index, levels)| {
+        let shown = match presentation.exposure {
+            Some(_) => grade.shown(pixels[index].into()),
+            None => super::highlights::shown(pixels, width as usize, index, gain, &grade),
+        };
+        *levels = shown.to_array().map(|level| (level * 255.0 + 0.5) as u8)
     });
     image
 }

@@ -3,6 +3,7 @@
 mod develop;
 mod glb;
 mod grading;
+mod highlights;
 mod images;
 mod numbers;
 mod stamp;

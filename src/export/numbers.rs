@@ -142,15 +142,26 @@ impl ViewFactors {
     }
 }
 
-/// A spreadsheet would run a name that starts like a formula.
+/// Where spreadsheets split a line besides commas. Some do so even between quotes.
+const SEPARATORS: [char; 4] = [';', '\t', '\r', '\n'];
+
+/// A spreadsheet would run a cell that starts like a formula.
 fn as_text(name: &str) -> String {
-    let is_formula = name.trim_start().starts_with(['=', '+', '-', '@']) || name.starts_with(['\t', '\r']);
-    if is_formula { format!("'{name}") } else { name.into() }
+    let guarded = |cell: &str| {
+        let is_formula = cell.trim_start().trim_start_matches('"').starts_with(['=', '+', '-', '@']);
+        if is_formula { format!("'{cell}") } else { cell.into() }
+    };
+    let text: String = name.split_inclusive(SEPARATORS).map(guarded).collect();
+    if name.starts_with(['\t', '\r']) { format!("'{text}") } else { text }
 }
 
 fn table(rows: impl Iterator<Item = Vec<String>>) -> String {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    // Rows of one length cannot fail to go into memory.
-    rows.for_each(|row| drop(writer.write_record(row)));
-    String::from_utf8(writer.into_inner().unwrap_or_default()).unwrap_or_default()
+    let mut text = Vec::new();
+    for row in rows {
+        let has_separator = row.iter().any(|cell| cell.contains(SEPARATORS));
+        let style = if has_separator { csv::QuoteStyle::NonNumeric } else { csv::QuoteStyle::Necessary };
+        // A row cannot fail to go into memory.
+        drop(csv::WriterBuilder::new().quote_style(style).from_writer(&mut text).write_record(row));
+    }
+    String::from_utf8(text).unwrap_or_default()
 }

@@ -52,6 +52,11 @@ impl LayerSums {
         Rgb::from_vec4(self.color)
     }
 
+    #[inline]
+    pub fn has_light(&self) -> bool {
+        Rgb::from_vec4(self.radiance) != Rgb::ZERO
+    }
+
     /// Zero if there is no sample.
     #[inline]
     pub fn light(&self) -> Rgb {

@@ -1,9 +1,11 @@
 //! Unfiltered sums of samples for each pixel and each layer of the light.
 
-use glam::{UVec2, Vec3A, Vec4};
+use glam::{UVec2, Vec2, Vec3A, Vec4};
 use rayon::prelude::*;
 
+use super::checks::{Checks, Grid};
 use super::connectivity::Connectivity;
+use super::correction::BrightnessVariance;
 use super::layer_sums::{GREATEST_SQUARE, LayerSums, Sum};
 use super::parts::PartSums;
 use super::sample::{Layer, Sample, SampleKind};
@@ -17,6 +19,8 @@ pub(crate) struct Film {
     pub scale: f32,
     /// `None` for a picture.
     pub lightmap: Option<Lightmap>,
+    pub checks: Checks,
+    pub grid: Grid,
 }
 
 /// What a film knows of its pixels, if they are texels.
@@ -66,6 +70,13 @@ pub(crate) struct Counts {
     pub gathers: u32,
 }
 
+impl From<Counts> for Vec2 {
+    #[inline]
+    fn from(counts: Counts) -> Self {
+        Self::new(counts.camera_samples as f32, counts.gathers as f32)
+    }
+}
+
 /// Sums over a pixel's camera samples.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Pixel {
@@ -94,7 +105,8 @@ impl Film {
             is_ahead: false,
             faults: 0,
         };
-        Self { rows: (0..size[1]).into_par_iter().map(row).collect(), width, scale, lightmap: None }
+        let (rows, grid) = ((0..size[1]).into_par_iter().map(row).collect(), Grid::Screen(size.into()));
+        Self { rows, width, scale, lightmap: None, checks: Checks::new(grid), grid }
     }
 
     /// Call it before the first sample.
@@ -146,6 +158,11 @@ impl Film {
         } else {
             self.pixels()
         }
+    }
+
+    /// `None` if it has too few checks to tell.
+    pub fn brightness_variance(&self) -> Option<BrightnessVariance> {
+        BrightnessVariance::new(&self.checks, self.mean_counts()[1] * self.pixels() as f64)
     }
 
     pub fn faults(&self) -> Option<Faults> {

@@ -45,6 +45,14 @@ impl Geometry {
         }
     }
 
+    pub fn primitives(&self) -> usize {
+        match self {
+            Self::Mesh(placed) => placed.mesh.indices.len(),
+            Self::Sphere(_) => 1,
+            Self::Quadric(quadric) => quadric.len() as usize,
+        }
+    }
+
     /// The bounds of each primitive.
     pub fn primitive_bounds(&self) -> Box<dyn Iterator<Item = Aabb> + '_> {
         match self {

@@ -50,6 +50,7 @@ pub(super) fn read_text(path: &Path) -> Result<String> {
 
 /// As `read_text`, for `bytes` that came from `path`.
 pub(super) fn decode(bytes: &[u8], path: &Path) -> Result<String> {
+    limits::require_memory(2.0 * bytes.len() as f64, "reading it").map_err(|error| error.at(path, None))?;
     let guess = match bytes {
         [1..=255, 0, 1..=255, 0, ..] => encoding_rs::UTF_16LE,
         [0, 1..=255, 0, 1..=255, ..] => encoding_rs::UTF_16BE,

@@ -14,6 +14,7 @@ use super::mtl::{self, Definition, Exporter};
 use super::statements::{self, LargeFaces, Statement, opening_comments};
 use crate::error::{Error, Result, location};
 use crate::limits;
+use crate::limits::require_memory;
 use crate::material::{Material, Model};
 use crate::math::{require_place, srgb_decode};
 use crate::scene::{MeshData, Shape, Unit};
@@ -91,6 +92,8 @@ pub(super) fn read(path: &Path, with_materials: bool, import: &mut Import) -> Re
     let mut reader = Reader::default();
     reader.key.name = files::stem(path);
     let text = files::read_text(path)?;
+    // Lists that double as they grow take up to so many times the text.
+    require_memory(4.0 * text.len() as f64, "reading it").map_err(|error| error.at(path, None))?;
     let exporter = Exporter::named_in(&text);
     let (mut libraries, mut first_uses) = (Libraries { exporter, ..Libraries::default() }, HashMap::new());
     let mut instead_of_faces = "points, which have no area";

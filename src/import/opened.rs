@@ -107,7 +107,10 @@ impl Opened {
         }
         self.content.convention.up = named.up.or(assumed.up);
         (self.builder.overrides, self.builder.fingerprint) = (self.overrides, Some(self.fingerprint));
-        self.content.add_to(&mut self.builder).map_err(|error| error.at(&self.path, None))?;
+        self.content
+            .add_to(&mut self.builder)
+            .and_then(|()| self.builder.require_memory())
+            .map_err(|error| error.at(&self.path, None))?;
         Ok(self.builder)
     }
 

@@ -79,6 +79,13 @@ impl AreaLight {
         Some((point, self.radiance(&point) * (PI * self.area())))
     }
 
+    pub(super) fn pieces(&self) -> usize {
+        match self.surface.geometry() {
+            Geometry::Mesh(mesh) if self.is_divided => mesh.len() as usize,
+            _ => 1,
+        }
+    }
+
     /// The piece that `point` lies on.
     pub(super) fn piece_at(&self, point: &SurfacePoint) -> u32 {
         if self.is_divided { point.primitive } else { 0 }

@@ -5,11 +5,13 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::group::GroupedSource;
+use super::reach::{self, Lamp};
 use super::tree::LightTree;
 use super::{LightSample, PortalSampler, Sky, Source};
 use crate::geometry::SurfacePoint;
 use crate::math::{Rgb, luminance};
 use crate::sampling::{Discrete, warp};
+use crate::world::World;
 
 /// The first directional light.
 struct Sun {
@@ -98,6 +100,17 @@ impl Lights {
             sky,
             discs,
         }
+    }
+
+    /// Makes each lamp less likely to be sampled from where `world` keeps its light out.
+    pub fn among(mut self, world: &World) -> Self {
+        if self.source_of.len() > 1 {
+            let lamps = self.sources.iter().flat_map(|source| {
+                (0..).zip(source.light_bounds()).map(move |(piece, bounds)| Lamp { source, piece, bounds })
+            });
+            self.tree.set_reaches(&reach::of(world, &lamps.collect::<Vec<_>>()));
+        }
+        self
     }
 
     pub fn sources(&self) -> &[Source] {

@@ -6,6 +6,7 @@ mod lights;
 mod luminaire;
 mod portal_sampler;
 mod portals;
+mod reach;
 mod sample;
 mod sky;
 mod source;

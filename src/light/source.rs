@@ -52,6 +52,16 @@ impl Source {
         matches!(self, Self::Point { .. } | Self::Luminaire(_) | Self::Directional { height: 0.0, .. })
     }
 
+    /// Whether it is a spot so narrow that rays from a room hardly ever find what it lights: about 3 degrees.
+    pub fn is_beam(&self) -> bool {
+        matches!(self, Self::Point { spot: Some(spot), .. } if spot.is_narrow())
+    }
+
+    /// The triangles of a mesh that is sampled by triangle, and else 1.
+    pub fn pieces(&self) -> usize {
+        if let Self::Area(light) = self { light.pieces() } else { 1 }
+    }
+
     /// Whether it lies beyond the scene.
     pub fn is_distant(&self) -> bool {
         matches!(self, Self::Directional { .. } | Self::Sky(_))

@@ -86,6 +86,11 @@ impl Spot {
         angle(self.outer_height)
     }
 
+    /// Whether it fills less than a hundredth of a steradian.
+    pub(super) fn is_narrow(&self) -> bool {
+        TAU * self.outer_height.min(self.exponent.recip()) < 0.01
+    }
+
     /// Flaps aside.
     pub fn falloff(&self, direction: Vec3) -> f32 {
         let height = direction.distance_squared(self.axis) / 2.0;

@@ -5,10 +5,11 @@
 
 use std::f32::consts::{FRAC_PI_2, PI};
 
-use glam::{Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 
 use crate::geometry::SurfacePoint;
-use crate::math::{Aabb, BELOW_ONE, partition};
+use crate::math::{Aabb, BELOW_ONE, Frame, partition};
+use crate::sampling::warp;
 
 const WIDTH: usize = 4;
 
@@ -17,13 +18,17 @@ const WIDTH: usize = 4;
 const FIRST_EVEN_SHARE: f32 = 0.35;
 const LATER_EVEN_SHARE: f32 = 0.08;
 
+/// Beyond its reach, a lamp counts this much. Less wastes fewer samples on other rooms, and leaves more noise in light
+/// that the trial rays missed. Set by hand.
+const BEYOND_REACH: f32 = 1.0 / 32.0;
+
 /// Deeper groups are halved by count, so that no arrangement of lamps makes the tree a chain.
 const MAX_SPATIAL_DEPTH: u32 = 16;
 
 /// Bounds on the light of one lamp or several.
 #[derive(Clone, Copy)]
 pub(super) struct LightBounds {
-    bounds: Aabb,
+    pub bounds: Aabb,
     axis: Vec3,
     /// The angle from `axis` within which it may be at its brightest.
     spread: f32,
@@ -45,6 +50,11 @@ impl LightBounds {
 
     pub fn padded(self, margin: f32) -> Self {
         Self { bounds: self.bounds.padded(margin), ..self }
+    }
+
+    /// Uniform over those in which it may shine.
+    pub fn direction(&self, u: Vec2) -> Vec3 {
+        Frame::around(self.axis).to_world(warp::cone(u, 1.0 - (self.spread + self.fade).min(PI).cos()))
     }
 
     fn union(self, other: Self) -> Self {
@@ -86,6 +96,8 @@ struct Node {
     spread: [Vec4; 2],
     cos_fade: Vec4,
     intensity: Vec4,
+    /// The low and the high corner of the box that its light stays in.
+    reach: [[Vec4; 3]; 2],
     children: [Link; WIDTH],
     even_share: f32,
     /// Not used at the root.
@@ -129,6 +141,25 @@ impl LightTree {
             .collect();
         self.nodes[node as usize] = Node::new(&children, parent, depth);
         (Link::Node(node), children[1..].iter().fold(children[0].1, |all, child| all.union(child.1)))
+    }
+
+    /// `reaches` has a box for each lamp.
+    pub fn set_reaches(&mut self, reaches: &[Aabb]) {
+        let mut of_nodes = vec![Aabb::EMPTY; self.nodes.len()];
+        // A node comes before its children.
+        for (index, node) in self.nodes.iter_mut().enumerate().rev() {
+            for child in (0..WIDTH).filter(|&child| node.intensity[child] > 0.0) {
+                let reach = match node.children[child] {
+                    Link::Lamp(lamp) => reaches[lamp as usize],
+                    Link::Node(node) => of_nodes[node as usize],
+                };
+                for axis in 0..3 {
+                    (node.reach[0][axis][child], node.reach[1][axis][child]) =
+                        (reach.min[axis], reach.max[axis]);
+                }
+                of_nodes[index] = of_nodes[index].union(reach);
+            }
+        }
     }
 
     /// A lamp and its probability. `None` if none can light `receiver`.
@@ -194,6 +225,7 @@ impl Node {
             ],
             cos_fade: each(&|light_bounds| light_bounds.fade.cos().max(0.0)),
             intensity: each(&|light_bounds| light_bounds.intensity),
+            reach: [[Vec4::NEG_INFINITY; 3], [Vec4::INFINITY; 3]],
             children: std::array::from_fn(|child| {
                 children.get(child).map_or(Link::Lamp(0), |&(link, _)| link)
             }),
@@ -219,11 +251,15 @@ impl Node {
         let lights =
             leaving.cmpgt(self.cos_fade) & arriving.cmpgt(Vec4::ZERO) & self.intensity.cmpgt(Vec4::ZERO);
         let illuminance = self.intensity * leaving * arriving / distance_squared.max(self.radius_squared);
-        let weights =
-            Vec4::select(lights, illuminance.clamp(Vec4::splat(1e-30), Vec4::splat(1e30)), Vec4::ZERO);
-        let even = Vec4::select(lights, Vec4::splat(self.even_share), Vec4::ZERO);
+        let [x, y, z] = [0, 1, 2].map(|axis| {
+            let place = Vec4::splat(receiver.position[axis]);
+            self.reach[0][axis].cmple(place) & self.reach[1][axis].cmpge(place)
+        });
+        let even =
+            Vec4::select(lights, Vec4::select(x & y & z, Vec4::ONE, Vec4::splat(BEYOND_REACH)), Vec4::ZERO);
+        let weights = illuminance.clamp(Vec4::splat(1e-28), Vec4::splat(1e30)) * even;
         weights * ((1.0 - self.even_share) / weights.element_sum().max(1e-30))
-            + even / lights.bitmask().count_ones().max(1) as f32
+            + even * (self.even_share / even.element_sum().max(1e-30))
     }
 }
 

@@ -137,6 +137,16 @@ impl<'a> Bsdf<'a> {
         self.layers.facets.as_ref().is_some_and(|facets| facets.transmits() && !facets.shape.is_smooth())
     }
 
+    /// The direction in which smooth glass passes a ray on, and the share of its flux.
+    pub fn refraction(&self) -> Option<(Vec3, Rgb)> {
+        let facets = self.layers.facets.as_ref().filter(|own| own.transmits() && own.shape.is_smooth())?;
+        let (next, mut passed) = (facets.passed_on(self.back, Vec3::Z), facets.transmitted(self.back.z));
+        self.layers.cover.iter().for_each(|cover| passed *= cover.between(self.back, next));
+        let direction = self.shading.to_world(next);
+        let goes_through = self.back.z.min(-next.z) > MIN_COSINE && direction.dot(self.normal) < 0.0;
+        (goes_through && passed != Rgb::ZERO).then_some((direction, passed))
+    }
+
     /// Evaluates the BSDF: calls `visit` for each lobe that sends light from `direction` back along an eye ray.
     #[inline(always)]
     pub fn eval(&self, direction: Vec3, mut visit: impl FnMut(LobeEval)) {

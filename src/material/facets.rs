@@ -86,6 +86,17 @@ impl Facets {
         self.split(cos).transmitted
     }
 
+    /// Where the light goes that the `facet` lets through.
+    #[inline]
+    pub fn passed_on(&self, back: Vec3, facet: Vec3) -> Vec3 {
+        if self.thin {
+            let mirrored = (-back).reflect(facet);
+            return mirrored.with_z(-mirrored.z);
+        }
+        let cos = back.dot(facet);
+        (facet * cos - back) / self.eta - facet * fresnel::boundary(cos, self.eta).cos_refracted
+    }
+
     /// Roughly the share of light that it passes on.
     #[inline]
     pub fn tint(&self, cos: f32) -> Rgb {
@@ -149,16 +160,13 @@ impl Facets {
         let is_smooth = self.shape.is_smooth();
         let (facet, choice) = if is_smooth { (Vec3::Z, u.x) } else { (self.shape.sample(back, u.xy()), u.z) };
         let cos = back.dot(facet);
-        let (split, mirrored) = (self.split(cos), (-back).reflect(facet));
+        let split = self.split(cos);
         let chance = split.reflection_chance();
         let (direction, weight, refraction_scale) = if choice < chance {
-            (mirrored, split.reflected / chance, 1.0)
-        } else if self.thin {
-            (mirrored.with_z(-mirrored.z), split.transmitted / (1.0 - chance), 1.0)
+            ((-back).reflect(facet), split.reflected / chance, 1.0)
         } else {
-            let cos_refracted = fresnel::boundary(cos, self.eta).cos_refracted;
-            let direction = (facet * cos - back) / self.eta - facet * cos_refracted;
-            (direction, split.transmitted / (1.0 - chance), self.eta.powi(-2))
+            let refraction_scale = if self.thin { 1.0 } else { self.eta.powi(-2) };
+            (self.passed_on(back, facet), split.transmitted / (1.0 - chance), refraction_scale)
         };
         if (if choice < chance { direction.z } else { -direction.z }) <= MIN_COSINE {
             return None;

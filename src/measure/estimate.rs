@@ -21,6 +21,10 @@ pub(super) const STREAMS: usize = 2 * REPLICATES;
 /// and splits groups sooner. Set by hand; the tests of error bars check the coverage.
 const GROUP_ERROR_SHARE: f64 = 0.5;
 
+/// A variance from eight values is often too small, and that is when a sensor stops. With this factor two errors cover
+/// 95% of values; Student's t for one such variance would ask for 1.39.
+const FEW_REPLICATES: f64 = 1.3;
+
 /// What `f32` leaves of a value.
 const ROUNDING: f64 = 1e-6;
 
@@ -174,7 +178,7 @@ impl Estimate {
                 + cached * corrections[replicate]
                 + photons.lux[2 * replicate].midpoint(photons.lux[2 * replicate + 1]) * per_photon
         });
-        let noise = variance_of_mean(replicates).max(of_gathers + of_residuals + of_photons);
+        let noise = FEW_REPLICATES * variance_of_mean(replicates).max(of_gathers + of_residuals + of_photons);
 
         let raw = gathers.irradiance * (per_gather / STREAMS as f64)
             + photons.irradiance * (per_photon / STREAMS as f64);

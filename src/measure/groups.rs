@@ -2,8 +2,10 @@
 
 use glam::Vec3;
 
-use crate::geometry::SurfacePoint;
+use crate::geometry::{Ray, SurfacePoint};
+use crate::integrator::PlacedSensor;
 use crate::math::{Aabb, quantile};
+use crate::world::World;
 
 /// A sensor with less than this share of the usual light is kept apart: a trace of a leak could be all that it has.
 /// More groups cost more residual estimates. Set by hand.
@@ -13,6 +15,23 @@ pub(super) struct Member {
     pub index: usize,
     pub point: SurfacePoint,
     pub lux: f64,
+}
+
+/// About how many rooms the sensors lie in: the sets of those that see each other, directly or by way of others.
+pub(super) fn rooms(world: &World, sensors: &[PlacedSensor]) -> usize {
+    const MAX_TRIED: usize = 128;
+    let mut left: Vec<Vec3> =
+        sensors.iter().step_by(sensors.len().div_ceil(MAX_TRIED)).map(|own| own.point.position).collect();
+    let mut rooms = 0;
+    while let Some(first) = left.pop() {
+        let mut reached = vec![first];
+        while let Some(from) = reached.pop() {
+            reached
+                .extend(left.extract_if(.., |to| *to == from || !world.occluded(&Ray::between(from, *to))));
+        }
+        rooms += 1;
+    }
+    rooms
 }
 
 /// At most `count` groups, of neighbours that face alike.

@@ -12,9 +12,10 @@ use crate::chart::require_levels;
 use crate::error::{Error, Result, require};
 use crate::integrator::PlacedSensor;
 use crate::progress::Monitor;
+use crate::render::Solution;
 use crate::scene::Scene;
 use crate::settings::{Budget, Method, Quality};
-use crate::solution::{Sensor, Solution};
+use crate::solution::Sensor;
 
 /// Measures illuminance, with an error that covers the noise and the bias of the solution. Start from
 /// [`Meter::default`] and change fields.

@@ -12,7 +12,8 @@ pub struct Irradiance {
     pub rgb: [f64; 3],
     /// The illuminance: the luminance of `rgb`.
     pub lux: f64,
-    /// One standard error of `lux`. It covers the noise, and the bias of the solution.
+    /// One standard error of `lux`. It covers the noise, and the bias of the solution. Where no sample found
+    /// light, it is what one more might have found.
     pub lux_error: f64,
     /// The part of `lux` that was added because rays which went on past the solution found it too dark; below 0 if
     /// they found it too bright.
@@ -68,24 +69,22 @@ impl Readings {
         let uniformity = (mean > 0.0).then(|| minimum / mean);
         let summary = Summary { mean, minimum, maximum: lux().fold(0.0, f64::max), uniformity, outdoors };
 
-        let excesses = || values.iter().map(|value| value.excess(tolerance)).filter(|&excess| excess > 1.0);
+        let (dark, has_warnings) = (lux().filter(|&lux| lux == 0.0).count(), !warnings.is_empty());
+        let lit = || values.iter().filter(|value| value.lux > 0.0);
+        let excesses = || lit().map(|value| value.excess(tolerance)).filter(|&excess| excess > 1.0);
         if excesses().count() > 0 && !interrupted {
-            // An error is no share of a value of 0.
-            let worst = match values.iter().any(|value| value.lux == 0.0 && value.lux_error > 0.0) {
-                true => "and some cannot be told from darkness".into(),
-                false => format!("the worst only {:.2}%", 100.0 * tolerance * excesses().fold(0.0, f64::max)),
-            };
             warnings.push(format!(
-                "{} of {} points did not reach the tolerance of {}%, {worst}; give them more time",
+                "{} of {} points did not reach the tolerance of {}%, the worst only {:.2}%; give them more time",
                 excesses().count(),
                 values.len(),
                 (100.0 * tolerance) as f32,
+                100.0 * tolerance * excesses().fold(0.0, f64::max),
             ));
         }
-        let dark = lux().filter(|&lux| lux == 0.0).count();
-        if dark > 0 && warnings.is_empty() {
+        if dark > 0 && (!has_warnings || values.iter().any(|value| value.lux_error > 0.0)) {
             warnings.push(format!(
-                "{dark} of {} points get no light; a point may face the wrong way, or lie inside a solid",
+                "{dark} of {} points get no light that any sample found, and their errors say how much may have \
+                 been missed; a point may face the wrong way, lie inside a solid, or need more time",
                 values.len()
             ));
         }
@@ -119,13 +118,12 @@ mod tests {
 
     #[test]
     fn a_missed_tolerance_is_told_as_a_share_only_where_there_is_light() {
-        for (lux, worst) in [(100.0, "the worst only 6.00%"), (0.0, "and some cannot be told from darkness")]
+        for (lux, told) in
+            [(100.0, "tolerance of 1%, the worst only 6.00%"), (0.0, "no light that any sample found")]
         {
             let values = vec![Irradiance { lux, lux_error: 2.0, ..Irradiance::default() }];
             let readings = Readings::new(Points::new(&[]), values, 0.01, None, Vec::new(), false);
-            let warning =
-                format!("1 of 1 points did not reach the tolerance of 1%, {worst}; give them more time");
-            assert_eq!(readings.warnings(), [warning]);
+            assert!(matches!(readings.warnings(), [warning] if warning.contains(told)), "{readings:?}");
         }
     }
 }

@@ -6,12 +6,14 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use super::estimate::REPLICATES;
+use super::groups;
 use super::job::SensorJob;
 use super::plan::Goal;
 use super::readings::Irradiance;
 use super::sensor_state::SensorState;
 use crate::error::{Error, Result};
-use crate::integrator::PlacedSensor;
+use crate::integrator::{PlacedSensor, solve_and_audit};
+use crate::math::luminance;
 use crate::progress::{Monitor, Stage};
 use crate::sampling::{Purpose, Seed};
 use crate::scene::Scene;
@@ -65,6 +67,7 @@ impl Refinement<'_> {
         let (mut values, mut warnings) = (vec![Irradiance::default(); self.sensors.len()], Vec::new());
         let (mut open, mut resources): (Vec<usize>, _) =
             ((0..self.sensors.len()).collect(), self.first_resources());
+        let mut samples = vec![0.0; self.sensors.len()];
         for job in 0..MAX_JOBS {
             let outcome = match self.carry_out(job, &open, resources, &mut warnings) {
                 Err(Error::Cancelled) if job > 0 => break,
@@ -74,8 +77,8 @@ impl Refinement<'_> {
             let mut still_open = Vec::new();
             for (&sensor, state) in open.iter().zip(&outcome.states) {
                 let value = state.estimate.value;
-                if job == 0 || !was_cut_short || value.lux_error < values[sensor].lux_error {
-                    values[sensor] = value;
+                if job == 0 || !was_cut_short || is_better(state, &values[sensor], samples[sensor]) {
+                    (values[sensor], samples[sensor]) = (value, state.gathers.total());
                 }
                 if outcome.was_trial || self.needs_finer_solutions(state) {
                     still_open.push(sensor);
@@ -86,13 +89,20 @@ impl Refinement<'_> {
             }
             (open, resources) = (still_open, self.next_resources(resources, &outcome));
         }
+        let bright = values.iter().map(|value| value.lux).fold(bright_illuminance(self.scene), f64::max);
+        for (value, gathers) in values.iter_mut().zip(samples).filter(|(value, _)| value.lux == 0.0) {
+            // What one more gather might have found.
+            value.lux_error = value.lux_error.max(bright / gathers.max(1.0));
+        }
         Ok((values, warnings))
     }
 
     /// The size of solution that is enough for most sensors.
     fn usual_size(&self) -> f64 {
         let sensors = self.sensors.len().max(400) as f64;
-        (0.12 * sensors / self.tolerance.powi(2)).clamp(SMALLEST, LARGEST / 4.0)
+        // Patches grow as the root of the size, and each room needs its own.
+        let rooms = groups::rooms(&self.scene.world, self.placed_sensors) as f64;
+        ((0.12 * sensors / self.tolerance.powi(2)).max(SMALLEST) * rooms * rooms).min(LARGEST / 4.0)
     }
 
     fn first_resources(&self) -> Resources {
@@ -164,7 +174,7 @@ impl Refinement<'_> {
                 seed: Seed::new(self.seed).of(Purpose::Sensor).child(job).child(replicate as u64).bits(),
                 ..Settings::default()
             };
-            let solution = LightSolution::new(self.scene, &receivers, &settings, &watch)
+            let solution = solve_and_audit(self.scene, &receivers, &settings, &watch)
                 .map(LightSolution::without_transport);
             self.monitor
                 .progress(Stage::Solve, (done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / count as f64);
@@ -174,6 +184,23 @@ impl Refinement<'_> {
         let at_a_time = if resources.size < 4e6 { 1 } else { REPLICATES };
         (0..count).into_par_iter().with_min_len(at_a_time).map(solve).collect()
     }
+}
+
+/// That of the scene, if all its light fell evenly on its cross-section.
+fn bright_illuminance(scene: &Scene) -> f64 {
+    let area = scene.world.ball().cross_section().max(f32::MIN_POSITIVE);
+    scene
+        .lights
+        .sources()
+        .iter()
+        .map(|source| f64::from(luminance(source.flux(area))) / f64::from(area))
+        .sum()
+}
+
+/// Than a value from so many `gathers`. A smaller error may only mean that rare light was missed, so the choice goes by
+/// the work behind each.
+fn is_better(state: &SensorState, earlier: &Irradiance, gathers: f64) -> bool {
+    state.gathers.total() >= gathers || earlier.lux == 0.0 && state.estimate.value.lux > 0.0
 }
 
 /// A monitor that can cancel a solution, and does not report its stages.

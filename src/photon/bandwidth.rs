@@ -4,13 +4,15 @@
 
 use std::f32::consts::PI;
 
-use glam::Vec3;
+use glam::{DVec2, Vec3};
 use rayon::prelude::*;
 
 use super::PointTree;
+use super::footprint::Footprint;
+use crate::geometry::SurfacePoint;
 
 /// How many photons a density estimate covers in the first pass. More trades noise for blur. Set by hand.
-pub(super) const PHOTONS_PER_ESTIMATE: usize = 48;
+const PHOTONS_PER_ESTIMATE: usize = 48;
 /// One radius is found for so many pilot photons. Fewer follow a caustic more closely, and take longer. Set by hand.
 const PHOTONS_PER_SITE: usize = 32;
 
@@ -18,6 +20,35 @@ pub(super) struct Bandwidth {
     sites: Vec<Local>,
     tree: PointTree,
     widest: f32,
+    pub noise: PhotonNoise,
+    /// In lumens: that of the photons that matter, each counted by its own flux. `None` if the pilot has none.
+    pub photon_flux: Option<f32>,
+}
+
+/// The variance of a density estimate from one map, where caustics matter. Neighbouring pixels see the same photons,
+/// so their samples do not show it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PhotonNoise {
+    /// Over the squared estimate, where photons are dense enough to set the radius.
+    pub dense: f32,
+    /// Over the estimate, where they are not: about what one photon adds to a white surface, in cd/m².
+    pub sparse: f32,
+}
+
+impl Default for PhotonNoise {
+    fn default() -> Self {
+        // The kernel counts three photons in four.
+        Self { dense: 4.0 / (3 * PHOTONS_PER_ESTIMATE) as f32, sparse: 0.0 }
+    }
+}
+
+impl PhotonNoise {
+    /// That of the mean of so many maps, which is one of so many `shards`.
+    pub fn after(self, passes: u64, shards: u32) -> Self {
+        // The sum of the shrinking areas' inverses is 3/4 n^(4/3).
+        let factor = 0.75 * ((passes * u64::from(shards)).max(1) as f32).powf(-2.0 / 3.0) * shards as f32;
+        Self { dense: self.dense * factor, sparse: self.sparse * factor }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -27,25 +58,71 @@ pub(super) struct Local {
     pub illuminance: f32,
 }
 
+/// As much of a `SurfacePoint` as a ray from it needs.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub position: Vec3,
+    pub normal: Vec3,
+    pub clearance: f32,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct PilotPhoton {
+    pub place: Place,
+    /// In lumens.
+    pub flux: f32,
+}
+
 impl Bandwidth {
-    /// `pilot` holds each photon's position and luminous flux.
-    pub fn new(pilot: &[(Vec3, f32)], widest: f32) -> Self {
-        let photons = PointTree::new(pilot, |photon| photon.0);
-        let positions: Vec<Vec3> = pilot.iter().step_by(PHOTONS_PER_SITE).map(|photon| photon.0).collect();
-        let measure = |&position: &Vec3| {
+    pub fn new(
+        pilot: &[PilotPhoton],
+        widest: f32,
+        seen: &[SurfacePoint],
+        importance: impl Fn(&SurfacePoint) -> f32 + Sync,
+    ) -> Self {
+        let photons = PointTree::new(pilot, |photon| photon.place.position);
+        let places: Vec<Place> = pilot.iter().step_by(PHOTONS_PER_SITE).map(|photon| photon.place).collect();
+        let measure = |&Place { position, normal, clearance }: &Place| {
             let neighbours = photons.nearest_n(position, PHOTONS_PER_ESTIMATE);
             let farthest =
                 neighbours.get(PHOTONS_PER_ESTIMATE - 1).map_or(widest, |last| last.distance_squared.sqrt());
             // A lens can bring many photons to a single point.
             let radius = farthest.max(widest / 256.0);
-            let flux: f32 = neighbours.iter().map(|neighbour| pilot[neighbour.index].1).sum();
-            Local { radius, illuminance: flux / (PI * radius * radius) }
+            let fluxes = || neighbours.iter().map(|neighbour| f64::from(pilot[neighbour.index].flux));
+            let moments = DVec2::new(fluxes().sum(), fluxes().map(|flux| flux * flux).sum());
+            let importance = f64::from(importance(&SurfacePoint::free(position, normal, clearance)));
+            (Local { radius, illuminance: moments.x as f32 / (PI * radius * radius) }, moments * importance)
         };
-        Self {
-            sites: positions.par_iter().map(measure).collect(),
-            tree: PointTree::new(&positions, |&position| position),
-            widest,
-        }
+        let (sites, moments): (Vec<Local>, Vec<DVec2>) = places.par_iter().map(measure).unzip();
+        let [flux, squares] = moments.iter().sum::<DVec2>().into();
+        let (tree, photon_flux) =
+            (PointTree::new(&places, |place| place.position), (flux > 0.0).then(|| (squares / flux) as f32));
+        let bandwidth = Self { sites, tree, widest, noise: PhotonNoise::default(), photon_flux };
+        Self { noise: bandwidth.noise_at(seen, pilot, &photons), ..bandwidth }
+    }
+
+    /// From the pilot's own estimates at the `points`.
+    fn noise_at(&self, points: &[SurfacePoint], pilot: &[PilotPhoton], photons: &PointTree) -> PhotonNoise {
+        let moments = |point: &SurfacePoint| {
+            let (disc, mut sums) = (Footprint::disc(point, self.at(point.position).radius), DVec2::ZERO);
+            photons.within(point.position, disc.radius, |neighbour| {
+                let PilotPhoton { place, flux } = pilot[neighbour.index];
+                let weight = disc.weight(place.position, place.normal);
+                let radiance = f64::from(flux * weight / (PI * disc.area));
+                sums += DVec2::new(radiance, radiance * radiance);
+            });
+            let [radiance, variance] = sums.into();
+            match disc.radius < self.widest {
+                true => [DVec2::new(variance / radiance.max(f64::MIN_POSITIVE), radiance), DVec2::ZERO],
+                false => [DVec2::ZERO, DVec2::new(variance, radiance)],
+            }
+        };
+        let moments: Vec<[DVec2; 2]> = points.par_iter().map(moments).collect();
+        let [dense, sparse] = [0, 1].map(|kind| {
+            let sums: DVec2 = moments.iter().map(|own| own[kind]).sum();
+            (sums.y > 0.0).then(|| (sums.x / sums.y) as f32)
+        });
+        PhotonNoise { dense: dense.unwrap_or(PhotonNoise::default().dense), sparse: sparse.unwrap_or(0.0) }
     }
 
     pub fn at(&self, position: Vec3) -> Local {

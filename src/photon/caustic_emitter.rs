@@ -4,32 +4,32 @@
 //! on a miss. That is noisy where a lamp is close or narrow, so some photons are emitted from the lights as usual,
 //! and the two techniques are combined by MIS.
 
-use glam::{Vec2, Vec4, Vec4Swizzles};
-use rayon::prelude::*;
-
-use super::{Emitter, GlossyCausticSplit, sampled_share};
-use crate::geometry::{AreaSampler, Ray, SurfacePoint};
-use crate::light::LightSample;
-use crate::material::{BsdfSample, Lobe, TransportMode};
-use crate::math::{Rgb, luminance};
-use crate::sampling::{Discrete, Purpose, Sampler, Seed};
-use crate::scene::{DirectLight, Scene};
-use crate::world::{Intersection, PrimitiveSide};
+use super::casters::Casters;
+use super::{Emitter, GlossyCausticSplit};
+use crate::geometry::{Ray, SurfacePoint};
+use crate::light::{LightSample, Source};
+use crate::math::Rgb;
+use crate::sampling::{Sampler, Seed, power_heuristic};
+use crate::world::Intersection;
 
 /// One photon in this many is emitted from a light. More of those help beside a lamp, and mostly miss elsewhere. Set
 /// by hand.
 const BLIND_EVERY: u64 = 4;
 
+/// What the caustic map holds besides the light of mirrors and glass, because gather rays would seldom find it.
+#[derive(Clone, Copy)]
+pub(crate) struct Extras {
+    pub glossy_split: Option<GlossyCausticSplit>,
+    /// The first bounce of a narrow beam, off any lobe. Bright patches do that better, where there are patches.
+    pub beams: bool,
+}
+
 pub(super) struct CausticEmitter {
     pub emitter: Emitter,
-    /// The objects that cast specular or glossy caustics, in order.
-    casters: Vec<(u32, AreaSampler)>,
+    pub casters: Casters,
     /// By object.
     pub glossy_splits: Vec<Option<GlossyCausticSplit>>,
-    /// Over the back and the front of each caster.
-    choice: Discrete,
-    /// Roughly how many lumens the casters pass on.
-    pub flux: f32,
+    pub has_beams: bool,
 }
 
 /// A photon as it first hits a caster.
@@ -39,69 +39,44 @@ pub(super) struct Start<'a> {
     /// In lumens.
     pub flux: Rgb,
     pub sampler: Sampler,
+    pub source: usize,
     /// As a light sample would have found it, if any could.
     pub light: Option<LightSample>,
+    /// Whether all of its first bounce is a caustic.
+    pub is_of_beam: bool,
 }
 
-/// The share of `light` on `point` that is a caustic after its first bounce.
-pub(super) fn caustic_share(
-    point: &SurfacePoint,
-    light: Option<&LightSample>,
-    scatter: &BsdfSample,
-    glossy_split: Option<GlossyCausticSplit>,
-) -> f32 {
-    match (scatter.lobe, glossy_split.zip(light)) {
-        (Lobe::Specular, _) => 1.0,
-        (Lobe::Glossy, Some((glossy_split, light))) => {
-            // What an eye ray would make of the same bounce.
-            let turned = light.direction.dot(point.normal) / scatter.direction.dot(point.normal);
-            1.0 - glossy_split.gathered_share(scatter.weight * (scatter.pdf_solid_angle * turned), light)
-        }
-        _ => 0.0,
-    }
+/// The photons of each kind in a pass.
+#[derive(Clone, Copy)]
+struct Counts {
+    blind: f32,
+    aimed: f32,
 }
 
 impl CausticEmitter {
     /// `None` if nothing casts caustics.
-    pub fn new(emitter: &Emitter, glossy_split: Option<GlossyCausticSplit>, seed: Seed) -> Option<Self> {
-        let scene = &*emitter.scene;
-        let may_cast = |&object: &u32| {
-            let traits = scene.world.objects[object as usize].material.traits();
-            traits.specular || traits.glossy && glossy_split.is_some()
-        };
-        let candidates: Vec<u32> = (0..scene.world.objects.len() as u32).filter(may_cast).collect();
-        let trials = (32_768 / candidates.len().max(1) as u64).clamp(4, 512);
-        let try_out = |object: u32| {
-            let surface = AreaSampler::new(&scene.world.objects[object as usize].geometry);
-            let stream = seed.of(Purpose::CausticTargets).child(object.into());
-            let sides = [false, true].map(|front| {
-                let trial = |trial| {
-                    passed_on(scene, object, &surface, front, glossy_split, Sampler::new(stream, trial))
-                };
-                surface.area() * (0..trials).filter_map(trial).sum::<Vec2>()
-            });
-            (object, surface, sides)
-        };
-        let (mut casters, mut weights, mut glossy_splits) =
-            (Vec::new(), Vec::new(), vec![None; scene.world.objects.len()]);
-        for (object, surface, sides) in candidates.into_par_iter().map(try_out).collect::<Vec<_>>() {
-            glossy_splits[object as usize] = glossy_split.filter(|_| sides.iter().any(|side| side.y > 0.0));
-            if glossy_splits[object as usize].is_some()
-                || scene.world.objects[object as usize].material.traits().specular
-            {
-                casters.push((object, surface));
-                // Each side gets photons in proportion to the light that it passes on.
-                weights.extend(sides.map(Vec2::element_sum));
-            }
-        }
-        let choice = Discrete::new(weights);
-        let flux = choice.total() / trials as f32;
-        (!casters.is_empty()).then(|| Self { emitter: emitter.clone(), casters, glossy_splits, choice, flux })
+    pub fn new(emitter: &Emitter, extras: Extras, emitted: u64, seed: Seed) -> Option<Self> {
+        let casters = Casters::find(emitter, extras.glossy_split, emitted, seed);
+        let mut glossy_splits = vec![None; emitter.scene.world.objects.len()];
+        casters.list.iter().for_each(|caster| glossy_splits[caster.object as usize] = caster.glossy_split);
+        let has_beams = extras.beams && emitter.scene.lights.sources().iter().any(Source::is_beam);
+        (has_beams || !casters.list.is_empty()).then(|| Self {
+            emitter: emitter.clone(),
+            casters,
+            glossy_splits,
+            has_beams,
+        })
+    }
+
+    /// Whether photons carry all of the first bounce of this source's light.
+    #[inline]
+    pub fn is_beam(&self, source: usize) -> bool {
+        self.has_beams && self.emitter.scene.lights.sources()[source].is_beam()
     }
 
     /// Photon `index` of `count`. `None` if it carries nothing to a caster.
     pub fn start(&self, seed: Seed, index: u64, count: u64) -> Option<Start<'_>> {
-        let blind = if self.choice.total() > 0.0 { count.div_ceil(BLIND_EVERY) } else { count };
+        let blind = if self.casters.choice.total() > 0.0 { count.div_ceil(BLIND_EVERY) } else { count };
         let counts = Counts { blind: blind as f32, aimed: (count - blind) as f32 };
         match index.checked_sub(blind) {
             None => self.blind(Sampler::new(seed.child(0), index), counts),
@@ -110,80 +85,60 @@ impl CausticEmitter {
     }
 
     fn aimed(&self, mut sampler: Sampler, counts: Counts) -> Option<Start<'_>> {
-        let scene = &*self.emitter.scene;
         let u = sampler.draw();
-        let choice = self.choice.sample(u.x)?;
-        let (&(object, ref surface), front) = (&self.casters[choice.index / 2], choice.index % 2 == 1);
-        let point = surface.sample(u.xy().with_x(choice.remainder))?.on_side(front);
-        let direct = light_on(scene, object, &point, Vec4::new(u.z, u.w, sampler.uniform(), 0.0))?;
-
-        let area_per_photon = surface.area() / (choice.probability * counts.aimed);
-        let share =
-            sampled_share(self.emitter.density(&point, &direct.light) * counts.blind * area_per_photon);
-        let side = PrimitiveSide { object, primitive: point.primitive, front };
-        let hit = Intersection { point, side, object: &scene.world.objects[object as usize], distance: 0.0 };
-        let flux = direct.irradiance * (area_per_photon * hit_share(scene, object, &point, &direct) * share);
+        let side = self.casters.choice.sample(u.x)?;
+        let (caster, front) = (&self.casters.list[side.index / 2], side.index % 2 == 1);
+        let incidence = caster.sample(&self.emitter.scene, front, u.with_x(side.remainder), &mut sampler)?;
+        let (hit, light) =
+            (incidence.hit, Some(incidence.light).filter(|light| !self.is_beam(light.source))?);
+        let share = self.aimed_share(side.index, &hit.point, &light, counts);
+        let flux = incidence.flux * (share / (side.probability * counts.aimed));
         Some(Start {
-            ray: Ray::new(point.lifted(), -direct.light.direction),
+            ray: incidence.ray(),
             hit,
             flux,
             sampler,
-            light: Some(direct.light),
+            source: light.source,
+            light: Some(light),
+            is_of_beam: false,
         })
     }
 
     fn blind(&self, mut sampler: Sampler, counts: Counts) -> Option<Start<'_>> {
         let emission = self.emitter.emit(sampler.draw())?;
-        let hit = self.emitter.scene.world.trace(&emission.ray)?;
-        let caster = self.casters.binary_search_by_key(&hit.side.object, |(object, _)| *object).ok()?;
-        let aimed_here = self.choice.probability(2 * caster + usize::from(hit.side.front)) * counts.aimed;
-        let light = self.emitter.as_sampled(&emission, &hit.point);
-        let share_of_aimed = light.filter(|_| aimed_here > 0.0).map_or(0.0, |light| {
-            let area_per_photon = self.casters[caster].1.area() / aimed_here;
-            sampled_share(self.emitter.density(&hit.point, &light) * counts.blind * area_per_photon)
-        });
-        let flux = emission.flux * ((1.0 - share_of_aimed) / counts.blind);
-        Some(Start { ray: emission.ray, hit, flux, sampler, light })
+        let (ray, flux) = (emission.ray, emission.flux / counts.blind);
+        let hit = self.emitter.scene.world.trace(&ray)?;
+        if self.is_beam(emission.source) {
+            return Some(Start {
+                ray,
+                hit,
+                flux,
+                sampler,
+                source: emission.source,
+                light: None,
+                is_of_beam: true,
+            });
+        }
+        let caster = self.casters.list.binary_search_by_key(&hit.side.object, |caster| caster.object).ok()?;
+        let (side, light) =
+            (2 * caster + usize::from(hit.side.front), self.emitter.as_sampled(&emission, &hit.point));
+        let share = 1.0 - light.map_or(0.0, |light| self.aimed_share(side, &hit.point, &light, counts));
+        Some(Start {
+            ray,
+            hit,
+            flux: flux * share,
+            sampler,
+            source: emission.source,
+            light,
+            is_of_beam: false,
+        })
     }
-}
 
-/// One sample of the illuminance that a side of an object passes on as caustics: specular, and glossy.
-fn passed_on(
-    scene: &Scene,
-    object: u32,
-    surface: &AreaSampler,
-    front: bool,
-    glossy_split: Option<GlossyCausticSplit>,
-    mut sampler: Sampler,
-) -> Option<Vec2> {
-    let point = surface.sample(sampler.draw().xy())?.on_side(front);
-    let direct = light_on(scene, object, &point, sampler.draw())?;
-    let mut bsdf = scene.world.objects[object as usize].bsdf(&point, -direct.light.direction);
-    bsdf.drop_diffuse();
-    let scatter = bsdf.sample(sampler.draw(), TransportMode::Importance)?;
-    let share = hit_share(scene, object, &point, &direct)
-        * caustic_share(&point, Some(&direct.light), &scatter, glossy_split);
-    Some(
-        Vec2::AXES[usize::from(scatter.lobe == Lobe::Glossy)]
-            * luminance(direct.irradiance * scatter.weight)
-            * share,
-    )
-}
-
-/// One sample of the direct light on a caster. None reaches the part of it that lies in a floor or a wall.
-fn light_on(scene: &Scene, object: u32, point: &SurfacePoint, u: Vec4) -> Option<DirectLight> {
-    let direct = scene.direct_light(point, scene.world.medium_at(point.lifted()), u)?;
-    scene.world.is_exposed(object, point, -direct.light.direction).then_some(direct)
-}
-
-/// The share of that light which does not go straight on through a hole or a pane.
-fn hit_share(scene: &Scene, object: u32, point: &SurfacePoint, direct: &DirectLight) -> f32 {
-    let object = &scene.world.objects[object as usize];
-    1.0 - object.material.passed(&object.geometry, point, direct.light.direction).max_element()
-}
-
-#[derive(Clone, Copy)]
-struct Counts {
-    blind: f32,
-    aimed: f32,
+    /// The MIS weight of aimed photons for `light` on a `point` of a caster's `side`.
+    fn aimed_share(&self, side: usize, point: &SurfacePoint, light: &LightSample, counts: Counts) -> f32 {
+        let aimed_here = self.casters.choice.probability(side) * counts.aimed;
+        let blind_here =
+            self.emitter.density(point, light) * counts.blind * self.casters.list[side / 2].surface.area();
+        if aimed_here > 0.0 { power_heuristic(aimed_here, blind_here) } else { 0.0 }
+    }
 }

@@ -1,4 +1,5 @@
 //! The caustic map: light with no diffuse bounce, whose first bounce was specular, or glossy and very bright.
+//! Daylight that slabs have not turned is left to shadow rays.
 //!
 //! Progressive photon mapping: each pass traces a fresh map of the same size and reads it with a smaller radius, so
 //! bias and variance both vanish at constant memory (Knaus and Zwicker, 2011).
@@ -7,12 +8,14 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::bandwidth::{Bandwidth, PHOTONS_PER_ESTIMATE};
-use super::caustic_emitter::{CausticEmitter, Start, caustic_share};
+use super::bandwidth::{Bandwidth, PhotonNoise, PilotPhoton, Place};
+use super::casters::caustic_share;
+use super::caustic_emitter::{CausticEmitter, Extras, Start};
 use super::footprint::Footprint;
-use super::{DiscCount, Discs, Emitter, GlossyCausticSplit, MAX_TILT, PointTree, trace_all};
+use super::undeviated::Undeviated;
+use super::{DiscCount, Discs, Emitter, GlossyCausticSplit, MAX_TILT, PointTree, Reader, trace_all};
 use crate::geometry::SurfacePoint;
-use crate::material::Lobe;
+use crate::material::{Bsdf, Lobe, LobeEval};
 use crate::math::{Rgb, luminance};
 use crate::path::{Visit, Walk};
 use crate::sampling::{Purpose, Seed};
@@ -37,6 +40,19 @@ struct Photon {
     /// Back along its path.
     source: Vec3,
     flux: Vec3,
+    /// From the gloss that cast it. Infinite if gather rays take none of its light.
+    distance: f32,
+    /// A glossy lobe has few photons within it, and its rays find such a sky easily.
+    is_of_smooth_sky: bool,
+}
+
+/// A caustic photon at the start of a segment.
+#[derive(Clone, Copy)]
+struct Carried {
+    flux: Rgb,
+    /// As in `Photon`.
+    distance: f32,
+    is_of_smooth_sky: bool,
 }
 
 /// The radius of `pass` over that of the first. This power balances blur against noise.
@@ -45,97 +61,133 @@ fn shrinkage(pass: u64) -> f32 {
 }
 
 impl Caustics {
-    /// `None` if nothing casts caustics. `widest` overrides the largest radius.
+    /// `None` if nothing casts caustics. `widest` overrides the largest radius. Their noise is judged where they are
+    /// `seen`.
     pub fn new(
         emitter: &Emitter,
         emitted: u64,
         widest: Option<f32>,
-        glossy_split: Option<GlossyCausticSplit>,
+        extras: Extras,
+        seen: &[SurfacePoint],
         seed: Seed,
     ) -> Option<Self> {
-        let caustic_emitter = CausticEmitter::new(emitter, glossy_split, seed)?;
-        let pilot =
-            trace(&caustic_emitter, emitted, seed.of(Purpose::CausticPilot), true, |visit, flux, pilot| {
-                pilot
-                    .extend(land(visit, flux).map(|photon| (photon.position, luminance(photon.flux.into()))));
-            });
-        let bandwidth = Bandwidth::new(&pilot, widest.unwrap_or(WIDEST * emitter.focus().radius));
+        let caustic_emitter = CausticEmitter::new(emitter, extras, emitted, seed)?;
+        let pilot = trace(
+            &caustic_emitter,
+            emitted,
+            seed.of(Purpose::CausticPilot),
+            true,
+            |visit, carried, pilot| {
+                if let Some((photon, hit)) = land(visit, carried).zip(visit.hit) {
+                    let SurfacePoint { position, normal, clearance, .. } = hit.point;
+                    let place = Place { position, normal, clearance };
+                    pilot.push(PilotPhoton { place, flux: luminance(photon.flux.into()) });
+                }
+            },
+        );
+        let importance = |point: &SurfacePoint| {
+            emitter.importance.as_ref().map_or(1.0, |importance| importance.at(&emitter.scene.world, point))
+        };
+        let bandwidth =
+            Bandwidth::new(&pilot, widest.unwrap_or(WIDEST * emitter.focus().radius), seen, importance);
         Some(Self { caustic_emitter, bandwidth, emitted, seed: seed.of(Purpose::CausticPhotons) })
     }
 
     /// Traces the photons of `pass`.
     pub fn map(self: &Arc<Self>, pass: u64) -> CausticMap {
-        let photons = trace(
-            &self.caustic_emitter,
-            self.emitted,
-            self.seed.child(pass),
-            true,
-            |visit, flux, photons| photons.extend(land(visit, flux)),
-        );
+        self.map_of(self.emitted, self.seed.child(pass), shrinkage(pass))
+    }
+
+    /// A cheaper map, which has no photon in common with any pass.
+    pub fn rough_map(self: &Arc<Self>) -> CausticMap {
+        self.map_of(self.emitted / 4, self.seed.of(Purpose::Audit), 1.0)
+    }
+
+    fn map_of(self: &Arc<Self>, emitted: u64, seed: Seed, shrinkage: f32) -> CausticMap {
+        let photons = trace(&self.caustic_emitter, emitted, seed, true, |visit, carried, photons| {
+            photons.extend(land(visit, carried))
+        });
         let tree = PointTree::new(&photons, |photon| photon.position);
-        CausticMap { caustics: Arc::clone(self), photons, tree, shrinkage: shrinkage(pass) }
+        CausticMap { caustics: Arc::clone(self), photons, tree, shrinkage }
     }
 
-    /// The relative variance of the mean of so many maps, where photons are dense enough to set the radius.
-    /// Neighbouring pixels see the same photons, so denoising does not lower it.
-    pub fn relative_variance(passes: u64) -> f32 {
-        // The kernel counts three photons in four, and the sum of the shrinking areas' inverses is 3/4 n^(4/3).
-        (passes.max(1) as f32).powf(-2.0 / 3.0) / PHOTONS_PER_ESTIMATE as f32
+    pub fn noise(&self) -> PhotonNoise {
+        self.bandwidth.noise
     }
 
-    /// Roughly what all the photons of a pass carry, in lumens.
+    /// Roughly what a photon that matters would carry if it were the only one emitted, in lumens.
     pub fn flux(&self) -> f32 {
-        self.caustic_emitter.flux
+        self.bandwidth
+            .photon_flux
+            .map_or(self.caustic_emitter.casters.flux, |flux| flux * self.emitted as f32)
     }
 
     /// One estimate for each of `discs`, from `emitted` photons. Those of a smooth sky are left to the sensors' rays.
     pub fn on_discs(&self, discs: &Discs, emitted: u64, pass: u64) -> Vec<DiscCount> {
         let (scene, seed) = (&*self.caustic_emitter.emitter.scene, self.seed.of(Purpose::Sensor).child(pass));
         let footprints = discs.footprints(&scene.world, seed.fraction());
-        let cross = |visit: &Visit, flux, crossings: &mut Vec<_>| {
+        let cross = |visit: &Visit, Carried { flux, .. }, crossings: &mut Vec<_>| {
             discs.cross(&scene.world, &footprints, visit, flux, crossings)
         };
         discs.add_up(&trace(&self.caustic_emitter, emitted, seed, !scene.has_smooth_sky(), cross))
     }
 }
 
-/// Collects what `record` makes of each segment of each caustic path, given the flux at its start.
+/// Collects what `record` makes of each segment of each caustic path.
 fn trace<T: Send + Sync + Copy>(
     caustic_emitter: &CausticEmitter,
     emitted: u64,
     seed: Seed,
     with_sky: bool,
-    record: impl Fn(&Visit, Rgb, &mut Vec<T>) + Sync,
+    record: impl Fn(&Visit, Carried, &mut Vec<T>) + Sync,
 ) -> Vec<T> {
     let trace_path = |index, records: &mut Vec<T>| {
-        let is_wanted = |start: &Start| with_sky || !start.light.is_some_and(|light| light.is_sky);
+        let is_of_sky = |start: &Start| start.light.is_some_and(|light| light.is_sky);
+        let is_wanted = |start: &Start| with_sky || !is_of_sky(start);
         let Some(mut start) = caustic_emitter.start(seed, index, emitted).filter(is_wanted) else { return };
-        let world = &caustic_emitter.emitter.scene.world;
+        let (scene, mut distance) = (&*caustic_emitter.emitter.scene, f32::INFINITY);
+        let (world, source) = (&*scene.world, &scene.lights.sources()[start.source]);
+        let (mut undeviated, is_of_smooth_sky) =
+            (Undeviated::new(source, start.ray.direction), is_of_sky(&start) && scene.has_smooth_sky());
         Walk::PHOTON.run(world, start.ray, Some(start.hit), &mut start.sampler, |visit, _| {
+            let is_undeviated = undeviated.follow(world, visit);
             if let Some(last) = &visit.last {
-                if visit.state.bounces == 1 {
+                let is_first = visit.state.bounces == 1;
+                if is_first && !start.is_of_beam {
+                    distance = if last.lobe == Lobe::Glossy { 0.0 } else { distance };
                     let glossy_split = caustic_emitter.glossy_splits[start.hit.side.object as usize];
                     start.flux *= caustic_share(&start.hit.point, start.light.as_ref(), last, glossy_split);
                 }
-                if last.lobe == Lobe::Diffuse || start.flux == Rgb::ZERO {
+                if last.lobe == Lobe::Diffuse && !is_first || start.flux == Rgb::ZERO {
                     return false;
                 }
-                record(visit, start.flux * visit.state.throughput, records);
+                if !is_undeviated {
+                    record(
+                        visit,
+                        Carried { flux: start.flux * visit.state.throughput, distance, is_of_smooth_sky },
+                        records,
+                    );
+                }
+
+                distance += visit.hit.map_or(0.0, |hit| hit.distance);
             }
-            visit.bsdf.is_some_and(|bsdf| bsdf.has_non_diffuse_lobe())
+            start.is_of_beam && visit.last.is_none()
+                || visit.bsdf.is_some_and(|bsdf| bsdf.has_non_diffuse_lobe())
         });
     };
     trace_all(emitted, trace_path, |_| Ok(())).unwrap_or_default()
 }
 
 /// The photon that a segment deposits, if it ends on a lobe that reads the map.
-fn land(visit: &Visit, flux: Rgb) -> Option<Photon> {
+fn land(visit: &Visit, Carried { flux, distance, is_of_smooth_sky }: Carried) -> Option<Photon> {
     let hit = visit.hit.as_ref()?;
     hit.object.material.catches_caustics().then(|| Photon {
         position: hit.point.position,
         normal: hit.point.normal,
         source: -visit.ray.direction,
         flux: (flux * visit.attenuation).into(),
+        distance: distance + hit.distance,
+        is_of_smooth_sky,
     })
 }
 
@@ -159,21 +211,29 @@ impl CausticMap {
         self.caustics.caustic_emitter.glossy_splits[object as usize]
     }
 
-    /// The radiance that caustics send from `point` along an eye ray, off each of two lobes.
+    /// Whether it holds the whole first bounce of this source's light.
+    #[inline]
+    pub fn holds_beam(&self, source: usize) -> bool {
+        self.caustics.caustic_emitter.is_beam(source)
+    }
+
+    /// The radiance that caustics send from `point` along an eye ray, off its diffuse lobe and, if it `reads_gloss`,
+    /// off its glossy ones; and the radius of the estimate.
     ///
-    /// `lobe_eval` gives each lobe times the shading cosine for light from a direction. `chance` is given the
-    /// rough illuminance of the caustic, and says how often it is worth estimating; `u` decides this time.
+    /// `chance` is given the rough illuminance of the caustic, and says how often it is worth estimating; `u` decides
+    /// this time.
     pub fn radiance(
         &self,
         point: &SurfacePoint,
-        lobe_eval: impl Fn(Vec3) -> [Rgb; 2],
+        bsdf: &Bsdf,
+        reads_gloss: bool,
         chance: impl Fn(f32) -> f32,
         u: f32,
-    ) -> [Rgb; 2] {
+    ) -> ([Rgb; 2], f32) {
         let local = self.caustics.bandwidth.at(point.position);
-        let chance = chance(local.illuminance);
+        let (chance, radius) = (chance(local.illuminance), local.radius * self.shrinkage);
         if u >= chance {
-            return [Rgb::ZERO; 2];
+            return ([Rgb::ZERO; 2], radius);
         }
         let sum_over = |footprint: &Footprint| {
             let mut sum = [Rgb::ZERO; 2];
@@ -181,21 +241,27 @@ impl CausticMap {
                 let photon = &self.photons[neighbour.index];
                 let weight = footprint.weight(photon.position, photon.normal);
                 if weight > 0.0 {
-                    // Density already holds the true cosine.
+                    // Density already holds the cosine where the photon landed, which on a curve is not the one here.
                     let cos = photon
                         .source
-                        .dot(point.normal)
+                        .dot(photon.normal)
                         .max(photon.source.dot(point.shading_normal) / MAX_TILT);
                     let flux = Rgb::from(photon.flux) * (weight / cos.max(1e-9));
-                    sum.iter_mut()
-                        .zip(lobe_eval(photon.source))
-                        .for_each(|(sum, value)| *sum += value * flux);
+                    bsdf.eval(photon.source, |LobeEval { lobe, value, pdf_solid_angle }| {
+                        if lobe == Lobe::Diffuse
+                            || reads_gloss && !photon.is_of_smooth_sky && lobe == Lobe::Glossy
+                        {
+                            let share =
+                                Reader::new(lobe, pdf_solid_angle, radius).photon_share(photon.distance);
+                            sum[usize::from(lobe == Lobe::Glossy)] += value * flux * share;
+                        }
+                    });
                 }
             });
             sum
         };
         // Most points get no photons, and need no probes.
-        let mut footprint = Footprint::disc(point, local.radius * self.shrinkage);
+        let mut footprint = Footprint::disc(point, radius);
         let mut sum = sum_over(&footprint);
         if sum != [Rgb::ZERO; 2] {
             footprint.fit(&self.caustics.caustic_emitter.emitter.scene.world, point, true, u / chance);
@@ -203,6 +269,6 @@ impl CausticMap {
                 sum = sum_over(&footprint);
             }
         }
-        sum.map(|sum| sum / (footprint.area * chance))
+        (sum.map(|sum| sum / (footprint.area * chance)), radius)
     }
 }

@@ -6,12 +6,16 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 
+use super::importance::ImportanceMap;
+use super::light_choice::{LightChoice, Stratum};
 use super::portal_emitter::PortalEmitter;
 use crate::geometry::{Ray, SurfacePoint};
 use crate::light::{Enclosure, LightSample, PortalSampler, Portals, Source, within_cone, within_lamp};
 use crate::math::{Ball, Frame, Rgb, luminance};
+use crate::path::Walk;
 use crate::sampling::{Discrete, Purpose, Sampler, Seed, power_heuristic, warp};
 use crate::scene::Scene;
+use crate::world::Medium;
 
 /// The share of the photons of the sun or the sky that goes to their portals, where those are known. The rest cover
 /// any portal that was missed. Set by hand.
@@ -20,7 +24,8 @@ const PORTAL_SHARE: f32 = 0.6;
 #[derive(Clone)]
 pub(crate) struct Emitter {
     pub scene: Arc<Scene>,
-    choice: Discrete,
+    choice: LightChoice,
+    pub(super) importance: Option<Arc<ImportanceMap>>,
     /// Where photons from the sun and the sky are sent: the focus, its surroundings and the whole scene.
     targets: [Ball; 3],
     target_choice: Discrete,
@@ -54,11 +59,11 @@ impl Emitter {
         let at_most_whole = |ball: Ball| if ball.radius < 0.7 * whole.radius { ball } else { whole };
         let (focus, surroundings) =
             (at_most_whole(focus), at_most_whole(Ball { radius: 4.0 * focus.radius, ..focus }));
-        let flux = |source: &Source| luminance(source.flux(focus.cross_section()));
-        let choice = Discrete::new(scene.lights.sources().iter().map(flux));
+        let choice = LightChoice::by_flux(scene.lights.sources(), focus.cross_section());
         Self {
             scene,
             choice,
+            importance: None,
             targets: [focus, surroundings, whole],
             target_choice: Discrete::new([0.6, 0.3, 0.1]),
             portals: Vec::new(),
@@ -81,7 +86,10 @@ impl Emitter {
                 let u = Sampler::new(seed.of(Purpose::Portals), trial).draw();
                 let light = lights.sample_distant(source, point, u.xy())?;
                 let entry = enclosure.entry(point.position, -light.direction)?;
-                (!scene.world.occluded(&light.shadow_ray(point))).then_some((entry, (point, light)))
+
+                (!scene.world.occluded(&light.shadow_ray(point))
+                    || scene.through_slabs(point, &light, Medium::default()).is_some())
+                .then_some((entry, (point, light)))
             };
             // The sun has only one line for each point, or nearly.
             let is_sun = matches!(lights.sources()[source], Source::Directional { .. });
@@ -97,16 +105,64 @@ impl Emitter {
         self
     }
 
+    /// Sends most photons from the lights whose trial photons land where the `importance` is.
+    pub fn guided_by(mut self, importance: &Arc<ImportanceMap>, seed: Seed) -> Self {
+        const ALL_TRIALS: u64 = 8192;
+        let strata = &self.choice.strata;
+        if strata.len() > 1 {
+            let of_lamp = (ALL_TRIALS / strata.len() as u64).clamp(2, 128);
+            let worth = |(index, &stratum): (usize, &Stratum)| {
+                // Few photons of daylight get indoors.
+                let is_distant = self.scene.lights.sources()[stratum.source].is_distant();
+                let trials = if is_distant { 4 * of_lamp.max(16) } else { of_lamp };
+                let stream = seed.of(Purpose::LightTrials).child(index as u64);
+                let trial = |trial| self.squared_worth(stratum, importance, Sampler::new(stream, trial));
+                ((0..trials).filter_map(trial).sum::<f64>() / trials as f64).sqrt() as f32
+            };
+            let worth: Vec<f32> = strata.par_iter().enumerate().map(worth).collect();
+            self.choice = self.choice.by_worth(&worth);
+        }
+        self.importance = Some(Arc::clone(importance));
+        self
+    }
+
+    /// What one photon adds to the variance of the light that matters: its squared flux, times the importance of the
+    /// places where it lands.
+    fn squared_worth(
+        &self,
+        stratum: Stratum,
+        importance: &ImportanceMap,
+        mut sampler: Sampler,
+    ) -> Option<f64> {
+        const MAX_BOUNCES: u32 = 16;
+        let (Emission { ray, flux, .. }, world) =
+            (self.emit_from(stratum, sampler.draw())?, &self.scene.world);
+        let (mut sum, mut landings) = (0.0, 0);
+        Walk::PHOTON.run(world, ray, world.trace(&ray), &mut sampler, |visit, _| {
+            if let Some(hit) = visit.hit.filter(|hit| hit.object.material.catches_caustics()) {
+                let flux = f64::from(luminance(flux * visit.state.throughput * visit.attenuation));
+                sum += flux * flux * f64::from(importance.at(world, &hit.point));
+                landings += 1;
+            }
+            landings < 4 && visit.state.bounces < MAX_BOUNCES
+        });
+        Some(sum)
+    }
+
     pub fn focus(&self) -> Ball {
         self.targets[0]
     }
 
     /// `None` if it would carry no light.
     pub(super) fn emit(&self, u: Vec4) -> Option<Emission> {
-        let choice = self.choice.sample(u.x)?;
-        let (first, second) = (Vec2::new(choice.remainder, u.y), u.zw());
+        let (stratum, probability, u) = self.choice.sample(u)?;
+        self.emit_from(stratum, u).map(|emission| Emission { flux: emission.flux / probability, ..emission })
+    }
+
+    fn emit_from(&self, stratum: Stratum, u: Vec4) -> Option<Emission> {
+        let (source, first, second) = (stratum.source, u.xy(), stratum.narrow(u).zw());
         let mut origin = None;
-        let (ray, flux) = match self.scene.lights.sources()[choice.index] {
+        let (ray, flux) = match self.scene.lights.sources()[source] {
             Source::Point { position, intensity, ref spot, radius } => {
                 let (direction, solid_angle) =
                     spot.as_ref().map_or_else(|| (warp::sphere(first), 4.0 * PI), |spot| spot.sample(first));
@@ -124,12 +180,12 @@ impl Emitter {
                 (ray, flux)
             }
             Source::Directional { direction, irradiance, height } => {
-                self.beam(choice.index, within_cone(direction, height, second), irradiance, first)?
+                self.beam(source, within_cone(direction, height, second), irradiance, first)?
             }
             Source::Sky(ref sky) => {
                 let towards = sky.sample(None, second)?;
                 let (radiance, pdf) = sky.eval_direct(None, towards)?;
-                self.beam(choice.index, -towards, radiance / pdf, first)?
+                self.beam(source, -towards, radiance / pdf, first)?
             }
             Source::Area(ref light) => {
                 let (point, flux) = light.start(second)?;
@@ -137,12 +193,7 @@ impl Emitter {
                 (point.ray(point.cosine_direction(first)), flux)
             }
         };
-        (flux != Rgb::ZERO).then(|| Emission {
-            ray,
-            flux: flux / choice.probability,
-            source: choice.index,
-            origin,
-        })
+        (flux != Rgb::ZERO).then(|| Emission { ray, flux: flux * stratum.share(), source, origin })
     }
 
     fn portals_for(&self, source: usize, direction: Vec3) -> Option<&Portals> {
@@ -194,7 +245,7 @@ impl Emitter {
             }
             Source::Point { .. } | Source::Luminaire(_) | Source::Area(_) => 1.0,
         };
-        irradiance * spread / self.choice.total()
+        irradiance * spread * self.choice.photons_per_lumen(light.source)
     }
 
     /// As `density`, where each light sample is paired with a cosine-weighted ray, so that fewer photons count

@@ -2,7 +2,8 @@
 
 use glam::Vec3;
 
-use super::portal_emitter::PortalEmitter;
+use super::portal_emitter::{PortalEmitter, is_exempt};
+use super::undeviated::Undeviated;
 use super::{Emitter, MAX_TILT, trace_all};
 use crate::error::Result;
 use crate::geometry::SurfacePoint;
@@ -32,7 +33,7 @@ pub(crate) struct Photon {
 /// A photon's last bounce.
 #[derive(Clone, Copy)]
 pub(crate) enum Arrival {
-    /// None: it comes straight from a light.
+    /// None: it comes straight from a light, or is daylight that slabs have not turned.
     Direct {
         /// `Emitter::density_beside_pair`, for all the photons emitted.
         density: f32,
@@ -64,6 +65,7 @@ pub(crate) struct GlobalPhotons {
     /// All paths, and those that began at a light.
     pub paths: u64,
     pub emitted: u64,
+    pub reach: Reach,
 }
 
 impl Photon {
@@ -72,13 +74,18 @@ impl Photon {
         Self { position: point.position, normal: point.normal, flux: flux.into(), side, arrival }
     }
 
-    /// What a path that set out with `flux` deposits at a `visit`. `first` is the arrival of its first segment.
-    fn left_at(visit: &Visit, flux: Rgb, first: impl FnOnce(&SurfacePoint) -> Arrival) -> Option<Self> {
+    /// What a path that set out with `flux` deposits at a `visit`. `first` is its arrival, if it `is_first` to arrive.
+    fn left_at(
+        visit: &Visit,
+        flux: Rgb,
+        is_first: bool,
+        first: impl FnOnce(&SurfacePoint) -> Arrival,
+    ) -> Option<Self> {
         let hit = visit.hit.as_ref().filter(|hit| hit.object.material.is_diffuse())?;
         let arrival = match visit.last_lobe() {
-            None => first(&hit.point),
+            _ if is_first => first(&hit.point),
             Some(Lobe::Diffuse) if visit.attenuation == Rgb::ONE => Arrival::Diffuse,
-            Some(_) => Arrival::Specular,
+            _ => Arrival::Specular,
         };
         // Grazing light that comes straight from a lamp is nearly all left to light samples.
         let intake = match arrival {
@@ -115,6 +122,7 @@ impl GlobalPhotons {
             photons: trace_all(paths, trace_path, |paths| ticker.tick(paths))?,
             paths,
             emitted: tracer.emitted,
+            reach,
         })
     }
 }
@@ -132,6 +140,8 @@ impl Tracer<'_> {
     fn emit(&self, mut sampler: Sampler, photons: &mut Vec<Photon>) {
         let (emitter, scene, emitted) = (self.emitter, &*self.emitter.scene, self.emitted as f32);
         let Some(emission) = emitter.emit(sampler.draw()) else { return };
+        let mut undeviated =
+            Undeviated::new(&scene.lights.sources()[emission.source], emission.ray.direction);
         let direct = |point: &SurfacePoint| match emitter.as_sampled(&emission, point) {
             Some(light) => Arrival::Direct {
                 density: emitter.density_beside_pair(point, &light) * emitted,
@@ -139,7 +149,7 @@ impl Tracer<'_> {
             },
             None => Arrival::Direct { density: f32::INFINITY, unsampled_share: 1.0 },
         };
-        // Bounced daylight ends at a portal, which re-emits it; a specular bounce exempts it.
+        // Bounced daylight ends at a portal, which re-emits it.
         let mut portal_emitter =
             self.portal_emitter.filter(|_| scene.lights.sources()[emission.source].is_distant());
         Walk::PHOTON.run(
@@ -148,7 +158,7 @@ impl Tracer<'_> {
             scene.world.trace(&emission.ray),
             &mut sampler,
             |visit, _| {
-                portal_emitter.take_if(|_| visit.last_lobe() == Some(Lobe::Specular));
+                portal_emitter.take_if(|_| is_exempt(visit));
                 let distance = visit.hit.map_or(f32::INFINITY, |hit| hit.distance);
                 if portal_emitter
                     .take_if(|portal_emitter| portal_emitter.is_passed_by(&visit.ray, distance))
@@ -157,7 +167,9 @@ impl Tracer<'_> {
                 {
                     return false;
                 }
-                photons.extend(Photon::left_at(visit, emission.flux / emitted, direct));
+
+                let is_direct = undeviated.follow(&scene.world, visit) || visit.last.is_none();
+                photons.extend(Photon::left_at(visit, emission.flux / emitted, is_direct, direct));
                 self.reach == Reach::AllBounces
             },
         );
@@ -177,7 +189,12 @@ impl Tracer<'_> {
             } else {
                 Arrival::Specular
             };
-            photons.extend(Photon::left_at(visit, start.flux / self.from_portals as f32, |_| first));
+            photons.extend(Photon::left_at(
+                visit,
+                start.flux / self.from_portals as f32,
+                visit.last.is_none(),
+                |_| first,
+            ));
             true
         });
     }

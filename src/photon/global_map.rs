@@ -32,6 +32,8 @@ pub(crate) struct GlobalMap {
     tree: PointTree,
     sites: Vec<EstimateSite>,
     site_tree: PointTree,
+    /// By object: whether checks have found the estimates on its back and on its front wrong.
+    is_distrusted: Vec<[bool; 2]>,
 }
 
 struct Stored {
@@ -76,7 +78,12 @@ impl GlobalMap {
             || PointTree::new(&photons, |photon| photon.position),
             || PointTree::new(&sites, |site| site.position),
         );
-        Self { world, photons, tree, sites, site_tree }
+        Self { is_distrusted: vec![[false; 2]; world.objects.len()], world, photons, tree, sites, site_tree }
+    }
+
+    /// Gather rays will trace on from this side of its whole object.
+    pub fn distrust(&mut self, side: PrimitiveSide) {
+        self.is_distrusted[side.object as usize][usize::from(side.front)] = true;
     }
 
     /// The position and the flux of each photon.
@@ -85,7 +92,10 @@ impl GlobalMap {
     }
 
     /// `None` where no estimate can be trusted to stand for `point`.
-    pub fn irradiance(&self, point: &SurfacePoint) -> Option<Estimate> {
+    pub fn irradiance(&self, point: &SurfacePoint, side: PrimitiveSide) -> Option<Estimate> {
+        if self.is_distrusted[side.object as usize][usize::from(side.front)] {
+            return None;
+        }
         let site = &self.sites[self.site_tree.nearest(point.position)?.index];
         let (footprint, irradiance) =
             site.estimate.get_or_init(|| self.estimate(site).map(Box::new)).as_deref()?;

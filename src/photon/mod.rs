@@ -4,6 +4,7 @@
 //! first was specular, or glossy and very bright; it is traced afresh for each pass.
 
 mod bandwidth;
+mod casters;
 mod caustic_emitter;
 mod caustics;
 mod discs;
@@ -12,18 +13,24 @@ mod footprint;
 mod global;
 mod global_map;
 mod glossy_split;
+mod importance;
+mod light_choice;
 mod portal_emitter;
 mod survey;
 mod tree;
+mod undeviated;
 
 use rayon::prelude::*;
 
+pub(crate) use bandwidth::PhotonNoise;
+pub(crate) use caustic_emitter::Extras;
 pub(crate) use caustics::{CausticMap, Caustics};
 pub(crate) use discs::{Disc, DiscCount, Discs};
 pub(crate) use emitter::{Emitter, sampled_share};
 pub(crate) use global::{Arrival, GlobalPhotons, Photon, Reach, share_beside_map};
 pub(crate) use global_map::GlobalMap;
-pub(crate) use glossy_split::GlossyCausticSplit;
+pub(crate) use glossy_split::{GlossyCausticSplit, Reader};
+pub(crate) use importance::ImportanceMap;
 pub(crate) use survey::survey;
 pub(crate) use tree::PointTree;
 

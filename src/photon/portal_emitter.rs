@@ -2,8 +2,8 @@
 //!
 //! Photons from the sun and the sky seldom find a window after a bounce on the ground, and those from far ground are
 //! few and strong. So such light is emitted afresh at the portals, with a radiance found by tracing a path outwards.
-//! It stands for every path that first passes a portal after one or more bounces, none of them specular; ordinary
-//! photons of that kind end there.
+//! It stands for every path that first passes a portal after one or more bounces, of which the first is not specular
+//! and none is specular and rough; ordinary photons of that kind end there.
 
 use std::f32::consts::PI;
 
@@ -12,9 +12,9 @@ use rayon::prelude::*;
 
 use crate::geometry::{Ray, SurfacePoint};
 use crate::light::{Enclosure, FACES, Portals};
-use crate::material::Lobe;
+use crate::material::{BsdfSample, Lobe};
 use crate::math::{Rgb, luminance};
-use crate::path::{Roulette, Walk};
+use crate::path::{Roulette, Visit, Walk};
 use crate::sampling::{Purpose, Sampler, Seed};
 use crate::scene::Scene;
 use crate::world::Intersection;
@@ -53,8 +53,11 @@ impl PortalEmitter {
             let mut sampler = Sampler::new(seed.of(Purpose::PortalPhotons).child(0), index);
             let ray = point.ray(point.cosine_direction(sampler.draw().xy()));
             let entry = enclosure.entry(ray.origin, -ray.direction)?;
-            let outside = scene.world.trace(&ray).filter(|hit| hit.distance > -entry.distance)?;
-            Some((entry, luminance(bounced_daylight(scene, ray, outside, &mut sampler, None).iter().sum())))
+            let first = scene.world.trace(&ray)?;
+            let mut hits = scene.world.hits_along(Some(first), ray.direction).take(8);
+            let beyond_glass = hits.find(|hit| !hit.object.material.refracts())?.point.position;
+            (beyond_glass.distance(ray.origin) > -entry.distance).then_some(())?;
+            Some((entry, luminance(bounced_daylight(scene, ray, first, &mut sampler, None).iter().sum())))
         };
         let found: Vec<_> = (0..TRIALS).into_par_iter().filter_map(trial).collect();
         let is_even: [bool; FACES] = std::array::from_fn(|face| {
@@ -93,8 +96,19 @@ impl PortalEmitter {
     }
 }
 
-/// One sample of the daylight that comes back along `ray` with no specular bounce: off the diffuse lobe at `hit`, and
-/// off its glossy one. Light that has already passed one of `portals` is left out.
+/// Whether the last bounce of a photon makes it one that portals do not stand for.
+pub(super) fn is_exempt(visit: &Visit) -> bool {
+    visit.last.as_ref().is_some_and(|last| {
+        is_rough_specular(last) || last.lobe == Lobe::Specular && visit.state.bounces == 1
+    })
+}
+
+fn is_rough_specular(bounce: &BsdfSample) -> bool {
+    bounce.lobe == Lobe::Specular && bounce.pdf_solid_angle.is_finite()
+}
+
+/// One sample of the daylight that comes back along `ray` by such paths: off the diffuse lobe at `hit`, and off its
+/// others. Light that has already passed one of `portals` is left out.
 fn bounced_daylight<'a>(
     scene: &'a Scene,
     ray: Ray,
@@ -110,11 +124,11 @@ fn bounced_daylight<'a>(
     let walk = Walk { roulette: Roulette::Below(0.25), ..Walk::SURVEY };
     walk.run(&scene.world, ray, Some(hit), sampler, |visit, sampler| {
         let (Some(hit), Some(bsdf)) = (&visit.hit, visit.bsdf) else { return false };
-        if let Some(lobe) = visit.last_lobe() {
-            if lobe == Lobe::Specular || has_passed(visit.ray.origin, visit.ray.direction, hit.distance) {
+        if let Some(last) = &visit.last {
+            if is_rough_specular(last) || has_passed(visit.ray.origin, visit.ray.direction, hit.distance) {
                 return false;
             }
-            first_lobe.get_or_insert(lobe);
+            first_lobe.get_or_insert(last.lobe);
         }
         if let Some(direct) = scene.direct_light(&hit.point, visit.state.medium, sampler.draw())
             && scene.lights.sources()[direct.light.source].is_distant()
@@ -123,7 +137,7 @@ fn bounced_daylight<'a>(
             let light = visit.state.throughput * visit.attenuation * direct.light.weight * direct.passed;
             bsdf.eval(direct.light.direction, |eval| {
                 if eval.lobe != Lobe::Specular {
-                    radiance[usize::from(first_lobe.unwrap_or(eval.lobe) == Lobe::Glossy)] +=
+                    radiance[usize::from(first_lobe.unwrap_or(eval.lobe) != Lobe::Diffuse)] +=
                         eval.value * light;
                 }
             });

@@ -5,34 +5,63 @@ use crate::error::{Error, Result};
 use crate::path::{Roulette, Walk};
 use crate::sampling::{Purpose, Sampler, Seed};
 
+/// At a reflectance of 0.999, one photon in 500 million has so many bounces.
+const ENDLESS: u32 = 20_000;
+
+/// Between mirrors, a few paths circle for ever past all that would absorb them. Light is shut in only if so many are
+/// endless, and they are most of the long ones.
+const MIN_ENDLESS_PATHS: u32 = 4;
+const LONG: u32 = ENDLESS / 20;
+
 /// Follows a few photons to their end, and returns how many a path stores on average.
 ///
-/// Fails if light is shut in with nothing to absorb it, which no method could render.
+/// Fails if light that matters is shut in with nothing to absorb it, which no method could render.
 pub(crate) fn survey(emitter: &Emitter, seed: Seed) -> Result<f32> {
     const PATHS: u64 = 512;
-    let stored = |index| stored_by_one(emitter, Sampler::new(seed.of(Purpose::Survey), index));
-    Ok((0..PATHS).map(stored).sum::<Result<u32>>()? as f32 / PATHS as f32)
+    let (mut stored, mut long, mut endless) = (0, 0, 0);
+    for index in 0..PATHS {
+        let path = follow(emitter, Sampler::new(seed.of(Purpose::Survey), index));
+        // Roulette ends a true photon after about `LONG` bounces.
+        stored += path.stored.min(LONG);
+        long += u32::from(path.is_long);
+        endless += u32::from(path.trap.is_some());
+        if let Some(object) = path.trap.filter(|_| endless >= MIN_ENDLESS_PATHS && 2 * endless > long) {
+            return Err(Error::NoFiniteSolution {
+                object: Some(emitter.scene.world.objects[object].name.clone()),
+            });
+        }
+    }
+    Ok(stored as f32 / PATHS as f32)
 }
 
-fn stored_by_one(emitter: &Emitter, mut sampler: Sampler) -> Result<u32> {
-    /// At a reflectance of 0.999, one photon in 500 million lasts as long.
-    const ENDLESS: u32 = 20_000;
-    let Some(emission) = emitter.emit(sampler.draw()) else { return Ok(0) };
+#[derive(Default)]
+struct Path {
+    stored: u32,
+    is_long: bool,
+    /// If it is endless, an object that keeps it in.
+    trap: Option<usize>,
+}
+
+fn follow(emitter: &Emitter, mut sampler: Sampler) -> Path {
+    let mut path = Path::default();
+    let Some(emission) = emitter.emit(sampler.draw()) else { return path };
     let (world, throughput) = (&emitter.scene.world, emission.flux / emission.flux.max_element());
-    let (mut stored, mut reflector, mut is_endless) = (0, None, false);
-    let walk = Walk { roulette: Roulette::Analog, throughput, ..Walk::PHOTON };
+    let (walk, mut reflector) = (Walk { roulette: Roulette::Analog, throughput, ..Walk::PHOTON }, None);
     walk.run(world, emission.ray, world.trace(&emission.ray), &mut sampler, |visit, _| {
-        let Some(hit) = &visit.hit else { return false };
-        stored += u32::from(hit.object.material.is_diffuse());
-        // Light that total internal reflection shuts inside glass is never seen, and does no harm.
-        if visit.state.bounces > ENDLESS / 2 && !hit.object.material.refracts() {
-            reflector = Some(hit.side.object as usize);
+        let (Some(hit), bounces) = (&visit.hit, visit.state.bounces) else { return false };
+        path.stored += u32::from(hit.object.material.is_diffuse());
+        // Light that is shut inside glass by total internal reflection, or in a room out of sight, does no harm.
+        let matters =
+            || emitter.importance.as_ref().is_none_or(|importance| importance.reaches(world, &hit.point));
+        if (LONG..LONG + 64).contains(&bounces)
+            && reflector.is_none()
+            && !hit.object.material.refracts()
+            && matters()
+        {
+            (path.is_long, reflector) = (true, Some(hit.side.object as usize));
         }
-        is_endless = visit.state.bounces == ENDLESS;
-        !is_endless
+        path.trap = reflector.filter(|_| bounces == ENDLESS);
+        bounces < if path.is_long { ENDLESS } else { LONG + 64 }
     });
-    match reflector.filter(|_| is_endless) {
-        Some(object) => Err(Error::NoFiniteSolution { object: Some(world.objects[object].name.clone()) }),
-        None => Ok(stored),
-    }
+    path
 }

@@ -10,14 +10,18 @@ use super::patches::{Patches, Subtree};
 use super::refine::{Cell, Probe, Refiner, weight_of};
 use crate::error::Result;
 use crate::geometry::Geometry;
+use crate::limits::require_memory;
 use crate::progress::{Monitor, Stage, Ticker};
 use crate::world::{Intersection, PrimitiveSide, World};
+
+/// At the peak, as measured.
+const BYTES_PER_PRIMITIVE: f64 = 260.0;
 
 /// What becomes of charts that are too unimportant for a patch of their own.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Coverage {
-    /// They get none.
-    WhereItMatters,
+    /// They get none. Nor do the largest objects, as far as the scene has more than so many primitives.
+    WhereItMatters { max_primitives: usize },
     /// Those of an object that face the same way share patches, which are not trusted.
     Everywhere,
 }
@@ -45,7 +49,7 @@ impl Patches {
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         let ticker = Ticker::start(monitor, Stage::Patches, count * 3 / 2);
-        let mut patches = Self::unmeshed(world);
+        let mut patches = Self::unmeshed(world, &worth_meshing(world, coverage)?);
         let target = 1.0 / count as f32;
         let triangles: Vec<_> = (0..world.objects.len())
             .into_par_iter()
@@ -180,6 +184,24 @@ impl Patches {
         Refiner { world: &self.world, side, target, is_own: group.is_single.then_some(&is_own), ticker }
             .refine(cell, 0)
     }
+}
+
+/// Which objects get charts. Fails if there is no memory for them.
+fn worth_meshing(world: &World, coverage: Coverage) -> Result<Vec<bool>> {
+    let most =
+        if let Coverage::WhereItMatters { max_primitives } = coverage { max_primitives } else { usize::MAX };
+    let diffuse = world.objects.iter().enumerate().filter(|(_, object)| object.material.is_diffuse());
+    let mut by_size: Vec<(usize, usize)> =
+        diffuse.map(|(index, object)| (object.geometry.primitives(), index)).collect();
+    by_size.sort_unstable();
+    let (mut chosen, mut total) = (vec![false; world.objects.len()], 0);
+    for (primitives, index) in by_size {
+        if total + primitives <= most {
+            (chosen[index], total) = (true, total + primitives);
+        }
+    }
+    require_memory(BYTES_PER_PRIMITIVE * total as f64, format_args!("meshing {total} triangles into patches"))
+        .map(|()| chosen)
 }
 
 impl Group {

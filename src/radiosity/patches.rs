@@ -116,7 +116,7 @@ impl Split {
 pub(crate) struct Patches {
     pub world: Arc<World>,
     pub list: Vec<Patch>,
-    /// By object; empty for one that has no diffuse lobe.
+    /// By object; empty for one that is not meshed.
     pub(super) charts: Vec<Charts>,
     /// For each object, the index in `roots` of the back of its first chart. The front follows each back.
     first_root: Vec<usize>,
@@ -125,12 +125,12 @@ pub(crate) struct Patches {
 }
 
 impl Patches {
-    /// With charts, and no patches yet.
-    pub(super) fn unmeshed(world: &Arc<World>) -> Self {
-        let chart = |object: &Object| {
-            if object.material.is_diffuse() { Charts::new(&object.geometry) } else { Charts::default() }
+    /// With charts for the objects that are `chosen`, and no patches yet.
+    pub(super) fn unmeshed(world: &Arc<World>, chosen: &[bool]) -> Self {
+        let chart = |(object, &is_chosen): (&Object, &bool)| {
+            if is_chosen { Charts::new(&object.geometry) } else { Charts::default() }
         };
-        let charts: Vec<Charts> = world.objects.par_iter().map(chart).collect();
+        let charts: Vec<Charts> = world.objects.par_iter().zip(chosen).map(chart).collect();
         let (mut first_root, mut roots) = (Vec::new(), Vec::new());
         for own in &charts {
             first_root.push(roots.len());

@@ -243,7 +243,7 @@ fn sources_that_are_solved_together_equal_those_solved_apart_and_add_up() {
         let mut sources: Vec<Vec<Rgb>> = (0..33).map(source).collect();
         sources
             .push((0..patches.len()).map(|patch| sources.iter().map(|source| source[patch]).sum()).collect());
-        let together = transport.solve(&sources, &ticker()).unwrap();
+        let together = transport.solve(&|_| true, &sources, &ticker()).unwrap();
         assert_eq!(transport.solver() == Solver::DenseLu, count == 150);
 
         // Each is off by at most its residual over 1 − ρ, and then rounded to `f32`.
@@ -255,7 +255,8 @@ fn sources_that_are_solved_together_equal_those_solved_apart_and_add_up() {
         };
         let mut sum = vec![Rgb::ZERO; patches.len()];
         for (source, solved) in sources.iter().zip(&together).take(33) {
-            let alone = transport.solve(std::slice::from_ref(source), &ticker()).unwrap().remove(0);
+            let alone =
+                transport.solve(&|_| true, std::slice::from_ref(source), &ticker()).unwrap().remove(0);
             assert_same(&solved.interreflection, &alone.interreflection, source);
             sum.iter_mut().zip(alone.interreflection).for_each(|(sum, more)| *sum += more);
         }
@@ -285,4 +286,22 @@ fn the_rays_that_escape_give_the_light_of_any_sky() {
         // The rays are stratified, and the pane stops one in 10,000.
         assert!((found / exact).abs_diff_eq(Rgb::ONE, 2e-3), "{found} is not {exact}");
     }
+}
+
+#[test]
+fn the_largest_objects_go_without_patches_when_there_are_too_many_triangles() {
+    let strip = |count: u32| {
+        let positions: Vec<_> = (0..count + 2)
+            .map(|index| [f64::from(index / 2), f64::from(count), f64::from(index % 2)])
+            .collect();
+        Shape::mesh(&positions, &Vec::from_iter((0..count).map(|first| [first, first + 1, first + 2])))
+    };
+    let scene = scene_of([strip(60), strip(10), strip(30)]);
+    let mesh =
+        Patches::mesh(&scene.world, &[], &[], 2000, Coverage::WhereItMatters { max_primitives: 50 }, &())
+            .unwrap();
+    assert_eq!(
+        [0, 1, 2].map(|object| mesh.list.iter().any(|patch| patch.side.object == object)),
+        [false, true, true]
+    );
 }

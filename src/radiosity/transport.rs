@@ -58,8 +58,16 @@ impl Transport {
 
     /// Solves (I − ρF)B = E for all `sources` at once, and ticks once for each. A source is the irradiance that each
     /// patch takes in from outside the system, and so is the interreflection that is returned for it.
-    pub fn solve(&self, sources: &[Vec<Rgb>], ticker: &Ticker) -> Result<Vec<Solved>> {
-        let reflectance: Vec<Rgb> = self.albedos.iter().map(|albedo| albedo.reflectance()).collect();
+    /// A patch that is not `trusted` reflects nothing.
+    pub fn solve(
+        &self,
+        trusted: &dyn Fn(usize) -> bool,
+        sources: &[Vec<Rgb>],
+        ticker: &Ticker,
+    ) -> Result<Vec<Solved>> {
+        let reflectance =
+            |(patch, albedo): (usize, &Albedo)| if trusted(patch) { albedo.reflectance() } else { Rgb::ZERO };
+        let reflectance: Vec<Rgb> = self.albedos.iter().enumerate().map(reflectance).collect();
         // The system is in terms of the uniform light of which a patch would take in as much.
         let uniform = |source: &Vec<Rgb>| {
             source.iter().zip(&self.albedos).map(|(light, albedo)| light / albedo.intake.max(1e-3)).collect()
@@ -70,6 +78,20 @@ impl Transport {
             interreflection.iter_mut().zip(&self.albedos).for_each(|(light, albedo)| *light *= albedo.intake);
         }
         Ok(solved)
+    }
+
+    /// The patches that would keep half of a uniform light for so many `bounces`.
+    pub fn traps(&self, bounces: u32) -> Vec<usize> {
+        let mut left = vec![1.0; self.rays.len()];
+        for _ in 0..bounces {
+            let reflected = |(patch, albedo): (usize, &Albedo)| {
+                let gathered: f64 =
+                    self.form_factors.row(patch).map(|(other, factor)| factor * left[other]).sum();
+                f64::from(albedo.reflectance().max_element()) * gathered
+            };
+            left = self.albedos.par_iter().enumerate().map(reflected).collect();
+        }
+        (0..left.len()).filter(|&patch| left[patch] > 0.5).collect()
     }
 
     /// The source that a sky gives, whose `radiance` towards a direction is in cd/m². It traces no ray, and so is

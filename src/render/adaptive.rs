@@ -35,7 +35,7 @@ pub(super) fn plan(film: &mut Film, noise: Option<&Noise>, mean: Vec2, work: f32
     let width = film.width;
     let growth = 1.0 + work / mean.dot(COSTS);
     let request = |pixel: &Pixel, x: usize, y: usize| {
-        let taken = Vec2::new(pixel.taken.camera_samples as f32, pixel.taken.gathers as f32);
+        let taken = Vec2::from(pixel.taken);
         let (need, behind) = noise.map_or((mean, mean), |noise| {
             let noise = &noise.pixels[y * width + x];
             let (errors, behind) =

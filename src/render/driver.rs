@@ -113,6 +113,8 @@ impl<'a> Driver<'a> {
             let due = self.checkpoint.as_ref().map(|writer| writer.due);
             let pacer =
                 Pacer { monitor: self.monitor, pause_at: deadline.into_iter().chain(due).min(), span };
+            // A checkpoint that falls due must not throw away half a solution.
+            self.job.refine_solution(self.monitor);
             if self.job.step(f32::INFINITY, &pacer) == Status::Finished {
                 return Status::Finished;
             }
@@ -207,7 +209,7 @@ impl<'a> Driver<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::render::job::Target;
+
     use crate::render::tests::{job, solved};
     use crate::settings::Method;
 
@@ -217,7 +219,7 @@ mod tests {
         let limits = [(16.0, Duration::from_secs(3600), "16 samples a pixel"), (1e6, Duration::ZERO, "0s")];
         for (max_samples, longest, limit) in limits {
             let mut job = job(&solution, Goal::Quality(Quality::Good));
-            job.target = Some(Target { psnr: 100.0, max_samples });
+            job.target.iter_mut().for_each(|target| (target.psnr, target.max_samples) = (100.0, max_samples));
             let mut driver = Driver::new(job, None, Instant::now(), &()).unwrap();
             driver.reach_quality(longest);
             let statistics = driver.job.picture().statistics;

@@ -9,11 +9,11 @@ use super::exposure;
 use super::job::RenderJob;
 use super::picture::Picture;
 use super::shot::Shot;
+use super::solution::Solution;
 use super::subject::{Subject, Texels};
 use crate::error::Result;
 use crate::progress::Monitor;
 use crate::settings::Budget;
-use crate::solution::Solution;
 use crate::stored::{DisplaySettings, Metadata, Recipe, Shard};
 
 impl Solution<'_> {
@@ -101,6 +101,7 @@ impl Solution<'_> {
             display,
             global_photons: self.light.statistics.global_photons,
             caustic_photons: self.light.caustics.as_ref().map_or(0, |caustics| caustics.emitted),
+            photon_noise: self.light.photon_noise(),
         }
     }
 }

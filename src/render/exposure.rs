@@ -4,11 +4,11 @@ use glam::UVec2;
 use rayon::prelude::*;
 
 use super::incident;
+use super::solution::Solution;
 use crate::camera::{Metering, View};
 use crate::film::SampleKind;
 use crate::integrator::Integrator;
 use crate::math::{Rgb, luminance, quantile};
-use crate::solution::Solution;
 
 /// A scene that is this few stops too dark was most likely lit to be shown as it is.
 const LATITUDE: f32 = 1.5;

@@ -7,17 +7,17 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::edges::Edges;
 use super::picture::Picture;
 use super::resolve::Resolver;
-use super::schedule::{FirstPasses, Pass, Schedule};
+use super::schedule::{CHECK_COST, FirstPasses, Pass, Schedule};
 use super::subject::Subject;
+use super::target::Target;
 use crate::denoise::Strength;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::film::{Film, RowPass};
-use crate::integrator::Integrator;
-use crate::photon::{CausticMap, Caustics};
-use crate::progress::{Monitor, Stage};
+use crate::integrator::{Integrator, refine_and_audit};
+use crate::photon::CausticMap;
+use crate::progress::{Monitor, Silent, Stage};
 use crate::settings::{Quality, Technique};
 use crate::solution::LightSolution;
 use crate::statistics::Statistics;
@@ -31,9 +31,11 @@ const MIN_SAMPLES_PER_TEXEL: u32 = 4;
 /// mostly chance. Set by hand.
 pub(super) const MIN_SAMPLES_FOR_VARIANCE: u32 = 8;
 
-/// In dB. A shard has seen less of the noise than one render would have, and places its samples less well. With this
-/// margin, 2 to 16 merged shards are as clean as one render, which a test checks.
-const SHARD_MARGIN: f64 = 1.0;
+/// A solution is refined once the render has had so many times the gathers that it was sized for.
+const OUTGROWN_AT: f64 = 4.0;
+
+/// Those between two looks at the monitor.
+const CHECKS_PER_BATCH: u64 = 1024;
 
 /// When a job is finished.
 #[derive(Clone, Copy)]
@@ -52,15 +54,6 @@ pub(super) enum Status {
     Finished,
 }
 
-/// What a quality asks for, and where it gives up.
-#[derive(Clone, Copy)]
-pub(super) struct Target {
-    /// In dB.
-    pub psnr: f64,
-    /// For the average pixel. A count stops most hopeless scenes, and at the same place on every machine.
-    pub max_samples: f32,
-}
-
 pub(super) struct RenderJob {
     solution: Arc<LightSolution>,
     subject: Subject,
@@ -76,33 +69,7 @@ pub(super) struct RenderJob {
     resolved: Option<Strength>,
     /// For reports of progress.
     expected_work: f32,
-}
-
-impl Target {
-    /// A shard stops where the sum of all would reach the quality.
-    fn of(quality: Quality, film: &Film, shard: Shard) -> Self {
-        // A lightmap has many times the pixels of a picture, and most of them are never looked at.
-        let [draft, good, best] =
-            if film.lightmap.is_some() { [2.0, 16.0, 128.0] } else { [128.0, 1024.0, 8192.0] };
-        let max_samples: f32 = match quality {
-            Quality::Draft => draft,
-            Quality::Good => good,
-            Quality::Best => best,
-        };
-        Self {
-            psnr: quality.psnr() + if shard.count > 1 { SHARD_MARGIN } else { 0.0 },
-            max_samples: (max_samples / shard.count as f32).ceil(),
-        }
-    }
-
-    /// The squared error at `psnr`, over that of the target.
-    fn excess(self, psnr: f64) -> f32 {
-        10f32.powf((self.psnr - psnr) as f32 / 10.0)
-    }
-
-    pub fn is_met_by(self, psnr: f64) -> bool {
-        self.excess(psnr) < 1.05
-    }
+    can_refine: bool,
 }
 
 impl RenderJob {
@@ -142,6 +109,7 @@ impl RenderJob {
             state: RenderState::default(),
             caustics: None,
             resolved: None,
+            can_refine: true,
             solution,
             subject,
             shard,
@@ -159,8 +127,14 @@ impl RenderJob {
             (None, Some(target)) => return self.plan_for(target),
             (Some(pass), _) => pass,
         };
+        if !self.refine_solution(monitor) {
+            return Status::Running;
+        }
         if self.caustics.is_none() {
             self.caustics = self.solution.caustic_map(pass.map);
+        }
+        if !self.check(&pass, work, monitor) {
+            return Status::Running;
         }
         let rows = (work / pass.work * self.film.rows.len() as f32).ceil().max(1.0) as usize;
         self.sample_rows(&pass, rows, monitor);
@@ -168,6 +142,21 @@ impl RenderJob {
             self.end_pass();
         }
         Status::Running
+    }
+
+    /// Solves the generation that its state asks for, unless it has it. Returns `false` if that was cancelled.
+    pub fn refine_solution(&mut self, monitor: &dyn Monitor) -> bool {
+        if self.solution.settings.generation != self.state.generation {
+            match refine_and_audit(&self.solution, self.state.generation, &Silent(monitor)) {
+                Ok(refined) => self.solution = Arc::new(refined),
+                Err(Error::Cancelled) => return false,
+                // The one that it has will do, since it is checked.
+                Err(_) => {
+                    (self.state.generation, self.can_refine) = (self.solution.settings.generation, false)
+                }
+            }
+        }
+        true
     }
 
     /// Counts the pass under way as made, though some rows may have missed it.
@@ -188,9 +177,8 @@ impl RenderJob {
             if self.solution.settings.uses(Technique::Denoising) { strength } else { Strength::None };
         if self.resolved.replace(strength) != Some(strength) {
             // A shard's maps have the radii of a render that is so many times as long.
-            let shards = self.shard.count;
-            let variance = Caustics::relative_variance(self.state.passes * u64::from(shards)) * shards as f32;
-            self.resolver.update(&self.film, strength, variance);
+            let photons = self.solution.photon_noise().after(self.state.passes, self.shard.count);
+            self.resolver.update(&self.film, strength, photons);
         }
         self.resolver.noise.psnr()
     }
@@ -240,19 +228,47 @@ impl RenderJob {
     fn plan_for(&mut self, target: Target) -> Status {
         let psnr = self.resolve(Strength::Full);
         // An edge may be as far off as the average pixel.
-        let edges: Option<Edges> = self.resolver.edges(&self.film, 10f32.powf(-target.psnr as f32 / 20.0));
-        let is_aliased = edges.as_ref().is_some_and(|edges| edges.are_aliased(&self.film));
+        let blemishes = self.resolver.blemishes(&self.film, 10f32.powf(-target.psnr as f32 / 20.0));
+        let is_blemished = blemishes.as_ref().is_some_and(|blemishes| blemishes.are_left);
         // One render nearly always plans a round, which mends the worst pixels. Shards must not all skip it.
         let is_first_of_a_shard = self.shard.count > 1 && self.state.round.first_pass == 0;
-        if self.is_at_sample_limit() || target.is_met_by(psnr) && !is_aliased && !is_first_of_a_shard {
+        let (done, max_work, checked) = (self.state.work, self.max_work(target), self.film.checks.count);
+        let (checks, gathers) = (target.checks_needed(&self.film, done), target.gathers_needed(&self.film));
+        let is_bright_enough = checks <= checked + checked / 8 && gathers < 1.1;
+        if self.is_at_sample_limit()
+            || target.is_met_by(psnr) && is_bright_enough && !is_blemished && !is_first_of_a_shard
+        {
             return Status::Finished;
         }
-        let (done, excess, max_work) = (self.state.work, target.excess(psnr), self.max_work(target));
-        self.expected_work = (done * excess).min(max_work);
+        let excess = target.excess(psnr);
+        self.expected_work = (done * excess.max(gathers)).min(max_work);
         // Adaptive sampling may lower the squared error as fast as 1/n².
-        self.plan_round((done * (excess.sqrt() - 1.0).max(0.15)).min(max_work - done), 1);
-        edges.into_iter().for_each(|edges| edges.add_to_plan(&mut self.film));
+        self.plan_round((done * (excess.sqrt().max(gathers) - 1.0).max(0.15)).min(max_work - done), 1);
+        self.state.round.ask_for_checks(checked, checks.min(8 * checked.max(512)));
+        let gathers = self.film.mean_counts()[1] * self.film.pixels() as f64 * f64::from(self.shard.count);
+        self.state.generation +=
+            u32::from(self.can_refine && gathers > OUTGROWN_AT * self.solution.sized_for());
+        blemishes.into_iter().for_each(|blemishes| blemishes.add_to_plan(&mut self.film));
         Status::Running
+    }
+
+    /// Makes the checks of `pass`: at least a batch, and else about `work`. Returns whether they are all made.
+    fn check(&mut self, pass: &Pass, work: f32, monitor: &dyn Monitor) -> bool {
+        let Self { solution, subject, schedule, film, caustics, .. } = self;
+        let integrator = Integrator { solution, caustics: caustics.as_ref() };
+        let enough = film.checks.count.saturating_add((work * film.pixels() as f32 / CHECK_COST) as u64);
+        while film.checks.count < pass.checks {
+            let batch = film.checks.count..pass.checks.min(film.checks.count + CHECKS_PER_BATCH);
+            let check = |nth| subject.check(&integrator, film.grid, schedule.check_index(nth));
+            for (cell, check) in batch.into_par_iter().map(check).collect::<Vec<_>>() {
+                film.checks.add(cell, &check, film.scale);
+            }
+            self.resolved = None;
+            if film.checks.count >= enough || monitor.cancelled() {
+                break;
+            }
+        }
+        film.checks.count >= pass.checks
     }
 
     fn rows_ahead(&self) -> usize {

@@ -7,7 +7,7 @@ use super::picture::Picture;
 use super::resolve::Resolver;
 use crate::camera::{Gamma, Presentation, ToneCurve, WhiteBalance};
 use crate::error::{Error, Result, require};
-use crate::photon::Caustics;
+
 use crate::progress::{Monitor, Stage, Ticker};
 use crate::stored::{DisplaySettings, Header, Metadata, StoredFilm};
 
@@ -76,7 +76,7 @@ impl Merge {
             DisplaySettings { exposure, gamma, tone_curve, white_balance, ..first.metadata.display },
             1,
         );
-        resolver.update(&film, Strength::Full, Caustics::relative_variance(passes));
+        resolver.update(&film, Strength::Full, first.metadata.photon_noise.after(passes, 1));
         let psnr = resolver.noise.psnr();
         if let Some(quality) =
             first.metadata.recipe.quality().filter(|quality| psnr < quality.psnr() - LATITUDE)

@@ -4,9 +4,10 @@
 //! clock, a monitor and checkpoints.
 
 mod adaptive;
+mod blemishes;
 mod checkpoint;
 mod driver;
-mod edges;
+
 mod entry;
 pub(crate) mod exposure;
 mod incident;
@@ -16,11 +17,14 @@ mod picture;
 mod resolve;
 mod schedule;
 mod shot;
+mod solution;
 mod subject;
+mod target;
 #[cfg(test)]
 mod tests;
 
 pub use merge::Merge;
 pub use picture::Picture;
 pub use shot::{Checkpoint, Shot};
+pub use solution::Solution;
 pub(crate) use subject::Texels;

@@ -2,11 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::edges::Edges;
+use super::blemishes::Blemishes;
 use super::exposure;
 use super::picture::Picture;
 use crate::denoise::{Denoiser, MeanNoise, Strength};
 use crate::film::Film;
+use crate::photon::PhotonNoise;
 use crate::statistics::Statistics;
 use crate::stored::DisplaySettings;
 
@@ -25,10 +26,10 @@ impl Resolver {
         Self { denoiser: Denoiser::new(film), noise: MeanNoise::default(), shards, display, exposure: 0.0 }
     }
 
-    /// `photon_variance` is the relative variance of the caustic maps so far.
-    pub fn update(&mut self, film: &Film, strength: Strength, photon_variance: f32) {
+    /// `photons` is the noise of the caustic maps so far.
+    pub fn update(&mut self, film: &Film, strength: Strength, photons: PhotonNoise) {
         let Self { denoiser, display, .. } = self;
-        denoiser.update(film, strength, photon_variance);
+        denoiser.update(film, strength, photons);
         self.exposure =
             display.exposure.unwrap_or_else(|| exposure::automatic(&denoiser.pixels, film.width, film.scale));
         self.noise =
@@ -36,10 +37,10 @@ impl Resolver {
     }
 
     /// `None` for a film whose every sample is a camera sample, or which is no picture.
-    pub fn edges(&self, film: &Film, tolerance: f32) -> Option<Edges> {
+    pub fn blemishes(&self, film: &Film, tolerance: f32) -> Option<Blemishes> {
         let gain = self.exposure.exp2() / film.scale;
         (film.has_layers() && film.lightmap.is_none())
-            .then(|| Edges::find(&self.denoiser.pixels, film.width, gain, tolerance, self.shards))
+            .then(|| Blemishes::find(film, &self.denoiser, gain, tolerance, self.shards))
     }
 
     /// It adds to `statistics` what the film tells.
@@ -53,6 +54,10 @@ impl Resolver {
                 .then(|| self.noise.psnr() - 10.0 * f64::from(self.shards).log10()),
             exposure: self.exposure,
             shares: film.shares(),
+            correction: self.denoiser.correction.added.into(),
+            brightness_error: film
+                .brightness_variance()
+                .map(|own| f64::from(own.of_checks + own.of_gathers).sqrt()),
             ..statistics
         };
         let pixels = self.denoiser.pixels.par_iter().map(|pixel| (pixel / film.scale).into()).collect();

@@ -27,6 +27,13 @@ const CAUSTIC_PHOTON_COST: f32 = 1.5;
 const USUAL_PHOTON_SHARE: f32 = 0.19;
 const PHOTON_SHARES: [f32; 2] = [0.06, 1.0];
 
+/// A check's time over a camera sample's: about 15 gathers.
+pub(super) const CHECK_COST: f32 = 60.0;
+
+/// The work on checks, over that on samples: at least, and at most unless a quality asks for more. More finds a wrong
+/// solution sooner, and slows a render whose solution is right. Set by hand.
+const CHECK_SHARES: [f32; 2] = [0.03, 0.5];
+
 /// The share of the pixels that gather in a sparse first pass. Fewer give a first picture sooner; at a quarter, every
 /// pixel still has a neighbour that did.
 const SPARSE_GATHERS: f32 = 0.25;
@@ -47,12 +54,16 @@ pub(super) struct Schedule {
     has_gathers: bool,
     /// The work of one caustic map.
     map_cost: Option<f32>,
+    /// The checks that cost as much as one unit of work; 0 for a method that makes none.
+    checks_per_work: f32,
 }
 
 pub(super) struct Pass {
     /// The index of its caustic map.
     pub map: u64,
     pub work: f32,
+    /// Those that the film has by its end.
+    pub checks: u64,
     quota: Quota,
 }
 
@@ -105,6 +116,7 @@ impl Schedule {
             turn,
             seed: solution.seed.of(Purpose::Plan),
             has_gathers: film.has_layers(),
+            checks_per_work: if film.has_layers() { film.pixels() as f32 / CHECK_COST } else { 0.0 },
             map_cost: photons.map(|photons| photons * CAUSTIC_PHOTON_COST / film.pixels() as f32),
         }
     }
@@ -117,8 +129,22 @@ impl Schedule {
     /// The place in a pixel's sequence of the `nth` sample that this film takes there.
     #[inline]
     pub fn sample_index(&self, nth: u32) -> u64 {
-        let first = if let FirstPasses::Uniform(samples) = &self.first_passes { samples.start } else { 0 };
-        self.in_turn(u64::from(first) + u64::from(nth))
+        self.in_turn(self.first_sample() + u64::from(nth))
+    }
+
+    /// As `sample_index`, for the film's `nth` check.
+    pub fn check_index(&self, nth: u64) -> u64 {
+        self.in_turn(self.first_sample() * self.checks_per_sample() + nth)
+    }
+
+    #[inline]
+    fn first_sample(&self) -> u64 {
+        if let FirstPasses::Uniform(samples) = &self.first_passes { samples.start.into() } else { 0 }
+    }
+
+    /// In the first passes, for each whole sample of every pixel.
+    fn checks_per_sample(&self) -> u64 {
+        (CHECK_SHARES[0] * self.sample_cost() * self.checks_per_work).ceil() as u64
     }
 
     /// `None` once the first passes and the last round that was planned are over.
@@ -127,13 +153,16 @@ impl Schedule {
             FirstPasses::Sparse => (state.passes == 0).then(|| Pass {
                 map: self.in_turn(0),
                 work: COSTS.dot(Vec2::new(1.0, SPARSE_GATHERS)),
+                checks: self.checks_per_sample().div_ceil(2),
                 quota: Quota::Sparse { shift: self.dither_shift() },
             }),
             FirstPasses::Uniform(samples) => self.uniform_pass(samples, state.passes),
         };
-        let Round { first_pass, passes_left: left, work_per_pass: work } = state.round;
+        let Round { first_pass, passes_left: left, work_per_pass: work, checks, checks_per_pass } =
+            state.round;
+        let checks = checks.saturating_sub(checks_per_pass.saturating_mul(left.saturating_sub(1).into()));
         let quota = Quota::Planned { left, seed: self.seed_of_round(first_pass) };
-        first.or_else(|| (left > 0).then(|| Pass { map: self.in_turn(state.passes), work, quota }))
+        first.or_else(|| (left > 0).then(|| Pass { map: self.in_turn(state.passes), work, checks, quota }))
     }
 
     /// Plans a round that adds `work` in at least `min_passes`: where `noise` is greatest, or else evenly.
@@ -156,8 +185,17 @@ impl Schedule {
             work * share.clamp(PHOTON_SHARES[0], PHOTON_SHARES[1]) / cost
         });
         let passes_left = (for_caustics.max(work / MAX_WORK_PER_PASS).ceil() as u32).max(min_passes);
-        state.round =
-            Round { first_pass: state.passes, passes_left, work_per_pass: work / passes_left as f32 };
+        state.round = Round {
+            first_pass: state.passes,
+            passes_left,
+            work_per_pass: work / passes_left as f32,
+            ..Round::default()
+        };
+        let (errors, checked) =
+            ((mean_noise.of_bias / mean_noise.of_samples.max(1e-20)) as f32, film.checks.count);
+        let share = (errors * checked as f32 / (self.checks_per_work * state.work).max(1.0)).sqrt();
+        let more = work * share.clamp(CHECK_SHARES[0], CHECK_SHARES[1]) * self.checks_per_work;
+        state.round.ask_for_checks(checked, checked + more as u64);
     }
 
     fn uniform_pass(&self, samples: &Range<u32>, nth: u64) -> Option<Pass> {
@@ -178,6 +216,7 @@ impl Schedule {
         Some(Pass {
             map: self.in_turn(map),
             work: run.len() as f32 * self.sample_cost(),
+            checks: u64::from(camera_samples) * self.checks_per_sample(),
             quota: Quota::Uniform(counts),
         })
     }

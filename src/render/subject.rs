@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use glam::{UVec2, Vec2, Vec4Swizzles};
+use glam::{UVec2, Vec2, Vec3, Vec3A, Vec4Swizzles};
 
 use crate::camera::View;
-use crate::film::{Connectivity, Film, Layer, Lightmap, Sample, SampleKind};
+use crate::film::{Check, Checks, Connectivity, Film, Grid, Layer, Lightmap, Sample, SampleKind};
 use crate::geometry::SurfacePoint;
 use crate::integrator::Integrator;
-use crate::math::quantile;
-use crate::sampling::Sampler;
-use crate::settings::Method;
-use crate::solution::LightSolution;
+use crate::math::{Aabb, quantile};
+use crate::sampling::{Purpose, Sampler, Seed};
+use crate::settings::{Method, Quantity};
+use crate::solution::{LightSolution, Receiver};
 use crate::world::PrimitiveSide;
 
 pub(super) enum Subject {
@@ -57,6 +57,33 @@ impl Subject {
         }
     }
 
+    /// Check `index`, at a pixel that it picks, with the index of its cell.
+    pub fn check(&self, integrator: &Integrator, grid: Grid, index: u64) -> (usize, Check) {
+        let stream = integrator.solution.seed.of(Purpose::Checks);
+        let (mut sampler, size) = (Sampler::new(stream.child(2), index), UVec2::from(self.size()));
+        let pixel = (sampler.draw().xy() * size.as_vec2()).as_uvec2().min(size - 1);
+        let on = |point, side| Receiver::Point(point, Some(side));
+        let receiver = match self {
+            Self::View(view) => {
+                let ray = view.pixel_ray(pixel, sampler.draw());
+                match integrator.solution.settings.false_color {
+                    Some(Quantity::Illuminance) => {
+                        integrator.first_opaque(ray, stream, index).map(|hit| on(hit.point, hit.side))
+                    }
+                    _ => Some(Receiver::Ray(ray)),
+                }
+            }
+            Self::Texels(texels) => {
+                texels.point(pixel, sampler.draw().xy()).map(|(point, side)| on(point, side))
+            }
+        };
+        let position =
+            if let Some(Receiver::Point(point, _)) = receiver { point.position.into() } else { Vec3A::ZERO };
+        let check =
+            receiver.map_or_else(Check::default, |receiver| integrator.check(&receiver, stream, index));
+        (grid.index(grid.place(pixel, position).round().as_uvec3()), check)
+    }
+
     /// An empty film, with the layers that `solution` can fill.
     pub fn film(&self, solution: &LightSolution) -> Film {
         let gathers = matches!(solution.settings.method, Method::Hybrid | Method::Photon);
@@ -74,6 +101,8 @@ impl Subject {
         if let Self::Texels(texels) = self {
             let [width, height] = texels.size();
             let weight = |index| texels.weight(UVec2::new(index % width, index / width));
+            film.grid = Grid::Space(bounds_of(&**texels));
+            film.checks = Checks::new(film.grid);
             film.lightmap = Some(Lightmap {
                 connectivity: Connectivity::new(texels.size(), |texel| texels.links(texel)),
                 weights: (0..width * height).map(weight).collect(),
@@ -93,4 +122,19 @@ impl Subject {
         let mut lit: Vec<f32> = (0..SIDE * SIDE).map(brightness).filter(|&value| value > 0.0).collect();
         quantile(&mut lit, 0.5).map_or(1.0, |median| (-median.log2().round()).clamp(-60.0, 60.0).exp2())
     }
+}
+
+/// A box around most of the `texels`. A vast ground has few, and does not widen it.
+fn bounds_of(texels: &dyn Texels) -> Aabb {
+    let position = |index| {
+        let u = Sampler::new(Seed::new(0), index).draw();
+        let size = UVec2::from(texels.size());
+        texels
+            .point((u.xy() * size.as_vec2()).as_uvec2().min(size - 1), u.zw())
+            .map(|(point, _)| point.position)
+    };
+    let positions: Vec<Vec3> = (0..1024).filter_map(position).collect();
+    let along =
+        |axis: usize, share| quantile(&mut Vec::from_iter(positions.iter().map(|at| at[axis])), share);
+    Aabb::of([0.05, 0.95].map(|share| Vec3::from([0, 1, 2].map(|axis| along(axis, share).unwrap_or(0.0)))))
 }

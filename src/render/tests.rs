@@ -6,6 +6,7 @@ use super::job::{Goal, RenderJob, Status};
 use super::subject::Subject;
 use crate::camera::View;
 use crate::denoise::Strength;
+use crate::integrator::solve_and_audit;
 use crate::math::Rgb;
 use crate::solution::{LightSolution, Receivers, choose_view};
 use crate::stored::{DisplaySettings, Shard};
@@ -31,7 +32,7 @@ fn view(solution: &LightSolution) -> View {
 
 fn solve(scene: &Scene, settings: &Settings) -> Arc<LightSolution> {
     let receivers = Receivers::Views(vec![choose_view(scene, settings).unwrap()]);
-    Arc::new(LightSolution::new(scene, &receivers, settings, &()).unwrap())
+    Arc::new(solve_and_audit(scene, &receivers, settings, &()).unwrap())
 }
 
 /// It outlives its scene.
@@ -167,4 +168,19 @@ fn a_group_is_replaced_or_switched_off_and_nonsense_is_refused() {
     assert!(room.with_light_group("a", &[Light::directional([0.0; 3], [1.0; 3])]).is_err());
     assert!(room.lit_only_by("no such group").is_err());
     assert!(solution.relit(&[shipped("cornell-box")], &()).is_err());
+}
+
+#[test]
+fn a_later_generation_is_finer_and_gives_the_same_light() {
+    let settings = Settings { size: Some([40, 30]), budget: Budget::Samples(256), ..Settings::default() };
+    let first = solve(&shipped("cornell-box"), &settings);
+    let [(coarse, before), (fine, after)] = [0, 1].map(|generation| {
+        let mut job = job(&first, Goal::Samples(256));
+        job.state.generation = generation;
+        while job.step(f32::INFINITY, &()) == Status::Running {}
+        job.resolve(Strength::Full);
+        let picture = job.picture();
+        (picture.statistics.radiosity.unwrap().patches, picture.pixels.as_flattened().iter().sum::<f32>())
+    });
+    assert!(fine > 2 * coarse && (after / before - 1.0).abs() < 0.01, "{coarse}, {fine}: {before}, {after}");
 }

@@ -27,6 +27,10 @@ pub(crate) enum Purpose {
     Reference,
     Trial,
     Residual,
+    LightTrials,
+    Audit,
+    Checks,
+    Generation,
 }
 
 /// Names one stream of samples.

@@ -116,6 +116,32 @@ impl Scene {
         (passed != Rgb::ZERO).then_some(DirectLight { light, passed, irradiance })
     }
 
+    /// As `direct_light`, and with the daylight that comes through slabs.
+    pub(crate) fn direct_light_through_slabs(
+        &self,
+        receiver: &SurfacePoint,
+        medium: Medium,
+        u: Vec4,
+    ) -> Option<DirectLight> {
+        let light = self.lights.sample(receiver, u, None)?;
+        let passed = self.world.transmittance(&light.shadow_ray(receiver), medium)
+            + self.through_slabs(receiver, &light, medium).unwrap_or_default();
+        let irradiance = light.weight * passed * light.direction.dot(receiver.normal);
+        (passed != Rgb::ZERO).then_some(DirectLight { light, passed, irradiance })
+    }
+
+    /// As `World::through_slabs`, for any `light`.
+    #[inline]
+    pub(crate) fn through_slabs(
+        &self,
+        receiver: &SurfacePoint,
+        light: &LightSample,
+        medium: Medium,
+    ) -> Option<Rgb> {
+        let is_possible = self.world.has_slabs() && self.lights.sources()[light.source].is_distant();
+        is_possible.then(|| self.world.through_slabs(&light.shadow_ray(receiver), medium))?
+    }
+
     /// Whether it has a sky that rays find well enough by way of mirrors and glass.
     pub(crate) fn has_smooth_sky(&self) -> bool {
         self.lights.sky().is_some_and(|(_, sky)| sky.is_smooth())

@@ -32,7 +32,7 @@ impl Scene {
     }
 
     pub(super) fn set_lights(&mut self, sources: Vec<GroupedSource>) {
-        self.lights = Arc::new(Lights::new(sources, self.world.ball().cross_section()));
+        self.lights = Arc::new(Lights::new(sources, self.world.ball().cross_section()).among(&self.world));
     }
 
     /// `light` in the traced space, fitted to the surfaces around it.

@@ -9,7 +9,7 @@ use super::assembled::Scene;
 use super::assembly::area_light;
 use super::ground::Ground;
 use super::lamp::Light;
-use super::narrow::{Repairs, narrow, robust_centre};
+use super::narrow::{Repairs, distinct_triangles, narrow, robust_centre};
 use super::{Convention, Shape, framing};
 use crate::camera::{Camera, Presentation};
 use crate::error::Result;
@@ -102,6 +102,14 @@ impl SceneBuilder {
         if self.warned.insert(warning.clone()) {
             self.warnings.push(warning);
         }
+    }
+
+    /// Fails if there is no memory to build it.
+    pub(crate) fn require_memory(&self) -> Result<()> {
+        /// For a mesh and its BVH, at the peak, as measured.
+        const BYTES_PER_TRIANGLE: f64 = 150.0;
+        let triangles = distinct_triangles(self.parts.iter().map(|part| &part.shape));
+        crate::limits::require_mesh_memory(BYTES_PER_TRIANGLE * triangles as f64, triangles)
     }
 
     /// Prepares the scene for tracing, on all threads.

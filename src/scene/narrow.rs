@@ -109,6 +109,15 @@ pub(super) fn narrow(
     shapes.par_iter().map(narrow_one).collect()
 }
 
+/// A mesh that several `shapes` share counts once.
+pub(super) fn distinct_triangles<'a>(shapes: impl Iterator<Item = &'a Shape>) -> usize {
+    let size = |shape: &Shape| match &shape.form {
+        Form::Mesh(mesh) => Some((Arc::as_ptr(mesh).addr(), mesh.data.indices.len())),
+        Form::Round { .. } => None,
+    };
+    shapes.filter_map(size).collect::<HashMap<_, _>>().values().sum()
+}
+
 /// Whether `matrix` only turns, mirrors and scales evenly, so that a sphere stays one.
 fn is_similarity(matrix: DMat3) -> bool {
     let squared = matrix.transpose() * matrix;

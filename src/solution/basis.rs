@@ -9,7 +9,7 @@ use super::smooth::Smoothing;
 use crate::error::Result;
 use crate::geometry::SurfacePoint;
 use crate::math::{Ball, luminance};
-use crate::photon::Photon;
+use crate::photon::{ImportanceMap, Photon};
 use crate::progress::{Monitor, Stage};
 use crate::radiosity::{Coverage, Patches, Probe, Transport};
 use crate::sampling::Seed;
@@ -20,9 +20,13 @@ use crate::statistics::Statistics;
 pub(super) struct Basis {
     method: Method,
     seed: Seed,
+    pub receivers: Receivers,
     /// Surface points from which light reaches the receivers, and a ball around nearly all of them.
     pub points: Vec<SurfacePoint>,
     pub focus: Ball,
+    /// Some of the points whose light a picture or a lightmap shows.
+    pub shown: Vec<SurfacePoint>,
+    pub importance: Arc<ImportanceMap>,
     pub sizes: Sizes,
     /// For the methods that have patches.
     pub transport: Option<Transport>,
@@ -37,15 +41,23 @@ impl Basis {
     pub fn survey(scene: &Scene, receivers: &Receivers, settings: &Settings) -> Self {
         let seed = Seed::new(settings.seed);
         let survey = Importance::trace(scene, receivers, 1024, 0.0, seed);
+        let point = |probe: &Probe| scene.world.point_near(probe.side, probe.position);
+        let points: Vec<SurfacePoint> = survey.probes.iter().map(point).collect();
+        // What is seen has no weight for patches, but caustics are read there.
+        let weights = survey.probes.iter().map(|probe| if probe.weight > 0.0 { probe.weight } else { 1.0 });
         Self {
             method: settings.method,
             seed,
-            points: survey
-                .probes
-                .iter()
-                .map(|probe| scene.world.point_near(probe.side, probe.position))
-                .collect(),
+            receivers: receivers.clone(),
+            importance: ImportanceMap::new(&points, &Vec::from_iter(weights)).into(),
+            points,
             focus: survey.focus(scene),
+            shown: match receivers {
+                Receivers::Texels { points, .. } => {
+                    points.iter().step_by(points.len().div_ceil(1024).max(1)).copied().collect()
+                }
+                _ => survey.seen().map(point).collect(),
+            },
             sizes: Sizes::new(scene, settings, receivers, survey.seconds_per_ray),
             transport: None,
             seen: Vec::new(),
@@ -57,7 +69,6 @@ impl Basis {
     pub fn build_transport(
         &mut self,
         scene: &Scene,
-        receivers: &Receivers,
         photons: &[Photon],
         statistics: &mut Statistics,
         monitor: &dyn Monitor,
@@ -66,10 +77,10 @@ impl Basis {
         // Shown as they are, patches must be everywhere, and finest where they are seen.
         let (coverage, seen_weight) = match self.method {
             Method::Radiosity => (Coverage::Everywhere, 4.0),
-            _ => (Coverage::WhereItMatters, 0.0),
+            _ => (Coverage::WhereItMatters { max_primitives: sizes.meshed_primitives }, 0.0),
         };
         let importance =
-            Importance::trace(scene, receivers, 4 * sizes.patches as u64, seen_weight, self.seed);
+            Importance::trace(scene, &self.receivers, 4 * sizes.patches as u64, seen_weight, self.seed);
         let as_probe = |photon: &Photon| Probe {
             position: photon.position,
             side: photon.side,

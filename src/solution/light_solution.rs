@@ -1,24 +1,44 @@
-//! The light of a scene, solved in stages: survey; trace photons; mesh and link the patches; solve them.
+//! The light of a scene, solved in stages: survey; trace photons; mesh and link the patches; solve them;
+//! audit them.
 
 use std::sync::Arc;
 use std::time::Instant;
 
 use super::basis::Basis;
 use super::bright::BrightPatches;
-use super::lit_patches::{LitPatches, PatchSolver, TracedLights};
+use super::lit_patches::LitPatches;
+use super::patch_solver::{PatchSolver, TracedLights};
 use super::receivers::Receivers;
 use super::smooth::Smoothing;
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 use crate::light::PortalSampler;
+use crate::light::Source;
 use crate::limits::MAX_LUMENS;
 use crate::photon::{
-    self, CausticMap, Caustics, Emitter, GlobalMap, GlobalPhotons, GlossyCausticSplit, Reach,
+    self, CausticMap, Caustics, Emitter, Extras, GlobalMap, GlobalPhotons, GlossyCausticSplit, PhotonNoise,
+    Reach,
 };
 use crate::progress::{Monitor, Stage};
-use crate::sampling::Seed;
+use crate::sampling::{Purpose, Seed};
 use crate::scene::Scene;
 use crate::settings::{Method, Settings, Technique};
 use crate::statistics::Statistics;
+use crate::world::PrimitiveSide;
+
+/// What is distrusted changes the light, and may hide what else is wrong. So an audit that finds something is repeated,
+/// up to so many in all.
+const MAX_AUDITS: u64 = 3;
+
+/// What an audit has found wrong.
+#[derive(Default)]
+pub(crate) struct Distrust {
+    pub patches: Vec<usize>,
+    /// The sides of objects on which the global map is wrong.
+    pub estimates: Vec<PrimitiveSide>,
+}
+
+/// Checks a solution at some receivers, with so many walks from a stream of samples.
+pub(crate) type Audit = fn(&LightSolution, &Receivers, u64, Seed) -> Distrust;
 
 /// The patch irradiance, photon maps and portals of one set of lights, as far as the method uses them. It borrows
 /// nothing, and serves any camera or sensor.
@@ -44,6 +64,7 @@ impl LightSolution {
         scene: &Scene,
         receivers: &Receivers,
         settings: &Settings,
+        audit: Audit,
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         let (mut solution, mut clock) = (Self::unsolved(scene, settings), Instant::now());
@@ -53,20 +74,20 @@ impl LightSolution {
         let mut basis = Basis::survey(scene, receivers, settings);
         let traced = solution.trace_photons(&basis, &mut clock, monitor)?;
         if let Some(traced) = traced.as_ref().filter(|_| settings.method != Method::Photon) {
-            basis.build_transport(
-                scene,
-                receivers,
-                &traced.photons.photons,
-                &mut solution.statistics,
-                monitor,
-            )?;
+            basis.build_transport(scene, &traced.photons.photons, &mut solution.statistics, monitor)?;
         }
-        Self::finish(std::slice::from_mut(&mut solution), traced.as_slice(), &Arc::new(basis), monitor)?;
+        Self::finish(
+            std::slice::from_mut(&mut solution),
+            traced.as_slice(),
+            &Arc::new(basis),
+            audit,
+            monitor,
+        )?;
         Ok(solution)
     }
 
     /// A solution for each of `scenes`, which are its own scene under other lights. They share its `Transport`, and
-    /// their patches are solved together.
+    /// their patches are solved together. They are not audited.
     #[cfg_attr(not(feature = "unstable"), expect(dead_code, reason = "only the benchmarks relight"))]
     pub fn relit(&self, scenes: &[Scene], monitor: &dyn Monitor) -> Result<Vec<Self>> {
         let is_same_world = |scene: &Scene| Arc::ptr_eq(&scene.world, &self.scene.world);
@@ -84,12 +105,38 @@ impl LightSolution {
         for solution in &mut solutions {
             traced.extend(solution.trace_photons(basis, &mut Instant::now(), monitor)?);
         }
-        Self::finish(&mut solutions, &traced, basis, monitor).map(|()| solutions)
+        Self::finish(&mut solutions, &traced, basis, |_, _, _, _| Distrust::default(), monitor)
+            .map(|()| solutions)
+    }
+
+    /// The samples of a picture that it suits. Infinite if there can be no finer one.
+    pub fn sized_for(&self) -> f64 {
+        self.basis
+            .as_ref()
+            .filter(|_| self.global_map.is_some())
+            .map_or(f64::INFINITY, |basis| basis.sizes.samples)
+    }
+
+    /// A later `generation` of the first, with more patches and photons, and noise of its own. It keeps the samples'
+    /// seed and the caustics, so a render can go on with it.
+    pub fn refined(&self, generation: u32, audit: Audit, monitor: &dyn Monitor) -> Result<Self> {
+        let receivers = self.basis.as_ref().map(|basis| &basis.receivers);
+        let receivers = receivers.ok_or_else(|| Error::Invalid("this solution cannot be refined".into()))?;
+        let seed = self.seed.of(Purpose::Generation).child(generation.into()).bits();
+        let settings = Settings { generation, seed, ..self.settings.clone() };
+        let refined = Self::new(&self.scene, receivers, &settings, audit, monitor)?;
+        let statistics = Statistics { stages: self.statistics.stages.clone(), ..refined.statistics };
+        Ok(Self { seed: self.seed, caustics: self.caustics.clone(), statistics, ..refined })
     }
 
     /// Traces the caustic photons of `pass`, if anything casts caustics.
     pub fn caustic_map(&self, pass: u64) -> Option<CausticMap> {
         self.caustics.as_ref().map(|caustics| caustics.map(pass))
+    }
+
+    /// That of one caustic map.
+    pub fn photon_noise(&self) -> PhotonNoise {
+        self.caustics.as_ref().map_or_else(PhotonNoise::default, |caustics| caustics.noise())
     }
 
     /// Frees the form factors, which are most of its memory. It can no longer be relit.
@@ -122,16 +169,19 @@ impl LightSolution {
     ) -> Result<Option<TracedLights>> {
         let (scene, settings, seed) = (&self.scene, &self.settings, &self.seed);
         require_countable_light(scene)?;
-        let emitter = Emitter::new(Arc::clone(scene), basis.focus);
+        let mut emitter = Emitter::new(Arc::clone(scene), basis.focus);
+        if settings.method != Method::Path {
+            let aimed = emitter.clone().aimed_at(&basis.points, *seed);
+            self.portal_sampler = aimed.portal_sampler.clone().filter(|_| settings.uses(Technique::Portals));
+            emitter = if settings.uses(Technique::AimedDaylight) { aimed } else { emitter };
+        }
+        let emitter = emitter.guided_by(&basis.importance, *seed);
         let stored_per_path = photon::survey(&emitter, *seed)?;
         let (reach, stored_per_path) = match settings.method {
             Method::Path => return Ok(None),
             Method::Radiosity => (Reach::FirstSurface, stored_per_path.min(1.0)),
             _ => (Reach::AllBounces, stored_per_path),
         };
-        let aimed = emitter.clone().aimed_at(&basis.points, *seed);
-        self.portal_sampler = aimed.portal_sampler.clone().filter(|_| settings.uses(Technique::Portals));
-        let emitter = if settings.uses(Technique::AimedDaylight) { aimed } else { emitter };
 
         let paths = (basis.sizes.photons as f32 / stored_per_path.max(0.5)).ceil() as u64;
         let photons = GlobalPhotons::trace(&emitter, paths, reach, *seed, monitor)?;
@@ -143,41 +193,79 @@ impl LightSolution {
         Ok(Some(TracedLights { emitter, photons }))
     }
 
-    /// Solves the patches of all `solutions` together, then prepares the caustics of each. `traced` is empty for `path`.
+    /// Solves the patches of all `solutions` together, prepares the caustics of each, and audits the first. `traced` is
+    /// empty for `path`.
     fn finish(
         solutions: &mut [Self],
         traced: &[TracedLights],
         basis: &Arc<Basis>,
+        audit: Audit,
         monitor: &dyn Monitor,
     ) -> Result<()> {
         let start = Instant::now();
         solutions.iter_mut().for_each(|solution| solution.basis = Some(Arc::clone(basis)));
-        if let (Some(transport), Some(first)) = (&basis.transport, solutions.first()) {
-            let max_rounds = basis.sizes.photon_rounds;
-            let solver = PatchSolver { transport, seen: &basis.seen, max_rounds, seed: first.seed, monitor };
-            for (solution, mut patches) in solutions.iter_mut().zip(solver.solve(traced)?) {
-                if !solution.settings.uses(Technique::BrightPatches) {
-                    patches.bright = BrightPatches::default();
-                }
-                solution.statistics.radiosity = Some(patches.statistics.clone());
-                (solution.patches, solution.smoothing) = (Some(patches), basis.smoothing.clone());
-            }
-        }
+        let Some(seed) = solutions.first().map(|first| first.seed) else { return Ok(()) };
+        let transport = basis.transport.as_ref();
+        let mut solver =
+            transport.map(|transport| PatchSolver::new(transport, traced, seed, monitor)).transpose()?;
+        let gathered =
+            transport.map(|transport| transport.form_factors.mean_row(&basis.seen)).unwrap_or_default();
+        let take_patches = |solutions: &mut [Self], solver: &PatchSolver| {
+            solutions
+                .iter_mut()
+                .enumerate()
+                .for_each(|(index, own)| own.take_patches(solver, index, &gathered));
+        };
+        solver.iter().for_each(|solver| take_patches(solutions, solver));
         for (solution, traced) in solutions.iter_mut().zip(traced) {
-            solution.prepare_caustics(&traced.emitter, basis.sizes.caustic_photons);
-            if solution.patches.is_some() {
-                solution.statistics.finish(Stage::Solve, &mut { start });
+            solution.prepare_caustics(&traced.emitter, basis);
+        }
+        for round in 0..MAX_AUDITS {
+            if solutions[0].global_map.is_none() || monitor.cancelled() {
+                break;
             }
+            let Distrust { patches, estimates } = audit(
+                &solutions[0],
+                &basis.receivers,
+                basis.sizes.audit_walks(),
+                seed.of(Purpose::Audit).child(round),
+            );
+            for map in solutions[0].global_map.iter_mut() {
+                estimates.iter().for_each(|&side| map.distrust(side));
+            }
+            let Some(solver) = solver.as_mut().filter(|_| !patches.is_empty()) else { break };
+            solver.distrust(&patches)?;
+            take_patches(solutions, solver);
+        }
+        if let Some(solver) = &mut solver {
+            if solver.add_photons(basis.sizes.photon_rounds)? {
+                take_patches(solutions, solver);
+            }
+            solutions
+                .iter_mut()
+                .for_each(|solution| solution.statistics.finish(Stage::Solve, &mut { start }));
         }
         Ok(())
     }
 
-    fn prepare_caustics(&mut self, emitter: &Emitter, emitted: u64) {
+    /// Its lights are the solver's set `index`.
+    fn take_patches(&mut self, solver: &PatchSolver, index: usize, gathered: &[f32]) {
+        let mut patches = solver.lit(index, gathered);
+        if !self.settings.uses(Technique::BrightPatches) {
+            patches.bright = BrightPatches::default();
+        }
+        self.smoothing = self.basis.as_ref().and_then(|basis| basis.smoothing.clone());
+        (self.patches, self.statistics.radiosity) = (Some(patches), Some(solver.statistics(index)));
+    }
+
+    fn prepare_caustics(&mut self, emitter: &Emitter, basis: &Basis) {
         if self.settings.method != Method::Radiosity {
             let patches = self.patches.as_ref().filter(|_| self.settings.uses(Technique::GlossyCaustics));
-            let split = patches.and_then(|patches| GlossyCausticSplit::beside(patches.mean_radiance));
+            let glossy_split = patches.and_then(|patches| GlossyCausticSplit::beside(patches.mean_radiance));
+            let extras = Extras { glossy_split, beams: self.patches.is_none() };
+            let (emitted, radius) = (basis.sizes.caustic_photons, self.settings.caustic_radius);
             self.caustics =
-                Caustics::new(emitter, emitted, self.settings.caustic_radius, split, self.seed).map(Arc::new);
+                Caustics::new(emitter, emitted, radius, extras, &basis.shown, self.seed).map(Arc::new);
         }
     }
 }
@@ -187,6 +275,11 @@ fn warnings(scene: &Scene, method: Method) -> Vec<String> {
     if method == Method::Path && scene.has_light_beyond_path_tracing() {
         let warning = "path tracing cannot find light from a point, spot, luminaire or directional lamp by way of a \
                        mirror or glass; the hybrid and photon methods can";
+        warnings.push(warning.into());
+    }
+    if method == Method::Path && scene.lights.sources().iter().any(Source::is_beam) {
+        let warning = "path tracing seldom finds what so narrow a spot lights, so its picture may stay too dark for \
+                       long; the hybrid and photon methods find it";
         warnings.push(warning.into());
     }
     if method != Method::Whitted && scene.world.objects.iter().any(|object| object.is_gouraud) {

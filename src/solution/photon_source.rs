@@ -10,10 +10,7 @@ use crate::radiosity::Patches;
 const TOLERATED_VARIANCE: f32 = 0.002;
 
 /// The irradiance of each patch from photons whose last bounce was not off a linked patch.
-pub(super) struct PhotonSource<'a> {
-    mesh: &'a Patches,
-    /// The light samples of each patch. Those without any are outside the system.
-    samples: &'a [u32],
+pub(super) struct PhotonSource {
     /// Over all rounds: the irradiance, and the square of each photon's illuminance.
     sums: Vec<(Rgb, f32)>,
     /// Over all rounds: their share of the direct irradiance.
@@ -21,14 +18,16 @@ pub(super) struct PhotonSource<'a> {
     rounds: u32,
 }
 
-impl<'a> PhotonSource<'a> {
-    pub fn new(mesh: &'a Patches, samples: &'a [u32]) -> Self {
+impl PhotonSource {
+    /// `samples` are the light samples of each patch. Those without any are outside the system.
+    pub fn new(mesh: &Patches, samples: &[u32], round: &GlobalPhotons) -> Self {
         let (sums, direct) = (vec![(Rgb::ZERO, 0.0); samples.len()], vec![Rgb::ZERO; samples.len()]);
-        Self { mesh, samples, sums, direct, rounds: 0 }
+        let mut source = Self { sums, direct, rounds: 0 };
+        source.add(mesh, samples, round);
+        source
     }
 
-    pub fn add(&mut self, round: &GlobalPhotons) {
-        let (mesh, samples) = (self.mesh, self.samples);
+    pub fn add(&mut self, mesh: &Patches, samples: &[u32], round: &GlobalPhotons) {
         let locate =
             |photon: &Photon| mesh.locate(photon.side, photon.position).filter(|&patch| samples[patch] > 0);
         let patches: Vec<Option<usize>> = round.photons.par_iter().map(locate).collect();
@@ -59,14 +58,17 @@ impl<'a> PhotonSource<'a> {
         self.sums[patch].0 / self.rounds as f32
     }
 
+    /// The variance that they cause in all the `illuminance` of a patch, over its square.
+    pub fn relative_variance(&self, patch: usize, illuminance: f32) -> f32 {
+        (self.sums[patch].1 / (self.rounds as f32 * illuminance).powi(2).max(f32::MIN_POSITIVE)).min(1.0)
+    }
+
     /// How many rounds it takes, given all the `illuminance` of each patch. It is many where few photons get to
     /// the room that matters, as through the gap of a door.
-    pub fn rounds_needed(&self, illuminance: impl Fn(usize) -> f32) -> u32 {
-        let variance = |(patch, &(_, squares)): (usize, &(Rgb, f32))| {
-            let relative = squares / (self.rounds as f32 * illuminance(patch)).powi(2).max(f32::MIN_POSITIVE);
-            self.mesh.list[patch].importance * relative.min(1.0)
-        };
-        let variance: f32 = self.sums.iter().enumerate().map(variance).sum();
+    pub fn rounds_needed(&self, mesh: &Patches, illuminance: impl Fn(usize) -> f32) -> u32 {
+        let variance =
+            |patch: usize| mesh.list[patch].importance * self.relative_variance(patch, illuminance(patch));
+        let variance: f32 = (0..self.sums.len()).map(variance).sum();
         (self.rounds as f32 * variance / TOLERATED_VARIANCE).round() as u32
     }
 }

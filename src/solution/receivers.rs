@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use glam::{DVec3, Vec2, Vec3, Vec4Swizzles};
+use glam::{DVec3, Vec2, Vec3, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 
 use crate::camera::View;
@@ -14,6 +14,7 @@ use crate::path::Walk;
 use crate::radiosity::Probe;
 use crate::sampling::{Purpose, Sampler, Seed};
 use crate::scene::Scene;
+use crate::world::PrimitiveSide;
 
 /// A point at which irradiance is wanted: on a surface or in mid-air. It casts no shadow.
 #[derive(Clone, Copy, Debug)]
@@ -54,6 +55,16 @@ impl Sensor {
     }
 }
 
+/// One place where light is wanted.
+#[derive(Clone, Copy)]
+pub(crate) enum Receiver {
+    /// The radiance along a camera's ray.
+    Ray(Ray),
+    /// The irradiance of a surface, or of a sensor that has no side.
+    Point(SurfacePoint, Option<PrimitiveSide>),
+}
+
+#[derive(Clone)]
 pub(crate) enum Receivers {
     Views(Vec<View>),
     Sensors(Vec<SurfacePoint>),
@@ -70,19 +81,17 @@ impl Receivers {
         sensors.iter().map(|sensor| sensor.place(scene)).collect::<Result<_>>().map(Self::Sensors)
     }
 
-    /// A ray along which a receiver gets light, and whether it is already a gather ray.
-    fn ray(&self, sampler: &mut Sampler) -> (Ray, bool) {
-        let u = sampler.draw();
+    /// Picks one with `u.z`, and the ray of a view with the rest of `u`.
+    pub fn sample(&self, u: Vec4) -> Receiver {
         match self {
             Self::Views(views) => {
                 let along = u.z * views.len() as f32;
                 let view = &views[(along as usize).min(views.len() - 1)];
                 let raster = u.xy() * Vec2::new(view.size[0] as f32, view.size[1] as f32);
-                (view.ray(raster, u.zw().with_x(along.fract())), false)
+                Receiver::Ray(view.ray(raster, u.zw().with_x(along.fract())))
             }
-            Self::Sensors(sensors) | Self::Texels { points: sensors, .. } => {
-                let sensor = &sensors[((u.z * sensors.len() as f32) as usize).min(sensors.len() - 1)];
-                (sensor.ray(sensor.cosine_direction(u.xy())), true)
+            Self::Sensors(points) | Self::Texels { points, .. } => {
+                Receiver::Point(points[((u.z * points.len() as f32) as usize).min(points.len() - 1)], None)
             }
         }
     }
@@ -106,7 +115,11 @@ impl Importance {
             let (start, mut rays, mut probes) = (Instant::now(), 0u32, Vec::new());
             for index in batch * BATCH..(batch + 1) * BATCH {
                 let mut sampler = Sampler::new(seed.of(Purpose::Importance), index);
-                let (ray, is_gather) = receivers.ray(&mut sampler);
+                let u = sampler.draw();
+                let (ray, is_gather) = match receivers.sample(u) {
+                    Receiver::Ray(ray) => (ray, false),
+                    Receiver::Point(point, _) => (point.ray(point.cosine_direction(u.xy())), true),
+                };
                 let mut non_specular_bounces = i32::from(is_gather);
                 let first = if is_gather {
                     scene.world.trace(&ray)

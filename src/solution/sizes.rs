@@ -17,6 +17,9 @@ const RAYS_PER_SAMPLE: f64 = 4.0;
 /// finer solution, and leave less time for the picture. Set by hand.
 const SAMPLES_PER_PATCH: f64 = 1500.0;
 
+/// Meshing a triangle costs about four samples, and 200 bytes.
+const SAMPLES_PER_PRIMITIVE: f64 = 12.0;
+
 /// So that extra rounds take about an eighth of the gather's time at most.
 const MAX_PHOTONS_PER_SAMPLE: f64 = 0.4;
 
@@ -27,8 +30,16 @@ const MIN_SAMPLES_PER_POINT: f64 = 4.0;
 /// first frame later. Set by hand.
 const MAX_PICTURES: f64 = 16.0;
 
+/// Each generation of a solution is sized for so many times the samples of the last, and has about three times its
+/// patches.
+const GROWTH: f64 = 8.0;
+
 pub(super) struct Sizes {
+    /// Those of a whole picture that it suits. Infinite if no larger one can be had.
+    pub samples: f64,
     pub patches: usize,
+    /// The most triangles that are meshed into patches.
+    pub meshed_primitives: usize,
     /// Form-factor rays from a typical patch.
     rays_per_patch: f32,
     pub rays_per_light_sample: u32,
@@ -62,6 +73,7 @@ impl Sizes {
                 seconds * rayon::current_num_threads() as f64 / (RAYS_PER_SAMPLE * seconds_per_ray)
             }
         };
+        let samples = samples * GROWTH.powi(settings.generation as i32);
         // Several pictures see more of the scene, and share the cost of a finer solution.
         let shared =
             if let Budget::Time(_) = settings.budget { pictures } else { pictures.min(MAX_PICTURES) };
@@ -83,8 +95,15 @@ impl Sizes {
         let spare_samples =
             shared * if is_hurried { samples - MIN_SAMPLES_PER_POINT * points } else { samples };
         let photons = settings.photons.map_or((patches * photons_per_patch).min(MAX_PHOTONS), f64::from);
+        let can_grow = settings.patches.is_none()
+            && settings.photons.is_none()
+            && photons < MAX_PHOTONS
+            && patches < MAX_PATCHES;
         Self {
+            samples: if can_grow { samples * shared } else { f64::INFINITY },
             patches: patches as usize,
+            meshed_primitives: (samples * shared / SAMPLES_PER_PRIMITIVE)
+                .clamp(if is_hurried { 2e5 } else { 2e6 }, 4e6) as usize,
             rays_per_patch,
             // `radiosity` has rays to spare.
             rays_per_light_sample: if settings.method == Method::Radiosity { 4 } else { 2 },
@@ -94,12 +113,17 @@ impl Sizes {
         }
     }
 
+    /// The residual walks of one audit. Each costs about as much as 14 gathers.
+    pub fn audit_walks(&self) -> u64 {
+        self.patches.clamp(256, 32_768) as u64
+    }
+
     /// The form-factor rays of each patch: more if it matters or is bright, and none if the photons are to
     /// carry its light.
     pub fn rays(&self, patches: &[Patch], coverage: Coverage) -> Vec<u32> {
         let count = self.patches as f32;
         let rays = |patch: &Patch| {
-            if coverage == Coverage::WhereItMatters && !patch.trusted {
+            if coverage != Coverage::Everywhere && !patch.trusted {
                 return 0;
             }
             let least = if coverage == Coverage::Everywhere { 1.0 } else { 0.25 };

@@ -71,6 +71,7 @@ impl StoredFilm {
                 .light_by_estimator()
                 .map(|sum| if is_finished { f64::from(sum as f32) } else { sum }),
             faults: film.faults(),
+            checks: film.checks.clone(),
             checksum: channels::checksum(&channels),
         };
         Self { header, channels }
@@ -101,6 +102,7 @@ impl StoredFilm {
         )?;
         let added = channels::add_to(film, &self.channels, self.header.scale);
         require(added.is_some(), "it keeps the light in other layers than the rest of the work does")?;
+        film.checks.merge(&self.header.checks, film.scale / self.header.scale);
         self.header.rows_ahead.iter().for_each(|&y| film.rows[y].is_ahead = true);
         if let Some(Faults { count, first_row }) = self.header.faults {
             film.rows[first_row].faults = film.rows[first_row].faults.saturating_add(count);

@@ -5,7 +5,8 @@ use super::shard::Shard;
 use crate::camera::{Gamma, Presentation, ToneCurve, WhiteBalance};
 use crate::chart::require_levels;
 use crate::error::{Result, require};
-use crate::film::Faults;
+use crate::film::{CheckSums, Checks, Faults};
+use crate::photon::PhotonNoise;
 use crate::settings::{Method, Quantity};
 
 /// What is known of a film before its first sample.
@@ -19,6 +20,7 @@ pub(crate) struct Metadata {
     pub global_photons: u64,
     /// Emitted in each pass.
     pub caustic_photons: u64,
+    pub photon_noise: PhotonNoise,
 }
 
 #[derive(Clone, Debug)]
@@ -34,6 +36,7 @@ pub(crate) struct Header {
     pub rows_ahead: Vec<usize>,
     pub light_by_estimator: [f64; 5],
     pub faults: Option<Faults>,
+    pub checks: Checks,
     pub checksum: String,
 }
 
@@ -55,6 +58,8 @@ pub(crate) struct RenderState {
     /// On the average pixel's samples.
     pub work: f32,
     pub round: Round,
+    /// That of the solution.
+    pub generation: u32,
 }
 
 /// Passes that bring each pixel to its target counts.
@@ -63,6 +68,17 @@ pub(crate) struct Round {
     pub first_pass: u64,
     pub passes_left: u32,
     pub work_per_pass: f32,
+    /// Those that the film has at its end.
+    pub checks: u64,
+    pub checks_per_pass: u64,
+}
+
+impl Round {
+    /// Brings a film that has so many checks `now` to at least `wanted`.
+    pub fn ask_for_checks(&mut self, now: u64, wanted: u64) {
+        self.checks = self.checks.max(wanted);
+        self.checks_per_pass = self.checks.saturating_sub(now) / u64::from(self.passes_left.max(1));
+    }
 }
 
 impl DisplaySettings {
@@ -76,7 +92,7 @@ impl Header {
     pub const FORMAT: u32 = 1;
 
     pub(super) fn validate(&self) -> Result<()> {
-        let (RenderState { passes, work, round }, seconds) = (self.state, self.seconds);
+        let (RenderState { passes, work, round, generation }, seconds) = (self.state, self.seconds);
         let is_sound = self.scale.is_normal()
             && self.scale > 0.0
             && self.rows_ahead.iter().all(|&row| row < self.size[1] as usize)
@@ -84,6 +100,12 @@ impl Header {
             && [passes, round.first_pass, self.metadata.caustic_photons]
                 .iter()
                 .all(|&count| count <= u32::MAX.into())
+            && generation <= 16
+            && [round.checks, round.checks_per_pass, self.checks.count].iter().all(|&count| count < 1 << 40)
+            && self.checks.cells.iter().all(CheckSums::is_finite)
+            && [self.metadata.photon_noise.dense, self.metadata.photon_noise.sparse]
+                .iter()
+                .all(|noise| *noise >= 0.0)
             && [work, round.work_per_pass, seconds].iter().all(|amount| (0.0..1e15).contains(amount));
         require(is_sound, "a number in its header is out of range")
             .and(require_levels(&self.metadata.display.levels))

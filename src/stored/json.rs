@@ -9,7 +9,9 @@ use super::header::{DisplaySettings, Header, Metadata, RenderState, Round};
 use super::recipe::Recipe;
 use super::words::Word;
 use crate::error::{Error, Result};
-use crate::film::Faults;
+use crate::film::{CheckSums, Checks, Faults};
+use crate::math::Rgb;
+use crate::photon::PhotonNoise;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Json {
@@ -25,6 +27,16 @@ pub(super) struct Json {
     display: Display,
     progress: Progress,
     statistics: Statistics,
+    #[serde(default)]
+    checks: CheckGrid,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct CheckGrid {
+    count: u64,
+    /// For 16 by 16 cells, row by row, or for none: the light, the gathered light and the residual in red, green and
+    /// blue, the squared residual and the squared deviation.
+    cells: Vec<[f32; 9]>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -47,6 +59,12 @@ struct Progress {
     round_passes_left: u32,
     round_work_per_pass: f32,
     rows_ahead: Vec<usize>,
+    #[serde(default)]
+    round_checks: u64,
+    #[serde(default)]
+    round_checks_per_pass: u64,
+    #[serde(default)]
+    generation: u32,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -54,6 +72,8 @@ struct Statistics {
     method: String,
     global_photons: u64,
     caustic_photons_per_pass: u64,
+    /// Of one map: where its photons are dense, and where they are sparse.
+    caustic_noise: Option<[f32; 2]>,
     light: Light,
     #[serde(skip_serializing_if = "Option::is_none")]
     not_finite: Option<NotFinite>,
@@ -104,17 +124,52 @@ impl From<Header> for Json {
                 round_passes_left: state.round.passes_left,
                 round_work_per_pass: state.round.work_per_pass,
                 rows_ahead: header.rows_ahead,
+                round_checks: state.round.checks,
+                round_checks_per_pass: state.round.checks_per_pass,
+                generation: state.generation,
             },
+            checks: CheckGrid::from(&header.checks),
             statistics: Statistics {
                 method: header.metadata.method.word(),
                 global_photons: header.metadata.global_photons,
                 caustic_photons_per_pass: header.metadata.caustic_photons,
+                caustic_noise: Some([
+                    header.metadata.photon_noise.dense,
+                    header.metadata.photon_noise.sparse,
+                ]),
                 light: Light { direct, traced, radiosity, global_map, caustic_map },
                 not_finite: header
                     .faults
                     .map(|Faults { count, first_row }| NotFinite { samples: count, first_row }),
             },
         }
+    }
+}
+
+impl From<&Checks> for CheckGrid {
+    fn from(checks: &Checks) -> Self {
+        let numbers =
+            |&CheckSums { light, gathered, residual, squared_residual, squared_deviation }: &CheckSums| {
+                let ([a, b, c], [d, e, f]) = (gathered.into(), residual.into());
+                [light, a, b, c, d, e, f, squared_residual, squared_deviation]
+            };
+        Self {
+            count: checks.count,
+            cells: checks.cells.iter().filter(|_| checks.count > 0).map(numbers).collect(),
+        }
+    }
+}
+
+impl From<CheckGrid> for Checks {
+    fn from(CheckGrid { count, cells }: CheckGrid) -> Self {
+        let sums = |[light, a, b, c, d, e, f, squared_residual, squared_deviation]: [f32; 9]| CheckSums {
+            light,
+            gathered: Rgb::new(a, b, c),
+            residual: Rgb::new(d, e, f),
+            squared_residual: squared_residual.max(0.0),
+            squared_deviation: squared_deviation.max(0.0),
+        };
+        Self { count, cells: cells.into_iter().map(sums).collect() }
     }
 }
 
@@ -128,6 +183,8 @@ impl TryFrom<Json> for Header {
             first_pass: progress.round_first_pass,
             passes_left: progress.round_passes_left,
             work_per_pass: progress.round_work_per_pass,
+            checks: progress.round_checks,
+            checks_per_pass: progress.round_checks_per_pass,
         };
         Ok(Self {
             metadata: Metadata {
@@ -144,9 +201,18 @@ impl TryFrom<Json> for Header {
                 },
                 global_photons: statistics.global_photons,
                 caustic_photons: statistics.caustic_photons_per_pass,
+                photon_noise: statistics
+                    .caustic_noise
+                    .map_or_else(PhotonNoise::default, |[dense, sparse]| PhotonNoise { dense, sparse }),
             },
             is_finished: json.finished,
-            state: RenderState { passes: progress.passes, work: progress.work, round },
+            state: RenderState {
+                passes: progress.passes,
+                work: progress.work,
+                round,
+                generation: progress.generation,
+            },
+            checks: json.checks.into(),
             seconds: progress.seconds,
             size: json.size,
             scale: json.scale,

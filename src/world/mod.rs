@@ -2,6 +2,7 @@
 
 mod intersection;
 mod overlaps;
+mod slabs;
 mod surfaces;
 mod tracing;
 mod transmittance;
@@ -17,7 +18,12 @@ impl World {
     pub fn new(objects: Vec<Object>, ground: Option<u32>) -> Self {
         let ranked: Vec<_> =
             objects.iter().map(|object| (&object.geometry, overlaps::precedence(&object.material))).collect();
-        let mut world = Self { kernel: Kernel::new(&ranked), features: Features::of(&objects), objects };
+        let mut world = Self {
+            kernel: Kernel::new(&ranked),
+            features: Features::of(&objects),
+            slabs: slabs::bounds(&objects),
+            objects,
+        };
         let losers = overlaps::losers(&world);
         let loses = |object: u32| losers[object as usize] || Some(object) == ground;
         world.kernel.put_behind(|object| loses(object).then(|| &world.objects[object as usize].geometry));

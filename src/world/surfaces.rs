@@ -6,13 +6,15 @@ use super::intersection::{Intersection, Object, PrimitiveSide};
 use crate::geometry::{Geometry, Ray, SurfacePoint};
 use crate::kernel::{Hit, Kernel, Precedence};
 use crate::material::Material;
-use crate::math::{Ball, ROUNDOFF};
+use crate::math::{Aabb, Ball, ROUNDOFF};
 
 /// Shapes, materials and their BVH: all of a scene that stays the same when its lights or cameras change.
 pub(crate) struct World {
     pub objects: Vec<Object>,
     pub kernel: Kernel,
     pub(super) features: Features,
+    /// Around the glass that may have parallel faces.
+    pub(super) slabs: Vec<Aabb>,
 }
 
 /// The costly cases that a world has. Rays skip the tests for the others.

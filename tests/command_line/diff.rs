@@ -80,3 +80,16 @@ fn pictures_that_cannot_be_compared_get_a_clear_error() {
         assert!(outcome.status == Some(1) && outcome.stderr.contains(cause), "{}", outcome.stderr);
     }
 }
+
+#[test]
+fn pictures_that_both_clip_are_compared_where_they_can_be_seen() {
+    let desk = Desk::new();
+    for (name, linear) in [("a.exr", 124f32), ("b.exr", 100.0)] {
+        exr::prelude::write_rgb_file(desk.path(name), 8, 6, |_, _| (linear, linear, linear)).unwrap();
+    }
+    // The reference is brought to 0.16, and 24% more is 0.046 on the screen.
+    let outcome =
+        desk.run(&["diff", "a.exr", "b.exr", "--min-psnr", "40"]).expect(1, "the PSNR is that at -9.3");
+    assert!(outcome.stdout.starts_with("PSNR: 26."), "{}", outcome.stdout);
+    desk.run(&["diff", "a.exr", "b.exr", "--exposure", "0"]).expect(0, "100% of the reference is clipped");
+}

@@ -1,4 +1,4 @@
-//! A full disk, a closed pipe and signals.
+//! A full disk, a closed pipe, too little memory and signals.
 #![cfg(unix)]
 
 use std::fs;
@@ -21,7 +21,8 @@ const SIGNALS: [(&str, i32); 2] = [("INT", 130), ("TERM", 143)];
 
 #[test]
 fn a_signal_saves_the_picture_so_far_beside_a_finished_one() {
-    for (signal, status) in SIGNALS {
+    // `timeout` sends two at once.
+    for ((signal, status), count) in SIGNALS.into_iter().zip([1, 2]) {
         let desk = Desk::new();
         fs::write(desk.path("a.png"), "finished").unwrap();
         let mut command = desk.command(&["render", &shipped("cornell-box.toml")]);
@@ -29,7 +30,7 @@ fn a_signal_saves_the_picture_so_far_beside_a_finished_one() {
         let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
         let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
         assert!(lines.any(|line| line.starts_with("render: ") && line.ends_with("s left")));
-        send(signal, &child);
+        (0..count).for_each(|_| send(signal, &child));
         assert!(lines.any(|line| line == "interrupted: wrote a.partial.png"));
         assert_eq!(child.wait().unwrap().code(), Some(status));
         assert_eq!(desk.files(), ["a.checkpoint.exr", "a.partial.png", "a.png"]);
@@ -93,5 +94,34 @@ fn a_write_that_fails_leaves_the_finished_file_and_no_draft() {
         Outcome::of(&mut command).expect(1, &format!("error: cannot write {name}: File too large"));
         assert!(desk.files() == [name] && desk.read(name) == b"finished", "{:?}", desk.files());
         fs::remove_file(desk.path(name)).unwrap();
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_mesh_for_which_there_is_no_memory_is_an_error() {
+    const FACES: u32 = 3_000_000;
+    let desk = Desk::new();
+    let mut bytes = format!(
+        "ply\nformat binary_little_endian 1.0\nelement vertex {}\nproperty float x\nproperty float y\nproperty float z\n\
+         element face {FACES}\nproperty list uchar uint vertex_indices\nend_header\n",
+        FACES + 2
+    )
+    .into_bytes();
+    bytes.extend(
+        (0..FACES + 2)
+            .flat_map(|index| [index / 2, 0, index % 2])
+            .flat_map(|part| (part as f32).to_le_bytes()),
+    );
+    for first in 0..FACES {
+        bytes.push(3);
+        bytes.extend((first..first + 3).flat_map(u32::to_le_bytes));
+    }
+    fs::write(desk.path("a.ply"), bytes).unwrap();
+    for mebibytes in [400, 700] {
+        let (mut command, limit) =
+            (Command::new("sh"), format!("ulimit -v {} && exec \"$0\" \"$@\"", 1024 * mebibytes));
+        command.args(["-c", &limit, env!("CARGO_BIN_EXE_relume"), "render", "a.ply", "--threads", "1"]);
+        Outcome::of(command.current_dir(desk.0.path())).expect(1, "GB of memory");
     }
 }

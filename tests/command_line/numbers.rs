@@ -184,3 +184,11 @@ fn check_gives_a_luminaire_s_flux_and_peak() {
     );
     assert!(desk.run(&["check", &shipped("office-at-night.toml")]).stdout.contains("lights: 12"));
 }
+
+#[test]
+fn a_name_stays_text_wherever_a_spreadsheet_splits_the_line() {
+    let points = "name,x,y,z,nx,ny,nz\na;=1+1,0,0,0,0,0,1\n\"b\t@c; d\",0,0,0,0,0,1\n";
+    let desk = desk_with(&[("a.toml", LAMP), ("p.csv", points)]);
+    let csv = desk.run(&["measure", "a.toml", "--points", "p.csv"]).expect(0, "").stdout;
+    assert!(csv.contains(",\"a;'=1+1\"\n") && csv.ends_with(",\"b\t'@c; d\"\n"), "{csv}");
+}

@@ -7,6 +7,7 @@
 
 mod cameras;
 mod caustics;
+mod checks;
 mod cie171;
 mod editing;
 mod effects;
@@ -14,6 +15,8 @@ mod energy;
 mod error_bars;
 mod estimates;
 mod exporters;
+mod finish;
+mod glazing;
 mod imports;
 mod library;
 mod lighting_design;
@@ -21,6 +24,7 @@ mod lights;
 mod materials;
 mod methods;
 mod numerics;
+mod rooms;
 mod shapes;
 mod shards_and_frames;
 mod staging;

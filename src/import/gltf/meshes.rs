@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::geometry::Attributes;
 use crate::import::content::Part;
 use crate::import::expansion::shortened;
+use crate::limits::require_mesh_memory;
 use crate::scene::{MeshData, Shape};
 
 impl<'a> Reader<'a> {
@@ -73,6 +74,11 @@ impl<'a> Reader<'a> {
                 (count, self.corners(recipe.indices, count)?, recipe.topology)
             }
         };
+        // Its triangles, and its vertices with all their attributes.
+        require_mesh_memory(
+            12.0 * corners.len() as f64 + 100.0 * count.min(corners.len()) as f64,
+            corners.len() / 3,
+        )?;
         let mut indices = triangles(&checked(corners, count, topology)?, topology);
         let vertices = keep_used(indices.as_flattened_mut(), count);
         if indices.is_empty() {

@@ -14,10 +14,14 @@ use super::context::{Import, Ply};
 use super::files;
 use super::statements::LargeFaces;
 use crate::error::{Error, Result, require};
+use crate::limits::require_memory;
 use crate::material::Model;
 use crate::math::srgb_decode;
 use crate::scene::{MeshData, Shape};
 use crate::texture::{Channel, Texture};
+
+/// A vertex with all its attributes, or a face with its triangle and its outline.
+const BYTES_PER_ROW: f64 = 80.0;
 
 /// The mesh as one part, grey or in the colours of its vertices; or none if it has no faces.
 pub(super) fn read_parts(path: &Path, import: &mut Import) -> Result<Vec<Part>> {
@@ -61,6 +65,7 @@ pub(super) fn parse(path: &Path) -> Result<Ply> {
             count.saturating_mul(element.properties.len()) <= bytes.len(),
             &format!("the header promises {count} of `{name}`, more than the file holds"),
         )?;
+        require_memory(BYTES_PER_ROW * count as f64, format_args!("reading {count} of `{name}`"))?;
         match name {
             "vertex" => mesh = vertices(path, &mut body, element)?,
             "face" if count > 0 => {

@@ -1,16 +1,17 @@
 //! A path from a receiver, and the steps that every method builds it from.
 
 mod next_event;
+mod slabs;
 
 use glam::Vec3;
 
 use crate::film::{Estimator, Layer, Sample};
 use crate::geometry::{Ray, SurfacePoint};
-use crate::light::PortalSampler;
+use crate::light::{LightSample, PortalSampler};
 use crate::material::{BsdfSample, Lobe, TransportMode};
 use crate::math::{Rgb, luminance};
 use crate::path::{Arrival, PathState, Roulette, Vertex};
-use crate::photon::GlossyCausticSplit;
+use crate::photon::{CausticMap, GlossyCausticSplit};
 use crate::sampling::{Sampler, Seed, power_heuristic};
 use crate::scene::Scene;
 use crate::world::{Intersection, Medium, PrimitiveSide};
@@ -20,6 +21,8 @@ use crate::world::{Intersection, Medium, PrimitiveSide};
 pub(super) struct CacheLookup {
     pub point: SurfacePoint,
     pub side: PrimitiveSide,
+    /// `None` for the global map.
+    pub patch: Option<usize>,
     pub direction: Vec3,
     pub medium: Medium,
     pub radiance: Rgb,
@@ -42,10 +45,15 @@ pub(super) struct EyePath<'a> {
     pub portal_sampler: Option<&'a PortalSampler>,
     /// Set while caustic photons carry some of the direct light on the current vertex's gloss.
     pub glossy_split: Option<GlossyCausticSplit>,
+    /// Set once the path gathers: the map that may hold the first bounce of narrow beams.
+    pub beam_holder: Option<&'a CausticMap>,
     /// Whether the sample's origins are wanted.
     pub wants_parts: bool,
-    /// Set while it takes a smooth sky's light after specular bounces, which a sensor's photon disc does not count.
+    /// Set while it takes a smooth sky's light after specular bounces, which neither a sensor's photon disc nor a
+    /// glossy lobe reads from photons.
     pub sees_sky_in_glass: bool,
+    /// Whether shadow rays take daylight through slabs, which the caustic map leaves out.
+    pub crosses_slabs: bool,
     /// Recorded only for a residual estimate.
     pub lookups: Option<Vec<CacheLookup>>,
 }
@@ -62,8 +70,10 @@ impl<'a> EyePath<'a> {
             roulette_threshold: 0.25,
             portal_sampler: None,
             glossy_split: None,
+            beam_holder: None,
             wants_parts: false,
             sees_sky_in_glass: false,
+            crosses_slabs: false,
             lookups: None,
         }
     }
@@ -81,7 +91,7 @@ impl<'a> EyePath<'a> {
     #[inline(always)]
     pub fn note_lookup(
         &mut self,
-        (point, side): (&SurfacePoint, Option<PrimitiveSide>),
+        (point, side, patch): (&SurfacePoint, Option<PrimitiveSide>, Option<usize>),
         direction: Vec3,
         radiance: Rgb,
         weight: Rgb,
@@ -91,12 +101,19 @@ impl<'a> EyePath<'a> {
             lookups.push(CacheLookup {
                 point: *point,
                 side,
+                patch,
                 direction,
                 medium: self.state.medium,
                 radiance,
                 weight,
             });
         }
+    }
+
+    /// Whether caustic photons carry what `light` gives the current vertex.
+    #[inline]
+    pub fn leaves_to_photons(&self, light: &LightSample) -> bool {
+        self.beam_holder.is_some_and(|map| map.holds_beam(light.source))
     }
 
     /// Adds emitted light that has had `bounces` non-specular bounces by the time it reaches the receiver.

@@ -56,6 +56,7 @@ impl EyePath<'_> {
             && let Some(sun) = lights.sun(&vertex.point, u.xy())
         {
             self.add_light(vertex, &vertex.point, self.state.medium, &sun, |_| true);
+
             if self.wants_parts {
                 self.note_sunlit(vertex, &sun);
             }
@@ -67,13 +68,18 @@ impl EyePath<'_> {
                 Lobe::Glossy | Lobe::Specular if kind.gather => gloss += weighted(&lobe_eval, light),
                 _ => {}
             });
-            if diffuse + gloss != Rgb::ZERO {
+            if diffuse + gloss != Rgb::ZERO && !self.leaves_to_photons(light) {
                 let passed =
                     self.scene.world.transmittance(&light.shadow_ray(&vertex.point), self.state.medium);
                 for (layer, reflected) in [(Layer::Direct, diffuse), (Layer::Gloss, gloss)] {
                     self.layer = layer;
                     self.add(Estimator::Direct, reflected * light.weight * passed);
                 }
+                self.add_through_slabs(
+                    vertex,
+                    light,
+                    [kind.camera.then_some(Layer::Direct), kind.gather.then_some(Layer::Gloss)],
+                );
             }
         }
         if kind.gather && vertex.bsdf.has_non_delta_transmission() {
@@ -137,15 +143,16 @@ impl EyePath<'_> {
                         .map_or(1.0, |glossy_split| glossy_split.gathered_share(lobe_eval.value, light));
             }
         });
-        if reflected != Rgb::ZERO {
+        if reflected != Rgb::ZERO && !self.leaves_to_photons(light) {
             let passed = self.scene.world.transmittance(&light.shadow_ray(side), medium);
             self.add_from_lamp(self.non_specular_bounces + 1, reflected * light.weight * passed);
+            self.add_through_slabs(vertex, light, [Some(self.layer); 2]);
         }
     }
 }
 
 /// A lobe's value for a light sample, times its MIS weight against BSDF sampling.
 #[inline(always)]
-fn weighted(lobe_eval: &LobeEval, light: &LightSample) -> Rgb {
+pub(super) fn weighted(lobe_eval: &LobeEval, light: &LightSample) -> Rgb {
     lobe_eval.value * power_heuristic(light.pdf_solid_angle, lobe_eval.pdf_solid_angle)
 }

@@ -43,7 +43,7 @@ impl Gather<'_> {
                 });
                 add_cached(path, brdf * cached.irradiance * share, cached.photon_share);
                 path.note_lookup(
-                    (&vertex.point, vertex.side),
+                    (&vertex.point, vertex.side, Some(index)),
                     vertex.direction,
                     brdf * cached.irradiance,
                     Rgb::splat(share),
@@ -56,7 +56,9 @@ impl Gather<'_> {
         if patch.is_some() && cone.diffuse_bounces < 2 {
             return false;
         }
-        let Some(estimate) = self.global_map.and_then(|map| map.irradiance(&vertex.point)) else {
+        let Some(estimate) =
+            self.global_map.zip(vertex.side).and_then(|(map, side)| map.irradiance(&vertex.point, side))
+        else {
             return false;
         };
         // Many estimates must be averaged for the noise of each not to show as a blotch.
@@ -66,13 +68,15 @@ impl Gather<'_> {
         path.add(Estimator::GlobalMap, brdf * estimate.irradiance);
         // The map leaves out the share of direct light that this sample finds.
         let (u, mut irradiance) = (path.sampler.draw(), estimate.irradiance);
-        if let Some(direct) = path.scene.direct_light(&vertex.point, path.state.medium, u) {
+        if let Some(direct) = path.scene.direct_light_through_slabs(&vertex.point, path.state.medium, u)
+            && !path.leaves_to_photons(&direct.light)
+        {
             let share =
                 vertex.bsdf.intake(direct.light.direction) * share_beside_map(&vertex.point, &direct.light);
             path.add(Estimator::Traced, brdf * direct.irradiance * share);
             irradiance += direct.irradiance * share;
         }
-        path.note_lookup((&vertex.point, vertex.side), vertex.direction, brdf * irradiance, Rgb::ONE);
+        path.note_lookup((&vertex.point, vertex.side, None), vertex.direction, brdf * irradiance, Rgb::ONE);
         true
     }
 
@@ -125,32 +129,29 @@ impl Gather<'_> {
             let solid = object.opacity_at(&target) * patch.whole_area() / patch.area;
             let radiance = object.bsdf(&target, direction).diffuse() * FRAC_1_PI * cached.irradiance;
             add_cached(path, weight * solid * radiance, cached.photon_share);
-            path.note_lookup((&target, Some(patch.side)), direction, radiance, weight * solid);
+            path.note_lookup(
+                (&target, Some(patch.side), Some(choice.index)),
+                direction,
+                radiance,
+                weight * solid,
+            );
         }
         chance
     }
 
-    /// Caustics on the diffuse lobe, and on the glossy one. Past the first non-specular vertex only diffuse lobes
-    /// read the map: what reaches gloss there goes on as photons to the lobe that the gather ray came from.
+    /// Caustics on the diffuse lobe and on the glossy one, and the radius of their estimate, which is 0 for a sensor.
+    /// Past the first non-specular vertex only diffuse lobes read the map: what reaches gloss there goes on as photons
+    /// to the lobe that the gather ray came from.
     pub(super) fn caustics_at(
         &self,
         path: &EyePath,
         vertex: &Vertex,
         here: Option<&PatchIrradiance>,
         u: f32,
-    ) -> [Rgb; 2] {
+    ) -> ([Rgb; 2], f32) {
         let reads_gloss = path.non_specular_bounces == 0 && vertex.bsdf.has_lobe(Lobe::Glossy);
         let has_reader = vertex.side.is_some() && (reads_gloss || vertex.bsdf.diffuse() != Rgb::ZERO);
-        let Some(map) = self.caustics.filter(|_| has_reader) else { return [Rgb::ZERO; 2] };
-        let lobe_eval = |direction| {
-            let mut values = [Rgb::ZERO; 2];
-            vertex.bsdf.eval(direction, |lobe_eval| {
-                if lobe_eval.lobe == Lobe::Diffuse || reads_gloss && lobe_eval.lobe == Lobe::Glossy {
-                    values[usize::from(lobe_eval.lobe == Lobe::Glossy)] += lobe_eval.value;
-                }
-            });
-            values
-        };
+        let Some(map) = self.caustics.filter(|_| has_reader) else { return ([Rgb::ZERO; 2], 0.0) };
         // A density estimate costs as much as many rays, so it is made with a probability that follows its
         // contribution.
         let all_light = here.map_or(0.0, |here| luminance(here.irradiance));
@@ -160,7 +161,7 @@ impl Gather<'_> {
             let share = if all_light > 0.0 { (2.0 * illuminance / all_light).min(1.0) } else { 1.0 };
             (share * strength).max(MIN_CAUSTIC_CHANCE)
         };
-        map.radiance(&vertex.point, lobe_eval, chance, u)
+        map.radiance(&vertex.point, &vertex.bsdf, reads_gloss, chance, u)
     }
 }
 

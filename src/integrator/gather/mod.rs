@@ -23,10 +23,11 @@ pub(super) struct Gather<'a> {
     pub caustics: Option<&'a CausticMap>,
 }
 
-impl Gather<'_> {
+impl<'a> Gather<'a> {
     /// Adds the light that leaves `vertex`, by layer, and records the first non-specular surface for the denoiser.
     #[inline(always)]
-    pub fn follow<'a>(&self, path: &mut EyePath<'a>, vertex: &mut Vertex<'a>, kind: SampleKind) {
+    pub fn follow(&self, path: &mut EyePath<'a>, vertex: &mut Vertex<'a>, kind: SampleKind) {
+        path.crosses_slabs = true;
         // Glass shows two surfaces at once, so its own shape is the better guide for the denoiser.
         let mut is_behind_glass = false;
         loop {
@@ -58,11 +59,11 @@ impl Gather<'_> {
 
     /// Adds all but the direct light at the first non-specular vertex.
     #[inline(always)]
-    fn gather<'a>(&self, path: &mut EyePath<'a>, vertex: &Vertex<'a>, u: f32) {
+    fn gather(&self, path: &mut EyePath<'a>, vertex: &Vertex<'a>, u: f32) {
         let has_use = self.caustics.is_some() || self.patches.is_some_and(|lit| !lit.bright.is_empty());
         let patch = if has_use && vertex.bsdf.diffuse() != Rgb::ZERO { self.patch_at(vertex) } else { None };
         let cached = patch.map(|(lit, index)| &lit.irradiance[index]);
-        let [diffuse, gloss] = self.caustics_at(path, vertex, cached, u);
+        let ([diffuse, gloss], radius) = self.caustics_at(path, vertex, cached, u);
         for (layer, radiance) in [(Layer::Caustic, diffuse), (Layer::Gloss, gloss)] {
             path.layer = layer;
             path.add(Estimator::CausticMap, radiance);
@@ -70,22 +71,30 @@ impl Gather<'_> {
         path.layer = Layer::Indirect;
         let bright_chance = self.sample_bright_patch(path, vertex, cached);
         let Some(bounce) = path.bounce(vertex) else { return };
-        if bounce.lobe != Lobe::Diffuse {
-            path.layer = Layer::Gloss;
-        }
         let before = path.sample.layers[Layer::Indirect as usize];
+        if bounce.lobe == Lobe::Diffuse {
+            path.find_sky_through_slabs(vertex, &bounce);
+        } else {
+            path.layer = Layer::Gloss;
+            path.sees_sky_in_glass = bounce.lobe == Lobe::Glossy && path.scene.has_smooth_sky();
+        }
         let next = path.advance(vertex, &bounce, true);
         path.sample.origins.found = path.sample.layers[Layer::Indirect as usize] - before;
         if let Some(next) = next {
-            self.go_on(path, next, RayCone::default().after(&bounce, next.hit.distance, bright_chance));
+            self.go_on(
+                path,
+                next,
+                RayCone::START.after(&bounce, next.hit.distance, bright_chance, Some(radius)),
+            );
         }
     }
 
     #[inline(always)]
-    fn go_on<'a>(&self, path: &mut EyePath<'a>, mut arrival: Arrival<'a>, mut cone: RayCone) {
+    fn go_on(&self, path: &mut EyePath<'a>, mut arrival: Arrival<'a>, mut cone: RayCone) {
         loop {
             let mut vertex = arrival.vertex();
             let gathering = path.non_specular_bounces > 0;
+            path.beam_holder = self.caustics.filter(|_| gathering);
             let is_diffuse = vertex.bsdf.diffuse() != Rgb::ZERO;
             let patch = if is_diffuse { self.patch_at(&vertex) } else { None };
             if gathering && is_diffuse && self.look_up_cache(path, &vertex, patch, cone) {
@@ -97,22 +106,31 @@ impl Gather<'_> {
             path.glossy_split = self
                 .caustics
                 .filter(|_| gathering)
-                .and_then(|map| map.glossy_split_on(arrival.hit.side.object));
-            let mut bright_chance = 0.0;
+                .and_then(|map| map.glossy_split_on(arrival.hit.side.object))
+                .map(|split| split.seen_from(cone.reader, cone.distance_from_reader));
+            let (mut bright_chance, mut radius) = (0.0, 0.0);
             if vertex.bsdf.has_non_delta_lobe() {
                 let (u, cached) = (path.sampler.draw(), patch.map(|(lit, index)| &lit.irradiance[index]));
                 path.sample_light(&vertex, u, |lobe| !gathering || lobe != Lobe::Specular);
-                let [diffuse, gloss] = self.caustics_at(path, &vertex, cached, u.w);
-                path.add(Estimator::CausticMap, diffuse + gloss);
+                let caustics;
+                (caustics, radius) = self.caustics_at(path, &vertex, cached, u.w);
+                path.add(Estimator::CausticMap, caustics[0] + caustics[1]);
                 bright_chance = self.sample_bright_patch(path, &vertex, cached);
             }
             let Some(bounce) = path.bounce(&vertex) else { return };
-            path.sees_sky_in_glass &= bounce.lobe != Lobe::Diffuse;
+            if bounce.lobe == Lobe::Diffuse {
+                path.find_sky_through_slabs(&vertex, &bounce);
+            }
+            path.sees_sky_in_glass = match bounce.lobe {
+                Lobe::Glossy if !gathering => path.scene.has_smooth_sky(),
+                lobe => path.sees_sky_in_glass && lobe != Lobe::Diffuse,
+            };
             let Some(next) = path.advance(&vertex, &bounce, !gathering || bounce.lobe != Lobe::Specular)
             else {
                 return;
             };
-            cone = cone.after(&bounce, next.hit.distance, bright_chance);
+            let has_read = !gathering || bounce.lobe == Lobe::Diffuse;
+            cone = cone.after(&bounce, next.hit.distance, bright_chance, has_read.then_some(radius));
             arrival = next;
         }
     }

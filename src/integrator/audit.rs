@@ -1,0 +1,121 @@
+//! Audits a solution before it is used: residual walks from the receivers find the patches and the photon estimates
+//! that are wrong, such as those that span the sunlit and the shaded strip of a slat.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use super::methods::Integrator;
+use super::residual::Step;
+use crate::error::Result;
+use crate::math::luminance;
+use crate::progress::Monitor;
+use crate::radiosity::Patch;
+use crate::sampling::{Sampler, Seed};
+use crate::scene::Scene;
+use crate::settings::Settings;
+use crate::solution::{Distrust, LightSolution, LitPatches, Receivers};
+use crate::world::PrimitiveSide;
+
+/// In standard errors. Fresh gathers often miss rare light, so this is more than chance alone would ask for.
+const SIGNIFICANCE: f64 = 4.0;
+
+/// What is wrong by less than this share of its light is left to the checks of the picture. Distrust makes a render
+/// slower. Set by hand, on generated rooms.
+const TOLERANCE: f64 = 0.12;
+
+/// A solution that has been audited.
+pub(crate) fn solve_and_audit(
+    scene: &Scene,
+    receivers: &Receivers,
+    settings: &Settings,
+    monitor: &dyn Monitor,
+) -> Result<LightSolution> {
+    LightSolution::new(scene, receivers, settings, audit, monitor)
+}
+
+/// A later `generation` of `solution`, audited likewise.
+pub(crate) fn refine_and_audit(
+    solution: &LightSolution,
+    generation: u32,
+    monitor: &dyn Monitor,
+) -> Result<LightSolution> {
+    solution.refined(generation, audit, monitor)
+}
+
+/// One step of a walk, by luminance.
+#[derive(Clone, Copy)]
+struct Finding {
+    side: PrimitiveSide,
+    patch: Option<usize>,
+    cached: f64,
+    residual: f64,
+}
+
+/// Sums over the findings of one patch, or of a group.
+#[derive(Clone, Copy, Default)]
+struct Evidence {
+    cached: f64,
+    residual: f64,
+    squares: f64,
+}
+
+impl Evidence {
+    fn add(&mut self, finding: &Finding) {
+        self.cached += finding.cached;
+        self.residual += finding.residual;
+        self.squares += finding.residual * finding.residual;
+    }
+
+    /// `excused` is a share of the cached light that is known to be noise.
+    fn convicts(self, excused: f64) -> bool {
+        self.residual.abs() > (SIGNIFICANCE * self.squares.sqrt()).max((TOLERANCE + excused) * self.cached)
+    }
+}
+
+fn audit(solution: &LightSolution, receivers: &Receivers, walks: u64, stream: Seed) -> Distrust {
+    let caustics = solution.caustics.as_ref().map(|caustics| caustics.rough_map());
+    let integrator = Integrator { solution, caustics: caustics.as_ref() };
+    let walk = |index: u64| {
+        let (receiver, mut findings) =
+            (receivers.sample(Sampler::new(stream.child(2), index).draw()), Vec::new());
+        integrator.check_by_step(&receiver, stream, index, &mut |&Step { lookup, cached, residual }| {
+            let [cached, residual] = [cached, residual].map(|light| f64::from(luminance(light)));
+            findings.push(Finding { side: lookup.side, patch: lookup.patch, cached, residual });
+        });
+        findings
+    };
+    let findings: Vec<Finding> = (0..walks).into_par_iter().flat_map_iter(walk).collect();
+    let patches = solution.patches.as_ref().map_or_else(Vec::new, |lit| wrong_patches(lit, &findings));
+    Distrust { patches, estimates: wrong_estimates(&findings) }
+}
+
+/// Each of a thousand slats is checked too seldom to tell. So patches are also judged by groups: those of one side of
+/// an object that have about the same area and shape.
+fn wrong_patches(lit: &LitPatches, findings: &[Finding]) -> Vec<usize> {
+    let (patches, mut of_patches) = (&lit.mesh.list, vec![Evidence::default(); lit.mesh.list.len()]);
+    let on_patches = || findings.iter().filter_map(|finding| Some((finding.patch?, finding)));
+    on_patches().for_each(|(patch, finding)| of_patches[patch].add(finding));
+    // More photons are yet to come.
+    let is_wrong =
+        |patch: usize| of_patches[patch].convicts(3.0 * f64::from(lit.photon_variances[patch].sqrt()));
+    let group = |&Patch { side, area, size, .. }: &Patch| {
+        (side.object, side.front, [area, size * size / area].map(|value| (value.log2() / 3.0).floor() as i32))
+    };
+    let mut of_groups = BTreeMap::<_, Evidence>::new();
+    for (patch, finding) in on_patches().filter(|&(patch, _)| !is_wrong(patch)) {
+        of_groups.entry(group(&patches[patch])).or_default().add(finding);
+    }
+    let is_of_a_wrong_group =
+        |patch: usize| of_groups.get(&group(&patches[patch])).is_some_and(|own| own.convicts(0.0));
+    (0..patches.len()).filter(|&patch| is_wrong(patch) || is_of_a_wrong_group(patch)).collect()
+}
+
+fn wrong_estimates(findings: &[Finding]) -> Vec<PrimitiveSide> {
+    let mut of_sides = BTreeMap::<_, Evidence>::new();
+    for finding in findings.iter().filter(|finding| finding.patch.is_none()) {
+        of_sides.entry((finding.side.object, finding.side.front)).or_default().add(finding);
+    }
+    let wrong = of_sides.into_iter().filter(|(_, evidence)| evidence.convicts(0.0));
+    wrong.map(|((object, front), _)| PrimitiveSide { object, primitive: 0, front }).collect()
+}

@@ -1,0 +1,124 @@
+//! The samples that single places need: edges that are aliased, and regions that are much noisier than the rest.
+//!
+//! A quality is a mean over the picture, which a plain one reaches while its few edges and its glass are still rough.
+
+use glam::{UVec2, Vec2};
+use rayon::prelude::*;
+
+use crate::denoise::{Denoiser, roughly_shown};
+use crate::film::{Counts, Film};
+use crate::math::Rgb;
+
+/// With n stratified samples, a pixel on an edge is off by about this share of the edge's contrast, times n^−0.75.
+const ERROR_OF_ONE_SAMPLE: f32 = 0.3;
+
+/// A contrast counts up to this, on a display whose white is 1. More smooths the edges of lamps further, at many
+/// samples each. Set by hand.
+const MAX_CONTRAST: f32 = 0.7;
+
+/// A pixel that needs fewer samples than this is on no edge.
+const MIN_EDGE_SAMPLES: u32 = 3;
+
+/// The picture is aliased while this share of its edge pixels has under half the samples that it needs. Less costs
+/// more rounds. Set by hand.
+const ALIASED_SHARE: f32 = 0.02;
+
+/// The side of a square of pixels, and the squared error that it may have, over that of the whole picture. Less gives
+/// a more even picture, later. Set by hand.
+const REGIONS: [(usize, f32); 2] = [(8, 2.5), (2, 10.0)];
+
+/// A noisy region's samples grow by at most this factor in a round, and to this multiple of the picture's mean.
+const MAX_GROWTH: f32 = 4.0;
+const MAX_RATE: f32 = 128.0;
+
+/// Every round finds a few new bright samples, so this share of the pixels may stay noisy.
+const NOISY_SHARE: f32 = 5e-4;
+
+pub(super) struct Blemishes {
+    /// What each pixel needs, row by row.
+    needs: Vec<Counts>,
+    pub are_left: bool,
+}
+
+impl Blemishes {
+    /// On a screen that shows the `picture` times `gain`, for an error of `tolerance` in the mean of so many `films`.
+    pub fn find(film: &Film, picture: &Denoiser, gain: f32, tolerance: f32, films: u32) -> Self {
+        let on_edges = for_edges(&picture.pixels, film.width, gain, tolerance, films);
+        let taken = film.rows.iter().flat_map(|row| &row.pixels).map(|pixel| pixel.taken.camera_samples);
+        let edges = taken.zip(&on_edges).filter(|&(_, &needed)| needed >= MIN_EDGE_SAMPLES);
+        let aliased = edges.clone().filter(|&(taken, &needed)| 2 * taken < needed).count();
+        let are_left = aliased as f32 > ALIASED_SHARE * edges.count() as f32;
+        let needs =
+            on_edges.into_iter().map(|camera_samples| Counts { camera_samples, gathers: 0 }).collect();
+        let mut blemishes = Self { needs, are_left };
+        for (side, excess) in REGIONS {
+            blemishes.add_noisy(film, picture, side, excess * tolerance * tolerance);
+        }
+        blemishes
+    }
+
+    /// Raises the pixels' target counts to what they need.
+    pub fn add_to_plan(&self, film: &mut Film) {
+        for (pixel, &needed) in film.rows.iter_mut().flat_map(|row| &mut row.pixels).zip(&self.needs) {
+            raise(&mut pixel.wanted, needed);
+        }
+    }
+
+    /// All pixels of a square get the same, so that no pixel's own samples decide much.
+    fn add_noisy(&mut self, film: &Film, picture: &Denoiser, side: usize, allowed: f32) {
+        let (width, most) =
+            (film.width, Vec2::from(film.mean_counts().map(|mean| MAX_RATE * mean.max(1.0) as f32)));
+        let bands = self
+            .needs
+            .par_chunks_mut(width * side)
+            .zip(picture.noise.pixels.par_chunks(width * side))
+            .zip(film.rows.par_chunks(side));
+        let noisy = bands.map(|((needs, noise), rows)| {
+            let mut noisy = 0;
+            for left in (0..width).step_by(side) {
+                let places =
+                    || (0..rows.len()).flat_map(move |y| (left..width.min(left + side)).map(move |x| (x, y)));
+                let mean = |value: &dyn Fn((usize, usize)) -> Vec2| {
+                    places().map(value).sum::<Vec2>() / places().count() as f32
+                };
+                let errors = mean(&|(x, y)| {
+                    Vec2::new(noise[y * width + x].of_camera, noise[y * width + x].of_gathers)
+                }) / allowed;
+                if errors.element_sum() > 1.0 {
+                    let taken = mean(&|(x, y)| Vec2::from(rows[y].pixels[x].taken)).max(Vec2::ONE);
+                    let wanted = (taken * (errors * 2.0).min(Vec2::splat(MAX_GROWTH))).min(most);
+                    let UVec2 { x: camera_samples, y: gathers } = wanted.round().as_uvec2();
+                    places().for_each(|(x, y)| {
+                        raise(&mut needs[y * width + x], Counts { camera_samples, gathers })
+                    });
+                    let is_left = errors.element_sum() > 1.5 && wanted.cmpgt(1.4 * taken).any();
+                    noisy += usize::from(is_left) * places().count();
+                }
+            }
+            noisy
+        });
+        self.are_left |= noisy.sum::<usize>() as f32 > NOISY_SHARE * film.pixels() as f32;
+    }
+}
+
+/// Each gather is a camera sample too.
+fn raise(counts: &mut Counts, to: Counts) {
+    counts.gathers = counts.gathers.max(to.gathers);
+    counts.camera_samples = counts.camera_samples.max(to.camera_samples).max(counts.gathers);
+}
+
+/// The camera samples with which each pixel's edges are anti-aliased.
+fn for_edges(picture: &[Rgb], width: usize, gain: f32, tolerance: f32, films: u32) -> Vec<u32> {
+    let shown: Vec<Rgb> = picture.par_iter().map(|pixel| roughly_shown(pixel * gain)).collect();
+    let height = shown.len() / width;
+    let at = |x: usize, y: usize| shown[y.min(height - 1) * width + x.min(width - 1)];
+    let camera_samples = |index: usize| {
+        let (x, y) = (index % width, index / width);
+        let across = at(x.saturating_sub(1), y) + at(x + 1, y) - 2.0 * at(x, y);
+        let down = at(x, y.saturating_sub(1)) + at(x, y + 1) - 2.0 * at(x, y);
+        let excess =
+            ERROR_OF_ONE_SAMPLE * across.abs().max(down.abs()).max_element().min(MAX_CONTRAST) / tolerance;
+        if excess > 1.0 { (excess * excess.cbrt() / films as f32).ceil().min(255.0) as u32 } else { 0 }
+    };
+    (0..shown.len()).into_par_iter().map(camera_samples).collect()
+}

@@ -1,0 +1,59 @@
+//! Glazing with a thickness passes daylight as a thin pane does, with shadows as sharp.
+
+use std::f64::consts::PI;
+
+use relume::{Method, Sensor};
+
+use crate::support::*;
+
+/// A white floor, whose left half is shaded from straight above by a black sheet over the `glazing`.
+fn under(glazing: &str, light: &str) -> relume::Scene {
+    scene(&format!(
+        "{}{light}\n[materials]\nwhite.color = 1\nblack.color = 0\nglass.type = 'glass'\npane = {{ type = 'glass', thin = true }}\n{}{glazing}
+        [[quad]]\nmaterial = 'black'\ncorners = [[-50, 3, 50], [0, 3, 50], [0, 3, -50], [-50, 3, -50]]",
+        plan_view(1.0, 0.1),
+        level_square("white", 0.0, 0.06)
+    ))
+}
+
+const SLAB: &str = "[[box]]\nmaterial = 'glass'\nmin = [-50, 2, -50]\nmax = [50, 2.01, 50]";
+
+#[test]
+fn the_sun_casts_a_sharp_shadow_through_a_slab() {
+    let sunlit = under(SLAB, "directional_light = [{ direction = [0, -1, 0], irradiance = 100 }]");
+    let exact = 100.0 * 0.96 / 1.04;
+    for method in WITH_PHOTONS {
+        let picture = render(&sunlit, method, 16, 4);
+        // All but 0.16% of the light goes straight through, and that much may be blurred or missed.
+        assert!(region(&picture, 0..8, 0..16).iter().all(|&pixel| pixel < 0.003 * exact / PI), "{method:?}");
+        region(&picture, 8..16, 0..16)
+            .iter()
+            .for_each(|&pixel| assert_within(0.004, pixel, exact / PI, method));
+        assert_within(
+            0.004,
+            measure(&sunlit, method, Sensor::new([0.001, 0.0, 0.0], UP), 4096).lux,
+            exact,
+            method,
+        );
+    }
+}
+
+#[test]
+fn the_sky_is_counted_once_through_a_slab() {
+    let truth = brightness(&render(
+        &under(&level_square("pane", 2.0, 50.0), "sky.radiance = 1"),
+        Method::Path,
+        16,
+        1024,
+    ));
+    let glazed = under(SLAB, "sky.radiance = 1");
+    for method in WITH_PHOTONS {
+        assert_within(0.01, brightness(&render(&glazed, method, 16, 1024)), truth, method);
+        assert_within(
+            0.01,
+            measure(&glazed, method, Sensor::new([0.0; 3], UP), 1 << 18).lux,
+            PI * truth,
+            method,
+        );
+    }
+}
