@@ -381,7 +381,7 @@ fn a_floor_behind_a_sunlit_blind_gets_what_a_sensor_does() {
     let meter = crate::Meter { method: crate::Method::Path, tolerance: 0.1, ..crate::Meter::default() };
     let truth =
         meter.measure(&load(&text), &crate::Points::new(&sensors), &()).unwrap().summary().mean as f32;
-    let viewer = bake(&text, 256, 32);
+    let viewer = bake(&text, 256, 128);
     let baked = places.iter().map(|&place| viewer.lux(place, Vec3::Y)).sum::<f32>() / places.len() as f32;
     // The sensors' mean is good to 0.6%, and the texels' to 1.5%.
     assert!((baked / truth - 1.0).abs() < 0.05, "{baked} lx and not {truth}");

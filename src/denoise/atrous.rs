@@ -18,6 +18,10 @@ pub(super) type Light = Planes<5>;
 /// leave ghosts of its highlights on the floor. Set by hand.
 const STEP: f32 = 0.15;
 
+/// At 1 a pixel that lies evenly on two faces would be filtered with both in full, and pass light between them. Set by
+/// hand.
+const CREASE_SHARE: f32 = 0.7;
+
 #[derive(Clone, Copy)]
 struct Features {
     position: Wide3,
@@ -38,7 +42,10 @@ impl Features {
         let chord = self.position.minus(other.position);
         // On a smooth curve, the chord is perpendicular to the sum of the normals.
         let off_plane = chord.dot(self.normal.plus(other.normal)).squared() * (0.25 / step);
-        let bent = self.normal.minus(other.normal).length_squared() * (1.0 / bend);
+        // A pixel on a crease has a short mean normal, and something in common with both sides.
+        let doubt =
+            (Wide::splat(2.0) - self.normal.length_squared() - other.normal.length_squared()) * CREASE_SHARE;
+        let bent = (self.normal.minus(other.normal).length_squared() - doubt).at_least(0.0) * (1.0 / bend);
         let length = chord.length_squared().at_least(1e-30);
         (length / (length * (bent + 1.0) + off_plane)).at_least(1e-4).squared() * (self.exists * other.exists)
     }

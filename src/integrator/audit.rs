@@ -1,14 +1,15 @@
 //! Audits a solution before it is used: residual walks from the receivers find the patches and the photon estimates
 //! that are wrong, such as those that span the sunlit and the shaded strip of a slat.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 
 use super::methods::Integrator;
 use super::residual::Step;
 use crate::error::Result;
-use crate::math::luminance;
+use crate::math::{luminance, quantile};
 use crate::progress::Monitor;
 use crate::radiosity::Patch;
 use crate::sampling::{Sampler, Seed};
@@ -48,6 +49,7 @@ pub(crate) fn refine_and_audit(
 struct Finding {
     side: PrimitiveSide,
     patch: Option<usize>,
+    direction: Vec3,
     cached: f64,
     residual: f64,
 }
@@ -79,19 +81,42 @@ fn audit(solution: &LightSolution, receivers: &Receivers, walks: u64, stream: Se
     let walk = |index: u64| {
         let (receiver, mut findings) =
             (receivers.sample(Sampler::new(stream.child(2), index).draw()), Vec::new());
-        integrator.check_by_step(&receiver, stream, index, &mut |&Step { lookup, cached, residual }| {
-            let [cached, residual] = [cached, residual].map(|light| f64::from(luminance(light)));
-            findings.push(Finding { side: lookup.side, patch: lookup.patch, cached, residual });
-        });
-        findings
+        let check =
+            integrator.check_by_step(&receiver, stream, index, &mut |&Step { lookup, cached, residual }| {
+                let [cached, residual] = [cached, residual].map(|light| f64::from(luminance(light)));
+                findings.push(Finding {
+                    side: lookup.side,
+                    patch: lookup.patch,
+                    direction: lookup.direction,
+                    cached,
+                    residual,
+                });
+            });
+        (check.light, findings)
     };
-    let findings: Vec<Finding> = (0..walks).into_par_iter().flat_map_iter(walk).collect();
+    let findings = relative((0..walks).into_par_iter().map(walk).collect());
     let patches = solution.patches.as_ref().map_or_else(Vec::new, |lit| wrong_patches(lit, &findings));
     Distrust { patches, estimates: wrong_estimates(&findings) }
 }
 
-/// Each of a thousand slats is checked too seldom to tell. So patches are also judged by groups: those of one side of
-/// an object that have about the same area and shape.
+/// The findings of `walks`, as shares of the light at their receivers. A sunlit slat must not outvote a dim floor.
+fn relative(walks: Vec<(f32, Vec<Finding>)>) -> Vec<Finding> {
+    let mut lights: Vec<f32> = walks.iter().map(|walk| walk.0).filter(|&light| light > 0.0).collect();
+    let dim = quantile(&mut lights, 0.15).unwrap_or(1.0);
+    let shares = |(light, findings): (f32, Vec<Finding>)| {
+        let whole = f64::from(light + dim);
+        findings.into_iter().map(move |own| Finding {
+            cached: own.cached / whole,
+            residual: own.residual / whole,
+            ..own
+        })
+    };
+    walks.into_iter().flat_map(shares).collect()
+}
+
+/// Each of a thousand slats is checked too seldom to tell. So patches of about one area and shape are also judged
+/// together: those on one side of an object, those that face one way, and those as they are seen from one side. A slat
+/// may be too bright for the floor and too dark for the ceiling.
 fn wrong_patches(lit: &LitPatches, findings: &[Finding]) -> Vec<usize> {
     let (patches, mut of_patches) = (&lit.mesh.list, vec![Evidence::default(); lit.mesh.list.len()]);
     let on_patches = || findings.iter().filter_map(|finding| Some((finding.patch?, finding)));
@@ -99,16 +124,36 @@ fn wrong_patches(lit: &LitPatches, findings: &[Finding]) -> Vec<usize> {
     // More photons are yet to come.
     let is_wrong =
         |patch: usize| of_patches[patch].convicts(3.0 * f64::from(lit.photon_variances[patch].sqrt()));
-    let group = |&Patch { side, area, size, .. }: &Patch| {
-        (side.object, side.front, [area, size * size / area].map(|value| (value.log2() / 3.0).floor() as i32))
+    let groups_of = |patch: &Patch| {
+        let &Patch { side, area, size, .. } = patch;
+        let form = [area, size * size / area].map(|value| (value.log2() / 3.0).floor() as i32);
+        let facing = (2.0 * patch.sample(&lit.mesh.world, Vec2::splat(0.5)).normal).round().as_ivec3();
+        [
+            Group::Side { object: side.object, front: side.front, form },
+            Group::Facing { way: facing.into(), form },
+        ]
     };
+    let groups: Vec<[Group; 2]> = patches.par_iter().map(groups_of).collect();
     let mut of_groups = BTreeMap::<_, Evidence>::new();
     for (patch, finding) in on_patches().filter(|&(patch, _)| !is_wrong(patch)) {
-        of_groups.entry(group(&patches[patch])).or_default().add(finding);
+        let [side, facing] = groups[patch];
+        let seen_from = (0..3).map(|axis| (facing, Some((axis, finding.direction[axis] > 0.0))));
+        for key in [(side, None), (facing, None)].into_iter().chain(seen_from) {
+            of_groups.entry(key).or_default().add(finding);
+        }
     }
-    let is_of_a_wrong_group =
-        |patch: usize| of_groups.get(&group(&patches[patch])).is_some_and(|own| own.convicts(0.0));
-    (0..patches.len()).filter(|&patch| is_wrong(patch) || is_of_a_wrong_group(patch)).collect()
+    let wrong: BTreeSet<Group> =
+        of_groups.into_iter().filter(|(_, own)| own.convicts(0.0)).map(|((group, _), _)| group).collect();
+    (0..patches.len())
+        .filter(|&patch| is_wrong(patch) || groups[patch].iter().any(|group| wrong.contains(group)))
+        .collect()
+}
+
+/// Patches of one `form`: the class of their area, and of how long they are for it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Group {
+    Side { object: u32, front: bool, form: [i32; 2] },
+    Facing { way: [i32; 3], form: [i32; 2] },
 }
 
 fn wrong_estimates(findings: &[Finding]) -> Vec<PrimitiveSide> {

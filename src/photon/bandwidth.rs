@@ -27,7 +27,7 @@ pub(super) struct Bandwidth {
 
 /// The variance of a density estimate from one map, where caustics matter. Neighbouring pixels see the same photons,
 /// so their samples do not show it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct PhotonNoise {
     /// Over the squared estimate, where photons are dense enough to set the radius.
     pub dense: f32,

@@ -227,7 +227,7 @@ impl LightSolution {
             let Distrust { patches, estimates } = audit(
                 &solutions[0],
                 &basis.receivers,
-                basis.sizes.audit_walks(),
+                basis.sizes.audit_walks,
                 seed.of(Purpose::Audit).child(round),
             );
             for map in solutions[0].global_map.iter_mut() {

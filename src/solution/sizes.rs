@@ -20,6 +20,9 @@ const SAMPLES_PER_PATCH: f64 = 1500.0;
 /// Meshing a triangle costs about four samples, and 200 bytes.
 const SAMPLES_PER_PRIMITIVE: f64 = 12.0;
 
+/// A walk costs about as much as 14 samples.
+const SAMPLES_PER_AUDIT_WALK: f64 = 350.0;
+
 /// So that extra rounds take about an eighth of the gather's time at most.
 const MAX_PHOTONS_PER_SAMPLE: f64 = 0.4;
 
@@ -47,6 +50,8 @@ pub(super) struct Sizes {
     pub photons: u64,
     /// The most times that as many may be traced, to light the patches.
     pub photon_rounds: u32,
+    /// The residual walks of one audit.
+    pub audit_walks: u64,
     /// Emitted in each pass.
     pub caustic_photons: u64,
 }
@@ -108,14 +113,10 @@ impl Sizes {
             // `radiosity` has rays to spare.
             rays_per_light_sample: if settings.method == Method::Radiosity { 4 } else { 2 },
             photons: photons as u64,
+            audit_walks: patches.max(spare_samples / SAMPLES_PER_AUDIT_WALK).clamp(256.0, 32_768.0) as u64,
             photon_rounds: (MAX_PHOTONS_PER_SAMPLE * spare_samples / photons.max(1.0)) as u32,
             caustic_photons: (samples / 32.0).clamp(8192.0, 131_072.0).max((points / 2.0).min(1e6)) as u64,
         }
-    }
-
-    /// The residual walks of one audit. Each costs about as much as 14 gathers.
-    pub fn audit_walks(&self) -> u64 {
-        self.patches.clamp(256, 32_768) as u64
     }
 
     /// The form-factor rays of each patch: more if it matters or is bright, and none if the photons are to

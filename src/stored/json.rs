@@ -27,11 +27,15 @@ pub(super) struct Json {
     display: Display,
     progress: Progress,
     statistics: Statistics,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     checks: CheckGrid,
 }
 
-#[derive(Default, Serialize, Deserialize)]
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+#[derive(Default, PartialEq, Serialize, Deserialize)]
 struct CheckGrid {
     count: u64,
     /// For 16 by 16 cells, row by row, or for none: the light, the gathered light and the residual in red, green and
@@ -59,11 +63,11 @@ struct Progress {
     round_passes_left: u32,
     round_work_per_pass: f32,
     rows_ahead: Vec<usize>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     round_checks: u64,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     round_checks_per_pass: u64,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     generation: u32,
 }
 
@@ -73,6 +77,7 @@ struct Statistics {
     global_photons: u64,
     caustic_photons_per_pass: u64,
     /// Of one map: where its photons are dense, and where they are sparse.
+    #[serde(skip_serializing_if = "Option::is_none")]
     caustic_noise: Option<[f32; 2]>,
     light: Light,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -133,10 +138,9 @@ impl From<Header> for Json {
                 method: header.metadata.method.word(),
                 global_photons: header.metadata.global_photons,
                 caustic_photons_per_pass: header.metadata.caustic_photons,
-                caustic_noise: Some([
-                    header.metadata.photon_noise.dense,
-                    header.metadata.photon_noise.sparse,
-                ]),
+                caustic_noise: Some(header.metadata.photon_noise)
+                    .filter(|noise| !is_default(noise))
+                    .map(|noise| [noise.dense, noise.sparse]),
                 light: Light { direct, traced, radiosity, global_map, caustic_map },
                 not_finite: header
                     .faults

@@ -107,7 +107,10 @@ fn a_pencil_beam_lights_a_whole_room() {
     for method in WITH_PHOTONS {
         assert_within(0.02, brightness(&at_good(&ball, method)), exact, method);
     }
-    assert_says(render(&ball, Method::Path, 4, 1).warnings(), "so narrow a spot");
+    assert_says(
+        relume::Solution::for_camera(&ball, &settings(Method::Path, 4, 1), &()).unwrap().warnings(),
+        "so narrow a spot",
+    );
 }
 
 #[test]

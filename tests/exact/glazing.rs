@@ -6,17 +6,18 @@ use relume::{Method, Sensor};
 
 use crate::support::*;
 
-/// A white floor, whose left half is shaded from straight above by a black sheet over the `glazing`.
+/// A white tile at the foot of a black shaft, whose left half has a black lid over the `glazing`.
 fn under(glazing: &str, light: &str) -> relume::Scene {
     scene(&format!(
-        "{}{light}\n[materials]\nwhite.color = 1\nblack.color = 0\nglass.type = 'glass'\npane = {{ type = 'glass', thin = true }}\n{}{glazing}
-        [[quad]]\nmaterial = 'black'\ncorners = [[-50, 3, 50], [0, 3, 50], [0, 3, -50], [-50, 3, -50]]",
-        plan_view(1.0, 0.1),
-        level_square("white", 0.0, 0.06)
+        "{}{light}\n[materials]\nwhite.color = 1\nblack.color = 0\nglass.type = 'glass'\npane = {{ type = 'glass', thin = true }}\n{}{}{glazing}
+        [[quad]]\nmaterial = 'black'\ncorners = [[-1, 1, 1], [0, 1, 1], [0, 1, -1], [-1, 1, -1]]",
+        plan_view(0.5, 0.1),
+        level_square("white", 0.0, 0.06),
+        room("black").replace("[2,3,7,6], ", "")
     ))
 }
 
-const SLAB: &str = "[[box]]\nmaterial = 'glass'\nmin = [-50, 2, -50]\nmax = [50, 2.01, 50]";
+const SLAB: &str = "[[box]]\nmaterial = 'glass'\nmin = [-1.1, 0.9, -1.1]\nmax = [1.1, 0.902, 1.1]";
 
 #[test]
 fn the_sun_casts_a_sharp_shadow_through_a_slab() {
@@ -41,7 +42,7 @@ fn the_sun_casts_a_sharp_shadow_through_a_slab() {
 #[test]
 fn the_sky_is_counted_once_through_a_slab() {
     let truth = brightness(&render(
-        &under(&level_square("pane", 2.0, 50.0), "sky.radiance = 1"),
+        &under(&level_square("pane", 0.9, 1.1), "sky.radiance = 1"),
         Method::Path,
         16,
         1024,

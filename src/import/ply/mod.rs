@@ -65,7 +65,9 @@ pub(super) fn parse(path: &Path) -> Result<Ply> {
             count.saturating_mul(element.properties.len()) <= bytes.len(),
             &format!("the header promises {count} of `{name}`, more than the file holds"),
         )?;
-        require_memory(BYTES_PER_ROW * count as f64, format_args!("reading {count} of `{name}`"))?;
+        if matches!(name, "vertex" | "face") {
+            require_memory(BYTES_PER_ROW * count as f64, format_args!("reading {count} of `{name}`"))?;
+        }
         match name {
             "vertex" => mesh = vertices(path, &mut body, element)?,
             "face" if count > 0 => {
