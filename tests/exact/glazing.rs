@@ -21,7 +21,11 @@ const SLAB: &str = "[[box]]\nmaterial = 'glass'\nmin = [-1.1, 0.9, -1.1]\nmax = 
 
 #[test]
 fn the_sun_casts_a_sharp_shadow_through_a_slab() {
-    let sunlit = under(SLAB, "directional_light = [{ direction = [0, -1, 0], irradiance = 100 }]");
+    // A small one, so that many photons carry what is reflected inside it.
+    let sunlit = under(
+        &SLAB.replace("1.1", "0.08"),
+        "directional_light = [{ direction = [0, -1, 0], irradiance = 100 }]",
+    );
     let exact = 100.0 * 0.96 / 1.04;
     for method in WITH_PHOTONS {
         let picture = render(&sunlit, method, 16, 4);

@@ -102,7 +102,7 @@ fn a_render_that_is_stopped_again_and_again_gives_the_same_bytes() {
         shot.checkpoint = Some(checkpoint);
         // Within passes, at their ends, and in the first.
         let run = |&rows: &usize| solution.render_shot(&shot, &Impatient(AtomicUsize::new(rows))).unwrap();
-        let mut runs = [20, 29, 49, 70, 31].iter().cycle().map(run).enumerate();
+        let mut runs = [20, 29, 13, 36, 49, 70, 31].iter().cycle().map(run).enumerate();
         let (stops, resumed) = runs.find(|(_, picture)| !picture.is_interrupted()).unwrap();
         assert!(stops >= 4, "{stops} stops");
         let bytes = |picture: &Picture| {

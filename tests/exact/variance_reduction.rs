@@ -84,12 +84,11 @@ fn adaptive_sampling_keeps_a_furnace_at_5() {
         scene(&format!("{INSIDE}materials.wall = {{ color = 0.8, emission = 1 }}\n{}", room("wall")));
     let mut settings = settings(Method::Hybrid, 96, 1);
     settings.budget = Budget::Quality(Quality::Best);
-    // A region has 576 pixels, so a few outliers cannot hide in its own deviation. With one gather to four pixels
-    // the noise has heavy tails, though, and at other seeds a few single pixels are 10% off.
+    // One sample has a deviation of 0.32. A pixel on a crease is filtered with the fewest, about 25, and is far noisier
+    // than its region.
     for pixels in regions(&render_with(&furnace, &settings), 4) {
         assert_within(0.01, mean(&pixels), 5.0, "after the first pass");
-        let allowed = 0.01 * 5.0 + 5.0 * deviation(&pixels);
-        assert!(pixels.iter().all(|pixel| (pixel - 5.0).abs() <= allowed));
+        assert!(pixels.iter().all(|pixel| (pixel - 5.0).abs() <= 5.0 * 0.32 / 25f64.sqrt()));
     }
     // Exposed just under white, the first pass is far from clean enough, so further samples follow the noise.
     settings.exposure = Some(-2.5);
