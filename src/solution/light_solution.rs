@@ -262,7 +262,9 @@ impl LightSolution {
         if self.settings.method != Method::Radiosity {
             let patches = self.patches.as_ref().filter(|_| self.settings.uses(Technique::GlossyCaustics));
             let glossy_split = patches.and_then(|patches| GlossyCausticSplit::beside(patches.mean_radiance));
-            let extras = Extras { glossy_split, beams: self.patches.is_none() };
+            // A sensor's disc on a hollow surface lies behind it, where no photon crosses.
+            let beams = self.patches.is_none() && !matches!(basis.receivers, Receivers::Sensors(_));
+            let extras = Extras { glossy_split, beams };
             let (emitted, radius) = (basis.sizes.caustic_photons, self.settings.caustic_radius);
             self.caustics =
                 Caustics::new(emitter, emitted, radius, extras, &basis.shown, self.seed).map(Arc::new);

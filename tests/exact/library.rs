@@ -90,12 +90,14 @@ fn a_quality_is_reached_and_honestly_reported() {
         let pairs = picture.pixels().as_flattened().iter().zip(reference.pixels().as_flattened());
         let psnr =
             -10.0 * mean(&pairs.map(|(&a, &b)| (shown(a) - shown(b)).powi(2)).collect::<Vec<_>>()).log10();
-        assert!((38.0..43.0).contains(&psnr), "{method:?} stopped at {psnr} dB");
+        // `hybrid` also waits for its worst regions and its brightness, which in so small a picture take it far on.
+        let further = if method == Method::Hybrid { 6.0 } else { 0.0 };
+        assert!((38.0..43.0 + further).contains(&psnr), "{method:?} stopped at {psnr} dB");
         let stated = picture.statistics().estimated_psnr.unwrap();
         // A few pixels on the lamp's edge hold much of the error, so one picture's score is good to about 0.5 dB. The
         // estimate takes stratified samples as independent, so it may be too modest, but it must not boast.
         assert!((-1.5..3.0).contains(&(psnr - stated)), "{method:?} states {stated} dB, and has {psnr}");
-        assert!((39.75..41.5).contains(&stated), "{method:?} went on to {stated} dB");
+        assert!((39.75..41.5 + further).contains(&stated), "{method:?} went on to {stated} dB");
     }
 }
 
