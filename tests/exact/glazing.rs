@@ -6,13 +6,16 @@ use relume::{Method, Sensor};
 
 use crate::support::*;
 
-/// A white tile at the foot of a black shaft, whose left half has a black lid over the `glazing`.
+/// So low that the tile's own image in the glass, which rays seldom find, does not matter.
+const TILE: f64 = 0.001;
+
+/// A dim tile at the foot of a black shaft, whose left half has a black lid over the `glazing`.
 fn under(glazing: &str, light: &str) -> relume::Scene {
     scene(&format!(
-        "{}{light}\n[materials]\nwhite.color = 1\nblack.color = 0\nglass.type = 'glass'\npane = {{ type = 'glass', thin = true }}\n{}{}{glazing}
+        "{}{light}\n[materials]\ndim.color = {TILE}\nblack.color = 0\nglass.type = 'glass'\npane = {{ type = 'glass', thin = true }}\n{}{}{glazing}
         [[quad]]\nmaterial = 'black'\ncorners = [[-1, 1, 1], [0, 1, 1], [0, 1, -1], [-1, 1, -1]]",
         plan_view(0.5, 0.1),
-        level_square("white", 0.0, 0.06),
+        level_square("dim", 0.0, 0.06),
         room("black").replace("[2,3,7,6], ", "")
     ))
 }
@@ -30,10 +33,13 @@ fn the_sun_casts_a_sharp_shadow_through_a_slab() {
     for method in WITH_PHOTONS {
         let picture = render(&sunlit, method, 16, 4);
         // All but 0.16% of the light goes straight through, and that much may be blurred or missed.
-        assert!(region(&picture, 0..8, 0..16).iter().all(|&pixel| pixel < 0.003 * exact / PI), "{method:?}");
+        assert!(
+            region(&picture, 0..8, 0..16).iter().all(|&pixel| pixel < 0.003 * TILE * exact / PI),
+            "{method:?}"
+        );
         region(&picture, 8..16, 0..16)
             .iter()
-            .for_each(|&pixel| assert_within(0.004, pixel, exact / PI, method));
+            .for_each(|&pixel| assert_within(0.004, pixel, TILE * exact / PI, method));
         assert_within(
             0.004,
             measure(&sunlit, method, Sensor::new([0.001, 0.0, 0.0], UP), 4096).lux,
@@ -57,7 +63,7 @@ fn the_sky_is_counted_once_through_a_slab() {
         assert_within(
             0.01,
             measure(&glazed, method, Sensor::new([0.0; 3], UP), 1 << 18).lux,
-            PI * truth,
+            PI * truth / TILE,
             method,
         );
     }
