@@ -60,10 +60,14 @@ struct Evidence {
     cached: f64,
     residual: f64,
     squares: f64,
+    /// What `squares` would be on average if the solution were right.
+    expected_squares: f64,
 }
 
 impl Evidence {
-    fn add(&mut self, finding: &Finding) {
+    /// `unevenness` is that of the finding's patch.
+    fn add(&mut self, finding: &Finding, unevenness: f32) {
+        self.expected_squares += f64::from(unevenness) * finding.cached * finding.cached;
         self.cached += finding.cached;
         self.residual += finding.residual;
         self.squares += finding.residual * finding.residual;
@@ -71,7 +75,10 @@ impl Evidence {
 
     /// `excused` is a share of the cached light that is known to be noise.
     fn convicts(self, excused: f64) -> bool {
-        self.residual.abs() > (SIGNIFICANCE * self.squares.sqrt()).max((TOLERANCE + excused) * self.cached)
+        // Findings that all missed a sliver of light agree with each other, and prove nothing.
+        let squares =
+            if self.residual < 0.0 { self.squares.max(self.expected_squares) } else { self.squares };
+        self.residual.abs() > (SIGNIFICANCE * squares.sqrt()).max((TOLERANCE + excused) * self.cached)
     }
 }
 
@@ -95,7 +102,17 @@ fn audit(solution: &LightSolution, receivers: &Receivers, walks: u64, stream: Se
         (check.light, findings)
     };
     let findings = relative((0..walks).into_par_iter().map(walk).collect());
-    let patches = solution.patches.as_ref().map_or_else(Vec::new, |lit| wrong_patches(lit, &findings));
+    let patches = solution.patches.as_ref().map_or_else(Vec::new, |lit| {
+        let mut unevenness = vec![0.0; lit.mesh.list.len()];
+        let found: BTreeSet<usize> = findings.iter().filter_map(|finding| finding.patch).collect();
+        let mut suspects = wrong_patches(lit, &findings, &unevenness);
+        suspects.retain(|patch| found.contains(patch));
+        let measure = |&patch: &usize| (patch, lit.unevenness(&solution.scene, patch, stream.child(3)));
+        for (patch, own) in suspects.par_iter().map(measure).collect::<Vec<_>>() {
+            unevenness[patch] = own;
+        }
+        if suspects.is_empty() { suspects } else { wrong_patches(lit, &findings, &unevenness) }
+    });
     Distrust { patches, estimates: wrong_estimates(&findings) }
 }
 
@@ -117,10 +134,10 @@ fn relative(walks: Vec<(f32, Vec<Finding>)>) -> Vec<Finding> {
 /// Each of a thousand slats is checked too seldom to tell. So patches of about one area and shape are also judged
 /// together: those on one side of an object, those that face one way, and those as they are seen from one side. A slat
 /// may be too bright for the floor and too dark for the ceiling.
-fn wrong_patches(lit: &LitPatches, findings: &[Finding]) -> Vec<usize> {
+fn wrong_patches(lit: &LitPatches, findings: &[Finding], unevenness: &[f32]) -> Vec<usize> {
     let (patches, mut of_patches) = (&lit.mesh.list, vec![Evidence::default(); lit.mesh.list.len()]);
     let on_patches = || findings.iter().filter_map(|finding| Some((finding.patch?, finding)));
-    on_patches().for_each(|(patch, finding)| of_patches[patch].add(finding));
+    on_patches().for_each(|(patch, finding)| of_patches[patch].add(finding, unevenness[patch]));
     // More photons are yet to come.
     let is_wrong =
         |patch: usize| of_patches[patch].convicts(3.0 * f64::from(lit.photon_variances[patch].sqrt()));
@@ -139,7 +156,7 @@ fn wrong_patches(lit: &LitPatches, findings: &[Finding]) -> Vec<usize> {
         let [side, facing] = groups[patch];
         let seen_from = (0..3).map(|axis| (facing, Some((axis, finding.direction[axis] > 0.0))));
         for key in [(side, None), (facing, None)].into_iter().chain(seen_from) {
-            of_groups.entry(key).or_default().add(finding);
+            of_groups.entry(key).or_default().add(finding, unevenness[patch]);
         }
     }
     let wrong: BTreeSet<Group> =
@@ -159,7 +176,7 @@ enum Group {
 fn wrong_estimates(findings: &[Finding]) -> Vec<PrimitiveSide> {
     let mut of_sides = BTreeMap::<_, Evidence>::new();
     for finding in findings.iter().filter(|finding| finding.patch.is_none()) {
-        of_sides.entry((finding.side.object, finding.side.front)).or_default().add(finding);
+        of_sides.entry((finding.side.object, finding.side.front)).or_default().add(finding, 0.0);
     }
     let wrong = of_sides.into_iter().filter(|(_, evidence)| evidence.convicts(0.0));
     wrong.map(|((object, front), _)| PrimitiveSide { object, primitive: 0, front }).collect()

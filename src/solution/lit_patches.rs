@@ -2,9 +2,13 @@
 
 use std::sync::Arc;
 
+use glam::{Vec2, Vec4Swizzles};
+
 use super::bright::BrightPatches;
-use crate::math::{Rgb, smoothstep};
+use crate::math::{Rgb, luminance, smoothstep};
 use crate::radiosity::Patches;
+use crate::sampling::{Sampler, Seed};
+use crate::scene::{Scene, Slabs};
 
 pub(crate) struct LitPatches {
     pub mesh: Arc<Patches>,
@@ -14,6 +18,30 @@ pub(crate) struct LitPatches {
     pub mean_radiance: f32,
     /// For each patch: the variance that photons cause in its irradiance, over its square.
     pub photon_variances: Vec<f32>,
+}
+
+impl LitPatches {
+    /// The variance that direct light gives the irradiance across a patch, over its squared mean.
+    pub fn unevenness(&self, scene: &Scene, index: usize, stream: Seed) -> f32 {
+        const POINTS: u64 = 32;
+        let (patch, own, world) = (&self.mesh.list[index], &self.irradiance[index], &*scene.world);
+        let medium = world.medium_at(patch.sample(world, Vec2::splat(0.5)).lifted());
+        let (mut mean, mut square) = (0.0, 0.0);
+        for nth in 0..POINTS {
+            let mut sampler = Sampler::new(stream.child(index as u64), nth);
+            let point = patch.sample(world, sampler.draw().xy());
+            // The product of two samples leaves out their own noise.
+            let [first, second] = [sampler.draw(), sampler.draw()].map(|u| {
+                let direct = scene.direct_light(&point, medium, Slabs::Crossed, u);
+                direct.map_or(0.0, |direct| luminance(direct.irradiance) / luminance(own.irradiance))
+            });
+            mean += first.midpoint(second) / POINTS as f32;
+            square += first * second / POINTS as f32;
+        }
+        // What no point found lies on less than one point's share of the patch.
+        let missed = (1.0 - own.photon_share - own.interreflected_share - mean).max(0.0);
+        (square + POINTS as f32 * missed * missed - (mean + missed).powi(2)).max(0.0)
+    }
 }
 
 /// What a gather ray needs of a patch.
