@@ -229,7 +229,8 @@ impl RenderJob {
         let psnr = self.resolve(Strength::Full);
         // An edge may be as far off as the average pixel.
         let blemishes = self.resolver.blemishes(&self.film, 10f32.powf(-target.psnr as f32 / 20.0));
-        let is_blemished = blemishes.as_ref().is_some_and(|blemishes| blemishes.are_left);
+        let is_blemished = blemishes.as_ref().is_some_and(|blemishes| blemishes.are_left)
+            && target.mends_blemishes(psnr, self.state.work / self.schedule.sample_cost());
         // One render nearly always plans a round, which mends the worst pixels. Shards must not all skip it.
         let is_first_of_a_shard = self.shard.count > 1 && self.state.round.first_pass == 0;
         let (done, max_work, checked) = (self.state.work, self.max_work(target), self.film.checks.count);

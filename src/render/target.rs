@@ -19,6 +19,12 @@ const MIN_CHECKS: f32 = 512.0;
 /// would take all the time.
 const MAX_CHECK_SHARE: f32 = 0.25;
 
+/// Rough places may take this share of a quality's samples, or else the picture until it has this share of the squared
+/// error that it may have. What is still rough then, such as the sun between chrome bars, would take ten times as long
+/// as all the rest. Set by hand.
+const SAMPLES_FOR_BLEMISHES: f32 = 1.0 / 128.0;
+const EXCESS_FOR_BLEMISHES: f32 = 0.5;
+
 #[derive(Clone, Copy)]
 pub(super) struct Target {
     /// In dB.
@@ -58,6 +64,11 @@ impl Target {
 
     pub fn is_met_by(self, psnr: f64) -> bool {
         self.excess(psnr) < 1.05
+    }
+
+    /// Whether a picture at `psnr`, with so many `samples` for each pixel, goes on for its worst places alone.
+    pub fn mends_blemishes(self, psnr: f64, samples: f32) -> bool {
+        samples < SAMPLES_FOR_BLEMISHES * self.max_samples || self.excess(psnr) > EXCESS_FOR_BLEMISHES
     }
 
     /// How many times its gathers the brightness of `film` needs.
