@@ -10,6 +10,7 @@ use crate::photon::{Emitter, GlobalPhotons, PointTree, Reach};
 use crate::progress::{Stage, Ticker};
 use crate::radiosity::{Coverage, Patch, Patches, Transport};
 use crate::sampling::{Sampler, Seed, warp};
+use crate::scene::Slabs;
 pub use crate::settings::Technique;
 use crate::world::Medium;
 use crate::{Light, Result, Scene, Settings, Solution, Statistics};
@@ -150,7 +151,7 @@ impl Linked {
             let sample = |index| {
                 let mut sampler = Sampler::new(Seed::new(0).mixed_with(patch.centroid), index);
                 let point = patch.sample(&scene.world, sampler.draw().xy());
-                Some(scene.direct_light(&point, Medium::default(), sampler.draw())?.irradiance)
+                Some(scene.direct_light(&point, Medium::default(), Slabs::Opaque, sampler.draw())?.irradiance)
             };
             (0..16).filter_map(sample).sum::<Rgb>() / 16.0
         };

@@ -13,7 +13,7 @@ use crate::math::Rgb;
 use crate::progress::Ticker;
 use crate::render::Solution;
 use crate::sampling::{Discrete, Sampler, Seed, warp};
-use crate::scene::Scene;
+use crate::scene::{Scene, Slabs};
 use crate::world::Medium;
 
 pub(super) struct Probes<'a> {
@@ -41,7 +41,7 @@ impl<'a> Probes<'a> {
         let mut sampler = Sampler::new(self.seed.mixed_with(point.position), index);
         for _ in 0..STEPS {
             if self.is_in_sight(point)
-                || self.scene.direct_light(&point, Medium::default(), sampler.draw()).is_some()
+                || self.scene.direct_light(&point, Medium::default(), Slabs::Opaque, sampler.draw()).is_some()
             {
                 return true;
             }

@@ -84,6 +84,7 @@ impl Meter {
                 scene,
                 sensors,
                 placed_sensors,
+                rooms: super::groups::rooms(&scene.world, placed_sensors),
                 deadline,
                 monitor,
             }

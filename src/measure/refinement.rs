@@ -6,7 +6,6 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use super::estimate::REPLICATES;
-use super::groups;
 use super::job::SensorJob;
 use super::plan::Goal;
 use super::readings::Irradiance;
@@ -37,6 +36,8 @@ pub(super) struct Refinement<'a> {
     pub scene: &'a Scene,
     pub sensors: &'a [Sensor],
     pub placed_sensors: &'a [PlacedSensor],
+    /// Those that the sensors stand in.
+    pub rooms: usize,
     pub deadline: Instant,
     pub monitor: &'a dyn Monitor,
 }
@@ -89,7 +90,10 @@ impl Refinement<'_> {
             }
             (open, resources) = (still_open, self.next_resources(resources, &outcome));
         }
-        let bright = values.iter().map(|value| value.lux).fold(bright_illuminance(self.scene), f64::max);
+        // As if all the scene's light fell evenly on its cross-section.
+        let even = f64::from(luminance(self.scene.flux()))
+            / f64::from(self.scene.world.ball().cross_section().max(f32::MIN_POSITIVE));
+        let bright = values.iter().map(|value| value.lux).fold(even, f64::max);
         for (value, gathers) in values.iter_mut().zip(samples).filter(|(value, _)| value.lux == 0.0) {
             // What one more gather might have found.
             value.lux_error = value.lux_error.max(bright / gathers.max(1.0));
@@ -101,7 +105,7 @@ impl Refinement<'_> {
     fn usual_size(&self) -> f64 {
         let sensors = self.sensors.len().max(400) as f64;
         // Patches grow as the root of the size, and each room needs its own.
-        let rooms = groups::rooms(&self.scene.world, self.placed_sensors) as f64;
+        let rooms = self.rooms as f64;
         ((0.12 * sensors / self.tolerance.powi(2)).max(SMALLEST) * rooms * rooms).min(LARGEST / 4.0)
     }
 
@@ -184,17 +188,6 @@ impl Refinement<'_> {
         let at_a_time = if resources.size < 4e6 { 1 } else { REPLICATES };
         (0..count).into_par_iter().with_min_len(at_a_time).map(solve).collect()
     }
-}
-
-/// That of the scene, if all its light fell evenly on its cross-section.
-fn bright_illuminance(scene: &Scene) -> f64 {
-    let area = scene.world.ball().cross_section().max(f32::MIN_POSITIVE);
-    scene
-        .lights
-        .sources()
-        .iter()
-        .map(|source| f64::from(luminance(source.flux(area))) / f64::from(area))
-        .sum()
 }
 
 /// Than a value from so many `gathers`. A smaller error may only mean that rare light was missed, so the choice goes by

@@ -14,7 +14,7 @@ use crate::material::{BsdfSample, Lobe, TransportMode};
 use crate::math::{BELOW_ONE, Rgb, luminance};
 use crate::path::Walk;
 use crate::sampling::{Discrete, Purpose, Sampler, Seed};
-use crate::scene::{DirectLight, Scene};
+use crate::scene::{DirectLight, Scene, Slabs};
 use crate::world::{Intersection, PrimitiveSide};
 
 /// Fewer tell cells apart more finely, and more often take a useful one for useless. Set by hand.
@@ -193,7 +193,7 @@ impl Caster {
         let point = self.surface.sample(u.xy().with_x(within(cell / by_light, along, u.x)))?.on_side(front);
         let u = Vec4::new(u.z, u.w, within(cell % by_light, by_light, sampler.uniform()), 0.0);
         let DirectLight { light, irradiance, .. } =
-            scene.direct_light(&point, world.medium_at(point.lifted()), u)?;
+            scene.direct_light(&point, world.medium_at(point.lifted()), Slabs::Opaque, u)?;
         // No light reaches the part of a caster that lies in a floor or a wall.
         world.is_exposed(self.object, &point, -light.direction).then_some(())?;
         let object = &world.objects[self.object as usize];

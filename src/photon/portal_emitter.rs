@@ -16,7 +16,7 @@ use crate::material::{BsdfSample, Lobe};
 use crate::math::{Rgb, luminance};
 use crate::path::{Roulette, Visit, Walk};
 use crate::sampling::{Purpose, Sampler, Seed};
-use crate::scene::Scene;
+use crate::scene::{Scene, Slabs};
 use crate::world::Intersection;
 
 /// The share of the points that may lie beyond each face. The box is to fit a room, and leave out the ground. More
@@ -130,7 +130,8 @@ fn bounced_daylight<'a>(
             }
             first_lobe.get_or_insert(last.lobe);
         }
-        if let Some(direct) = scene.direct_light(&hit.point, visit.state.medium, sampler.draw())
+        if let Some(direct) =
+            scene.direct_light(&hit.point, visit.state.medium, Slabs::Opaque, sampler.draw())
             && scene.lights.sources()[direct.light.source].is_distant()
             && !has_passed(hit.point.position, direct.light.direction, f32::INFINITY)
         {

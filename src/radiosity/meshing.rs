@@ -14,7 +14,7 @@ use crate::limits::require_memory;
 use crate::progress::{Monitor, Stage, Ticker};
 use crate::world::{Intersection, PrimitiveSide, World};
 
-/// At the peak, as measured.
+/// At the peak: a quarter more than the 210 that a large terrain takes.
 const BYTES_PER_PRIMITIVE: f64 = 260.0;
 
 /// What becomes of charts that are too unimportant for a patch of their own.

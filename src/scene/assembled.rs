@@ -108,26 +108,22 @@ impl Scene {
         &self,
         receiver: &SurfacePoint,
         medium: Medium,
+        slabs: Slabs,
         u: Vec4,
     ) -> Option<DirectLight> {
         let light = self.lights.sample(receiver, u, None)?;
-        let passed = self.world.transmittance(&light.shadow_ray(receiver), medium);
+        let mut passed = self.world.transmittance(&light.shadow_ray(receiver), medium);
+        if slabs == Slabs::Crossed {
+            passed += self.through_slabs(receiver, &light, medium).unwrap_or_default();
+        }
         let irradiance = light.weight * passed * light.direction.dot(receiver.normal);
         (passed != Rgb::ZERO).then_some(DirectLight { light, passed, irradiance })
     }
 
-    /// As `direct_light`, and with the daylight that comes through slabs.
-    pub(crate) fn direct_light_through_slabs(
-        &self,
-        receiver: &SurfacePoint,
-        medium: Medium,
-        u: Vec4,
-    ) -> Option<DirectLight> {
-        let light = self.lights.sample(receiver, u, None)?;
-        let passed = self.world.transmittance(&light.shadow_ray(receiver), medium)
-            + self.through_slabs(receiver, &light, medium).unwrap_or_default();
-        let irradiance = light.weight * passed * light.direction.dot(receiver.normal);
-        (passed != Rgb::ZERO).then_some(DirectLight { light, passed, irradiance })
+    /// What all its lights emit, in lumens. Distant ones count as far as they meet its ball.
+    pub(crate) fn flux(&self) -> Rgb {
+        let cross_section = self.world.ball().cross_section();
+        self.lights.sources().iter().map(|source| source.flux(cross_section)).sum()
     }
 
     /// As `World::through_slabs`, for any `light`.
@@ -152,4 +148,11 @@ impl Scene {
         self.lights.sources().iter().any(|source| source.is_singular())
             && self.world.objects.iter().any(|object| object.material.traits().perfect)
     }
+}
+
+/// Whether daylight that comes through slabs counts as direct.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Slabs {
+    Opaque,
+    Crossed,
 }

@@ -106,7 +106,7 @@ impl SceneBuilder {
 
     /// Fails if there is no memory to build it.
     pub(crate) fn require_memory(&self) -> Result<()> {
-        /// For a mesh and its BVH, at the peak, as measured.
+        /// For a mesh and its BVH at the peak: the 145 that ten million triangles take, rounded up.
         const BYTES_PER_TRIANGLE: f64 = 150.0;
         let triangles = distinct_triangles(self.parts.iter().map(|part| &part.shape));
         crate::limits::require_mesh_memory(BYTES_PER_TRIANGLE * triangles as f64, triangles)

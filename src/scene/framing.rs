@@ -8,6 +8,7 @@ use crate::camera::Camera;
 use crate::geometry::{AreaSampler, Ray};
 use crate::math::{Aabb, quantile};
 use crate::sampling::{Discrete, Sampler, Seed, warp};
+use crate::scene::Slabs;
 use crate::world::{Intersection, Medium};
 
 const PROBES: u64 = 256;
@@ -136,9 +137,9 @@ fn from_inside(scene: &Scene, bounds: Aabb) -> Option<Shot> {
     // The middle of a row of things may well lie in a glass or a lamp.
     hits.retain(|hit| hit.point.front || !(hit.object.material.refracts() || hit.object.material.emits()));
     let fronts = hits.iter().filter(|hit| hit.point.front).count();
-    let is_lit = hits
-        .iter()
-        .any(|hit| scene.direct_light(&hit.point, Medium::default(), glam::Vec4::splat(0.4)).is_some());
+    let is_lit = hits.iter().any(|hit| {
+        scene.direct_light(&hit.point, Medium::default(), Slabs::Opaque, glam::Vec4::splat(0.4)).is_some()
+    });
     if !most_of_the_probes(hits.len(), 0.75) || !(is_lit || fronts > hits.len() / 2) {
         return None;
     }

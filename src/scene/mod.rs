@@ -18,7 +18,7 @@ mod summary;
 mod units;
 
 pub use assembled::Scene;
-pub(crate) use assembled::{DirectLight, Staging};
+pub(crate) use assembled::{DirectLight, Slabs, Staging};
 pub use builder::SceneBuilder;
 pub(crate) use ground::Ground;
 pub use lamp::Light;

@@ -8,7 +8,7 @@ use crate::math::Rgb;
 use crate::photon::{Emitter, GlobalPhotons, Reach, sampled_share};
 use crate::radiosity::Patch;
 use crate::sampling::{Sampler, Seed};
-use crate::scene::Scene;
+use crate::scene::{Scene, Slabs};
 use crate::world::Medium;
 
 /// The samples' share of the direct irradiance that `patch` takes in, beside that of the `photons`.
@@ -23,18 +23,18 @@ pub(super) fn sample_direct(
     let object = &world.objects[patch.side.object as usize];
     let medium = world.medium_at(patch.sample(world, Vec2::splat(0.5)).lifted());
     // `radiosity` carries no light by way of glass.
-    let crosses_slabs = photons.reach == Reach::AllBounces;
-    let sample_light = if crosses_slabs { Scene::direct_light_through_slabs } else { Scene::direct_light };
+    let slabs = if photons.reach == Reach::AllBounces { Slabs::Crossed } else { Slabs::Opaque };
     let (mut direct, mut solid) = (Rgb::ZERO, 0.0);
     for index in 0..samples {
         let mut sampler = Sampler::new(stream, index.into());
         let point = patch.sample(world, sampler.draw().xy());
-        let sampled =
-            sample_light(scene, &point, medium, sampler.draw()).map(|direct| (direct.light, direct.passed));
+        let sampled = scene
+            .direct_light(&point, medium, slabs, sampler.draw())
+            .map(|direct| (direct.light, direct.passed));
         let (direction, opacity) = (point.cosine_direction(sampler.draw().xy()), object.opacity_at(&point));
         let found =
             scene.lights.can_be_hit().then(|| light_along(scene, &point, direction, medium)).flatten();
-        let glazed = scene.lights.sky().filter(|_| crosses_slabs).and_then(|(sky, _)| {
+        let glazed = scene.lights.sky().filter(|_| slabs == Slabs::Crossed).and_then(|(sky, _)| {
             let passed = world.through_slabs(&point.ray(direction), medium)?;
             Some((scene.lights.eval_direct(sky, &point, direction, None, None)?, passed))
         });

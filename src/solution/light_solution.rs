@@ -14,6 +14,7 @@ use crate::error::{Error, Result, require};
 use crate::light::PortalSampler;
 use crate::light::Source;
 use crate::limits::MAX_LUMENS;
+use crate::math::Rgb;
 use crate::photon::{
     self, CausticMap, Caustics, Emitter, Extras, GlobalMap, GlobalPhotons, GlossyCausticSplit, PhotonNoise,
     Reach,
@@ -293,11 +294,8 @@ fn warnings(scene: &Scene, method: Method) -> Vec<String> {
 }
 
 fn require_countable_light(scene: &Scene) -> Result<()> {
-    let cross_section = scene.world.ball().cross_section();
-    let lumens: f32 =
-        scene.lights.sources().iter().map(|source| source.flux(cross_section).max_element()).sum();
     let cause = format!(
         "the lights give more than {MAX_LUMENS:e} lumens, which is the limit; check the scene's unit"
     );
-    require(lumens <= MAX_LUMENS, &cause).map_err(|error| scene.blame(error))
+    require(scene.flux().cmple(Rgb::splat(MAX_LUMENS)).all(), &cause).map_err(|error| scene.blame(error))
 }

@@ -9,7 +9,7 @@ use crate::light::Source;
 use crate::math::{Rgb, luminance, quantile, spectrum};
 use crate::path::Walk;
 use crate::sampling::{Sampler, Seed};
-use crate::scene::Scene;
+use crate::scene::{Scene, Slabs};
 use crate::world::{Intersection, Medium};
 
 /// In lux. Modellers take a radiance of 1 as white, and under this much a white wall is six stops darker.
@@ -120,7 +120,9 @@ fn strength(light: Rgb) -> f32 {
 /// One sample of the irradiance, straight from the lights and after two bounces. Bounces dim it and do not tint it.
 fn falling_on(scene: &Scene, hit: &Intersection, mut sampler: Sampler) -> Rgb {
     let direct = |hit: &Intersection, u| {
-        scene.direct_light(&hit.point, Medium::default(), u).map_or(Rgb::ZERO, |light| light.irradiance)
+        scene
+            .direct_light(&hit.point, Medium::default(), Slabs::Opaque, u)
+            .map_or(Rgb::ZERO, |light| light.irradiance)
     };
     let mut sum = direct(hit, sampler.draw());
     let (ray, mut for_lights) = (

@@ -56,7 +56,6 @@ impl EyePath<'_> {
             && let Some(sun) = lights.sun(&vertex.point, u.xy())
         {
             self.add_light(vertex, &vertex.point, self.state.medium, &sun, |_| true);
-
             if self.wants_parts {
                 self.note_sunlit(vertex, &sun);
             }

@@ -52,9 +52,24 @@ impl EyePath<'_> {
         });
     }
 
-    /// The BSDF sample's share of the sky, for a diffuse `bounce` that has just been made.
+    /// After a `bounce` of a gather: a diffuse one takes its share of the sky through slabs, and a first glossy one a
+    /// smooth sky through any glass.
     #[inline(always)]
-    pub fn find_sky_through_slabs(&mut self, vertex: &Vertex, bounce: &BsdfSample) {
+    pub fn take_sky_in_glass(&mut self, vertex: &Vertex, bounce: &BsdfSample) {
+        match bounce.lobe {
+            Lobe::Diffuse => {
+                self.find_sky_through_slabs(vertex, bounce);
+                self.sees_sky_in_glass &= vertex.side.is_none();
+            }
+            Lobe::Glossy if self.non_specular_bounces == 1 => {
+                self.sees_sky_in_glass = self.scene.has_smooth_sky()
+            }
+            Lobe::Glossy | Lobe::Specular => {}
+        }
+    }
+
+    #[inline(always)]
+    fn find_sky_through_slabs(&mut self, vertex: &Vertex, bounce: &BsdfSample) {
         let Scene { world, lights, .. } = self.scene;
         if let Some((source, sky)) = lights.sky().filter(|_| !self.is_sensor_that_sees_sky(vertex))
             && let Some(passed) = world.through_slabs(&vertex.point.ray(bounce.direction), self.state.medium)

@@ -14,6 +14,7 @@ use crate::math::{Rgb, luminance};
 use crate::path::Vertex;
 use crate::photon::share_beside_map;
 use crate::sampling::power_heuristic;
+use crate::scene::Slabs;
 use crate::solution::{LitPatches, PatchIrradiance};
 
 /// However faint a caustic seems, it is estimated with at least this probability. Less saves searches, and gives
@@ -68,7 +69,7 @@ impl Gather<'_> {
         path.add(Estimator::GlobalMap, brdf * estimate.irradiance);
         // The map leaves out the share of direct light that this sample finds.
         let (u, mut irradiance) = (path.sampler.draw(), estimate.irradiance);
-        if let Some(direct) = path.scene.direct_light_through_slabs(&vertex.point, path.state.medium, u)
+        if let Some(direct) = path.scene.direct_light(&vertex.point, path.state.medium, Slabs::Crossed, u)
             && !path.leaves_to_photons(&direct.light)
         {
             let share =

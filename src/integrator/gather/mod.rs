@@ -72,12 +72,10 @@ impl<'a> Gather<'a> {
         let bright_chance = self.sample_bright_patch(path, vertex, cached);
         let Some(bounce) = path.bounce(vertex) else { return };
         let before = path.sample.layers[Layer::Indirect as usize];
-        if bounce.lobe == Lobe::Diffuse {
-            path.find_sky_through_slabs(vertex, &bounce);
-        } else {
+        if bounce.lobe != Lobe::Diffuse {
             path.layer = Layer::Gloss;
-            path.sees_sky_in_glass = bounce.lobe == Lobe::Glossy && path.scene.has_smooth_sky();
         }
+        path.take_sky_in_glass(vertex, &bounce);
         let next = path.advance(vertex, &bounce, true);
         path.sample.origins.found = path.sample.layers[Layer::Indirect as usize] - before;
         if let Some(next) = next {
@@ -118,13 +116,7 @@ impl<'a> Gather<'a> {
                 bright_chance = self.sample_bright_patch(path, &vertex, cached);
             }
             let Some(bounce) = path.bounce(&vertex) else { return };
-            if bounce.lobe == Lobe::Diffuse {
-                path.find_sky_through_slabs(&vertex, &bounce);
-            }
-            path.sees_sky_in_glass = match bounce.lobe {
-                Lobe::Glossy if !gathering => path.scene.has_smooth_sky(),
-                lobe => path.sees_sky_in_glass && lobe != Lobe::Diffuse,
-            };
+            path.take_sky_in_glass(&vertex, &bounce);
             let Some(next) = path.advance(&vertex, &bounce, !gathering || bounce.lobe != Lobe::Specular)
             else {
                 return;

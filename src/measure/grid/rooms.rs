@@ -8,7 +8,7 @@ use crate::geometry::{Ray, SurfacePoint};
 use crate::math::Frame;
 use crate::path::Walk;
 use crate::sampling::{Sampler, Seed};
-use crate::scene::Scene;
+use crate::scene::{Scene, Slabs};
 use crate::world::Medium;
 
 const PROBES: u64 = 32;
@@ -37,8 +37,9 @@ pub(super) fn is_buried(scene: &Scene, position: DVec3, normal: DVec3) -> bool {
     }
     let finds_light = |probe| {
         let (mut walk, mut lamps, mut is_lit) = (sampler(probe), sampler(!probe), false);
-        let mut is_lit_at =
-            |point: &SurfacePoint| scene.direct_light(point, Medium::default(), lamps.draw()).is_some();
+        let mut is_lit_at = |point: &SurfacePoint| {
+            scene.direct_light(point, Medium::default(), Slabs::Opaque, lamps.draw()).is_some()
+        };
         let ray = ray(&mut walk);
         if is_lit_at(&point) {
             return true;
