@@ -29,6 +29,10 @@ use crate::photon::PhotonNoise;
 /// by count would spread their shade over the walls.
 const EVEN_WEIGHT: f32 = 0.05;
 
+/// Beyond so many camera samples, their stratification lowers a pixel's variance as n^−1.5. Fewer suits plain edges, and
+/// understates the sun through blinds. Fitted to the differences between seeds.
+const STRATIFIED_FROM: f32 = 16.0;
+
 /// How much work goes into a picture.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Strength {
@@ -48,19 +52,25 @@ struct FilterSettings {
     outwards: u32,
     /// Passes back down to 1, which smooth away the lattice that wide passes leave around a bright sample.
     inwards: u32,
+    /// The squared error, with the blur of what lies below the noise, over the variance that is left. Fitted to
+    /// unfiltered references, so that few generated rooms are worse than they state.
+    with_blur: f32,
 }
 
 impl FilterSettings {
     /// Direct light has sharp shadows, and follows every bump of the surface.
     fn of(layer: Layer, strength: Strength) -> Self {
         let full = match layer {
-            Layer::Direct => Self { bend: 0.02, contrast: 16.0, outwards: 4, inwards: 1 },
-            Layer::Caustic => Self { bend: 0.02, contrast: 12.0, outwards: 4, inwards: 0 },
-            Layer::Indirect => Self { bend: 0.2, contrast: 32.0, outwards: 5, inwards: 2 },
-            Layer::Gloss | Layer::Unfiltered => Self { bend: 0.1, contrast: 24.0, outwards: 5, inwards: 2 },
+            // Its samples are stratified, which makes up for the blur.
+            Layer::Direct => Self { bend: 0.02, contrast: 16.0, outwards: 4, inwards: 1, with_blur: 1.0 },
+            Layer::Caustic => Self { bend: 0.02, contrast: 12.0, outwards: 4, inwards: 0, with_blur: 1.25 },
+            Layer::Indirect => Self { bend: 0.2, contrast: 32.0, outwards: 5, inwards: 2, with_blur: 1.8 },
+            Layer::Gloss | Layer::Unfiltered => {
+                Self { bend: 0.1, contrast: 24.0, outwards: 5, inwards: 2, with_blur: 1.25 }
+            }
         };
         match strength {
-            Strength::None => Self { outwards: 0, inwards: 0, ..full },
+            Strength::None => Self { outwards: 0, inwards: 0, with_blur: 1.0, ..full },
             Strength::Quick => Self { outwards: full.outwards - 1, inwards: 0, ..full },
             Strength::Full => full,
         }
@@ -103,7 +113,7 @@ impl Denoiser {
             let rows = pixels.par_chunks_mut(film.width).zip(noise.pixels.par_chunks_mut(film.width));
             rows.enumerate().for_each(|(y, (pixels, noise))| visit(y, pixels, noise));
         };
-        for_rows(&|y, pixels, noise| start_row(&film.rows[y], pixels, noise));
+        for_rows(&|y, pixels, noise| start_row(&film.rows[y], film.has_layers(), pixels, noise));
         let Some((guide, [light, spare])) = planes else { return };
         guide.fill(|x, y| {
             let pixel = &film.rows[y].pixels[x];
@@ -120,6 +130,7 @@ impl Denoiser {
                 light,
                 spare,
             );
+            let with_blur = FilterSettings::of(layer, strength).with_blur;
             for_rows(&|y, pixels, noise| {
                 light.rows[y].for_each(film.width, |x, [red, green, blue, count, variance]| {
                     let (light, color) = (
@@ -130,7 +141,7 @@ impl Denoiser {
                     // The noise has about the hue of the light.
                     let (hue, noise) = (light + 1e-12, &mut noise[x]);
                     let square = (color * hue).length_squared();
-                    let variance = square / hue.length_squared() * variance.max(0.0);
+                    let variance = square / hue.length_squared() * variance.max(0.0) * with_blur;
                     if layer == Layer::Direct {
                         noise.of_camera += variance;
                     } else {
@@ -214,13 +225,20 @@ fn gain(correction: &Correction, film: &Film, layer: Layer, x: usize, y: usize) 
     }
 }
 
-/// Sets a row to its `Unfiltered` layer.
-fn start_row(row: &Row, pixels: &mut [Rgb], noise: &mut [PixelNoise]) {
+/// The variance of so many camera samples, over that of independent ones.
+#[inline]
+fn stratified(camera_samples: f32) -> f32 {
+    (STRATIFIED_FROM / camera_samples).sqrt().min(1.0)
+}
+
+/// Sets a row to its `Unfiltered` layer. With no other layers that holds whole paths, which stratify poorly.
+fn start_row(row: &Row, has_layers: bool, pixels: &mut [Rgb], noise: &mut [PixelNoise]) {
     for ((sums, pixel), noise) in row.pixels.iter().zip(pixels).zip(noise) {
         let camera_samples = sums.taken.camera_samples.max(1) as f32;
         let mean = sums.own / camera_samples;
         *pixel = Rgb::from_vec4(mean);
         let of_camera = (mean.w - pixel.length_squared()).max(0.0) / (camera_samples - 1.0).max(1.0);
+        let of_camera = if has_layers { of_camera * stratified(camera_samples) } else { of_camera };
         *noise = PixelNoise { of_camera, ..PixelNoise::default() };
     }
 }
@@ -234,7 +252,7 @@ fn add_noise_of_colors(row: &Row, pixels: &[Rgb], noise: &mut [PixelNoise]) {
             let relative = (sums.normal.w / camera_samples - square).max(0.0)
                 / (square * (camera_samples - 1.0)).max(1e-20);
             let shared = pixel - Rgb::from_vec4(sums.own) / camera_samples;
-            noise.of_camera += relative.min(1.0) * shared.length_squared();
+            noise.of_camera += relative.min(1.0) * stratified(camera_samples) * shared.length_squared();
         }
     }
 }

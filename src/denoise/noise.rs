@@ -13,14 +13,6 @@ const TILE_SIDE: usize = 8;
 /// finds aliased edges sooner, and spends samples on sharp textures. Set by hand.
 const EDGE_SHARE: f32 = 0.15;
 
-/// Most pixels beside an edge turn out to be right. They are worth sampling, but this much of their variance is left
-/// out of the picture's error. More stops a render sooner. Set by hand.
-const FALSE_EDGE_SHARE: f32 = 0.7;
-
-/// Denoising blurs detail that lies below the noise, which adds about a third to the squared error. More makes a
-/// quality safer, and slower to reach. Set by hand.
-const WITH_BLUR: f32 = 1.35;
-
 /// Light that the display clips still counts this much. More makes highlights cleaner in a linear file, and spends
 /// samples that a PNG does not show. Set by hand.
 const CLIPPED_SHARE: f32 = 0.1;
@@ -29,7 +21,7 @@ pub(crate) struct Noise {
     pub pixels: Vec<PixelNoise>,
 }
 
-/// Variances summed over the channels, or the squared errors that they show as.
+/// Variances summed over the channels, with the denoiser's blur, or the squared errors that they show as.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct PixelNoise {
     pub of_camera: f32,
@@ -78,7 +70,7 @@ impl Noise {
         let show_row = |(y, row): (usize, &mut [PixelNoise])| {
             let mut sums = MeanNoise::default();
             for (x, noise) in row.iter_mut().enumerate() {
-                let (pixel, mut doubt) = (at(x, y), 0.0);
+                let pixel = at(x, y);
                 if film.has_layers() {
                     // A few camera samples may all have fallen on one side of an edge, which then shows beside the
                     // pixel.
@@ -89,12 +81,8 @@ impl Noise {
                         .map_or([1.0; 2], |connectivity| connectivity.is_within(x, y).map(f32::from));
                     let edge =
                         EDGE_SHARE * (across.length_squared() * along_x + down.length_squared() * along_y);
-                    // Camera samples are stratified, so at an edge their variance falls as n^−1.5.
                     let per_sample = (film.rows[y].pixels[x].taken.camera_samples.max(1) as f32).recip();
-                    let (measured, edge) =
-                        (noise.of_camera * per_sample.sqrt(), edge * per_sample * per_sample);
-                    noise.of_camera = measured + edge;
-                    doubt = FALSE_EDGE_SHARE * (edge / noise.of_camera.max(1e-30)).min(1.0);
+                    noise.of_camera += edge * per_sample * per_sample;
                 }
                 let variance = (noise.of_camera + noise.of_gathers + noise.of_photons + noise.of_bias)
                     .min(1e30)
@@ -109,7 +97,7 @@ impl Noise {
                 {
                     *part = part.min(1e30) * per_film * per_variance;
                 }
-                sums.of_samples += f64::from(noise.of_camera * (1.0 - doubt) + noise.of_gathers * WITH_BLUR);
+                sums.of_samples += f64::from(noise.of_camera + noise.of_gathers);
                 sums.of_photons += f64::from(noise.of_photons);
                 sums.of_bias += f64::from(noise.of_bias);
             }

@@ -25,7 +25,7 @@ const ALIASED_SHARE: f32 = 0.02;
 
 /// The side of a square of pixels, and the squared error that it may have, over that of the whole picture. Less gives
 /// a more even picture, later. Set by hand.
-const REGIONS: [(usize, f32); 2] = [(8, 2.5), (2, 10.0)];
+const REGIONS: [(usize, f32); 2] = [(8, 3.5), (2, 14.0)];
 
 /// A noisy region's samples grow by at most this factor in a round, and to this multiple of the picture's mean.
 const MAX_GROWTH: f32 = 4.0;
