@@ -16,25 +16,16 @@ fn scene_and_settings(budget: Budget) -> (Scene, Settings) {
     (Scene::load(frozen("files/scene.xml")).unwrap(), settings)
 }
 
-/// The samples are the same, so the light is too. A later denoiser may only share it otherwise between neighbours.
+/// The samples are the same, so only another way of sharing them between pixels may make a difference.
 #[track_caller]
 fn assert_shows(picture: &Picture, name: &str) {
     let expected = read_exr(&frozen(name));
-    assert_eq!(picture.pixels().len(), expected.len());
-    let mean_error = |[width, height]: [usize; 2]| {
-        let [own, expected] = [picture.pixels(), &expected].map(|pixels| {
-            let mut blocks = vec![[0.0; 3]; pixels.len() / (width * height)];
-            for (index, pixel) in pixels.iter().enumerate() {
-                let block = &mut blocks[index / 16 / height * (16 / width) + index % 16 / width];
-                block.iter_mut().zip(pixel).for_each(|(sum, value)| *sum += value);
-            }
-            blocks.into_flattened()
-        });
-        own.iter().zip(&expected).map(|(own, expected)| (own / expected - 1.0).abs()).sum::<f32>()
-            / own.len() as f32
-    };
-    let (of_all, of_blocks) = (mean_error([16, 12]), mean_error([2, 2]));
-    assert!(of_all < 0.002 && of_blocks < 0.02, "{of_all} and {of_blocks}");
+    let pairs = picture.pixels().as_flattened().iter().zip(expected.as_flattened());
+    let error: f32 = pairs.map(|(own, expected)| (own / expected - 1.0).abs()).sum();
+    assert!(
+        picture.pixels().len() == expected.len() && error < 0.02 * 3.0 * expected.len() as f32,
+        "{error}"
+    );
 }
 
 #[test]
