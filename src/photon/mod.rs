@@ -31,7 +31,7 @@ pub(crate) use global::{Arrival, GlobalPhotons, Photon, Reach, share_beside_map}
 pub(crate) use global_map::GlobalMap;
 pub(crate) use glossy_split::{GlossyCausticSplit, Reader};
 pub(crate) use importance::ImportanceMap;
-pub(crate) use survey::survey;
+pub(crate) use survey::{Survey, survey};
 pub(crate) use tree::PointTree;
 
 use crate::error::Result;

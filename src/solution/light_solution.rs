@@ -6,18 +6,16 @@ use std::time::Instant;
 
 use super::basis::Basis;
 use super::bright::BrightPatches;
+use super::cautions::{require_countable_light, warnings};
 use super::lit_patches::LitPatches;
 use super::patch_solver::{PatchSolver, TracedLights};
 use super::receivers::Receivers;
 use super::smooth::Smoothing;
 use crate::error::{Error, Result, require};
 use crate::light::PortalSampler;
-use crate::light::Source;
-use crate::limits::MAX_LUMENS;
-use crate::math::Rgb;
 use crate::photon::{
     self, CausticMap, Caustics, Emitter, Extras, GlobalMap, GlobalPhotons, GlossyCausticSplit, PhotonNoise,
-    Reach,
+    Reach, Survey,
 };
 use crate::progress::{Monitor, Stage};
 use crate::sampling::{Purpose, Seed};
@@ -177,21 +175,23 @@ impl LightSolution {
             emitter = if settings.uses(Technique::AimedDaylight) { aimed } else { emitter };
         }
         let emitter = emitter.guided_by(&basis.importance, *seed);
-        let stored_per_path = photon::survey(&emitter, *seed)?;
+        let Survey { stored_per_path, cost } = photon::survey(&emitter, *seed)?;
         let (reach, stored_per_path) = match settings.method {
             Method::Path => return Ok(None),
             Method::Radiosity => (Reach::FirstSurface, stored_per_path.min(1.0)),
             _ => (Reach::AllBounces, stored_per_path),
         };
 
-        let paths = (basis.sizes.photons as f32 / stored_per_path.max(0.5)).ceil() as u64;
+        let is_budgeted = settings.photons.is_none() && reach == Reach::AllBounces;
+        let count = basis.sizes.photons as f32 / if is_budgeted { cost } else { 1.0 };
+        let paths = (count / stored_per_path.max(0.5)).ceil() as u64;
         let photons = GlobalPhotons::trace(&emitter, paths, reach, *seed, monitor)?;
         if settings.method != Method::Radiosity {
             self.global_map = Some(GlobalMap::new(Arc::clone(&scene.world), &photons, *seed));
         }
         self.statistics.global_photons = photons.photons.len() as u64;
         self.statistics.finish(Stage::Photons, clock);
-        Ok(Some(TracedLights { emitter, photons }))
+        Ok(Some(TracedLights { emitter, photons, cost }))
     }
 
     /// Solves the patches of all `solutions` together, prepares the caustics of each, and audits the first. `traced` is
@@ -219,7 +219,7 @@ impl LightSolution {
         };
         solver.iter().for_each(|solver| take_patches(solutions, solver));
         for (solution, traced) in solutions.iter_mut().zip(traced) {
-            solution.prepare_caustics(&traced.emitter, basis);
+            solution.prepare_caustics(traced, basis);
         }
         for round in 0..MAX_AUDITS {
             if solutions[0].global_map.is_none() || monitor.cancelled() {
@@ -228,7 +228,7 @@ impl LightSolution {
             let Distrust { patches, estimates } = audit(
                 &solutions[0],
                 &basis.receivers,
-                basis.sizes.audit_walks,
+                (basis.sizes.audit_walks as f32 / traced[0].cost) as u64,
                 seed.of(Purpose::Audit).child(round),
             );
             for map in solutions[0].global_map.iter_mut() {
@@ -259,43 +259,17 @@ impl LightSolution {
         (self.patches, self.statistics.radiosity) = (Some(patches), Some(solver.statistics(index)));
     }
 
-    fn prepare_caustics(&mut self, emitter: &Emitter, basis: &Basis) {
+    fn prepare_caustics(&mut self, TracedLights { emitter, cost, .. }: &TracedLights, basis: &Basis) {
         if self.settings.method != Method::Radiosity {
             let patches = self.patches.as_ref().filter(|_| self.settings.uses(Technique::GlossyCaustics));
             let glossy_split = patches.and_then(|patches| GlossyCausticSplit::beside(patches.mean_radiance));
             // A sensor's disc on a hollow surface lies behind it, where no photon crosses.
             let beams = self.patches.is_none() && !matches!(basis.receivers, Receivers::Sensors(_));
             let extras = Extras { glossy_split, beams };
-            let (emitted, radius) = (basis.sizes.caustic_photons, self.settings.caustic_radius);
+            let (emitted, radius) =
+                ((basis.sizes.caustic_photons as f32 / cost) as u64, self.settings.caustic_radius);
             self.caustics =
                 Caustics::new(emitter, emitted, radius, extras, &basis.shown, self.seed).map(Arc::new);
         }
     }
-}
-
-fn warnings(scene: &Scene, method: Method) -> Vec<String> {
-    let mut warnings = Vec::new();
-    if method == Method::Path && scene.has_light_beyond_path_tracing() {
-        let warning = "path tracing cannot find light from a point, spot, luminaire or directional lamp by way of a \
-                       mirror or glass; the hybrid and photon methods can";
-        warnings.push(warning.into());
-    }
-    if method == Method::Path && scene.lights.sources().iter().any(Source::is_beam) {
-        let warning = "path tracing seldom finds what so narrow a spot lights, so its picture may stay too dark for \
-                       long; the hybrid and photon methods find it";
-        warnings.push(warning.into());
-    }
-    if method != Method::Whitted && scene.world.objects.iter().any(|object| object.is_gouraud) {
-        warnings.push(
-            "only the whitted method honours Gouraud shading; the others interpolate the normals".into(),
-        );
-    }
-    warnings
-}
-
-fn require_countable_light(scene: &Scene) -> Result<()> {
-    let cause = format!(
-        "the lights give more than {MAX_LUMENS:e} lumens, which is the limit; check the scene's unit"
-    );
-    require(scene.flux().cmple(Rgb::splat(MAX_LUMENS)).all(), &cause).map_err(|error| scene.blame(error))
 }

@@ -2,6 +2,7 @@
 
 mod basis;
 mod bright;
+mod cautions;
 mod direct_source;
 mod light_solution;
 mod lit_patches;

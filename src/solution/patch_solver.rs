@@ -28,6 +28,8 @@ const TRAPPED_FOR: [u32; 4] = [256, 32, 4, 0];
 pub(super) struct TracedLights {
     pub emitter: Emitter,
     pub photons: GlobalPhotons,
+    /// As in `Survey`. A budget buys that many times fewer photons and walks.
+    pub cost: f32,
 }
 
 pub(super) struct PatchSolver<'a> {
@@ -96,7 +98,7 @@ impl<'a> PatchSolver<'a> {
             return Ok(false);
         }
         let ticker = Ticker::start(self.monitor, Stage::Solve, rounds.iter().sum::<u32>() as usize);
-        for ((source, TracedLights { emitter, photons }), rounds) in
+        for ((source, TracedLights { emitter, photons, .. }), rounds) in
             self.sources.iter_mut().zip(self.lights).zip(rounds)
         {
             for round in 1..rounds {

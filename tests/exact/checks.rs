@@ -140,6 +140,22 @@ fn a_room_that_loses_light_only_to_a_ball_has_an_answer() {
     }
 }
 
+/// All 10 lumens end on the ball, and the mirrors show nothing else.
+#[test]
+#[ignore = "slow"]
+fn a_small_ball_in_a_box_of_mirrors_takes_all_the_light_from_few_photons() {
+    let closed = scene(&format!(
+        "{INSIDE}materials = {{ wall.type = 'mirror', ball.color = 0.5 }}\npoint_light = [{{ position = [0.5, 0.6, 0], lumens = 10 }}]
+        sphere = [{{ material = 'ball', center = [0, -0.3, -0.4], radius = 0.15 }}]\n{}",
+        room("wall")
+    ));
+    let (picture, area) = (render(&closed, Method::Hybrid, 32, 16), 4.0 * PI * 0.15 * 0.15);
+    // A solution of this size has 18,000 photons in a usual room, and each bounces 15 times as often here.
+    assert!(picture.statistics().global_photons < 6000);
+    // A thousand photons leave 3% of noise.
+    assert_within(0.1, brightness(&picture), 10.0 / area / PI, "the ball");
+}
+
 #[test]
 fn light_that_no_sample_has_found_is_unknown_and_not_zero() {
     let pinhole = scene(
