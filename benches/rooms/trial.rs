@@ -1,7 +1,9 @@
-//! Compares `hybrid` in a generated room with `path` in its twin.
+//! Compares `hybrid` in a generated room with `path` in its twin. Where `path` is too noisy to show a fault of 40 dB, as
+//! it is in most rooms, `hybrid` with no denoiser shows the noise and the blur.
 
 use std::time::{Duration, Instant};
 
+use relume::unstable::{Technique, without};
 use relume::{Budget, Meter, Method, Picture, Points, Scene, Sensor, Settings, Solution};
 
 use super::generator::Room;
@@ -21,6 +23,10 @@ impl Figure {
     pub fn beyond(self, errors: f64) -> f64 {
         (self.value.abs() - errors * self.error).max(0.0)
     }
+
+    fn least(self) -> f64 {
+        self.value - 2.0 * self.error
+    }
 }
 
 #[derive(Debug)]
@@ -29,7 +35,7 @@ pub struct Verdict {
     /// Relative errors: of the whole picture, and of the sixteenth that is worst beyond three errors.
     pub brightness: Figure,
     pub worst_part: Figure,
-    /// On a screen: by the render's own estimate, and by the reference.
+    /// On a screen: by the render's own estimate, and by the reference that proves it worst.
     pub stated_square: f64,
     pub true_square: Figure,
     /// The share of the indirect light that was read from patches and photon maps.
@@ -39,7 +45,7 @@ pub struct Verdict {
 impl Verdict {
     /// By how many dB it is worse than it says, beyond two errors.
     pub fn shortfall(&self) -> f64 {
-        10.0 * ((self.true_square.value - 2.0 * self.true_square.error) / self.stated_square).max(1.0).log10()
+        10.0 * (self.true_square.least() / self.stated_square).max(1.0).log10()
     }
 }
 
@@ -49,20 +55,23 @@ pub fn load(toml: &str) -> Scene {
     Scene::load(folder.path().join("room.toml")).expect("the room loads")
 }
 
-fn render(scene: &Scene, method: Method, budget: Budget, seed: u64) -> Picture {
-    let mut settings = Settings::default();
+fn render(scene: &Scene, method: Method, budget: Budget, seed: u64, lacks: Option<Technique>) -> Picture {
+    let mut settings = without(Settings::default(), lacks);
     (settings.method, settings.budget, settings.seed) = (method, budget, seed);
     Solution::for_camera(scene, &settings, &())
         .and_then(|solution| solution.render(&()))
         .expect("the room renders")
 }
 
-/// Each half of the reference has so many `samples`.
+/// Each half of each reference has so many `samples`.
 pub fn picture(room: &Room, budget: Budget, samples: u32) -> Verdict {
     let (scene, twin, start) = (load(&room.scene), load(&room.twin), Instant::now());
-    let picture = render(&scene, Method::Hybrid, budget, 0);
+    let picture = render(&scene, Method::Hybrid, budget, 0, None);
     let (seconds, statistics) = (start.elapsed().as_secs_f64(), picture.statistics());
-    let [a, b] = [101, 102].map(|seed| render(&twin, Method::Path, Budget::Samples(samples), seed));
+    let [a, b] = [101, 102].map(|seed| render(&twin, Method::Path, Budget::Samples(samples), seed, None));
+    let unfiltered = [103, 104].map(|seed| {
+        render(&scene, Method::Hybrid, Budget::Samples(samples), seed, Some(Technique::Denoising))
+    });
     let ([width, height], gain) =
         (picture.size().map(|side| side as usize), f64::from(statistics.exposure.exp2()));
     let at = |index: usize| {
@@ -91,26 +100,32 @@ pub fn picture(room: &Room, budget: Budget, samples: u32) -> Verdict {
     };
     let lit = parts.into_iter().filter(|part| part[1] > 0.0).map(relative);
 
-    let product = |index: usize| {
-        let [own, a, b] = at(index);
-        (0..3)
-            .map(|channel| on_screen(own[channel], a[channel]) * on_screen(own[channel], b[channel]))
-            .sum::<f64>()
-            / 3.0
-    };
-    let (count, products) = ((width * height) as f64, Vec::from_iter((0..width * height).map(product)));
-    let value = products.iter().sum::<f64>() / count;
-    let error = products.iter().map(|product| (product - value).powi(2)).sum::<f64>().sqrt() / count;
-
+    let squares = [[&a, &b], unfiltered.each_ref()].map(|halves| squared_error(&picture, halves, gain));
     let shares = statistics.shares;
     Verdict {
         seconds,
         brightness: relative([0, 1, 2].map(|sum| parts.iter().map(|part| part[sum]).sum())),
         worst_part: lit.max_by(|a, b| a.beyond(3.0).total_cmp(&b.beyond(3.0))).expect("the room is lit"),
         stated_square: 10f64.powf(-statistics.estimated_psnr.expect("it states its error") / 10.0),
-        true_square: Figure { value, error },
+        true_square: squares[usize::from(squares[1].least() > squares[0].least())],
         carried: 1.0 - shares.traced / (1.0 - shares.direct).max(f64::MIN_POSITIVE),
     }
+}
+
+/// On a screen that shows `picture` times `gain`. The product of its differences from two `halves` cancels their noise.
+fn squared_error(picture: &Picture, halves: [&Picture; 2], gain: f64) -> Figure {
+    let product = |(index, own): (usize, &[f32; 3])| {
+        let of_channel = |channel: usize| {
+            let [own, a, b] = [own, &halves[0].pixels()[index], &halves[1].pixels()[index]]
+                .map(|pixel| f64::from(pixel[channel]) * gain);
+            on_screen(own, a) * on_screen(own, b)
+        };
+        (0..3).map(of_channel).sum::<f64>() / 3.0
+    };
+    let products: Vec<f64> = picture.pixels().iter().enumerate().map(product).collect();
+    let (count, sum) = (products.len() as f64, products.iter().sum::<f64>());
+    let error = products.iter().map(|product| (product - sum / count).powi(2)).sum::<f64>().sqrt() / count;
+    Figure { value: sum / count, error }
 }
 
 /// How far `own` lies above `reference` on an sRGB screen. The curve is taken as straight about `own`, since it would
