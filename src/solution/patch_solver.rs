@@ -155,7 +155,7 @@ impl<'a> PatchSolver<'a> {
         }
     }
 
-    fn source(&self, TracedLights { emitter, photons }: &TracedLights) -> Source {
+    fn source(&self, TracedLights { emitter, photons, .. }: &TracedLights) -> Source {
         let (mesh, samples) = (&*self.transport.patches, &self.samples);
         let sample = |index: usize| {
             let stream = self.seed.of(Purpose::PatchLight).child(index as u64);
