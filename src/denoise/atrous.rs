@@ -18,8 +18,8 @@ pub(super) type Light = Planes<5>;
 /// leave ghosts of its highlights on the floor. Set by hand.
 const STEP: f32 = 0.15;
 
-/// At 1 a pixel that lies evenly on two faces would be filtered with both in full, and pass light between them. Set by
-/// hand.
+/// At 1 a pixel that lies evenly on two faces would be filtered with both in full, and pass light between them. It falls
+/// with distance, since only the near parts of those faces are lit alike. Set by hand.
 const CREASE_SHARE: f32 = 0.7;
 
 #[derive(Clone, Copy)]
@@ -38,13 +38,13 @@ impl Features {
     /// The edge-stopping weight, from 0 to 1 and symmetric. It is never quite 0 between two surfaces, so that a pixel
     /// with no sample of its own always gets some.
     #[inline(always)]
-    fn edge_weight(self, other: Self, bend: f32, step: f32) -> Wide {
+    fn edge_weight(self, other: Self, bend: f32, step: f32, crease: f32) -> Wide {
         let chord = self.position.minus(other.position);
         // On a smooth curve, the chord is perpendicular to the sum of the normals.
         let off_plane = chord.dot(self.normal.plus(other.normal)).squared() * (0.25 / step);
         // A pixel on a crease has a short mean normal, and something in common with both sides.
         let doubt =
-            (Wide::splat(2.0) - self.normal.length_squared() - other.normal.length_squared()) * CREASE_SHARE;
+            (Wide::splat(2.0) - self.normal.length_squared() - other.normal.length_squared()) * crease;
         let bent = (self.normal.minus(other.normal).length_squared() - doubt).at_least(0.0) * (1.0 / bend);
         let length = chord.length_squared().at_least(1e-30);
         (length / (length * (bent + 1.0) + off_plane)).at_least(1e-4).squared() * (self.exists * other.exists)
@@ -119,7 +119,7 @@ impl<R: Rule> pulp::WithSimd for RowFilter<'_, R> {
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) {
         let Self { atrous: AtrousPass { guide, connectivity, distance, bend }, rule, from, y, to } = self;
-        let step = STEP * (distance as f32).powf(-0.7);
+        let (step, crease) = (STEP * (distance as f32).powf(-0.7), CREASE_SHARE / distance as f32);
         let neighbour = |(way, &(across, down, share)): (usize, &(isize, isize, f32))| {
             let y = y.checked_add_signed(down * distance)?;
             Some((guide.rows.get(y)?, from.rows.get(y)?, across * distance, share, way))
@@ -137,6 +137,7 @@ impl<R: Rule> pulp::WithSimd for RowFilter<'_, R> {
                     Features::of(guide.cell(x + offset, &mut spare_features)),
                     bend,
                     step,
+                    crease,
                 );
             }
             if let Some(connectivity) = connectivity {

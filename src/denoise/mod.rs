@@ -290,7 +290,7 @@ fn filter(
     for distance in (0..settings.inwards).rev().map(|level| 1 << level) {
         // By now neighbours have nearly all of their samples in common.
         AtrousPass { guide, connectivity, distance, bend: 0.1 }.run(
-            Exchange { contrast: 32.0, overlap: 5.0, max_weight: EVEN_WEIGHT },
+            Exchange { contrast: 16.0, overlap: 5.0, max_weight: EVEN_WEIGHT },
             light,
             spare,
         );
