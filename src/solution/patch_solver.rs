@@ -208,7 +208,7 @@ mod tests {
         let (scene, seed) = (Arc::new(builder.build()), Seed::new(0));
         let emitter = Emitter::new(Arc::clone(&scene), scene.world.ball());
         let photons = GlobalPhotons::trace(&emitter, 4096, Reach::FirstSurface, seed, &()).unwrap();
-        let lights = [TracedLights { emitter, photons }];
+        let lights = [TracedLights { emitter, photons, cost: 1.0 }];
         for count in [200, 1500] {
             let mesh = Patches::mesh(&scene.world, &[], &[], count, Coverage::Everywhere, &()).unwrap();
             let rays = vec![256; mesh.list.len()];

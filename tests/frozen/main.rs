@@ -6,6 +6,7 @@
 mod api;
 mod command;
 mod scenes;
+mod staging;
 mod stored;
 
 use std::path::{Path, PathBuf};
