@@ -14,6 +14,11 @@ const CELLS_OF_A_LIGHTMAP: UVec3 = UVec3::splat(12);
 /// its noise. Set by hand.
 const HALF_WEIGHT_AT: f32 = 4.0;
 
+/// A lightmap's cell holds both sides of a wall, and the noise of the dark side must not correct the lit one. So a place
+/// with this share of the typical light counts half there, and a black one as much as the second figure. Set by hand.
+const DARK_HALF_WEIGHT_AT: f32 = 0.05;
+const WEIGHT_OF_BLACK: f32 = 0.002;
+
 /// A few gathers at one place, and a residual walk from them. Scalars are luminances.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Check {
@@ -69,6 +74,15 @@ impl Grid {
         (share * self.size().as_vec3() - 0.5).clamp(Vec3::ZERO, (self.size() - 1).as_vec3())
     }
 
+    /// That of a check at a place with so many times the typical `light`.
+    fn weight(self, light: f32) -> f32 {
+        let of_dark = match self {
+            Self::Screen(_) => 1.0,
+            Self::Space(_) => (light / (light + DARK_HALF_WEIGHT_AT)).max(WEIGHT_OF_BLACK),
+        };
+        of_dark / (1.0 + light / HALF_WEIGHT_AT)
+    }
+
     #[inline]
     pub fn index(self, cell: UVec3) -> usize {
         ((cell.z * self.size().y + cell.y) * self.size().x + cell.x) as usize
@@ -104,8 +118,8 @@ impl Checks {
     }
 
     /// `scale` is the film's.
-    pub fn add(&mut self, cell: usize, check: &Check, scale: f32) {
-        let weight = scale / (1.0 + check.guide * scale / HALF_WEIGHT_AT);
+    pub fn add(&mut self, grid: Grid, cell: usize, check: &Check, scale: f32) {
+        let weight = scale * grid.weight(check.guide * scale);
         let residual = check.residual * weight;
         let sums = CheckSums {
             light: check.light * weight,

@@ -158,12 +158,26 @@ mod tests {
             let residual =
                 Seed::new(1).child(index).fraction() - 0.5 + if cell % 16 < 8 { error } else { 0.0 };
             checks.add(
+                grid,
                 cell,
                 &Check { light: 1.0, gathered: Rgb::ONE, residual: Rgb::splat(residual), ..Check::default() },
                 1.0,
             );
         }
         [2, 13].map(|x| Correction::new(&checks, grid).at(UVec2::new(x, 8), || Vec3A::ZERO).0.y)
+    }
+
+    #[test]
+    fn the_dark_side_of_a_wall_does_not_correct_the_lit_side_in_a_lightmap() {
+        let grid = Grid::Space(crate::math::Aabb { min: Vec3A::ZERO, max: Vec3A::ONE });
+        let mut checks = Checks::new(grid);
+        let lit = Check { guide: 1.0, light: 1.0, gathered: Rgb::ONE, ..Check::default() };
+        for _ in 0..100 {
+            checks.add(grid, 0, &lit, 1.0);
+            checks.add(grid, 0, &Check { residual: Rgb::splat(-0.3), ..Check::default() }, 1.0);
+        }
+        let factor = Correction::new(&checks, grid).at(UVec2::ZERO, || Vec3A::ZERO).0.y;
+        assert!((factor - 1.0).abs() < 0.002, "{factor}");
     }
 
     #[test]

@@ -15,7 +15,7 @@ const MIN_ENDLESS_PATHS: u32 = 4;
 const LONG: u32 = ENDLESS / 20;
 
 /// A budget allows for so many bounces for each photon that is stored, which few rooms come near.
-const USUAL_BOUNCES: f32 = 32.0;
+const USUAL_BOUNCES: f32 = 8.0;
 
 pub(crate) struct Survey {
     /// The photons that a path stores on average.
@@ -46,7 +46,7 @@ pub(crate) fn survey(emitter: &Emitter, seed: Seed) -> Result<Survey> {
     }
     let (stored_per_path, median) =
         (stored as f32 / PATHS as f32, quantile(&mut bounces, 0.5).unwrap_or_default());
-    Ok(Survey { stored_per_path, cost: (median / (USUAL_BOUNCES * stored_per_path.max(0.5))).max(1.0) })
+    Ok(Survey { stored_per_path, cost: (median / (USUAL_BOUNCES * stored_per_path.max(1.0))).max(1.0) })
 }
 
 #[derive(Default)]

@@ -262,7 +262,7 @@ impl RenderJob {
             let batch = film.checks.count..pass.checks.min(film.checks.count + CHECKS_PER_BATCH);
             let check = |nth| subject.check(&integrator, film.grid, schedule.check_index(nth));
             for (cell, check) in batch.into_par_iter().map(check).collect::<Vec<_>>() {
-                film.checks.add(cell, &check, film.scale);
+                film.checks.add(film.grid, cell, &check, film.scale);
             }
             self.resolved = None;
             if film.checks.count >= enough || monitor.cancelled() {

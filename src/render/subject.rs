@@ -120,6 +120,10 @@ impl Subject {
             self.sample(&integrator, pixel, index.into(), SampleKind::BOTH).radiance().max_element()
         };
         let mut lit: Vec<f32> = (0..SIDE * SIDE).map(brightness).filter(|&value| value > 0.0).collect();
+        // Half of a lightmap may be the insides of things, where a trace of leaked light is no typical value.
+        if let (Self::Texels(_), Some(bright)) = (self, quantile(&mut lit, 0.9)) {
+            lit.retain(|&value| value > 1e-3 * bright);
+        }
         quantile(&mut lit, 0.5).map_or(1.0, |median| (-median.log2().round()).clamp(-60.0, 60.0).exp2())
     }
 }

@@ -150,10 +150,10 @@ fn a_small_ball_in_a_box_of_mirrors_takes_all_the_light_from_few_photons() {
         room("wall")
     ));
     let (picture, area) = (render(&closed, Method::Hybrid, 32, 16), 4.0 * PI * 0.15 * 0.15);
-    // A solution of this size has 18,000 photons in a usual room, and each bounces 15 times as often here.
+    // In a usual room, a solution of this size has 18,000. Each bounces 85 times here before it is stored.
     assert!(picture.statistics().global_photons < 6000);
-    // A thousand photons leave 3% of noise.
-    assert_within(0.1, brightness(&picture), 10.0 / area / PI, "the ball");
+    // A thousand paths, of which each stores 2 ± 1.4 photons, leave 2.2% of noise.
+    assert_within(0.07, brightness(&picture), 10.0 / area / PI, "the ball");
 }
 
 #[test]
