@@ -22,12 +22,13 @@ const LONGEST: f64 = 128.0;
 /// The others get this long, or as long as `hybrid` did: in far less time, other noise would hide theirs.
 const LONGEST_OF_OTHERS: f64 = 16.0;
 
-const ENTRANTS: [(&str, Method, Option<Technique>); 9] = [
+const ENTRANTS: [(&str, Method, Option<Technique>); 10] = [
     ("`hybrid`", Method::Hybrid, None),
     ("without denoising", Method::Hybrid, Some(Technique::Denoising)),
     ("without adaptive sampling", Method::Hybrid, Some(Technique::AdaptiveSampling)),
     ("without bright patches", Method::Hybrid, Some(Technique::BrightPatches)),
-    ("without portal sampling", Method::Hybrid, Some(Technique::Portals)),
+    ("without guiding bright patches", Method::Hybrid, Some(Technique::GuidedPatches)),
+    ("without guiding the sky", Method::Hybrid, Some(Technique::GuidedSky)),
     ("without glossy caustic photons", Method::Hybrid, Some(Technique::GlossyCaustics)),
     ("without photons aimed at portals", Method::Hybrid, Some(Technique::AimedDaylight)),
     ("`photon`", Method::Photon, None),

@@ -159,8 +159,10 @@ pub enum Technique {
     AdaptiveSampling,
     /// Bright patches are sampled like lamps.
     BrightPatches,
-    /// The sky is sampled through a room's portals.
-    Portals,
+    /// Each region samples the sky where it has learned that it sees it.
+    GuidedSky,
+    /// Each region samples the bright patches that it has learned that it sees.
+    GuidedPatches,
     /// Photons carry the brightest light of glossy lobes.
     GlossyCaustics,
     /// Photons of daylight are sent to a room's portals.

@@ -90,8 +90,7 @@ impl<'a> Integrator<'a> {
     /// Adds to `path` the light that leaves `vertex` along it, apart from what the vertex emits.
     #[inline(always)]
     fn follow(&self, path: &mut EyePath<'a>, vertex: &mut Vertex<'a>, kind: SampleKind) {
-        let LightSolution { scene, settings, patches, smoothing, global_map, portal_sampler, .. } =
-            self.solution;
+        let LightSolution { scene, settings, patches, smoothing, global_map, sky_guide, .. } = self.solution;
         match (settings.method, patches.as_ref().zip(smoothing.as_deref())) {
             (Method::Whitted, _) => {
                 tracers::whitted(path, *vertex, settings.depth.or(scene.presentation.depth))
@@ -101,7 +100,7 @@ impl<'a> Integrator<'a> {
                 tracers::radiosity(path, *vertex, patches, smoothing)
             }
             _ => {
-                path.portal_sampler = portal_sampler.as_ref();
+                path.sky_guide = sky_guide.as_ref();
                 let gather = Gather {
                     patches: patches.as_ref(),
                     global_map: global_map.as_ref(),

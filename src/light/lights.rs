@@ -7,7 +7,7 @@ use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 use super::group::GroupedSource;
 use super::reach::{self, Lamp};
 use super::tree::LightTree;
-use super::{LightSample, PortalSampler, Sky, Source};
+use super::{LightSample, Sky, SkyGuide, Source};
 use crate::geometry::SurfacePoint;
 use crate::math::{Rgb, luminance};
 use crate::sampling::{Discrete, warp};
@@ -154,9 +154,9 @@ impl Lights {
         &self,
         receiver: &SurfacePoint,
         u: Vec4,
-        portal_sampler: Option<&PortalSampler>,
+        sky_guide: Option<&SkyGuide>,
     ) -> Option<LightSample> {
-        self.sample_from(self.choice(receiver), receiver, u, portal_sampler)
+        self.sample_from(self.choice(receiver), receiver, u, sky_guide)
     }
 
     /// A sample of the first sun, if it faces `receiver`. The pdf is the one that `eval_direct` gives.
@@ -189,10 +189,10 @@ impl Lights {
         &self,
         receiver: &SurfacePoint,
         u: Vec4,
-        portal_sampler: Option<&PortalSampler>,
+        sky_guide: Option<&SkyGuide>,
     ) -> Option<LightSample> {
         let others = self.sun.as_ref().map_or(&self.choice, |sun| &sun.others);
-        let mut sample = self.sample_from(others, receiver, u, portal_sampler)?;
+        let mut sample = self.sample_from(others, receiver, u, sky_guide)?;
         sample.pdf_solid_angle *= others.total() / self.choice(receiver).total();
         Some(sample)
     }
@@ -203,7 +203,7 @@ impl Lights {
         choice: &Discrete,
         receiver: &SurfacePoint,
         u: Vec4,
-        portal_sampler: Option<&PortalSampler>,
+        sky_guide: Option<&SkyGuide>,
     ) -> Option<LightSample> {
         let choice = choice.sample(u.z)?;
         let (source, piece, probability) = match self.distant.get(choice.index) {
@@ -214,7 +214,7 @@ impl Lights {
                 (source, lamp as u32 - self.first_lamp[source], probability)
             }
         };
-        let sample = self.sources[source].sample(piece, receiver, u.xy(), portal_sampler)?;
+        let sample = self.sources[source].sample(piece, receiver, u.xy(), sky_guide)?;
         (sample.direction.dot(receiver.normal) > 0.0)
             .then(|| sample.chosen_with(source, choice.probability * probability))
     }
@@ -261,15 +261,29 @@ impl Lights {
         receiver: &SurfacePoint,
         direction: Vec3,
         emitter: Option<&SurfacePoint>,
-        portal_sampler: Option<&PortalSampler>,
+        sky_guide: Option<&SkyGuide>,
     ) -> Option<LightSample> {
-        let sample = self.sources[source].eval_direct(receiver, direction, emitter, portal_sampler)?;
+        let sample = self.sources[source].eval_direct(receiver, direction, emitter, sky_guide)?;
         let piece = match (&self.sources[source], emitter) {
             (Source::Area(light), Some(emitter)) => light.piece_at(emitter),
             _ => 0,
         };
         let probability = self.probability(source, piece, receiver);
         (probability > 0.0).then(|| sample.chosen_with(source, probability))
+    }
+
+    /// What `sample` would have returned for the same `light` without its `sky_guide`, of which photons know nothing.
+    pub fn without_guide(
+        &self,
+        receiver: &SurfacePoint,
+        light: LightSample,
+        sky_guide: Option<&SkyGuide>,
+    ) -> Option<LightSample> {
+        if light.is_sky && sky_guide.is_some() {
+            self.eval_direct(light.source, receiver, light.direction, None, None)
+        } else {
+            Some(light)
+        }
     }
 
     /// The probability that `sample` picks this piece of this source.

@@ -11,7 +11,7 @@ use crate::math::quantile;
 use crate::sampling::Discrete;
 
 /// Along each side of a face of the box. More fit a window more closely, and need more rays to find. Set by hand.
-const CELLS: usize = 24;
+pub(super) const CELLS: usize = 24;
 pub(crate) const FACES: usize = 6;
 
 /// With fewer rays than this that reach the light, no portals are made: they would miss more than they find. Set by
@@ -33,6 +33,13 @@ pub(crate) struct Entry {
     cell: [usize; 2],
     /// Along the line, from the point that gave it.
     pub distance: f32,
+}
+
+impl Entry {
+    /// Row by row, within its face.
+    pub(super) fn cell_index(self) -> usize {
+        self.cell[1] * CELLS + self.cell[0]
+    }
 }
 
 impl Enclosure {
@@ -67,7 +74,7 @@ impl Enclosure {
         Some(Entry { face, cell: [cell(1)?, cell(2)?], distance })
     }
 
-    fn point_in(&self, face: usize, cell: usize, within: Vec2) -> Vec3 {
+    pub(super) fn point_in(&self, face: usize, cell: usize, within: Vec2) -> Vec3 {
         // Not quite on a cell's edge, where rounding could give it the density of its neighbour.
         let along = |index: usize, within: f32| (index as f32 + within.clamp(1e-3, 0.999)) / CELLS as f32;
         let mut place = Vec3::splat((face % 2) as f32);
@@ -76,14 +83,14 @@ impl Enclosure {
         self.low + place * self.extent
     }
 
-    fn cell_area(&self, face: usize) -> f32 {
+    pub(super) fn cell_area(&self, face: usize) -> f32 {
         self.extent.element_product() / self.extent[face / 2] / (CELLS * CELLS) as f32
     }
 }
 
 #[derive(Clone)]
 pub(crate) struct Portals {
-    enclosure: Enclosure,
+    pub(super) enclosure: Enclosure,
     /// Over the faces, and over the cells of each.
     face_choice: Discrete,
     faces: [Discrete; FACES],
@@ -106,7 +113,12 @@ impl Portals {
     }
 
     fn chance_within_face(&self, entry: Entry) -> f32 {
-        self.faces[entry.face].probability(entry.cell[1] * CELLS + entry.cell[0])
+        self.faces[entry.face].probability(entry.cell_index())
+    }
+
+    /// That of one cell, in all the lines.
+    pub(super) fn share(&self, face: usize, cell: usize) -> f32 {
+        self.face_choice.probability(face) * self.faces[face].probability(cell)
     }
 
     /// How far along the line through `point` it passes inwards through a portal, if it does.
@@ -123,23 +135,6 @@ impl Portals {
         let normal = Vec3::AXES[face.index / 2] * if face.index % 2 == 0 { 1.0 } else { -1.0 };
         let pdf_area = face.probability * cell.probability / self.enclosure.cell_area(face.index);
         Some((SurfacePoint::free(position, normal, 0.0), pdf_area))
-    }
-
-    /// Whether `point` lies in the box, or in what the box may have left out of its room.
-    pub fn are_near(&self, point: Vec3) -> bool {
-        let Enclosure { low, extent } = self.enclosure;
-        Enclosure { low: low - 0.25 * extent, extent: 1.5 * extent }.holds(point)
-    }
-
-    /// The density with which `sample_point` lies along `direction` from `point`, and faces it.
-    #[inline]
-    pub fn pdf_solid_angle(&self, point: Vec3, direction: Vec3) -> f32 {
-        let Some(entry) = self.enclosure.entry(point, -direction).filter(|entry| entry.distance < 0.0) else {
-            return 0.0;
-        };
-        let chance = self.face_choice.probability(entry.face) * self.chance_within_face(entry);
-        let seen_area = self.enclosure.cell_area(entry.face) * direction[entry.face / 2].abs();
-        chance * entry.distance * entry.distance / seen_area
     }
 
     /// For each axis, the face that light along `direction` enters by, and how much of it does.

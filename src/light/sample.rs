@@ -23,6 +23,18 @@ pub(crate) struct LightSample {
 }
 
 impl LightSample {
+    #[inline]
+    pub(super) fn of_sky(direction: Vec3, radiance: Rgb, pdf_solid_angle: f32) -> Self {
+        Self {
+            source: 0,
+            direction,
+            weight: radiance / pdf_solid_angle,
+            pdf_solid_angle,
+            is_sky: true,
+            end: None,
+        }
+    }
+
     pub fn shadow_ray(&self, receiver: &SurfacePoint) -> Ray {
         match self.end {
             Some(end) => Ray::between(receiver.lifted(), end),

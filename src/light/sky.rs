@@ -3,12 +3,12 @@
 use std::f32::consts::{PI, TAU};
 use std::sync::Arc;
 
-use glam::{Mat3, Vec2, Vec3, Vec4Swizzles};
+use glam::{Mat3, Vec2, Vec3, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::StandardSky;
 use crate::geometry::SurfacePoint;
-use crate::math::{Rgb, luminance};
+use crate::math::{Rgb, atan2, luminance};
 use crate::sampling::{Grid, Sampler, Seed, warp};
 use crate::texture::{Image, Wrap};
 
@@ -31,6 +31,16 @@ struct Map {
     /// Over the image, by the light that each part of it sends.
     places: Grid,
     mean: Rgb,
+}
+
+/// The sky in one direction.
+pub(super) struct Look {
+    pub radiance: Rgb,
+    /// The values from which a sample with no receiver makes that direction.
+    pub u: Vec2,
+    /// By solid angle: of a sample with no receiver, and with one.
+    pub pdf: f32,
+    pub pdf_at_receiver: f32,
 }
 
 impl Sky {
@@ -107,6 +117,20 @@ impl Sky {
         };
         (pdf > 0.0 && pdf.is_finite()).then_some((radiance, pdf))
     }
+
+    /// As `eval_direct`, with all that a guide needs.
+    #[inline]
+    pub(super) fn look(&self, receiver: &SurfacePoint, direction: Vec3) -> Option<Look> {
+        let Some(map) = &self.map else {
+            let pdf_at_receiver = warp::cosine_hemisphere_pdf(direction.dot(receiver.normal)).max(0.0);
+            let u = warp::invert_sphere(direction);
+            return Some(Look { radiance: self.scale, u, pdf: warp::cone_pdf(2.0), pdf_at_receiver });
+        };
+        let (place, sin) = map.place(direction);
+        let (u, pdf_area) = map.places.invert(place);
+        let pdf = Some(pdf_area / (TAU * PI * sin)).filter(|pdf| *pdf > 0.0 && pdf.is_finite())?;
+        Some(Look { radiance: self.scale * map.at(direction, || place), u, pdf, pdf_at_receiver: pdf })
+    }
 }
 
 impl Map {
@@ -134,7 +158,8 @@ impl Map {
     fn place(&self, direction: Vec3) -> (Vec2, f32) {
         let local = self.world_from_map.transpose() * direction;
         let sin = local.with_y(0.0).length();
-        (Vec2::new(0.5 + local.x.atan2(-local.z) / TAU, sin.atan2(local.y) / PI), sin)
+        let angles = atan2(Vec4::new(local.x, sin, 0.0, 0.0), Vec4::new(-local.z, local.y, 1.0, 1.0));
+        (Vec2::new(0.5 + angles.x / TAU, angles.y / PI), sin)
     }
 
     #[inline]

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3};
 
 use super::tree::LightBounds;
-use super::{AreaLight, LightSample, Luminaire, PortalSampler, Sky, Spot};
+use super::{AreaLight, LightSample, Luminaire, Sky, SkyGuide, Spot};
 use crate::geometry::SurfacePoint;
 use crate::math::{Frame, Rgb, luminance};
 use crate::sampling::{Seed, warp};
@@ -86,20 +86,21 @@ impl Source {
         piece: u32,
         receiver: &SurfacePoint,
         u: Vec2,
-        portal_sampler: Option<&PortalSampler>,
+        sky_guide: Option<&SkyGuide>,
     ) -> Option<LightSample> {
         match self {
             Self::Area(light) => light.eval_direct(receiver, &light.point_for(piece, receiver, u)?),
-            Self::Sky(sky) => {
-                let anywhere = |u| sky.sample(Some(receiver), u);
-                let direction = portal_sampler.map_or_else(
-                    || anywhere(u),
-                    |portal_sampler| portal_sampler.sample(receiver, u, anywhere),
-                )?;
-                // The map is costly to read.
-                (direction.dot(receiver.normal) > 0.0)
-                    .then(|| self.eval_direct(receiver, direction, None, portal_sampler))?
-            }
+            Self::Sky(sky) => match sky_guide {
+                Some(guide) => guide
+                    .sample(sky, receiver, u)
+                    .map(|(direction, radiance, pdf)| LightSample::of_sky(direction, radiance, pdf)),
+                None => {
+                    // The map is costly to read.
+                    let direction =
+                        sky.sample(Some(receiver), u).filter(|own| own.dot(receiver.normal) > 0.0)?;
+                    self.eval_direct(receiver, direction, None, None)
+                }
+            },
             Self::Luminaire(luminaire) => self.eval_direct(
                 receiver,
                 Vec3::ZERO,
@@ -124,17 +125,10 @@ impl Source {
         receiver: &SurfacePoint,
         direction: Vec3,
         emitter: Option<&SurfacePoint>,
-        portal_sampler: Option<&PortalSampler>,
+        sky_guide: Option<&SkyGuide>,
     ) -> Option<LightSample> {
         let sample = |direction, weight, pdf_solid_angle, end| {
-            Some(LightSample {
-                source: 0,
-                direction,
-                weight,
-                pdf_solid_angle,
-                is_sky: matches!(self, Self::Sky(_)),
-                end,
-            })
+            Some(LightSample { source: 0, direction, weight, pdf_solid_angle, is_sky: false, end })
         };
         match *self {
             Self::Area(ref light) => light.eval_direct(receiver, emitter?),
@@ -170,10 +164,11 @@ impl Source {
                 sample(direction, irradiance, warp::cone_pdf(height), None)
             }
             Self::Sky(ref sky) => {
-                let (radiance, pdf) = sky.eval_direct(Some(receiver), direction)?;
-                let pdf = portal_sampler
-                    .map_or(pdf, |portal_sampler| portal_sampler.pdf_solid_angle(receiver, direction, pdf));
-                sample(direction, radiance / pdf, pdf, None)
+                let (radiance, pdf) = match sky_guide {
+                    Some(guide) => guide.eval_direct(sky, receiver, direction)?,
+                    None => sky.eval_direct(Some(receiver), direction)?,
+                };
+                Some(LightSample::of_sky(direction, radiance, pdf))
             }
         }
     }

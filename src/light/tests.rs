@@ -10,7 +10,7 @@ use crate::kernel::{Kernel, Precedence};
 use crate::material::Material;
 use crate::math::Rgb;
 use crate::sampling::chi_square::{assert_counts, assert_directions};
-use crate::sampling::{Sampler, Seed, warp};
+use crate::sampling::{Densities, Finding, Guide, Lesson, Sampler, Seed, warp};
 use crate::texture::Image;
 
 fn receiver() -> SurfacePoint {
@@ -101,33 +101,59 @@ fn a_sky_is_sampled_by_its_density() {
 
 #[test]
 fn a_sky_is_sampled_by_its_density_through_windows_from_within_their_box_and_beside_it() {
-    assert_windows_follow_their_density(Vec3::splat(-1.0));
-    assert_windows_follow_their_density(Vec3::new(0.1, -1.0, -1.0));
+    for sky in [mapped_sky(), Sky::uniform(Rgb::ONE)] {
+        assert_windows_follow_their_density(Vec3::splat(-1.0), &sky);
+        assert_windows_follow_their_density(Vec3::new(0.1, -1.0, -1.0), &sky);
+    }
+}
+
+/// A guide to the part of a sky that lies in a window along z.
+struct WindowLesson<'a>(&'a Sky, &'a SkyTechniques);
+
+impl Lesson for WindowLesson<'_> {
+    type Site = SurfacePoint;
+
+    fn place(site: &SurfacePoint) -> (Vec3, Vec3) {
+        (site.position, site.normal)
+    }
+
+    fn prior(&self) -> Vec<f32> {
+        self.1.prior()
+    }
+
+    fn trial(&self, site: &SurfacePoint, technique: usize, u: Vec2) -> Option<Finding> {
+        let direction = self.1.sample(self.0, technique, site, u).filter(|own| own.z > 0.9)?;
+        let (radiance, densities) = self.1.eval(self.0, site, direction)?;
+        Some(Finding { value: radiance.y, densities, rival_pdf: 0.0 })
+    }
+
+    fn unguided_pdf(&self, densities: &Densities) -> f32 {
+        SkyTechniques::unguided_pdf(densities)
+    }
 }
 
 /// The box runs from `low`, and the receiver is at the origin.
-fn assert_windows_follow_their_density(low: Vec3) {
+fn assert_windows_follow_their_density(low: Vec3, sky: &Sky) {
     let sun = Source::Directional { direction: Vec3::NEG_Z, irradiance: Rgb::splat(20.0), height: 0.0 };
     let (lights, receiver) =
-        (Lights::new(vec![sun.into(), Source::Sky(mapped_sky()).into()], 1.0), receiver());
+        (Lights::new(vec![sun.into(), Source::Sky(sky.clone()).into()], 1.0), receiver());
     let enclosure = Enclosure::around(&[low, Vec3::new(2.0, 1.0, 0.5)], 0.0).unwrap();
     let through_a_window = |index| {
         let light = lights.sample_distant(1, &receiver, Sampler::new(Seed::new(0), index).draw().xy())?;
-        (light.direction.z > 0.9).then_some((&receiver, light))
+        enclosure.entry(Vec3::ZERO, -light.direction).filter(|_| light.direction.z > 0.9)
     };
-    let found: Vec<_> = (0..4096).filter_map(through_a_window).collect();
-    let entries: Vec<_> =
-        found.iter().filter_map(|(_, light)| enclosure.entry(Vec3::ZERO, -light.direction)).collect();
-    let portal_sampler = PortalSampler::new(&Portals::new(enclosure, &entries).unwrap(), &found);
-    assert!(portal_sampler.is_some());
+    let entries: Vec<_> = (0..4096).filter_map(through_a_window).collect();
+    let techniques = SkyTechniques::new(Portals::new(enclosure, &entries).as_ref());
+    let guide = Guide::learn(&WindowLesson(sky, &techniques), &[receiver], 0.0, Seed::new(0)).unwrap();
+    let sky_guide = Some(SkyGuide { techniques, guide });
 
     let eval_direct = |direction: Vec3| {
         lights
-            .eval_direct(1, &receiver, direction, None, portal_sampler.as_ref())
+            .eval_direct(1, &receiver, direction, None, sky_guide.as_ref())
             .filter(|_| direction.dot(receiver.normal) > 0.0)
     };
     let sample = |u| {
-        let light = lights.sample_besides_sun(&receiver, u, portal_sampler.as_ref())?;
+        let light = lights.sample_besides_sun(&receiver, u, sky_guide.as_ref())?;
         assert!((light.pdf_solid_angle / eval_direct(light.direction)?.pdf_solid_angle - 1.0).abs() < 1e-5);
         Some(light.direction)
     };

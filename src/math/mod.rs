@@ -1,11 +1,13 @@
 //! Small value types that every other module uses.
 
+mod arctangent;
 mod bounds;
 mod color;
 mod frame;
 mod plane;
 pub(crate) mod spectrum;
 
+pub(crate) use arctangent::atan2;
 pub(crate) use bounds::{Aabb, Ball};
 pub(crate) use color::{
     Rgb, is_from_zero_to, luminance, require_light, srgb_decode, srgb_encode, with_every_channel,

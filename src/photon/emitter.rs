@@ -10,7 +10,7 @@ use super::importance::ImportanceMap;
 use super::light_choice::{LightChoice, Stratum};
 use super::portal_emitter::PortalEmitter;
 use crate::geometry::{Ray, SurfacePoint};
-use crate::light::{Enclosure, LightSample, PortalSampler, Portals, Source, within_cone, within_lamp};
+use crate::light::{Enclosure, LightSample, Portals, Source, within_cone, within_lamp};
 use crate::math::{Ball, Frame, Rgb, luminance};
 use crate::path::Walk;
 use crate::sampling::{Discrete, Purpose, Sampler, Seed, power_heuristic, warp};
@@ -32,8 +32,6 @@ pub(crate) struct Emitter {
     /// By source, for the first few that are distant.
     portals: Vec<(usize, Portals)>,
     pub(super) portal_emitter: Option<PortalEmitter>,
-    /// Set if light samples of the sky gain by its portals too.
-    pub portal_sampler: Option<PortalSampler>,
 }
 
 pub(super) struct Emission {
@@ -68,7 +66,6 @@ impl Emitter {
             target_choice: Discrete::new([0.6, 0.3, 0.1]),
             portals: Vec::new(),
             portal_emitter: None,
-            portal_sampler: None,
         }
     }
 
@@ -89,16 +86,13 @@ impl Emitter {
 
                 (!scene.world.occluded(&light.shadow_ray(point))
                     || scene.through_slabs(point, &light, Medium::default()).is_some())
-                .then_some((entry, (point, light)))
+                .then_some(entry)
             };
             // The sun has only one line for each point, or nearly.
             let is_sun = matches!(lights.sources()[source], Source::Directional { .. });
             let trials = if is_sun { points.len() as u64 } else { TRIALS };
-            let (entries, found): (Vec<_>, Vec<_>) = (0..trials).into_par_iter().filter_map(line).unzip();
+            let entries: Vec<_> = (0..trials).into_par_iter().filter_map(line).collect();
             let Some(portals) = Portals::new(enclosure, &entries) else { continue };
-            if !is_sun {
-                self.portal_sampler = PortalSampler::new(&portals, &found);
-            }
             self.portals.push((source, portals));
         }
         self.portal_emitter = PortalEmitter::find(scene, points, seed);
@@ -196,9 +190,13 @@ impl Emitter {
         (flux != Rgb::ZERO).then(|| Emission { ray, flux: flux * stratum.share(), source, origin })
     }
 
+    /// Those of a distant `source`, if they are known.
+    pub fn portals_of(&self, source: usize) -> Option<&Portals> {
+        self.portals.iter().find(|(own, _)| *own == source).map(|(_, portals)| portals)
+    }
+
     fn portals_for(&self, source: usize, direction: Vec3) -> Option<&Portals> {
-        let (_, portals) = self.portals.iter().find(|(own, _)| *own == source)?;
-        portals.admit(direction).then_some(portals)
+        self.portals_of(source).filter(|portals| portals.admit(direction))
     }
 
     /// A ray from outside the scene, and its flux.

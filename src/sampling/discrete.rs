@@ -47,6 +47,7 @@ impl Discrete {
         self.total
     }
 
+    #[inline]
     pub fn probability(&self, index: usize) -> f32 {
         self.cumulative.get(index).map_or(0.0, |end| end - self.start(index))
     }
@@ -67,8 +68,10 @@ impl Discrete {
         Some(Choice { index, probability, remainder: ((u - start) / probability).min(BELOW_ONE) })
     }
 
-    fn start(&self, index: usize) -> f32 {
-        index.checked_sub(1).map_or(0.0, |before| self.cumulative[before])
+    /// The probability of all indices before `index`.
+    #[inline]
+    pub fn start(&self, index: usize) -> f32 {
+        self.cumulative.get(index.wrapping_sub(1)).copied().unwrap_or(0.0)
     }
 }
 

@@ -92,12 +92,24 @@ impl Grid {
 
     #[inline]
     pub fn pdf_area(&self, place: Vec2) -> f32 {
-        let Cells { size, level } = self.cells;
-        let cell = (place * size.as_vec2()).as_uvec2().min(size - 1) >> level;
-        let (x, y) = (cell.x as usize, cell.y as usize);
-        let texels = self.cells.span(0, x).len() * self.cells.span(1, y).len();
-        self.rows.probability(y) * self.columns[y].probability(x) * size.as_vec2().element_product()
-            / texels as f32
+        self.invert(place).1
+    }
+
+    /// The values from which `sample` makes `place`, and its pdf by area.
+    #[inline(always)]
+    pub fn invert(&self, place: Vec2) -> (Vec2, f32) {
+        let (Cells { size, level }, texel) = (self.cells, place * self.cells.size.as_vec2());
+        let [x, y] = (texel.as_uvec2().min(size - 1) >> level).to_array().map(|index| index as usize);
+        let along = |axis: usize, index: usize, choice: &Discrete| {
+            let span = self.cells.span(axis, index);
+            let per_texel = choice.probability(index) / span.len() as f32;
+            (
+                choice.start(index) + per_texel * (texel[axis] - span.start as f32),
+                per_texel * size[axis] as f32,
+            )
+        };
+        let ((across, of_column), (down, of_row)) = (along(0, x, &self.columns[y]), along(1, y, &self.rows));
+        (Vec2::new(across, down), of_column * of_row)
     }
 }
 
@@ -107,6 +119,7 @@ mod tests {
 
     use super::*;
     use crate::sampling::chi_square::assert_points;
+    use crate::sampling::{Sampler, Seed};
 
     /// A slope with a black corner. No power of two divides its sides.
     fn slope() -> Vec<Vec<f32>> {
@@ -119,6 +132,16 @@ mod tests {
         let grid = Grid::new(&slope());
         assert_eq!(grid.cells.counts(), UVec2::new(76, 51));
         assert_points("grid", |u| grid.sample(u.xy()), |place| grid.pdf_area(place));
+    }
+
+    #[test]
+    fn a_point_gives_back_the_values_that_made_it() {
+        let grid = Grid::new(&slope());
+        for index in 0..2000 {
+            let u = Sampler::new(Seed::new(0), index).draw().xy();
+            // A sample keeps 0.2% of a cell from its edges, and no cell has over 4% of its row or column.
+            assert!(grid.invert(grid.sample(u).unwrap()).0.abs_diff_eq(u, 1e-4), "{u}");
+        }
     }
 
     #[test]

@@ -4,11 +4,13 @@
 pub(crate) mod chi_square;
 mod discrete;
 mod grid;
+mod guide;
 mod sampler;
 pub(crate) mod warp;
 
 pub(crate) use discrete::{Choice, Discrete};
 pub(crate) use grid::Grid;
+pub(crate) use guide::{Densities, Finding, Guide, Lesson, TRIALS_PER_SITE};
 pub(crate) use sampler::{Purpose, Sampler, Seed};
 
 /// The share of a path that goes to the technique with density `chosen`, by the power heuristic.

@@ -31,6 +31,7 @@ pub(crate) enum Purpose {
     Audit,
     Checks,
     Generation,
+    Guiding,
 }
 
 /// Names one stream of samples.

@@ -45,6 +45,15 @@ pub(crate) fn cone_pdf(height: f32) -> f32 {
     1.0 / (TAU * height)
 }
 
+/// The values from which `sphere` makes `direction`.
+pub(crate) fn invert_sphere(direction: Vec3) -> Vec2 {
+    let (radius, wide) = ((0.5 - 0.5 * direction.z).max(0.0).sqrt(), direction.x.abs() > direction.y.abs());
+    let (long, short) = if wide { (direction.x, direction.y) } else { (direction.y, direction.x) };
+    let angle = if long == 0.0 { 0.0 } else { (short / long).atan() };
+    let square = radius.copysign(long) * Vec2::new(1.0, angle / FRAC_PI_4);
+    0.5 + 0.5 * if wide { square } else { Vec2::new(square.y, square.x) }
+}
+
 /// The cosine to this power, from `height` = 1 − cos, which stays exact for a narrow lobe. 0 behind.
 pub(crate) fn cosine_power(height: f32, exponent: f32) -> f32 {
     if height < 1.0 { (exponent * (-height).ln_1p()).exp() } else { 0.0 }

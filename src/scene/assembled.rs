@@ -111,7 +111,17 @@ impl Scene {
         slabs: Slabs,
         u: Vec4,
     ) -> Option<DirectLight> {
-        let light = self.lights.sample(receiver, u, None)?;
+        self.reaching(receiver, self.lights.sample(receiver, u, None)?, medium, slabs)
+    }
+
+    /// As `direct_light`, for a `light` that has been sampled.
+    pub(crate) fn reaching(
+        &self,
+        receiver: &SurfacePoint,
+        light: LightSample,
+        medium: Medium,
+        slabs: Slabs,
+    ) -> Option<DirectLight> {
         let mut passed = self.world.transmittance(&light.shadow_ray(receiver), medium);
         if slabs == Slabs::Crossed {
             passed += self.through_slabs(receiver, &light, medium).unwrap_or_default();

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::guiding::Site;
 use super::receivers::{Importance, Receivers};
 use super::sizes::Sizes;
 use super::smooth::Smoothing;
@@ -63,6 +64,11 @@ impl Basis {
             seen: Vec::new(),
             smoothing: None,
         }
+    }
+
+    /// Where the guides take their trials.
+    pub fn sites(&self, scene: &Scene) -> Vec<Site> {
+        Site::find(scene, &self.receivers, self.sizes.guide_trials, self.seed)
     }
 
     /// Meshes and links the patches. `photons` are only a hint, of where the mesh should be finer.

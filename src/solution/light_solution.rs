@@ -7,12 +7,13 @@ use std::time::Instant;
 use super::basis::Basis;
 use super::bright::BrightPatches;
 use super::cautions::{require_countable_light, warnings};
+use super::guiding::{guide_bright_patches, guide_sky};
 use super::lit_patches::LitPatches;
 use super::patch_solver::{PatchSolver, TracedLights};
 use super::receivers::Receivers;
 use super::smooth::Smoothing;
 use crate::error::{Error, Result, require};
-use crate::light::PortalSampler;
+use crate::light::SkyGuide;
 use crate::photon::{
     self, CausticMap, Caustics, Emitter, Extras, GlobalMap, GlobalPhotons, GlossyCausticSplit, PhotonNoise,
     Reach, Survey,
@@ -49,7 +50,7 @@ pub(crate) struct LightSolution {
     pub smoothing: Option<Arc<Smoothing>>,
     pub global_map: Option<GlobalMap>,
     pub caustics: Option<Arc<Caustics>>,
-    pub portal_sampler: Option<PortalSampler>,
+    pub sky_guide: Option<SkyGuide>,
     pub statistics: Statistics,
     /// What its method cannot show of its scene.
     pub warnings: Vec<String>,
@@ -152,14 +153,14 @@ impl LightSolution {
             smoothing: None,
             global_map: None,
             caustics: None,
-            portal_sampler: None,
+            sky_guide: None,
             statistics: Statistics { method: settings.method, ..Statistics::default() },
             warnings: warnings(scene, settings.method),
             basis: None,
         }
     }
 
-    /// Finds the portals and builds the global map. `path` only checks that the light is finite, and gets `None`.
+    /// Finds the portals, guides the sky and builds the global map. `path` only checks that the light is finite, and gets `None`.
     fn trace_photons(
         &mut self,
         basis: &Basis,
@@ -171,7 +172,10 @@ impl LightSolution {
         let mut emitter = Emitter::new(Arc::clone(scene), basis.focus);
         if settings.method != Method::Path {
             let aimed = emitter.clone().aimed_at(&basis.points, *seed);
-            self.portal_sampler = aimed.portal_sampler.clone().filter(|_| settings.uses(Technique::Portals));
+            let is_guided = settings.uses(Technique::GuidedSky) && settings.method != Method::Radiosity;
+            if let Some((sky, _)) = scene.lights.sky().filter(|_| is_guided) {
+                self.sky_guide = guide_sky(scene, aimed.portals_of(sky), &basis.sites(scene), *seed);
+            }
             emitter = if settings.uses(Technique::AimedDaylight) { aimed } else { emitter };
         }
         let emitter = emitter.guided_by(&basis.importance, *seed);
@@ -242,6 +246,7 @@ impl LightSolution {
             if solver.add_photons(basis.sizes.photon_rounds)? {
                 take_patches(solutions, solver);
             }
+            solutions.iter_mut().for_each(|solution| solution.guide_bright_patches(basis));
             solutions
                 .iter_mut()
                 .for_each(|solution| solution.statistics.finish(Stage::Solve, &mut { start }));
@@ -257,6 +262,14 @@ impl LightSolution {
         }
         self.smoothing = self.basis.as_ref().and_then(|basis| basis.smoothing.clone());
         (self.patches, self.statistics.radiosity) = (Some(patches), Some(solver.statistics(index)));
+    }
+
+    fn guide_bright_patches(&mut self, basis: &Basis) {
+        let is_guided =
+            self.settings.method == Method::Hybrid && self.settings.uses(Technique::GuidedPatches);
+        if let Some(lit) = self.patches.as_mut().filter(|lit| is_guided && !lit.bright.is_empty()) {
+            lit.bright.guide = guide_bright_patches(&self.scene, lit, &basis.sites(&self.scene), self.seed);
+        }
     }
 
     fn prepare_caustics(&mut self, TracedLights { emitter, cost, .. }: &TracedLights, basis: &Basis) {

@@ -4,6 +4,7 @@ mod basis;
 mod bright;
 mod cautions;
 mod direct_source;
+mod guiding;
 mod light_solution;
 mod lit_patches;
 mod patch_solver;

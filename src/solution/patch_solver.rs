@@ -86,7 +86,7 @@ impl<'a> PatchSolver<'a> {
     }
 
     /// Where the global photons are too few, traces more rounds for the patches alone, up to `max_rounds` in all.
-    /// Returns whether it did.
+    /// Then trims the outliers. Returns whether any light has changed.
     pub fn add_photons(&mut self, max_rounds: u32) -> Result<bool> {
         let mesh = &*self.transport.patches;
         let rounds_of = |(source, solved): (&Source, &Solved)| {
@@ -94,9 +94,7 @@ impl<'a> PatchSolver<'a> {
             source.photons.rounds_needed(mesh, illuminance).min(max_rounds).max(1)
         };
         let rounds: Vec<u32> = self.sources.iter().zip(&self.solved).map(rounds_of).collect();
-        if rounds.iter().all(|&rounds| rounds == 1) {
-            return Ok(false);
-        }
+        let mut has_changed = rounds.iter().any(|&rounds| rounds > 1);
         let ticker = Ticker::start(self.monitor, Stage::Solve, rounds.iter().sum::<u32>() as usize);
         for ((source, TracedLights { emitter, photons, .. }), rounds) in
             self.sources.iter_mut().zip(self.lights).zip(rounds)
@@ -108,7 +106,12 @@ impl<'a> PatchSolver<'a> {
                 ticker.tick(1)?;
             }
         }
-        self.solve(&ticker).map(|()| true)
+        for (source, solved) in self.sources.iter_mut().zip(&self.solved) {
+            let illuminance = |(patch, &others): (usize, &Rgb)| luminance(source.at(patch) + others);
+            let illuminance: Vec<f32> = solved.interreflection.iter().enumerate().map(illuminance).collect();
+            has_changed |= source.photons.trim(mesh, &illuminance);
+        }
+        if has_changed { self.solve(&ticker).map(|()| true) } else { Ok(false) }
     }
 
     /// Those of one set of lights. `gathered` is the share of the picture's gather rays that end on each patch.

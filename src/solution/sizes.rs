@@ -23,8 +23,11 @@ const SAMPLES_PER_PRIMITIVE: f64 = 12.0;
 /// A walk costs about as much as 14 samples.
 const SAMPLES_PER_AUDIT_WALK: f64 = 350.0;
 
+/// So that each guide takes about 1.5% of the time. Three times the trials made no picture cleaner in that time.
+const SAMPLES_PER_TRIAL: f64 = 20.0;
+
 /// So that extra rounds take about an eighth of the gather's time at most.
-const MAX_PHOTONS_PER_SAMPLE: f64 = 0.4;
+const MAX_PHOTONS_PER_SAMPLE: f64 = 0.2;
 
 /// In a hurry there are no extra rounds until a picture can have this many.
 const MIN_SAMPLES_PER_POINT: f64 = 4.0;
@@ -52,6 +55,8 @@ pub(super) struct Sizes {
     pub photon_rounds: u32,
     /// The residual walks of one audit.
     pub audit_walks: u64,
+    /// Those that a guide learns from.
+    pub guide_trials: u64,
     /// Emitted in each pass.
     pub caustic_photons: u64,
 }
@@ -115,6 +120,7 @@ impl Sizes {
             photons: photons as u64,
             audit_walks: patches.max(spare_samples / SAMPLES_PER_AUDIT_WALK).clamp(256.0, 32_768.0) as u64,
             photon_rounds: (MAX_PHOTONS_PER_SAMPLE * spare_samples / photons.max(1.0)) as u32,
+            guide_trials: (samples * shared / SAMPLES_PER_TRIAL).clamp(4096.0, 2e6) as u64,
             caustic_photons: (samples / 32.0).clamp(8192.0, 131_072.0).max((points / 2.0).min(1e6)) as u64,
         }
     }

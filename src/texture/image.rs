@@ -90,7 +90,7 @@ impl Image {
         Some(image)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn texel(&self, x: u32, y: u32) -> Vec4 {
         let index = y as usize * self.size[0] as usize + x as usize;
         match &self.texels {

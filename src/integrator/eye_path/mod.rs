@@ -7,7 +7,7 @@ use glam::Vec3;
 
 use crate::film::{Estimator, Layer, Sample};
 use crate::geometry::{Ray, SurfacePoint};
-use crate::light::{LightSample, PortalSampler};
+use crate::light::{LightSample, SkyGuide};
 use crate::material::{BsdfSample, Lobe, TransportMode};
 use crate::math::{Rgb, luminance};
 use crate::path::{Arrival, PathState, Roulette, Vertex};
@@ -41,8 +41,8 @@ pub(super) struct EyePath<'a> {
     pub non_specular_bounces: u32,
     /// After the first of those, Russian roulette applies to throughputs below this.
     pub roulette_threshold: f32,
-    /// Aims samples of the sky at portals.
-    pub portal_sampler: Option<&'a PortalSampler>,
+    /// Aims samples of the sky at where it is seen.
+    pub sky_guide: Option<&'a SkyGuide>,
     /// Set while caustic photons carry some of the direct light on the current vertex's gloss.
     pub glossy_split: Option<GlossyCausticSplit>,
     /// Set once the path gathers: the map that may hold the first bounce of narrow beams.
@@ -68,7 +68,7 @@ impl<'a> EyePath<'a> {
             layer: Layer::Unfiltered,
             non_specular_bounces: 0,
             roulette_threshold: 0.25,
-            portal_sampler: None,
+            sky_guide: None,
             glossy_split: None,
             beam_holder: None,
             wants_parts: false,
@@ -145,8 +145,8 @@ impl<'a> EyePath<'a> {
     pub fn advance(&mut self, from: &Vertex, bounce: &BsdfSample, takes_light: bool) -> Option<Arrival<'a>> {
         let (lights, ray) = (&self.scene.lights, from.point.ray(bounce.direction));
 
-        let (portal_sampler, glossy_split) =
-            (self.portal_sampler, self.glossy_split.filter(|_| bounce.lobe == Lobe::Glossy));
+        let (sky_guide, glossy_split) =
+            (self.sky_guide, self.glossy_split.filter(|_| bounce.lobe == Lobe::Glossy));
         let sees_sky = self.sees_sky_in_glass;
         self.arrive(&ray, self.scene.world.trace(&ray), |source, emitter| {
             if !takes_light || bounce.pdf_solid_angle.is_infinite() {
@@ -155,14 +155,11 @@ impl<'a> EyePath<'a> {
                 );
             }
             let receiver = from.point.hit_by(-bounce.direction);
-            lights.eval_direct(source, &receiver, bounce.direction, emitter, portal_sampler).map_or(
-                1.0,
-                |light| {
-                    let value = bounce.weight * bounce.pdf_solid_angle;
-                    power_heuristic(bounce.pdf_solid_angle, light.pdf_solid_angle)
-                        * glossy_split.map_or(1.0, |glossy_split| glossy_split.gathered_share(value, &light))
-                },
-            )
+            lights.eval_direct(source, &receiver, bounce.direction, emitter, sky_guide).map_or(1.0, |light| {
+                let value = bounce.weight * bounce.pdf_solid_angle;
+                power_heuristic(bounce.pdf_solid_angle, light.pdf_solid_angle)
+                    * glossy_split.map_or(1.0, |glossy_split| glossy_split.gathered_share(value, &light))
+            })
         })
     }
 

@@ -60,7 +60,7 @@ impl EyePath<'_> {
                 self.note_sunlit(vertex, &sun);
             }
         }
-        if let Some(light) = &lights.sample_besides_sun(&vertex.point, u, self.portal_sampler) {
+        if let Some(light) = &lights.sample_besides_sun(&vertex.point, u, self.sky_guide) {
             let [mut diffuse, mut gloss] = [Rgb::ZERO; 2];
             vertex.bsdf.eval(light.direction, |lobe_eval| match lobe_eval.lobe {
                 Lobe::Diffuse if kind.camera => diffuse += weighted(&lobe_eval, light),
@@ -119,7 +119,7 @@ impl EyePath<'_> {
         u: Vec4,
         counts: impl Fn(Lobe) -> bool,
     ) {
-        if let Some(light) = self.scene.lights.sample(side, u, self.portal_sampler) {
+        if let Some(light) = self.scene.lights.sample(side, u, self.sky_guide) {
             self.add_light(vertex, side, medium, &light, counts);
         }
     }

@@ -74,8 +74,7 @@ impl EyePath<'_> {
         if let Some((source, sky)) = lights.sky().filter(|_| !self.is_sensor_that_sees_sky(vertex))
             && let Some(passed) = world.through_slabs(&vertex.point.ray(bounce.direction), self.state.medium)
         {
-            let light =
-                lights.eval_direct(source, &vertex.point, bounce.direction, None, self.portal_sampler);
+            let light = lights.eval_direct(source, &vertex.point, bounce.direction, None, self.sky_guide);
             let share =
                 light.map_or(1.0, |light| power_heuristic(bounce.pdf_solid_angle, light.pdf_solid_angle));
             self.add_from_lamp(self.non_specular_bounces, sky.radiance(bounce.direction) * passed * share);

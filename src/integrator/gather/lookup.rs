@@ -5,7 +5,7 @@ use std::f32::consts::FRAC_1_PI;
 use glam::Vec4Swizzles;
 
 use super::Gather;
-use super::ray_cone::RayCone;
+use super::ray_cone::{PatchSampling, RayCone};
 use crate::film::Estimator;
 use crate::geometry::Ray;
 use crate::integrator::eye_path::EyePath;
@@ -21,7 +21,7 @@ use crate::solution::{LitPatches, PatchIrradiance};
 /// rarer, brighter samples where the pilot map was wrong. Set by hand.
 const MIN_CAUSTIC_CHANCE: f32 = 1.0 / 16.0;
 
-impl Gather<'_> {
+impl<'a> Gather<'a> {
     /// Adds all that the diffuse lobe of `vertex` reflects, if the solution can be trusted for it.
     pub(super) fn look_up_cache(
         &self,
@@ -35,11 +35,11 @@ impl Gather<'_> {
         if let Some((lit, index)) = patch {
             let cached = &lit.irradiance[index];
             if path.sampler.uniform() < cached.chance(cone.width) {
-                let share = cone.mis_pdf.map_or(1.0, |pdf| {
+                let share = cone.rival.map_or(1.0, |(sampling, pdf)| {
                     let cos = -vertex.direction.dot(vertex.point.normal);
                     power_heuristic(
                         pdf,
-                        lit.bright.pdf_solid_angle(&lit.mesh.list, index, vertex.distance, cos),
+                        sampling.pdf_solid_angle(lit.bright.densities(index, vertex.distance, cos)),
                     )
                 });
                 add_cached(path, brdf * cached.irradiance * share, cached.photon_share);
@@ -69,11 +69,15 @@ impl Gather<'_> {
         path.add(Estimator::GlobalMap, brdf * estimate.irradiance);
         // The map leaves out the share of direct light that this sample finds.
         let (u, mut irradiance) = (path.sampler.draw(), estimate.irradiance);
-        if let Some(direct) = path.scene.direct_light(&vertex.point, path.state.medium, Slabs::Crossed, u)
-            && !path.leaves_to_photons(&direct.light)
+        let (scene, point) = (path.scene, &vertex.point);
+        let light =
+            scene.lights.sample(point, u, path.sky_guide).filter(|light| !path.leaves_to_photons(light));
+        if let Some(direct) =
+            light.and_then(|light| scene.reaching(point, light, path.state.medium, Slabs::Crossed))
         {
-            let share =
-                vertex.bsdf.intake(direct.light.direction) * share_beside_map(&vertex.point, &direct.light);
+            let unguided = scene.lights.without_guide(point, direct.light, path.sky_guide);
+            let share = vertex.bsdf.intake(direct.light.direction)
+                * unguided.map_or(0.0, |light| share_beside_map(point, &light));
             path.add(Estimator::Traced, brdf * direct.irradiance * share);
             irradiance += direct.irradiance * share;
         }
@@ -88,29 +92,28 @@ impl Gather<'_> {
         lit.irradiance[index].size.map(|_| (lit, index))
     }
 
-    /// Samples a bright patch as a virtual area light, under MIS with the gather ray that could hit it too. Returns
-    /// the probability of doing so, which is low where little of the light `here` comes from patches.
+    /// Samples a bright patch as a virtual area light, under MIS with the gather ray that could hit it too. It seldom
+    /// does so where little of the light `here` comes from patches.
     pub(super) fn sample_bright_patch(
         &self,
         path: &mut EyePath,
         vertex: &Vertex,
         here: Option<&PatchIrradiance>,
-    ) -> f32 {
-        let Some(lit) =
-            self.patches.filter(|lit| !lit.bright.is_empty() && vertex.bsdf.diffuse() != Rgb::ZERO)
-        else {
-            return 0.0;
-        };
+    ) -> Option<PatchSampling<'a>> {
+        let lit = self.patches.filter(|lit| !lit.bright.is_empty() && vertex.bsdf.diffuse() != Rgb::ZERO)?;
         let chance = here.map_or(1.0, |here| (1.5 * here.interreflected_share).min(1.0));
-        let u = path.sampler.draw();
-        let Some(choice) = (u.w < chance).then(|| lit.bright.choice.sample(u.x)).flatten() else {
-            return chance;
+        let (sampling, u) =
+            (PatchSampling { chance, clusters: lit.bright.choice_at(&vertex.point) }, path.sampler.draw());
+        let cluster = (u.w < chance).then(|| sampling.clusters.sample(u.x)).flatten();
+        let Some((index, _)) = cluster.and_then(|own| lit.bright.sample_cluster(own.index, own.remainder))
+        else {
+            return Some(sampling);
         };
-        let (patch, cached) = (&lit.mesh.list[choice.index], &lit.irradiance[choice.index]);
+        let (patch, cached) = (&lit.mesh.list[index], &lit.irradiance[index]);
         let target = patch.sample(&path.scene.world, u.yz());
         let (direction, distance) = (target.position - vertex.point.position).normalize_and_length();
         let cos = -direction.dot(target.normal);
-        let pdf = chance * lit.bright.pdf_solid_angle(&lit.mesh.list, choice.index, distance, cos);
+        let pdf = sampling.pdf_solid_angle(lit.bright.densities(index, distance, cos));
         let mut weight = Rgb::ZERO;
         vertex.bsdf.eval(direction, |lobe_eval| {
             if lobe_eval.lobe == Lobe::Diffuse && cos > 0.0 && pdf > 0.0 {
@@ -130,14 +133,9 @@ impl Gather<'_> {
             let solid = object.opacity_at(&target) * patch.whole_area() / patch.area;
             let radiance = object.bsdf(&target, direction).diffuse() * FRAC_1_PI * cached.irradiance;
             add_cached(path, weight * solid * radiance, cached.photon_share);
-            path.note_lookup(
-                (&target, Some(patch.side), Some(choice.index)),
-                direction,
-                radiance,
-                weight * solid,
-            );
+            path.note_lookup((&target, Some(patch.side), Some(index)), direction, radiance, weight * solid);
         }
-        chance
+        Some(sampling)
     }
 
     /// Caustics on the diffuse lobe and on the glossy one, and the radius of their estimate, which is 0 for a sensor.

@@ -69,7 +69,7 @@ impl<'a> Gather<'a> {
             path.add(Estimator::CausticMap, radiance);
         }
         path.layer = Layer::Indirect;
-        let bright_chance = self.sample_bright_patch(path, vertex, cached);
+        let bright = self.sample_bright_patch(path, vertex, cached);
         let Some(bounce) = path.bounce(vertex) else { return };
         let before = path.sample.layers[Layer::Indirect as usize];
         if bounce.lobe != Lobe::Diffuse {
@@ -79,16 +79,12 @@ impl<'a> Gather<'a> {
         let next = path.advance(vertex, &bounce, true);
         path.sample.origins.found = path.sample.layers[Layer::Indirect as usize] - before;
         if let Some(next) = next {
-            self.go_on(
-                path,
-                next,
-                RayCone::START.after(&bounce, next.hit.distance, bright_chance, Some(radius)),
-            );
+            self.go_on(path, next, RayCone::START.after(&bounce, next.hit.distance, bright, Some(radius)));
         }
     }
 
     #[inline(always)]
-    fn go_on(&self, path: &mut EyePath<'a>, mut arrival: Arrival<'a>, mut cone: RayCone) {
+    fn go_on(&self, path: &mut EyePath<'a>, mut arrival: Arrival<'a>, mut cone: RayCone<'a>) {
         loop {
             let mut vertex = arrival.vertex();
             let gathering = path.non_specular_bounces > 0;
@@ -106,14 +102,14 @@ impl<'a> Gather<'a> {
                 .filter(|_| gathering)
                 .and_then(|map| map.glossy_split_on(arrival.hit.side.object))
                 .map(|split| split.seen_from(cone.reader, cone.distance_from_reader));
-            let (mut bright_chance, mut radius) = (0.0, 0.0);
+            let (mut bright, mut radius) = (None, 0.0);
             if vertex.bsdf.has_non_delta_lobe() {
                 let (u, cached) = (path.sampler.draw(), patch.map(|(lit, index)| &lit.irradiance[index]));
                 path.sample_light(&vertex, u, |lobe| !gathering || lobe != Lobe::Specular);
                 let caustics;
                 (caustics, radius) = self.caustics_at(path, &vertex, cached, u.w);
                 path.add(Estimator::CausticMap, caustics[0] + caustics[1]);
-                bright_chance = self.sample_bright_patch(path, &vertex, cached);
+                bright = self.sample_bright_patch(path, &vertex, cached);
             }
             let Some(bounce) = path.bounce(&vertex) else { return };
             path.take_sky_in_glass(&vertex, &bounce);
@@ -122,7 +118,7 @@ impl<'a> Gather<'a> {
                 return;
             };
             let has_read = !gathering || bounce.lobe == Lobe::Diffuse;
-            cone = cone.after(&bounce, next.hit.distance, bright_chance, has_read.then_some(radius));
+            cone = cone.after(&bounce, next.hit.distance, bright, has_read.then_some(radius));
             arrival = next;
         }
     }

@@ -4,10 +4,26 @@ use std::f32::consts::PI;
 
 use crate::material::{BsdfSample, Lobe};
 use crate::photon::Reader;
+use crate::sampling::{Densities, Discrete};
+
+/// How a vertex samples the bright patches.
+#[derive(Clone, Copy)]
+pub(super) struct PatchSampling<'a> {
+    /// The probability that it does so at all.
+    pub chance: f32,
+    pub clusters: &'a Discrete,
+}
+
+impl PatchSampling<'_> {
+    #[inline]
+    pub fn pdf_solid_angle(self, densities: Option<Densities>) -> f32 {
+        densities.map_or(0.0, |densities| self.chance * densities.under(self.clusters))
+    }
+}
 
 /// The gather ray that led to a vertex.
 #[derive(Clone, Copy)]
-pub(super) struct RayCone {
+pub(super) struct RayCone<'a> {
     /// The cone's spread angle: 1 off a diffuse lobe, less off a glossy one.
     spread: f32,
     /// The cone's width at the vertex. Detail finer than this averages out.
@@ -15,27 +31,33 @@ pub(super) struct RayCone {
     /// The same, but summed over every bounce since the first non-specular one.
     pub total_width: f32,
     pub diffuse_bounces: u32,
-    /// The ray's pdf, over the probability that a bright patch was sampled from its origin, if any. For MIS.
-    pub mis_pdf: Option<f32>,
+    /// For MIS, if a bright patch may have been sampled from the ray's origin: how, and the ray's own pdf.
+    pub rival: Option<(PatchSampling<'a>, f32)>,
     /// The last lobe that read the caustic map, and the length of the path since.
     pub reader: Reader,
     pub distance_from_reader: f32,
 }
 
-impl RayCone {
+impl<'a> RayCone<'a> {
     pub const START: Self = Self {
         spread: 0.0,
         width: 0.0,
         total_width: 0.0,
         diffuse_bounces: 0,
-        mis_pdf: None,
+        rival: None,
         reader: Reader::DISC,
         distance_from_reader: 0.0,
     };
 
     /// `radius` is that with which the lobe of `bounce` has read the caustic map, if it has.
     #[inline]
-    pub fn after(self, bounce: &BsdfSample, distance: f32, bright_chance: f32, radius: Option<f32>) -> Self {
+    pub fn after(
+        self,
+        bounce: &BsdfSample,
+        distance: f32,
+        bright: Option<PatchSampling<'a>>,
+        radius: Option<f32>,
+    ) -> Self {
         let (reader, before) = radius.map_or((self.reader, self.distance_from_reader), |radius| {
             (Reader::new(bounce.lobe, bounce.pdf_solid_angle, radius), 0.0)
         });
@@ -53,7 +75,7 @@ impl RayCone {
             width: width + spread * distance,
             total_width: self.total_width + spread * distance,
             diffuse_bounces: self.diffuse_bounces + u32::from(is_diffuse),
-            mis_pdf: (bright_chance > 0.0 && is_diffuse).then(|| bounce.pdf_solid_angle / bright_chance),
+            rival: bright.filter(|_| is_diffuse).map(|bright| (bright, bounce.pdf_solid_angle)),
         }
     }
 }
