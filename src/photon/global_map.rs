@@ -9,7 +9,7 @@ use glam::Vec3;
 use rand::RngExt;
 
 use super::footprint::Footprint;
-use super::{Arrival, GlobalPhotons, MAX_OUTLIER, PointTree};
+use super::{Arrival, GlobalPhotons, PointTree};
 use crate::geometry::SurfacePoint;
 use crate::math::Rgb;
 use crate::sampling::Seed;
@@ -109,17 +109,8 @@ impl GlobalMap {
         let point = self.world.point_near(site.side, site.position);
         let mut footprint = Footprint::disc(&point, radius);
         footprint.fit(&self.world, &point, true, Seed::new(radius.to_bits().into()).fraction());
-        let photons = || neighbours.iter().map(|neighbour| &self.photons[neighbour.index]);
-        let (total, greatest) = photons()
-            .map(|photon| photon.flux.element_sum())
-            .fold((0.0, 0f32), |(total, greatest), own| (total + own, greatest.max(own)));
-        let most = MAX_OUTLIER * (total - greatest);
-        let weighted = |photon: &Stored| {
-            photon.flux
-                * (most / photon.flux.element_sum()).min(1.0)
-                * footprint.weight(photon.position, photon.normal)
-        };
-        let flux: Vec3 = photons().map(weighted).sum();
+        let weighted = |photon: &Stored| photon.flux * footprint.weight(photon.position, photon.normal);
+        let flux: Vec3 = neighbours.iter().map(|neighbour| weighted(&self.photons[neighbour.index])).sum();
         let irradiance = Rgb::from(flux) / footprint.area;
         (footprint.coverage() >= MIN_COVERAGE).then_some((footprint, irradiance))
     }

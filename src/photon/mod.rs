@@ -40,10 +40,6 @@ use crate::error::Result;
 /// would be infinite; with it, only light within a degree of the true surface is under-counted.
 const MAX_TILT: f32 = 64.0;
 
-/// One photon counts in a cached irradiance for at most this many times all its other light. One from far ground may be
-/// thousands of times as strong as the rest, and would show as a blotch. The checks make up for what is cut, evenly.
-pub(crate) const MAX_OUTLIER: f32 = 2.0;
-
 /// Paths that one thread traces at a time.
 const BATCH: u64 = 1024;
 

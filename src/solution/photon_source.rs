@@ -4,11 +4,15 @@ use glam::DVec2;
 use rayon::prelude::*;
 
 use crate::math::{Rgb, luminance};
-use crate::photon::{Arrival, GlobalPhotons, MAX_OUTLIER, Photon, sampled_share};
+use crate::photon::{Arrival, GlobalPhotons, Photon, sampled_share};
 use crate::radiosity::{Patch, Patches};
 
 /// The relative variance of a typical patch's irradiance that photons may cause. Form factors cause about as much.
 const TOLERATED_VARIANCE: f32 = 0.002;
+
+/// One photon counts on its patch for at most this many times all the other light there. One from far ground may be
+/// thousands of times as strong as the rest, and would show as a blotch.
+const MAX_OUTLIER: f32 = 2.0;
 
 /// A photon with no more than this many times the mean flux is no outlier, though it be the only one on a small patch.
 const OUTLIER_FLUX: f32 = 64.0;
@@ -63,9 +67,14 @@ impl PhotonSource {
         self.rounds += 1;
     }
 
-    /// Cuts down each outlier that outshines the rest of its patch's `illuminance`. Returns whether there was any.
+    /// Cuts down each outlier that outshines the rest of its patch's `illuminance`, and spreads what is cut over all
+    /// patches, so that gather rays find as much as before. Returns whether there was any.
     pub fn trim(&mut self, mesh: &Patches, illuminance: &[f32]) -> bool {
-        let (usual, mut has_trimmed) = (OUTLIER_FLUX * (self.typical.x / self.typical.y) as f32, false);
+        let gathered = |sums: &[(Rgb, f32)]| -> Rgb {
+            sums.iter().zip(&mesh.list).map(|(sums, patch)| sums.0 * patch.importance).sum()
+        };
+        let (usual, before) = (OUTLIER_FLUX * (self.typical.x / self.typical.y) as f32, gathered(&self.sums));
+        let mut has_trimmed = false;
         for (patch, (sums, strongest)) in self.sums.iter_mut().zip(&mut self.strongest).enumerate() {
             let own = luminance(*strongest);
             let rest = illuminance[patch] * self.rounds as f32 - own;
@@ -78,6 +87,10 @@ impl PhotonSource {
                 );
                 (*strongest, has_trimmed) = (kept, true);
             }
+        }
+        if has_trimmed {
+            let gain = before / gathered(&self.sums).max(Rgb::splat(f32::MIN_POSITIVE));
+            self.sums.iter_mut().for_each(|sums| sums.0 *= gain);
         }
         has_trimmed
     }
@@ -142,13 +155,15 @@ mod tests {
         let others = |patch: usize| [0.0, 500.0, 6000.0].get(patch).unwrap_or(&0.0) / mesh.list[patch].area;
         let illuminance: Vec<f32> =
             (0..count).map(|patch| source.irradiance(patch).y + others(patch)).collect();
+        let gathered = |source: &PhotonSource| {
+            (0..count).map(|patch| source.irradiance(patch).y * mesh.list[patch].importance).sum::<f32>()
+        };
+        let before = gathered(&source);
         assert!(source.trim(&mesh, &illuminance));
-        for (patch, flux) in [1.0, MAX_OUTLIER * 500.0, 1e4, 100.0].into_iter().enumerate() {
-            assert!(
-                (flux_on(&source, patch) / flux - 1.0).abs() < 1e-3,
-                "{patch}: {}",
-                flux_on(&source, patch)
-            );
+        assert!((gathered(&source) / before - 1.0).abs() < 1e-4);
+        for (patch, flux) in [1.0, MAX_OUTLIER * 500.0, 1e4].into_iter().enumerate() {
+            let found = 100.0 * flux_on(&source, patch) / flux_on(&source, 3);
+            assert!((found / flux - 1.0).abs() < 1e-3, "{patch}: {found}");
         }
     }
 }
