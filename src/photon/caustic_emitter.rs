@@ -46,6 +46,12 @@ pub(super) struct Start<'a> {
     pub is_of_beam: bool,
 }
 
+impl Start<'_> {
+    pub fn is_of_sky(&self) -> bool {
+        self.light.is_some_and(|light| light.is_sky)
+    }
+}
+
 /// The photons of each kind in a pass.
 #[derive(Clone, Copy)]
 struct Counts {

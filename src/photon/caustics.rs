@@ -24,6 +24,11 @@ use crate::sampling::{Purpose, Seed};
 /// caustics. Set by hand.
 const WIDEST: f32 = 0.04;
 
+/// A photon on gloss that trials found of little worth may be twenty times as strong as usual, and would land as a
+/// blotch. So one over this multiple goes on as several, up to the second figure. Less and more cost more rays. Set by hand.
+const SPLIT_ABOVE: f32 = 3.0;
+const MAX_SPLITS: f32 = 16.0;
+
 /// Traces the map of any pass.
 pub(crate) struct Caustics {
     caustic_emitter: CausticEmitter,
@@ -74,7 +79,7 @@ impl Caustics {
         let caustic_emitter = CausticEmitter::new(emitter, extras, emitted, seed)?;
         let pilot = trace(
             &caustic_emitter,
-            emitted,
+            (emitted, f32::INFINITY),
             seed.of(Purpose::CausticPilot),
             true,
             |visit, carried, pilot| {
@@ -104,11 +109,16 @@ impl Caustics {
     }
 
     fn map_of(self: &Arc<Self>, emitted: u64, seed: Seed, shrinkage: f32) -> CausticMap {
-        let photons = trace(&self.caustic_emitter, emitted, seed, true, |visit, carried, photons| {
+        let photons = trace(&self.caustic_emitter, self.with_max_flux(emitted), seed, true, |visit, carried, photons| {
             photons.extend(land(visit, carried))
         });
         let tree = PointTree::new(&photons, |photon| photon.position);
         CausticMap { caustics: Arc::clone(self), photons, tree, shrinkage }
+    }
+
+    fn with_max_flux(&self, emitted: u64) -> (u64, f32) {
+        let usual = self.bandwidth.photon_flux.map_or(f32::INFINITY, |_| self.flux() / emitted as f32);
+        (emitted, SPLIT_ABOVE * usual)
     }
 
     pub fn noise(&self) -> PhotonNoise {
@@ -129,53 +139,57 @@ impl Caustics {
         let cross = |visit: &Visit, Carried { flux, .. }, crossings: &mut Vec<_>| {
             discs.cross(&scene.world, &footprints, visit, flux, crossings)
         };
-        discs.add_up(&trace(&self.caustic_emitter, emitted, seed, !scene.has_smooth_sky(), cross))
+        discs.add_up(&trace(&self.caustic_emitter, self.with_max_flux(emitted), seed, !scene.has_smooth_sky(), cross))
     }
 }
 
-/// Collects what `record` makes of each segment of each caustic path.
+/// Collects what `record` makes of each segment of each caustic path. A photon that brings gloss more than `max_flux`
+/// is split.
 fn trace<T: Send + Sync + Copy>(
     caustic_emitter: &CausticEmitter,
-    emitted: u64,
+    (emitted, max_flux): (u64, f32),
     seed: Seed,
     with_sky: bool,
     record: impl Fn(&Visit, Carried, &mut Vec<T>) + Sync,
 ) -> Vec<T> {
     let trace_path = |index, records: &mut Vec<T>| {
-        let is_of_sky = |start: &Start| start.light.is_some_and(|light| light.is_sky);
-        let is_wanted = |start: &Start| with_sky || !is_of_sky(start);
+        let is_wanted = |start: &Start| with_sky || !start.is_of_sky();
         let Some(mut start) = caustic_emitter.start(seed, index, emitted).filter(is_wanted) else { return };
-        let (scene, mut distance) = (&*caustic_emitter.emitter.scene, f32::INFINITY);
-        let (world, source) = (&*scene.world, &scene.lights.sources()[start.source]);
-        let (mut undeviated, is_of_smooth_sky) =
-            (Undeviated::new(source, start.ray.direction), is_of_sky(&start) && scene.has_smooth_sky());
-        Walk::PHOTON.run(world, start.ray, Some(start.hit), &mut start.sampler, |visit, _| {
-            let is_undeviated = undeviated.follow(world, visit);
-            if let Some(last) = &visit.last {
-                let is_first = visit.state.bounces == 1;
-                if is_first && !start.is_of_beam {
-                    distance = if last.lobe == Lobe::Glossy { 0.0 } else { distance };
-                    let glossy_split = caustic_emitter.glossy_splits[start.hit.side.object as usize];
-                    start.flux *= caustic_share(&start.hit.point, start.light.as_ref(), last, glossy_split);
-                }
-                if last.lobe == Lobe::Diffuse && !is_first || start.flux == Rgb::ZERO {
-                    return false;
-                }
-                if !is_undeviated {
-                    record(
-                        visit,
-                        Carried { flux: start.flux * visit.state.throughput, distance, is_of_smooth_sky },
-                        records,
-                    );
-                }
-
-                distance += visit.hit.map_or(0.0, |hit| hit.distance);
-            }
-            start.is_of_beam && visit.last.is_none()
-                || visit.bsdf.is_some_and(|bsdf| bsdf.has_non_diffuse_lobe())
-        });
+        let spreads = !start.is_of_sky() && caustic_emitter.glossy_splits[start.hit.side.object as usize].is_some();
+        let splits = if spreads { (luminance(start.flux) / max_flux).ceil().clamp(1.0, MAX_SPLITS) } else { 1.0 };
+        start.flux /= splits;
+        for _ in 0..splits as u32 {
+            follow(caustic_emitter, &mut start, |visit, carried| record(visit, carried, records));
+        }
     };
     trace_all(emitted, trace_path, |_| Ok(())).unwrap_or_default()
+}
+
+/// One path from `start`.
+fn follow(caustic_emitter: &CausticEmitter, start: &mut Start, mut record: impl FnMut(&Visit, Carried)) {
+    let (scene, mut flux, mut distance) = (&*caustic_emitter.emitter.scene, start.flux, f32::INFINITY);
+    let (world, source) = (&*scene.world, &scene.lights.sources()[start.source]);
+    let (mut undeviated, is_of_smooth_sky) =
+        (Undeviated::new(source, start.ray.direction), start.is_of_sky() && scene.has_smooth_sky());
+    Walk::PHOTON.run(world, start.ray, Some(start.hit), &mut start.sampler, |visit, _| {
+        let is_undeviated = undeviated.follow(world, visit);
+        if let Some(last) = &visit.last {
+            let is_first = visit.state.bounces == 1;
+            if is_first && !start.is_of_beam {
+                distance = if last.lobe == Lobe::Glossy { 0.0 } else { distance };
+                let glossy_split = caustic_emitter.glossy_splits[start.hit.side.object as usize];
+                flux *= caustic_share(&start.hit.point, start.light.as_ref(), last, glossy_split);
+            }
+            if last.lobe == Lobe::Diffuse && !is_first || flux == Rgb::ZERO {
+                return false;
+            }
+            if !is_undeviated {
+                record(visit, Carried { flux: flux * visit.state.throughput, distance, is_of_smooth_sky });
+            }
+            distance += visit.hit.map_or(0.0, |hit| hit.distance);
+        }
+        start.is_of_beam && visit.last.is_none() || visit.bsdf.is_some_and(|bsdf| bsdf.has_non_diffuse_lobe())
+    });
 }
 
 /// The photon that a segment deposits, if it ends on a lobe that reads the map.
