@@ -7,7 +7,7 @@
 //!
 //! One solution serves many pictures: a [`Shot`] names a camera, a [`Shard`] for a later [`Merge`], or a [`Checkpoint`].
 //! A [`Bake`] puts the light into a lightmap and a model. A [`Loader`] stages a bare model with cameras and light, and a
-//! [`Development`] grades a finished picture again.
+//! [`Development`] grades a finished picture again. [`Glare`] rates a view, and a [`Report`] judges a lighting design.
 //!
 //! ```
 //! use relume::{Budget, Camera, Light, Material, SceneBuilder, Sensor, Settings, Shape, Solution};
@@ -57,6 +57,7 @@ mod export;
 mod file_name;
 mod film;
 mod geometry;
+mod glare;
 mod import;
 mod integrator;
 mod kernel;
@@ -71,6 +72,7 @@ mod photon;
 mod progress;
 mod radiosity;
 mod render;
+mod report;
 mod sampling;
 mod scene;
 mod settings;
@@ -90,10 +92,14 @@ pub use compare::{Compared, Comparison};
 pub use difference::Difference;
 pub use error::{Error, Result};
 pub use export::Development;
+pub use glare::{Glare, GlareRating};
 pub use material::Material;
-pub use measure::{Grid, Irradiance, Meter, Points, Readings, Summary, ViewFactorMeter, ViewFactors};
+pub use measure::{
+    Grid, Irradiance, Meter, Points, Readings, SensorKind, Summary, ViewFactorMeter, ViewFactors,
+};
 pub use progress::{Monitor, Stage};
 pub use render::{Checkpoint, Merge, Picture, Shot, Solution};
+pub use report::{Report, Reported};
 pub use scene::{Light, Scene, SceneBuilder, Shape, Unit, Up};
 pub use settings::{Budget, Method, Quality, Quantity, Settings};
 pub use solution::Sensor;

@@ -14,6 +14,7 @@ pub(crate) struct Limit {
 pub(crate) const OBJECTS: Limit = Limit { most: 2_000_000, what: "objects, copies included" };
 pub(crate) const LIGHTS: Limit = Limit { most: 1_000_000, what: "lamps" };
 pub(crate) const CAMERAS: Limit = Limit { most: 1000, what: "cameras" };
+pub(crate) const AREAS: Limit = Limit { most: 10_000, what: "areas and named rooms" };
 pub(crate) const PLACED_TRIANGLES: Limit = Limit { most: 2_000_000_000, what: "triangles, copies included" };
 /// In all the files of a scene together. So many take about 4 GB to trace.
 const MADE_TRIANGLES: Limit =

@@ -79,7 +79,11 @@ impl<'a> Probes<'a> {
         // A gather finds light even at the end of a maze. It may also read a patch that reaches into a closed space,
         // which only wastes texels.
         let finds_light = |point: SurfacePoint, index| {
-            let placed = PlacedSensor { point, medium: self.scene.world.medium_at(point.lifted()) };
+            let placed = PlacedSensor {
+                point,
+                medium: self.scene.world.medium_at(point.lifted()),
+                response: Default::default(),
+            };
             sensing.gather(&placed, self.seed.mixed_with(point.position), index).irradiance != Rgb::ZERO
         };
         let judge = |chart: &Chart| {

@@ -4,6 +4,7 @@ mod filter;
 mod frames;
 mod grade;
 mod presentation;
+mod radiance_view;
 mod track;
 mod view;
 
@@ -49,8 +50,20 @@ pub(crate) enum Projection {
     Perspective { field_of_view: f64 },
     /// Parallel rays, from a picture of this height in metres.
     Orthographic { height: f64 },
+    /// Equiangular, in a circle that fills the picture's height and spans this angle in degrees.
+    Fisheye { field_of_view: f64 },
     /// Longitude by latitude, all round.
     Panorama,
+}
+
+impl Projection {
+    /// With another `field_of_view`. A fisheye stays one, and any other becomes a perspective.
+    pub fn spanning(self, field_of_view: f64) -> Self {
+        match self {
+            Self::Fisheye { .. } => Self::Fisheye { field_of_view },
+            _ => Self::Perspective { field_of_view },
+        }
+    }
 }
 
 /// A thin lens. Lengths are in metres.
@@ -171,6 +184,16 @@ impl Camera {
                 require(
                     height > 0.0 && height < 1e12,
                     "an orthographic camera's height must be between 0 and 1e12",
+                )?;
+            }
+            Projection::Fisheye { field_of_view: angle } => {
+                require(
+                    angle > 0.0 && angle <= 360.0,
+                    "a fisheye's field of view must be above 0 and up to 360 degrees",
+                )?;
+                require(
+                    self.lens.is_none() && self.shift == DVec2::ZERO,
+                    "a fisheye has no aperture and no shift",
                 )?;
             }
             Projection::Panorama => {

@@ -46,6 +46,7 @@ impl Camera {
                     square(2.0 * (field_of_view.to_radians() / 2.0).tan())
                 }
                 Projection::Orthographic { height } => square(height),
+                Projection::Fisheye { field_of_view } => square(field_of_view.to_radians()),
                 Projection::Panorama => Vec2::new(TAU, PI) / sides,
             },
             projection: self.projection,
@@ -58,7 +59,7 @@ impl Camera {
 }
 
 impl View {
-    /// `raster` is in pixels from the top left corner. `u` picks the point of the lens.
+    /// `raster` is in pixels from the top left corner. `u` picks the point of the lens. Outside a fisheye's circle the ray has no length.
     #[inline]
     pub fn ray(&self, raster: Vec2, u: Vec2) -> Ray {
         let place = (raster - self.middle) * self.pixel;
@@ -67,6 +68,14 @@ impl View {
         let (mut origin, mut step) = match self.projection {
             Projection::Perspective { .. } => (self.origin, self.forward + aside(place)),
             Projection::Orthographic { .. } => (self.origin + aside(place), self.forward),
+            Projection::Fisheye { field_of_view } => {
+                let (sin, cos) = place.length().sin_cos();
+                let direction = self.forward * cos + aside(place.normalize_or_zero() * sin);
+                if place.length() > (field_of_view as f32).to_radians() / 2.0 {
+                    return Ray { origin: self.origin, direction, t_max: 0.0 };
+                }
+                (self.origin, direction)
+            }
             Projection::Panorama => {
                 let [around, below] = place.to_array().map(Vec2::from_angle);
                 (

@@ -11,7 +11,7 @@ use super::Field;
 
 /// In columns and rows.
 #[derive(Debug)]
-pub(super) struct Contour {
+pub(crate) struct Contour {
     /// A closed one ends with its first.
     pub points: Vec<DVec2>,
 }
@@ -34,7 +34,7 @@ impl Contour {
 type Edge = [usize; 2];
 
 /// Cells that lack a value at any corner have none.
-pub(super) fn contours(field: &Field, level: f64) -> Vec<Contour> {
+pub(crate) fn contours(field: &Field, level: f64) -> Vec<Contour> {
     let [columns, rows] = field.size;
     let mut onward: BTreeMap<Edge, Edge> = BTreeMap::new();
     for first in (0..columns * (rows - 1)).filter(|node| node % columns < columns - 1) {

@@ -11,7 +11,7 @@ pub(crate) struct Field {
 }
 
 impl Field {
-    pub(super) fn from_fn([columns, rows]: [usize; 2], value: impl Fn(isize, isize) -> f64) -> Self {
+    pub fn from_fn([columns, rows]: [usize; 2], value: impl Fn(isize, isize) -> f64) -> Self {
         let values =
             (0..columns * rows).map(|node| value((node % columns) as isize, (node / columns) as isize));
         Self { size: [columns, rows], values: values.collect() }
@@ -24,7 +24,7 @@ impl Field {
     }
 
     /// Bilinear between the nodes that have a value. `None` if the nearest has none.
-    pub(super) fn at(&self, place: DVec2) -> Option<f64> {
+    pub fn at(&self, place: DVec2) -> Option<f64> {
         let (corner, share) = (place.floor(), place - place.floor());
         let (mut sum, mut total) = (0.0, 0.0);
         for (right, down) in [(0, 0), (1, 0), (0, 1), (1, 1)] {

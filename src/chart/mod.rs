@@ -6,7 +6,8 @@ mod field;
 mod figure;
 mod scale;
 
+pub(crate) use contours::contours;
 pub(crate) use drawing::{Canvas, Drawing};
 pub(crate) use field::Field;
 pub(crate) use figure::{Axis, picture, plan};
-pub(crate) use scale::{require_levels, round_step, significant};
+pub(crate) use scale::{Scale, require_levels, round_step, significant};

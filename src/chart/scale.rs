@@ -5,7 +5,7 @@ use crate::math::quantile;
 
 const MAX_LEVELS: usize = 24;
 
-pub(super) struct Scale {
+pub(crate) struct Scale {
     /// They rise.
     pub levels: Vec<f64>,
 }

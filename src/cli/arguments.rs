@@ -253,7 +253,7 @@ pub fn parse_white_balance(text: &str) -> Result<WhiteBalance, &'static str> {
     kelvin.map(WhiteBalance::Kelvin).map_err(|_| "write it in kelvin, like 4000, or off")
 }
 
-fn parse_place(text: &str) -> Result<[f64; 3], &'static str> {
+pub fn parse_place(text: &str) -> Result<[f64; 3], &'static str> {
     // As `check` prints them, too.
     let numbers = text.trim().trim_start_matches('[').trim_end_matches(']').split(',');
     let numbers: Option<Vec<f64>> = numbers.map(|number| parse_threshold(number.trim()).ok()).collect();

@@ -19,13 +19,22 @@ pub struct Arguments {
     /// Print it as JSON
     #[arg(long)]
     json: bool,
+    /// Print a luminaire's standard table of UGR as CSV
+    #[arg(long, conflicts_with = "json")]
+    ugr: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let scene = abandon_on_one(|| arguments.convention.loader().load(&arguments.scene))?;
     let warnings = [scene.warnings(), &scene.doubts()].concat();
-    let status =
-        print(&if arguments.json { scene.json() } else { format!("{scene}warnings: {}\n", warnings.len()) });
+    let text = if arguments.ugr {
+        scene.ugr_table()?.map(|row| row.map(|rating| format!("{rating:.1}")).join(",") + "\n").concat()
+    } else if arguments.json {
+        scene.json()
+    } else {
+        format!("{scene}warnings: {}\n", warnings.len())
+    };
+    let status = print(&text);
     warn(&warnings);
     Ok(status)
 }

@@ -25,6 +25,14 @@ pub const MEASURE: &str = "Examples:
   relume measure room.toml --plane 0.8 -o lux.svg  # a plan of the work plane
   relume measure room.toml --plane 0.8 --daylight-factor --tolerance 3%";
 
+pub const REPORT: &str = "Examples:
+  relume report office.toml  # write office.html
+  relume report office.toml -o office.json --strict  # exit with 1 unless every target is met";
+
+pub const GLARE: &str = "Examples:
+  relume glare office.toml --camera desk -o sources.png
+  relume glare office.toml --from 2,2,1.2 --look-at 2,0,1.2";
+
 pub const VIEW_FACTORS: &str = "Examples:
   relume viewfactors room.obj > factors.csv";
 
@@ -44,7 +52,8 @@ pub const FARM: &str = "Examples:
 pub const CHECK: &str = "Examples:
   relume check room.obj
   relume check room.obj --json
-  relume check downlight.ies  # its flux and its peak";
+  relume check downlight.ies  # its name, flux, watts and size
+  relume check downlight.ies --ugr > ugr.csv";
 
 pub const COMPARE: &str = "Examples:
   relume compare room.toml -o comparison  # then open comparison/index.html";

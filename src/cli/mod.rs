@@ -11,6 +11,7 @@ mod examples;
 mod failure;
 mod farm;
 mod frames;
+mod glare;
 mod init;
 mod job;
 mod merge;
@@ -18,6 +19,7 @@ mod numbers;
 mod outputs;
 mod pictures;
 mod render;
+mod report;
 mod signals;
 
 use std::process::ExitCode;
@@ -46,6 +48,12 @@ enum Command {
     /// Measure illuminance at points, or over a grid with a plan of it
     #[command(after_help = examples::MEASURE)]
     Measure(Box<numbers::Measure>),
+    /// Write a page that sets a lighting design beside its targets, room by room
+    #[command(after_help = examples::REPORT)]
+    Report(report::Arguments),
+    /// Print the glare of a view as JSON: DGP, UGR and the lux at the eye
+    #[command(after_help = examples::GLARE)]
+    Glare(glare::Arguments),
     /// Print the view factors between a scene's named surfaces as CSV
     #[command(name = "viewfactors", after_help = examples::VIEW_FACTORS)]
     ViewFactors(numbers::Factors),
@@ -92,6 +100,8 @@ pub fn run() -> ExitCode {
         Command::ViewFactors(own) => {
             shown(own.job.quiet, |display| numbers::view_factors(&own, start, display))
         }
+        Command::Report(own) => shown(own.job.quiet, |display| report::run(&own, start, display)),
+        Command::Glare(own) => shown(own.job.quiet, |display| glare::run(&own, display)),
         Command::Bake(own) => shown(own.job.quiet, |display| bake::run(&own, start, display)),
         Command::Merge(own) => shown(own.quiet, |display| merge::run(&own, display)),
         Command::Farm(own) => {

@@ -5,9 +5,9 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use clap::{ArgGroup, Args};
-use relume::{Grid, Meter, Points, Readings, Result, Scene, ViewFactorMeter};
+use relume::{Grid, Meter, Points, Readings, Result, Scene, SensorKind, ViewFactorMeter};
 
-use super::arguments::{Job, MethodName, parse_level, parse_time};
+use super::arguments::{Job, MethodName, parse_level, parse_place, parse_time};
 use super::display::{Display, say, warn};
 use super::failure::{FAILED, Outcome};
 use super::job::start_job;
@@ -36,6 +36,15 @@ pub struct Measure {
     /// Give each value as a percentage of the open sky's too
     #[arg(long)]
     daylight_factor: bool,
+    /// Measure on the side of a small upright cylinder
+    #[arg(long)]
+    cylindrical: bool,
+    /// Measure on the half of that cylinder which faces as each point does
+    #[arg(long, conflicts_with = "cylindrical")]
+    semicylindrical: bool,
+    /// Turn every point to face this way
+    #[arg(long, value_name = "X,Y,Z", value_parser = parse_place, allow_hyphen_values = true)]
+    facing: Option<[f64; 3]>,
     /// How light is carried
     #[arg(long, value_enum, default_value_t = MethodName::Hybrid)]
     method: MethodName,
@@ -57,7 +66,7 @@ pub struct Measure {
     /// Face down on a plane, and the other way on a surface
     #[arg(long, help_heading = GRID)]
     other_side: bool,
-    /// The values of the plan's lines, such as 100,300,500 [default: automatic]
+    /// The values of the plan's lines, each with the share of points that reach it, such as 100,300,500 [default: automatic]
     #[arg(long, value_delimiter = ',', value_parser = parse_level, help_heading = GRID)]
     levels: Vec<f64>,
 }
@@ -113,6 +122,7 @@ pub fn measure(arguments: &Measure, start: Instant, display: &Display) -> Outcom
     let scene = start_job(&arguments.job, |path| arguments.job.convention.loader().load(path), display)?;
     warn(&scene.doubts());
     let points = abandon_on_one(|| arguments.points(&scene))?;
+    let points = arguments.facing.into_iter().fold(points, Points::facing);
     arguments.output.iter().try_for_each(|path| Readings::check_path(path, &points))?;
     protect_inputs(&arguments.output, scene.files().iter().chain(&arguments.points))?;
     let mut meter = Meter::default();
@@ -120,10 +130,22 @@ pub fn measure(arguments: &Measure, start: Instant, display: &Display) -> Outcom
         (arguments.method.into(), arguments.tolerance, arguments.job.seed);
     meter.time = arguments.time.map(|time| time.saturating_sub(start.elapsed()));
     (meter.daylight_factor, meter.levels) = (arguments.daylight_factor, arguments.levels.clone());
+    meter.kind = match (arguments.cylindrical, arguments.semicylindrical) {
+        (true, _) => SensorKind::Cylindrical,
+        (_, true) => SensorKind::Semicylindrical,
+        _ => SensorKind::Planar,
+    };
     let readings = meter.measure(&scene, &points, display)?;
     display.end_stage(!readings.is_interrupted());
     warn(readings.warnings());
     display.note(format_args!("points: {}; {}", readings.values().len(), readings.summary()));
+    for &level in &arguments.levels {
+        let unit = if arguments.daylight_factor { "%" } else { " lx" };
+        display.note(format_args!(
+            "{:.1}% of the points reach {level}{unit}",
+            100.0 * readings.share_above(level)
+        ));
+    }
     if readings.is_interrupted() {
         say("interrupted: the errors say how far the values got");
     }

@@ -148,7 +148,7 @@ impl Comparison {
 fn write(folder: &Path, report: &Report, images: &[(String, RgbImage)]) -> Result<()> {
     images
         .iter()
-        .try_for_each(|(name, image)| export::save_png(image, &folder.join(format!("{name}.png"))))?;
+        .try_for_each(|(name, image)| export::save_shown(image, &folder.join(format!("{name}.png"))))?;
     let path = folder.join("figures.json");
     let json = serde_json::to_string_pretty(report).map_err(|cause| Error::output(&path, cause))?;
     atomic::write(&path, (json + "\n").as_bytes())?;

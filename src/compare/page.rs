@@ -4,6 +4,7 @@ use super::report::{Report, Seconds};
 use super::trial::Figures;
 use super::{plot, views};
 use crate::difference::ErrorMap;
+use crate::export::markup::escaped;
 use crate::film::Part;
 use crate::settings::Method;
 
@@ -17,13 +18,6 @@ const VIEWS: [[&str; 2]; 3] = [
     ["global photons", "an even selection"],
     ["caustic photons", "from one pass"],
 ];
-
-/// Whatever comes from a scene or a file name goes through here.
-fn escaped(text: &str) -> String {
-    [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;")]
-        .iter()
-        .fold(text.to_owned(), |text, (mark, entity)| text.replace(*mark, entity))
-}
 
 /// The script offers each of these to the wipe.
 fn figure(name: &str, label: &str, note: &str) -> String {

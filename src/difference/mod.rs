@@ -127,7 +127,7 @@ impl Difference {
         if extension(path) != "png" {
             return Err(Error::output(path, "an error map's name must end in .png"));
         }
-        export::save_png(&self.map.image(), path)
+        export::save_shown(&self.map.image(), path)
     }
 }
 

@@ -165,7 +165,7 @@ fn lens(camera: &Camera) -> Option<Value> {
             "orthographic",
             json!({ "xmag": aspect_ratio * height / 2.0, "ymag": height / 2.0, "znear": near, "zfar": far }),
         ),
-        Projection::Panorama => return None,
+        Projection::Fisheye { .. } | Projection::Panorama => return None,
     };
     Some(json!({ "name": camera.name, "type": kind, kind: values }))
 }

@@ -25,6 +25,9 @@ use crate::settings::Quantity;
 use crate::stored::Stamp;
 
 const JPEG_QUALITY: u8 = 92;
+const HDR_SIGNATURE: &str = "#?RADIANCE\n";
+/// Radiance's unit is 179 cd/m², and its primaries are not those of sRGB.
+const RADIANCE_UNITS: &str = "EXPOSURE=179\nPRIMARIES= 0.64 0.33 0.3 0.6 0.15 0.06 0.3127 0.329\n";
 const METHOD_ATTRIBUTE: &str = "relume.method";
 
 #[derive(Clone, Copy)]
@@ -62,6 +65,9 @@ impl Format {
             Self::Hdr => {
                 let pixels: Vec<_> = picture.pixels().iter().map(|&pixel| image::Rgb(pixel)).collect();
                 HdrEncoder::new(&mut bytes).encode(&pixels, columns, rows)?;
+                let view = picture.radiance_view.iter().map(|view| format!("VIEW= {view}\n"));
+                let header: String = view.chain([RADIANCE_UNITS.into()]).collect();
+                bytes.splice(HDR_SIGNATURE.len()..HDR_SIGNATURE.len(), header.into_bytes());
             }
             Self::Exr => match &picture.stored {
                 Some(stored) => return stored.encode(picture.pixels(), attributes(picture)),
@@ -144,9 +150,13 @@ impl Picture {
     }
 }
 
-pub(crate) fn save_png(image: &RgbImage, path: &Path) -> Result<()> {
+/// As JPEG if `path` says so, and else as PNG.
+pub(crate) fn save_shown(image: &RgbImage, path: &Path) -> Result<()> {
     let mut bytes = Vec::new();
-    Format::Png.encode_shown(image, &mut bytes).map_err(|cause| Error::output(path, cause))?;
+    Format::of(path)
+        .unwrap_or(Format::Png)
+        .encode_shown(image, &mut bytes)
+        .map_err(|cause| Error::output(path, cause))?;
     crate::atomic::write(path, &bytes)
 }
 
@@ -164,7 +174,7 @@ fn insert_stamp(Stamp(mark): &Stamp, format: Format, bytes: &mut Vec<u8>) {
             4 + usize::from(u16::from_be_bytes([bytes[4], bytes[5]])),
             [&[0xff, 0xfe], &(mark.len() as u16 + 2).to_be_bytes(), mark.as_bytes()].concat(),
         ),
-        Format::Hdr => ("#?RADIANCE\n".len(), format!("# {mark}\n").into_bytes()),
+        Format::Hdr => (HDR_SIGNATURE.len(), format!("# {mark}\n").into_bytes()),
         Format::Exr => return,
     };
     bytes.splice(place..place, comment);

@@ -5,6 +5,7 @@ mod glb;
 mod grading;
 mod highlights;
 mod images;
+pub(crate) mod markup;
 mod numbers;
 mod stamp;
 
@@ -12,7 +13,7 @@ use std::path::Path;
 
 pub use self::develop::Development;
 use self::images::Format;
-pub(crate) use self::images::{method_of, save_png, shown};
+pub(crate) use self::images::{method_of, save_shown, shown};
 use crate::atomic;
 use crate::error::{Error, Result};
 use crate::render::Picture;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
-use super::save_png;
+use super::save_shown;
 use crate::atomic;
 use crate::chart::{self, Drawing, Field, significant};
 use crate::error::{Error, Result};
@@ -56,7 +56,7 @@ impl Readings {
         let path = path.as_ref();
         let plan = || self.plan().ok_or_else(|| Error::output(path, NO_GRID));
         let text = match Format::of(path)? {
-            Format::Png => return save_png(&plan()?.pixels(), path),
+            Format::Png => return save_shown(&plan()?.pixels(), path),
             Format::Svg => plan()?.svg().map_err(|cause| Error::output(path, cause))?,
             Format::Csv => self.csv(),
             Format::Json => self.json(),
@@ -93,7 +93,9 @@ impl Readings {
     fn json(&self) -> String {
         let point = |index| self.row(index).into_iter().map(|(title, value)| (title.into(), value)).collect();
         let points: Vec<Map<String, Value>> = (0..self.values().len()).map(point).collect();
-        format!("{:#}\n", json!({ "summary": self.summary(), "points": points }))
+        let share = |&level: &f64| json!({ "level": level, "share": self.share_above(level) });
+        let shares: Vec<Value> = self.levels.iter().map(share).collect();
+        format!("{:#}\n", json!({ "summary": self.summary(), "shares_above": shares, "points": points }))
     }
 
     fn plan(&self) -> Option<Drawing> {
@@ -114,11 +116,13 @@ impl Readings {
 impl std::fmt::Display for Summary {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let line = |per_lux: f64, unit: &str| {
-            let [mean, minimum, maximum] =
-                [self.mean, self.minimum, self.maximum].map(|lux| significant(lux * per_lux, 4));
+            let [mean, median, minimum, maximum] =
+                [self.mean, self.median, self.minimum, self.maximum].map(|lux| significant(lux * per_lux, 4));
             let uniformity =
                 self.uniformity.map(|share| format!(", uniformity {share:.3}")).unwrap_or_default();
-            format!("mean {mean}{unit}, minimum {minimum}{unit}, maximum {maximum}{unit}{uniformity}")
+            format!(
+                "mean {mean}{unit}, minimum {minimum}{unit}, maximum {maximum}{unit}{uniformity}, median {median}{unit}"
+            )
         };
         write!(formatter, "{}", line(1.0, " lx"))?;
         self.outdoors.map_or(Ok(()), |lux| write!(formatter, "\ndaylight factor: {}", line(100.0 / lux, "%")))

@@ -8,6 +8,7 @@ use crate::camera::{Camera, Presentation};
 use crate::error::Result;
 use crate::limits;
 use crate::material::Material;
+use crate::scene::brief::Brief;
 use crate::scene::{Convention, Ground, Light, SceneBuilder, Shape, Unit};
 
 /// One named surface.
@@ -44,6 +45,7 @@ pub(super) struct Content {
     /// One that a comment names. It has not been applied, since scenes that include such a file apply their own.
     pub stated_unit: Option<Unit>,
     pub ground: Option<Ground>,
+    pub brief: Brief,
     /// Of the parts that `add_part` was given.
     pub triangles: u64,
     pub emitting_triangles: u64,
@@ -91,6 +93,7 @@ impl Content {
         let transform = DAffine3::from_scale(DVec3::splat(unit.metres()));
         self.convention.unit = Some(unit);
         if unit != Unit::M {
+            self.brief = self.brief.transformed(transform);
             self.ground = self.ground.map(|ground| ground.transformed(transform));
             self.parts.iter_mut().for_each(|part| part.shape = part.shape.transformed(transform));
             self.lights = self.lights.into_iter().map(|light| light.transformed(transform)).collect();
@@ -102,6 +105,7 @@ impl Content {
     pub fn add_to(self, builder: &mut SceneBuilder) -> Result<()> {
         (builder.presentation, builder.convention, builder.ground) =
             (self.presentation, self.convention, self.ground);
+        builder.brief = self.brief;
         for Part { name, shape, material, material_name } in self.parts {
             builder.add_part(name, shape, material, material_name)?;
         }

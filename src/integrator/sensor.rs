@@ -2,6 +2,8 @@
 
 use std::f32::consts::{FRAC_1_PI, PI};
 
+use glam::Quat;
+
 use super::eye_path::{CacheLookup, EyePath};
 use super::methods::Integrator;
 use super::residual::ResidualWalk;
@@ -11,7 +13,7 @@ use crate::math::{Rgb, luminance};
 use crate::path::Vertex;
 use crate::photon::CausticMap;
 use crate::sampling::{Sampler, Seed};
-use crate::solution::LightSolution;
+use crate::solution::{LightSolution, Response};
 use crate::world::Medium;
 
 /// The gathers that find a walk's first lookups, and those that estimate each residual. More make one walk less
@@ -24,6 +26,7 @@ const GATHERS_PER_LOOKUP: u64 = 8;
 pub(crate) struct PlacedSensor {
     pub point: SurfacePoint,
     pub medium: Medium,
+    pub response: Response,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -75,11 +78,21 @@ impl<'a> SensorIntegrator<'a> {
     ) -> Gathered {
         let mut path = EyePath::new(&self.solution.scene, sampler, placed.medium);
         (path.sees_sky_in_glass, path.lookups) = (self.sees_sky_in_glass, lookups.take());
-        self.integrator().follow_from_sensor(&mut path, &mut Vertex::sensor(placed.point), SampleKind::BOTH);
+        let mut point = placed.point;
+        if let Response::Swept(sector) = placed.response {
+            let normal = Quat::from_scaled_axis(sector * (path.sampler.draw().x - 0.5)) * point.normal;
+            point = SurfacePoint::free(point.position, normal, point.clearance);
+        }
+        self.integrator().follow_from_sensor(&mut path, &mut Vertex::sensor(point), SampleKind::BOTH);
+        let mut radiance = path.sample.radiance();
+        if placed.response == Response::Indirect && radiance != Rgb::ZERO {
+            radiance *=
+                (1.0 - path.sample.by_estimator[Estimator::Direct as usize] / luminance(radiance)).max(0.0);
+        }
         let read =
             [Estimator::Radiosity, Estimator::GlobalMap].map(|own| path.sample.by_estimator[own as usize]);
         *lookups = path.lookups;
-        Gathered { irradiance: path.sample.radiance() * PI, cached: (read[0] + read[1]) * PI }
+        Gathered { irradiance: radiance * PI, cached: (read[0] + read[1]) * PI }
     }
 
     /// `lux` is roughly what the sensor gets.

@@ -7,8 +7,8 @@ use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 use super::group::GroupedSource;
 use super::reach::{self, Lamp};
 use super::tree::LightTree;
-use super::{LightSample, Sky, SkyGuide, Source};
-use crate::geometry::SurfacePoint;
+use super::{LightSample, Luminaire, Sky, SkyGuide, Source};
+use crate::geometry::{Ray, SurfacePoint};
 use crate::math::{Rgb, luminance};
 use crate::sampling::{Discrete, warp};
 use crate::world::World;
@@ -48,6 +48,7 @@ pub(crate) struct Lights {
     sky: Option<usize>,
     /// The indices of the directional sources that have a size.
     discs: Vec<usize>,
+    has_visible_luminaires: bool,
 }
 
 impl Lights {
@@ -87,7 +88,9 @@ impl Lights {
         let is_disc =
             |&source: &usize| matches!(sources[source], Source::Directional { height, .. } if height > 0.0);
         let discs = distant.iter().copied().filter(is_disc).collect();
+        let has_visible_luminaires = sources.iter().any(|source| source.as_visible_luminaire().is_some());
         Self {
+            has_visible_luminaires,
             sources,
             groups,
             emitters,
@@ -180,6 +183,27 @@ impl Lights {
             }
             _ => None,
         })
+    }
+
+    #[inline]
+    pub fn has_visible_luminaires(&self) -> bool {
+        self.has_visible_luminaires
+    }
+
+    pub fn luminaires(&self) -> impl Iterator<Item = &Luminaire> {
+        self.sources.iter().filter_map(Source::as_luminaire)
+    }
+
+    /// Calls `visit` with the distance and the radiance of each luminaire that a camera's `ray` sees.
+    pub fn luminaires_along(&self, ray: &Ray, mut visit: impl FnMut(f32, Rgb)) {
+        self.tree.near_ray(ray, |lamp| {
+            if let Some(luminaire) = self.sources[self.source_of[lamp] as usize].as_visible_luminaire()
+                && let Some(distance) = luminaire.entry(ray)
+                && let Some(radiance) = luminaire.radiance(-ray.direction)
+            {
+                visit(distance, radiance);
+            }
+        });
     }
 
     /// As `sample`, for a receiver that takes `sun` as well. The pdf is still the one that `eval_direct` gives, so

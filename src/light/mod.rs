@@ -1,6 +1,8 @@
 //! Everything that emits, and how a point finds the light that reaches it directly.
 
+mod aperture;
 mod area;
+mod datasheet;
 mod group;
 mod lights;
 mod luminaire;
@@ -18,10 +20,12 @@ mod tests;
 mod tree;
 mod web;
 
+pub(crate) use aperture::Aperture;
 pub(crate) use area::AreaLight;
+pub(crate) use datasheet::{Datasheet, LampSet};
 pub(crate) use group::GroupedSource;
 pub(crate) use lights::Lights;
-pub(crate) use luminaire::{Aperture, Luminaire};
+pub(crate) use luminaire::{Luminaire, Product};
 pub(crate) use portals::{Enclosure, FACES, Portals};
 pub(crate) use sample::LightSample;
 pub(crate) use sky::Sky;

@@ -47,6 +47,14 @@ impl Source {
         }
     }
 
+    pub fn as_luminaire(&self) -> Option<&Luminaire> {
+        if let Self::Luminaire(luminaire) = self { Some(luminaire) } else { None }
+    }
+
+    pub(super) fn as_visible_luminaire(&self) -> Option<&Luminaire> {
+        self.as_luminaire().filter(|own| own.product.is_visible && own.product.aperture.has_area())
+    }
+
     /// Whether it is a delta light, which no ray can hit.
     pub fn is_singular(&self) -> bool {
         matches!(self, Self::Point { .. } | Self::Luminaire(_) | Self::Directional { height: 0.0, .. })

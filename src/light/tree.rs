@@ -5,9 +5,10 @@
 
 use std::f32::consts::{FRAC_PI_2, PI};
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{BVec4A, Vec2, Vec3, Vec4};
+use smallvec::SmallVec;
 
-use crate::geometry::SurfacePoint;
+use crate::geometry::{Ray, SurfacePoint};
 use crate::math::{Aabb, BELOW_ONE, Frame, partition};
 use crate::sampling::warp;
 
@@ -180,6 +181,24 @@ impl LightTree {
         }
     }
 
+    /// Calls `visit` with each lamp that `ray`, whose direction is a unit vector, may pass through.
+    pub fn near_ray(&self, ray: &Ray, mut visit: impl FnMut(usize)) {
+        let root = if self.nodes.is_empty() { Link::Lamp(0) } else { Link::Node(0) };
+        let mut open: SmallVec<[Link; 32]> = self.slots.first().map(|_| root).into_iter().collect();
+        while let Some(link) = open.pop() {
+            match link {
+                Link::Lamp(lamp) => visit(lamp as usize),
+                Link::Node(node) => {
+                    let node = &self.nodes[node as usize];
+                    let crossed = node.crossed_by(ray);
+                    open.extend(
+                        (0..WIDTH).filter(|&child| crossed.test(child)).map(|child| node.children[child]),
+                    );
+                }
+            }
+        }
+    }
+
     /// The probability that `sample` picks `lamp`.
     #[inline]
     pub fn probability(&self, receiver: &SurfacePoint, lamp: usize) -> f32 {
@@ -232,6 +251,16 @@ impl Node {
             even_share: if depth == 0 { FIRST_EVEN_SHARE } else { LATER_EVEN_SHARE },
             parent,
         }
+    }
+
+    /// The children whose balls `ray` meets.
+    fn crossed_by(&self, ray: &Ray) -> BVec4A {
+        let offset = [0, 1, 2].map(|axis| self.centre[axis] - ray.origin[axis]);
+        let along: Vec4 = (0..3).map(|axis| offset[axis] * ray.direction[axis]).sum();
+        let along = along.clamp(Vec4::ZERO, Vec4::splat(ray.t_max));
+        let aside = [0, 1, 2].map(|axis| offset[axis] - along * ray.direction[axis]);
+        let distance_squared: Vec4 = aside.iter().map(|aside| aside * aside).sum();
+        distance_squared.cmple(self.radius_squared * 1.01) & self.intensity.cmpgt(Vec4::ZERO)
     }
 
     /// The probability of each child. One that could light the receiver at all never gets 0.

@@ -77,8 +77,17 @@ impl Facets {
 
     #[inline]
     fn split(&self, cos: f32) -> Split {
+        if let Fresnel::AbsorbingPane { tint } = self.fresnel {
+            let [reflected, transmitted] = fresnel::absorbing_pane(cos, self.eta, self.through);
+            return Split { reflected: tint * reflected, transmitted };
+        }
         let (reflected, passed) = self.fresnel.split(cos, self.eta);
         Split { reflected, transmitted: self.through * passed }
+    }
+
+    /// What a smooth surface reflects.
+    pub fn reflected(&self, cos: f32) -> Rgb {
+        self.split(cos).reflected
     }
 
     /// What a smooth surface lets through.

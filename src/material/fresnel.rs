@@ -19,6 +19,10 @@ pub(super) enum Fresnel {
     Pane {
         tint: Rgb,
     },
+    /// The same, around glass that absorbs along the path through it: see `absorbing_pane`.
+    AbsorbingPane {
+        tint: Rgb,
+    },
     /// Schlick's curve from `head_on` to `grazing` for a dielectric, mixed with that of a metal. The share
     /// `clear` of the dielectric is a boundary that light may hit from the denser side.
     Schlick {
@@ -47,7 +51,7 @@ impl Fresnel {
                 let reflectance = boundary(cos, eta).reflectance;
                 (tint * reflectance, 1.0 - reflectance)
             }
-            Self::Pane { tint } => {
+            Self::Pane { tint } | Self::AbsorbingPane { tint } => {
                 let once = boundary(cos, eta).reflectance;
                 let reflectance = 2.0 * once / (1.0 + once);
                 (tint * reflectance, 1.0 - reflectance)
@@ -97,6 +101,33 @@ fn conductor(cos: f32, eta: Rgb, k: Rgb) -> Rgb {
     s * (1.0 + ratio(sum * (cos * cos) + sin2 * sin2, cross * sin2)) / 2.0
 }
 
+/// What a pane reflects and transmits, if one straight crossing leaves the share `through`. Each polarisation bounces
+/// between the faces on its own.
+#[cold]
+pub(super) fn absorbing_pane(cos: f32, eta: f32, through: Rgb) -> [Rgb; 2] {
+    let cos_refracted = boundary(cos, eta).cos_refracted;
+    if cos_refracted == 0.0 {
+        return [Rgb::ONE, Rgb::ZERO];
+    }
+    let left = through.powf(cos_refracted.recip());
+    let [s, p] = amplitudes(cos, cos_refracted, eta).map(|amplitude| {
+        let once = amplitude * amplitude;
+        let transmitted =
+            (1.0 - once).powi(2) * left / (1.0 - once * once * left * left).max(Rgb::splat(1e-20));
+        [once * (1.0 + left * transmitted), transmitted]
+    });
+    [0, 1].map(|part| (s[part] + p[part]) / 2.0)
+}
+
+/// Those of the reflected s and p waves.
+#[inline]
+fn amplitudes(cos_incident: f32, cos_refracted: f32, eta: f32) -> [f32; 2] {
+    [
+        (cos_incident - eta * cos_refracted) / (cos_incident + eta * cos_refracted),
+        (eta * cos_incident - cos_refracted) / (eta * cos_incident + cos_refracted),
+    ]
+}
+
 pub(super) struct Boundary {
     /// The reflected share of unpolarised light; 1 under total internal reflection.
     pub reflectance: f32,
@@ -111,8 +142,7 @@ pub(super) fn boundary(cos_incident: f32, eta: f32) -> Boundary {
         return Boundary { reflectance: 1.0, cos_refracted: 0.0 };
     }
     let cos_refracted = (1.0 - sin2_refracted).sqrt();
-    let s = (cos_incident - eta * cos_refracted) / (cos_incident + eta * cos_refracted);
-    let p = (eta * cos_incident - cos_refracted) / (eta * cos_incident + cos_refracted);
+    let [s, p] = amplitudes(cos_incident, cos_refracted, eta);
     Boundary { reflectance: (s * s + p * p) / 2.0, cos_refracted }
 }
 

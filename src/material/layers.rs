@@ -88,11 +88,15 @@ impl Finish {
                 let fresnel = Fresnel::Conductor { eta: *eta, k: *k, tint: tint.share_at(at) };
                 Layers::of(Matte::BLACK, Some(Facets::opaque(fresnel, roughness.at(at), 1.0)))
             }
-            Model::Glass { reflectance, transmittance, ior, roughness, thin } => {
+            Model::Glass { reflectance, transmittance, ior, roughness, thin, absorbs } => {
                 // Even black glass stays a boundary, so that its class of lobe does not change.
                 let (tint, through) =
                     (reflectance.share_at(at), transmittance.share_at(at).max(Rgb::splat(1e-20)));
-                let fresnel = if *thin { Fresnel::Pane { tint } } else { Fresnel::Dielectric { tint } };
+                let fresnel = match (thin, absorbs) {
+                    (true, true) => Fresnel::AbsorbingPane { tint },
+                    (true, false) => Fresnel::Pane { tint },
+                    (false, _) => Fresnel::Dielectric { tint },
+                };
                 Layers::of(
                     Matte::BLACK,
                     Some(crossable(fresnel, through, roughness.at(at), *ior, *thin, front)),

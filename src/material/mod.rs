@@ -102,7 +102,15 @@ impl Material {
     /// Glass that lets `tint` through two crossings of its surface, in and out.
     pub(crate) fn tinted_glass(ior: f32, tint: Rgb) -> Self {
         let (reflectance, transmittance) = (1.0.into(), tint.map(f32::sqrt).into());
-        Model::Glass { reflectance, transmittance, ior, roughness: Roughness::smooth(), thin: false }.into()
+        Model::Glass {
+            reflectance,
+            transmittance,
+            ior,
+            roughness: Roughness::smooth(),
+            thin: false,
+            absorbs: false,
+        }
+        .into()
     }
 
     /// The same material, which lets `transparency` straight through. It hits what the clearest channel does not pass.

@@ -79,6 +79,8 @@ pub(crate) enum Model {
         ior: f32,
         roughness: Roughness,
         thin: bool,
+        /// Whether a thin pane's `transmittance` is that of one straight crossing, and falls along a slanted one.
+        absorbs: bool,
     },
     /// A matt base under a clear coat. If `nonlinear`, each bounce between the two deepens the colour.
     Plastic {

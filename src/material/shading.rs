@@ -70,7 +70,7 @@ impl Material {
             if self.is_pane() {
                 let cos = arriving.dot(normal).abs();
                 let stopped = 1.0 - facets.transmitted(cos).max_element();
-                let reflected = facets.fresnel.split(cos, facets.eta).0 / stopped.max(1e-6);
+                let reflected = facets.reflected(cos) / stopped.max(1e-6);
                 *facets = Facets::opaque(Fresnel::Flat(reflected), facets.shape, 1.0);
             }
         }

@@ -55,7 +55,7 @@ fn beckmann(alpha: f32) -> Roughness {
 }
 
 fn glass(roughness: Roughness, thin: bool) -> Model {
-    Model::Glass { reflectance: white(), transmittance: white(), ior: 1.5, roughness, thin }
+    Model::Glass { reflectance: white(), transmittance: white(), ior: 1.5, roughness, thin, absorbs: false }
 }
 
 fn plastic(roughness: Roughness, nonlinear: bool) -> Model {
@@ -274,6 +274,7 @@ fn every_index_and_width_gives_finite_light() {
                 ior,
                 roughness: rough(),
                 thin: false,
+                absorbs: false,
             },
             Model::Glass {
                 reflectance: white(),
@@ -281,6 +282,7 @@ fn every_index_and_width_gives_finite_light() {
                 ior,
                 roughness: beckmann(alpha),
                 thin: true,
+                absorbs: true,
             },
             Model::Plastic { color: white(), specular: white(), ior, roughness: rough(), nonlinear: false },
             Model::Pbr(Box::new(Pbr {

@@ -188,6 +188,7 @@ impl Estimate {
             lux,
             lux_error: (noise + of_grouping + of_blur + (ROUNDING * lux).powi(2)).sqrt(),
             correction: lux - lux_of(raw),
+            own_error: (FEW_REPLICATES * of_gathers).sqrt(),
         };
         Self { value, of_gathers, of_residuals, of_photons, of_blur, of_grouping }
     }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::job::SensorJob;
 use super::plan::Goal;
 use super::refinement::Refinement;
-use super::{Irradiance, Points, Readings, deadline_after};
+use super::{Irradiance, Points, Readings, SensorKind, deadline_after};
 use crate::chart::require_levels;
 use crate::error::{Error, Result, require};
 use crate::integrator::PlacedSensor;
@@ -38,6 +38,8 @@ pub struct Meter {
     /// Where a grid's plan has its lines: up to 24 values in lux, or in percent for daylight factors. With none, round
     /// values are chosen.
     pub levels: Vec<f64>,
+    /// The shape of every sensor.
+    pub kind: SensorKind,
 }
 
 impl Default for Meter {
@@ -49,6 +51,7 @@ impl Default for Meter {
             seed: 0,
             daylight_factor: false,
             levels: Vec::new(),
+            kind: SensorKind::Planar,
         }
     }
 }
@@ -63,46 +66,62 @@ impl Meter {
     pub fn measure(&self, scene: &Scene, points: &Points, monitor: &dyn Monitor) -> Result<Readings> {
         require((1e-5..=1.0).contains(&self.tolerance), "the tolerance must be from 0.001% to 100%")?;
         require_levels(&self.levels)?;
-        let deadline = deadline_after(self.time);
-        let sensors: Vec<Sensor> = points.sensors().collect();
-        require(!sensors.is_empty(), "there must be at least one sensor")?;
-        let placed_sensors = sensors.par_iter().map(|sensor| placed(sensor, scene)).collect::<Vec<_>>();
-        let placed_sensors: Vec<PlacedSensor> = placed_sensors.into_iter().collect::<Result<_>>()?;
         let outdoors = self.daylight_factor.then(|| open_sky(scene)).transpose()?;
-        let (values, warnings) = if scene.has_stand_in_sky {
-            let warning = "the scene has no light of its own, so it stays dark";
-            (vec![Irradiance::default(); sensors.len()], vec![warning.into()])
-        } else {
-            let Self { method, tolerance, seed, .. } = *self;
-            let (is_timed, sensors, placed_sensors) =
-                (self.time.is_some(), &sensors[..], &placed_sensors[..]);
-            Refinement {
-                method,
-                tolerance,
-                is_timed,
-                seed,
-                scene,
-                sensors,
-                placed_sensors,
-                rooms: super::groups::rooms(&scene.world, placed_sensors),
-                deadline,
-                monitor,
-            }
-            .run()?
-        };
+        let sectors: Vec<Vec<Sensor>> =
+            points.sensors().map(|sensor| self.kind.sectors(sensor, scene.up)).collect::<Result<_>>()?;
+        // The noise of a point's sectors averages out.
+        let tolerance =
+            if self.kind == SensorKind::Planar { self.tolerance } else { (1.5 * self.tolerance).min(1.0) };
+        let (values, warnings) = Self { tolerance, ..self.clone() }.read(scene, &sectors, monitor)?;
         let mut readings =
             Readings::new(points.clone(), values, self.tolerance, outdoors, warnings, monitor.cancelled());
         readings.levels.clone_from(&self.levels);
         Ok(readings)
     }
+
+    /// The mean of each set of sensors, all from one job, and the warnings of its solutions.
+    pub(crate) fn read(
+        &self,
+        scene: &Scene,
+        sets: &[Vec<Sensor>],
+        monitor: &dyn Monitor,
+    ) -> Result<(Vec<Irradiance>, Vec<String>)> {
+        let (deadline, sensors) = (deadline_after(self.time), sets.concat());
+        require(!sensors.is_empty(), "there must be at least one sensor")?;
+        let placed_sensors = sensors.par_iter().map(|sensor| placed(sensor, scene)).collect::<Vec<_>>();
+        let placed_sensors: Vec<PlacedSensor> = placed_sensors.into_iter().collect::<Result<_>>()?;
+        if scene.has_stand_in_sky {
+            let warning = "the scene has no light of its own, so it stays dark";
+            return Ok((vec![Irradiance::default(); sets.len()], vec![warning.into()]));
+        }
+        let (values, warnings) = Refinement {
+            method: self.method,
+            tolerance: self.tolerance,
+            is_timed: self.time.is_some(),
+            seed: self.seed,
+            scene,
+            sensors: &sensors,
+            placed_sensors: &placed_sensors,
+            rooms: super::groups::rooms(&scene.world, &placed_sensors),
+            deadline,
+            monitor,
+        }
+        .run()?;
+        let mut values = values.into_iter().map(|value| (value, 1.0));
+        Ok((sets.iter().map(|set| Irradiance::mean(values.by_ref().take(set.len()))).collect(), warnings))
+    }
 }
 
 fn placed(sensor: &Sensor, scene: &Scene) -> Result<PlacedSensor> {
-    sensor.place(scene).map(|point| PlacedSensor { point, medium: scene.world.medium_at(point.position) })
+    sensor.place(scene).map(|point| PlacedSensor {
+        point,
+        medium: scene.world.medium_at(point.position),
+        response: sensor.response,
+    })
 }
 
 /// The lux on open, level ground, which a daylight factor is a share of.
-fn open_sky(scene: &Scene) -> Result<f64> {
+pub(crate) fn open_sky(scene: &Scene) -> Result<f64> {
     let sky = scene.lights.sky().filter(|_| !scene.has_stand_in_sky);
     let lux = sky.map_or(0.0, |(_, sky)| sky.illuminance(scene.up.as_vec3()));
     require(lux > 0.0, "a daylight factor needs a sky; add `[daylight]` to the scene")?;

@@ -5,9 +5,10 @@
 
 mod closure;
 mod estimate;
-mod grid;
+pub(crate) mod grid;
 mod groups;
 mod job;
+mod kinds;
 mod meter;
 mod plan;
 mod points;
@@ -19,7 +20,9 @@ mod view_factors;
 use std::time::{Duration, Instant};
 
 pub use grid::Grid;
+pub use kinds::SensorKind;
 pub use meter::Meter;
+pub(crate) use meter::open_sky;
 pub use points::Points;
 pub use readings::{Irradiance, Readings, Summary};
 pub use view_factors::{ViewFactorMeter, ViewFactors};

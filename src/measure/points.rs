@@ -58,6 +58,13 @@ impl Points {
         Ok(Self { list: points::parse(&bytes, name, scene.unit)?, unit: scene.unit, layout: None })
     }
 
+    /// The same places, all facing along `normal`.
+    #[must_use]
+    pub fn facing(mut self, normal: [f64; 3]) -> Self {
+        self.list.iter_mut().for_each(|point| point.normal = normal.into());
+        self
+    }
+
     /// In their order.
     pub fn sensors(&self) -> impl ExactSizeIterator<Item = Sensor> {
         let in_metres = |position: DVec3| (position * self.unit).into();

@@ -1,5 +1,6 @@
 //! The results of a measurement.
 
+use glam::DVec3;
 use serde::Serialize;
 
 use super::Points;
@@ -18,9 +19,31 @@ pub struct Irradiance {
     /// The part of `lux` that was added because rays which went on past the solution found it too dark; below 0 if
     /// they found it too bright.
     pub correction: f64,
+    /// The part of `lux_error` that no other sensor has in common with it.
+    pub(crate) own_error: f64,
 }
 
 impl Irradiance {
+    /// By their weights. Only their own noise averages out.
+    pub(crate) fn mean(values: impl Iterator<Item = (Self, f64)>) -> Self {
+        let (mut sum, mut rgb, mut shared, mut total) = (Self::default(), DVec3::ZERO, 0.0, 0.0);
+        for (value, weight) in values {
+            rgb += DVec3::from(value.rgb) * weight;
+            sum.lux += value.lux * weight;
+            sum.correction += value.correction * weight;
+            sum.own_error = sum.own_error.hypot(value.own_error * weight);
+            shared += (value.lux_error.powi(2) - value.own_error.powi(2)).max(0.0).sqrt() * weight;
+            total += weight;
+        }
+        Self {
+            rgb: (rgb / total).into(),
+            lux: sum.lux / total,
+            lux_error: sum.own_error.hypot(shared) / total,
+            correction: sum.correction / total,
+            own_error: sum.own_error / total,
+        }
+    }
+
     /// Three standard errors, over what `tolerance` allows.
     pub(super) fn excess(&self, tolerance: f64) -> f64 {
         3.0 * self.lux_error / (tolerance * self.lux).max(f64::MIN_POSITIVE)
@@ -33,6 +56,8 @@ impl Irradiance {
 pub struct Summary {
     /// Each point counts the same.
     pub mean: f64,
+    /// Half of the points get more.
+    pub median: f64,
     /// The least.
     pub minimum: f64,
     /// The greatest.
@@ -67,7 +92,11 @@ impl Readings {
         let lux = || values.iter().map(|value| value.lux);
         let (mean, minimum) = (lux().sum::<f64>() / values.len() as f64, lux().fold(f64::INFINITY, f64::min));
         let uniformity = (mean > 0.0).then(|| minimum / mean);
-        let summary = Summary { mean, minimum, maximum: lux().fold(0.0, f64::max), uniformity, outdoors };
+        let mut sorted: Vec<f64> = lux().collect();
+        sorted.sort_by(f64::total_cmp);
+        let median = sorted[(sorted.len() - 1) / 2].midpoint(sorted[sorted.len() / 2]);
+        let summary =
+            Summary { mean, median, minimum, maximum: lux().fold(0.0, f64::max), uniformity, outdoors };
 
         let (dark, has_warnings) = (lux().filter(|&lux| lux == 0.0).count(), !warnings.is_empty());
         let lit = || values.iter().filter(|value| value.lux > 0.0);
@@ -99,6 +128,13 @@ impl Readings {
     /// The mean, the extremes and the uniformity.
     pub fn summary(&self) -> Summary {
         self.summary
+    }
+
+    /// The share of the points, from 0 to 1, that reach `level`: in lux, or in percent if daylight factors were asked
+    /// for.
+    pub fn share_above(&self, level: f64) -> f64 {
+        let lux = self.summary.outdoors.map_or(level, |outdoors| level / 100.0 * outdoors);
+        self.values.iter().filter(|value| value.lux >= lux).count() as f64 / self.values.len() as f64
     }
 
     /// Where the values fall short of what was asked. One sentence each.

@@ -109,9 +109,13 @@ impl Caustics {
     }
 
     fn map_of(self: &Arc<Self>, emitted: u64, seed: Seed, shrinkage: f32) -> CausticMap {
-        let photons = trace(&self.caustic_emitter, self.with_max_flux(emitted), seed, true, |visit, carried, photons| {
-            photons.extend(land(visit, carried))
-        });
+        let photons = trace(
+            &self.caustic_emitter,
+            self.with_max_flux(emitted),
+            seed,
+            true,
+            |visit, carried, photons| photons.extend(land(visit, carried)),
+        );
         let tree = PointTree::new(&photons, |photon| photon.position);
         CausticMap { caustics: Arc::clone(self), photons, tree, shrinkage }
     }
@@ -139,7 +143,13 @@ impl Caustics {
         let cross = |visit: &Visit, Carried { flux, .. }, crossings: &mut Vec<_>| {
             discs.cross(&scene.world, &footprints, visit, flux, crossings)
         };
-        discs.add_up(&trace(&self.caustic_emitter, self.with_max_flux(emitted), seed, !scene.has_smooth_sky(), cross))
+        discs.add_up(&trace(
+            &self.caustic_emitter,
+            self.with_max_flux(emitted),
+            seed,
+            !scene.has_smooth_sky(),
+            cross,
+        ))
     }
 }
 
@@ -155,8 +165,10 @@ fn trace<T: Send + Sync + Copy>(
     let trace_path = |index, records: &mut Vec<T>| {
         let is_wanted = |start: &Start| with_sky || !start.is_of_sky();
         let Some(mut start) = caustic_emitter.start(seed, index, emitted).filter(is_wanted) else { return };
-        let spreads = !start.is_of_sky() && caustic_emitter.glossy_splits[start.hit.side.object as usize].is_some();
-        let splits = if spreads { (luminance(start.flux) / max_flux).ceil().clamp(1.0, MAX_SPLITS) } else { 1.0 };
+        let spreads =
+            !start.is_of_sky() && caustic_emitter.glossy_splits[start.hit.side.object as usize].is_some();
+        let splits =
+            if spreads { (luminance(start.flux) / max_flux).ceil().clamp(1.0, MAX_SPLITS) } else { 1.0 };
         start.flux /= splits;
         for _ in 0..splits as u32 {
             follow(caustic_emitter, &mut start, |visit, carried| record(visit, carried, records));

@@ -60,6 +60,8 @@ impl Solution<'_> {
             .run(budget, metadata.filter(|_| shot.shard.is_some()))?;
         let is_frame = shot.camera.is_some() && !picture.interrupted;
         picture.stamp = recipe.filter(|_| is_frame).map(|recipe| recipe.stamp(None));
+        let camera = shot.camera.as_ref().map_or_else(|| scene.camera(settings.camera.as_deref()), Ok)?;
+        picture.radiance_view = camera.radiance_view(picture.size(), scene.unit);
         Ok(picture)
     }
 

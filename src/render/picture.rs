@@ -20,6 +20,8 @@ pub struct Picture {
     /// The film of a finished shard.
     pub(crate) stored: Option<StoredFilm>,
     pub(crate) stamp: Option<Stamp>,
+    /// As `Camera::radiance_view`, where the camera is known.
+    pub(crate) radiance_view: Option<String>,
     pub(super) interrupted: bool,
     pub(super) warnings: Vec<String>,
 }

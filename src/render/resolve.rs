@@ -71,6 +71,7 @@ impl Resolver {
             false_color: self.display.false_color.map(|quantity| (quantity, self.display.levels.clone())),
             stored: None,
             stamp: None,
+            radiance_view: None,
             interrupted: false,
             warnings: Vec::new(),
         }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use glam::{DVec3, Vec4};
 
+use super::brief::Brief;
 use super::units::Convention;
 use crate::camera::{Camera, Presentation};
 use crate::error::Error;
@@ -40,6 +41,7 @@ pub struct Scene {
     pub(crate) ground: Option<u32>,
     /// Without that ground.
     pub(crate) model_bounds: Aabb,
+    pub(crate) brief: Arc<Brief>,
     pub(super) warnings: Vec<String>,
     pub(super) files: Vec<PathBuf>,
 }
@@ -87,6 +89,7 @@ impl Scene {
         Self {
             world: Arc::clone(&self.world),
             lights: Arc::clone(&self.lights),
+            brief: Arc::clone(&self.brief),
             cameras: self.cameras.clone(),
             staging: self.staging.clone(),
             warnings: self.warnings.clone(),

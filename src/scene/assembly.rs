@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use glam::Vec3;
+use glam::{Vec3, Vec4Swizzles};
+use rayon::prelude::*;
 
 use super::assembled::Scene;
 use super::ground::{Ground, ground_under};
@@ -33,6 +34,24 @@ impl Scene {
 
     pub(super) fn set_lights(&mut self, sources: Vec<GroupedSource>) {
         self.lights = Arc::new(Lights::new(sources, self.world.ball().cross_section()).among(&self.world));
+    }
+
+    pub(super) fn warn_of_buried_luminaires(&mut self) {
+        let luminaires: Vec<&Luminaire> = self.lights.luminaires().collect();
+        let buried: Vec<_> = luminaires.into_par_iter().filter(|own| is_buried(own, &self.world)).collect();
+        if let Some(first) = buried.first() {
+            let place = (self.centre + first.centre.as_dvec3()) / self.unit;
+            let others = if buried.len() > 1 {
+                format!(" ({} more are like it)", buried.len() - 1)
+            } else {
+                String::new()
+            };
+            self.warnings.push(format!(
+                "much of the light of the luminaire at [{:.3}, {:.3}, {:.3}] hits a surface at once; it may lie above a \
+                 ceiling or in a wall{others}",
+                place.x, place.y, place.z
+            ));
+        }
     }
 
     /// `light` in the traced space, fitted to the surfaces around it.
@@ -74,12 +93,28 @@ fn cuts_ball(world: &World, centre: Vec3, radius: f32) -> bool {
 /// Keeps the opening of a luminaire clear of the ceiling or the wall that it lies in, or is half sunk into.
 fn mount(luminaire: &mut Luminaire, world: &World) {
     let (axis, doubt) = (luminaire.axis(), world.rounding_at(luminaire.centre));
-    let backwards = Ray {
-        origin: luminaire.centre + axis * doubt,
-        direction: -axis,
-        t_max: 2.0 * doubt + luminaire.height() / 2.0,
-    };
+    let front = luminaire.height() / 2.0 + doubt;
+    let backwards = Ray { origin: luminaire.centre + axis * front, direction: -axis, t_max: 2.0 * front };
     if let Some(behind) = world.intersect(&backwards) {
-        luminaire.cut_at(doubt - behind.distance + 4.0 * Precedence::MARGIN * behind.point.clearance);
+        let depth = front - behind.distance;
+        // A cover in front of its middle lets its light out.
+        if depth <= doubt || !behind.object.material.traits().transmits && !behind.object.material.has_holes()
+        {
+            luminaire.cut_at(depth + 4.0 * Precedence::MARGIN * behind.point.clearance);
+        }
     }
+}
+
+/// Whether much of its light hits something opaque at once, as above a ceiling or in a wall.
+fn is_buried(luminaire: &Luminaire, world: &World) -> bool {
+    const PHOTONS: u64 = 32;
+    // In metres. The ceiling of a cove is further off.
+    let reach = 0.05 + luminaire.height();
+    let is_stopped = |&index: &u64| {
+        let u = Sampler::new(Seed::new(0), index).draw();
+        let hit =
+            luminaire.emit(u.xy(), u.zw()).and_then(|(ray, _)| world.trace(&Ray { t_max: reach, ..ray }));
+        hit.is_some_and(|hit| hit.object.material.is_diffuse())
+    };
+    (0..PHOTONS).filter(is_stopped).count() as f32 > 0.4 * PHOTONS as f32
 }

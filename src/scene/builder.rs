@@ -7,6 +7,7 @@ use glam::DVec3;
 
 use super::assembled::Scene;
 use super::assembly::area_light;
+use super::brief::Brief;
 use super::ground::Ground;
 use super::lamp::Light;
 use super::narrow::{Repairs, distinct_triangles, narrow, robust_centre};
@@ -34,6 +35,7 @@ pub struct SceneBuilder {
     pub(crate) convention: Convention,
     pub(crate) overrides: Convention,
     pub(crate) ground: Option<Ground>,
+    pub(crate) brief: Brief,
     pub(crate) fingerprint: Option<u128>,
     pub(crate) has_stand_in_sky: bool,
     /// Only its shape matters, and a face counts apart from the same one turned over.
@@ -147,6 +149,7 @@ impl SceneBuilder {
             convention: self.convention,
             overrides: self.overrides,
             staging: None,
+            brief: Arc::new(self.brief),
             ground: None,
             model_bounds: Aabb::EMPTY,
             has_stand_in_sky: self.has_stand_in_sky,
@@ -159,6 +162,7 @@ impl SceneBuilder {
         let emitters = (0..).zip(&scene.world.objects).filter(|(_, object)| object.emits);
         sources.extend(emitters.map(|(index, object)| area_light(index, object)));
         scene.set_lights(sources);
+        scene.warn_of_buried_luminaires();
         scene
     }
 

@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::assembled::Scene;
 use crate::camera::{Camera, Projection};
 use crate::geometry::{AreaSampler, Geometry};
-use crate::light::Source;
+use crate::light::{LampSet, Product, Source};
 use crate::math::{Aabb, luminance};
 use crate::world::Object;
 
@@ -58,6 +58,19 @@ pub(super) struct LightEntry<'a> {
     pub lumens: Option<f32>,
     /// Across the beam of a sun, and on level ground from a sky.
     pub lux: Option<f32>,
+    #[serde(flatten)]
+    pub luminaire: Option<LuminaireEntry<'a>>,
+}
+
+#[derive(Serialize)]
+pub(super) struct LuminaireEntry<'a> {
+    pub name: &'a str,
+    pub watts: Option<f32>,
+    /// Of its opening: along C0, along C90, and its height.
+    pub size: [f32; 3],
+    lamp_sets: &'a [LampSet],
+    /// From 1.
+    lamp_set: usize,
 }
 
 #[derive(Serialize)]
@@ -168,7 +181,7 @@ impl Scene {
         }
     }
 
-    fn light_entry(&self, source: &Source) -> LightEntry<'static> {
+    fn light_entry<'a>(&self, source: &'a Source) -> LightEntry<'a> {
         let (kind, position, lux) = match *source {
             Source::Point { position, spot: None, .. } => ("point", Some(position), None),
             Source::Point { position, .. } => ("spot", Some(position), None),
@@ -181,7 +194,18 @@ impl Scene {
             Source::Sky(ref sky) => ("sky", None, Some(sky.illuminance(self.up.as_vec3()) as f32)),
         };
         let lumens = lux.is_none().then(|| luminance(source.flux(0.0)));
+        let luminaire = source.as_luminaire().map(|luminaire| {
+            let Product { aperture, datasheet, .. } = &*luminaire.product;
+            LuminaireEntry {
+                name: &datasheet.name,
+                watts: datasheet.watts,
+                size: (aperture.size / self.unit as f32).into(),
+                lamp_sets: &datasheet.lamp_sets,
+                lamp_set: datasheet.lamp_set + 1,
+            }
+        });
         LightEntry {
+            luminaire,
             kind,
             object: None,
             position: position.map(|position| self.placed(position)),
@@ -192,7 +216,9 @@ impl Scene {
 
     fn camera_entry<'a>(&self, camera: &'a Camera) -> CameraEntry<'a> {
         let fov = match camera.projection {
-            Projection::Perspective { field_of_view } => Some(field_of_view),
+            Projection::Perspective { field_of_view } | Projection::Fisheye { field_of_view } => {
+                Some(field_of_view)
+            }
             Projection::Orthographic { .. } | Projection::Panorama => None,
         };
         let (position, look_at) = (self.written(camera.position), self.written(camera.target));

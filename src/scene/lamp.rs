@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DMat3, DMat4, DVec3, DVec4, Mat3, Vec4};
 
 use crate::error::{Result, require};
-use crate::light::{Aperture, Fade, Flaps, GroupedSource, Luminaire, Sky, Source, Spot, StandardSky, Web};
+use crate::light::{Fade, Flaps, GroupedSource, Luminaire, Product, Sky, Source, Spot, StandardSky};
 use crate::math::{Rgb, luminance, require_light, require_place};
 use crate::texture::Image;
 
@@ -44,8 +44,7 @@ enum Kind {
         is_sun: bool,
     },
     Luminaire {
-        web: Arc<Web>,
-        aperture: Aperture,
+        product: Arc<Product>,
         position: DVec3,
         turn: DMat3,
     },
@@ -130,15 +129,9 @@ impl Light {
         Self { kind: Kind::Directional { direction, is_sun: true }, amount: irradiance, group: None }
     }
 
-    /// `color` times a `web`, from an opening around `position`. `turn` takes the web's space to the scene's.
-    pub(crate) fn luminaire(
-        web: Arc<Web>,
-        aperture: Aperture,
-        color: Rgb,
-        position: DVec3,
-        turn: DMat3,
-    ) -> Self {
-        Self { kind: Kind::Luminaire { web, aperture, position, turn }, amount: color, group: None }
+    /// `color` times the web of a `product`, from an opening around `position`. `turn` takes the web's space to the scene's.
+    pub(crate) fn luminaire(product: Arc<Product>, color: Rgb, position: DVec3, turn: DMat3) -> Self {
+        Self { kind: Kind::Luminaire { product, position, turn }, amount: color, group: None }
     }
 
     /// `turn` takes the sky's space to the scene's.
@@ -299,9 +292,9 @@ impl Light {
                 )
             }
             Kind::Directional { direction, .. } => require_direction(direction),
-            Kind::Luminaire { ref web, aperture, position, .. } => {
-                require_light(self.amount * web.peak, "the peak of a luminaire")?;
-                require_place(position).and(require_place(aperture.size.as_dvec3()))
+            Kind::Luminaire { ref product, position, .. } => {
+                require_light(self.amount * product.web.peak, "the peak of a luminaire")?;
+                require_place(position).and(require_place(product.aperture.size.as_dvec3()))
             }
             Kind::Sky { map: None, .. } | Kind::StandardSky { .. } => Ok(()),
             Kind::Sky { map: Some((ref image, turn)), .. } => {
@@ -349,9 +342,9 @@ impl Light {
                 irradiance: self.amount,
                 height: if is_sun { SUN_HEIGHT } else { 0.0 },
             },
-            Kind::Luminaire { ref web, aperture, position, turn } => {
+            Kind::Luminaire { ref product, position, turn } => {
                 let position = (position - centre).as_vec3();
-                let luminaire = Luminaire::new(Arc::clone(web), self.amount, position, rigid(turn), aperture);
+                let luminaire = Luminaire::new(Arc::clone(product), self.amount, position, rigid(turn));
                 Source::Luminaire(Box::new(luminaire))
             }
             Kind::StandardSky { sky, turn } => Source::Sky(Sky::standard(self.amount, sky, rigid(turn))),

@@ -2,6 +2,7 @@
 
 mod assembled;
 mod assembly;
+pub(crate) mod brief;
 mod builder;
 mod cameras;
 pub(crate) mod framing;

@@ -29,6 +29,12 @@ impl Scene {
         scene.lit_by(sources)
     }
 
+    /// With only the sources that are `wanted`. `None` if it has no such source of its own.
+    pub(crate) fn lit_where(&self, wanted: impl Fn(&Source) -> bool) -> Option<Self> {
+        let sources: Vec<_> = self.lights.grouped_sources().filter(|own| wanted(&own.source)).collect();
+        (!sources.is_empty() && !self.has_stand_in_sky).then(|| self.share().lit_by(sources).ok())?
+    }
+
     fn lit_by(mut self, sources: Vec<GroupedSource>) -> Result<Self> {
         let skies = sources.iter().filter(|grouped| matches!(grouped.source, Source::Sky(_)));
         require(skies.count() <= 1, "a scene can have only one sky")?;

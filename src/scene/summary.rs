@@ -8,7 +8,7 @@ use super::assembled::Scene;
 use super::inventory::Corners;
 use crate::camera::Projection;
 use crate::geometry::Geometry;
-use crate::light::Source;
+use crate::light::{Product, Source};
 use crate::material::Material;
 use crate::math::luminance;
 
@@ -61,7 +61,13 @@ impl fmt::Display for Scene {
                 |flux| format!("{flux:.1} lm"),
             );
             let figures = match *source {
-                Source::Luminaire(ref luminaire) => format!("{strength}, peak {:.1} cd", luminaire.peak()),
+                Source::Luminaire(ref luminaire) => {
+                    format!(
+                        "{strength}, peak {:.1} cd, {}",
+                        luminaire.peak(),
+                        describe_product(&luminaire.product, self.unit)
+                    )
+                }
                 Source::Directional { direction, height, .. } if height > 0.0 => {
                     let altitude = (-direction.as_dvec3().dot(self.up)).clamp(-1.0, 1.0).asin().to_degrees();
                     format!(
@@ -86,6 +92,7 @@ impl fmt::Display for Scene {
                 Projection::Orthographic { height } => {
                     format!("orthographic, {:.3} {unit} high", height / self.unit)
                 }
+                Projection::Fisheye { field_of_view } => format!("fisheye of {field_of_view:.1} degrees"),
                 Projection::Panorama => "360 degrees".into(),
             };
             let path = camera
@@ -118,6 +125,20 @@ fn list<T>(
 
 fn triple([x, y, z]: [f64; 3]) -> String {
     format!("[{x:.3}, {y:.3}, {z:.3}]")
+}
+
+fn describe_product(Product { aperture, datasheet, .. }: &Product, unit: f64) -> String {
+    let watts = datasheet.watts.map_or("watts unknown".into(), |watts| format!("{watts} W"));
+    let shape = if aperture.round_in.is_some() { "round opening" } else { "opening" };
+    let lamps = match datasheet.lamp_sets.len() {
+        0 => String::new(),
+        _ => format!(", lamp set {} ({})", datasheet.lamp_set + 1, datasheet.list_of_lamp_sets()),
+    };
+    format!(
+        "`{}`, {watts}, {shape} of {}{lamps}",
+        datasheet.name,
+        triple((aperture.size.as_dvec3() / unit).into())
+    )
 }
 
 fn describe(material: &Material) -> String {

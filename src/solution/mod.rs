@@ -16,7 +16,7 @@ mod smooth;
 pub(crate) use light_solution::{Distrust, LightSolution};
 pub(crate) use lit_patches::{LitPatches, PatchIrradiance};
 pub use receivers::Sensor;
-pub(crate) use receivers::{Receiver, Receivers};
+pub(crate) use receivers::{Receiver, Receivers, Response};
 pub(crate) use smooth::Smoothing;
 
 use self::receivers::Importance;

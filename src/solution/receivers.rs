@@ -21,12 +21,24 @@ use crate::world::PrimitiveSide;
 pub struct Sensor {
     pub(crate) position: DVec3,
     pub(crate) normal: DVec3,
+    pub(crate) response: Response,
+}
+
+/// What a sensor makes of the light around it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Response {
+    #[default]
+    Planar,
+    /// Without the light that comes straight from a source.
+    Indirect,
+    /// The mean while it turns through a sector of a cylinder: this is the axis, times the angle in radians.
+    Swept(Vec3),
 }
 
 impl Sensor {
     /// A sensor at `position`, in metres, that faces along `normal`.
     pub fn new(position: [f64; 3], normal: [f64; 3]) -> Self {
-        Self { position: position.into(), normal: normal.into() }
+        Self { position: position.into(), normal: normal.into(), response: Response::Planar }
     }
 
     /// In metres.

@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3};
 
 use super::plan::Plan;
 use super::script;
-use crate::camera::{Camera, Projection, upright};
+use crate::camera::{Camera, upright};
 use crate::error::{Error, Result, require};
 use crate::import::{Opened, staging_from};
 use crate::scene::{Convention, Scene, Staging, Unit, Up};
@@ -138,9 +138,8 @@ impl Loader {
             (camera.shift, camera.clip) = (DVec2::ZERO, [0.0, f64::INFINITY]);
             camera.lens.iter_mut().for_each(|lens| lens.focus = camera.position.distance(camera.target));
         }
-        camera.projection = self
-            .field_of_view
-            .map_or(camera.projection, |field_of_view| Projection::Perspective { field_of_view });
+        camera.projection =
+            self.field_of_view.map_or(camera.projection, |angle| camera.projection.spanning(angle));
         camera.motion = None;
         camera.validate().map(|()| camera)
     }

@@ -118,7 +118,9 @@ fn describe(camera: &Camera) -> String {
         format!("[{x}, {y}, {z}]")
     });
     let angle = match camera.projection {
-        Projection::Perspective { field_of_view } => format!(", {} degrees", rounded(field_of_view)),
+        Projection::Perspective { field_of_view } | Projection::Fisheye { field_of_view } => {
+            format!(", {} degrees", rounded(field_of_view))
+        }
         Projection::Orthographic { .. } | Projection::Panorama => String::new(),
     };
     format!("`{}` from {from} to {to}, up {up}{angle}", camera.name)

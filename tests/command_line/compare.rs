@@ -1,10 +1,10 @@
 //! `compare`, and its page.
 
 use std::fs;
-use std::process::Command;
 
 use serde_json::Value;
 
+use crate::browser::probed;
 use crate::desk::*;
 
 const MARKUP: &str = "<img src=x onerror=alert(1)>&amp;{title}";
@@ -115,39 +115,11 @@ fn a_reference_is_taken_only_if_it_can_judge_and_is_never_written_over() {
 fn the_page_works_in_a_browser_at_desktop_and_phone_widths() {
     let desk = desk_with_room();
     assert_eq!(compare(&desk, &["-o", "out"]).status, Some(0));
-    let page = fs::read_to_string(desk.path("out/index.html")).unwrap();
-    let probed = page.replace("</body>", &format!("<script>{}</script></body>", include_str!("probe.js")));
-    fs::write(desk.path("out/probed.html"), probed).unwrap();
     for width in [1280, 360] {
-        // A frame gives the page a width that is narrower than any window may be.
-        let frame = format!(
-            "<script>onmessage = (event) => document.body.append(event.data)</script>
-            <body><iframe src='out/probed.html' width='{width}' height='800'></iframe>"
-        );
-        fs::write(desk.path("frame.html"), frame).unwrap();
-        let mut chromium = Command::new(std::env::var_os("CHROMIUM").unwrap_or("chromium".into()));
-        chromium.args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]);
-        chromium.args([
-            "--disable-background-networking",
-            "--disable-component-update",
-            "--window-size=1400,900",
-        ]);
-        // It refuses to start as root otherwise.
-        #[cfg(unix)]
-        if std::os::unix::fs::MetadataExt::uid(&desk.path("frame.html").metadata().unwrap()) == 0 {
-            chromium.arg("--no-sandbox");
-        }
-        chromium.arg(format!("--user-data-dir={}", desk.path("profile").display()));
-        let output = chromium
-            .args(["--virtual-time-budget=10000", "--dump-dom"])
-            .arg(desk.path("frame.html"))
-            .output()
-            .unwrap();
-        let shown = String::from_utf8_lossy(&output.stdout);
+        let shown = probed(&desk, "out/index.html", include_str!("probe.js"), width);
         assert!(
             shown.contains("all 12 checks passed"),
-            "at {width}: {shown}\n{}",
-            String::from_utf8_lossy(&output.stderr)
+            "at {width}: {shown}"
         );
     }
 }

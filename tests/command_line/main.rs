@@ -1,7 +1,9 @@
 //! The `relume` command, run as users run it.
 
 mod bake;
+mod browser;
 mod compare;
+mod designs;
 mod desk;
 mod diff;
 mod farm;

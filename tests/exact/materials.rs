@@ -41,7 +41,7 @@ fn every_method_sees_the_sun_through_a_coloured_pane() {
     for method in [Method::Whitted, Method::Path, Method::Hybrid] {
         let rgb = measure(&glazed, method, Sensor::new([0.0; 3], UP), 256).rgb;
         for (value, tint) in rgb.into_iter().zip([1.0, 0.5, 0.1]) {
-            assert_within(1e-4, value, 100.0 * tint * 0.96 / 1.04, method);
+            assert_within(1e-4, value, 100.0 * tint * 0.96 * 0.96 / (1.0 - (0.04f64 * tint).powi(2)), method);
         }
     }
 }

@@ -67,7 +67,8 @@ impl Reader<'_> {
         let tint = usage.color.unwrap_or([1.0; 3]).map(|channel| self.held("color", channel, [0.0, 1.0]));
         let color = Rgb::from(tint) * self.not_negative("multiplier", [usage.multiplier.unwrap_or(1.0); 3]);
         // The extension's lights are points.
-        let light = Light::luminaire(photometry.web, Default::default(), color, DVec3::ZERO, DMat3::IDENTITY);
+        let product = crate::light::Product { aperture: Default::default(), ..photometry.product };
+        let light = Light::luminaire(product.into(), color, DVec3::ZERO, DMat3::IDENTITY);
         Ok(Some(light.transformed(world_from_node)))
     }
 

@@ -90,6 +90,7 @@ impl Reader<'_> {
                 ior: self.relative_index(node, "bk7")?,
                 roughness: self.roughness(node)?,
                 thin: node.kind() == "thindielectric",
+                absorbs: false,
             },
             "plastic" | "roughplastic" => Model::Plastic {
                 color: self.reflectance(node, "diffuse_reflectance", 0.5)?,

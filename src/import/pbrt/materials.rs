@@ -232,6 +232,7 @@ pub(super) fn translucent_sheet(reflectance: Texture, transmittance: Texture) ->
         ior: 1.0,
         roughness: Roughness::ggx(SHEET_ALPHA),
         thin: true,
+        absorbs: false,
     };
     sum(
         (reflectance, |color| Model::Diffuse { color }.into()),

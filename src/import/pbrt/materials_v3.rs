@@ -60,6 +60,7 @@ impl Reader<'_> {
                 ior: self.eta_or_index(parameters)?,
                 roughness: self.glass_roughness(parameters)?,
                 thin: false,
+                absorbs: false,
             },
             "substrate" => Model::Substrate {
                 color: self.reflectance(parameters, "Kd", 0.5)?,
@@ -145,7 +146,15 @@ impl Reader<'_> {
             }
             let glass = |transmittance| {
                 let roughness = Roughness::smooth();
-                Model::Glass { reflectance: mirror, transmittance, ior, roughness, thin: false }.into()
+                Model::Glass {
+                    reflectance: mirror,
+                    transmittance,
+                    ior,
+                    roughness,
+                    thin: false,
+                    absorbs: false,
+                }
+                .into()
             };
             let opaque =
                 |color| Model::Glossy { color, specular: highlight, roughness, ior: Some(ior) }.into();

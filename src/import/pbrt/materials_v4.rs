@@ -25,6 +25,7 @@ impl Reader<'_> {
             "dielectric" | "thindielectric" => {
                 let thin = kind == "thindielectric";
                 Model::Glass {
+                    absorbs: false,
                     reflectance: 1.0.into(),
                     transmittance: 1.0.into(),
                     ior: self.ior(parameters, "eta", 1.5)?,

@@ -10,7 +10,7 @@ use super::symmetry;
 use super::table::Photometry;
 use crate::error::{Error, Result, require};
 use crate::import::context::Import;
-use crate::light::{Aperture, Fan, Goniometer, Web};
+use crate::light::{Aperture, Datasheet, Fan, Goniometer, LampSet, Product, Web};
 
 /// Their number, type, flux, colour, rendering index and power.
 const LINES_PER_LAMP_SET: usize = 6;
@@ -33,7 +33,9 @@ pub(super) fn read(path: &Path, import: &mut Import) -> Result<Photometry> {
     skip(&mut numbers, 1)?;
     let angles = numbers.count("the number of angles in a plane")?;
     numbers.require_table(planes, angles)?;
-    skip(&mut numbers, 9)?;
+    skip(&mut numbers, 2)?;
+    let name = numbers.word("more of the header")?.into();
+    skip(&mut numbers, 6)?;
     let sizes = numbers.list(6, "the size of the luminous area")?;
     skip(&mut numbers, 2)?;
     // Some makers write 0 for a factor that they do not use.
@@ -42,7 +44,8 @@ pub(super) fn read(path: &Path, import: &mut Import) -> Result<Photometry> {
     if numbers.next("the tilt during measurement")? != 0.0 {
         import.warn(path, numbers.line, "the luminaire was tilted when it was measured; that tilt is kept");
     }
-    let lumens = first_lamp_set(&mut numbers)?;
+    let lamp_sets = lamp_sets(&mut numbers)?;
+    let lumens = lamp_sets[0].lumens;
     require(lumens > 0.0 && conversion > 0.0, "the lamps' flux and the conversion factor must be above 0")?;
 
     let mut numbers = tables(numbers);
@@ -77,7 +80,9 @@ pub(super) fn read(path: &Path, import: &mut Import) -> Result<Photometry> {
     let (length, width, height) = (sizes[0], sizes[1], sizes[2..].iter().sum::<f32>() / 4.0);
     let size = Vec3::new(if width == 0.0 { length } else { width }, length, height).abs() / 1000.0;
     let aperture = Aperture { size, round_in: (width == 0.0).then_some([0, 1]) };
-    Ok(Photometry { web: Arc::new(Web::new(Goniometer::C, fans, vertical)?), aperture, tilt: Vec::new() })
+    let datasheet = Datasheet { name, watts: lamp_sets[0].watts, lamp_sets, ..Datasheet::default() };
+    let web = Arc::new(Web::new(Goniometer::C, fans, vertical)?);
+    Ok(Photometry { product: Product { web, aperture, datasheet, is_visible: true }, tilt: Vec::new() })
 }
 
 /// The angles and intensities, which may share lines, from the `lines` that follow the lamps.
@@ -94,8 +99,8 @@ fn tables(lines: Numbers) -> Numbers {
     Numbers { words: words.into_iter(), ..lines }
 }
 
-/// The flux of the first of the sets of lamps that the luminaire may be fitted with.
-fn first_lamp_set(numbers: &mut Numbers) -> Result<f32> {
+/// Those that the luminaire may be fitted with: at least one.
+fn lamp_sets(numbers: &mut Numbers) -> Result<Vec<LampSet>> {
     let sets = numbers.count("the number of lamp sets")?;
     numbers.require_left(sets * LINES_PER_LAMP_SET, &format!("{sets} lamp sets"))?;
     let lines: Vec<(usize, &str)> = numbers.words.by_ref().take(sets * LINES_PER_LAMP_SET).collect();
@@ -104,15 +109,26 @@ fn first_lamp_set(numbers: &mut Numbers) -> Result<f32> {
         (0..sets)
             .all(|set| [0, 2].iter().all(|field| number(lines[set * a_set + field * a_field].1).is_some()))
     };
-    let (line, flux) = match (fits(LINES_PER_LAMP_SET, 1), sets > 1 && fits(1, sets)) {
+    let (a_set, a_field) = match (fits(LINES_PER_LAMP_SET, 1), sets > 1 && fits(1, sets)) {
         (true, true) => {
             let cause = "the lamp sets could be written set by set or field by field, since a lamp's type is a \
                          bare number; add a letter to it";
             return Err(numbers.fault(cause));
         }
-        (false, true) => lines[2 * sets],
-        (_, false) => lines[2],
+        (false, true) => (1, sets),
+        (_, false) => (LINES_PER_LAMP_SET, 1),
     };
+    let (line, flux) = lines[2 * a_field];
     let cause = || format!("expected a number for the lamps' flux, and found `{flux}`");
-    number(flux).ok_or_else(|| Error::input(numbers.path, Some(line), cause()))
+    number(flux).ok_or_else(|| Error::input(numbers.path, Some(line), cause()))?;
+    let lamp_set = |set: usize| {
+        let field = |field: usize| lines[set * a_set + field * a_field].1;
+        LampSet {
+            lamps: number(field(0)).map_or(1, |count| count.abs() as u32),
+            kind: field(1).into(),
+            lumens: number(field(2)).unwrap_or_default(),
+            watts: number(field(5).trim_end_matches(['W', 'w', ' '])).filter(|&watts| watts > 0.0),
+        }
+    };
+    Ok((0..sets).map(lamp_set).collect())
 }

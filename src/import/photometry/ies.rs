@@ -10,7 +10,7 @@ use super::symmetry;
 use super::table::Photometry;
 use crate::error::{Error, Result, require};
 use crate::import::context::Import;
-use crate::light::{Aperture, Fan, Goniometer, Web};
+use crate::light::{Aperture, Datasheet, Fan, Goniometer, Product, Web};
 
 /// The editions that differ in what their numbers mean. That of 1991 is as that of 1986, and 2019 as 2002.
 #[derive(Clone, Copy, PartialEq)]
@@ -59,8 +59,20 @@ pub(super) fn parse(text: &str, path: &Path, import: &mut Import) -> Result<Phot
     };
     read_numbers(path, text, line, import, |numbers| {
         let tilt = given_tilt.clone().map_or_else(|| read_tilt(numbers), Ok)?;
-        read_luminaire(numbers, Edition::of(text), tilt)
+        read_luminaire(numbers, Edition::of(text), name_in(text), tilt)
     })
+}
+
+/// The description of the luminaire, or else its catalogue number.
+fn name_in(text: &str) -> &str {
+    let value_of = |keyword: &str| {
+        let entries = text.lines().filter_map(|line| line.trim().split_once(']'));
+        entries
+            .filter(|(key, _)| key.eq_ignore_ascii_case(keyword))
+            .map(|(_, value)| value.trim())
+            .find(|value| !value.is_empty())
+    };
+    value_of("[LUMINAIRE").or_else(|| value_of("[LUMCAT")).unwrap_or_default()
 }
 
 /// What `read` makes of all but the first `skipped` lines. In the standard a comma parts two numbers. It is taken for
@@ -103,7 +115,12 @@ fn read_numbers<T>(
     Ok(value)
 }
 
-fn read_luminaire(numbers: &mut Numbers, edition: Edition, tilt: Vec<[f64; 2]>) -> Result<Photometry> {
+fn read_luminaire(
+    numbers: &mut Numbers,
+    edition: Edition,
+    name: &str,
+    tilt: Vec<[f64; 2]>,
+) -> Result<Photometry> {
     // The intensities are in candela whatever these two say, in relative photometry as in absolute.
     numbers.list(2, "the number of lamps and their flux")?;
     let multiplier = numbers.next("the candela multiplier")?;
@@ -144,7 +161,10 @@ fn read_luminaire(numbers: &mut Numbers, edition: Edition, tilt: Vec<[f64; 2]>) 
         _ => fans,
     };
     let aperture = aperture(Vec3::new(size[1], size[0], size[2]) * metres, edition);
-    Ok(Photometry { web: Arc::new(Web::new(goniometer, fans, vertical)?), aperture, tilt })
+    let watts = Some(factors[2]).filter(|&watts| watts > 0.0);
+    let datasheet = Datasheet { name: name.into(), watts, ..Datasheet::default() };
+    let web = Arc::new(Web::new(goniometer, fans, vertical)?);
+    Ok(Photometry { product: Product { web, aperture, datasheet, is_visible: true }, tilt })
 }
 
 fn read_tilt(numbers: &mut Numbers) -> Result<Vec<[f64; 2]>> {

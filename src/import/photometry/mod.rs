@@ -29,7 +29,11 @@ impl Photometry {
             "ldt" => eulumdat::read(path, import),
             _ => return Err(Error::Invalid(format!("{} is no .ies or .ldt file", path.display()))),
         };
-        photometry.map_err(|error| error.at(path, None))
+        let mut photometry = photometry.map_err(|error| error.at(path, None))?;
+        if photometry.product.datasheet.name.is_empty() {
+            photometry.product.datasheet.name = files::stem(path);
+        }
+        Ok(photometry)
     }
 
     /// From an IES file that the file at `path` holds.
@@ -47,6 +51,6 @@ pub(super) fn read_scene(path: &Path, import: &mut Import) -> Result<Content> {
     let (photometry, mut content) = (Photometry::read(path, import)?, Content::default());
     let (color, turn) =
         (Rgb::splat(photometry.tilt_factor(0.0)), DMat3::from_cols(DVec3::X, DVec3::NEG_Z, DVec3::Y));
-    content.add_light(Light::luminaire(photometry.web, photometry.aperture, color, DVec3::ZERO, turn))?;
+    content.add_light(Light::luminaire(photometry.product.into(), color, DVec3::ZERO, turn))?;
     Ok(content)
 }

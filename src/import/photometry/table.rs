@@ -1,13 +1,10 @@
 //! What a photometric file says of its luminaire.
 
-use std::sync::Arc;
-
-use crate::light::{Aperture, Web};
+use crate::light::Product;
 
 #[derive(Clone)]
 pub(in crate::import) struct Photometry {
-    pub web: Arc<Web>,
-    pub aperture: Aperture,
+    pub product: Product,
     /// Degrees from straight down, rising, and what the lamp's flux is multiplied by when it is tilted so.
     pub tilt: Vec<[f64; 2]>,
 }

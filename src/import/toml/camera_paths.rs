@@ -59,7 +59,9 @@ impl Reader<'_> {
     /// The motion that starts from `first`.
     pub(super) fn motion(&self, first: &Camera, path: &Path) -> Result<Motion> {
         let field_of_view = match first.projection {
-            Projection::Perspective { field_of_view } => Some(field_of_view),
+            Projection::Perspective { field_of_view } | Projection::Fisheye { field_of_view } => {
+                Some(field_of_view)
+            }
             _ => None,
         };
         let (scene_up, focuses, still) = (self.up, path.focuses_on_target, first.clone());
@@ -67,8 +69,7 @@ impl Reader<'_> {
             position,
             target,
             up: up.unwrap_or(upright(target - position, scene_up)),
-            projection: field_of_view
-                .map_or(still.projection, |field_of_view| Projection::Perspective { field_of_view }),
+            projection: field_of_view.map_or(still.projection, |angle| still.projection.spanning(angle)),
             lens: still
                 .lens
                 .map(|lens| if focuses { Lens { focus: position.distance(target), ..lens } } else { lens }),

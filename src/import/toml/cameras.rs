@@ -30,6 +30,9 @@ pub(super) struct CameraTable {
     /// In place of `fov`: 360 by 180 degrees, with `look_at` in the middle.
     #[serde(default)]
     panorama: bool,
+    /// An equiangular circle that spans `fov`, which is then 180 by default.
+    #[serde(default)]
+    fisheye: bool,
     /// Moves the picture right and up from the axis, in heights of the picture. Default: [0, 0].
     shift: Option<Exactly<f64, 2>>,
     /// The diameter of the lens. Default: 0, a pinhole.
@@ -48,7 +51,7 @@ pub(super) struct CameraTable {
     filter_radius: Option<f32>,
     /// The points along each side of a grid filter. Default: 2.
     grid_side: Option<u32>,
-    /// Width and height in pixels. Default: [640, 480], or [1024, 512] for a panorama.
+    /// Width and height in pixels. Default: [640, 480], [640, 640] for a fisheye, and [1024, 512] for a panorama.
     size: Option<Exactly<u32, 2>>,
     /// Its later poses, which `--frames` follows.
     #[serde(default)]
@@ -114,6 +117,14 @@ impl Reader<'_> {
         let (position, target) = (self.place(table.position), self.place(table.look_at));
         let usual = Camera::look_at(position.into(), target.into(), table.fov.unwrap_or(40.0));
         let (projection, size) = match (table.fov, table.orthographic_height, table.panorama) {
+            (angle, None, false) if table.fisheye => {
+                (Projection::Fisheye { field_of_view: angle.unwrap_or(180.0) }, [640; 2])
+            }
+            _ if table.fisheye => {
+                return Err(Error::Invalid(
+                    "a fisheye takes no `orthographic_height` and no `panorama`".into(),
+                ));
+            }
             (_, None, false) => (usual.projection, usual.size),
             (None, Some(height), false) => {
                 (Projection::Orthographic { height: height.0 * self.metres }, usual.size)

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 
 use super::values::Spanned;
-use super::{cameras, daylight, includes, lights, luminaires, materials, meshes, shapes};
+use super::{areas, cameras, daylight, includes, lights, luminaires, materials, meshes, shapes};
 use crate::scene::{Unit, Up};
 
 /// The tables written as `[[name]]`.
@@ -65,4 +65,8 @@ pub(super) struct SceneFile {
     pub daylight: Option<Spanned<daylight::Daylight>>,
     /// Light from all round.
     pub sky: Option<Spanned<lights::Sky>>,
+    /// A part of a room, and the light that it must get.
+    pub area: List<areas::AreaTable>,
+    /// The name of a room.
+    pub room: List<areas::RoomTable>,
 }

@@ -120,6 +120,10 @@ impl Reader<'_> {
             }
             self.content.add_part(part)?;
         }
+        let brief = content.brief.clone().transformed(transform);
+        self.content.brief.areas.extend(brief.areas);
+        self.content.brief.rooms.extend(brief.rooms);
+        limits::AREAS.require((self.content.brief.areas.len() + self.content.brief.rooms.len()) as f64)?;
         self.content.presentation = self.content.presentation.or(content.presentation);
         let has_sky = self.content.lights.iter().any(|light| light.is_sky());
         let ground = content.ground.filter(|_| !has_sky).map(|ground| ground.transformed(transform));

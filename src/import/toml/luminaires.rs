@@ -12,6 +12,7 @@ use super::values::{Exactly, Kelvin, Point, Spanned};
 use crate::error::{Error, Result, require};
 use crate::import::files;
 use crate::import::photometry::Photometry;
+use crate::light::Product;
 use crate::scene::Light;
 
 #[derive(Deserialize)]
@@ -26,6 +27,14 @@ pub(super) struct Luminaire {
     look_at: Option<Point>,
     /// Turns it about its axis, in degrees, anticlockwise as seen from behind. Default: 0.
     rotation: Option<f64>,
+    /// What reports call it. Default: the file's.
+    name: Option<String>,
+    /// Which of the sets of lamps of an EULUMDAT file it has, from 1. Default: 1.
+    lamp_set: Option<usize>,
+    /// The power that each draws. Default: the file's.
+    watts: Option<f32>,
+    /// Whether pictures and their mirrors show its opening. Default: true.
+    visible_to_camera: Option<bool>,
     /// The flux that leaves each. Default: the file's.
     lumens: Option<f32>,
     /// Multiplies its light, as a maintenance factor or a dimmer does. Default: 1.
@@ -63,11 +72,9 @@ impl Reader<'_> {
 
         let tilt = photometry.tilt_factor(axis.angle_between(-self.up).to_degrees());
         // A rated flux is that of the lamp as it was measured, so it loses as much by a tilt as the file's does.
-        let strength = tilt * table.lumens.map_or(1.0, |lumens| lumens / photometry.web.flux());
+        let (product, of_lamp_set) = self.fitted(photometry.product, table)?;
+        let strength = tilt * table.lumens.map_or(of_lamp_set, |lumens| lumens / product.web.flux());
         let color = Kelvin::color(table.temperature) * strength * table.factor.unwrap_or(1.0);
-        let mut aperture = photometry.aperture;
-        aperture.size = table.size.map_or(aperture.size, |size| self.place(size).as_vec3());
-        require(aperture.size.cmpge(Vec3::ZERO).all(), "a luminaire's size must be at least 0")?;
 
         require(table.count.is_some() == table.spacing.is_some(), "`count` and `spacing` need each other")?;
         let spacing = table.spacing.map_or(DVec2::ZERO, |spacing| DVec2::from(spacing.0) * self.metres);
@@ -76,8 +83,38 @@ impl Reader<'_> {
         array_cells(table.count)?.try_for_each(|cell| {
             let offset = cell * spacing;
             let position = self.place(table.position) + DVec3::X * offset.x + other_axis * offset.y;
-            let light = Light::luminaire(photometry.web.clone(), aperture, color, position, turn);
+            let light = Light::luminaire(Arc::clone(&product), color, position, turn);
             self.content.add_light(light.in_group(Arc::clone(&group)))
         })
+    }
+
+    /// The file's `product` as `table` has it, and the flux of its set of lamps over that of the first.
+    fn fitted(&mut self, mut product: Product, table: &Luminaire) -> Result<(Arc<Product>, f32)> {
+        let Product { aperture, datasheet, .. } = &mut product;
+        aperture.size = table.size.map_or(aperture.size, |size| self.place(size).as_vec3());
+        require(aperture.size.cmpge(Vec3::ZERO).all(), "a luminaire's size must be at least 0")?;
+        require(table.watts.is_none_or(|watts| watts > 0.0 && watts < 1e9), "`watts` must be above 0")?;
+
+        let (sets, list) = (&datasheet.lamp_sets, datasheet.list_of_lamp_sets());
+        if sets.len() > 1 && table.lamp_set.is_none() {
+            let doubt = format!(
+                "`{}` has several sets of lamps ({list}); the first is used, and `lamp_set` chooses",
+                table.file.get()
+            );
+            self.import.warn(self.source.path, Some(self.source.line_of(&table.file)), doubt);
+        }
+        let index = table.lamp_set.unwrap_or(1).wrapping_sub(1);
+        let cause = if sets.is_empty() {
+            "an IES file has only `lamp_set = 1`".into()
+        } else {
+            format!("`lamp_set` must name a set that has a flux ({list})")
+        };
+        require(index == 0 || sets.get(index).is_some_and(|set| set.lumens > 0.0), &cause)?;
+        let of_lamp_set = sets.get(index).map_or(1.0, |set| set.lumens / sets[0].lumens);
+        datasheet.watts = table.watts.or(sets.get(index).map_or(datasheet.watts, |set| set.watts));
+        (datasheet.lamp_set, datasheet.factor) = (index, table.factor);
+        table.name.iter().for_each(|name| datasheet.name.clone_from(name));
+        product.is_visible = table.visible_to_camera.unwrap_or(true);
+        Ok((product.into(), of_lamp_set))
     }
 }

@@ -184,12 +184,13 @@ impl Converter<'_, '_> {
             }
             Kind::Glass => {
                 let (color, thin) = (self.color(&table.color, 1.0)?, table.thin.copied().unwrap_or(false));
+                let absorbs = thin && color.constant() != Some(crate::math::Rgb::ONE);
                 // Light crosses the surface of solid glass twice.
                 let transmittance =
                     if thin { color } else { color.curved(|share| share.abs().sqrt().copysign(share)) };
                 let (reflectance, roughness) =
                     (self.color(&table.specular, 1.0)?, self.roughness(table, 0.0)?);
-                Model::Glass { reflectance, transmittance, ior: ior(), roughness, thin }
+                Model::Glass { reflectance, transmittance, ior: ior(), roughness, thin, absorbs }
             }
             Kind::Plastic => Model::Plastic {
                 color: self.color(&table.color, Material::PLAIN)?,

@@ -1,5 +1,6 @@
 //! relume's own scene format. `docs/scene-format.md` and the pages that it links describe every key.
 
+mod areas;
 mod camera_paths;
 mod cameras;
 mod daylight;
@@ -105,6 +106,8 @@ fn convert(
     reader.each(&file.cone, Reader::add_cone)?;
     reader.each(&file.mesh, Reader::add_mesh)?;
     reader.each(&file.height_field, Reader::add_height_field)?;
+    reader.each(&file.room, Reader::add_room)?;
+    reader.each(&file.area, Reader::add_area)?;
     reader.each(&file.include, Reader::include)?;
     Ok(reader.content)
 }

@@ -125,7 +125,27 @@ impl<'a> EyePath<'a> {
     /// Traces a ray from the camera: sample `index` of a `pixel`.
     #[inline(always)]
     pub fn start(&mut self, ray: &Ray, pixel: Seed, index: u64) -> Option<Arrival<'a>> {
-        self.arrive(ray, self.scene.world.trace_camera_ray(ray, pixel, index), |_, _| 1.0)
+        // It lies outside the circle of a fisheye.
+        if ray.t_max == 0.0 {
+            return None;
+        }
+        let hit = self.scene.world.trace_camera_ray(ray, pixel, index);
+        if self.scene.lights.has_visible_luminaires() {
+            self.see_luminaires(ray, hit.as_ref());
+        }
+        self.arrive(ray, hit, |_, _| 1.0)
+    }
+
+    /// Adds the luminaires that lie before `hit`, on a ray that no light sample or photon stands in for.
+    #[inline(never)]
+    fn see_luminaires(&mut self, ray: &Ray, hit: Option<&Intersection>) {
+        let (scene, ray) = (self.scene, Ray { t_max: hit.map_or(ray.t_max, |hit| hit.distance), ..*ray });
+        scene.lights.luminaires_along(&ray, |distance, radiance| {
+            self.add(
+                Estimator::Direct,
+                radiance * scene.world.attenuation(&ray, distance, self.state.medium),
+            );
+        });
     }
 
     /// Samples the BSDF at `vertex`. `None` ends the path.
@@ -148,7 +168,15 @@ impl<'a> EyePath<'a> {
         let (sky_guide, glossy_split) =
             (self.sky_guide, self.glossy_split.filter(|_| bounce.lobe == Lobe::Glossy));
         let sees_sky = self.sees_sky_in_glass;
-        self.arrive(&ray, self.scene.world.trace(&ray), |source, emitter| {
+        let hit = self.scene.world.trace(&ray);
+        if lights.has_visible_luminaires()
+            && takes_light
+            && self.non_specular_bounces == 0
+            && bounce.pdf_solid_angle.is_infinite()
+        {
+            self.see_luminaires(&ray, hit.as_ref());
+        }
+        self.arrive(&ray, hit, |source, emitter| {
             if !takes_light || bounce.pdf_solid_angle.is_infinite() {
                 return f32::from(
                     takes_light || sees_sky && lights.sky().is_some_and(|(sky, _)| sky == source),

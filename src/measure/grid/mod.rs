@@ -1,16 +1,22 @@
 //! Lays sensors out in the middles of equal cells, over a work plane or a named surface.
 
+mod face;
+mod inner_faces;
+mod named;
 mod plane;
 mod rooms;
 mod sheet;
 mod surface;
 
 use glam::{DVec2, DVec3};
-use rayon::prelude::*;
 
+pub(crate) use self::face::{Face, Placed};
+pub(crate) use self::rooms::{NARROWEST_ROOM, chord, is_buried, is_walled_in};
+pub(crate) use self::sheet::Sheet;
+pub(crate) use self::surface::pieces;
 use super::Points;
 use super::points::Layout;
-use crate::chart::round_step;
+use crate::chart::{Axis, round_step};
 use crate::error::{Result, require};
 use crate::import::points::{MAX_POINTS, Point};
 use crate::scene::Scene;
@@ -41,14 +47,6 @@ enum Over {
     Surface(String),
 }
 
-/// The sensor of one cell, in the traced space.
-struct Placed {
-    cell: usize,
-    position: DVec3,
-    normal: DVec3,
-    is_buried: bool,
-}
-
 impl Grid {
     /// A level work plane at `height` on the scene's up axis. It covers the rooms that it cuts, or else the whole
     /// scene.
@@ -56,8 +54,8 @@ impl Grid {
         Self { over: Over::Plane(height), spacing: None, offset: 0.0, margin: 0.0, other_side: false }
     }
 
-    /// On the objects called `name`: on the front of a sheet, and on the largest side of a solid that faces into the
-    /// scene.
+    /// On the objects called `name`: on every inner face if they go round a room, and else on the front of a sheet, or
+    /// the largest side of a solid that faces into the scene.
     pub fn surface(name: &str) -> Self {
         Self { over: Over::Surface(name.into()), ..Self::plane(0.0) }
     }
@@ -76,36 +74,36 @@ impl Grid {
             self.margin >= 0.0 && self.offset.abs() < 1e12,
             "the margin must be at least 0, and the offset a number",
         )?;
-        let (mut sheet, cover) = match &self.over {
-            Over::Plane(height) => plane::lay(scene, *height, self.other_side)?,
+        let mut faces = match &self.over {
+            Over::Plane(height) => vec![plane::lay(scene, *height, self.other_side)?],
             Over::Surface(name) => surface::lay(scene, name, self.other_side)?,
         };
-        sheet.corners = [sheet.corners[0] + self.margin, sheet.corners[1] - self.margin];
-        let extent = sheet.corners[1] - sheet.corners[0];
-        require(extent.min_element() > 0.0, "the grid has no area, or its margin leaves none")?;
+        let extent = |face: &Face| face.sheet.inset(self.margin).extent();
+        faces.retain(|face| extent(face).min_element() > 0.0);
+        require(!faces.is_empty(), "the grid has no area, or its margin leaves none")?;
         let spacing = self.spacing.unwrap_or_else(|| {
-            round_step((extent.element_product() / USUAL_CELLS).sqrt() / scene.unit) * scene.unit
+            let area: f64 = faces.iter().map(|face| extent(face).element_product()).sum();
+            round_step((area / USUAL_CELLS).sqrt() / scene.unit) * scene.unit
         });
-        let size = (extent / spacing - 1e-3).ceil().max(DVec2::ONE);
+        let size = |face: &Face| (extent(face) / spacing - 1e-3).ceil().max(DVec2::ONE);
+        // The plan has the faces side by side.
+        let whole = DVec2::new(
+            faces.iter().map(|face| size(face).x).sum(),
+            faces.iter().map(|face| size(face).y).fold(0.0, f64::max),
+        );
         let too_many =
-            format!("the grid would have {} points, and may have {MAX_POINTS}", size.element_product());
-        require(size.element_product() <= MAX_POINTS as f64, &too_many)?;
-        let size = size.to_array().map(|side| side as usize);
+            format!("the grid would have {} points, and may have {MAX_POINTS}", whole.element_product());
+        require(whole.element_product() <= MAX_POINTS as f64, &too_many)?;
 
-        let sensor = |cell: usize| {
-            let place = sheet.middle_of(cell, size);
-            let around =
-                [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y].map(|side| place + side * self.margin);
-            let (position, normal) = cover(place)
-                .filter(|_| self.margin == 0.0 || around.iter().all(|&near| cover(near).is_some()))?;
-            let (position, normal) = if self.offset == 0.0 {
-                (position, normal)
-            } else {
-                (position + sheet.axes[2] * self.offset, sheet.axes[2])
-            };
-            Some(Placed { cell, position, normal, is_buried: rooms::is_buried(scene, position, normal) })
-        };
-        let mut sensors: Vec<_> = (0..size[0] * size[1]).into_par_iter().filter_map(sensor).collect();
+        let (mut sensors, mut first_column) = (Vec::new(), 0);
+        for face in &faces {
+            let [columns, rows] = size(face).to_array().map(|side| side as usize);
+            let on_plan = |cell| cell / columns * whole.x as usize + first_column + cell % columns;
+            let own = face.sensors(scene, [columns, rows], self.margin, self.offset);
+            sensors.extend(own.into_iter().map(|sensor| Placed { cell: on_plan(sensor.cell), ..sensor }));
+            first_column += columns;
+        }
+        sensors.sort_by_key(|sensor| sensor.cell);
         // If all seem buried, it is a room with no light.
         if sensors.iter().any(|sensor| !sensor.is_buried) {
             sensors.retain(|sensor| !sensor.is_buried);
@@ -119,11 +117,16 @@ impl Grid {
             normal: rounded(normal, 1e-5),
             name: None,
         };
-        let layout = Layout {
-            size,
-            cells: sensors.iter().map(|sensor| sensor.cell).collect(),
-            axes: sheet.scales(scene),
+        let axes = match &faces[..] {
+            [face] => face.sheet.inset(self.margin).scales(scene),
+            _ => [
+                faces.iter().map(|face| extent(face).x).sum(),
+                faces.iter().map(|face| extent(face).y).fold(0.0, f64::max),
+            ]
+            .map(|length: f64| Axis { name: "", ends: [0.0, length / scene.unit] }),
         };
+        let cells = sensors.iter().map(|sensor| sensor.cell).collect();
+        let layout = Layout { size: whole.to_array().map(|side| side as usize), cells, axes };
         Ok(Points { list: sensors.iter().map(point).collect(), unit: scene.unit, layout: Some(layout) })
     }
 }

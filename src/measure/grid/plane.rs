@@ -3,8 +3,9 @@
 use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
+use super::face::Face;
 use super::rooms;
-use super::sheet::{Cover, Sheet};
+use super::sheet::Sheet;
 use crate::error::{Result, require};
 use crate::geometry::Ray;
 use crate::scene::Scene;
@@ -12,7 +13,7 @@ use crate::scene::Scene;
 /// The cells each way of the trial grid that finds the rooms.
 const TRIAL_SIDE: usize = 64;
 
-pub(super) fn lay(scene: &Scene, height: f64, other_side: bool) -> Result<(Sheet, Cover<'_>)> {
+pub(super) fn lay(scene: &Scene, height: f64, other_side: bool) -> Result<Face<'_>> {
     require(height.abs() < 1e12, "the height of the plane must be a number")?;
     require(!scene.world.objects.is_empty(), "the scene has no surfaces to lay a plane over")?;
     let (up, level) = (scene.up, height - scene.centre.dot(scene.up));
@@ -31,10 +32,10 @@ pub(super) fn lay(scene: &Scene, height: f64, other_side: bool) -> Result<(Sheet
         .collect();
     if in_rooms.len() < TRIAL_SIDE * TRIAL_SIDE / 50 {
         let whole = plane.sheet_over(scene.model_bounds.corners());
-        return Ok((whole, Box::new(move |place| Some((whole.at(place), normal)))));
+        return Ok(Face::flat(whole, |_| true));
     }
     let sheet = plane.out_to_the_walls(&section, &in_rooms);
-    Ok((sheet, Box::new(move |place| is_indoors(place).then(|| (sheet.at(place), normal)))))
+    Ok(Face::flat(sheet, is_indoors))
 }
 
 #[derive(Clone, Copy)]
@@ -78,9 +79,10 @@ impl WorkPlane<'_> {
                 let to_edge = sign * (section.corners[usize::from(sign > 0.0)][axis] - place[axis]);
                 let (origin, direction) =
                     (self.probe_at(section, place), (section.axes[axis] * sign).as_vec3());
-                let ray = Ray { origin, direction, t_max: cell[axis].min(to_edge) as f32 };
+                // A wall may lie right on the edge.
+                let ray = Ray { origin, direction, t_max: cell[axis] as f32 };
                 let wall = self.scene.world.intersect(&ray).map(|hit| hit.point.position);
-                (wall.unwrap_or(ray.at(ray.t_max)), wall.is_some())
+                (wall.unwrap_or(ray.at(cell[axis].min(to_edge) as f32)), wall.is_some())
             })
         });
         let (walls, gaps): (Vec<_>, Vec<_>) = ends.partition(|&(_, is_wall)| is_wall);

@@ -13,8 +13,11 @@ use crate::world::Medium;
 
 const PROBES: u64 = 32;
 
+/// In metres. Nobody stands in a narrower space.
+pub(crate) const NARROWEST_ROOM: f32 = 0.8;
+
 /// Whether walls stand on most sides of it. `up` is a unit vector.
-pub(super) fn is_walled_in(scene: &Scene, position: Vec3, up: Vec3) -> bool {
+pub(crate) fn is_walled_in(scene: &Scene, position: Vec3, up: Vec3) -> bool {
     let is_blocked = |probe: &u64| {
         let heading = Vec2::from_angle(TAU * (*probe as f32 + 0.37) / PROBES as f32);
         scene.world.intersect(&Ray::new(position, Frame::around(up).to_world(heading.extend(0.0)))).is_some()
@@ -22,9 +25,16 @@ pub(super) fn is_walled_in(scene: &Scene, position: Vec3, up: Vec3) -> bool {
     (0..PROBES).filter(is_blocked).count() as f32 > 0.6 * PROBES as f32
 }
 
-/// Whether it lies in a wall or a cupboard. It then sees the backs of faces; so does a point in a room that is one
-/// box, but that gets light.
-pub(super) fn is_buried(scene: &Scene, position: DVec3, normal: DVec3) -> bool {
+/// The distance between the surfaces on both sides of `position`, along a unit vector.
+pub(crate) fn chord(scene: &Scene, position: Vec3, along: Vec3) -> f32 {
+    let free =
+        |way| scene.world.intersect(&Ray::new(position, way)).map_or(f32::INFINITY, |hit| hit.distance);
+    free(along) + free(-along)
+}
+
+/// Whether it lies in a wall or a cupboard: it is shut in and dark, and sees the backs of faces or has no room around it.
+/// A point in a room that is one box sees backs too, but gets light.
+pub(crate) fn is_buried(scene: &Scene, position: DVec3, normal: DVec3) -> bool {
     let position = position.as_vec3();
     let point = SurfacePoint::free(position, normal.as_vec3(), scene.world.rounding_at(position));
     let sampler = |probe: u64| Sampler::new(Seed::new(0), probe);
@@ -32,7 +42,15 @@ pub(super) fn is_buried(scene: &Scene, position: DVec3, normal: DVec3) -> bool {
     let back = |probe| {
         scene.world.intersect_side(&ray(&mut sampler(probe)), false).map(|side| u64::from(!side.front))
     };
-    if (0..PROBES).map(back).sum::<Option<u64>>().is_none_or(|backs| 2 * backs < PROBES) {
+    let is_cramped = |probe| {
+        let hit = scene.world.intersect(&ray(&mut sampler(probe)));
+        hit.is_some_and(|hit| chord(scene, point.lifted(), hit.point.normal) < NARROWEST_ROOM)
+    };
+    if (0..PROBES)
+        .map(back)
+        .sum::<Option<u64>>()
+        .is_none_or(|backs| 2 * backs < PROBES && !(0..PROBES).any(is_cramped))
+    {
         return false;
     }
     let finds_light = |probe| {

@@ -7,7 +7,7 @@ use crate::scene::Scene;
 
 /// A rectangle in the traced space.
 #[derive(Clone, Copy)]
-pub(super) struct Sheet {
+pub(crate) struct Sheet {
     /// To the right, up, and towards the viewer.
     pub axes: [DVec3; 3],
     /// The least and the greatest coordinates along the first two.
@@ -16,19 +16,52 @@ pub(super) struct Sheet {
     pub height: f64,
 }
 
-/// The sensor for a place on a sheet, if it is part of the grid.
-pub(super) type Cover<'a> = Box<dyn Fn(DVec2) -> Option<(DVec3, DVec3)> + Sync + 'a>;
-
 impl Sheet {
     /// It lies on the highest of `points`. A level one has x to the right, and any other is upright.
     pub fn around(points: impl IntoIterator<Item = Vec3>, normal: DVec3, up: DVec3) -> Self {
         let right = if normal.dot(up).abs() > 0.95 { DVec3::X.reject_from(normal) } else { up.cross(normal) }
             .normalize();
+        Self::along(points, normal, right)
+    }
+
+    /// As `around`, with the unit vector `right` in its plane.
+    pub fn along(points: impl IntoIterator<Item = Vec3>, normal: DVec3, right: DVec3) -> Self {
         let axes = [right, normal.cross(right), normal];
         let local = points.into_iter().map(|point| DVec3::from(axes.map(|axis| axis.dot(point.as_dvec3()))));
         let (low, high) =
             local.fold((DVec3::INFINITY, DVec3::NEG_INFINITY), |(low, high), at| (low.min(at), high.max(at)));
         Self { axes, corners: [low.truncate(), high.truncate()], height: high.z }
+    }
+
+    /// The smallest around `triangles` that runs along one of their longest edges.
+    pub fn turned_to(triangles: &[[Vec3; 3]], normal: DVec3, up: DVec3) -> Self {
+        const TRIED: usize = 32;
+        let points = || triangles.as_flattened().iter().copied();
+        let edges = triangles.iter().flat_map(|&[a, b, c]| [b - a, c - b, a - c]);
+        let mut edges: Vec<DVec3> = edges.map(|edge| edge.as_dvec3().reject_from(normal)).collect();
+        edges.sort_by(|a, b| b.length_squared().total_cmp(&a.length_squared()));
+        let turned = edges
+            .iter()
+            .take(TRIED)
+            .filter_map(|edge| Some(Self::along(points(), normal, edge.try_normalize()?)));
+        let area = |sheet: &Self| sheet.extent().element_product();
+        turned.fold(Self::around(points(), normal, up), |best, own| {
+            if area(&own) < 0.99 * area(&best) { own } else { best }
+        })
+    }
+
+    pub fn extent(&self) -> DVec2 {
+        self.corners[1] - self.corners[0]
+    }
+
+    /// Where a point lies over it.
+    pub fn place_of(&self, point: DVec3) -> DVec2 {
+        DVec2::new(self.axes[0].dot(point), self.axes[1].dot(point))
+    }
+
+    /// Without a border of this width.
+    pub fn inset(self, margin: f64) -> Self {
+        Self { corners: [self.corners[0] + margin, self.corners[1] - margin], ..self }
     }
 
     pub fn at(&self, place: DVec2) -> DVec3 {
