@@ -15,7 +15,7 @@ const PARTS_PER_RADIAN: f32 = 48.0;
 const MAX_PARTS: f32 = 32.0;
 
 /// Of emitting surfaces, above the eye and below it. They leave about 0.1 of noise in a rating.
-const SAMPLES: u64 = 4096;
+const SAMPLES: u64 = 2048;
 
 pub(crate) struct Observer {
     /// In the traced space.

@@ -6,7 +6,7 @@ use glam::Vec4Swizzles;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::survey::Lighting;
+use super::lighting::Lighting;
 use crate::chart::significant;
 use crate::geometry::AreaSampler;
 use crate::material::TransportMode;

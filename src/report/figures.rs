@@ -4,8 +4,9 @@ use glam::DVec3;
 use serde::Serialize;
 
 use super::assumptions::Assumptions;
+use super::lighting::Lighting;
 use super::room::Room;
-use super::survey::{Lighting, Survey};
+use super::survey::Survey;
 use super::verdict::{Check, Verdict};
 use crate::chart::significant;
 use crate::light::Luminaire;

@@ -6,6 +6,8 @@
 mod assumptions;
 mod figures;
 mod layout;
+mod lighting;
+mod observers;
 mod page;
 mod pictures;
 mod plan;
@@ -20,10 +22,11 @@ use std::time::{Duration, Instant};
 
 use self::assumptions::Assumptions;
 use self::figures::{Figures, RoomFigures};
+use self::lighting::Lighting;
 use self::page::Illustrations;
 use self::plan::Plan;
 use self::room::Room;
-use self::survey::{Lighting, Survey};
+use self::survey::Survey;
 use self::verdict::{Figure, Verdict};
 use crate::error::{Error, Result, require};
 use crate::file_name::extension;

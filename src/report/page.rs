@@ -92,7 +92,7 @@ fn room(number: usize, room: &RoomFigures, Illustrations { plan, pictures }: Ill
             data_url(&image.into(), is_photograph)
         )
     };
-    let captions = [(true, "True colour"), (false, "Luminance, in false colour")];
+    let captions = [(true, "True colour"), (false, "The lux on each surface, in false colour")];
     format!(
         r#"<section class="room" id="room-{number}"><h2>{}</h2>
 <p>{length:.2} × {width:.2} m and {height:.2} m high, with {:.1} m² of floor.</p>

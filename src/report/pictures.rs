@@ -6,19 +6,21 @@ use glam::{DVec2, DVec3};
 use image::RgbImage;
 
 use super::room::Room;
-use crate::camera::{Camera, Projection, ToneCurve};
+use crate::camera::{Camera, Projection};
 use crate::error::{Error, Result};
 use crate::geometry::Ray;
 use crate::measure::grid::is_buried;
 use crate::progress::Monitor;
 use crate::render::{Shot, Solution};
 use crate::scene::Scene;
-use crate::settings::{Budget, Quantity, Settings};
+use crate::settings::{Budget, Quality, Quantity, Settings};
 
 const SIZE: [u32; 2] = [720, 450];
-const SAMPLES: u32 = 6;
 
-/// Both show its luminance, so one render serves.
+/// A room whose draft takes no more samples a pixel than this is rendered again at `good`. Others could take minutes.
+const FEW_SAMPLES: f64 = 8.0;
+
+/// The second shows the lux on its surfaces.
 pub(super) fn of(
     scene: &Scene,
     room: &Room,
@@ -32,21 +34,19 @@ pub(super) fn of(
     };
     let own = scene.cameras.iter().find(is_in_it).cloned();
     let camera = own.or_else(|| from_a_corner(scene, room)).unwrap_or_else(|| scene.cameras[0].clone());
-    let settings = Settings {
-        budget: time.map_or(Budget::Samples(SAMPLES), |time| Budget::Time(time.min(Duration::from_secs(5)))),
-        size: Some(SIZE),
-        tone_curve: scene.presentation.tone_curve.or(Some(ToneCurve::PbrNeutral)),
-        seed,
-        ..Settings::default()
+    let render = |quality, false_color| {
+        let budget = time
+            .map_or(Budget::Quality(quality), |time| Budget::Time((time / 2).min(Duration::from_secs(5))));
+        let settings = Settings { budget, size: Some(SIZE), false_color, seed, ..Settings::default() };
+        let solution = Solution::for_cameras(scene, std::slice::from_ref(&camera), &settings, monitor)?;
+        let picture =
+            solution.render_shot(&Shot { camera: Some(camera.clone()), ..Shot::default() }, monitor)?;
+        if picture.is_interrupted() { Err(Error::Cancelled) } else { Ok(picture) }
     };
-    let solution = Solution::for_cameras(scene, std::slice::from_ref(&camera), &settings, monitor)?;
-    let mut picture = solution.render_shot(&Shot { camera: Some(camera), ..Shot::default() }, monitor)?;
-    if picture.is_interrupted() {
-        return Err(Error::Cancelled);
-    }
-    let true_color = picture.shown();
-    picture.false_color = Some((Quantity::Luminance, Vec::new()));
-    Ok([true_color, picture.shown()])
+    let draft = render(Quality::Draft, None)?;
+    let is_easy = time.is_none() && draft.statistics().samples_per_pixel <= FEW_SAMPLES;
+    let true_color = if is_easy { render(Quality::Good, None)? } else { draft };
+    Ok([true_color.shown(), render(Quality::Draft, Some(Quantity::Illuminance))?.shown()])
 }
 
 /// From where a person sees furthest into it.

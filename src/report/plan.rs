@@ -4,8 +4,9 @@ use glam::{DVec2, DVec3, Vec3};
 use image::{Rgba, RgbaImage};
 use rayon::prelude::*;
 
+use super::observers::Glance;
 use super::room::Room;
-use super::survey::{Glance, Survey};
+use super::survey::Survey;
 use crate::chart::{Field, Scale, contours, round_step, significant};
 use crate::export::markup::{data_url, escaped};
 use crate::geometry::Ray;
@@ -48,6 +49,7 @@ impl<'a> Plan<'a> {
         let size = self.room.sheet.extent() * self.zoom;
         let DVec2 { x: width, y: height } = size;
         let page = (size + DVec2::new(2.0 * BORDER, 2.0 * BORDER + 78.0)).max(DVec2::new(520.0, 0.0)).ceil();
+        let outlines: Vec<Outline> = surveys.iter().filter_map(|survey| self.outline(survey)).collect();
         let marks = [
             format!(
                 r#"<image width="{width:.1}" height="{height:.1}" preserveAspectRatio="none" href="{}"/>"#,
@@ -56,9 +58,9 @@ impl<'a> Plan<'a> {
             light.as_ref().map(|light| self.isolux_lines(light)).unwrap_or_default(),
             self.room.walls.iter().map(|wall| self.wall(wall)).collect(),
             luminaires.iter().map(|luminaire| self.luminaire(luminaire)).collect(),
-            surveys.iter().filter_map(|survey| self.outline(survey)).collect(),
+            outlines.iter().map(|outline| &*outline.svg).collect(),
             worst.map(|glance| self.observer(glance)).unwrap_or_default(),
-            plane.map(|survey| self.values(survey)).unwrap_or_default(),
+            plane.map(|survey| self.values(survey, &outlines)).unwrap_or_default(),
             self.scale_bar(height + BORDER + 8.0),
             light.map(|light| legend(&light.scale, height + BORDER + 38.0)).unwrap_or_default(),
         ];
@@ -191,7 +193,7 @@ impl<'a> Plan<'a> {
     }
 
     /// Of an area that the scene places itself, with its name.
-    fn outline(&self, survey: &Survey) -> Option<String> {
+    fn outline(&self, survey: &Survey) -> Option<Outline> {
         let (sheet, _) = survey
             .plot
             .grid
@@ -203,13 +205,15 @@ impl<'a> Plan<'a> {
             .map(|&corner| self.on_page(corner))
             .fold(DVec2::INFINITY, DVec2::min)
             .max(DVec2::ZERO);
-        Some(format!(
-            r#"<polygon class="area" points="{}"/><text class="name" x="{:.1}" y="{:.1}">{}</text>"#,
+        let (name, length) =
+            (escaped(&survey.plot.area.name), 6.5 * survey.plot.area.name.chars().count() as f64);
+        let svg = format!(
+            r#"<polygon class="area" points="{}"/><text class="name" x="{:.1}" y="{:.1}">{name}</text>"#,
             self.path(corners),
             x + 3.0,
-            y + 12.0,
-            escaped(&survey.plot.area.name)
-        ))
+            y + 12.0
+        );
+        Some(Outline { svg, name: [DVec2::new(x, y), DVec2::new(x + length, y + 16.0)] })
     }
 
     fn observer(&self, glance: &Glance) -> String {
@@ -221,7 +225,8 @@ impl<'a> Plan<'a> {
         )
     }
 
-    fn values(&self, survey: &Survey) -> String {
+    /// They give way to the names of `outlines`.
+    fn values(&self, survey: &Survey, outlines: &[Outline]) -> String {
         let Some((sheet, [columns, rows])) = survey.plot.grid else { return String::new() };
         let every = (VALUE / (sheet.extent() * self.zoom / DVec2::new(columns as f64, rows as f64)))
             .ceil()
@@ -231,7 +236,13 @@ impl<'a> Plan<'a> {
         let shown = points.filter(|(point, _)| {
             (point.cell % columns).is_multiple_of(every[0]) && (point.cell / columns).is_multiple_of(every[1])
         });
+        let is_clear = |place: DVec2| {
+            outlines
+                .iter()
+                .all(|own| (place.clamp(own.name[0], own.name[1]) - place).abs().cmpgt(VALUE / 4.0).any())
+        };
         shown
+            .filter(|(point, _)| is_clear(self.on_page(point.position)))
             .map(|(point, value)| {
                 let DVec2 { x, y } = self.on_page(point.position);
                 format!(
@@ -253,6 +264,12 @@ impl<'a> Plan<'a> {
             y + 7.0
         )
     }
+}
+
+struct Outline {
+    svg: String,
+    /// The corners of its label.
+    name: [DVec2; 2],
 }
 
 /// The lux of a work plane, anywhere on it.

@@ -214,10 +214,9 @@ impl Storey {
 
     /// Whether `place` is in a `space`, right up to its walls.
     pub fn holds(&self, scene: &Scene, space: u32, place: Vec2) -> bool {
-        let first = ((place - self.corner) / self.cell).floor().as_ivec2();
-        let mut around = [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE]
-            .map(|step| self.middle(first.saturating_add(step)))
-            .into_iter();
+        // In a corner that is turned, the nearest cells may all lie in the walls.
+        let steps = [0, 1, -1].into_iter().flat_map(|y| [0, 1, -1].map(|x| IVec2::new(x, y)));
+        let mut around = steps.map(|step| self.middle(self.cell_of(place).saturating_add(step)));
         around.any(|middle| self.label_at(middle) == Some(space) && self.is_open(scene, middle, place))
     }
 }

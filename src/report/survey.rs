@@ -1,20 +1,18 @@
 //! Measures all areas of a report in one job, and then again those points on which a verdict hangs.
 
-use std::f64::consts::FRAC_PI_4;
 use std::time::Instant;
 
-use glam::{DQuat, DVec3};
-use rayon::prelude::*;
+use glam::DVec3;
 
 use super::layout::Plot;
+use super::lighting::Lighting;
+use super::observers::{Glance, glances};
 use super::room::Room;
 use super::verdict::{Check, Figure};
 use crate::error::{Error, Result, require};
-use crate::glare::{self, Observer};
+use crate::glare;
 use crate::light::Source;
-use crate::math::luminance;
-use crate::measure::grid::is_buried;
-use crate::measure::{Irradiance, Meter, SensorKind, open_sky};
+use crate::measure::{Irradiance, Meter, SensorKind};
 use crate::progress::Monitor;
 use crate::scene::Scene;
 use crate::scene::brief::Receiver;
@@ -24,68 +22,11 @@ use crate::solution::Sensor;
 const TOLERANCES_OF_LAMPS: [f64; 2] = [0.03, 0.008];
 const TOLERANCES_OF_DAYLIGHT: [f64; 2] = [0.06, 0.015];
 
-/// Observers stand at least so many metres apart, and there are about so many at most.
-const OBSERVER_SPACING: f64 = 0.5;
-const MAX_OBSERVERS: f64 = 100.0;
-
-/// A view with less than this share of the greatest glare would need a background that is as much darker to be the worst.
-const FAINT_GLARE: f64 = 0.1;
-
-/// The lights under which a scene is judged.
-pub(super) struct Lighting {
-    /// Its lamps alone, or its daylight if it has none.
-    pub main: Scene,
-    pub has_lamps: bool,
-    /// Its sky alone, and the lux that it gives open ground.
-    pub sky: Option<(Scene, f64)>,
-    /// The share of new luminaires' flux that their factors leave.
-    pub maintenance: f64,
-}
-
-impl Lighting {
-    pub fn of(scene: &Scene) -> Result<Self> {
-        let lamps = scene.lit_where(|source| !source.is_distant());
-        let sky = scene.lit_where(|source| matches!(source, Source::Sky(_)));
-        let (has_lamps, main) = (lamps.is_some(), lamps.or_else(|| scene.lit_where(|_| true)));
-        let main = main.ok_or_else(|| {
-            Error::Invalid("the scene has no light of its own, so there is nothing to report".into())
-        })?;
-        let flux = |source: &Source| f64::from(luminance(source.flux(1.0)));
-        let factor = |source: &Source| {
-            source
-                .as_luminaire()
-                .and_then(|own| own.product.datasheet.factor)
-                .map_or(1.0, |factor| factor.min(1.0))
-        };
-        let sources = main.lights.sources();
-        let when_new: f64 = sources.iter().map(|source| flux(source) / f64::from(factor(source))).sum();
-        let maintenance = sources.iter().map(flux).sum::<f64>() / when_new;
-        Ok(Self {
-            has_lamps,
-            maintenance,
-            sky: sky.and_then(|sky| open_sky(&sky).ok().map(|lux| (sky, lux))),
-            main,
-        })
-    }
-
-    fn is_sky_alone(&self) -> bool {
-        self.sky.is_some() && !self.has_lamps && self.main.lights.sources().len() == 1
-    }
-}
-
 /// Each value is the mean of a set of sensors.
 #[derive(Default)]
 pub(super) struct Series {
     sets: Vec<Vec<Sensor>>,
     pub values: Vec<Irradiance>,
-}
-
-/// Where an observer stands and looks, in the traced space, and its Σ L²ω/p².
-#[derive(Clone, Copy)]
-pub(super) struct Glance {
-    pub eye: DVec3,
-    pub sight: DVec3,
-    sum: f64,
 }
 
 pub(super) struct Survey {
@@ -133,10 +74,11 @@ impl Survey {
         let has_lamps_with_area =
             scene.lights.sources().iter().any(|own| matches!(own, Source::Area(_) | Source::Luminaire(_)));
         let is_rated = area.targets.ugr.is_some() || plot.is_work_plane() && has_lamps_with_area;
-        let (glances, backgrounds) = is_rated.then(|| glances(scene, &plot, room)).unzip();
+        let glances = is_rated.then(|| glances(scene, &plot, room));
+        let backgrounds = glances.iter().flatten().map(|glance| vec![glance.background]).collect();
         let mut survey = Self {
             light: Series { sets, values: Vec::new() },
-            backgrounds: Series { sets: backgrounds.unwrap_or_default(), values: Vec::new() },
+            backgrounds: Series { sets: backgrounds, values: Vec::new() },
             daylight: Series::default(),
             glances,
             plot,
@@ -272,33 +214,6 @@ fn median(mut values: Vec<(f64, f64)>) -> f64 {
         found.map_or(0.0, |own| own.0)
     };
     reaching(half * (1.0 - 1e-9)).midpoint(reaching(half * (1.0 + 1e-9)))
-}
-
-/// Eight ways from each of some points of a `plot`, with the sensor of each one's background.
-fn glances(scene: &Scene, plot: &Plot, room: &Room) -> (Vec<Glance>, Vec<Vec<Sensor>>) {
-    let spacing =
-        (plot.points.iter().map(|point| point.1).sum::<f64>() / MAX_OBSERVERS).sqrt().max(OBSERVER_SPACING);
-    let mut eyes: Vec<DVec3> = Vec::new();
-    for (point, _) in &plot.points {
-        let eye = room.sheet_at(plot.area.eye_height).at(room.sheet.place_of(point.position));
-        if eyes.iter().all(|other| other.distance(eye) >= 0.999 * spacing) && !is_buried(scene, eye, scene.up)
-        {
-            eyes.push(eye);
-        }
-    }
-    let around = |&eye: &DVec3| {
-        let observer = Observer::at(scene, eye.as_vec3());
-        (0..8).map(move |turn| {
-            let sight = DQuat::from_axis_angle(scene.up, FRAC_PI_4 * f64::from(turn)) * room.sheet.axes[0];
-            (
-                Glance { eye, sight, sum: observer.sum(sight, scene.up) },
-                vec![observer.background(scene, sight)],
-            )
-        })
-    };
-    let all: Vec<_> = eyes.par_iter().flat_map_iter(around).collect();
-    let greatest = all.iter().map(|own| own.0.sum).fold(0.0, f64::max);
-    all.into_iter().filter(|own| own.0.sum > FAINT_GLARE * greatest).unzip()
 }
 
 /// Returns the warnings of the solutions.

@@ -117,9 +117,6 @@ fn the_page_works_in_a_browser_at_desktop_and_phone_widths() {
     assert_eq!(compare(&desk, &["-o", "out"]).status, Some(0));
     for width in [1280, 360] {
         let shown = probed(&desk, "out/index.html", include_str!("probe.js"), width);
-        assert!(
-            shown.contains("all 12 checks passed"),
-            "at {width}: {shown}"
-        );
+        assert!(shown.contains("all 12 checks passed"), "at {width}: {shown}");
     }
 }

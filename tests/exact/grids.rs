@@ -30,6 +30,8 @@ fn walls_of_one_name_get_points_on_every_inner_face() {
             *counts.entry(normal.map(|part| part.round() as i8)).or_insert(0) += 1;
         }
         assert_eq!(counts.len(), faces, "{shell}");
+        // Cells end where a wall meets the next, though a solid one goes on.
+        assert_eq!(sensors(&room, Grid::surface("wall"), 0.5).len(), if faces == 4 { 140 } else { 236 });
         assert!(
             counts.iter().all(|(normal, &count)| count
                 == [750, 1000, 1200][normal.iter().position(|&part| part != 0).unwrap()]),
@@ -41,9 +43,9 @@ fn walls_of_one_name_get_points_on_every_inner_face() {
 #[test]
 fn desks_and_a_partition_keep_one_side() {
     let furniture = [
-        ("desk", [[0.5, 0.5, 0.7], [1.5, 1.0, 0.74]]),
-        ("desk", [[0.5, 0.5, 0.0], [0.55, 1.0, 0.7]]),
-        ("desk", [[1.45, 0.5, 0.0], [1.5, 1.0, 0.7]]),
+        ("desk", [[0.5, 0.5, 0.7], [2.1, 1.3, 0.74]]),
+        ("desk", [[0.5, 0.5, 0.0], [0.55, 1.3, 0.7]]),
+        ("desk", [[2.05, 0.5, 0.0], [2.1, 1.3, 0.7]]),
         ("partition", [[3.0, 0.5, 0.0], [3.1, 2.5, 1.5]]),
     ];
     let room = with_luminaires(&format!("{LAMP}{}{}", small_room(), boxes(&furniture, "")));

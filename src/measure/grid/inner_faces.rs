@@ -71,24 +71,22 @@ pub(super) fn find<'a>(
     while !inner.is_empty() && slabs.len() < MAX_FACES {
         let slab_of =
             |own: &Sample| Slab { through: own.point.position, normal: own.point.normal, half_thickness };
-        let held = |slab: &Slab| {
-            inner
-                .iter()
-                .filter(|own| slab.holds(own.point.position, own.point.normal))
-                .map(|own| own.area)
-                .sum::<f32>()
-        };
+        let holds = |slab: &Slab, own: &Sample| slab.holds(own.point.position, own.point.normal);
+        let held = |slab: &Slab| inner.iter().filter(|own| holds(slab, own)).map(|own| own.area).sum::<f32>();
         let tried = inner.iter().step_by(inner.len().div_ceil(32)).map(slab_of);
         let Some(slab) = tried.max_by(|a, b| held(a).total_cmp(&held(b))) else { break };
-        inner.retain(|own| !slab.holds(own.point.position, own.point.normal));
-        slabs.push(slab);
+        slabs.push((slab, Vec::from_iter(inner.extract_if(.., |own| holds(&slab, own)))));
     }
     // In turn round the room, as a plan unfolds them.
     let heading = |slab: &Slab| {
         slab.normal.dot(up.cross(Vec3::X)).atan2(slab.normal.x) + 10.0 * slab.normal.dot(up).abs().round()
     };
-    slabs.sort_by(|a, b| heading(b).total_cmp(&heading(a)));
-    (0..slabs.len()).map(|index| face(scene, Arc::clone(named), slabs[..=index].into(), other_side)).collect()
+    slabs.sort_by(|a, b| heading(&b.0).total_cmp(&heading(&a.0)));
+    let face = |(index, (slab, samples)): (usize, &(Slab, Vec<Sample>))| {
+        let earlier = slabs[..index].iter().map(|own| own.0).collect();
+        draped(Arc::clone(named), sheet(scene, named, slab, samples, other_side), *slab, earlier)
+    };
+    slabs.iter().enumerate().map(face).collect()
 }
 
 fn is_inside(scene: &Scene, named: &Named, point: &SurfacePoint, seed: u64) -> bool {
@@ -107,23 +105,40 @@ fn is_inside(scene: &Scene, named: &Named, point: &SurfacePoint, seed: u64) -> b
         && !rooms::is_buried(scene, point.position.as_dvec3(), point.normal.as_dvec3())
 }
 
-/// That of the last of `slabs`, without what the others hold.
-fn face<'a>(scene: &Scene, named: Arc<Named<'a>>, mut slabs: Vec<Slab>, other_side: bool) -> Face<'a> {
-    let slab = slabs.swap_remove(slabs.len() - 1);
+/// It ends where rays along it from its `samples` do, since a solid wall runs on into the next.
+fn sheet(scene: &Scene, named: &Named, slab: &Slab, samples: &[Sample], other_side: bool) -> Sheet {
     let corners = named.corners_where(|point| {
         [point.normal, -point.normal].iter().any(|&normal| slab.holds(point.position, normal))
     });
     let normal = slab.normal.as_dvec3() * if other_side { -1.0 } else { 1.0 };
-    let sheet = Sheet {
-        height: slab.through.as_dvec3().dot(normal),
-        ..Sheet::around(corners.into_iter().flatten().chain([slab.through]), normal, scene.up)
-    };
+    let whole = Sheet::around(corners.into_iter().flatten().chain([slab.through]), normal, scene.up);
+    let ends = samples.iter().flat_map(|Sample { point, .. }| {
+        let origin = point.position + point.normal * scene.world.rounding_at(point.position);
+        [whole.axes[0], whole.axes[1], -whole.axes[0], -whole.axes[1]].map(|way| {
+            let free =
+                scene.world.intersect(&Ray::new(origin, way.as_vec3())).map_or(f32::MAX, |hit| hit.distance);
+            whole.place_of(origin.as_dvec3()) + whole.place_of(way).round() * f64::from(free)
+        })
+    });
+    let [low, high] = ends.fold([DVec2::MAX, DVec2::MIN], |[low, high], end| [low.min(end), high.max(end)]);
+    let is_flat = samples.iter().all(|own| own.point.normal.dot(slab.normal) > 0.999);
+    let corners =
+        if is_flat { [low.max(whole.corners[0]), high.min(whole.corners[1])] } else { whole.corners };
+    Sheet { corners, height: slab.through.as_dvec3().dot(normal), ..whole }
+}
+
+/// Over what `slab` holds, and the `earlier` ones do not.
+fn draped<'a>(named: Arc<Named<'a>>, sheet: Sheet, slab: Slab, earlier: Vec<Slab>) -> Face<'a> {
+    let side = sheet.axes[2].as_vec3().dot(slab.normal).signum();
     let cover = move |place: DVec2| {
-        let (position, found) =
-            named.below(sheet.at(place), normal, slab.half_thickness.into(), 2.0 * slab.half_thickness)?;
-        let inner = found.as_vec3() * if other_side { -1.0 } else { 1.0 };
-        let holds = |slab: &Slab| slab.holds(position.as_vec3(), inner);
-        (holds(&slab) && !slabs.iter().any(holds)).then_some((position, found))
+        let (position, normal) = named.below(
+            sheet.at(place),
+            sheet.axes[2],
+            slab.half_thickness.into(),
+            2.0 * slab.half_thickness,
+        )?;
+        let holds = |slab: &Slab| slab.holds(position.as_vec3(), normal.as_vec3() * side);
+        (holds(&slab) && !earlier.iter().any(holds)).then_some((position, normal))
     };
     Face { sheet, cover: Box::new(cover) }
 }
