@@ -43,6 +43,8 @@ pub(super) struct SensorJob<'a> {
     radii: Vec<f32>,
     /// Of each stream.
     photons: u64,
+    /// After so many gathers in all, it ends if it is still far from its tolerance.
+    pub outgrown_at: f64,
 }
 
 impl<'a> SensorJob<'a> {
@@ -78,6 +80,7 @@ impl<'a> SensorJob<'a> {
             residuals: Vec::new(),
             radii,
             photons: 0,
+            outgrown_at: f64::INFINITY,
         }
     }
 
@@ -98,7 +101,7 @@ impl<'a> SensorJob<'a> {
             }
             self.rounds += 1;
             self.monitor.progress(Stage::Measure, goal.progress(&self.states));
-            if self.must_stop() {
+            if self.must_stop() || goal.gathers_if_far(&self.states, self.outgrown_at).is_some() {
                 break;
             }
             let photons = (!self.radii.is_empty()).then_some(self.photons);

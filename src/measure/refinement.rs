@@ -23,6 +23,12 @@ use crate::solution::{LightSolution, Receivers, Sensor};
 const SMALLEST: f64 = 3e4;
 const LARGEST: f64 = 6e7;
 
+/// In a hard room, such as a deep one by day, small solutions make every gather noisy and are noisy themselves. So once
+/// the gathers are so many times their size, and far from enough, they are made again for the second figure's share of
+/// the gathers to come. Solving then takes a tenth to a third of the time. Set by hand.
+const OUTGROWN_AT: f64 = 6.0;
+const SIZE_PER_GATHER: f64 = 1.0 / 8.0;
+
 const FIRST_GROUPS: usize = 4;
 const MAX_JOBS: u64 = 5;
 
@@ -60,6 +66,8 @@ struct Outcome {
     affordable: f64,
     /// A trial goes on as a whole job if there is no time for much better solutions.
     was_trial: bool,
+    /// The size that it asks for, if it has outgrown its solutions.
+    needed: Option<f64>,
 }
 
 impl Refinement<'_> {
@@ -81,7 +89,7 @@ impl Refinement<'_> {
                 if job == 0 || !was_cut_short || is_better(state, &values[sensor], samples[sensor]) {
                     (values[sensor], samples[sensor]) = (value, state.gathers.total());
                 }
-                if outcome.was_trial || self.needs_finer_solutions(state) {
+                if outcome.was_trial || outcome.needed.is_some() || self.needs_finer_solutions(state) {
                     still_open.push(sensor);
                 }
             }
@@ -125,6 +133,8 @@ impl Refinement<'_> {
         };
         let (size, groups) = if outcome.was_trial {
             (self.usual_size(), last.groups)
+        } else if let Some(size) = outcome.needed {
+            (size.min(64.0 * last.size), last.groups)
         } else if outcome.states.iter().any(needs_own_residuals) || last.size >= LARGEST {
             (4.0 * last.size, 4 * last.groups)
         } else {
@@ -159,9 +169,13 @@ impl Refinement<'_> {
         let end = if was_trial { start } else { self.deadline };
         let goal = Goal::Tolerance { tolerance: self.tolerance, is_timed: self.is_timed };
         let solutions: Vec<_> = solutions.iter().collect();
-        let states =
-            SensorJob::new(&solutions, &placed_sensors, resources.groups, end, self.monitor).run(goal)?;
-        Ok(Outcome { states, affordable: affordable(), was_trial })
+        let mut sensor_job = SensorJob::new(&solutions, &placed_sensors, resources.groups, end, self.monitor);
+        let can_grow = solutions.len() > 1 && job < 2 && affordable().min(LARGEST) > 3.0 * resources.size;
+        let outgrown_at = if can_grow { OUTGROWN_AT * resources.size } else { f64::INFINITY };
+        sensor_job.outgrown_at = outgrown_at;
+        let states = sensor_job.run(goal)?;
+        let needed = goal.gathers_if_far(&states, outgrown_at).map(|gathers| SIZE_PER_GATHER * gathers);
+        Ok(Outcome { states, affordable: affordable(), was_trial, needed })
     }
 
     /// Sensors with residual estimates of their own need only one solution, since those remove all its bias.

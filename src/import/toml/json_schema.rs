@@ -129,7 +129,7 @@ fn words(schema: &Value) -> Vec<String> {
 
 #[test]
 fn the_manual_names_every_key_and_every_choice() {
-    let pages = ["scene-format.md", "shapes.md", "lights.md", "materials.md"];
+    let pages = ["scene-format.md", "shapes.md", "lights.md", "materials.md", "reports.md"];
     let text = pages.map(|page| std::fs::read_to_string(manual(page)).unwrap()).concat();
     let is_named = |word: &String| {
         ["`{}`", "`\"{}\"`", "[{}]", "[{}.", "`{} = ", "{ {} = "]

@@ -8,6 +8,7 @@ pub(super) use round::Round;
 use self::round::{MAX_GATHERS, MAX_RESIDUALS, min_gathers, power_of_two};
 use super::estimate::{Residuals, STREAMS};
 use super::sensor_state::SensorState;
+use crate::math::quantile;
 
 #[derive(Clone, Copy)]
 pub(super) enum Goal {
@@ -41,6 +42,19 @@ impl Goal {
             Self::Tolerance { tolerance, .. } => state.estimate.value.excess(tolerance).powi(-2),
         };
         states.iter().map(|state| of_one(state).min(1.0)).sum::<f64>() / states.len() as f64
+    }
+
+    /// Those that the typical sensor says all will need. `None` unless they have had over `least`, and need several times
+    /// as many.
+    pub fn gathers_if_far(self, states: &[SensorState], least: f64) -> Option<f64> {
+        const FAR: f64 = 4.0;
+        let Self::Tolerance { tolerance, .. } = self else { return None };
+        let done = Some(states.iter().map(|state| state.gathers.total()).sum::<f64>())
+            .filter(|&done| done > least)?;
+        let lit = states.iter().map(|state| state.estimate.value).filter(|value| value.lux > 0.0);
+        let growth =
+            quantile(&mut lit.map(|value| value.excess(tolerance).powi(2)).collect::<Vec<_>>(), 0.5)?;
+        (growth > FAR).then_some(done * growth)
     }
 
     /// `photons` is how many each stream has traced, if there are caustics to count.
