@@ -15,7 +15,7 @@ use crate::error::{Error, Result, require};
 use crate::export::save_shown;
 use crate::file_name::extension;
 use crate::light::Source;
-use crate::measure::Meter;
+use crate::measure::{Meter, Stragglers};
 use crate::progress::Monitor;
 use crate::render::{Picture, Shot, Solution};
 use crate::scene::Scene;
@@ -123,7 +123,8 @@ impl Glare {
             camera.target - camera.position,
         );
         let meter = Meter { tolerance: 0.03, seed: self.seed, ..Meter::default() };
-        let (background, _) = meter.read(scene, &[vec![observer.background(scene, sight)]], monitor)?;
+        let (background, _) =
+            meter.read(scene, &[vec![observer.background(scene, sight)]], Stragglers::Refined, monitor)?;
         Ok(Some(ugr(observer.sum(sight, camera.up), background[0].lux)).filter(|rating| rating.is_finite()))
     }
 }

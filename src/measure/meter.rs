@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::job::SensorJob;
 use super::plan::Goal;
-use super::refinement::Refinement;
+use super::refinement::{Refinement, Stragglers};
 use super::{Irradiance, Points, Readings, SensorKind, deadline_after};
 use crate::chart::require_levels;
 use crate::error::{Error, Result, require};
@@ -72,7 +72,8 @@ impl Meter {
         // The noise of a point's sectors averages out.
         let tolerance =
             if self.kind == SensorKind::Planar { self.tolerance } else { (1.5 * self.tolerance).min(1.0) };
-        let (values, warnings) = Self { tolerance, ..self.clone() }.read(scene, &sectors, monitor)?;
+        let (values, warnings) =
+            Self { tolerance, ..self.clone() }.read(scene, &sectors, Stragglers::Refined, monitor)?;
         let mut readings =
             Readings::new(points.clone(), values, self.tolerance, outdoors, warnings, monitor.cancelled());
         readings.levels.clone_from(&self.levels);
@@ -84,6 +85,7 @@ impl Meter {
         &self,
         scene: &Scene,
         sets: &[Vec<Sensor>],
+        stragglers: Stragglers,
         monitor: &dyn Monitor,
     ) -> Result<(Vec<Irradiance>, Vec<String>)> {
         let (deadline, sensors) = (deadline_after(self.time), sets.concat());
@@ -98,6 +100,7 @@ impl Meter {
             method: self.method,
             tolerance: self.tolerance,
             is_timed: self.time.is_some(),
+            stragglers,
             seed: self.seed,
             scene,
             sensors: &sensors,

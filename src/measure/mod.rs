@@ -25,6 +25,7 @@ pub use meter::Meter;
 pub(crate) use meter::open_sky;
 pub use points::Points;
 pub use readings::{Irradiance, Readings, Summary};
+pub(crate) use refinement::Stragglers;
 pub use view_factors::{ViewFactorMeter, ViewFactors};
 
 /// Without a time of its own, a hopeless job ends after this long.

@@ -32,12 +32,21 @@ const SIZE_PER_GATHER: f64 = 1.0 / 8.0;
 const FIRST_GROUPS: usize = 4;
 const MAX_JOBS: u64 = 5;
 
+/// What becomes of the few sensors that a job's solutions keep from the tolerance.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Stragglers {
+    Refined,
+    /// They keep their wider errors. In a hard room they would take many times as long as all the rest.
+    Left,
+}
+
 pub(super) struct Refinement<'a> {
     pub method: Method,
     /// Three standard errors, as a share of each value.
     pub tolerance: f64,
     /// Whether the user set the deadline.
     pub is_timed: bool,
+    pub stragglers: Stragglers,
     pub seed: u64,
     pub scene: &'a Scene,
     pub sensors: &'a [Sensor],
@@ -144,7 +153,9 @@ impl Refinement<'_> {
     }
 
     fn needs_finer_solutions(&self, state: &SensorState) -> bool {
-        state.is_stalled() && state.estimate.value.excess(self.tolerance) > 1.0
+        self.stragglers == Stragglers::Refined
+            && state.is_stalled()
+            && state.estimate.value.excess(self.tolerance) > 1.0
     }
 
     /// Solves the scene for the `open` sensors, and measures them. `warnings` become those of the solutions.

@@ -12,7 +12,7 @@ use super::verdict::{Check, Figure};
 use crate::error::{Error, Result, require};
 use crate::glare;
 use crate::light::Source;
-use crate::measure::{Irradiance, Meter, SensorKind};
+use crate::measure::{Irradiance, Meter, SensorKind, Stragglers};
 use crate::progress::Monitor;
 use crate::scene::Scene;
 use crate::scene::brief::Receiver;
@@ -268,7 +268,7 @@ fn read(
     if sets.is_empty() {
         return Ok(Vec::new());
     }
-    let (values, warnings) = meter.read(scene, &sets, monitor)?;
+    let (values, warnings) = meter.read(scene, &sets, Stragglers::Left, monitor)?;
     if monitor.cancelled() {
         return Err(Error::Cancelled);
     }

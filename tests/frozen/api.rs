@@ -285,3 +285,34 @@ fn every_error_can_be_told_apart() -> Result<(), Error> {
     assert_eq!(failures.map(kind), [0, 1, 2, 3, 4]);
     Ok(())
 }
+
+#[test]
+fn a_design_is_rated_and_reported() -> Result<()> {
+    use relume::{Glare, GlareRating, Report, Reported, SensorKind};
+    let (scene, folder) = (Scene::load(crate::frozen("files/design.toml"))?, tempfile::tempdir().unwrap());
+    let _: [[f64; 10]; 19] = scene.ugr_table()?;
+
+    let mut glare = Glare::default();
+    (glare.camera, glare.samples, glare.seed) = (Some("eye".into()), 1, 2);
+    let rating: GlareRating = glare.clone().rate(&scene, &())?;
+    let _: (f64, Option<f64>, f64, &str, &[String]) =
+        (rating.dgp, rating.ugr, rating.eye_lux, rating.json(), rating.warnings());
+    GlareRating::check_path(folder.path().join("a.hdr")).and(rating.save(folder.path().join("a.hdr")))?;
+
+    let mut report = Report::default();
+    (report.title, report.pictures, report.time, report.seed) =
+        ("A".into(), false, Some(Duration::from_secs(1)), 2);
+    let reported: Reported = report.clone().run(&scene, &())?;
+    let _: (bool, String, &[String]) = (reported.passes(), reported.json(), reported.warnings());
+    Reported::check_path(folder.path().join("a.html")).and(reported.save(folder.path().join("a.html")))?;
+    assert!(!format!("{glare:?} {rating:?} {report:?} {reported:?} {reported}").is_empty());
+
+    let mut meter = Meter::default();
+    for kind in [SensorKind::Planar, SensorKind::Cylindrical, SensorKind::Semicylindrical] {
+        (meter.kind, meter.tolerance) = (kind, 0.5);
+        let points = Points::new(&[Sensor::new([1.0; 3], [0.0, 0.0, 1.0])]).facing([1.0, 0.0, 0.0]);
+        let readings = meter.measure(&scene, &points, &())?;
+        assert_eq!(readings.share_above(readings.summary().median), 1.0);
+    }
+    Ok(())
+}
