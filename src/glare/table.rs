@@ -39,13 +39,17 @@ impl Scene {
     /// 30/30/20. A rating below 0, as where no luminaire shines towards the eye, is given as 0.
     ///
     /// # Errors
-    /// [`Error::Invalid`] unless there is exactly one kind of luminaire, with an opening that has an area.
+    /// [`Error::Input`], or [`Error::Invalid`] for a scene with no file, unless there is exactly one kind of luminaire, with an opening that has an area.
     pub fn ugr_table(&self) -> Result<[[f64; 10]; 19]> {
         let cause = "a table of UGR needs an .ies or .ldt file, or a scene with one kind of luminaire";
-        let luminaire = self.lights.luminaires().next().ok_or_else(|| Error::Invalid(cause.into()))?;
-        require(self.lights.luminaires().all(|other| other.is_like(luminaire)), cause)?;
+        let luminaire = self
+            .lights
+            .luminaires()
+            .next()
+            .filter(|first| self.lights.luminaires().all(|own| own.is_like(first)));
+        let luminaire = luminaire.ok_or_else(|| self.blame(Error::Invalid(cause.into())))?;
         let cause = "the luminaire's opening has no area, so it has no luminance; put it in a scene, and give it a `size`";
-        require(luminaire.product.aperture.has_area(), cause)?;
+        require(luminaire.product.aperture.has_area(), cause).map_err(|error| self.blame(error))?;
         let table = Table::new(luminaire);
         Ok(ROOMS.map(|room| {
             let ratings =

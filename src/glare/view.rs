@@ -74,10 +74,11 @@ impl Glare {
     /// Renders the view, and rates it.
     ///
     /// # Errors
-    /// [`Error::Invalid`] for an unknown camera or a scene with no light of its own, [`Error::NoFiniteSolution`], or
+    /// [`Error::Invalid`] for an unknown camera, [`Error::Input`] for a model with no light of its own, [`Error::NoFiniteSolution`], or
     /// [`Error::Cancelled`].
     pub fn rate(&self, scene: &Scene, monitor: &dyn Monitor) -> Result<GlareRating> {
-        require(!scene.has_stand_in_sky, "the scene has no light of its own, so nothing glares")?;
+        require(!scene.has_stand_in_sky, "the scene has no light of its own, so nothing glares")
+            .map_err(|error| scene.blame(error))?;
         let camera = fisheye(scene.camera(self.camera.as_deref())?);
         let settings =
             Settings { budget: Budget::Samples(self.samples), seed: self.seed, ..Settings::default() };

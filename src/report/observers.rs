@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use super::layout::Plot;
 use super::room::Room;
+use crate::geometry::Ray;
 use crate::glare::Observer;
 use crate::measure::grid::is_buried;
 use crate::scene::Scene;
@@ -19,6 +20,9 @@ use crate::solution::Sensor;
 /// Observers stand so many metres apart, or further if there would be more than so many.
 const SPACING: f64 = 0.25;
 const MAX_OBSERVERS: f64 = 800.0;
+
+/// In metres. Nobody looks at a screen from nearer, and it would be all of the background.
+const NEAREST_OBSTACLE: f64 = 0.3;
 
 /// The observers along the side of a neighbourhood.
 const NEIGHBOURS: f64 = 4.0;
@@ -68,6 +72,11 @@ pub(super) fn glances(scene: &Scene, plot: &Plot, room: &Room) -> Vec<Glance> {
         |place: &DVec2| room.covers(scene, sheet.at(*place)) && !is_buried(scene, sheet.at(*place), scene.up);
     let mut all: Vec<_> =
         Vec::from_iter(places.into_values()).into_par_iter().filter(is_free).flat_map_iter(around).collect();
+    all.retain(|(_, own)| {
+        !scene
+            .world
+            .occluded(&Ray::between(own.eye.as_vec3(), (own.eye + NEAREST_OBSTACLE * own.sight).as_vec3()))
+    });
     all.sort_by(|a, b| a.1.sum.total_cmp(&b.1.sum));
     let greatest = all.last().map_or(0.0, |own| own.1.sum);
     // Of those with one key, the last stays.

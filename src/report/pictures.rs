@@ -15,10 +15,11 @@ use crate::render::{Shot, Solution};
 use crate::scene::Scene;
 use crate::settings::{Budget, Quality, Quantity, Settings};
 
-const SIZE: [u32; 2] = [720, 450];
+const SIZE: [u32; 2] = [640, 400];
+const TRIAL_SIZE: [u32; 2] = [160, 100];
 
-/// A room whose draft takes no more samples a pixel than this is rendered again at `good`. Others could take minutes.
-const FEW_SAMPLES: f64 = 8.0;
+/// A room whose trial draft takes no more samples a pixel than this is rendered at `good`. Others could take minutes.
+const FEW_SAMPLES: f64 = 12.0;
 
 /// The second shows the lux on its surfaces.
 pub(super) fn of(
@@ -34,19 +35,19 @@ pub(super) fn of(
     };
     let own = scene.cameras.iter().find(is_in_it).cloned();
     let camera = own.or_else(|| from_a_corner(scene, room)).unwrap_or_else(|| scene.cameras[0].clone());
-    let render = |quality, false_color| {
+    let render = |size, quality, false_color| {
         let budget = time
             .map_or(Budget::Quality(quality), |time| Budget::Time((time / 2).min(Duration::from_secs(5))));
-        let settings = Settings { budget, size: Some(SIZE), false_color, seed, ..Settings::default() };
+        let settings = Settings { budget, size: Some(size), false_color, seed, ..Settings::default() };
         let solution = Solution::for_cameras(scene, std::slice::from_ref(&camera), &settings, monitor)?;
         let picture =
             solution.render_shot(&Shot { camera: Some(camera.clone()), ..Shot::default() }, monitor)?;
         if picture.is_interrupted() { Err(Error::Cancelled) } else { Ok(picture) }
     };
-    let draft = render(Quality::Draft, None)?;
-    let is_easy = time.is_none() && draft.statistics().samples_per_pixel <= FEW_SAMPLES;
-    let true_color = if is_easy { render(Quality::Good, None)? } else { draft };
-    Ok([true_color.shown(), render(Quality::Draft, Some(Quantity::Illuminance))?.shown()])
+    let is_easy = time.is_none()
+        && render(TRIAL_SIZE, Quality::Draft, None)?.statistics().samples_per_pixel <= FEW_SAMPLES;
+    let true_color = render(SIZE, if is_easy { Quality::Good } else { Quality::Draft }, None)?;
+    Ok([true_color.shown(), render(SIZE, Quality::Draft, Some(Quantity::Illuminance))?.shown()])
 }
 
 /// From where a person sees furthest into it.

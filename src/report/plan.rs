@@ -314,6 +314,8 @@ fn legend(scale: &Scale, y: f64) -> String {
     let band = |band: usize| {
         let ([red, green, blue], x) = (paler(scale.color(band)), band as f64 * width);
         let label = scale.levels.get(band).map_or("lx".into(), f64::to_string);
+        let is_crowded = 7.5 * label.len() as f64 > width && band % 2 == 1;
+        let label = if is_crowded { "" } else { &label };
         format!(
             r#"<rect x="{x}" y="{y:.1}" width="{width}" height="12" fill="rgb({red} {green} {blue})"/><text class="value" x="{}" y="{:.1}">{label}</text>"#,
             x + width,

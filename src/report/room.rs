@@ -121,7 +121,9 @@ impl Room {
         let is_large = cells.len() as f32 * storey.cell.powi(2) >= SMALLEST && storey.cut - floor > 1.2;
         (is_large && 2 * tried.clone().filter(is_roomy).count() >= tried.count()).then_some(())?;
 
-        let hits = hits_on_walls(scene, storey, space);
+        let (hits, open) = hits_on_walls(scene, storey, space);
+        // Eaves and porches are open on most sides.
+        (hits.len() > open).then_some(())?;
         let points =
             hits.iter().map(|hit| hit.position).chain(cells.iter().map(|span| level.at(span.place, floor)));
         let sheet = Sheet {
@@ -143,7 +145,8 @@ impl Room {
             .count();
         room.area = sheet.extent().element_product() * covered as f64 / (SIDE * SIDE) as f64;
         room.walls = room.walls_through(hits, storey.cell.into());
-        Some(room)
+        (room.area >= SMALLEST.into() && sheet.extent().min_element() >= NARROWEST_ROOM.into())
+            .then_some(room)
     }
 
     /// One for each plane that `hits` lie in. They are a `step` apart.
@@ -170,11 +173,10 @@ impl Room {
     }
 }
 
-/// From the outermost cells of a space: at the cut, or above a window.
-fn hits_on_walls(scene: &Scene, storey: &Storey, space: u32) -> Vec<SurfacePoint> {
+/// From the outermost cells of a space: at the cut, or above a window. With the number of their sides that have none.
+fn hits_on_walls(scene: &Scene, storey: &Storey, space: u32) -> (Vec<SurfacePoint>, usize) {
     let level = storey.level;
     let hit = |span: &Span, way: Vec2| {
-        (storey.label_at(span.place + way * storey.cell) != Some(space)).then_some(())?;
         let ray = |height| Ray {
             origin: level.at(span.place, height),
             direction: level.at(way, 0.0),
@@ -186,8 +188,14 @@ fn hits_on_walls(scene: &Scene, storey: &Storey, space: u32) -> Vec<SurfacePoint
         hits.filter(|hit| hit.point.normal.dot(level.up).abs() < 0.3)
             .min_by(|a, b| a.distance.total_cmp(&b.distance))
     };
-    let around = |span| [Vec2::X, Vec2::Y, Vec2::NEG_X, Vec2::NEG_Y].map(|way| Some(hit(span, way)?.point));
-    storey.spaces[space as usize].iter().flat_map(around).flatten().collect()
+    let sides = storey.spaces[space as usize]
+        .iter()
+        .flat_map(|span| [Vec2::X, Vec2::Y, Vec2::NEG_X, Vec2::NEG_Y].map(|way| (span, way)));
+    let outer = sides.filter(|(span, way)| storey.label_at(span.place + way * storey.cell) != Some(space));
+    let hits: Vec<SurfacePoint> =
+        outer.clone().filter_map(|(span, way)| Some(hit(span, way)?.point)).collect();
+    let open = outer.count() - hits.len();
+    (hits, open)
 }
 
 /// The one nearest to +x of the four that most walls run along.

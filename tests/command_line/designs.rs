@@ -59,7 +59,7 @@ fn the_report_shows_in_a_browser_and_prints_on_a4() {
         .map(|rest| rest.split(' ').next().unwrap().parse().unwrap())
         .collect();
     assert!(
-        (1..=3).contains(&widths.len()) && widths.iter().all(|width| (width - 595.0).abs() < 1.0),
+        (1..=4).contains(&widths.len()) && widths.iter().all(|width| (width - 595.0).abs() < 1.0),
         "{widths:?}"
     );
 }

@@ -9,7 +9,7 @@ addEventListener("load", () => {
   const checks = {
     "fits its width": document.documentElement.scrollWidth <= innerWidth,
     "loads nothing": performance.getEntriesByType("resource").length === 0,
-    "shows both pictures": [...document.images].filter((image) => image.naturalWidth >= 720).length === 2,
+    "shows both pictures": [...document.images].filter((image) => image.naturalWidth >= 640).length === 2,
     "keeps names as text": count("i") === 0 && document.querySelector("h2").textContent === "<i>Study</i> & co",
     "has walls and luminaires": count(".plan .wall") === 4 && count(".plan .luminaire") === 2,
     "has isolux lines, values and a scale": count(".isolux") > 3 && count(".plan .value") > 20 && count(".scale") === 1,

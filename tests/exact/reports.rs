@@ -106,6 +106,28 @@ fn rooms_are_found_one_by_one_through_an_open_door_and_on_two_storeys_however_th
 }
 
 #[test]
+fn an_l_shaped_room_has_its_own_area_and_its_eaves_are_no_room() {
+    let corner = boxes(
+        &[
+            ("corner", [[2.0, 2.0, 0.0], [5.2, 4.2, 2.5]]),
+            ("eaves", [[-2.0, -2.0, 2.7], [7.0, 6.0, 2.8]]),
+            ("yard", [[-9.0, -9.0, -0.3], [9.0, 9.0, -0.2]]),
+        ],
+        "",
+    );
+    let house = with_luminaires(&format!(
+        "luminaire = [{{ file = 'flat.ldt', position = [1, 1, 2.5] }}]
+        area = [{{ name = 'Walls', over = 'walls', margin = 0, spacing = 1 }}]\n{}{corner}",
+        solids([5.0, 4.0, 2.5], "")
+    ));
+    let figures = report(&house).unwrap();
+    assert_eq!(list(&figures["rooms"]).len(), 1);
+    // The floor is counted in 128 by 128 cells, and a wall may run on for a cell of 0.1 m at each of the inner corner's ends.
+    assert_within(0.005, number(&figures["rooms"][0]["square_metres"]), 14.0, "floor");
+    assert_within(0.03, number(&figures["rooms"][0]["areas"][0]["square_metres"]), 45.0, "walls");
+}
+
+#[test]
 fn with_no_areas_a_room_gets_its_work_plane_on_the_standard_grid() {
     let room = with_luminaires(&format!(
         "luminaire = [{{ file = 'flat.ldt', position = [2, 1.5, 2.5], factor = 0.8 }}]\n{}",
