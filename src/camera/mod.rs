@@ -57,6 +57,13 @@ pub(crate) enum Projection {
 }
 
 impl Projection {
+    pub(crate) fn field_of_view(self) -> Option<f64> {
+        match self {
+            Self::Perspective { field_of_view } | Self::Fisheye { field_of_view } => Some(field_of_view),
+            Self::Orthographic { .. } | Self::Panorama => None,
+        }
+    }
+
     /// With another `field_of_view`. A fisheye stays one, and any other becomes a perspective.
     pub fn spanning(self, field_of_view: f64) -> Self {
         match self {

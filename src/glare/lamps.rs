@@ -14,7 +14,7 @@ use crate::solution::{Response, Sensor};
 const PARTS_PER_RADIAN: f32 = 48.0;
 const MAX_PARTS: f32 = 32.0;
 
-/// Of emitting surfaces, above the eye and below it. They leave about 0.1 of noise in a rating.
+/// Of emitting surfaces, above the eye and below it.
 const SAMPLES: u64 = 2048;
 
 pub(crate) struct Observer {

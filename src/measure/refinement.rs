@@ -25,7 +25,7 @@ const LARGEST: f64 = 6e7;
 
 /// In a hard room, such as a deep one by day, small solutions make every gather noisy and are noisy themselves. So once
 /// the gathers are so many times their size, and far from enough, they are made again for the second figure's share of
-/// the gathers to come. Solving then takes a tenth to a third of the time. Set by hand.
+/// the gathers to come. Set by hand.
 const OUTGROWN_AT: f64 = 6.0;
 const SIZE_PER_GATHER: f64 = 1.0 / 8.0;
 

@@ -9,7 +9,7 @@ use super::storey::{self, Span, Storey};
 use crate::error::{Error, Result, require};
 use crate::geometry::{Ray, SurfacePoint};
 use crate::math::quantile;
-use crate::measure::grid::{NARROWEST_ROOM, Sheet, chord, is_buried, is_walled_in};
+use crate::measure::grid::{NARROWEST_ROOM, Sheet, is_buried, is_walled_in};
 use crate::scene::Scene;
 
 /// In m². Less is a shaft or a cupboard.
@@ -113,7 +113,7 @@ impl Room {
         let (floor, ceiling) = (over(|span| span.floor, 0.15)?, over(|span| span.ceiling, 0.5)?);
         let is_roomy = |span: &&Span| {
             let position = level.at(span.place, storey.cut);
-            [Vec2::X, Vec2::Y].iter().all(|&way| chord(scene, position, level.at(way, 0.0)) >= NARROWEST_ROOM)
+            !storey::is_narrow(scene, level, position)
                 && is_walled_in(scene, position, level.up)
                 && !is_buried(scene, position.as_dvec3(), -scene.up)
         };

@@ -92,7 +92,7 @@ pub(super) fn find(scene: &Scene) -> Vec<Storey> {
         .collect()
 }
 
-fn is_narrow(scene: &Scene, level: Level, position: Vec3) -> bool {
+pub(super) fn is_narrow(scene: &Scene, level: Level, position: Vec3) -> bool {
     [Vec2::X, Vec2::Y].iter().any(|&way| chord(scene, position, level.at(way, 0.0)) < NARROWEST_ROOM)
 }
 

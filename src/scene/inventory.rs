@@ -4,7 +4,7 @@ use glam::{DVec3, Vec3};
 use serde::Serialize;
 
 use super::assembled::Scene;
-use crate::camera::{Camera, Projection};
+use crate::camera::Camera;
 use crate::geometry::{AreaSampler, Geometry};
 use crate::light::{LampSet, Product, Source};
 use crate::math::{Aabb, luminance};
@@ -215,12 +215,7 @@ impl Scene {
     }
 
     fn camera_entry<'a>(&self, camera: &'a Camera) -> CameraEntry<'a> {
-        let fov = match camera.projection {
-            Projection::Perspective { field_of_view } | Projection::Fisheye { field_of_view } => {
-                Some(field_of_view)
-            }
-            Projection::Orthographic { .. } | Projection::Panorama => None,
-        };
+        let fov = camera.projection.field_of_view();
         let (position, look_at) = (self.written(camera.position), self.written(camera.target));
         CameraEntry { name: &camera.name, position, look_at, fov, size: camera.size }
     }

@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use super::reader::Reader;
 use super::values::{Point, Spanned};
-use crate::camera::{Between, Camera, Lens, Motion, Projection, Track, upright};
+use crate::camera::{Between, Camera, Lens, Motion, Track, upright};
 use crate::error::{Result, require};
 
 /// A later pose of a camera. What is left out stays as it was.
@@ -58,12 +58,7 @@ struct Pose {
 impl Reader<'_> {
     /// The motion that starts from `first`.
     pub(super) fn motion(&self, first: &Camera, path: &Path) -> Result<Motion> {
-        let field_of_view = match first.projection {
-            Projection::Perspective { field_of_view } | Projection::Fisheye { field_of_view } => {
-                Some(field_of_view)
-            }
-            _ => None,
-        };
+        let field_of_view = first.projection.field_of_view();
         let (scene_up, focuses, still) = (self.up, path.focuses_on_target, first.clone());
         let posed = move |Pose { position, target, up, field_of_view }: Pose| Camera {
             position,

@@ -71,8 +71,8 @@ impl Reader<'_> {
         let turn = DMat3::from_cols(c0, c0.cross(axis), -axis);
 
         let tilt = photometry.tilt_factor(axis.angle_between(-self.up).to_degrees());
-        // A rated flux is that of the lamp as it was measured, so it loses as much by a tilt as the file's does.
         let (product, of_lamp_set) = self.fitted(photometry.product, table)?;
+        // A rated flux is that of the lamp as it was measured, so it loses as much by a tilt as the file's does.
         let strength = tilt * table.lumens.map_or(of_lamp_set, |lumens| lumens / product.web.flux());
         let color = Kelvin::color(table.temperature) * strength * table.factor.unwrap_or(1.0);
 

@@ -10,7 +10,7 @@ use super::inner_faces;
 use super::named::{Named, Sample};
 use super::sheet::Sheet;
 use crate::error::Result;
-use crate::scene::Scene;
+use crate::scene::{Scene, position_key};
 
 /// A piece with less than this share of the largest one's area is a foot or a trim.
 const SMALLEST_PIECE: f32 = 0.05;
@@ -70,7 +70,7 @@ fn connected(triangles: &[[Vec3; 3]]) -> Vec<Vec<[Vec3; 3]>> {
         index
     };
     for (index, corner) in triangles.as_flattened().iter().enumerate() {
-        let owner = *owners.entry((corner + 0.0).to_array().map(f32::to_bits)).or_insert(index / 3);
+        let owner = *owners.entry(position_key(corner.as_dvec3())).or_insert(index / 3);
         let [first, second] = [owner, index / 3].map(|own| root(&mut parents, own));
         parents[first.max(second)] = first.min(second);
     }
