@@ -1,4 +1,4 @@
-//! What a lighting design must achieve: the areas of a scene with their targets, and the names of its rooms.
+//! What a lighting design must achieve: the areas of a scene with their targets, its rooms' names and its sensors.
 
 use glam::{DAffine3, DVec3};
 
@@ -7,6 +7,29 @@ pub(crate) struct Brief {
     pub areas: Vec<Area>,
     /// Each with a point inside it.
     pub rooms: Vec<(String, DVec3)>,
+    pub grids: Vec<SensorGrid>,
+}
+
+/// Points to measure that came with the model.
+#[derive(Clone, Debug)]
+pub(crate) struct SensorGrid {
+    pub name: String,
+    /// Each position, in metres, with the unit vector that it faces along.
+    pub sensors: Vec<(DVec3, DVec3)>,
+    /// Of each sensor's cell, in m², if the grid has a mesh.
+    pub areas: Option<Vec<f64>>,
+}
+
+impl SensorGrid {
+    /// A cell is taken to lie across the way that its sensor faces.
+    fn transform(&mut self, transform: DAffine3) {
+        let (of_normals, volume) = (transform.matrix3.inverse().transpose(), transform.matrix3.determinant());
+        for (index, (position, facing)) in self.sensors.iter_mut().enumerate() {
+            let across = of_normals * *facing;
+            (*position, *facing) = (transform.transform_point3(*position), across.normalize_or(*facing));
+            self.areas.iter_mut().for_each(|areas| areas[index] *= across.length() * volume.abs());
+        }
+    }
 }
 
 /// Lengths are in metres.
@@ -81,6 +104,7 @@ impl Brief {
     /// Its places and directions are moved. Heights and widths stay.
     pub fn transformed(mut self, transform: DAffine3) -> Self {
         self.rooms.iter_mut().for_each(|(_, inside)| *inside = transform.transform_point3(*inside));
+        self.grids.iter_mut().for_each(|grid| grid.transform(transform));
         for area in &mut self.areas {
             if let Extent::Corners(corners) = &mut area.extent {
                 corners.iter_mut().for_each(|corner| *corner = transform.transform_point3(*corner));
