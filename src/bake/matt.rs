@@ -19,9 +19,16 @@ pub(super) fn as_matt(Object { material, geometry, .. }: &Object, point: &Surfac
     let intake = bsdf.intake_up_to(1.0, slant) * (slant.dot(point.normal) / FRAC_1_SQRT_2).max(1.0);
     let (diffuse, gloss) = (bsdf.diffuse() * intake.min(2.0), (bsdf.tint() - 0.01).max(Rgb::ZERO));
     let reflectance = (diffuse + gloss).min(Rgb::ONE);
-    let solid = match bsdf.transmits() {
-        true => (luminance(diffuse) / luminance(reflectance).max(1e-6)).clamp(GLASS_OPACITY, 1.0),
-        false => 1.0,
+    let (reflectance, solid) = match bsdf.transmits() {
+        // A viewer cannot blur what lies behind a sheet, so that shows through as brightly as the sheet would glow.
+        true if bsdf.diffused() != Rgb::ZERO => {
+            let solid = (1.0 - luminance(bsdf.diffused())).max(GLASS_OPACITY);
+            (((reflectance - bsdf.diffused()) / solid).clamp(Rgb::ZERO, Rgb::ONE), solid)
+        }
+        true => {
+            (reflectance, (luminance(diffuse) / luminance(reflectance).max(1e-6)).clamp(GLASS_OPACITY, 1.0))
+        }
+        false => (reflectance, 1.0),
     };
     if !material.has_holes() {
         return (reflectance, solid);

@@ -41,7 +41,8 @@ pub(super) fn whitted<'a>(path: &mut EyePath<'a>, mut vertex: Vertex<'a>, depth:
     }
 }
 
-/// The patch solution. Eye rays go on through mirrors, gloss and glass, though no light does.
+/// The patch solution. Eye rays go on through mirrors, gloss and glass, though no light does but what a sheet
+/// diffuses.
 pub(super) fn radiosity<'a>(
     path: &mut EyePath<'a>,
     mut vertex: Vertex<'a>,
@@ -56,10 +57,13 @@ pub(super) fn radiosity<'a>(
                 let irradiance = smoothing.irradiance(patches, patch, &vertex.point);
                 path.add(Estimator::Radiosity, vertex.bsdf.diffuse() * irradiance * FRAC_1_PI);
             }
-            if is_sensor || !vertex.bsdf.has_non_diffuse_lobe() {
+            vertex.bsdf.drop_diffuse();
+            if is_sensor {
+                vertex.bsdf.keep_only_diffused();
+            }
+            if !vertex.bsdf.has_non_diffuse_lobe() {
                 return;
             }
-            vertex.bsdf.drop_diffuse();
         }
         path.sample_all_light(&vertex);
         let Some(next) = path.step(&vertex) else {

@@ -17,6 +17,8 @@ pub(crate) struct Bsdf<'a> {
     layers: Layers<'a>,
     /// The probabilities of sampling the diffuse lobe, the microfacet lobe, the sheen and the clear coat.
     chances: Vec4,
+    /// That of sampling diffuse transmission.
+    chance_behind: f32,
     shading: Frame,
     normal: Vec3,
     /// Towards where the path came from, in the shading frame.
@@ -31,8 +33,9 @@ impl<'a> Bsdf<'a> {
     /// `normal` is the geometric one, on the side that the path, travelling along `arriving`, hits.
     #[inline(always)]
     pub(super) fn new(layers: Layers<'a>, shading: Frame, normal: Vec3, arriving: Vec3) -> Self {
-        let mut bsdf = Self { layers, chances: Vec4::X, shading, normal, back: shading.to_local(-arriving) };
-        if layers.facets.is_some() || bsdf.diffuse() == Rgb::ZERO {
+        let back = shading.to_local(-arriving);
+        let mut bsdf = Self { layers, chances: Vec4::X, chance_behind: 0.0, shading, normal, back };
+        if bsdf.has_non_diffuse_lobe() || bsdf.diffuse() == Rgb::ZERO {
             bsdf.weigh_lobes();
         }
         bsdf
@@ -47,7 +50,7 @@ impl<'a> Bsdf<'a> {
     fn weigh_lobes(&mut self) {
         let (layers, cos) = (&self.layers, self.back.z);
         if cos <= MIN_COSINE {
-            self.chances = Vec4::ZERO;
+            (self.chances, self.chance_behind) = (Vec4::ZERO, 0.0);
             return;
         }
         let strengths = [
@@ -56,10 +59,13 @@ impl<'a> Bsdf<'a> {
             layers.sheen_lobe.as_ref().map(|sheen_lobe| sheen_lobe.strength(cos)),
             layers.clearcoat.map(|coat| coat.strength(cos)),
         ];
-        let least = (MIN_CHANCE * strengths.iter().flatten().sum::<f32>()).max(1e-9);
+        let behind = self.diffused().element_sum();
+        let least = (MIN_CHANCE * (strengths.iter().flatten().sum::<f32>() + behind)).max(1e-9);
         let weights =
             Vec4::from(strengths.map(|strength| strength.map_or(0.0, |strength| strength.max(least))));
-        self.chances = weights / weights.element_sum().max(1e-9);
+        let behind = if behind > 0.0 { behind.max(least) } else { 0.0 };
+        let total = (weights.element_sum() + behind).max(1e-9);
+        (self.chances, self.chance_behind) = (weights / total, behind / total);
     }
 
     /// The diffuse lobe's radiance back along the path is this, times what it takes in, over π.
@@ -68,6 +74,12 @@ impl<'a> Bsdf<'a> {
         let cos = self.back.z;
         let matte = &self.layers.matte;
         if cos > MIN_COSINE { matte.color * matte.profile(cos) } else { Rgb::ZERO }
+    }
+
+    /// As `diffuse`, for the light that falls on the other side and is transmitted diffusely.
+    pub fn diffused(&self) -> Rgb {
+        let (cos, Layers { matte, diffused, .. }) = (self.back.z, &self.layers);
+        if cos > MIN_COSINE && *diffused != Rgb::ZERO { diffused * matte.profile(cos) } else { Rgb::ZERO }
     }
 
     /// What the diffuse lobe takes in, for each lux that falls on the surface from `direction`. It is 1 for
@@ -94,15 +106,22 @@ impl<'a> Bsdf<'a> {
     /// Roughly the colour of the lobes that are not diffuse; above zero in every channel if there are any.
     #[inline(always)]
     pub fn tint(&self) -> Rgb {
-        self.layers.facets.as_ref().map_or(Rgb::ZERO, |facets| facets.tint(self.back.z.max(0.0)) + 0.01)
+        if !self.has_non_diffuse_lobe() {
+            return Rgb::ZERO;
+        }
+        let of_facets = self.layers.facets.as_ref().map(|facets| facets.tint(self.back.z.max(0.0)));
+        of_facets.unwrap_or_default() + self.diffused() + 0.01
     }
 
     pub fn transmits(&self) -> bool {
-        self.layers.facets.as_ref().is_some_and(|facets| facets.transmits())
+        self.chance_behind > 0.0 || self.layers.facets.as_ref().is_some_and(|facets| facets.transmits())
     }
 
     pub fn drop_diffuse(&mut self) {
-        self.layers.matte = Matte::BLACK;
+        self.layers.matte = match self.layers.diffused == Rgb::ZERO {
+            true => Matte::BLACK,
+            false => Matte { color: Rgb::ZERO, ..self.layers.matte },
+        };
         self.weigh_lobes();
     }
 
@@ -111,14 +130,22 @@ impl<'a> Bsdf<'a> {
         self.weigh_lobes();
     }
 
+    pub fn keep_only_diffused(&mut self) {
+        let matte = Matte { color: Rgb::ZERO, ..self.layers.matte };
+        self.layers = Layers { diffused: self.layers.diffused, ..Layers::of(matte, None) };
+        self.weigh_lobes();
+    }
+
+    #[inline(always)]
     pub fn has_non_diffuse_lobe(&self) -> bool {
-        self.layers.facets.is_some()
+        self.layers.facets.is_some() || self.layers.diffused != Rgb::ZERO
     }
 
     /// Whether it has a lobe of this class besides the diffuse one.
     pub fn has_lobe(&self, lobe: Lobe) -> bool {
         let Layers { facets, sheen_lobe, clearcoat, .. } = &self.layers;
         facets.as_ref().is_some_and(|facets| facets.lobe() == lobe)
+            || self.chance_behind > 0.0 && lobe == Lobe::Specular
             || sheen_lobe.is_some() && lobe == Lobe::Glossy
             || clearcoat.is_some_and(|coat| coat.lobe() == lobe)
     }
@@ -128,13 +155,19 @@ impl<'a> Bsdf<'a> {
     #[inline]
     pub fn has_non_delta_lobe(&self) -> bool {
         self.chances.with_y(0.0) != Vec4::ZERO
+            || self.chance_behind > 0.0
             || self.layers.facets.as_ref().is_some_and(|facets| !facets.shape.is_smooth())
     }
 
     /// Whether it responds to light from behind the surface too.
     #[inline]
     pub fn has_non_delta_transmission(&self) -> bool {
-        self.layers.facets.as_ref().is_some_and(|facets| facets.transmits() && !facets.shape.is_smooth())
+        self.chance_behind > 0.0
+            || self
+                .layers
+                .facets
+                .as_ref()
+                .is_some_and(|facets| facets.transmits() && !facets.shape.is_smooth())
     }
 
     /// The direction in which smooth glass passes a ray on, and the share of its flux.
@@ -162,6 +195,9 @@ impl<'a> Bsdf<'a> {
             let value = self.diffuse() * (layers.matte.profile(next.z) * pdf_solid_angle);
             chosen(self.chances.x, LobeEval { lobe: Lobe::Diffuse, value, pdf_solid_angle });
         }
+        if next.z < 0.0 && self.chance_behind > 0.0 {
+            chosen(self.chance_behind, self.eval_behind(-next.z));
+        }
         let Some(facets) = &layers.facets else { return };
         if let Some(mut lobe_eval) = facets.eval(back, next) {
             layers.cover.iter().for_each(|cover| lobe_eval.value *= cover.between(back, next));
@@ -175,6 +211,14 @@ impl<'a> Bsdf<'a> {
         {
             chosen(self.chances.w, lobe_eval);
         }
+    }
+
+    /// Diffuse transmission. It is classed with all other transmission, as patches and photons count one side only.
+    #[cold]
+    fn eval_behind(&self, cos: f32) -> LobeEval {
+        let pdf_solid_angle = warp::cosine_hemisphere_pdf(cos);
+        let value = self.diffused() * (self.layers.matte.profile(cos) * pdf_solid_angle);
+        LobeEval { lobe: Lobe::Specular, value, pdf_solid_angle }
     }
 
     /// Picks a lobe with `u.z` and a direction with `u.x` and `u.y`. `None` ends the path.
@@ -223,6 +267,9 @@ impl<'a> Bsdf<'a> {
         let (direction, lobe_eval, chance) = if left < chances.y + chances.z {
             let direction = warp::cosine_hemisphere(u.xy());
             (direction, self.layers.sheen_lobe.as_ref()?.eval(back, direction), chances.z)
+        } else if self.chance_behind > 0.0 && left >= chances.y + chances.z + chances.w {
+            let direction = Some(-warp::cosine_hemisphere(u.xy())).filter(|next| next.z < -MIN_COSINE)?;
+            (direction, self.eval_behind(-direction.z), self.chance_behind)
         } else {
             let coat = self.layers.clearcoat.filter(|_| chances.w > 0.0)?;
             let direction = Some(coat.sample(back, u.xy())).filter(|next| next.z > MIN_COSINE)?;

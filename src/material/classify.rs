@@ -22,6 +22,10 @@ impl Traits {
                 coated(color, specular, &Roughness::ggx(phong::width(*exponent)))
             }
             Model::Substrate { color, roughness, .. } => coated(color, &1.0.into(), roughness),
+            Model::Sheet { color, transmittance, specular, roughness, polished } => {
+                let coat = if *polished { &1.0.into() } else { specular };
+                coated(color, coat, roughness).diffusing(transmittance)
+            }
             Model::Metal { roughness, .. } => Self::reflector(roughness),
             Model::Glass { roughness, thin, .. } => {
                 let glass = Self { glossy: false, ..Self::reflector(roughness).transmitting(*thin) };
@@ -39,6 +43,9 @@ impl Traits {
                     traits = traits.transmitting(pbr.thin);
                     traits.pane =
                         pbr.thin && is_smooth(&pbr.roughness) && is_whole(&pbr.transmission) && !is_covered;
+                }
+                if !is_whole(&pbr.metallic) && !is_whole(&pbr.transmission) {
+                    traits = traits.diffusing(&pbr.translucency);
                 }
                 traits.glossy |= !pbr.sheen.is_black();
                 if !pbr.clearcoat.is_black() {
@@ -97,6 +104,13 @@ impl Traits {
         Self { specular: true, transmits: true, refracts: !thin, ..self }
     }
 
+    fn diffusing(self, transmittance: &Texture) -> Self {
+        match transmittance.is_black() {
+            true => self,
+            false => Self { specular: true, transmits: true, translucent: true, ..self },
+        }
+    }
+
     fn or(self, other: Self) -> Self {
         Self {
             diffuse: self.diffuse || other.diffuse,
@@ -105,6 +119,7 @@ impl Traits {
             perfect: self.perfect || other.perfect,
             transmits: self.transmits || other.transmits,
             refracts: self.refracts || other.refracts,
+            translucent: self.translucent || other.translucent,
             pane: false,
             textured: self.textured || other.textured,
             uses_uv: self.uses_uv || other.uses_uv,

@@ -7,6 +7,8 @@ use crate::math::Rgb;
 pub(super) enum Fresnel {
     /// The same at every angle.
     Flat(Rgb),
+    /// From this reflectance head on, along `polish`.
+    Polished(Rgb),
     Conductor {
         eta: Rgb,
         k: Rgb,
@@ -46,6 +48,7 @@ impl Fresnel {
     pub fn split(&self, cos: f32, eta: f32) -> (Rgb, f32) {
         match *self {
             Self::Flat(reflectance) => (reflectance, 0.0),
+            Self::Polished(head_on) => (head_on.lerp(Rgb::ONE, polish(cos)), 0.0),
             Self::Conductor { eta, k, tint } => (conductor(cos, eta, k) * tint, 0.0),
             Self::Dielectric { tint } => {
                 let reflectance = boundary(cos, eta).reflectance;
@@ -82,6 +85,23 @@ impl Fresnel {
 #[inline]
 pub(super) fn schlick_weight(cos: f32) -> f32 {
     (1.0 - cos).max(0.0).powi(5)
+}
+
+/// Radiance's estimate of what a smooth surface reflects of the light that it would take in head on.
+#[inline]
+pub(super) fn polish(cos: f32) -> f32 {
+    (-5.85 * cos).exp() - 0.002_029_43
+}
+
+/// Its mean under light from all sides.
+pub(super) const MEAN_POLISH: f32 = 0.055_259;
+
+/// The share that one straight crossing leaves, in a pane that lets `transmittance` through head on. It is above 1 if
+/// the faces alone reflect too much for that.
+pub(crate) fn transmissivity(transmittance: f32, ior: f32) -> f32 {
+    // The root of T = (1 − r)² t / (1 − r² t²), in the form that does not cancel.
+    let (once, faces) = (head_on(ior), (1.0 - head_on(ior)).powi(2));
+    2.0 * transmittance / (faces + faces.hypot(2.0 * once * transmittance))
 }
 
 /// The reflectance of a dielectric seen head on.
@@ -168,6 +188,15 @@ mod tests {
         }
         // Head on: ((n − 1)² + k²) / ((n + 1)² + k²).
         assert!((conductor(1.0, Rgb::splat(0.2), Rgb::splat(3.0)).x - 9.64 / 10.44).abs() < 1e-6);
+    }
+
+    #[test]
+    fn a_pane_has_the_transmittance_that_its_transmissivity_came_from() {
+        assert!((transmissivity(0.6, 1.52) - 0.654).abs() < 5e-4);
+        for (transmittance, ior) in [(0.01, 1.52), (0.9, 1.52), (0.5, 2.4), (1.0, 1.0)] {
+            let [_, passed] = absorbing_pane(1.0, ior, Rgb::splat(transmissivity(transmittance, ior)));
+            assert!((passed.x - transmittance).abs() < 1e-6);
+        }
     }
 
     #[test]

@@ -19,6 +19,8 @@ use crate::math::{Rgb, luminance};
 #[derive(Clone, Copy)]
 pub(super) struct Layers<'a> {
     pub matte: Matte<'a>,
+    /// The colour of diffuse transmission, which has the profile of the `matte`.
+    pub diffused: Rgb,
     pub facets: Option<Facets>,
     pub sheen_lobe: Option<Sheen<'a>>,
     pub clearcoat: Option<Clearcoat>,
@@ -29,7 +31,7 @@ pub(super) struct Layers<'a> {
 impl<'a> Layers<'a> {
     #[inline(always)]
     pub fn of(matte: Matte<'a>, facets: Option<Facets>) -> Self {
-        Self { matte, facets, sheen_lobe: None, clearcoat: None, cover: None }
+        Self { matte, diffused: Rgb::ZERO, facets, sheen_lobe: None, clearcoat: None, cover: None }
     }
 }
 
@@ -122,6 +124,19 @@ impl Finish {
                 let profile = Profile::Faded { fade: 1.0, slant: 0.5, room: self.room(shape, 1.0, color) };
                 Layers::of(Matte { color, profile }, Some(Facets::substrate(head_on, shape)))
             }
+            Model::Sheet { color, transmittance, specular, roughness, polished } => {
+                let (tint, shape) = (specular.share_at(at), roughness.at(at));
+                let color = color.share_at(at).min(1.0 - tint);
+                let diffused = transmittance.share_at(at).min(1.0 - tint - color).max(Rgb::ZERO);
+                if !polished {
+                    let facets = unless_black(tint, Facets::opaque(Fresnel::Flat(tint), shape, 1.0));
+                    return Layers { diffused, ..Layers::of(Matte::lambert(color), facets) };
+                }
+                let left = 1.0 - fresnel::MEAN_POLISH;
+                let matte = Matte { color: color / left, profile: Profile::Polished };
+                let facets = Facets::opaque(Fresnel::Polished(tint), shape, 1.0);
+                Layers { diffused: diffused / left, ..Layers::of(matte, Some(facets)) }
+            }
             Model::Pbr(pbr) => self.pbr(pbr, at, front),
             Model::Principled(principled) => self.principled(principled, at, front),
             Model::Blend { .. } | Model::Sided(_) => Layers::of(Matte::BLACK, None),
@@ -146,12 +161,20 @@ impl Finish {
             (fresnel::head_on(pbr.ior) * pbr.specular_color.at(at)).clamp(Rgb::ZERO, Rgb::ONE) * grazing;
         let (base, through) =
             (color * ((1.0 - metallic) * (1.0 - clear)), color * ((1.0 - metallic) * clear));
+        let translucency = pbr.translucency.share_at(at).x;
+        let (base, mut diffused) = match translucency > 0.0 {
+            true => {
+                let share = (1.0 - metallic) * (1.0 - clear) * translucency;
+                (base * (1.0 - translucency), pbr.translucent_color.share_at(at) * share)
+            }
+            false => (base, Rgb::ZERO),
+        };
         let (coat, sheen) = (pbr.clearcoat.share_at(at).x, pbr.sheen.share_at(at));
         let cover = Cover::new(coat, sheen, pbr.sheen_alpha.share_at(at).x);
         if grazing == 0.0 && metallic == 0.0 && clear == 0.0 && cover.is_none() {
-            return Layers::of(Matte::lambert(base), None);
+            return Layers { diffused, ..Layers::of(Matte::lambert(base), None) };
         }
-        let matte = if base == Rgb::ZERO {
+        let matte = if base + diffused == Rgb::ZERO {
             Matte::BLACK
         } else {
             let (row, most) = (self.table().row(table_width(shape.alpha)), head_on.max_element());
@@ -162,11 +185,13 @@ impl Finish {
                     (Profile::Covered { row, weights: [most, grazing], cover }, left * cover.mean_through())
                 }
             };
+            diffused /= left.max(1e-3);
             Matte { color: base / left.max(1e-3), profile }
         };
         let fresnel = Fresnel::Schlick { head_on, grazing, metal: color, metallic, clear };
         Layers {
             matte,
+            diffused,
             facets: Some(crossable(fresnel, through, shape, pbr.ior, pbr.thin, front)),
             sheen_lobe: cover
                 .filter(|_| sheen != Rgb::ZERO)
@@ -220,6 +245,7 @@ impl Finish {
         };
         Layers {
             matte: Matte { color: base, profile: Profile::Faded { fade: 0.5, slant: 1.0, room } },
+            diffused: Rgb::ZERO,
             facets: Some(crossable(fresnel, through, shape, model.ior, false, true)),
             sheen_lobe: (base + sheen != Rgb::ZERO).then_some(Sheen::Burley {
                 color: base,

@@ -23,6 +23,8 @@ pub(super) enum Profile<'a> {
     Coat {
         ior: f32,
     },
+    /// What a polished surface lets in.
+    Polished,
     /// `rest`, plus a table's albedos times `weights`.
     Tabled {
         row: Row<'a>,
@@ -88,6 +90,7 @@ impl Profile<'_> {
         match self {
             Self::Lambert => 1.0,
             Self::Coat { ior } => 1.0 - fresnel::boundary(cos, *ior).reflectance,
+            Self::Polished => 1.0 - fresnel::polish(cos),
             Self::Tabled { row, weights, rest } => (rest + row.at(cos).dot(Vec4::from(*weights))).max(0.0),
             Self::Covered { row, weights: [x, y], cover } => {
                 (1.0 - row.at(cos).dot(Vec4::new(*x, *y, 0.0, 0.0))).max(0.0) * cover.through(cos)

@@ -30,7 +30,7 @@ use std::sync::{Arc, OnceLock};
 use glam::DVec3;
 
 pub(crate) use bsdf::Bsdf;
-pub(crate) use fresnel::head_on;
+pub(crate) use fresnel::{head_on, transmissivity};
 pub use model::Material;
 pub(crate) use model::{Finish, Model};
 pub(crate) use parameters::{Distribution, Masking, Pbr, Principled, Relief, Roughness};
@@ -111,6 +111,19 @@ impl Material {
             absorbs: false,
         }
         .into()
+    }
+
+    /// A smooth pane. One straight crossing of its glass leaves the share `transmissivity`, and a slanted one less.
+    pub(crate) fn pane(transmissivity: Rgb, ior: f32) -> Self {
+        let (reflectance, transmittance) = (1.0.into(), transmissivity.into());
+        let roughness = Roughness::smooth();
+        Model::Glass { reflectance, transmittance, ior, roughness, thin: true, absorbs: true }.into()
+    }
+
+    /// A matt sheet that diffuses `transmittance` to its other side.
+    pub(crate) fn translucent(color: Texture, transmittance: Texture) -> Self {
+        let (specular, roughness) = (0.0.into(), Roughness::smooth());
+        Model::Sheet { color, transmittance, specular, roughness, polished: false }.into()
     }
 
     /// The same material, which lets `transparency` straight through. It hits what the clearest channel does not pass.

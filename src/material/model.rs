@@ -96,6 +96,15 @@ pub(crate) enum Model {
         specular: Texture,
         roughness: Roughness,
     },
+    /// A thin sheet: matt reflection and diffuse transmission, plus a highlight. The three sum to at most 1.
+    Sheet {
+        color: Texture,
+        transmittance: Texture,
+        specular: Texture,
+        roughness: Roughness,
+        /// Whether the highlight grows at grazing angles, at the cost of all else, as Radiance's smooth ones do.
+        polished: bool,
+    },
     Pbr(Box<Pbr>),
     Principled(Box<Principled>),
     /// The first where `amount` is 0, and the second where it is 1. Make it with `Material::blend`.
@@ -118,6 +127,9 @@ impl Model {
                 (vec![color, specular], vec![], Some(roughness))
             }
             Self::Phong { color, specular, .. } => (vec![color, specular], vec![], None),
+            Self::Sheet { color, transmittance, specular, roughness, .. } => {
+                (vec![color, specular], vec![("a transmittance", transmittance)], Some(roughness))
+            }
             Self::Metal { tint, roughness, .. } => (vec![tint], vec![], Some(roughness)),
             Self::Glass { reflectance, transmittance, roughness, .. } => {
                 (vec![reflectance], vec![("the colour of glass", transmittance)], Some(roughness))
@@ -128,6 +140,8 @@ impl Model {
                     ("metallic", &pbr.metallic),
                     ("specular", &pbr.specular),
                     ("transmission", &pbr.transmission),
+                    ("diffuse transmission", &pbr.translucency),
+                    ("the colour of diffuse transmission", &pbr.translucent_color),
                     ("clearcoat", &pbr.clearcoat),
                     ("clearcoat roughness", &pbr.clearcoat_alpha),
                     ("sheen", &pbr.sheen),
@@ -172,6 +186,7 @@ impl Model {
             | Self::Glossy { color, .. }
             | Self::Phong { color, .. }
             | Self::Plastic { color, .. }
+            | Self::Sheet { color, .. }
             | Self::Substrate { color, .. } => Some(color),
             Self::Pbr(pbr) => Some(&mut pbr.color),
             Self::Principled(model) => Some(&mut model.color),
@@ -202,6 +217,8 @@ impl Model {
             Self::Glass { .. } => "glass",
             Self::Plastic { .. } => "plastic",
             Self::Substrate { .. } => "substrate",
+            Self::Sheet { transmittance, .. } if transmittance.is_black() => "glossy",
+            Self::Sheet { .. } => "translucent",
             Self::Pbr(_) => "pbr",
             Self::Principled(_) => "principled",
             Self::Blend { .. } => "blend",

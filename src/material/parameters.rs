@@ -16,6 +16,9 @@ pub(crate) struct Pbr {
     pub transmission: Texture,
     /// Whether transmitted light goes on without bending, as through a pane.
     pub thin: bool,
+    /// The share of the matt base that transmits diffusely instead, and its colour.
+    pub translucency: Texture,
+    pub translucent_color: Texture,
     /// The amount of a colourless coat of index 1.5 over all the rest, and its GGX width.
     pub clearcoat: Texture,
     pub clearcoat_alpha: Texture,
@@ -35,6 +38,8 @@ impl Default for Pbr {
             specular_color: 1.0.into(),
             transmission: 0.0.into(),
             thin: true,
+            translucency: 0.0.into(),
+            translucent_color: 1.0.into(),
             clearcoat: 0.0.into(),
             clearcoat_alpha: 0.0.into(),
             sheen: 0.0.into(),

@@ -13,7 +13,7 @@ pub(crate) enum Lobe {
     Diffuse,
     /// Gloss that is wide enough for light sampling.
     Glossy,
-    /// Mirrors, glass and gloss that is nearly a mirror: what casts caustics.
+    /// Mirrors, gloss that is nearly a mirror, and all transmission, even if it is diffuse: what casts caustics.
     Specular,
 }
 

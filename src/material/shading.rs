@@ -4,7 +4,7 @@ use glam::{Vec2, Vec3};
 
 use super::bsdf::Bsdf;
 use super::facets::Facets;
-use super::fresnel::Fresnel;
+use super::fresnel::{Fresnel, polish};
 use super::layers::Layers;
 use super::matte::Matte;
 use super::model::{Material, Model};
@@ -72,6 +72,14 @@ impl Material {
                 let stopped = 1.0 - facets.transmitted(cos).max_element();
                 let reflected = facets.reflected(cos) / stopped.max(1e-6);
                 *facets = Facets::opaque(Fresnel::Flat(reflected), facets.shape, 1.0);
+            } else if self.is_polished() && self.has_holes() {
+                // What the polish keeps from the holes is mirrored too, so more rays hit than the opacity says.
+                let (cos, solid) = (arriving.dot(normal).abs(), self.opacity.share_at(&at).x);
+                let kept_out = (1.0 - solid) * polish(cos);
+                let share = solid / (solid + kept_out);
+                facets.fresnel = Fresnel::Flat(Rgb::ONE.lerp(facets.reflected(cos), share));
+                layers.matte.color *= share;
+                layers.diffused *= share;
             }
         }
         Bsdf::new(layers, shading, point.normal, arriving)
@@ -89,7 +97,16 @@ impl Material {
         let clear =
             facets.map_or(Rgb::ZERO, |facets| facets.transmitted(direction.dot(point.shading_normal).abs()));
         let filter = self.filter.share_at(&at).max(Rgb::splat(1e-12));
-        (filter / filter.max_element()).lerp(clear, self.opacity.share_at(&at).x)
+        let passed = (filter / filter.max_element()).lerp(clear, self.opacity.share_at(&at).x);
+        if self.is_polished() {
+            passed * (1.0 - polish(direction.dot(point.shading_normal).abs()))
+        } else {
+            passed
+        }
+    }
+
+    fn is_polished(&self) -> bool {
+        matches!(self.model(), Model::Sheet { polished: true, .. })
     }
 
     /// The radiance that leaves the side of `point`.

@@ -73,6 +73,35 @@ fn pbr(alpha: impl Into<Texture>, metallic: f32, transmission: f32, thin: bool) 
     }))
 }
 
+/// It loses no light.
+fn sheet(specular: f32, roughness: Roughness, polished: bool) -> Model {
+    let [color, transmittance] = [0.3, 0.7].map(|share| (share * (1.0 - specular)).into());
+    Model::Sheet { color, transmittance, specular: specular.into(), roughness, polished }
+}
+
+fn translucent_pbr(alpha: f32) -> Model {
+    Model::Pbr(Box::new(Pbr { roughness: Roughness::ggx(alpha), translucency: 0.6.into(), ..Pbr::default() }))
+}
+
+#[test]
+fn a_translucent_sheet_is_lambertian_on_both_sides() {
+    let material = Material::translucent(0.2.into(), 0.5.into());
+    for (from, to, share) in [(20.0, 70.0, 0.2), (20.0, 110.0, 0.5), (160.0, 10.0, 0.5)] {
+        let value = total(&seen_from(&material, tilted(from)), tilted(to), |lobe_eval| lobe_eval.value.x);
+        assert!((value - share * tilted(to).z.abs() / std::f32::consts::PI).abs() < 1e-6);
+    }
+}
+
+#[test]
+fn a_polished_sheet_mirrors_what_it_keeps_from_its_holes() {
+    let material = Material::from(sheet(0.1, Roughness::smooth(), true)).see_through(0.6.into());
+    for degrees in [0.0, 60.0, 85.0] {
+        let passed = material.passed(&FLOOR, &FLOOR.point_near(0, Vec3::splat(0.3)), -tilted(degrees)).x;
+        assert!((passed - 0.6 * (1.002 - (-5.85 * tilted(degrees).z).exp())).abs() < 2e-4);
+        assert!((albedo(&seen_from(&material, tilted(degrees))).x - 1.0).abs() < 3e-3);
+    }
+}
+
 /// Under a clear coat and a sheen of one width.
 fn covered(base: Model, clearcoat: f32, sheen: f32, alpha: f32) -> Model {
     let Model::Pbr(base) = base else { panic!("{base:?}") };
@@ -136,6 +165,9 @@ fn every_model(alpha: f32) -> Vec<Material> {
         plastic(Roughness::ggx(alpha), false),
         Model::Substrate { color: white(), specular: 0.04.into(), roughness: Roughness::ggx(alpha) },
         Model::Substrate { color: white(), specular: 0.9.into(), roughness: Roughness::ggx(alpha) },
+        sheet(0.0, Roughness::smooth(), false),
+        sheet(0.2, beckmann(alpha), false),
+        covered(translucent_pbr(alpha), 0.5, 0.5, alpha),
         pbr(alpha, 0.0, 0.0, true),
         pbr(alpha, 0.3, 0.5, true),
         pbr(alpha, 0.3, 0.5, false),
@@ -227,6 +259,9 @@ fn lossless_materials_lose_none() {
         glass(Roughness::smooth(), false),
         glass(Roughness::smooth(), true),
         plastic(Roughness::smooth(), true),
+        sheet(0.2, Roughness::smooth(), false),
+        sheet(0.05, Roughness::smooth(), true),
+        translucent_pbr(0.0),
         pbr(0.0, 0.5, 0.5, false),
         pbr(0.0, 0.0, 0.5, true),
         pbr(Texture::mix(0.0, varying, 0.9), 0.0, 0.0, true),

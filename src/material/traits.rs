@@ -11,6 +11,8 @@ pub(crate) struct Traits {
     /// Whether light may pass through it, and whether that light bends.
     pub transmits: bool,
     pub refracts: bool,
+    /// Whether some of that light is diffused evenly.
+    pub translucent: bool,
     /// Whether it is smooth thin glass and nothing else.
     pub pane: bool,
     /// Whether it looks different from place to place, or from different ways around its normal.

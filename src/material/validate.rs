@@ -2,7 +2,7 @@
 
 use super::model::{Material, Model};
 use crate::error::{Result, require};
-use crate::math::{is_from_zero_to, require_light};
+use crate::math::{Rgb, is_from_zero_to, require_light};
 
 impl Material {
     /// Constants must be in range. Textures are held in range where they are read.
@@ -36,6 +36,11 @@ impl Model {
                 let total =
                     color.constant().zip(specular.constant()).map_or(0.0, |(a, b)| (a + b).max_element());
                 require(total <= 1.0 + 1e-6, "diffuse and specular reflectance must sum to at most 1")
+            }
+            Self::Sheet { color, transmittance, specular, .. } => {
+                let total = [color, transmittance, specular].map(|part| part.constant().unwrap_or_default());
+                let is_kept = total.iter().sum::<Rgb>().max_element() <= 1.0 + 1e-6;
+                require(is_kept, "reflectance and transmittance must sum to at most 1")
             }
             Self::Metal { eta, k, .. } => require(
                 is_from_zero_to(*eta, 1e4) && is_from_zero_to(*k, 1e4),

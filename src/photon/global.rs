@@ -56,6 +56,8 @@ pub(crate) fn share_beside_map(point: &SurfacePoint, light: &LightSample) -> f32
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Reach {
     FirstSurface,
+    /// By diffuse reflection and diffuse transmission.
+    DiffuseBounces,
     AllBounces,
 }
 
@@ -127,6 +129,16 @@ impl GlobalPhotons {
     }
 }
 
+/// Whether the bounce before `visit` was diffuse, if there was one. `sheet` keeps the normal of a translucent surface
+/// from one visit to the next.
+fn was_diffused(visit: &Visit, sheet: &mut Option<Vec3>) -> bool {
+    let translucent = visit.hit.filter(|hit| hit.object.material.traits().translucent);
+    let before = std::mem::replace(sheet, translucent.map(|hit| hit.point.normal));
+    visit.last.is_none_or(|last| {
+        last.lobe == Lobe::Diffuse || before.is_some_and(|normal| last.direction.dot(normal) < 0.0)
+    })
+}
+
 struct Tracer<'a> {
     emitter: &'a Emitter,
     portal_emitter: Option<&'a PortalEmitter>,
@@ -152,6 +164,7 @@ impl Tracer<'_> {
         // Bounced daylight ends at a portal, which re-emits it.
         let mut portal_emitter =
             self.portal_emitter.filter(|_| scene.lights.sources()[emission.source].is_distant());
+        let mut sheet = None;
         Walk::PHOTON.run(
             &scene.world,
             emission.ray,
@@ -168,9 +181,12 @@ impl Tracer<'_> {
                     return false;
                 }
 
+                if self.reach == Reach::DiffuseBounces && !was_diffused(visit, &mut sheet) {
+                    return false;
+                }
                 let is_direct = undeviated.follow(&scene.world, visit) || visit.last.is_none();
                 photons.extend(Photon::left_at(visit, emission.flux / emitted, is_direct, direct));
-                self.reach == Reach::AllBounces
+                self.reach != Reach::FirstSurface
             },
         );
     }

@@ -54,6 +54,23 @@ impl Scene {
         }
     }
 
+    pub(super) fn warn_of_double_panes(&mut self) {
+        let pairs = self.world.double_panes();
+        let Some([first, twin]) = pairs.first() else { return };
+        let what = match std::ptr::eq(*first, *twin) {
+            true => format!("`{}` has a pane that is drawn twice", first.name),
+            false => format!("`{}` and `{}` draw one pane twice", first.name, twin.name),
+        };
+        let more = pairs
+            .iter()
+            .filter(|[pane, _]| ![first, twin].iter().any(|own| std::ptr::eq(**own, *pane)))
+            .count();
+        let others = if more > 0 { format!(" ({more} more are like it)") } else { String::new() };
+        self.warnings.push(format!(
+            "{what}, so light is dimmed twice{others}; keep one face, unless they are the sheets of double glazing"
+        ));
+    }
+
     /// `light` in the traced space, fitted to the surfaces around it.
     pub(super) fn place_light(&mut self, light: &Light) -> GroupedSource {
         let mut placed = light.grouped_source(self.centre);

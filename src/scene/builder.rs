@@ -163,6 +163,9 @@ impl SceneBuilder {
         sources.extend(emitters.map(|(index, object)| area_light(index, object)));
         scene.set_lights(sources);
         scene.warn_of_buried_luminaires();
+        if !self.is_for_view_factors {
+            scene.warn_of_double_panes();
+        }
         scene
     }
 

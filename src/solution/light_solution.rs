@@ -182,6 +182,10 @@ impl LightSolution {
         let Survey { stored_per_path, cost } = photon::survey(&emitter, *seed)?;
         let (reach, stored_per_path) = match settings.method {
             Method::Path => return Ok(None),
+            // Form factors link only the sides that face each other, so photons bring what a sheet transmits.
+            Method::Radiosity if scene.world.has_translucent_sheets() => {
+                (Reach::DiffuseBounces, stored_per_path)
+            }
             Method::Radiosity => (Reach::FirstSurface, stored_per_path.min(1.0)),
             _ => (Reach::AllBounces, stored_per_path),
         };

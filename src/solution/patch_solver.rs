@@ -14,7 +14,7 @@ use super::lit_patches::{LitPatches, PatchIrradiance};
 use super::photon_source::PhotonSource;
 use crate::error::{Error, Result};
 use crate::math::{Rgb, luminance};
-use crate::photon::{Emitter, GlobalPhotons, Reach};
+use crate::photon::{Emitter, GlobalPhotons};
 use crate::progress::{Monitor, Stage, Ticker};
 use crate::radiosity::{Solved, Transport};
 use crate::sampling::{Purpose, Seed};
@@ -101,7 +101,7 @@ impl<'a> PatchSolver<'a> {
         {
             for round in 1..rounds {
                 let seed = self.seed.of(Purpose::PatchPhotons).child(round.into());
-                let more = GlobalPhotons::trace(emitter, photons.paths, Reach::AllBounces, seed, &())?;
+                let more = GlobalPhotons::trace(emitter, photons.paths, photons.reach, seed, &())?;
                 source.photons.add(mesh, &self.samples, &more);
                 ticker.tick(1)?;
             }
@@ -196,6 +196,7 @@ impl<'a> PatchSolver<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::photon::Reach;
     use crate::radiosity::{Coverage, Patches};
     use crate::{Light, Material, SceneBuilder, Shape};
 

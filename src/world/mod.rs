@@ -1,5 +1,6 @@
 //! The shapes and materials of a scene, ready to trace. It knows nothing of lights or cameras.
 
+mod double_panes;
 mod intersection;
 mod overlaps;
 mod slabs;

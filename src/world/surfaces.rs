@@ -101,6 +101,10 @@ impl World {
         self.kernel.bounds().ball()
     }
 
+    pub fn has_translucent_sheets(&self) -> bool {
+        self.objects.iter().any(|object| object.material.traits().translucent)
+    }
+
     /// Whether any surface is a mirror, gloss or glass.
     pub fn has_non_diffuse_lobes(&self) -> bool {
         self.objects.iter().any(|object| object.material.has_non_diffuse_lobes())

@@ -35,6 +35,7 @@ mod shards_and_frames;
 mod staging;
 mod support;
 mod surfaces;
+mod translucency;
 mod transport;
 mod variance_reduction;
 mod view_factors;

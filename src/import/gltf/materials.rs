@@ -140,6 +140,18 @@ impl<'r, 'a> Conversion<'r, 'a> {
         let transmission = self.amount("transmissionFactor", factor, texture, Channel::Red)?;
         let thin = volume.thickness_factor <= 0.0 || transmission.is_black();
         let roughness = Roughness::ggx(squared(roughness));
+
+        let sheet = &self.written.extensions.diffuse_transmission;
+        let (factor, texture) = (sheet.diffuse_transmission_factor, &sheet.diffuse_transmission_texture);
+        let translucency = self.amount("diffuseTransmissionFactor", factor, texture, Channel::Alpha)?;
+        let translucent_color = self.color(
+            "diffuseTransmissionColorFactor",
+            sheet.diffuse_transmission_color_factor.unwrap_or([1.0; 3]),
+            &sheet.diffuse_transmission_color_texture,
+        )?;
+        if thin && volume.thickness_factor > 0.0 && !translucency.is_black() {
+            self.reader.warn("the volume behind diffuse transmission is left out, so it absorbs nothing");
+        }
         Ok(Pbr {
             color,
             metallic,
@@ -149,6 +161,8 @@ impl<'r, 'a> Conversion<'r, 'a> {
             specular_color,
             transmission,
             thin,
+            translucency,
+            translucent_color,
             ..Pbr::default()
         })
     }

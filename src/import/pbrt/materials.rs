@@ -12,12 +12,9 @@ use super::state::{Holds, Surface};
 use crate::error::{Error, Result};
 use crate::import::expansion::shortened;
 use crate::limits;
-use crate::material::{Material, Model, Relief, Roughness};
+use crate::material::{Material, Relief, Roughness};
 use crate::math::{Rgb, luminance};
 use crate::texture::{Encoding, ImageMap, Texture};
-
-/// Wide enough to hide what lies behind a sheet, and narrow enough for its facets to lose little light.
-const SHEET_ALPHA: f32 = 0.4;
 
 impl Default for Surface {
     fn default() -> Self {
@@ -222,22 +219,17 @@ impl Reader<'_> {
         };
         Ok(Roughness { alpha_v: (!is_round).then(|| width(along_v)), ..Roughness::ggx(width(along_u)) })
     }
-}
 
-/// Stands in for a sheet that scatters light to both of its sides.
-pub(super) fn translucent_sheet(reflectance: Texture, transmittance: Texture) -> Material {
-    let frosted = |transmittance| Model::Glass {
-        reflectance: 0.0.into(),
-        transmittance,
-        ior: 1.0,
-        roughness: Roughness::ggx(SHEET_ALPHA),
-        thin: true,
-        absorbs: false,
-    };
-    sum(
-        (reflectance, |color| Model::Diffuse { color }.into()),
-        (transmittance, |color| frosted(color).into()),
-    )
+    /// A sheet that diffuses light to both of its sides. It is dimmed where pbrt's would gain light.
+    pub(super) fn translucent_sheet(&mut self, reflectance: Texture, transmittance: Texture) -> Material {
+        let total =
+            reflectance.constant().zip(transmittance.constant()).map_or(1.0, |(a, b)| (a + b).max_element());
+        if total > 1.0 {
+            self.warn("a sheet's reflectance and transmittance are scaled down until they sum to 1");
+        }
+        let scale = total.max(1.0).recip();
+        Material::translucent(reflectance.times(scale), transmittance.times(scale))
+    }
 }
 
 /// The sum of two materials that each grow with a colour, as a blend of stronger ones. It is exact while the

@@ -1,6 +1,6 @@
 //! The materials of pbrt-v3.
 
-use super::materials::{sum, translucent_sheet};
+use super::materials::sum;
 use super::parameters::Parameters;
 use super::reader::Reader;
 use crate::error::Result;
@@ -76,8 +76,11 @@ impl Reader<'_> {
                 let color = self.reflectance(parameters, "Kd", 0.25)?;
                 let reflected = color.clone().times(self.reflectance(parameters, "reflect", 0.5)?);
                 let transmitted = color.times(self.reflectance(parameters, "transmit", 0.5)?);
-                self.substitute(parameters, "the material `translucent`", "a matt, frosted sheet is used");
-                return Ok(translucent_sheet(reflected, transmitted));
+                if !self.reflectance(parameters, "Ks", 0.25)?.is_black() {
+                    self.warn("the highlight of `translucent` is not supported, so it is matt");
+                }
+                parameters.ignore_rest();
+                return Ok(self.translucent_sheet(reflected, transmitted));
             }
             _ => {
                 self.substitute(parameters, format!("the material `{kind}`"), "a matt grey is used");

@@ -1,7 +1,6 @@
 //! The materials of pbrt-v4, and those that both versions have.
 
 use super::dialect::Version;
-use super::materials::translucent_sheet;
 use super::parameters::Parameters;
 use super::reader::Reader;
 use super::{coat, colors};
@@ -57,9 +56,8 @@ impl Reader<'_> {
                     let color = self.reflectance(parameters, name, 0.25)?.times(scale);
                     Result::<_>::Ok(self.clamped(color, name))
                 };
-                let sheet = translucent_sheet(scaled("reflectance")?, scaled("transmittance")?);
-                self.warn("diffuse transmission is not supported, so a frosted sheet is used");
-                return Ok(Some(sheet));
+                let (reflectance, transmittance) = (scaled("reflectance")?, scaled("transmittance")?);
+                return Ok(Some(self.translucent_sheet(reflectance, transmittance)));
             }
             "subsurface" | "kdsubsurface" => {
                 let color = self.reflectance(parameters, self.version.choose("Kd", "reflectance"), 0.5)?;

@@ -22,6 +22,7 @@ pub(super) enum Kind {
     Phong,
     Metal,
     Glass,
+    Translucent,
     Plastic,
     Substrate,
     Pbr,
@@ -106,6 +107,8 @@ material_table! {
     metallic: Paint,
     /// From 0 to 1. Default: 0.
     transmission: Paint,
+    /// For translucent: what is diffused to the other side. For glass: what a whole pane passes head on.
+    transmittance: Paint,
     /// From 0 to 1. Default: 0.
     sheen: Paint,
     /// From 0 to 1. Default: 0.

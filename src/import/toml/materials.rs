@@ -12,8 +12,10 @@ use crate::error::{Error, Result, require, unknown};
 use crate::import::context::Import;
 use crate::import::optics;
 use crate::limits;
-use crate::material::{Distribution, Masking, Material, Model, Pbr, Principled, Relief, Roughness};
-use crate::math::{Rgb, require_light};
+use crate::material::{
+    Distribution, Masking, Material, Model, Pbr, Principled, Relief, Roughness, head_on, transmissivity,
+};
+use crate::math::{Rgb, is_from_zero_to, require_light};
 use crate::texture::Texture;
 
 pub(super) type Tables = BTreeMap<String, Spanned<Table>>;
@@ -36,6 +38,20 @@ fn ingredients(material: &Material) -> u32 {
         Model::Blend { parts, .. } | Model::Sided(parts) => parts.iter().map(ingredients).sum(),
         _ => 1,
     }
+}
+
+/// The colour of a pane of index `ior` that passes `transmittance` head on.
+fn one_crossing(transmittance: &Texture, ior: f32) -> Result<Texture> {
+    let most = (1.0 - head_on(ior)) / (1.0 + head_on(ior));
+    let fits = |value: &Rgb| is_from_zero_to(*value, most + 1e-6);
+    let value = transmittance.constant().filter(fits).ok_or_else(|| {
+        Error::Invalid(format!(
+            "the `transmittance` of a pane must be a constant from 0 to {:.3}, which is what its faces do not \
+             reflect; coated glass that passes more needs a lower `ior`",
+            (most * 1e3).floor() / 1e3
+        ))
+    })?;
+    Ok(value.map(|channel| transmissivity(channel, ior).min(1.0)).into())
 }
 
 struct Converter<'a, 'b> {
@@ -182,9 +198,24 @@ impl Converter<'_, '_> {
                     roughness: self.roughness(table, 0.0)?,
                 }
             }
+            Kind::Translucent => {
+                let (specular, transmittance) =
+                    (self.color(&table.specular, 0.0)?, self.color(&table.transmittance, 0.3)?);
+                let rest = (1.0 - (specular.greatest() + transmittance.greatest()).max_element()).max(0.0);
+                let color = self.color(&table.color, rest * Material::PLAIN)?;
+                let roughness =
+                    if specular.is_black() { Roughness::smooth() } else { self.roughness(table, 0.3)? };
+                Model::Sheet { color, transmittance, specular, roughness, polished: false }
+            }
             Kind::Glass => {
-                let (color, thin) = (self.color(&table.color, 1.0)?, table.thin.copied().unwrap_or(false));
-                let absorbs = thin && color.constant() != Some(crate::math::Rgb::ONE);
+                let rated = self.texture(&table.transmittance, Use::Color)?;
+                let (is_rated, thin) = (rated.is_some(), table.thin.copied().unwrap_or(rated.is_some()));
+                require(thin || !is_rated, "`transmittance` is that of a whole pane, which must be `thin`")?;
+                let color = match rated {
+                    Some(transmittance) => one_crossing(&transmittance, ior())?,
+                    None => self.color(&table.color, 1.0)?,
+                };
+                let absorbs = is_rated || thin && color.constant() != Some(Rgb::ONE);
                 // Light crosses the surface of solid glass twice.
                 let transmittance =
                     if thin { color } else { color.curved(|share| share.abs().sqrt().copysign(share)) };

@@ -50,6 +50,8 @@ pub struct Extensions {
     pub specular: Specular,
     #[serde(rename = "KHR_materials_transmission")]
     pub transmission: Transmission,
+    #[serde(rename = "KHR_materials_diffuse_transmission")]
+    pub diffuse_transmission: DiffuseTransmission,
     #[serde(rename = "KHR_materials_volume")]
     pub volume: Volume,
     #[serde(rename = "KHR_materials_clearcoat")]
@@ -114,6 +116,15 @@ pub struct Specular {
 pub struct Transmission {
     pub transmission_factor: f32,
     pub transmission_texture: Option<TextureUse>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct DiffuseTransmission {
+    pub diffuse_transmission_factor: f32,
+    pub diffuse_transmission_texture: Option<TextureUse>,
+    pub diffuse_transmission_color_factor: Option<[f32; 3]>,
+    pub diffuse_transmission_color_texture: Option<TextureUse>,
 }
 
 #[derive(Default, Deserialize)]

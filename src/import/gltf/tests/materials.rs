@@ -137,3 +137,16 @@ fn a_volume_emits_from_its_front_even_if_it_is_double_sided() {
     };
     assert_eq!([0.0, 1.0].map(emits_both_sides), [true, false]);
 }
+
+#[test]
+fn diffuse_transmission_has_its_share_and_its_colour() {
+    let sheet = json!({ "diffuseTransmissionFactor": 0.25, "diffuseTransmissionColorFactor": [1, 0.5, 0] });
+    let written = json!({
+        "pbrMetallicRoughness": { "metallicFactor": 0 },
+        "extensions": { "KHR_materials_diffuse_transmission": sheet },
+    });
+    let scene = File::triangle().set("/materials/0", written).scene();
+    let (material, pbr) = (&scene.world.objects[0].material, pbr(&scene.world.objects[0].material));
+    assert_eq!((pbr.translucency.mean().x, pbr.translucent_color.mean()), (0.25, Rgb::new(1.0, 0.5, 0.0)));
+    assert!(material.traits().translucent && !material.refracts());
+}

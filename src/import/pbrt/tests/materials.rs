@@ -58,12 +58,9 @@ fn v4_materials_become_models() {
     model!(
         v4,
         "'diffusetransmission' 'float reflectance' 0.125 'float transmittance' 0.375",
-        Model::Blend { parts, amount }
+        Model::Sheet { color, transmittance, .. }
     );
-    assert!(
-        matches!(parts[0].model(), Model::Diffuse { color } if color.mean().x == 0.5)
-            && amount.mean().x == 0.75
-    );
+    assert_eq!((color.mean().x, transmittance.mean().x), (0.125, 0.375));
 }
 
 #[test]
