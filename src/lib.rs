@@ -93,6 +93,7 @@ pub use difference::Difference;
 pub use error::{Error, Result};
 pub use export::Development;
 pub use glare::{Glare, GlareRating};
+pub use import::weather::Weather;
 pub use material::Material;
 pub use measure::{
     Grid, Irradiance, Meter, Points, Readings, SensorKind, Summary, ViewFactorMeter, ViewFactors,

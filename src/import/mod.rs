@@ -28,6 +28,7 @@ mod tabulated;
 #[cfg(test)]
 mod tests;
 mod toml;
+pub(crate) mod weather;
 
 use std::path::Path;
 

@@ -3,11 +3,12 @@
 use glam::DVec3;
 
 use crate::light::SkyType;
+use crate::light::perez::Atmosphere;
 use crate::math::{Rgb, luminance};
 
 /// In degrees.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct SunPosition {
+pub(crate) struct SunPosition {
     /// Above the horizon.
     pub altitude: f64,
     /// From north towards east.
@@ -50,6 +51,11 @@ impl SunPosition {
         DVec3::new(cos * east, sin, -cos * north)
     }
 
+    /// `dew_point` is in °C.
+    pub fn through(self, dew_point: f64) -> Atmosphere {
+        Atmosphere { altitude: self.altitude, nearness: self.nearness, dew_point }
+    }
+
     /// What clear air leaves of its light, with a luminance of 1.
     pub fn color(self) -> Rgb {
         /// The optical depth overhead in red, green and blue, less that in green, which the luminance has anyway.
@@ -68,7 +74,7 @@ impl SunPosition {
         let sun = |extinction: f64| 127_500.0 * self.nearness * (-extinction / sin).exp();
         match sky {
             _ if sin <= 0.0 => [0.0; 2],
-            SkyType::General(11..) => [800.0 + 15_500.0 * sin.sqrt(), sun(0.21)],
+            SkyType::General(11..) | SkyType::Perez(_) => [800.0 + 15_500.0 * sin.sqrt(), sun(0.21)],
             SkyType::General(7 | 8 | 10) => [300.0 + 45_000.0 * sin, sun(0.8)],
             SkyType::General(6 | 9) => [300.0 + 45_000.0 * sin, 0.0],
             SkyType::General(_) | SkyType::Overcast => [300.0 + 21_000.0 * sin, 0.0],

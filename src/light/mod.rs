@@ -6,6 +6,7 @@ mod datasheet;
 mod group;
 mod lights;
 mod luminaire;
+pub(crate) mod perez;
 mod portal_tiles;
 mod portals;
 mod reach;

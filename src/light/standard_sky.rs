@@ -1,9 +1,10 @@
-//! The luminance of the CIE's standard skies (ISO 15469), over a uniform ground. +y is up.
+//! The luminance of the CIE's standard skies (ISO 15469) and of Perez's, over a uniform ground. +y is up.
 
 use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
 use glam::{DVec3, Vec2, Vec3};
 
+use super::perez;
 use crate::math::{Rgb, luminance};
 
 /// a and b of the gradation from zenith to horizon, and c, d and e of the brightening round the sun.
@@ -38,6 +39,8 @@ pub(crate) enum SkyType {
     Overcast,
     /// From 1 to 15.
     General(u8),
+    /// With the `distribution` of a `PerezSky`.
+    Perez([f32; 5]),
 }
 
 impl SkyType {
@@ -53,6 +56,8 @@ impl SkyType {
             Self::General(6..=10) => 0.45,
             Self::General(12 | 14) => 1.0,
             Self::General(_) => 0.8,
+            // Haze and clear air have an aureole, which cloud lacks.
+            Self::Perez([_, _, aureole, ..]) => (aureole / 15.0).clamp(0.0, 0.9),
         }
     }
 
@@ -67,11 +72,18 @@ impl SkyType {
 
     /// Up to a factor, for a direction above the horizon.
     fn luminance(self, direction: Vec3, sun: Vec3) -> f32 {
-        let Self::General(number) = self else { return 1.0 + 2.0 * direction.y };
-        let [a, b, c, d, e] = GENERAL[usize::from(number) - 1];
         let cos = direction.dot(sun).clamp(-1.0, 1.0);
-        let brightening = 1.0 + c * ((d * cos.acos()).exp() - (d * FRAC_PI_2).exp()) + e * cos * cos;
-        (1.0 + a * (b / direction.y).exp()) * brightening
+        match self {
+            Self::Overcast => 1.0 + 2.0 * direction.y,
+            Self::General(number) => {
+                let [a, b, c, d, e] = GENERAL[usize::from(number) - 1];
+                let brightening = 1.0 + c * ((d * cos.acos()).exp() - (d * FRAC_PI_2).exp()) + e * cos * cos;
+                (1.0 + a * (b / direction.y).exp()) * brightening
+            }
+            Self::Perez(shape) => {
+                perez::gradation(shape, direction.y) * perez::indicatrix(shape, cos.acos(), cos)
+            }
+        }
     }
 }
 

@@ -8,6 +8,8 @@ pub(crate) struct Brief {
     /// Each with a point inside it.
     pub rooms: Vec<(String, DVec3)>,
     pub grids: Vec<SensorGrid>,
+    /// The direction that its daylight names.
+    pub north: Option<DVec3>,
 }
 
 /// Points to measure that came with the model.
@@ -104,6 +106,7 @@ impl Brief {
     /// Its places and directions are moved. Heights and widths stay.
     pub fn transformed(mut self, transform: DAffine3) -> Self {
         self.rooms.iter_mut().for_each(|(_, inside)| *inside = transform.transform_point3(*inside));
+        self.north = self.north.map(|north| transform.matrix3 * north);
         self.grids.iter_mut().for_each(|grid| grid.transform(transform));
         for area in &mut self.areas {
             if let Extent::Corners(corners) = &mut area.extent {

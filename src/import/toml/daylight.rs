@@ -2,12 +2,14 @@
 
 use glam::{DMat3, DVec3};
 use serde::Deserialize;
-use toml::value::{Datetime, Offset};
+use toml::value::{Date, Datetime, Offset};
 
 use super::reader::Reader;
 use super::values::{Color, Kelvin, Point, Spanned};
 use crate::error::{Error, Result, require};
 use crate::import::sun::{SunPosition, days_since_2000};
+use crate::import::weather::{Step, Weather};
+use crate::light::perez::{PerezSky, USUAL_DEW_POINT};
 use crate::light::{SkyType, StandardSky};
 use crate::math::{Rgb, require_light};
 use crate::scene::{Ground, Light};
@@ -25,6 +27,14 @@ pub(super) struct Daylight {
     sky_lux: Option<f32>,
     /// From the sun, across its beam. Default: what is usual for that sky and sun.
     sun_lux: Option<f32>,
+    /// For a Perez sky, in place of `sun_lux`: the direct normal irradiance, in W/m².
+    direct_normal: Option<f64>,
+    /// For a Perez sky, in place of `sky_lux`: the diffuse horizontal irradiance, in W/m².
+    diffuse_horizontal: Option<f64>,
+    /// With those two, in °C. Default: 11.
+    dew_point: Option<f64>,
+    /// An .epw or .wea file, which gives the site, the sun and a Perez sky for the record that holds `time`.
+    weather: Option<Spanned<String>>,
     /// The sky's colour, in kelvin. Default: white.
     sky_temperature: Option<Kelvin>,
     /// The sun's colour, in kelvin. Default: white.
@@ -37,7 +47,8 @@ pub(super) struct Daylight {
     latitude: Option<f64>,
     /// In place of the two angles: degrees east.
     longitude: Option<f64>,
-    /// In place of the two angles: the date and the time with its offset, such as 2026-06-21T14:00:00+02:00.
+    /// In place of the two angles: the date and the time with its offset, such as 2026-06-21T14:00:00+02:00. With
+    /// `weather` it needs no offset, and its year does not count.
     #[cfg_attr(test, schemars(with = "Option<String>"))]
     time: Option<Spanned<toml::Value>>,
     /// The direction of north. Default: [0, 0, -1], or [0, 1, 0] where z is up.
@@ -53,7 +64,10 @@ pub(super) struct Daylight {
 
 #[derive(Deserialize, Clone, Copy)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
-#[serde(untagged, expecting = "a sky is \"overcast\", \"uniform\", \"clear\" or a number from 1 to 15")]
+#[serde(
+    untagged,
+    expecting = "a sky is \"overcast\", \"uniform\", \"clear\", \"perez\" or a number from 1 to 15"
+)]
 enum SkyChoice {
     Named(SkyName),
     Numbered(u8),
@@ -69,6 +83,8 @@ enum SkyName {
     Uniform,
     /// Type 12.
     Clear,
+    /// Its shape follows from the light of the sun and of the sky.
+    Perez,
 }
 
 impl SkyChoice {
@@ -77,6 +93,7 @@ impl SkyChoice {
             Self::Named(SkyName::Overcast) => Ok(SkyType::Overcast),
             Self::Named(SkyName::Uniform) => Ok(SkyType::General(5)),
             Self::Named(SkyName::Clear) => Ok(SkyType::General(12)),
+            Self::Named(SkyName::Perez) => Ok(SkyType::Perez([0.0; 5])),
             Self::Numbered(number @ 1..=15) => Ok(SkyType::General(number)),
             Self::Numbered(number) => {
                 Err(Error::Invalid(format!("there is no sky {number}; give 1 to 15, or \"overcast\"")))
@@ -85,17 +102,26 @@ impl SkyChoice {
     }
 }
 
+/// The state of the sky.
+struct Conditions {
+    kind: SkyType,
+    sun: SunPosition,
+    /// The sky's and the sun's, unless the table gives them.
+    lux: [f64; 2],
+}
+
+impl Conditions {
+    fn perez(sun: SunPosition, sky: PerezSky) -> Self {
+        Self { kind: SkyType::Perez(sky.distribution), sun, lux: [sky.sky_lux.into(), sky.sun_lux.into()] }
+    }
+}
+
 impl Reader<'_> {
     pub fn add_daylight(&mut self, table: &Daylight) -> Result<()> {
-        let kind =
-            table.sky.as_ref().map_or(Ok(SkyType::Overcast), |sky| self.source.with(sky, SkyChoice::kind))?;
-        let sun = self.sun_position(table)?;
-        require(
-            sun.is_some() || !kind.follows_the_sun() && table.sun_lux.is_none_or(|lux| lux == 0.0),
-            "this daylight needs the sun's `altitude` and `azimuth`, or a `latitude`, a `longitude` and a `time`",
-        )?;
-        let [sky_lux, sun_lux] = sun.map_or([USUAL_LUX, 0.0], |sun| sun.usual_light(kind));
-        let sun = sun.unwrap_or(SunPosition { altitude: 90.0, azimuth: 0.0, nearness: 1.0 });
+        let Conditions { kind, sun, lux: [sky_lux, sun_lux] } = match &table.weather {
+            Some(file) => self.recorded_conditions(table, file)?,
+            None => self.stated_conditions(table)?,
+        };
         let altitude = sun.altitude;
         let of_sky = Kelvin::color(table.sky_temperature) * table.sky_lux.unwrap_or(sky_lux as f32);
         let sun_color = if table.natural && table.sun_temperature.is_none() {
@@ -120,6 +146,7 @@ impl Reader<'_> {
         let north =
             north.ok_or_else(|| Error::Invalid("`north` must not point straight up or down".into()))?;
         let turn = DMat3::from_cols(north.cross(self.up), self.up, -north);
+        self.content.brief.north = table.north.map(|_| north);
         let towards_sun = sun.direction();
         let sky = StandardSky::new(
             kind,
@@ -139,6 +166,82 @@ impl Reader<'_> {
         let through = table.ground_level.map(|level| self.up * level);
         self.content.ground = table.natural.then_some(Ground { reflectance, through });
         self.content.add_light(Light::sun(-(turn * towards_sun), of_sun))
+    }
+
+    fn stated_conditions(&self, table: &Daylight) -> Result<Conditions> {
+        let watts = [table.direct_normal, table.diffuse_horizontal];
+        let has_watts = watts != [None; 2] || table.dew_point.is_some();
+        let usual = if has_watts { SkyType::Perez([0.0; 5]) } else { SkyType::Overcast };
+        let kind = table.sky.as_ref().map_or(Ok(usual), |sky| self.source.with(sky, SkyChoice::kind))?;
+        let sun = self.sun_position(table)?;
+        require(
+            sun.is_some() || !kind.follows_the_sun() && table.sun_lux.is_none_or(|lux| lux == 0.0),
+            "this daylight needs the sun's `altitude` and `azimuth`, or a `latitude`, a `longitude` and a `time`",
+        )?;
+        let lux = sun.map_or([USUAL_LUX, 0.0], |sun| sun.usual_light(kind));
+        let sun = sun.unwrap_or(SunPosition { altitude: 90.0, azimuth: 0.0, nearness: 1.0 });
+        if !matches!(kind, SkyType::Perez(_)) {
+            require(!has_watts, "only the sky \"perez\" takes irradiance and a dew point")?;
+            return Ok(Conditions { kind, sun, lux });
+        }
+        let air = sun.through(table.dew_point.unwrap_or(USUAL_DEW_POINT));
+        require((-70.0..=40.0).contains(&air.dew_point), "`dew_point` must be from -70 to 40")?;
+        let sky = match (watts, table.sun_lux, table.sky_lux) {
+            ([Some(direct), Some(diffuse)], None, None) => {
+                let are_sound = [direct, diffuse].iter().all(|own| (0.0..=2000.0).contains(own));
+                require(are_sound, "irradiance must be from 0 to 2000 W/m²")?;
+                PerezSky::from_irradiance(air, direct, diffuse)
+            }
+            ([None, None], Some(sun), Some(sky)) => PerezSky::from_illuminance(air, sun.into(), sky.into()),
+            _ => return Err(Error::Invalid(
+                "a Perez sky needs `direct_normal` and `diffuse_horizontal`, or `sun_lux` and `sky_lux`, or a `weather` file".into(),
+            )),
+        };
+        Ok(Conditions::perez(sun, sky))
+    }
+
+    fn recorded_conditions(&mut self, table: &Daylight, file: &Spanned<String>) -> Result<Conditions> {
+        let Daylight {
+            altitude,
+            azimuth,
+            latitude,
+            longitude,
+            direct_normal,
+            diffuse_horizontal,
+            dew_point,
+            ..
+        } = *table;
+        let is_perez = |sky: &Spanned<SkyChoice>| matches!(sky.get(), SkyChoice::Named(SkyName::Perez));
+        require(
+            [altitude, azimuth, latitude, longitude, direct_normal, diffuse_horizontal, dew_point]
+                == [None; 7]
+                && [table.sky_lux, table.sun_lux] == [None; 2]
+                && table.sky.as_ref().is_none_or(is_perez),
+            "`weather` gives the site, the sun, the sky and their light; leave the keys for those out",
+        )?;
+        let time = table
+            .time
+            .as_ref()
+            .ok_or_else(|| Error::Invalid("`weather` needs a `time`, such as 2026-06-21T12:30:00".into()))?;
+        let path = self.source.with(file, |name| self.import.finder.find(self.source.path, name))?;
+        let weather = Weather::load(&path)?;
+        weather.warnings().iter().for_each(|warning| self.import.builder.warn(warning.clone()));
+        self.import.builder.files.push(path);
+        let Step { sun, sky } = self.source.with(time, |written| {
+            let (Date { month, day, .. }, hour, ahead) = moment(written).ok_or_else(|| {
+                Error::Invalid("`time` needs a date and a time, such as 2026-06-21T12:30:00".into())
+            })?;
+            let calendar = weather.calendar;
+            let hour = hour + ahead.map_or(0.0, |ahead| weather.site.zone - ahead);
+            let within = (hour * calendar.steps_per_hour as f64 + 1e-6).floor() as isize;
+            let step = calendar
+                .step_at(month, day, 0.0)
+                .map(|midnight| (midnight as isize + within).rem_euclid(calendar.steps() as isize));
+            step.and_then(|step| weather.steps[step as usize]).ok_or_else(|| {
+                Error::Invalid(format!("{} has no record for this time", weather.path.display()))
+            })
+        })?;
+        Ok(Conditions::perez(sun, sky))
     }
 
     fn sun_position(&self, table: &Daylight) -> Result<Option<SunPosition>> {
@@ -162,18 +265,24 @@ impl Reader<'_> {
     }
 }
 
+/// The date, the hour, and the hours by which it is ahead of Greenwich if it says.
+fn moment(written: &toml::Value) -> Option<(Date, f64, Option<f64>)> {
+    let Datetime { date, time, offset } =
+        written.as_datetime().copied().or_else(|| written.as_str()?.parse().ok())?;
+    let ahead = offset.map(|offset| match offset {
+        Offset::Z => 0.0,
+        Offset::Custom { minutes } => f64::from(minutes) / 60.0,
+    });
+    let time = time?;
+    let minutes = f64::from(time.minute) + f64::from(time.second.unwrap_or(0)) / 60.0;
+    Some((date?, f64::from(time.hour) + minutes / 60.0, ahead))
+}
+
 /// Since noon of 1 January 2000 in Greenwich.
 fn days_since_epoch(written: &toml::Value) -> Result<f64> {
-    let moment = written.as_datetime().copied().or_else(|| written.as_str()?.parse().ok());
-    let Some(Datetime { date: Some(date), time: Some(time), offset: Some(offset) }) = moment else {
+    let Some((date, hour, Some(ahead))) = moment(written) else {
         let cause = "`time` needs a date, a time and its offset from UTC, such as 2026-06-21T14:00:00+02:00";
         return Err(Error::Invalid(cause.into()));
     };
-    let ahead = match offset {
-        Offset::Z => 0.0,
-        Offset::Custom { minutes } => f64::from(minutes),
-    };
-    let minutes =
-        60.0 * f64::from(time.hour) + f64::from(time.minute) + f64::from(time.second.unwrap_or(0)) / 60.0;
-    Ok(days_since_2000(date.year, date.month, date.day) as f64 + (minutes - ahead) / 1440.0 - 0.5)
+    Ok(days_since_2000(date.year, date.month, date.day) as f64 + (hour - ahead) / 24.0 - 0.5)
 }
