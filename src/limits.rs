@@ -15,6 +15,7 @@ pub(crate) const OBJECTS: Limit = Limit { most: 2_000_000, what: "objects, copie
 pub(crate) const LIGHTS: Limit = Limit { most: 1_000_000, what: "lamps" };
 pub(crate) const CAMERAS: Limit = Limit { most: 1000, what: "cameras" };
 pub(crate) const AREAS: Limit = Limit { most: 10_000, what: "areas and named rooms" };
+pub(crate) const SENSORS: Limit = Limit { most: 1_000_000, what: "sensors in the grids of a scene" };
 pub(crate) const PLACED_TRIANGLES: Limit = Limit { most: 2_000_000_000, what: "triangles, copies included" };
 /// In all the files of a scene together. So many take about 4 GB to trace.
 const MADE_TRIANGLES: Limit =

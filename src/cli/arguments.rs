@@ -107,7 +107,7 @@ impl Convention {
 /// What all work on a scene shares.
 #[derive(Args)]
 pub struct Job {
-    /// A .toml, .obj, .ply, .gltf, .glb, .xml (Mitsuba) or .pbrt file
+    /// A .toml, .obj, .ply, .gltf, .glb, .xml (Mitsuba), .pbrt, .rad (Radiance) or .hbjson (Honeybee) file
     pub scene: PathBuf,
     #[command(flatten)]
     pub convention: Convention,

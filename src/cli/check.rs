@@ -12,7 +12,7 @@ use super::signals::abandon_on_one;
 
 #[derive(Args)]
 pub struct Arguments {
-    /// A .toml, .obj, .ply, .gltf, .glb, .xml (Mitsuba) or .pbrt file, or a luminaire's .ies or .ldt
+    /// A .toml, .obj, .ply, .gltf, .glb, .xml (Mitsuba), .pbrt, .rad (Radiance) or .hbjson (Honeybee) file, or a luminaire's .ies or .ldt
     scene: PathBuf,
     #[command(flatten)]
     convention: Convention,

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use clap::{ArgGroup, Args};
-use relume::{Grid, Meter, Points, Readings, Result, Scene, SensorKind, ViewFactorMeter};
+use relume::{Error, Grid, Meter, Points, Readings, Result, Scene, SensorKind, ViewFactorMeter};
 
 use super::arguments::{Job, MethodName, parse_level, parse_place, parse_time};
 use super::display::{Display, say, warn};
@@ -17,11 +17,12 @@ use super::signals::abandon_on_one;
 const GRID: &str = "Grids (lengths are in the scene's unit)";
 
 #[derive(Args)]
-#[command(group = ArgGroup::new("where").required(true).args(["points", "plane", "surface"]))]
+#[command(group = ArgGroup::new("where").args(["points", "plane", "surface"]))]
+#[command(group = ArgGroup::new("layout").multiple(true).requires("where").args(["spacing", "offset", "margin", "other_side"]))]
 pub struct Measure {
     #[command(flatten)]
     pub job: Job,
-    /// One "x y z nx ny nz" a line, or CSV; - for standard input
+    /// One "x y z nx ny nz" a line, or CSV; - for standard input [default: the scene's own sensor grids]
     #[arg(long, value_name = "FILE", conflicts_with_all = ["spacing", "offset", "margin", "other_side", "levels"])]
     points: Option<PathBuf>,
     /// A .csv or .json file, or a grid's plan as .svg or .png; may be repeated [default: CSV on standard output]
@@ -51,7 +52,7 @@ pub struct Measure {
     /// A grid over the level work plane at this height
     #[arg(long, value_name = "HEIGHT", allow_negative_numbers = true, help_heading = GRID)]
     plane: Option<f64>,
-    /// A grid over the objects of this name
+    /// A grid over the objects of this name, or else of this material
     #[arg(long, value_name = "NAME", help_heading = GRID)]
     surface: Option<String>,
     /// The most from one point to the next [default: about 600 points]
@@ -108,7 +109,13 @@ impl Measure {
             }
             (Some(path), _) => return Points::load(path, scene),
             (None, Some(name)) => Grid::surface(name),
-            (None, None) => Grid::plane(self.plane.unwrap_or_default() * scene.unit()),
+            (None, None) => match self.plane {
+                Some(height) => Grid::plane(height * scene.unit()),
+                None => {
+                    let cause = "the scene has no sensor grids; give --points, --plane or --surface";
+                    return Points::of_scene(scene).ok_or_else(|| Error::Invalid(cause.into()));
+                }
+            },
         };
         let in_metres = |length: Option<f64>| length.map(|length| length * scene.unit());
         (grid.spacing, grid.other_side) = (in_metres(self.spacing), self.other_side);

@@ -77,6 +77,7 @@ impl Glare {
     /// [`Error::Invalid`] for an unknown camera, [`Error::Input`] for a model with no light of its own, [`Error::NoFiniteSolution`], or
     /// [`Error::Cancelled`].
     pub fn rate(&self, scene: &Scene, monitor: &dyn Monitor) -> Result<GlareRating> {
+        scene.require_complete()?;
         require(!scene.has_stand_in_sky, "the scene has no light of its own, so nothing glares")
             .map_err(|error| scene.blame(error))?;
         let camera = fisheye(scene.camera(self.camera.as_deref())?);

@@ -8,8 +8,8 @@ use crate::camera::{Camera, Presentation};
 use crate::error::Result;
 use crate::limits;
 use crate::material::Material;
-use crate::scene::brief::Brief;
-use crate::scene::{Convention, Ground, Light, SceneBuilder, Shape, Unit};
+use crate::scene::brief::{Brief, SensorGrid};
+use crate::scene::{Convention, Ground, Light, Losses, SceneBuilder, Shape, Unit};
 
 /// One named surface.
 #[derive(Clone)]
@@ -46,9 +46,12 @@ pub(super) struct Content {
     pub stated_unit: Option<Unit>,
     pub ground: Option<Ground>,
     pub brief: Brief,
+    pub losses: Losses,
     /// Of the parts that `add_part` was given.
     pub triangles: u64,
     pub emitting_triangles: u64,
+    /// Of the grids that `add_grids` was given.
+    pub sensors: u64,
 }
 
 impl Content {
@@ -83,6 +86,13 @@ impl Content {
         Ok(())
     }
 
+    pub fn add_grids(&mut self, grids: Vec<SensorGrid>) -> Result<()> {
+        self.sensors += grids.iter().map(|grid| grid.sensors.len() as u64).sum::<u64>();
+        limits::SENSORS.require(self.sensors as f64)?;
+        self.brief.grids.extend(grids);
+        Ok(())
+    }
+
     pub fn has_light(&self) -> bool {
         self.lights.iter().any(|light| !light.is_dark())
             || self.parts.iter().any(|part| part.material.emits())
@@ -105,7 +115,8 @@ impl Content {
     pub fn add_to(self, builder: &mut SceneBuilder) -> Result<()> {
         (builder.presentation, builder.convention, builder.ground) =
             (self.presentation, self.convention, self.ground);
-        builder.brief = self.brief;
+        self.losses.list.iter().for_each(|loss| builder.warn(loss.warning()));
+        (builder.brief, builder.losses) = (self.brief, self.losses);
         for Part { name, shape, material, material_name } in self.parts {
             builder.add_part(name, shape, material, material_name)?;
         }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::images::Images;
 use super::nesting::Nesting;
+use super::radiance::modifiers::Modifiers;
 use super::search::Finder;
 use crate::error::{Result, location};
 use crate::limits;
@@ -22,6 +23,8 @@ pub(super) struct Import {
     /// The warnings so far, without their places.
     pub said: HashSet<String>,
     pub nesting: Nesting,
+    /// Of the Radiance files so far, which the next may use.
+    pub modifiers: Modifiers,
     pub repeated_includes: u32,
     pub made_triangles: limits::MadeTriangles,
 }

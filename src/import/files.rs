@@ -25,6 +25,19 @@ pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     Ok(unpacked)
 }
 
+/// The ordinary files of a `folder` whose names fit, in order. None if it cannot be read.
+pub(super) fn listed(folder: &Path, fits: impl Fn(&str) -> bool) -> Vec<PathBuf> {
+    let names =
+        Path::new(".").join(folder).read_dir().into_iter().flatten().flatten().map(|entry| entry.file_name());
+    let paths = names.filter(|name| fits(&name.to_string_lossy())).map(|name| folder.join(name));
+    paths.filter(|path| path.is_file()).collect::<BTreeSet<_>>().into_iter().collect()
+}
+
+/// Whether it is a file of Radiance or Honeybee, in which z is up and the sky is often left to the study.
+pub(super) fn is_for_daylight(path: &Path) -> bool {
+    matches!(&*extension(path), "rad" | "hbjson")
+}
+
 /// The same for files of the same content, wherever they lie and in whatever order they were read. Shards and
 /// checkpoints hold it, so it must never change.
 pub(super) fn fingerprint(paths: &[PathBuf]) -> u128 {

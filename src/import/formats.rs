@@ -4,12 +4,13 @@ use std::path::Path;
 
 use super::content::Content;
 use super::context::Import;
-use super::{files, gltf, mesh_files, mitsuba, pbrt, photometry, toml};
+use super::{files, gltf, honeybee, mesh_files, mitsuba, pbrt, photometry, radiance, toml};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::scene::Convention;
 
-/// `assumed` counts in a TOML file that names no unit or no up axis. Other files are read as metres.
+/// `assumed` counts in a TOML file that names no unit or no up axis. Other files are read as metres,
+/// unless they name a unit.
 pub(super) fn read(path: &Path, assumed: Convention, import: &mut Import) -> Result<Content> {
     let read_toml = |path: &Path, import: &mut Import| toml::read(path, assumed, read_included, import);
     let read: &dyn Fn(&Path, &mut Import) -> Result<Content> = match &*files::extension(path) {
@@ -18,9 +19,12 @@ pub(super) fn read(path: &Path, assumed: Convention, import: &mut Import) -> Res
         "gltf" | "glb" => &gltf::read,
         "xml" => &mitsuba::read,
         "pbrt" => &pbrt::read,
+        "rad" | "mat" => &radiance::read,
+        "vf" => &radiance::views::read,
+        "hbjson" => &honeybee::read,
         "ies" | "ldt" => return photometry::read_scene(path, import),
         _ => {
-            let cause = "a scene must be a .toml, .obj, .ply, .gltf, .glb, .xml, .pbrt, .ies or .ldt file";
+            let cause = "a scene must be a .toml, .obj, .ply, .gltf, .glb, .xml, .pbrt, .rad, .hbjson, .ies or .ldt file";
             return Err(Error::input(path, None, cause));
         }
     };

@@ -6,6 +6,7 @@ mod expansion;
 mod files;
 mod formats;
 mod gltf;
+mod honeybee;
 mod images;
 mod mesh_files;
 mod mirror_ball;
@@ -20,6 +21,7 @@ mod pbrt;
 mod photometry;
 mod ply;
 pub(crate) mod points;
+mod radiance;
 mod read_ahead;
 mod search;
 mod statements;
@@ -38,11 +40,12 @@ use crate::error::Result;
 use crate::scene::{Convention, Scene};
 
 impl Scene {
-    /// Reads a `.toml`, `.obj`, `.ply`, `.gltf`, `.glb`, `.xml` (Mitsuba) or `.pbrt` file. Paths in it are
-    /// relative to it.
+    /// Reads a `.toml`, `.obj`, `.ply`, `.gltf`, `.glb`, `.xml` (Mitsuba), `.pbrt`, `.rad` (Radiance) or `.hbjson`
+    /// (Honeybee) file. Paths in it are relative to it.
     ///
-    /// Nothing is staged: a [`Loader`](crate::Loader) does that. An OBJ, PLY or glTF file with no light is rendered under a uniform sky, and measures as dark. An `.ies` or
-    /// `.ldt` file gives one luminaire at the origin, which shines along −y.
+    /// Nothing is staged: a [`Loader`](crate::Loader) does that. An OBJ, PLY, glTF, Radiance or Honeybee file with no light
+    /// is rendered under a uniform sky, and measures as dark. An `.ies` or `.ldt`
+    /// file gives one luminaire at the origin, which shines along −y.
     ///
     /// # Errors
     /// [`Error::Input`](crate::Error::Input), with the file, the line and the cause.

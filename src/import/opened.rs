@@ -59,7 +59,8 @@ impl Opened {
 
     /// As the file and its user have it. A doubt about its unit or its up axis is a warning.
     pub fn into_scene(mut self) -> Result<Scene> {
-        if self.is_bare_model() && !self.content.has_light() && !self.builder.is_for_view_factors {
+        let may_lack_light = self.is_bare_model() || files::is_for_daylight(&self.path);
+        if may_lack_light && !self.content.has_light() && !self.builder.is_for_view_factors {
             let warning = format!(
                 "{} has no light, so its pictures need a stand-in, such as a uniform sky",
                 self.path.display()

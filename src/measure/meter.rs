@@ -61,11 +61,12 @@ impl Meter {
     /// marked as interrupted.
     ///
     /// # Errors
-    /// [`Error::Invalid`] for settings or sensors that make no sense, [`Error::NoFiniteSolution`], or
-    /// [`Error::Cancelled`] before there are any values.
+    /// [`Error::Invalid`] for settings or sensors that make no sense, [`Error::Input`] for a scene whose file holds what
+    /// relume had to leave out, [`Error::NoFiniteSolution`], or [`Error::Cancelled`] before there are any values.
     pub fn measure(&self, scene: &Scene, points: &Points, monitor: &dyn Monitor) -> Result<Readings> {
         require((1e-5..=1.0).contains(&self.tolerance), "the tolerance must be from 0.001% to 100%")?;
         require_levels(&self.levels)?;
+        scene.require_complete()?;
         let outdoors = self.daylight_factor.then(|| open_sky(scene)).transpose()?;
         let sectors: Vec<Vec<Sensor>> =
             points.sensors().map(|sensor| self.kind.sectors(sensor, scene.up)).collect::<Result<_>>()?;
@@ -139,8 +140,9 @@ impl Solution<'_> {
     /// [`Meter`] is far quicker.
     ///
     /// # Errors
-    /// [`Error::Invalid`] if the sensor makes no sense, or [`Error::Cancelled`].
+    /// [`Error::Invalid`] if the sensor makes no sense, [`Error::Input`] as for a [`Meter`], or [`Error::Cancelled`].
     pub fn irradiance(&self, sensor: Sensor, monitor: &dyn Monitor) -> Result<Irradiance> {
+        self.scene.require_complete()?;
         let placed_sensors = [placed(&sensor, self.scene)?];
         if self.scene.has_stand_in_sky {
             return Ok(Irradiance::default());

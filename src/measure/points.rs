@@ -9,6 +9,7 @@ use crate::chart::Axis;
 use crate::error::{Error, Result};
 use crate::import::points::{self, Point};
 use crate::scene::Scene;
+use crate::scene::brief::SensorGrid;
 use crate::solution::Sensor;
 
 /// Sensors in order: from code, from a file, or on a [`Grid`](crate::Grid).
@@ -36,6 +37,21 @@ impl Points {
     pub fn new(sensors: &[Sensor]) -> Self {
         let point = |sensor: &Sensor| Point { position: sensor.position, normal: sensor.normal, name: None };
         Self { list: sensors.iter().map(point).collect(), unit: 1.0, layout: None }
+    }
+
+    /// The sensors that came with `scene`, as those of a Honeybee model do, each with the name of its grid. `None` if it
+    /// has none.
+    pub fn of_scene(scene: &Scene) -> Option<Self> {
+        let sensors =
+            scene.brief.grids.iter().flat_map(|grid| grid.sensors.iter().map(move |sensor| (grid, sensor)));
+        let point = |(grid, &(position, normal)): (&SensorGrid, &(DVec3, DVec3))| Point {
+            // Without the digits that the way through metres has added.
+            position: (position / scene.unit * 1e9).round() / 1e9,
+            normal,
+            name: Some(grid.name.clone()),
+        };
+        let list: Vec<Point> = sensors.map(point).collect();
+        (!list.is_empty()).then_some(Self { list, unit: scene.unit, layout: None })
     }
 
     /// Reads `x y z nx ny nz` from each line of a file, in the unit of `scene`. CSV as a spreadsheet saves it will

@@ -80,6 +80,7 @@ impl ViewFactorMeter {
     pub fn measure(&self, scene: &Scene, monitor: &dyn Monitor) -> Result<ViewFactors> {
         let &Self { tolerance, time, seed } = self;
         require((1e-7..=0.1).contains(&tolerance), "the tolerance must be from 1e-7 to 0.1")?;
+        scene.require_all_surfaces()?;
         let (deadline, seed) = (deadline_after(time), Seed::new(seed).of(Purpose::FormFactors));
         let (names, surface_of, mut surfaces) = surfaces(scene).map_err(|error| scene.blame(error))?;
         let area = |surface: &Surface| surface.parts.iter().map(|part| f64::from(part.area())).sum();

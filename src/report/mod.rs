@@ -68,6 +68,7 @@ impl Report {
     /// [`Error::Input`] or [`Error::Invalid`] for an area or a room that cannot be found or judged,
     /// [`Error::NoFiniteSolution`], or [`Error::Cancelled`].
     pub fn run(&self, scene: &Scene, monitor: &dyn Monitor) -> Result<Reported> {
+        scene.require_complete()?;
         let start = Instant::now();
         let until =
             |share: f64| self.time.map(|time| progress::deadline(start, time.mul_f64(share.min(0.999))));

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use glam::{DVec3, Vec4};
 
 use super::brief::Brief;
+use super::losses::Losses;
 use super::units::Convention;
 use crate::camera::{Camera, Presentation};
 use crate::error::Error;
@@ -42,6 +43,7 @@ pub struct Scene {
     /// Without that ground.
     pub(crate) model_bounds: Aabb,
     pub(crate) brief: Arc<Brief>,
+    pub(super) losses: Arc<Losses>,
     pub(super) warnings: Vec<String>,
     pub(super) files: Vec<PathBuf>,
 }
@@ -90,12 +92,27 @@ impl Scene {
             world: Arc::clone(&self.world),
             lights: Arc::clone(&self.lights),
             brief: Arc::clone(&self.brief),
+            losses: Arc::clone(&self.losses),
             cameras: self.cameras.clone(),
             staging: self.staging.clone(),
             warnings: self.warnings.clone(),
             files: self.files.clone(),
             ..*self
         }
+    }
+
+    /// Fails if an importer lost a surface, a material or a light. Every measurement starts with this.
+    pub(crate) fn require_complete(&self) -> Result<(), Error> {
+        self.losses.list.first().map_or(Ok(()), |loss| Err(loss.refusal()))
+    }
+
+    /// The same, where materials do not matter.
+    pub(crate) fn require_all_surfaces(&self) -> Result<(), Error> {
+        self.losses
+            .list
+            .iter()
+            .find(|loss| loss.material.is_none())
+            .map_or(Ok(()), |loss| Err(loss.refusal()))
     }
 
     /// Names the scene's file in `error`, if it has one.

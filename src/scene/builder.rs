@@ -11,7 +11,7 @@ use super::brief::Brief;
 use super::ground::Ground;
 use super::lamp::Light;
 use super::narrow::{Repairs, distinct_triangles, narrow, robust_centre};
-use super::{Convention, Shape, framing};
+use super::{Convention, Losses, Shape, framing};
 use crate::camera::{Camera, Presentation};
 use crate::error::Result;
 use crate::geometry::Geometry;
@@ -36,6 +36,7 @@ pub struct SceneBuilder {
     pub(crate) overrides: Convention,
     pub(crate) ground: Option<Ground>,
     pub(crate) brief: Brief,
+    pub(crate) losses: Losses,
     pub(crate) fingerprint: Option<u128>,
     pub(crate) has_stand_in_sky: bool,
     /// Only its shape matters, and a face counts apart from the same one turned over.
@@ -150,6 +151,7 @@ impl SceneBuilder {
             overrides: self.overrides,
             staging: None,
             brief: Arc::new(self.brief),
+            losses: Arc::new(self.losses),
             ground: None,
             model_bounds: Aabb::EMPTY,
             has_stand_in_sky: self.has_stand_in_sky,

@@ -1,10 +1,13 @@
 //! What a scene holds, as figures: all that is needed to place a lamp in it or to replace a material.
 
+use std::collections::BTreeSet;
+
 use glam::{DVec3, Vec3};
 use serde::Serialize;
 
 use super::assembled::Scene;
 use crate::camera::Camera;
+use crate::error::{Error, Result, unknown};
 use crate::geometry::{AreaSampler, Geometry};
 use crate::light::{LampSet, Product, Source};
 use crate::math::{Aabb, luminance};
@@ -117,6 +120,26 @@ impl Scene {
     /// Its objects, without the ground of its daylight.
     pub(crate) fn model(&self) -> &[Object] {
         &self.world.objects[..self.ground.map_or(self.world.objects.len(), |ground| ground as usize)]
+    }
+
+    /// The indices of the objects of this `name`, or if there are none, of those whose material has it.
+    pub(crate) fn objects_named(&self, name: &str) -> Result<Vec<usize>> {
+        let objects = &self.world.objects;
+        let with = |has: &dyn Fn(&Object) -> bool| {
+            (0..objects.len()).filter(|&index| has(&objects[index])).collect()
+        };
+        let found: [Vec<usize>; 2] = [
+            with(&|object| object.name == name),
+            with(&|object| object.material_name.as_deref() == Some(name)),
+        ];
+        found.into_iter().find(|found| !found.is_empty()).ok_or_else(|| {
+            let names = objects.iter().flat_map(|object| object.material_name.iter().chain([&object.name]));
+            Error::Invalid(unknown(
+                "surface",
+                name,
+                names.map(String::as_str).collect::<BTreeSet<_>>().into_iter(),
+            ))
+        })
     }
 
     /// With no warnings.

@@ -47,6 +47,8 @@ enum Kind {
         product: Arc<Product>,
         position: DVec3,
         turn: DMat3,
+        /// Whether it grows with the scene, as an emitting surface would.
+        keeps_radiance: bool,
     },
     StandardSky {
         sky: StandardSky,
@@ -131,7 +133,11 @@ impl Light {
 
     /// `color` times the web of a `product`, from an opening around `position`. `turn` takes the web's space to the scene's.
     pub(crate) fn luminaire(product: Arc<Product>, color: Rgb, position: DVec3, turn: DMat3) -> Self {
-        Self { kind: Kind::Luminaire { product, position, turn }, amount: color, group: None }
+        Self {
+            kind: Kind::Luminaire { product, position, turn, keeps_radiance: false },
+            amount: color,
+            group: None,
+        }
     }
 
     /// `turn` takes the sky's space to the scene's.
@@ -194,6 +200,14 @@ impl Light {
         self
     }
 
+    /// The same light; a luminaire's opening is scaled with the scene, and its intensities with that area.
+    pub(crate) fn keeping_its_radiance(mut self) -> Self {
+        if let Kind::Luminaire { keeps_radiance, .. } = &mut self.kind {
+            *keeps_radiance = true;
+        }
+        self
+    }
+
     /// The same light, as a member of the light group `name`.
     pub(crate) fn in_group(self, name: Arc<str>) -> Self {
         Self { group: Some(name), ..self }
@@ -211,10 +225,16 @@ impl Light {
         Ok(self.scaled(Rgb::splat(lumens / flux)))
     }
 
-    /// Moved and turned. Its strength and its angles stay as they are.
+    /// Moved and turned. Its angles stay as they are, and so does its strength unless it keeps its radiance.
     pub(crate) fn transformed(mut self, transform: DAffine3) -> Self {
-        if let Kind::Point { radius, .. } | Kind::Spot { radius, .. } = &mut self.kind {
-            *radius *= transform.matrix3.determinant().abs().cbrt();
+        let scale = transform.matrix3.determinant().abs().cbrt();
+        match &mut self.kind {
+            Kind::Point { radius, .. } | Kind::Spot { radius, .. } => *radius *= scale,
+            Kind::Luminaire { product, keeps_radiance: true, .. } => {
+                Arc::make_mut(product).aperture.size *= scale as f32;
+                self.amount *= (scale * scale) as f32;
+            }
+            _ => {}
         }
         match &mut self.kind {
             Kind::Point { position, .. } => *position = transform.transform_point3(*position),
@@ -342,7 +362,7 @@ impl Light {
                 irradiance: self.amount,
                 height: if is_sun { SUN_HEIGHT } else { 0.0 },
             },
-            Kind::Luminaire { ref product, position, turn } => {
+            Kind::Luminaire { ref product, position, turn, .. } => {
                 let position = (position - centre).as_vec3();
                 let luminaire = Luminaire::new(Arc::clone(product), self.amount, position, rigid(turn));
                 Source::Luminaire(Box::new(luminaire))

@@ -9,6 +9,7 @@ pub(crate) mod framing;
 mod ground;
 mod inventory;
 mod lamp;
+mod losses;
 mod mesh_data;
 mod narrow;
 #[cfg_attr(not(feature = "unstable"), expect(dead_code, reason = "only the benchmarks relight"))]
@@ -23,6 +24,7 @@ pub(crate) use assembled::{DirectLight, Slabs, Staging};
 pub use builder::SceneBuilder;
 pub(crate) use ground::Ground;
 pub use lamp::Light;
+pub(crate) use losses::Losses;
 pub(crate) use mesh_data::{MeshData, position_key};
 pub use shape::Shape;
 pub(crate) use units::Convention;

@@ -1,8 +1,8 @@
 //! The `[[include]]` tables.
 
 use std::cmp::Reverse;
-use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 use std::rc::Rc;
 
 use glam::{DAffine3, DMat3, DVec3};
@@ -12,12 +12,13 @@ use wildmatch::WildMatch;
 use super::reader::Reader;
 use super::values::{Color, Spanned, Transform};
 use crate::error::{Result, require, unknown};
-use crate::import::content::Part;
+use crate::import::content::{Content, Part};
 use crate::import::expansion::placed;
 use crate::import::{files, orientation};
 use crate::limits;
 use crate::material::Retouch;
 use crate::math::{Rgb, require_light};
+use crate::scene::Up;
 
 #[derive(Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -41,6 +42,12 @@ pub(super) struct Include {
 }
 
 impl Include {
+    /// The up axis that its format has, unless it is turned.
+    pub fn up(&self) -> Option<Up> {
+        let is_upright = self.transform.0.matrix3.z_axis.normalize_or_zero().z > 0.999;
+        (files::is_for_daylight(self.file.get().as_ref()) && is_upright).then_some(Up::Z)
+    }
+
     pub fn retouch(&self) -> Result<Retouch> {
         let light_scale = self.light_scale.map_or(Rgb::ONE, |scale| scale.each().into());
         require_light(light_scale, "`light_scale`")?;
@@ -76,20 +83,34 @@ impl<'a, T: Copy> Patterns<'a, T> {
 }
 
 impl Reader<'_> {
+    /// Each file is read once, unless a modifier that Radiance's files share has got another meaning since.
+    fn content_of(&mut self, path: &Path) -> Result<Rc<Content>> {
+        if let Some(known) = self.includes.get(path) {
+            return Ok(Rc::clone(known));
+        }
+        let before = self.import.modifiers.redefinitions;
+        let content = Rc::new((self.read_file)(path, self.import)?);
+        if self.import.modifiers.redefinitions != before {
+            self.includes.retain(|path, _| !matches!(&*files::extension(path), "rad" | "mat"));
+        }
+        self.includes.insert(path.into(), Rc::clone(&content));
+        Ok(content)
+    }
+
     /// Adds what another file holds. Its cameras follow those so far, and its sky and sun give way to a sky so far.
     pub fn include(&mut self, table: &Include) -> Result<()> {
         let path = self.source.with(&table.file, |file| self.import.finder.find(self.source.path, file))?;
-        let knows_its_unit = matches!(&*files::extension(&path), "toml" | "gltf" | "glb" | "ies" | "ldt");
+        let knows_its_unit =
+            matches!(&*files::extension(&path), "toml" | "gltf" | "glb" | "ies" | "ldt" | "hbjson");
         let transform = self.in_metres(table.transform)
             * DAffine3::from_scale(DVec3::splat(if knows_its_unit { self.metres.recip() } else { 1.0 }));
         let mut retouch = table.retouch()?;
-        let content = match self.includes.entry(path.clone()) {
-            Entry::Occupied(entry) => Rc::clone(entry.get()),
-            Entry::Vacant(entry) => {
-                let content = (self.read_file)(entry.key(), self.import)?;
-                Rc::clone(entry.insert(Rc::new(content)))
-            }
-        };
+        let content = self.content_of(&path)?;
+        if table.up().is_some_and(|up| up.vector() != self.up) {
+            let warning =
+                "z is up in it, and y in the scene; write `up = \"z\"`, or turn it with `rotate_x = -90`";
+            self.import.warn(&path, None, warning);
+        }
         limits::OBJECTS.require((self.content.parts.len() + content.parts.len()) as f64)?;
 
         if table.transform.0.matrix3 == DMat3::IDENTITY && !self.names_its_unit && !knows_its_unit {
@@ -120,11 +141,18 @@ impl Reader<'_> {
             }
             self.content.add_part(part)?;
         }
+        let is_kept = |part: &&Part| hidden.find(part).is_none() && replaced.find(part).is_none();
+        let kept: BTreeSet<_> =
+            content.parts.iter().filter(is_kept).flat_map(|part| &part.material_name).collect();
+        let is_mended = |material: &String| names.contains(&**material) && !kept.contains(material);
+        self.content.losses.extend(
+            content.losses.list.iter().filter(|loss| !loss.material.as_ref().is_some_and(is_mended)).cloned(),
+        );
         let brief = content.brief.clone().transformed(transform);
         self.content.brief.areas.extend(brief.areas);
         self.content.brief.rooms.extend(brief.rooms);
         self.content.brief.north = self.content.brief.north.or(brief.north);
-        self.content.brief.grids.extend(brief.grids);
+        self.content.add_grids(brief.grids)?;
         limits::AREAS.require((self.content.brief.areas.len() + self.content.brief.rooms.len()) as f64)?;
         self.content.presentation = self.content.presentation.or(content.presentation);
         let has_sky = self.content.lights.iter().any(|light| light.is_sky());

@@ -68,7 +68,8 @@ fn convert(
     read_file: ReadFile,
     import: &mut Import,
 ) -> Result<Content> {
-    let convention = Convention { unit: file.unit, up: file.up }.or(assumed);
+    let of_includes = Convention { unit: None, up: file.include.iter().find_map(|table| table.get().up()) };
+    let convention = Convention { unit: file.unit, up: file.up }.or(assumed).or(of_includes);
     let (metres, up) =
         (convention.unit.unwrap_or_default().metres(), convention.up.unwrap_or_default().vector());
     let materials = materials::convert(source, &file.materials, metres, import)?;

@@ -1,10 +1,8 @@
 //! The objects of one name, apart from the rest of the scene.
 
-use std::collections::BTreeSet;
-
 use glam::{DVec3, Vec2, Vec3};
 
-use crate::error::{Error, Result, unknown};
+use crate::error::Result;
 use crate::geometry::{AreaSampler, Geometry, Ray, SurfacePoint};
 use crate::kernel::{Kernel, Precedence};
 use crate::scene::Scene;
@@ -27,12 +25,9 @@ pub(super) struct Sample {
 
 impl<'a> Named<'a> {
     pub fn find(scene: &'a Scene, name: &str) -> Result<Self> {
+        let objects = &scene.world.objects;
         let parts: Vec<&Geometry> =
-            scene.world.objects.iter().filter(|own| own.name == name).map(|own| &own.geometry).collect();
-        if parts.is_empty() {
-            let names: BTreeSet<&str> = scene.world.objects.iter().map(|object| &*object.name).collect();
-            return Err(Error::Invalid(unknown("surface", name, names.into_iter())));
-        }
+            scene.objects_named(name)?.into_iter().map(|index| &objects[index].geometry).collect();
         let per_part = (SAMPLES / parts.len() as u32).max(1);
         let sample = |part: &&Geometry| {
             let surface = AreaSampler::new(part);
