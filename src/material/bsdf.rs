@@ -117,6 +117,11 @@ impl<'a> Bsdf<'a> {
         self.chance_behind > 0.0 || self.layers.facets.as_ref().is_some_and(|facets| facets.transmits())
     }
 
+    /// Whether it transmits, and only diffusely.
+    pub fn only_diffuses(&self) -> bool {
+        self.chance_behind > 0.0 && !self.layers.facets.as_ref().is_some_and(|facets| facets.transmits())
+    }
+
     pub fn drop_diffuse(&mut self) {
         self.layers.matte = match self.layers.diffused == Rgb::ZERO {
             true => Matte::BLACK,
@@ -229,7 +234,14 @@ impl<'a> Bsdf<'a> {
             let pdf_solid_angle = warp::cosine_hemisphere_pdf(direction.z);
             let weight = self.diffuse() * self.layers.matte.profile(direction.z);
             (
-                BsdfSample { lobe: Lobe::Diffuse, direction, weight, pdf_solid_angle, eta_scale: 1.0 },
+                BsdfSample {
+                    lobe: Lobe::Diffuse,
+                    direction,
+                    weight,
+                    pdf_solid_angle,
+                    eta_scale: 1.0,
+                    is_diffused: false,
+                },
                 self.chances.x,
             )
         } else {
@@ -269,7 +281,8 @@ impl<'a> Bsdf<'a> {
             (direction, self.layers.sheen_lobe.as_ref()?.eval(back, direction), chances.z)
         } else if self.chance_behind > 0.0 && left >= chances.y + chances.z + chances.w {
             let direction = Some(-warp::cosine_hemisphere(u.xy())).filter(|next| next.z < -MIN_COSINE)?;
-            (direction, self.eval_behind(-direction.z), self.chance_behind)
+            let sample = self.eval_behind(-direction.z).into_sample(direction);
+            return Some((BsdfSample { is_diffused: self.only_diffuses(), ..sample }, self.chance_behind));
         } else {
             let coat = self.layers.clearcoat.filter(|_| chances.w > 0.0)?;
             let direction = Some(coat.sample(back, u.xy())).filter(|next| next.z > MIN_COSINE)?;

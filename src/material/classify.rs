@@ -107,7 +107,13 @@ impl Traits {
     fn diffusing(self, transmittance: &Texture) -> Self {
         match transmittance.is_black() {
             true => self,
-            false => Self { specular: true, transmits: true, translucent: true, ..self },
+            false => Self {
+                specular: true,
+                transmits: true,
+                translucent: true,
+                only_diffuses: !self.specular,
+                ..self
+            },
         }
     }
 
@@ -120,6 +126,9 @@ impl Traits {
             transmits: self.transmits || other.transmits,
             refracts: self.refracts || other.refracts,
             translucent: self.translucent || other.translucent,
+            only_diffuses: (self.translucent || other.translucent)
+                && !self.casts_caustics()
+                && !other.casts_caustics(),
             pane: false,
             textured: self.textured || other.textured,
             uses_uv: self.uses_uv || other.uses_uv,

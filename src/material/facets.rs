@@ -194,6 +194,7 @@ impl Facets {
             weight: weight * eta_scale,
             pdf_solid_angle,
             eta_scale,
+            is_diffused: false,
         })
     }
 }

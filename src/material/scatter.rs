@@ -45,6 +45,8 @@ pub(crate) struct BsdfSample {
     pub pdf_solid_angle: f32,
     /// The part of `weight` that only reflects a change of medium, and will be undone on the way out.
     pub eta_scale: f32,
+    /// Whether it went through a surface that `Bsdf::only_diffuses`. Light sampling finds such light, so it is no caustic.
+    pub is_diffused: bool,
 }
 
 impl LobeEval {
@@ -52,6 +54,13 @@ impl LobeEval {
     #[inline(always)]
     pub(super) fn into_sample(self, direction: Vec3) -> BsdfSample {
         let Self { lobe, value, pdf_solid_angle } = self;
-        BsdfSample { lobe, direction, weight: value / pdf_solid_angle, pdf_solid_angle, eta_scale: 1.0 }
+        BsdfSample {
+            lobe,
+            direction,
+            weight: value / pdf_solid_angle,
+            pdf_solid_angle,
+            eta_scale: 1.0,
+            is_diffused: false,
+        }
     }
 }

@@ -13,9 +13,18 @@ pub(crate) struct Traits {
     pub refracts: bool,
     /// Whether some of that light is diffused evenly.
     pub translucent: bool,
+    /// Whether that is its only specular lobe.
+    pub only_diffuses: bool,
     /// Whether it is smooth thin glass and nothing else.
     pub pane: bool,
     /// Whether it looks different from place to place, or from different ways around its normal.
     pub textured: bool,
     pub uses_uv: bool,
+}
+
+impl Traits {
+    /// Whether photons carry the first bounce of light off one of its specular lobes.
+    pub fn casts_caustics(self) -> bool {
+        self.specular && !self.only_diffuses
+    }
 }

@@ -74,13 +74,13 @@ impl Casters {
         let objects = &emitter.scene.world.objects;
         let may_cast = |&object: &u32| {
             let traits = objects[object as usize].material.traits();
-            traits.specular || traits.glossy && glossy_split.is_some()
+            traits.casts_caustics() || traits.glossy && glossy_split.is_some()
         };
         let candidates: Vec<u32> = (0..objects.len() as u32).filter(may_cast).collect();
         let trials = (32_768 / candidates.len().max(1) as u64).clamp(4, (emitted / 32).clamp(512, 4096));
         let try_out = |object: u32| {
             let (caster, sides) = Caster::tried(emitter, object, glossy_split, trials, seed);
-            (caster.glossy_split.is_some() || objects[object as usize].material.traits().specular)
+            (caster.glossy_split.is_some() || objects[object as usize].material.traits().casts_caustics())
                 .then_some((caster, sides))
         };
         let (list, sides): (Vec<Caster>, Vec<[[f32; 2]; 2]>) =
@@ -220,7 +220,7 @@ pub(super) fn caustic_share(
     glossy_split: Option<GlossyCausticSplit>,
 ) -> f32 {
     match (scatter.lobe, glossy_split.zip(light)) {
-        (Lobe::Specular, _) => 1.0,
+        (Lobe::Specular, _) => f32::from(!scatter.is_diffused),
         (Lobe::Glossy, Some((glossy_split, light))) => {
             // What an eye ray would make of the same bounce.
             let turned = light.direction.dot(point.normal) / scatter.direction.dot(point.normal);

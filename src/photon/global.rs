@@ -8,7 +8,7 @@ use super::{Emitter, MAX_TILT, trace_all};
 use crate::error::Result;
 use crate::geometry::SurfacePoint;
 use crate::light::LightSample;
-use crate::material::Lobe;
+use crate::material::{BsdfSample, Lobe};
 use crate::math::Rgb;
 use crate::path::{Visit, Walk};
 use crate::progress::{Monitor, Stage, Ticker};
@@ -129,16 +129,6 @@ impl GlobalPhotons {
     }
 }
 
-/// Whether the bounce before `visit` was diffuse, if there was one. `sheet` keeps the normal of a translucent surface
-/// from one visit to the next.
-fn was_diffused(visit: &Visit, sheet: &mut Option<Vec3>) -> bool {
-    let translucent = visit.hit.filter(|hit| hit.object.material.traits().translucent);
-    let before = std::mem::replace(sheet, translucent.map(|hit| hit.point.normal));
-    visit.last.is_none_or(|last| {
-        last.lobe == Lobe::Diffuse || before.is_some_and(|normal| last.direction.dot(normal) < 0.0)
-    })
-}
-
 struct Tracer<'a> {
     emitter: &'a Emitter,
     portal_emitter: Option<&'a PortalEmitter>,
@@ -164,7 +154,6 @@ impl Tracer<'_> {
         // Bounced daylight ends at a portal, which re-emits it.
         let mut portal_emitter =
             self.portal_emitter.filter(|_| scene.lights.sources()[emission.source].is_distant());
-        let mut sheet = None;
         Walk::PHOTON.run(
             &scene.world,
             emission.ray,
@@ -181,7 +170,8 @@ impl Tracer<'_> {
                     return false;
                 }
 
-                if self.reach == Reach::DiffuseBounces && !was_diffused(visit, &mut sheet) {
+                let is_diffuse = |last: BsdfSample| last.lobe == Lobe::Diffuse || last.is_diffused;
+                if self.reach == Reach::DiffuseBounces && !visit.last.is_none_or(is_diffuse) {
                     return false;
                 }
                 let is_direct = undeviated.follow(&scene.world, visit) || visit.last.is_none();

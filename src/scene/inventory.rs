@@ -173,7 +173,9 @@ impl Scene {
 
     /// A `point` in metres, in the scene's unit and without the digits that tracing has rounded.
     fn written(&self, point: DVec3) -> [f64; 3] {
-        let size = f64::from(self.model_bounds.magnitude().clamp(1e-20, 1e20)) / self.unit;
+        let size =
+            if self.model().is_empty() { 1.0 } else { self.model_bounds.magnitude().clamp(1e-20, 1e20) };
+        let size = f64::from(size) / self.unit;
         let scale = 10f64.powi((5 - size.log10().floor() as i32).max(0));
         ((point / self.unit * scale).round() / scale + 0.0).into()
     }

@@ -192,3 +192,30 @@ fn a_name_stays_text_wherever_a_spreadsheet_splits_the_line() {
     let csv = desk.run(&["measure", "a.toml", "--points", "p.csv"]).expect(0, "").stdout;
     assert!(csv.contains(",\"a;'=1+1\"\n") && csv.ends_with(",\"b\t'@c; d\"\n"), "{csv}");
 }
+
+#[test]
+fn a_model_s_own_grids_are_measured_by_name() {
+    let model = include_str!("../frozen/files/studio.hbjson");
+    let desk =
+        desk_with(&[("a.hbjson", model), ("a.toml", "daylight = {}\ninclude = [{ file = 'a.hbjson' }]")]);
+    let dark = desk.run(&["measure", "a.hbjson"]).expect(0, "stays dark").stdout;
+    assert!(dark.ends_with("\n3000,1000,800,0,0,1,0,0,desks\n"), "{dark}");
+    let lit = desk.run(&["measure", "a.toml", "--tolerance", "20%"]).expect(0, "points: 2").stdout;
+    assert!(lit.contains("\n1,1,0.8,0,0,1,") && !lit.contains(",0,0,desks"), "{lit}");
+    desk.run(&["measure", "a.toml", "--spacing", "1"]).expect(2, "--plane");
+}
+
+#[test]
+fn lost_geometry_is_a_warning_in_a_picture_and_an_error_in_a_measurement() {
+    let scene = "void light m 0 0 3 1 1 1\nm sphere s 0 0 4 0 0 2 1\n!genworm m w t t t 1 9\n";
+    let desk = desk_with(&[("a.rad", scene), ("p", "0 0 0 0 0 1")]);
+    desk.run(&["render", "a.rad", "--size", "8x8", "--spp", "1"]).expect(0, "a.rad:3: the command `genworm`");
+    for job in [
+        &["measure", "a.rad", "--points", "p"][..],
+        &["glare", "a.rad"],
+        &["viewfactors", "a.rad"],
+        &["report", "a.rad", "-o", "a.html"],
+    ] {
+        desk.run(job).expect(1, "a.rad:3: the scene is not complete");
+    }
+}

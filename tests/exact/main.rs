@@ -28,6 +28,7 @@ mod materials;
 mod methods;
 mod numerics;
 mod offices;
+mod radiance;
 mod reports;
 mod rooms;
 mod shapes;

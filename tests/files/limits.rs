@@ -152,3 +152,40 @@ fn a_mesh_or_a_table_cannot_promise_more_than_it_holds() {
 fn a_scene_cannot_name_a_device_that_never_ends() {
     assert_refused(vec![file("a.toml", "sky.map = '/dev/zero'")], "cannot find");
 }
+
+#[test]
+fn radiance_s_arrays_and_includes_cannot_multiply_without_end() {
+    let ball = "void plastic m 0 0 5 .5 .5 .5 0 0\nm sphere s 0 0 4 0 0 0 1\n";
+    let with = |scene: &str| {
+        vec![file("a.rad", scene), file("ball.rad", ball), file("long.rad", " ".repeat(100_000))]
+    };
+    assert_refused(with("!xform -a 100000 -t 1 0 0 -a 100000 -t 0 1 0 ball.rad"), "and the limit is 2000000");
+    assert_refused(with("!xform -a 100000 -t 1 0 0 long.rad"), "repeated too often");
+    assert_refused(with("!genblinds m b 1 1 1 9000 0 | xform -a 9000 -t 1 0 0"), "repeated too often");
+    assert_refused(with("!xform ball.rad a.rad"), "includes itself");
+    assert_refused(with("m polygon p 0 0 999999999999 0 0 0"), "ends too early");
+    assert_refused(with(&format!("{ball}{}", "m texfunc m 0 0 0\n".repeat(100))), "levels of nesting");
+    let level = |k: usize| {
+        file(&format!("{k}.rad"), if k < 40 { format!("!xform {0}.rad {0}.rad", k + 1) } else { "".into() })
+    };
+    assert_refused((0..=40).map(level).collect(), "repeated too often");
+}
+
+#[test]
+fn a_honeybee_model_cannot_multiply_its_sensors_or_its_corners() {
+    let sensors = [r#"{ "pos": [0, 0, 0] }"#; 1000].join(",");
+    let grids = format!(
+        r#"{{ "type": "Model", "properties": {{ "radiance": {{ "sensor_grids": [{{ "identifier": "a", "sensors": [{sensors}] }}] }} }} }}"#
+    );
+    let mut files = nested(20, 2, "include = [{ file = 'a.hbjson' }]");
+    files.push(file("a.hbjson", grids));
+    assert_refused(files, "sensors in the grids of a scene, and the limit is 1000000");
+
+    let star: Vec<_> =
+        (0..3000).map(|k| f64::from(k) * 3.0).map(|angle| [angle.cos(), angle.sin(), 0.0]).collect();
+    let outline = format!(r#"{{ "boundary": [[-2, -2, 0], [2, -2, 0], [0, 4, 0]], "holes": [{star:?}] }}"#);
+    let model = format!(
+        r#"{{ "type": "Model", "orphaned_shades": [{{ "identifier": "a", "geometry": {outline} }}] }}"#
+    );
+    assert_refused(vec![file("a.hbjson", model)], "cross one another too often");
+}

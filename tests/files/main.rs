@@ -14,7 +14,7 @@ use relume::{Budget, Method, Picture, Points, Result, Scene, Settings, Solution}
 type Files = BTreeMap<String, Vec<u8>>;
 
 /// Each file that one of our parsers reads, and the scene that leads to it.
-const READ_BY_US: [(&str, &str); 13] = [
+const READ_BY_US: [(&str, &str); 18] = [
     ("shapes.toml", "shapes.toml"),
     ("materials.toml", "materials.toml"),
     ("lamps.toml", "lamps.toml"),
@@ -28,6 +28,11 @@ const READ_BY_US: [(&str, &str); 13] = [
     ("scene.gltf", "scene.gltf"),
     ("lamp.ies", "lamps.toml"),
     ("lamp.ldt", "lamps.toml"),
+    ("studio.rad", "studio.rad"),
+    ("parts/studio.mat", "studio.rad"),
+    ("parts/studio.dat", "studio.rad"),
+    ("studio.vf", "studio.rad"),
+    ("studio.hbjson", "studio.hbjson"),
 ];
 
 fn clean() -> Files {

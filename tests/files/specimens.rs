@@ -7,7 +7,7 @@ use base64::Engine;
 use crate::Files;
 
 /// Each file, and the scene that leads to it.
-pub const NAMES: [(&str, &str); 7] = [
+pub const NAMES: [(&str, &str); 8] = [
     ("little.ply", "little.ply"),
     ("big.ply", "big.ply"),
     ("scene.glb", "scene.glb"),
@@ -15,6 +15,7 @@ pub const NAMES: [(&str, &str); 7] = [
     ("v3.pbrt", "v3.pbrt"),
     ("v4.pbrt", "v4.pbrt"),
     ("sky.pfm", "pfm.toml"),
+    ("perez.rad", "perez.rad"),
 ];
 
 const OLD_MITSUBA: &str = "<scene version='0.6.0'>
@@ -41,6 +42,13 @@ const PBRT_WORLD: &str = "MakeNamedMedium 'm' 'string type' 'homogeneous' 'rgb s
     Shape 'trianglemesh' 'point P' [0 0 0 1 0 0 0 1 0] 'integer indices' [0 1 2]
     'normal N' [0 0 1 0 0 1 0 0 1] 'float alpha' 0.5";
 
+const PEREZ: &str = "!gendaylit 6 21 14.5 -L 40000 12000 -g 0.3 -a 40 -o 105 -m 105 | xform -rz 20
+    skyfunc glow g 0 0 4 1 1 1 0  g source sky 0 0 4 0 0 1 180
+    void spotlight s 0 0 7 9 8 7 60 0 0 -1  s bubble b 0 0 4 0 0 2 0.1
+    void dielectric d 0 0 5 0.9 0.8 0.9 1.5 0  d cup c 0 0 8 0 0 0 0 0 1 0.5 0.25
+    void trans2 t 4 1 0 0 . 0 8 0.8 0.8 0.8 0.1 0.1 0.2 0.5 0.5  void illum i 1 t 0 3 1 1 1
+    !genbox i box 1 2 0.5 -b 0.01 | xform -I -s 2 -mx -i 2 -rx 10";
+
 const SQUARE: [f32; 12] = [0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 1.0, 1.0, 0.0, 0.0, 1.0, 0.0];
 
 /// The clean files, and these beside them.
@@ -57,6 +65,7 @@ pub fn all() -> Files {
         ("little.ply", ply("little", u32::to_le_bytes)),
         ("big.ply", ply("big", u32::to_be_bytes)),
         ("scene.glb", glb(&files["scene.gltf"])),
+        ("perez.rad", PEREZ.into()),
         ("old.xml", OLD_MITSUBA.into()),
         ("mesh.serialized", serialized(&unpacked_mesh())),
         ("v3.pbrt", pbrt("'image' 'integer xresolution' 64", "'uber' 'rgb Kr' [.1 .2 .3]", "WorldEnd")),

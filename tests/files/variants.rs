@@ -20,7 +20,7 @@ fn accented(name: &str, text: &str) -> String {
     match name.rsplit('.').next().unwrap() {
         "ply" => text.replace("A roof", "Un toit à"),
         "xml" => text.replace("</scene>", "<!-- café --></scene>"),
-        "gltf" => text.replace("panel", "écran"),
+        "gltf" | "hbjson" => text.replace("panel", "écran"),
         "ies" | "ldt" => text.replace("relume", "Müller"),
         _ => format!("# 20 m²\n{text}"),
     }
@@ -85,10 +85,11 @@ fn lines_may_be_continued() {
     let continued = with_text(clean(), |name, text| match name.rsplit('.').next().unwrap() {
         "obj" | "mtl" => text.replace(" 0 ", " 0 \\\n  "),
         "pbrt" => text.replace(" 0 ", " 0\n"),
+        "rad" => text.replace(" -t ", " \\\n -t ").replace(" 0 0 12 ", "\n0\n0\n12\n"),
         "ies" => text.replace("00 ", "00\n"),
         _ => text.into(),
     });
-    for scene in ["model.toml", "scene.pbrt", "lamps.toml"] {
+    for scene in ["model.toml", "scene.pbrt", "lamps.toml", "studio.rad"] {
         assert!(pixels(&continued, scene, scene) == pixels(&clean(), scene, scene), "{scene}");
     }
 }

@@ -66,7 +66,7 @@ fn level_irradiance(shape: Shape, altitude: f64) -> f64 {
         (0..count).map(|index| shape.at(patch(index), sun::direction(altitude, 0.0))).sum::<f64>()
             * height.sin()
     };
-    BANDS.into_iter().enumerate().map(band).sum::<f64>() * TAU / 144.0
+    BANDS.into_iter().enumerate().map(band).sum::<f64>() * TAU / 145.0
 }
 
 pub(super) fn run(mut arguments: Arguments<'_>) -> Result<Made<'static>> {

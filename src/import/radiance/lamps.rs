@@ -101,11 +101,13 @@ impl Reader<'_> {
             .chain([size.ln()])
             .map(|x| (x * 1e6).round() as i64)
             .collect();
-        let key = format!(
-            "{} {:?} {measures:?}",
-            material.key,
-            pattern.map(|own| (own.key, own.place.path.clone()))
-        );
+        let of_pattern = pattern.as_ref().map(|own| {
+            let before_transform: Vec<_> =
+                own.strings.iter().take_while(|word| !word.starts_with('-')).collect();
+            (before_transform, &own.reals, &own.place.path)
+        });
+        let key = format!("{:?}", (&material.name, material.kind, &material.reals, of_pattern, measures));
+        self.has_illum_lamp |= material.kind == "illum";
         if !self.products.contains_key(&key) {
             let product = self.product(&distribution, &own, high - low, &material)?;
             self.products.insert(key.clone(), product.map(Arc::new));

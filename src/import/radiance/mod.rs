@@ -42,8 +42,12 @@ pub(super) fn read(path: &Path, import: &mut Import) -> Result<Content> {
     reader.run_file(path, &[Placement::default()])?;
     reader.finish_lamp()?;
     reader.finish_sky()?;
-    let Reader { mut content, meshes, import, .. } = reader;
+    let Reader { mut content, meshes, import, has_illum_lamp, .. } = reader;
     meshes.into_parts().try_for_each(|part| content.add_part(part))?;
+    if has_illum_lamp && content.parts.iter().any(|part| part.material.emits()) {
+        let warning = "a lamp's illum hides nothing here, so a glow inside it adds to its light; hide that in a TOML scene";
+        import.warn(path, None, warning);
+    }
     if files::extension(path) == "rad" {
         views::add_those_beside(path, &mut content, import);
     }

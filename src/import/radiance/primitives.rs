@@ -15,6 +15,7 @@ impl Reader<'_> {
         if !SURFACES.contains(&primitive.kind) {
             let place = self.place.clone();
             let modifier = Modifier::new(primitive, placement.transform, &place, |name| self.modifier(name))?;
+            self.defines_sky |= primitive.name == "skyfunc";
             self.import.modifiers.define(primitive.name, modifier);
             return Ok(());
         }

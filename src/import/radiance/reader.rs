@@ -36,6 +36,9 @@ pub(super) struct Reader<'a> {
     /// By folder: the files of materials there, with what each defines.
     pub libraries: HashMap<PathBuf, Vec<(PathBuf, Modifiers)>>,
     pub domes: Vec<Dome>,
+    /// Whether these files have defined `skyfunc`.
+    pub defines_sky: bool,
+    pub has_illum_lamp: bool,
     /// The one whose surfaces are being read.
     pub lamp: Option<Lamp>,
     pub tables: HashMap<PathBuf, Rc<Table>>,
@@ -76,6 +79,8 @@ impl<'a> Reader<'a> {
             finishes: HashMap::new(),
             libraries: HashMap::new(),
             domes: Vec::new(),
+            defines_sky: false,
+            has_illum_lamp: false,
             lamp: None,
             tables: HashMap::new(),
             products: HashMap::new(),

@@ -80,7 +80,7 @@ impl Reader<'_> {
     pub fn finish_sky(&mut self) -> Result<()> {
         let mut domes = std::mem::take(&mut self.domes);
         if domes.is_empty() {
-            if self.import.modifiers.get("skyfunc").is_some_and(|own| *own.place.path == *self.root) {
+            if self.defines_sky {
                 let warning =
                     "no `source` has a glow of `skyfunc`, so the sky is black unless another file adds one";
                 self.import.warn(self.root, None, warning);

@@ -127,7 +127,7 @@ impl Moment {
             - 0.129 * (TAU / 355.0 * (day - 8.0)).sin()
             + (meridian - self.longitude) / 15.0;
         let hour_angle = (self.hour + if self.is_solar { 0.0 } else { ahead } - 12.0) * PI / 12.0;
-        let (sin_d, cos_d) = (0.4093 * (TAU / 368.0 * (day - 81.0)).sin()).sin_cos();
+        let (sin_d, cos_d) = (0.4093 * (TAU / 365.0 * (day - 81.0)).sin()).sin_cos();
         let (sin_l, cos_l) = self.latitude.to_radians().sin_cos();
         let (up, south) = (
             sin_l * sin_d + cos_l * cos_d * hour_angle.cos(),

@@ -156,6 +156,16 @@ impl Reader<'_> {
         limits::AREAS.require((self.content.brief.areas.len() + self.content.brief.rooms.len()) as f64)?;
         self.content.presentation = self.content.presentation.or(content.presentation);
         let has_sky = self.content.lights.iter().any(|light| light.is_sky());
+        if has_sky
+            && files::is_for_daylight(&path)
+            && content.lights.iter().any(|light| light.is_sky() || light.is_sun())
+        {
+            self.import.warn(
+                &path,
+                None,
+                "its sky and its sun give way to the sky that the scene has already",
+            );
+        }
         let ground = content.ground.filter(|_| !has_sky).map(|ground| ground.transformed(transform));
         self.content.ground = self.content.ground.or(ground);
         for light in content.lights.iter().filter(|light| !(has_sky && (light.is_sky() || light.is_sun()))) {

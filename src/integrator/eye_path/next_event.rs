@@ -14,12 +14,13 @@ use crate::sampling::power_heuristic;
 use crate::world::Medium;
 
 impl EyePath<'_> {
-    /// Adds one sample of the direct light on those lobes of `vertex` that `counts`.
+    /// Adds one sample of the direct light on those lobes of `vertex` that `counts`, and on a sheet that only
+    /// diffuses what falls on its other side.
     #[inline(always)]
     pub fn sample_light(&mut self, vertex: &Vertex, u: Vec4, counts: impl Fn(Lobe) -> bool) {
         self.sample_light_on(vertex, &vertex.point, self.state.medium, u, &counts);
         if vertex.bsdf.has_non_delta_transmission() {
-            self.sample_light_behind(vertex, u, &counts);
+            self.sample_light_behind(vertex, u, &|lobe| counts(lobe) || vertex.bsdf.only_diffuses());
         }
     }
 

@@ -3,7 +3,8 @@
 //! An eye ray follows specular bounces. At the first diffuse or glossy lobe it adds direct light and caustics, and
 //! goes on as a gather ray. That ends at a diffuse lobe, with a lookup in a patch or the global photon map, and
 //! traces on where neither is fine enough. After a specular bounce a gather ray ignores emission: the caustic map
-//! holds exactly those paths, and the photons' share of glossy caustics.
+//! holds exactly those paths, and the photons' share of glossy caustics. Diffuse transmission is the exception:
+//! the lights behind a sheet are sampled.
 
 mod lookup;
 mod ray_cone;
@@ -113,10 +114,8 @@ impl<'a> Gather<'a> {
             }
             let Some(bounce) = path.bounce(&vertex) else { return };
             path.take_sky_in_glass(&vertex, &bounce);
-            let Some(next) = path.advance(&vertex, &bounce, !gathering || bounce.lobe != Lobe::Specular)
-            else {
-                return;
-            };
+            let takes_light = !gathering || bounce.lobe != Lobe::Specular || bounce.is_diffused;
+            let Some(next) = path.advance(&vertex, &bounce, takes_light) else { return };
             let has_read = !gathering || bounce.lobe == Lobe::Diffuse;
             cone = cone.after(&bounce, next.hit.distance, bright, has_read.then_some(radius));
             arrival = next;
