@@ -31,7 +31,7 @@ const READ_BY_US: [(&str, &str); 18] = [
     ("studio.rad", "studio.rad"),
     ("parts/studio.mat", "studio.rad"),
     ("parts/studio.dat", "studio.rad"),
-    ("studio.vf", "studio.rad"),
+    ("studio.vf", "studio.toml"),
     ("studio.hbjson", "studio.hbjson"),
 ];
 

@@ -42,7 +42,8 @@ const PBRT_WORLD: &str = "MakeNamedMedium 'm' 'string type' 'homogeneous' 'rgb s
     Shape 'trianglemesh' 'point P' [0 0 0 1 0 0 0 1 0] 'integer indices' [0 1 2]
     'normal N' [0 0 1 0 0 1 0 0 1] 'float alpha' 0.5";
 
-const PEREZ: &str = "!gendaylit 6 21 14.5 -L 40000 12000 -g 0.3 -a 40 -o 105 -m 105 | xform -rz 20
+const PEREZ: &str = "!gensky 3 21 9:30CET +i -a 48 -o -11 -B 50
+    !gendaylit 6 21 14.5 -L 40000 12000 -g 0.3 -a 40 -o 105 -m 105 | xform -rz 20
     skyfunc glow g 0 0 4 1 1 1 0  g source sky 0 0 4 0 0 1 180
     void spotlight s 0 0 7 9 8 7 60 0 0 -1  s bubble b 0 0 4 0 0 2 0.1
     void dielectric d 0 0 5 0.9 0.8 0.9 1.5 0  d cup c 0 0 8 0 0 0 0 0 1 0.5 0.25

@@ -191,9 +191,10 @@ fn light_is_measured() -> Result<()> {
         Points::new(&[sensor]),
         Points::read(&b"0 0 0 0 1 0"[..], "text", &scene)?,
         Points::load(frozen("files/points.txt"), &scene)?,
-        Points::of_scene(&Scene::load(frozen("files/studio.hbjson"))?).unwrap(),
     ];
     assert_eq!(others.map(|points| points.sensors().collect::<Vec<Sensor>>().len()), [1, 1, 2]);
+    let own: Option<Points> = Points::of_scene(&Scene::load(frozen("files/studio.hbjson"))?);
+    assert_eq!(own.unwrap().sensors().len(), 2);
     assert!(Grid::surface("none").points(&scene).is_err());
 
     let mut meter = ViewFactorMeter::default();

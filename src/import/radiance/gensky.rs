@@ -14,7 +14,7 @@ const OF_SKY: f64 = 203.0;
 const OF_SUN: f64 = 208.0;
 
 /// The sun's solid angle, as it rounds that.
-const SUN_STERADIANS: f64 = 6e-5;
+const SUN_STERADIANS: f64 = 5.98e-5;
 
 /// A brightness that is given in place of the usual one.
 #[derive(Clone, Copy)]

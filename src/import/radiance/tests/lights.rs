@@ -70,8 +70,9 @@ fn a_pasted_sky_is_the_sky_of_its_command() {
     for direction in [Vec3::Z, Vec3::new(0.0, -1.0, 1.0), Vec3::new(1.0, 1.0, 0.1)] {
         assert!((sky_at(&pasted, direction) / sky_at(&run, direction) - 1.0).abs() < 2e-3);
     }
-    // Its 0.274 is 1 − exp(−0.32), rounded.
-    assert!((sky_at(&run, Vec3::Z) / (179.0 * 11.58) - 1.0).abs() < 5e-3 && sky_at(&run, Vec3::NEG_Z) == 0.0);
+    // The texels nearest the zenith lie on either side of it.
+    let zenith = [-1e-3, 1e-3].map(|north| sky_at(&run, Vec3::new(0.0, north, 1.0)) / 2.0);
+    assert!(((zenith[0] + zenith[1]) / (179.0 * 11.58) - 1.0).abs() < 5e-3 && sky_at(&run, Vec3::NEG_Z) == 0.0);
 }
 
 #[test]
@@ -79,8 +80,7 @@ fn a_sky_turns_with_its_sun() {
     let turned = scene(&format!("!gensky -ang 30 0 -R 100 | xform -rz 90{DOME}"));
     let Source::Directional { direction, irradiance, .. } = turned.lights.sources()[0] else { panic!() };
     assert!(direction.abs_diff_eq(-Vec3::new(0.866, 0.0, 0.5), 1e-3));
-    // gensky takes the sun's 5.981e-5 steradians for 6e-5.
-    assert!((irradiance.y * 0.5 / (17_900.0 * 0.9969) - 1.0).abs() < 1e-3);
+    assert!((irradiance.y * 0.5 / 17_900.0 - 1.0).abs() < 1e-3);
     assert!(sky_at(&turned, -direction) > 5.0 * sky_at(&turned, Vec3::new(0.0, -0.866, 0.5)));
 }
 
