@@ -1,6 +1,7 @@
 //! Replaces a file in one step, by writing beside it and renaming.
 
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
@@ -8,9 +9,16 @@ use tempfile::NamedTempFile;
 use crate::error::{Error, Result};
 
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    write_with(path, |file| file.write_all(bytes))
+}
+
+/// For what is too large to hold whole.
+pub(crate) fn write_with(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>) -> Result<()> {
     let replace = || -> io::Result<()> {
-        let (target, mut draft) = draft_for(path)?;
-        draft.as_file_mut().write_all(bytes)?;
+        let (target, draft) = draft_for(path)?;
+        let mut file = BufWriter::new(draft.as_file());
+        fill(&mut file)?;
+        file.into_inner()?;
         // A full disk may only show itself here, and must do so before the old file is gone.
         draft.as_file().sync_data()?;
         draft.persist(target).map(drop).map_err(|failure| failure.error)

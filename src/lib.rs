@@ -8,6 +8,7 @@
 //! One solution serves many pictures: a [`Shot`] names a camera, a [`Shard`] for a later [`Merge`], or a [`Checkpoint`].
 //! A [`Bake`] puts the light into a lightmap and a model. A [`Loader`] stages a bare model with cameras and light, and a
 //! [`Development`] grades a finished picture again. [`Glare`] rates a view, and a [`Report`] judges a lighting design.
+//! An [`Annual`] study finds the daylight of every hour of some [`Weather`].
 //!
 //! ```
 //! use relume::{Budget, Camera, Light, Material, SceneBuilder, Sensor, Settings, Shape, Solution};
@@ -45,10 +46,12 @@
 //! - Opaque surfaces reflect on both sides, and emitters emit from their front.
 //! - The library never prints, exits or panics on input.
 
+mod annual;
 mod atomic;
 mod bake;
 mod camera;
 mod chart;
+mod coefficients;
 mod compare;
 mod denoise;
 mod difference;
@@ -86,6 +89,7 @@ mod texture;
 pub mod unstable;
 mod world;
 
+pub use annual::{Annual, AnnualResults, DaylightLevel, RoomYear, SensorYear, Year};
 pub use bake::{Bake, Baked};
 pub use camera::{Camera, Gamma, ToneCurve, WhiteBalance};
 pub use compare::{Compared, Comparison};

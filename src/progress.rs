@@ -30,6 +30,10 @@ pub enum Stage {
     Atlas,
     /// Painting the textures of a baked model.
     Paint,
+    /// Finding what each sensor gets from each part of the sky.
+    Coefficients,
+    /// Lighting the sensors with every hour of a year.
+    Hours,
 }
 
 impl std::fmt::Display for Stage {
@@ -45,6 +49,8 @@ impl std::fmt::Display for Stage {
             Self::Charts => "charts",
             Self::Atlas => "atlas",
             Self::Paint => "paint",
+            Self::Coefficients => "coefficients",
+            Self::Hours => "hours",
         })
     }
 }

@@ -221,6 +221,16 @@ pub fn parse_threshold(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|threshold: &f64| threshold.is_finite()).ok_or("it must be a number")
 }
 
+pub fn parse_share(text: &str) -> Result<f64, &'static str> {
+    let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |number| (number, 100.0));
+    let share = number.trim().parse::<f64>().map(|number| number / whole);
+    // A bare 1 is far likelier to mean 1% than 100%.
+    share
+        .ok()
+        .filter(|share| (1e-5..1.0).contains(share))
+        .ok_or("write it like 0.01 or 1%, from 0.001% to under 100%")
+}
+
 pub fn parse_level(text: &str) -> Result<f64, &'static str> {
     parse_threshold(text.trim()).ok().filter(|&level| level > 0.0).ok_or("a level must be a number above 0")
 }

@@ -29,6 +29,11 @@ pub const REPORT: &str = "Examples:
   relume report office.toml  # write office.html
   relume report office.toml -o office.json --strict  # exit with 1 unless every target is met";
 
+pub const ANNUAL: &str = "Examples:
+  relume annual room.rad --weather site.epw --points grid.pts  # CSV of each sensor's year
+  relume annual school.hbjson --weather site.epw -o school.html  # its own grids, on a page
+  relume annual room.toml --weather site.epw --plane 0.76 --blinds slats --north 30";
+
 pub const GLARE: &str = "Examples:
   relume glare office.toml --camera desk -o sources.png
   relume glare office.toml --from 2,2,1.2 --look-at 2,0,1.2";

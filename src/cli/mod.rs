@@ -1,5 +1,6 @@
 //! Parses arguments, calls the library and shows what it does.
 
+mod annual;
 mod arguments;
 mod bake;
 mod check;
@@ -51,6 +52,9 @@ enum Command {
     /// Write a page that sets a lighting design beside its targets, room by room
     #[command(after_help = examples::REPORT)]
     Report(report::Arguments),
+    /// Find a year's daylight from a weather file: sDA, ASE, LEED points and EN 17037
+    #[command(after_help = examples::ANNUAL)]
+    Annual(Box<annual::Arguments>),
     /// Print the glare of a view as JSON: DGP, UGR and the lux at the eye
     #[command(after_help = examples::GLARE)]
     Glare(glare::Arguments),
@@ -101,6 +105,7 @@ pub fn run() -> ExitCode {
             shown(own.job.quiet, |display| numbers::view_factors(&own, start, display))
         }
         Command::Report(own) => shown(own.job.quiet, |display| report::run(&own, start, display)),
+        Command::Annual(own) => shown(own.job.quiet, |display| annual::run(&own, start, display)),
         Command::Glare(own) => shown(own.job.quiet, |display| glare::run(&own, display)),
         Command::Bake(own) => shown(own.job.quiet, |display| bake::run(&own, start, display)),
         Command::Merge(own) => shown(own.quiet, |display| merge::run(&own, display)),

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use clap::{ArgGroup, Args};
 use relume::{Grid, Meter, Points, Readings, Result, Scene, SensorKind, ViewFactorMeter};
 
-use super::arguments::{Job, MethodName, parse_level, parse_place, parse_time};
+use super::arguments::{Job, MethodName, parse_level, parse_place, parse_share, parse_time};
 use super::display::{Display, say, warn};
 use super::failure::{FAILED, Outcome};
 use super::job::start_job;
@@ -81,16 +81,6 @@ pub struct Factors {
     /// Stop after this long, loading included: 250ms, 2.5s, 10m [default: 15m]
     #[arg(long, value_parser = parse_time)]
     time: Option<Duration>,
-}
-
-fn parse_share(text: &str) -> Result<f64, &'static str> {
-    let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |number| (number, 100.0));
-    let share = number.trim().parse::<f64>().map(|number| number / whole);
-    // A bare 1 is far likelier to mean 1% than 100%.
-    share
-        .ok()
-        .filter(|share| (1e-5..1.0).contains(share))
-        .ok_or("write it like 0.01 or 1%, from 0.001% to under 100%")
 }
 
 fn parse_absolute(text: &str) -> Result<f64, &'static str> {

@@ -8,6 +8,7 @@ mod images;
 pub(crate) mod markup;
 mod numbers;
 mod stamp;
+pub(crate) mod table;
 
 use std::path::Path;
 

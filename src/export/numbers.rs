@@ -5,6 +5,7 @@ use std::path::Path;
 use serde_json::{Map, Value, json};
 
 use super::save_shown;
+use super::table::{as_text, cell, table};
 use crate::atomic;
 use crate::chart::{self, Drawing, Field, significant};
 use crate::error::{Error, Result};
@@ -38,12 +39,8 @@ impl Readings {
     /// they were given in. Then come `daylight_factor` and `daylight_factor_error` in percent, and `name`, where
     /// there are any.
     pub fn csv(&self) -> String {
-        let cell = |(_, value): (&str, Value)| match value {
-            Value::String(name) => as_text(&name),
-            number => number.as_f64().map(|number| number.to_string()).unwrap_or_default(),
-        };
         let header = self.row(0).into_iter().map(|(title, _)| title.into()).collect();
-        let rows = (0..self.values().len()).map(|point| self.row(point).into_iter().map(cell).collect());
+        let rows = (0..self.values().len()).map(|point| self.row(point).iter().map(|(_, value)| cell(value)).collect());
         table(std::iter::once(header).chain(rows))
     }
 
@@ -146,26 +143,3 @@ impl ViewFactors {
     }
 }
 
-/// Where spreadsheets split a line besides commas. Some do so even between quotes.
-const SEPARATORS: [char; 4] = [';', '\t', '\r', '\n'];
-
-/// A spreadsheet would run a cell that starts like a formula.
-fn as_text(name: &str) -> String {
-    let guarded = |cell: &str| {
-        let is_formula = cell.trim_start().trim_start_matches('"').starts_with(['=', '+', '-', '@']);
-        if is_formula { format!("'{cell}") } else { cell.into() }
-    };
-    let text: String = name.split_inclusive(SEPARATORS).map(guarded).collect();
-    if name.starts_with(['\t', '\r']) { format!("'{text}") } else { text }
-}
-
-fn table(rows: impl Iterator<Item = Vec<String>>) -> String {
-    let mut text = Vec::new();
-    for row in rows {
-        let has_separator = row.iter().any(|cell| cell.contains(SEPARATORS));
-        let style = if has_separator { csv::QuoteStyle::NonNumeric } else { csv::QuoteStyle::Necessary };
-        // A row cannot fail to go into memory.
-        drop(csv::WriterBuilder::new().quote_style(style).from_writer(&mut text).write_record(row));
-    }
-    String::from_utf8(text).unwrap_or_default()
-}

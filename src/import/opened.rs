@@ -59,7 +59,7 @@ impl Opened {
 
     /// As the file and its user have it. A doubt about its unit or its up axis is a warning.
     pub fn into_scene(mut self) -> Result<Scene> {
-        if self.is_bare_model() && !self.content.has_light() && !self.builder.is_for_view_factors {
+        if self.is_bare_model() && !self.content.has_light() && !self.builder.needs_no_light {
             let warning = format!(
                 "{} has no light, so its pictures need a stand-in, such as a uniform sky",
                 self.path.display()
@@ -75,10 +75,16 @@ impl Opened {
         self.filled(overrides).map(SceneBuilder::build)
     }
 
+    /// As `into_scene`, but it needs no light.
+    pub fn into_unlit_scene(mut self) -> Result<Scene> {
+        self.builder.needs_no_light = true;
+        self.into_scene()
+    }
+
     /// As `into_scene`, but it needs no light, and a face that an object has once for each side is kept twice.
     pub fn into_scene_for_view_factors(mut self) -> Result<Scene> {
         self.builder.is_for_view_factors = true;
-        self.into_scene()
+        self.into_unlit_scene()
     }
 
     /// The unit and the up axis of a bare model: by the user's word, else the file's, else by its size and its shape.

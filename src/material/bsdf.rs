@@ -147,6 +147,13 @@ impl<'a> Bsdf<'a> {
         (goes_through && passed != Rgb::ZERO).then_some((direction, passed))
     }
 
+    /// The share of its flux that a smooth surface mirrors.
+    pub fn reflection(&self) -> Option<Rgb> {
+        let facets = self.layers.facets.as_ref().filter(|own| own.shape.is_smooth() && self.back.z > MIN_COSINE)?;
+        let covered = self.layers.cover.map_or(1.0, |cover| cover.through(self.back.z));
+        Some(facets.reflected(self.back.z) * covered)
+    }
+
     /// Evaluates the BSDF: calls `visit` for each lobe that sends light from `direction` back along an eye ray.
     #[inline(always)]
     pub fn eval(&self, direction: Vec3, mut visit: impl FnMut(LobeEval)) {

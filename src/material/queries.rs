@@ -48,6 +48,10 @@ impl Material {
         own.chain(self.model().parts().iter().map(Self::frequency)).fold(Vec2::ZERO, Vec2::max)
     }
 
+    pub(crate) fn has_relief(&self) -> bool {
+        self.relief.is_some()
+    }
+
     pub(crate) fn refracts(&self) -> bool {
         self.finish.traits.refracts
     }

@@ -4,6 +4,7 @@ mod arctangent;
 mod bounds;
 mod color;
 mod frame;
+mod lu;
 mod plane;
 pub(crate) mod spectrum;
 
@@ -13,6 +14,7 @@ pub(crate) use color::{
     Rgb, is_from_zero_to, luminance, require_light, srgb_decode, srgb_encode, with_every_channel,
 };
 pub(crate) use frame::Frame;
+pub(crate) use lu::{Lu, add_product};
 pub(crate) use plane::Plane;
 
 /// The largest relative error of one `f32` operation.

@@ -32,7 +32,7 @@ pub use view_factors::{ViewFactorMeter, ViewFactors};
 const LONGEST: Duration = Duration::from_secs(15 * 60);
 
 /// When a job that starts now must end.
-fn deadline_after(time: Option<Duration>) -> Instant {
+pub(crate) fn deadline_after(time: Option<Duration>) -> Instant {
     crate::progress::deadline(Instant::now(), time.unwrap_or(LONGEST))
 }
 

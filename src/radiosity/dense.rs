@@ -1,11 +1,9 @@
 //! Small systems: faer's LU, with one factorisation for each colour channel.
 
-use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
-use faer::linalg::lu::partial_pivoting::{factor, solve as substitute};
-use faer::{Mat, Par};
+use faer::Mat;
 
 use super::system::{Solved, System, squared_misfit};
-use crate::math::Rgb;
+use crate::math::{Lu, Rgb};
 
 pub(super) fn solve(system: System, sources: &[Vec<Rgb>]) -> Vec<Solved> {
     let size = system.len();
@@ -24,7 +22,7 @@ pub(super) fn solve(system: System, sources: &[Vec<Rgb>]) -> Vec<Solved> {
             system.form_factors.row(row).for_each(|(column, factor)| matrix[(row, column)] -= rho * factor);
         }
         let radiosity =
-            eliminate(matrix, Mat::from_fn(size, columns.len(), |row, column| columns[column].0[row]));
+            Lu::new(matrix).solve(Mat::from_fn(size, columns.len(), |row, column| columns[column].0[row]));
         for (index, ((emitted, norm), solved)) in columns.iter().zip(&mut solved).enumerate() {
             let (radiosity, mut squares) = (radiosity.col_as_slice(index), 0.0);
             for (row, light) in solved.interreflection.iter_mut().enumerate() {
@@ -56,20 +54,4 @@ fn reflectance_where_lit(system: System, channel: usize, mut lit: Vec<bool>) -> 
         }
     }
     system.reflectance.iter().zip(lit).map(|(rho, lit)| if lit { rho[channel].into() } else { 0.0 }).collect()
-}
-
-/// On one thread. `Mat::partial_piv_lu` would follow faer's global setting, which is the calling program's, and the
-/// rounding would follow the threads.
-fn eliminate(mut matrix: Mat<f64>, mut columns: Mat<f64>) -> Mat<f64> {
-    let size = matrix.nrows();
-    let mut memory = MemBuffer::new(StackReq::any_of(&[
-        factor::lu_in_place_scratch::<usize, f64>(size, size, Par::Seq, Default::default()),
-        substitute::solve_in_place_scratch::<usize, f64>(size, columns.ncols(), Par::Seq),
-    ]));
-    let (stack, mut order, mut inverse) = (MemStack::new(&mut memory), vec![0usize; size], vec![0; size]);
-    let (_, rows) =
-        factor::lu_in_place(matrix.as_mut(), &mut order, &mut inverse, Par::Seq, stack, Default::default());
-    // Both triangles lie in the one matrix.
-    substitute::solve_in_place(matrix.as_ref(), matrix.as_ref(), rows, columns.as_mut(), Par::Seq, stack);
-    columns
 }

@@ -5,6 +5,7 @@
 
 mod assumptions;
 mod figures;
+mod finishes;
 mod layout;
 mod lighting;
 mod observers;
@@ -22,10 +23,11 @@ use std::time::{Duration, Instant};
 
 use self::assumptions::Assumptions;
 use self::figures::{Figures, RoomFigures};
+pub(crate) use self::finishes::Finishes;
 use self::lighting::Lighting;
 use self::page::Illustrations;
 use self::plan::Plan;
-use self::room::Room;
+pub(crate) use self::room::Room;
 use self::survey::Survey;
 use self::verdict::{Figure, Verdict};
 use crate::error::{Error, Result, require};

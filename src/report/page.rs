@@ -7,7 +7,7 @@ use super::figures::{AreaFigures, Figures, RoomFigures};
 use super::polar;
 use super::verdict::{Check, Figure, Verdict};
 use crate::chart::significant;
-use crate::export::markup::{data_url, escaped};
+use crate::export::markup::{STYLE, data_url, escaped, table, warning_list};
 use crate::measure::SensorKind;
 
 const GENERAL: &str = "<li>Points lie on the grid of EN 12464-1, unless an area sets its own spacing. Those inside walls and \
@@ -32,19 +32,16 @@ pub(super) fn html(figures: &Figures, illustrations: Vec<Illustrations>) -> Stri
             badge(room.verdict)
         )
     };
-    let warnings: String =
-        figures.warnings.iter().map(|warning| format!("<li>{}</li>", escaped(warning))).collect();
     format!(
         include_str!("page.html"),
         title = escaped(&figures.title),
-        style = include_str!("page.css"),
+        style = [STYLE, include_str!("page.css")].concat(),
         outcome = escaped(&outcome(figures)),
         overview = table(
             &["Room", "Floor", "Load", "Verdict"],
             &(1..).zip(&figures.rooms).map(row).collect::<String>()
         ),
-        warnings =
-            if warnings.is_empty() { warnings } else { format!(r#"<ul class="warnings">{warnings}</ul>"#) },
+        warnings = warning_list(figures.warnings.iter()),
         rooms = (1..)
             .zip(&figures.rooms)
             .zip(illustrations)
@@ -63,13 +60,6 @@ pub(super) fn outcome(figures: &Figures) -> String {
         [_, 0, 0] => "Every target is met.".into(),
         [met, missed, open] => format!("Targets met: {met}. Missed: {missed}. Too close to call: {open}."),
     }
-}
-
-fn table(headings: &[&str], rows: &str) -> String {
-    let headings: String = headings.iter().map(|heading| format!("<th>{heading}</th>")).collect();
-    format!(
-        "<div class=\"scroll\"><table><thead><tr>{headings}</tr></thead>\n<tbody>{rows}</tbody></table></div>\n"
-    )
 }
 
 fn badge(verdict: Option<Verdict>) -> String {
@@ -202,14 +192,9 @@ fn assumptions(assumptions: &Assumptions) -> String {
     let sky = assumptions.sky_lux.map(|lux| {
         format!("<li>Daylight factors (DF) are of the scene's sky, with no sun and no lamps. It gives open ground {lux:.0} lx.</li>")
     });
-    let rows = assumptions.materials.iter().map(|own| {
-        let passed =
-            if own.transmittance > 0.0 { format!("{:.2}", own.transmittance) } else { String::new() };
-        format!("<tr><th>{}</th><td>{:.2}</td><td>{passed}</td></tr>\n", escaped(&own.name), own.reflectance)
-    });
     format!(
         "<ul>{light}\n{}\n{GENERAL}</ul>\n{}",
         sky.unwrap_or_default(),
-        table(&["Material", "Reflectance", "Transmittance"], &rows.collect::<String>())
+        assumptions.materials.table()
     )
 }

@@ -15,7 +15,7 @@ use crate::scene::Scene;
 /// In m². Less is a shaft or a cupboard.
 const SMALLEST: f32 = 1.0;
 
-pub(super) struct Room {
+pub(crate) struct Room {
     pub name: String,
     /// Its floor, turned to its walls.
     pub sheet: Sheet,

@@ -32,6 +32,7 @@ pub(crate) enum Purpose {
     Checks,
     Generation,
     Guiding,
+    Coefficients,
 }
 
 /// Names one stream of samples.

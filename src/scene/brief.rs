@@ -10,6 +10,8 @@ pub(crate) struct Brief {
     pub grids: Vec<SensorGrid>,
     /// The direction that its daylight names.
     pub north: Option<DVec3>,
+    /// The reflectance that it gives the ground.
+    pub ground: Option<f32>,
 }
 
 /// Points to measure that came with the model.

@@ -38,6 +38,7 @@ pub struct SceneBuilder {
     pub(crate) brief: Brief,
     pub(crate) fingerprint: Option<u128>,
     pub(crate) has_stand_in_sky: bool,
+    pub(crate) needs_no_light: bool,
     /// Only its shape matters, and a face counts apart from the same one turned over.
     pub(crate) is_for_view_factors: bool,
 }
@@ -116,7 +117,7 @@ impl SceneBuilder {
 
     /// Prepares the scene for tracing, on all threads.
     pub fn build(self) -> Scene {
-        let needs_light = !self.is_for_view_factors;
+        let needs_light = !self.needs_no_light;
         let mut scene = self.build_without_stand_ins();
         if scene.lights.sources().is_empty() && needs_light {
             scene.warnings.push(NO_LIGHT.into());

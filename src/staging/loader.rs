@@ -83,6 +83,15 @@ impl Loader {
         self.open(path.as_ref())?.into_scene_for_view_factors()
     }
 
+    /// For an [`Annual`](crate::Annual) study, which brings its own light: nothing is staged, and having no light is no
+    /// cause for a warning.
+    ///
+    /// # Errors
+    /// As [`Loader::load`].
+    pub fn load_unlit(&self, path: impl AsRef<Path>) -> Result<Scene> {
+        self.open(path.as_ref())?.into_unlit_scene()
+    }
+
     /// The text of a TOML scene in `folder` that includes the bare `model`, with its staging written out.
     ///
     /// # Errors

@@ -5,6 +5,7 @@ use glam::Vec3;
 use crate::geometry::{Geometry, SurfacePoint};
 use crate::material::{Bsdf, Material};
 
+#[derive(Clone)]
 pub(crate) struct Object {
     pub name: String,
     /// What its file calls its material, if anything.

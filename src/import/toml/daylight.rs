@@ -11,7 +11,7 @@ use crate::import::sun::{SunPosition, days_since_2000};
 use crate::import::weather::{Step, Weather};
 use crate::light::perez::{PerezSky, USUAL_DEW_POINT};
 use crate::light::{SkyType, StandardSky};
-use crate::math::{Rgb, require_light};
+use crate::math::{Rgb, luminance, require_light};
 use crate::scene::{Ground, Light};
 
 /// The sky's, where no sun says what to expect.
@@ -146,6 +146,7 @@ impl Reader<'_> {
         let north =
             north.ok_or_else(|| Error::Invalid("`north` must not point straight up or down".into()))?;
         let turn = DMat3::from_cols(north.cross(self.up), self.up, -north);
+        self.content.brief.ground = Some(luminance(reflectance));
         self.content.brief.north = table.north.map(|_| north);
         let towards_sun = sun.direction();
         let sky = StandardSky::new(

@@ -123,6 +123,7 @@ impl Reader<'_> {
         let brief = content.brief.clone().transformed(transform);
         self.content.brief.areas.extend(brief.areas);
         self.content.brief.rooms.extend(brief.rooms);
+        self.content.brief.ground = self.content.brief.ground.or(brief.ground);
         self.content.brief.north = self.content.brief.north.or(brief.north);
         self.content.brief.grids.extend(brief.grids);
         limits::AREAS.require((self.content.brief.areas.len() + self.content.brief.rooms.len()) as f64)?;

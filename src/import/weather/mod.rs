@@ -55,6 +55,11 @@ impl Weather {
         &self.warnings
     }
 
+    /// Whether so little of the year is missing that a standard may be judged by it.
+    pub(crate) fn is_whole(&self) -> bool {
+        50 * self.steps.iter().filter(|step| step.is_none()).count() < self.steps.len()
+    }
+
     fn parse(text: &str, path: &Path) -> Result<Self> {
         let table = match files::extension(path).as_str() {
             "epw" => epw::parse(text, path)?,

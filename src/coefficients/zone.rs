@@ -1,0 +1,152 @@
+//! Solves one zone in rounds: trace, tally, solve, review. The first few rounds each refine the patches and start a new
+//! tally. Later ones add to the last, until its error is small enough.
+
+use std::time::Instant;
+
+use rayon::prelude::*;
+
+use super::beams::Mirrors;
+use super::dome::{CELLS_PER_PATCH, DOME, GROUND, MeanSky, SKY_PATCHES, SUN_CELLS};
+use super::patches::Patches;
+use super::plan::{Plan, design_sky, hourly_noise};
+use super::review::{Review, Values, Verdict};
+use super::system::Solved;
+use super::tally::{Batch, Tally};
+use super::tracer::Tracer;
+use super::{Coefficients, Request};
+use crate::error::Result;
+use crate::geometry::SurfacePoint;
+
+/// In each round. Their spread gives the noise.
+const BATCHES: u64 = 16;
+
+/// In launches. It bounds the records that are held, and the wait after Ctrl-C.
+const MAX_ROUND: f64 = 3e6;
+
+/// The dense solve of more would take longer than a round.
+const MAX_PATCHES: usize = 2400;
+
+/// Behind each patch that a refinement makes.
+const SITES_PER_PATCH: f64 = 40.0;
+
+pub(super) struct Zone<'a> {
+    request: Request<'a>,
+    sensors: &'a [SurfacePoint],
+    mirrors: Mirrors,
+    /// The design sky, and then those of the request.
+    skies: Vec<MeanSky>,
+    patches: Patches,
+    tally: Tally,
+    /// For each sky.
+    reviews: Vec<Review>,
+    rounds: u64,
+}
+
+impl<'a> Zone<'a> {
+    pub fn new(request: Request<'a>, sensors: &'a [SurfacePoint]) -> Self {
+        Self {
+            request,
+            sensors,
+            mirrors: Mirrors::find(request.world, sensors),
+            skies: std::iter::once(design_sky()).chain(request.skies.iter().cloned()).collect(),
+            patches: Patches::whole(),
+            tally: Tally::new(1, sensors.len()),
+            reviews: Vec::new(),
+            rounds: 0,
+        }
+    }
+
+    /// `goes_on` is told how far it has got.
+    pub fn solve(mut self, deadline: Instant, goes_on: &dyn Fn(f64) -> bool) -> Result<Vec<Coefficients>> {
+        let (count, goal) = (self.sensors.len(), self.request.precision.powi(2));
+        let usual = (3 * count).clamp(300, 1200);
+        // The patches that the first rounds leave. Later ones only add some where bias shows.
+        let mut steps = [48, usual / 3, usual].into_iter();
+        let mut work = (4096 + 64 * count) as f64;
+        let (mut plan, mut tallied) = (Plan::pilot(count, work), 0.0);
+        loop {
+            let (start, step) = (Instant::now(), steps.next());
+            let finer = step.unwrap_or((2 * self.patches.len).min(MAX_PATCHES));
+            let (batches, solved) = self.round(&plan, (SITES_PER_PATCH * finer as f64 / plan.launches) as f32)?;
+            tallied += work;
+            let Verdict { noise, bias, .. } = self.verdict(&solved, 0);
+            let noise = noise + hourly_noise(&self.tally, &solved);
+            if std::env::var_os("RELUME_DEBUG").is_some() {
+                let pure = self.verdict(&solved, 0).noise;
+                eprintln!("round {} work {work:.0} patches {} launches {} (plan {:.0}) records {} noise {:.4} with hourly {:.4} bias {:.4} time {:?}", self.rounds, self.patches.len, self.tally.nodes.iter().map(|n| n.launches).sum::<u64>(), plan.launches, batches.iter().map(|b| b.records.len()).sum::<usize>(), pure.sqrt(), noise.sqrt(), bias.sqrt(), start.elapsed());
+            }
+            let is_precise = self.rounds > 2 && noise + bias <= goal;
+            // Past the first, each round is a fair guide to the speed of the next.
+            let affordable = 0.8 * work * deadline.saturating_duration_since(Instant::now()).div_duration_f64(start.elapsed());
+            let needed = 1.1 * tallied * (noise + bias) / goal;
+            let is_hurried = !goes_on(if step.is_some() { 0.0 } else { (tallied / needed).min(1.0) }) || affordable < 0.25 * work;
+            // New patches start a new tally, which must have the time to outdo this one.
+            let is_coarse = step.is_some() || bias > goal / 2.0 && 3 * self.patches.len < 2 * MAX_PATCHES;
+            let refines = self.rounds == 1 || is_coarse && affordable > 1.5 * tallied && !is_hurried;
+            if is_precise && step.is_none() || is_hurried && !refines || noise + bias == 0.0 && self.rounds > 2 {
+                return Ok(self.coefficients(&solved, is_precise));
+            }
+            let wanted = match (refines, steps.len()) {
+                (true, 1..) => 2.5 * work,
+                (true, 0) => (1.1 * tallied * noise / goal).clamp(1.5 * tallied, 12.0 * tallied),
+                (false, _) => (needed - tallied).clamp(0.2 * tallied, 4.0 * tallied),
+            };
+            work = if is_hurried { work } else { wanted.min(affordable).min(MAX_ROUND) };
+            plan = Plan::new(&self.tally, &self.patches, &solved, work);
+            if refines {
+                let sites = Values::new(self.tally.ends, &self.skies[0], &solved.lux[0]).sites(&batches);
+                plan = plan.inherited(&self.patches.refine(sites, finer));
+                (self.tally, tallied) = (Tally::new(self.patches.len, count), 0.0);
+                self.reviews.clear();
+            }
+        }
+    }
+
+    fn round(&mut self, plan: &Plan, site_share: f32) -> Result<(Vec<Batch>, Solved)> {
+        let tracer = Tracer {
+            world: self.request.world,
+            world_from_sky: self.request.world_from_sky,
+            sensors: self.sensors,
+            mirrors: &self.mirrors,
+            patches: &self.patches,
+            plan,
+            site_share,
+            seed: self.request.seed.child(self.rounds),
+        };
+        let batches: Vec<Batch> = (0..BATCHES).into_par_iter().map(|index| tracer.batch(index, BATCHES)).collect();
+        self.rounds += 1;
+        batches.iter().for_each(|batch| self.tally.add(batch));
+        let solved = Solved::of(&self.tally, &self.skies)?;
+        self.reviews.resize_with(self.skies.len(), || Review::new(&self.tally));
+        self.reviews.par_iter_mut().zip(&self.skies).zip(&solved.lux).for_each(|((review, sky), lux)| {
+            let values = Values::new(self.tally.ends, sky, lux);
+            batches.iter().for_each(|batch| review.add(batch, &values));
+        });
+        Ok((batches, solved))
+    }
+
+    fn verdict(&self, solved: &Solved, sky: usize) -> Verdict {
+        self.reviews[sky].verdict(&self.tally, solved, &solved.lux[sky])
+    }
+
+    fn coefficients(&self, solved: &Solved, is_precise: bool) -> Vec<Coefficients> {
+        let verdicts: Vec<Verdict> = (1..self.skies.len()).map(|sky| self.verdict(solved, sky)).collect();
+        let whole = solved.coefficients(&self.tally);
+        let per_steradian: Vec<f64> = (0..SUN_CELLS).map(|cell| f64::from(DOME.cell_solid_angle(cell)).recip()).collect();
+        let of_sensor = |sensor: usize| {
+            let (node, (sky, cells)) = (self.patches.len + sensor, whole.col_as_slice(sensor).split_at(SKY_PATCHES));
+            let in_cells = cells.chunks(CELLS_PER_PATCH).map(|own| own.iter().sum()).chain([0.0]);
+            let is_seen = |patch: &usize| self.tally.of_sky(node, *patch)[0] > 0.0;
+            Coefficients {
+                sky: sky.iter().zip(in_cells).map(|(own, more)| (own + more).max(0.0) as f32).collect(),
+                sun: cells.iter().zip(&per_steradian).map(|(own, scale)| (own * scale).max(0.0) as f32).collect(),
+                sees: (0..GROUND).map(|patch| is_seen(&patch)).collect(),
+                mirrors: self.mirrors.clone(),
+                doubts: verdicts.iter().map(|verdict| verdict.doubts[sensor]).collect(),
+                is_precise,
+                paths: self.tally.nodes[node].launches,
+            }
+        };
+        (0..self.sensors.len()).map(of_sensor).collect()
+    }
+}
