@@ -13,7 +13,10 @@ pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
 }
 
 /// For what is too large to hold whole.
-pub(crate) fn write_with(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>) -> Result<()> {
+pub(crate) fn write_with(
+    path: &Path,
+    fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
+) -> Result<()> {
     let replace = || -> io::Result<()> {
         let (target, draft) = draft_for(path)?;
         let mut file = BufWriter::new(draft.as_file());

@@ -41,7 +41,8 @@ pub(crate) const DEPTH: Limit = Limit { most: 64, what: "levels of nesting" };
 /// Each holds 7 kB of daylight coefficients, and twice that with blinds.
 pub(crate) const ANNUAL_SENSORS: Limit = Limit { most: 200_000, what: "sensors in a year of daylight" };
 pub(crate) const WEATHER_FILES: Limit = Limit { most: 100, what: "weather files" };
-pub(crate) const HOURLY_VALUES: Limit = Limit { most: 1_000_000_000, what: "hourly values, one for each sensor and record" };
+pub(crate) const HOURLY_VALUES: Limit =
+    Limit { most: 1_000_000_000, what: "hourly values, one for each sensor and record" };
 
 /// The sum of all lights, with room for what bounces add before `f32` overflows.
 pub(crate) const MAX_LUMENS: f32 = 1e36;

@@ -58,8 +58,14 @@ impl Building<'_> {
                 }
             }
             let mut figures = RoomYear::of(room, &sensors, &self.criteria, skies);
-            let shut = skies.lit.iter().zip(&closed).filter(|&(step, &is_closed)| step.is_occupied && is_closed).count();
-            figures.blinds_closed = (self.states.len() > 1).then(|| 100.0 * shut as f64 / skies.occupied as f64);
+            let shut = skies
+                .lit
+                .iter()
+                .zip(&closed)
+                .filter(|&(step, &is_closed)| step.is_occupied && is_closed)
+                .count();
+            figures.blinds_closed =
+                (self.states.len() > 1).then(|| 100.0 * shut as f64 / skies.occupied as f64);
             rooms.push(figures);
             series.rooms.push(mean);
         }
@@ -70,10 +76,13 @@ impl Building<'_> {
     /// Whether the blinds of a `room` are closed, at each step.
     fn closed_steps(&self, skies: &Skies, room: &Group) -> Vec<bool> {
         let [open, _] = &self.states[..] else { return vec![false; skies.lit.len()] };
-        let media = Vec::from_iter(room.members.iter().map(|&own| open.world.medium_at(self.sensors[own].position)));
+        let media =
+            Vec::from_iter(room.members.iter().map(|&own| open.world.medium_at(self.sensors[own].position)));
         let most = MAX_SUNLIT * room.areas.iter().sum::<f64>();
         let is_closed = |step: &super::skies::LitStep| {
-            let beam = |own: usize, medium| step.beam.straight(open.world, &self.sensors[own], medium, &open.coefficients[own]);
+            let beam = |own: usize, medium| {
+                step.beam.straight(open.world, &self.sensors[own], medium, &open.coefficients[own])
+            };
             let mut sunlit = 0.0;
             step.sun_lux > BEAM_LUX
                 && room.members.iter().zip(&room.areas).zip(&media).any(|((&own, area), &medium)| {
@@ -85,9 +94,18 @@ impl Building<'_> {
     }
 
     /// The figures of each of `members`, and its lux at each step.
-    fn light(&self, skies: &Skies, index: usize, members: &[usize], closed: &[bool]) -> Vec<(SensorYear, Vec<f32>)> {
+    fn light(
+        &self,
+        skies: &Skies,
+        index: usize,
+        members: &[usize],
+        closed: &[bool],
+    ) -> Vec<(SensorYear, Vec<f32>)> {
         let of_sky = |state: &State| {
-            Coefficients::of_skies(&Vec::from_iter(members.iter().map(|&own| &state.coefficients[own])), &skies.luminances)
+            Coefficients::of_skies(
+                &Vec::from_iter(members.iter().map(|&own| &state.coefficients[own])),
+                &skies.luminances,
+            )
         };
         let of_sky: Vec<_> = self.states.iter().map(of_sky).collect();
         let light = |(column, &member): (usize, &usize)| {
@@ -107,13 +125,18 @@ impl Building<'_> {
                     beams += step.sun_lux * step.beam.mirrored(world, sensor, medium, own);
                     scattered += step.sun_lux * own.of_sun(&step.cells);
                 }
-                Reading { lux: scattered * doubt.correction as f32 + beams, error: scattered * doubt.error as f32, unshaded_beam }
+                Reading {
+                    lux: scattered * doubt.correction as f32 + beams,
+                    error: scattered * doubt.error as f32,
+                    unshaded_beam,
+                }
             };
             let readings: Vec<Reading> = skies.lit.iter().enumerate().map(read).collect();
             let mut figures = SensorYear::of(&readings, &self.criteria, skies);
             if figures.mean_lux == 0.0 {
                 // What one more path might have found.
-                figures.mean_lux_error = skies.mean.level_lux() / self.states[0].coefficients[member].paths.max(1) as f64;
+                figures.mean_lux_error =
+                    skies.mean.level_lux() / self.states[0].coefficients[member].paths.max(1) as f64;
             }
             (figures, readings.iter().map(|own| own.lux).collect())
         };
@@ -124,7 +147,9 @@ impl Building<'_> {
         let count = self.sensors.len();
         let is_dark = |sensor: &usize| years.iter().all(|year| year.sensors[*sensor].mean_lux == 0.0);
         let dark: Vec<usize> = (0..count).filter(is_dark).collect();
-        let rough = (0..count).filter(|&own| self.states.iter().any(|state| !state.coefficients[own].is_precise)).count();
+        let rough = (0..count)
+            .filter(|&own| self.states.iter().any(|state| !state.coefficients[own].is_precise))
+            .count();
         let of_dark = dark.first().map(|first| {
             format!(
                 "no daylight was found at {} of {count} sensors, such as number {}; they may lie in a solid or behind opaque windows, and count as 0 lx",

@@ -122,17 +122,24 @@ impl SensorYear {
         for (reading, _) in readings.iter().zip(&skies.lit).filter(|(_, step)| step.is_occupied) {
             for (sums, sign) in sums.iter_mut().zip([-1.0, 0.0, 1.0]) {
                 let own = (reading.lux + sign * reading.error).max(0.0);
-                let parts = [(own >= threshold).into(), (own / threshold).min(1.0), (own >= low).into(), f32::from(own > high)];
+                let parts = [
+                    (own >= threshold).into(),
+                    (own / threshold).min(1.0),
+                    (own >= low).into(),
+                    f32::from(own > high),
+                ];
                 sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += f64::from(part));
             }
             sunny += u32::from(reading.unshaded_beam > BEAM_LUX);
             lux = [lux[0] + f64::from(reading.lux), lux[1] + f64::from(reading.error)];
         }
         let occupied = skies.occupied as f64;
-        let [lower, [da, cda, from_low, above], upper] = sums.map(|sums| sums.map(|sum| 100.0 * sum / occupied));
+        let [lower, [da, cda, from_low, above], upper] =
+            sums.map(|sums| sums.map(|sum| 100.0 * sum / occupied));
         let error = |figure: usize| (upper[figure] - lower[figure]) / 2.0;
         let by_day = readings.iter().zip(&skies.lit).filter(|(_, step)| step.is_daylight);
-        let (mut by_day, rank) = (Vec::from_iter(by_day.map(|(own, _)| own.lux)), skies.daylight.saturating_sub(1) / 2);
+        let (mut by_day, rank) =
+            (Vec::from_iter(by_day.map(|(own, _)| own.lux)), skies.daylight.saturating_sub(1) / 2);
         Self {
             da,
             da_error: error(0),
@@ -155,10 +162,14 @@ impl RoomYear {
     pub(super) fn of(room: &Group, sensors: &[SensorYear], criteria: &Criteria, skies: &Skies) -> Self {
         let members = || room.members.iter().map(|&own| &sensors[own]).zip(&room.areas);
         let whole = room.areas.iter().sum::<f64>();
-        let mean = |value: &dyn Fn(&SensorYear) -> f64| members().map(|(own, area)| value(own) * area).sum::<f64>() / whole;
+        let mean = |value: &dyn Fn(&SensorYear) -> f64| {
+            members().map(|(own, area)| value(own) * area).sum::<f64>() / whole
+        };
         let share = |holds: &dyn Fn(&SensorYear) -> bool| mean(&|own| if holds(own) { 100.0 } else { 0.0 });
-        let [lower, sda, upper] = [-1.0, 0.0, 1.0].map(|sign| share(&|own| own.da + sign * own.da_error >= 50.0));
-        let mut medians: Vec<(f64, f64)> = members().map(|(own, area)| (own.median_lux, area / whole)).collect();
+        let [lower, sda, upper] =
+            [-1.0, 0.0, 1.0].map(|sign| share(&|own| own.da + sign * own.da_error >= 50.0));
+        let mut medians: Vec<(f64, f64)> =
+            members().map(|(own, area)| (own.median_lux, area / whole)).collect();
         medians.sort_by(|a, b| b.0.total_cmp(&a.0));
         let en17037_lux = [0.5, 0.95].map(|mut left| {
             let is_enough = |&&(_, area): &&(f64, f64)| {
@@ -169,14 +180,16 @@ impl RoomYear {
         });
         let level = LEVELS.iter().find(|(_, lux)| en17037_lux[0] >= lux[0] && en17037_lux[1] >= lux[1]);
         let is_whole = skies.weather.is_whole();
-        let is_standard = (criteria.occupied, criteria.threshold) == (Criteria::STANDARD.occupied, Criteria::STANDARD.threshold);
+        let is_standard = (criteria.occupied, criteria.threshold)
+            == (Criteria::STANDARD.occupied, Criteria::STANDARD.threshold);
         Self {
             name: room.name.clone(),
             sensors: room.members.clone(),
             sda,
             sda_error: (upper - lower) / 2.0,
             ase: share(&|own| own.ase_hours > SUNNY_HOURS),
-            leed_points: (is_whole && is_standard).then(|| LEED.partition_point(|&least| least <= sda + 1e-9) as u8),
+            leed_points: (is_whole && is_standard)
+                .then(|| LEED.partition_point(|&least| least <= sda + 1e-9) as u8),
             en17037: is_whole.then(|| level.map_or(DaylightLevel::Below, |own| own.0)),
             en17037_lux,
             mean_da: mean(&|own| own.da),

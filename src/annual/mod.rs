@@ -103,11 +103,19 @@ impl Annual {
     /// # Errors
     /// [`Error::Invalid`](crate::Error::Invalid) for fields that make no sense, unknown blinds, or a job past a limit;
     /// [`Error::Input`](crate::Error::Input) for weather with no occupied hour.
-    pub fn run(&self, scene: &Scene, points: &Points, weather: &[Weather], monitor: &dyn Monitor) -> Result<AnnualResults> {
+    pub fn run(
+        &self,
+        scene: &Scene,
+        points: &Points,
+        weather: &[Weather],
+        monitor: &dyn Monitor,
+    ) -> Result<AnnualResults> {
         let (start, criteria) = (Instant::now(), self.criteria()?);
         let values = self.check_size(points, weather)?;
-        let sensors: Vec<SurfacePoint> = points.sensors().map(|own| own.place(scene)).collect::<Result<_>>()?;
-        let (world_from_sky, ground) = (self.world_from_sky(scene), scene.brief.ground.unwrap_or(USUAL_GROUND));
+        let sensors: Vec<SurfacePoint> =
+            points.sensors().map(|own| own.place(scene)).collect::<Result<_>>()?;
+        let (world_from_sky, ground) =
+            (self.world_from_sky(scene), scene.brief.ground.unwrap_or(USUAL_GROUND));
         let skies = |weather| Skies::new(weather, &criteria, world_from_sky, ground);
         let skies: Vec<Skies> = weather.iter().map(skies).collect::<Result<_>>()?;
         let without_blinds = blinds::world_without(scene, &self.blinds)?;
@@ -115,8 +123,10 @@ impl Annual {
 
         let worlds: Vec<&World> = without_blinds.iter().chain([&*scene.world]).collect();
         let means = Vec::from_iter(skies.iter().map(|own| own.mean.clone()));
-        let for_hours = values * SECONDS_PER_VALUE * worlds.len() as f64 / rayon::current_num_threads() as f64;
-        let time = self.time.map(|time| time.saturating_sub(start.elapsed() + Duration::from_secs_f64(for_hours)));
+        let for_hours =
+            values * SECONDS_PER_VALUE * worlds.len() as f64 / rayon::current_num_threads() as f64;
+        let time =
+            self.time.map(|time| time.saturating_sub(start.elapsed() + Duration::from_secs_f64(for_hours)));
         let end = deadline_after(time);
         let solve = |(index, &world): (usize, &&World)| {
             let (precision, seed) = (self.tolerance / 3.0, Seed::new(self.seed).child(index as u64));
@@ -127,12 +137,15 @@ impl Annual {
             request.solve(&sensors, deadline, progress, monitor)
         };
         let solved: Vec<_> = worlds.iter().enumerate().map(solve).collect::<Result<_>>()?;
-        let states = worlds.iter().zip(solved).map(|(&world, coefficients)| State { world, coefficients }).collect();
+        let states =
+            worlds.iter().zip(solved).map(|(&world, coefficients)| State { world, coefficients }).collect();
 
-        let building = Building { sensors: &sensors, states, rooms: &rooms, criteria, keeps_hours: self.hourly };
+        let building =
+            Building { sensors: &sensors, states, rooms: &rooms, criteria, keeps_hours: self.hourly };
         let progress = Uninterrupted(monitor);
         let ticker = Ticker::start(&progress, Stage::Hours, sensors.len() * skies.len());
-        let years: Vec<Year> = skies.iter().enumerate().map(|(index, own)| building.year(own, index, &ticker)).collect();
+        let years: Vec<Year> =
+            skies.iter().enumerate().map(|(index, own)| building.year(own, index, &ticker)).collect();
         let mut warnings = doubts(scene, points);
         warnings.extend(building.warnings(&years));
         Ok(AnnualResults::new(self, scene, points, rooms, years, warnings, monitor.cancelled()))
@@ -141,9 +154,15 @@ impl Annual {
     fn criteria(&self) -> Result<Criteria> {
         let Self { occupied, threshold, useful, .. } = *self;
         let is_hour = |hour: &f64| (0.0..=24.0).contains(hour);
-        require(occupied.iter().all(is_hour) && occupied[0] != occupied[1], "the occupied hours must be two different ones, from 0 to 24")?;
+        require(
+            occupied.iter().all(is_hour) && occupied[0] != occupied[1],
+            "the occupied hours must be two different ones, from 0 to 24",
+        )?;
         require(threshold > 0.0 && threshold < 1e6, "the threshold must be above 0 lx, and below a million")?;
-        require(0.0 < useful[0] && useful[0] < useful[1] && useful[1] < 1e6, "useful daylight must run from above 0 lx to a greater value, below a million")?;
+        require(
+            0.0 < useful[0] && useful[0] < useful[1] && useful[1] < 1e6,
+            "useful daylight must run from above 0 lx to a greater value, below a million",
+        )?;
         require(self.north.is_none_or(f64::is_finite), "north must be a number of degrees")?;
         require((1e-5..1.0).contains(&self.tolerance), "the tolerance must be from 0.001% to under 100%")?;
         Ok(Criteria { occupied, threshold, useful })
@@ -159,7 +178,8 @@ impl Annual {
         let values = points.list.len() as f64 * steps;
         limits::HOURLY_VALUES.require(if self.hourly { values } else { 0.0 })?;
         // Two sets of coefficients for each sensor, the skies, and the lit half of the hours.
-        let bytes = 14e3 * points.list.len() as f64 + 1e3 * steps + if self.hourly { 2.0 * values } else { 0.0 };
+        let bytes =
+            14e3 * points.list.len() as f64 + 1e3 * steps + if self.hourly { 2.0 * values } else { 0.0 };
         limits::require_memory(bytes, "this year of daylight").map(|()| values)
     }
 
@@ -170,7 +190,8 @@ impl Annual {
     }
 
     fn north_of(&self, scene: &Scene) -> DVec3 {
-        let turned = |degrees: f64| DMat3::from_axis_angle(scene.up, degrees.to_radians()) * scene.up.cross(DVec3::X);
+        let turned =
+            |degrees: f64| DMat3::from_axis_angle(scene.up, degrees.to_radians()) * scene.up.cross(DVec3::X);
         let named = scene.brief.north.and_then(|north| north.reject_from(scene.up).try_normalize());
         self.north.map(turned).or(named).unwrap_or(turned(0.0))
     }
@@ -183,8 +204,11 @@ fn doubts(scene: &Scene, points: &Points) -> Vec<String> {
         doubts.push("the scene's lamps are left off, since these figures are of daylight alone".into());
     }
     let (other_up, axis) = if scene.up == DVec3::Y { (DVec3::Z, "z") } else { (DVec3::Y, "y") };
-    if points.list.len() > 3 && points.list.iter().all(|point| point.normal.normalize().dot(other_up) > 0.99) {
-        doubts.push(format!("every sensor faces along {axis}, which is taken as level; if it is up, give --up {axis}"));
+    if points.list.len() > 3 && points.list.iter().all(|point| point.normal.normalize().dot(other_up) > 0.99)
+    {
+        doubts.push(format!(
+            "every sensor faces along {axis}, which is taken as level; if it is up, give --up {axis}"
+        ));
     }
     doubts
 }

@@ -128,11 +128,15 @@ impl AnnualResults {
     /// their thresholds, as in `da300`.
     pub fn csv(&self) -> String {
         let rows = self.years.iter().flat_map(|year| {
-            self.rows(year).map(|row| row.into_iter().chain([("weather".into(), json!(year.weather))]).collect::<Vec<_>>())
+            self.rows(year).map(|row| {
+                row.into_iter().chain([("weather".into(), json!(year.weather))]).collect::<Vec<_>>()
+            })
         });
         let mut rows = rows.peekable();
         let header = rows.peek().into_iter().flatten().map(|(title, _)| title.clone()).collect();
-        table(std::iter::once(header).chain(rows.map(|row| row.iter().map(|(_, value)| cell(value)).collect())))
+        table(
+            std::iter::once(header).chain(rows.map(|row| row.iter().map(|(_, value)| cell(value)).collect())),
+        )
     }
 
     /// Writes what the extension of `path` names: `.csv`, `.json` with the rooms too, or a page as `.html`.
@@ -169,9 +173,11 @@ impl AnnualResults {
             write!(file, "weather,month,day,hour")?;
             (1..=self.points.list.len()).try_for_each(|number| write!(file, ",{number}"))?;
             for Year { weather, series, .. } in &self.years {
-                let (name, calendar) = (table(std::iter::once(vec![cell(&json!(weather))])), series.weather.calendar);
+                let (name, calendar) =
+                    (table(std::iter::once(vec![cell(&json!(weather))])), series.weather.calendar);
                 for step in (0..series.places.len()).filter(|&step| series.weather.steps[step].is_some()) {
-                    let ((month, day), hour) = (calendar.date_of(step), significant(calendar.hour_of(step), 6));
+                    let ((month, day), hour) =
+                        (calendar.date_of(step), significant(calendar.hour_of(step), 6));
                     write!(file, "\n{},{month},{day},{hour}", name.trim_end_matches('\n'))?;
                     for lux in series.sensors.iter().filter_map(|lux| series.at(lux, step)) {
                         write!(file, ",{}", (10.0 * lux).round() / 10.0)?;
@@ -269,7 +275,11 @@ impl std::fmt::Display for AnnualResults {
             let RoomYear { sda, sda_error, ase, leed_points, en17037, .. } = overall;
             let leed = leed_points.map(|points| format!(", LEED points {points}")).unwrap_or_default();
             let level = en17037.map(|level| format!(", EN 17037 {level}")).unwrap_or_default();
-            let rooms = if rooms.len() > 1 { format!(" (all {} rooms together)", rooms.len()) } else { String::new() };
+            let rooms = if rooms.len() > 1 {
+                format!(" (all {} rooms together)", rooms.len())
+            } else {
+                String::new()
+            };
             format!("{weather}: sDA {sda:.1}% ±{sda_error:.1}, ASE {ase:.1}%{leed}{level}{rooms}")
         };
         write!(formatter, "{}", Vec::from_iter(self.years.iter().map(line)).join("\n"))

@@ -28,7 +28,11 @@ impl Group {
         Self {
             name: "All sensors".into(),
             members: rooms.iter().flat_map(|room| room.members.iter().copied()).collect(),
-            areas: rooms.iter().flat_map(|room| &room.areas).map(|&area| if are_known { area } else { 1.0 }).collect(),
+            areas: rooms
+                .iter()
+                .flat_map(|room| &room.areas)
+                .map(|&area| if are_known { area } else { 1.0 })
+                .collect(),
         }
     }
 }
@@ -43,13 +47,15 @@ pub(super) fn of(scene: &Scene, points: &Points, sensors: &[SurfacePoint]) -> Re
         named
     } else if points.layout.is_some() {
         let rooms = Room::find(scene)?;
-        let room_of = |own: &SurfacePoint| rooms.iter().find(|room| room.holds(scene, own.position.as_dvec3()));
+        let room_of =
+            |own: &SurfacePoint| rooms.iter().find(|room| room.holds(scene, own.position.as_dvec3()));
         by_label(sensors.iter().map(|own| room_of(own).map_or("", |room| &room.name)))
     } else {
         by_light(scene, sensors)
     };
     let group = |(name, members): (String, Vec<usize>)| {
-        let grid = scene.brief.grids.iter().find(|grid| grid.name == name && grid.sensors.len() == members.len());
+        let grid =
+            scene.brief.grids.iter().find(|grid| grid.name == name && grid.sensors.len() == members.len());
         let areas = grid.and_then(|grid| grid.areas.clone()).filter(|areas| areas.iter().sum::<f64>() > 0.0);
         Group { name, areas: areas.unwrap_or_else(|| vec![1.0; members.len()]), members }
     };
@@ -74,7 +80,8 @@ fn by_light(scene: &Scene, sensors: &[SurfacePoint]) -> Vec<(String, Vec<usize>)
         return vec![("All sensors".into(), (0..sensors.len()).collect())];
     }
     let tree = crate::photon::PointTree::new(&rooms.concat(), |&own| sensors[own].position);
-    let owners: Vec<usize> = rooms.iter().enumerate().flat_map(|(room, set)| set.iter().map(move |_| room)).collect();
+    let owners: Vec<usize> =
+        rooms.iter().enumerate().flat_map(|(room, set)| set.iter().map(move |_| room)).collect();
     for stray in strays.concat() {
         rooms[tree.nearest(sensors[stray].position).map_or(0, |near| owners[near.index])].push(stray);
     }

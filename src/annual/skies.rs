@@ -42,7 +42,8 @@ impl<'a> Skies<'a> {
         if occupied == 0 {
             return Err(Error::input(&weather.path, None, "none of its records lies in the occupied hours"));
         }
-        let median = quantile(&mut Vec::from_iter(known().map(|(_, step)| step.sky.sky_lux)), 0.5).unwrap_or(0.0);
+        let median =
+            quantile(&mut Vec::from_iter(known().map(|(_, step)| step.sky.sky_lux)), 0.5).unwrap_or(0.0);
         let steps: Vec<_> = known().filter(|(_, step)| step.sky.sky_lux + step.sky.sun_lux > 0.0).collect();
         let mut columns = vec![0.0; SKY_PATCHES * steps.len()];
         let lay_out = |(&(index, step), column): (&(usize, crate::import::weather::Step), &mut [f64])| {
@@ -57,9 +58,11 @@ impl<'a> Skies<'a> {
                 cells: DOME.cells_around(sun),
             }
         };
-        let lit: Vec<LitStep> = steps.par_iter().zip(columns.par_chunks_mut(SKY_PATCHES)).map(lay_out).collect();
+        let lit: Vec<LitStep> =
+            steps.par_iter().zip(columns.par_chunks_mut(SKY_PATCHES)).map(lay_out).collect();
         let mut mean = MeanSky::dark();
-        for (step, column) in lit.iter().zip(columns.chunks(SKY_PATCHES)).filter(|(step, _)| step.is_occupied) {
+        for (step, column) in lit.iter().zip(columns.chunks(SKY_PATCHES)).filter(|(step, _)| step.is_occupied)
+        {
             mean.add(1.0 / occupied as f64, column, &step.cells, step.sun_lux);
         }
         let daylight = (known().count() / 2).max(lit.iter().filter(|step| step.is_daylight).count());

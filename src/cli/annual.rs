@@ -87,19 +87,26 @@ fn parse_hours(text: &str) -> Result<[f64; 2], &'static str> {
     let hour = |text: &str| {
         let (hours, minutes) = text.split_once(':').unwrap_or((text, "0"));
         let minutes = minutes.parse::<u8>().ok().filter(|&minutes| minutes < 60)?;
-        Some(hours.parse::<f64>().ok()? + f64::from(minutes) / 60.0).filter(|hour| (0.0..=24.0).contains(hour))
+        Some(hours.parse::<f64>().ok()? + f64::from(minutes) / 60.0)
+            .filter(|hour| (0.0..=24.0).contains(hour))
     };
-    parse_pair(text, hour).filter(|[from, to]| from != to).ok_or("write two different hours from 0 to 24, like 8-18 or 8:30-17:00")
+    parse_pair(text, hour)
+        .filter(|[from, to]| from != to)
+        .ok_or("write two different hours from 0 to 24, like 8-18 or 8:30-17:00")
 }
 
 fn parse_lux(text: &str) -> Result<[f64; 2], &'static str> {
-    parse_pair(text, |text| parse_level(text).ok()).filter(|[low, high]| low < high).ok_or("write two rising values, like 100-3000")
+    parse_pair(text, |text| parse_level(text).ok())
+        .filter(|[low, high]| low < high)
+        .ok_or("write two rising values, like 100-3000")
 }
 
 impl Arguments {
     fn points(&self, scene: &Scene) -> Result<Points> {
         let mut grid = match (&self.points, &self.surface, self.plane) {
-            (Some(path), ..) if path == Path::new("-") => return Points::read(std::io::stdin(), "standard input", scene),
+            (Some(path), ..) if path == Path::new("-") => {
+                return Points::read(std::io::stdin(), "standard input", scene);
+            }
             (Some(path), ..) => return Points::load(path, scene),
             (None, Some(name), _) => Grid::surface(name),
             (None, None, Some(height)) => Grid::plane(height * scene.unit()),
@@ -107,24 +114,30 @@ impl Arguments {
         };
         let in_metres = |length: Option<f64>| length.map(|length| length * scene.unit());
         grid.spacing = in_metres(self.spacing).or(Some(SPACING));
-        [grid.offset, grid.margin] = [self.offset, self.margin].map(|length| in_metres(length).unwrap_or_default());
+        [grid.offset, grid.margin] =
+            [self.offset, self.margin].map(|length| in_metres(length).unwrap_or_default());
         grid.points(scene)
     }
 
     fn annual(&self, start: Instant) -> Annual {
         let mut annual = Annual::default();
         (annual.occupied, annual.threshold, annual.useful) = (self.occupied, self.threshold, self.useful);
-        (annual.north, annual.blinds, annual.hourly) = (self.north, self.blinds.clone(), self.hourly.is_some());
+        (annual.north, annual.blinds, annual.hourly) =
+            (self.north, self.blinds.clone(), self.hourly.is_some());
         (annual.tolerance, annual.seed) = (self.tolerance, self.job.seed);
         annual.time = self.time.map(|time| time.saturating_sub(start.elapsed()));
-        annual.title = self.title.clone().unwrap_or_else(|| self.job.scene.file_stem().unwrap_or_default().to_string_lossy().into());
+        annual.title = self
+            .title
+            .clone()
+            .unwrap_or_else(|| self.job.scene.file_stem().unwrap_or_default().to_string_lossy().into());
         annual
     }
 }
 
 pub fn run(arguments: &Arguments, start: Instant, display: &Display) -> Outcome {
     let Arguments { job, output, hourly, .. } = arguments;
-    let weather: Vec<Weather> = abandon_on_one(|| arguments.weather.iter().map(Weather::load).collect::<Result<_>>())?;
+    let weather: Vec<Weather> =
+        abandon_on_one(|| arguments.weather.iter().map(Weather::load).collect::<Result<_>>())?;
     weather.iter().for_each(|own| warn(own.warnings()));
     let scene = start_job(job, |path| job.convention.loader().load_unlit(path), display)?;
     warn(&scene.doubts());
@@ -141,7 +154,9 @@ pub fn run(arguments: &Arguments, start: Instant, display: &Display) -> Outcome 
     if results.is_interrupted() {
         say("interrupted: the errors say how far the values got");
     }
-    let save = |index: usize, path: &Path| if index < output.len() { results.save(path) } else { results.save_hours(path) };
+    let save = |index: usize, path: &Path| {
+        if index < output.len() { results.save(path) } else { results.save_hours(path) }
+    };
     let status = save_all(&files, results.is_interrupted(), display, save);
     // Values that could not be saved are not lost.
     let is_printed = output.is_empty() || status == FAILED;

@@ -38,7 +38,8 @@ impl Mirrors {
     pub(super) fn find(world: &World, sensors: &[SurfacePoint]) -> Self {
         const PROBES: usize = 8192;
         const MIN_HITS: usize = 4;
-        let is_mirror = |object: &crate::world::Object| object.material.traits().perfect && !object.material.has_holes();
+        let is_mirror =
+            |object: &crate::world::Object| object.material.traits().perfect && !object.material.has_holes();
         if !world.objects.iter().any(is_mirror) {
             return Self::default();
         }
@@ -48,7 +49,9 @@ impl Mirrors {
             let direction = sensor.cosine_direction(Sampler::new(Seed::new(0), probe as u64).draw().xy());
             let Some(hit) = first_solid(world, &sensor.ray(direction)) else { continue };
             let normal = hit.point.normal;
-            if hit.bsdf(direction).reflection().is_some() && !world.occluded(&hit.point.ray(direction.reflect(normal))) {
+            if hit.bsdf(direction).reflection().is_some()
+                && !world.occluded(&hit.point.ray(direction.reflect(normal)))
+            {
                 match found.iter_mut().find(|(known, _)| faces(&hit, *known)) {
                     Some((_, hits)) => *hits += 1,
                     None => found.push((normal, 1)),
@@ -67,7 +70,9 @@ impl Mirrors {
 /// Whether `hit` is on a solid that mirrors as a plane with this `normal` does.
 fn faces(hit: &Intersection, normal: Vec3) -> bool {
     let material = &hit.object.material;
-    hit.point.shading_normal.distance_squared(normal) < 1e-6 && !material.has_holes() && !material.has_relief()
+    hit.point.shading_normal.distance_squared(normal) < 1e-6
+        && !material.has_holes()
+        && !material.has_relief()
 }
 
 fn first_solid<'a>(world: &'a World, ray: &Ray) -> Option<Intersection<'a>> {
@@ -78,14 +83,18 @@ fn first_solid<'a>(world: &'a World, ray: &Ray) -> Option<Intersection<'a>> {
 impl Beam {
     /// `sun` is in the sky's space.
     pub fn new(sun: Vec3, world_from_sky: Mat3) -> Self {
-        Self { frame: Frame::around(world_from_sky * sun), patch: DOME.cell_at(sun).unwrap_or(0) / CELLS_PER_PATCH }
+        Self {
+            frame: Frame::around(world_from_sky * sun),
+            patch: DOME.cell_at(sun).unwrap_or(0) / CELLS_PER_PATCH,
+        }
     }
 
     /// The lux at a `sensor` for each lux of the sun, through glazing but not reflected. `own` are its coefficients.
     pub fn straight(&self, world: &World, sensor: &SurfacePoint, medium: Medium, own: &Coefficients) -> f32 {
         self.over_disc(own.sees[self.patch], |direction| {
             let (cos, ray) = (direction.dot(sensor.normal), sensor.ray(direction));
-            let passed = || world.transmittance(&ray, medium) + world.through_slabs(&ray, medium).unwrap_or_default();
+            let passed =
+                || world.transmittance(&ray, medium) + world.through_slabs(&ray, medium).unwrap_or_default();
             if cos > 0.0 { cos * luminance(passed()) } else { 0.0 }
         })
     }
@@ -94,14 +103,19 @@ impl Beam {
     pub fn mirrored(&self, world: &World, sensor: &SurfacePoint, medium: Medium, own: &Coefficients) -> f32 {
         let by_mirror = |normal: Vec3, to_sun: Vec3| {
             let direction = to_sun.reflect(normal);
-            let cos = Some(direction.dot(sensor.normal)).filter(|&cos| cos > 0.0 && to_sun.dot(normal) > 0.0)?;
+            let cos =
+                Some(direction.dot(sensor.normal)).filter(|&cos| cos > 0.0 && to_sun.dot(normal) > 0.0)?;
             let hit = first_solid(world, &sensor.ray(direction)).filter(|hit| faces(hit, normal))?;
             let passed = world.transmittance(&hit.point.ray(to_sun), medium)
                 * world.transmittance(&Ray::between(sensor.lifted(), hit.point.lifted()), medium);
             Some(cos * luminance(hit.bsdf(direction).reflection()? * passed))
         };
         let mirrors = own.mirrors.0.iter();
-        mirrors.map(|&normal| self.over_disc(own.sees[self.patch], |to_sun| by_mirror(normal, to_sun).unwrap_or(0.0))).sum()
+        mirrors
+            .map(|&normal| {
+                self.over_disc(own.sees[self.patch], |to_sun| by_mirror(normal, to_sun).unwrap_or(0.0))
+            })
+            .sum()
     }
 
     /// The mean of `light`. Unless it `is_likely`, a dark middle is taken for a dark disc.
@@ -110,11 +124,15 @@ impl Beam {
         let middle = light(self.frame.z);
         let at = |offset: Vec2| light(self.frame.to_world((offset * SUN_RADIUS).extend(1.0)).normalize());
         let rim = [Vec2::new(0.0, 0.9), Vec2::new(-0.78, -0.45), Vec2::new(0.78, -0.45)];
-        if middle == 0.0 && !is_likely || rim.iter().all(|&offset| (at(offset) - middle).abs() <= 0.05 * middle) {
+        if middle == 0.0 && !is_likely
+            || rim.iter().all(|&offset| (at(offset) - middle).abs() <= 0.05 * middle)
+        {
             return middle;
         }
         // Vogel's spiral.
-        let spiral = |ray: u8| Vec2::from_angle(2.399_963 * f32::from(ray)) * ((f32::from(ray) + 0.5) / f32::from(RAYS)).sqrt();
+        let spiral = |ray: u8| {
+            Vec2::from_angle(2.399_963 * f32::from(ray)) * ((f32::from(ray) + 0.5) / f32::from(RAYS)).sqrt()
+        };
         (0..RAYS).map(spiral).map(at).sum::<f32>() / f32::from(RAYS)
     }
 }

@@ -27,7 +27,8 @@ pub(super) fn learn(tally: &Tally, patches: &Patches) -> Vec<Discrete> {
             Node::Split { below, .. } => sum(&counts[below as usize], &counts[below as usize + 1]),
         };
     }
-    let (mut guides, even) = (vec![Discrete::default(); patches.len], std::array::from_fn(|patch| DOME.solid_angle(patch)));
+    let (mut guides, even) =
+        (vec![Discrete::default(); patches.len], std::array::from_fn(|patch| DOME.solid_angle(patch)));
     counts[0] = drawn_towards(&counts[0], &even);
     for (index, node) in patches.nodes.iter().enumerate() {
         match *node {
@@ -39,7 +40,8 @@ pub(super) fn learn(tally: &Tally, patches: &Patches) -> Vec<Discrete> {
             }
         }
     }
-    let of_sensors: Vec<Counts> = (patches.len..tally.nodes.len()).map(|node| counts_of(tally, node)).collect();
+    let of_sensors: Vec<Counts> =
+        (patches.len..tally.nodes.len()).map(|node| counts_of(tally, node)).collect();
     let of_all = of_sensors.iter().fold(even, |all, own| sum(&all, own));
     guides.extend(of_sensors.iter().map(|own| blurred(&drawn_towards(own, &of_all))));
     guides

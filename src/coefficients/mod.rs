@@ -75,7 +75,8 @@ impl Coefficients {
 
     /// The lux from each column of `skies`, whose rows are patches in cd/m². It has a column for each of `sensors`.
     pub fn of_skies(sensors: &[&Self], skies: &Mat<f64>) -> Mat<f64> {
-        let coefficients = Mat::from_fn(SKY_PATCHES, sensors.len(), |patch, sensor| sensors[sensor].sky[patch].into());
+        let coefficients =
+            Mat::from_fn(SKY_PATCHES, sensors.len(), |patch, sensor| sensors[sensor].sky[patch].into());
         let mut lux = Mat::zeros(skies.ncols(), sensors.len());
         add_product(lux.as_mut(), skies.transpose(), coefficients.as_ref());
         lux
@@ -102,7 +103,10 @@ impl Request<'_> {
                 let report = |fraction: f64| {
                     let fraction = (done as f64 + fraction * chunk.len() as f64) / zones.len() as f64;
                     if index == 0 {
-                        monitor.progress(Stage::Coefficients, progress[0] + fraction * (progress[1] - progress[0]));
+                        monitor.progress(
+                            Stage::Coefficients,
+                            progress[0] + fraction * (progress[1] - progress[0]),
+                        );
                     }
                     !monitor.cancelled()
                 };

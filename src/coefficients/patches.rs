@@ -37,7 +37,11 @@ pub(super) struct Site {
 pub(super) enum Node {
     Patch(u16),
     /// Its sides are the node `below` and the next. Both come after it.
-    Split { axis: u8, at: f32, below: u32 },
+    Split {
+        axis: u8,
+        at: f32,
+        below: u32,
+    },
 }
 
 pub(super) struct Patches {
@@ -124,7 +128,9 @@ fn best_split(sites: &[Site], least: usize) -> Option<(usize, f32)> {
     tried().for_each(|site| (0..7).for_each(|axis| means[axis] += site.key[axis] / count));
     // The mean distance, since the far hits on a vast ground would be all of a variance.
     let mut spreads = [0.0; 7];
-    tried().for_each(|site| (0..7).for_each(|axis| spreads[axis] += (site.key[axis] - means[axis]).abs() / count));
+    tried().for_each(|site| {
+        (0..7).for_each(|axis| spreads[axis] += (site.key[axis] - means[axis]).abs() / count)
+    });
     let per_metre = (spreads[0] + spreads[1] + spreads[2]).max(1e-20).recip();
 
     // The sums of each bin's features, and its count.
@@ -133,7 +139,8 @@ fn best_split(sites: &[Site], least: usize) -> Option<(usize, f32)> {
     for Site { key, light } in tried() {
         let place = [0, 1, 2].map(|axis| ((key[axis] - means[axis]) * per_metre).clamp(-3.0, 3.0));
         let normal = [3, 4, 5].map(|axis| NORMAL_WEIGHT * key[axis]);
-        let features = [place[0], place[1], place[2], normal[0], normal[1], normal[2], LIGHT_WEIGHT * light, 1.0];
+        let features =
+            [place[0], place[1], place[2], normal[0], normal[1], normal[2], LIGHT_WEIGHT * light, 1.0];
         for (axis, bins) in bins.iter_mut().enumerate() {
             let bin = ((key[axis] - means[axis]) * scales[axis] + BINS as f32 / 2.0) as usize;
             bins[bin.min(BINS - 1)].iter_mut().zip(features).for_each(|(sum, own)| *sum += own);
@@ -141,14 +148,17 @@ fn best_split(sites: &[Site], least: usize) -> Option<(usize, f32)> {
     }
     let mut best = (0.0, None);
     // Rounding is all that spreads the points of a plane along its normal.
-    let is_spread = |axis: &usize| spreads[*axis] > 1e-5 * (means[*axis].abs() + if *axis < 3 { per_metre.recip() } else { 1.0 });
+    let is_spread = |axis: &usize| {
+        spreads[*axis] > 1e-5 * (means[*axis].abs() + if *axis < 3 { per_metre.recip() } else { 1.0 })
+    };
     for axis in (0..7).filter(is_spread) {
         let whole: [f32; 8] = std::array::from_fn(|feature| bins[axis].iter().map(|bin| bin[feature]).sum());
         let mut low = [0.0; 8];
         for (edge, bin) in (1..BINS).zip(&bins[axis]) {
             low.iter_mut().zip(bin).for_each(|(sum, own)| *sum += own);
             let [below, above] = [low[7], count - low[7]];
-            let gap = |feature: usize| (low[feature] / below - (whole[feature] - low[feature]) / above).powi(2);
+            let gap =
+                |feature: usize| (low[feature] / below - (whole[feature] - low[feature]) / above).powi(2);
             let gain = below * above * (0..7).map(gap).sum::<f32>();
             if below.min(above) * stride as f32 >= least as f32 && gain > best.0 {
                 best = (gain, Some((axis, means[axis] + (edge as f32 - BINS as f32 / 2.0) / scales[axis])));

@@ -48,9 +48,13 @@ pub(super) fn design_sky() -> MeanSky {
 
 /// The mean over the sensors of what the noise in single hours adds to their relative variance.
 pub(super) fn hourly_noise(tally: &Tally, solved: &Solved) -> f64 {
-    let of_node = |node: usize| HOURLY_VARIANCE * tally.nodes[node].cell_squares * tally.per_launched(node).powi(2);
+    let of_node =
+        |node: usize| HOURLY_VARIANCE * tally.nodes[node].cell_squares * tally.per_launched(node).powi(2);
     let variances = solved.spread(&Vec::from_iter((0..tally.nodes.len()).map(of_node)));
-    let shares = variances.iter().zip(&solved.lux[0][tally.ends.patches..]).map(|(own, lux)| own / lux.max(DIM).powi(2));
+    let shares = variances
+        .iter()
+        .zip(&solved.lux[0][tally.ends.patches..])
+        .map(|(own, lux)| own / lux.max(DIM).powi(2));
     shares.sum::<f64>() / tally.sensors() as f64
 }
 
@@ -120,8 +124,10 @@ impl Plan {
             // Weights grow with the work, so that rounds add up by their sizes.
             let ([bounce, shadow], weight) = (needs[node], importance[node][0] * work);
             let launches = per_need * bounce + per_importance * importance[node][0];
-            let shadow_rays = (per_need * shadow / launches.max(1e-30)).clamp(SHADOW_RAYS[0], SHADOW_RAYS[1]) as f32;
-            let launches_per_weight = if weight > 0.0 { launches / weight } else { per_importance / work } as f32;
+            let shadow_rays =
+                (per_need * shadow / launches.max(1e-30)).clamp(SHADOW_RAYS[0], SHADOW_RAYS[1]) as f32;
+            let launches_per_weight =
+                if weight > 0.0 { launches / weight } else { per_importance / work } as f32;
             plan.nodes.push(NodePlan { launches_per_weight, shadow_rays, guide });
             if node < first {
                 plan.launches += launches;
@@ -136,7 +142,10 @@ impl Plan {
     /// For finer patches, each a part of one of `parents`.
     pub fn inherited(mut self, parents: &[usize]) -> Self {
         let of_sensors = self.nodes.split_off(self.nodes.len() - self.starts.len());
-        Self { nodes: parents.iter().map(|&parent| self.nodes[parent].clone()).chain(of_sensors).collect(), ..self }
+        Self {
+            nodes: parents.iter().map(|&parent| self.nodes[parent].clone()).chain(of_sensors).collect(),
+            ..self
+        }
     }
 }
 
@@ -144,9 +153,11 @@ impl Plan {
 fn variances(tally: &Tally, lux: &[f64], node: usize) -> [f64; 2] {
     let (scale, sums) = (tally.per_launched(node), tally.sums.col_as_slice(node));
     let of_sky = (0..GROUND).map(|patch| tally.of_sky(node, patch));
-    let [sunless, sunlit] = of_sky.fold([0.0; 2], |sum, own| [sum[0] + own[0] * scale, sum[1] + own[1] * scale]);
+    let [sunless, sunlit] =
+        of_sky.fold([0.0; 2], |sum, own| [sum[0] + own[0] * scale, sum[1] + own[1] * scale]);
     let glints = tally.nodes[node].glints * scale;
-    let of_patches = sums[..tally.ends.patches].iter().zip(lux).map(|(link, lux)| link * lux * lux).sum::<f64>();
+    let of_patches =
+        sums[..tally.ends.patches].iter().zip(lux).map(|(link, lux)| link * lux * lux).sum::<f64>();
     let of_ground = PI * sums[tally.ends.sky(GROUND)] * GROUND_LUMINANCE.powi(2);
     let of_cell = HOURLY_VARIANCE + (SKY_LUX / PI + SUNNY * SUN_LUX / TAU).powi(2);
     [

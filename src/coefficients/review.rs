@@ -67,7 +67,8 @@ impl<'a> Values<'a> {
         for Batch { records, sites: own, .. } in batches {
             for &(key, index) in own {
                 let (launch, patch) = (&records[index], usize::from(records[index].node));
-                let ends = records[index + 1..].iter().take_while(|own| usize::from(own.end) != self.ends.launch());
+                let ends =
+                    records[index + 1..].iter().take_while(|own| usize::from(own.end) != self.ends.launch());
                 let found = ends.map(|own| self.of(own)).sum::<f64>() / f64::from(launch.weight);
                 // One sample is often black, which says little.
                 let light = (found / self.of_nodes[patch].max(1e-9) + 0.1).ln() as f32;
@@ -80,12 +81,18 @@ impl<'a> Values<'a> {
 
 impl Review {
     pub fn new(tally: &Tally) -> Self {
-        Self { squares: vec![0.0; tally.nodes.len()], residuals: vec![[0.0; 2]; tally.sensors()], batches: 0.0 }
+        Self {
+            squares: vec![0.0; tally.nodes.len()],
+            residuals: vec![[0.0; 2]; tally.sensors()],
+            batches: 0.0,
+        }
     }
 
     pub fn add(&mut self, batch: &Batch, values: &Values) {
         let (mut of_nodes, mut start) = (vec![0.0; self.squares.len()], 0);
-        for ((sensor, &end), [sum, squares]) in batch.ends_of_sensors.iter().enumerate().zip(&mut self.residuals) {
+        for ((sensor, &end), [sum, squares]) in
+            batch.ends_of_sensors.iter().enumerate().zip(&mut self.residuals)
+        {
             let mut residual = 0.0;
             for record in &batch.records[start..end] {
                 let value = values.of(record);
@@ -123,7 +130,8 @@ impl Review {
         let weighed = |[residual, variance]: [f64; 2], bias: f64| {
             // Paths that all missed a rare bright one agree with each other.
             let variance = variance.max(usual / 2.0);
-            let bias = bias.max(0.0) + (residual * residual - OUTLIER * OUTLIER * (variance + bias.max(0.0))).max(0.0);
+            let bias = bias.max(0.0)
+                + (residual * residual - OUTLIER * OUTLIER * (variance + bias.max(0.0))).max(0.0);
             let trust = bias / (bias + variance).max(f64::MIN_POSITIVE);
             [trust * residual, trust * variance]
         };

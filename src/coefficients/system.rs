@@ -25,7 +25,8 @@ impl Solved {
         let (patches, nodes) = (tally.ends.patches, tally.nodes.len());
         let links = |node: usize| &tally.sums.col_as_slice(node)[..patches];
         let scale = |node: usize| {
-            let most = if node < patches { MAX_ALBEDO / links(node).iter().sum::<f64>() } else { f64::INFINITY };
+            let most =
+                if node < patches { MAX_ALBEDO / links(node).iter().sum::<f64>() } else { f64::INFINITY };
             tally.per_launched(node).min(most)
         };
         let scales: Vec<f64> = (0..nodes).map(scale).collect();
@@ -41,12 +42,19 @@ impl Solved {
         let light = |sky: &MeanSky| {
             let luminances: Vec<f64> = Ends::luminances(sky).collect();
             let direct = |node: usize| {
-                dot(&tally.sums.col_as_slice(node)[tally.ends.outdoors()], &luminances) * tally.per_launched(node)
+                dot(&tally.sums.col_as_slice(node)[tally.ends.outdoors()], &luminances)
+                    * tally.per_launched(node)
             };
             let solved = lu.solve_transposed(Mat::from_fn(patches, 1, |patch, _| direct(patch)));
             let of_patches = solved.col_as_slice(0);
-            let of_sensors = (patches..nodes).map(|node| direct(node) + dot(links(node), of_patches) * scales[node]);
-            of_patches.iter().copied().chain(of_sensors).map(|lux| if lux < 0.0 { 0.0 } else { lux }).collect()
+            let of_sensors =
+                (patches..nodes).map(|node| direct(node) + dot(links(node), of_patches) * scales[node]);
+            of_patches
+                .iter()
+                .copied()
+                .chain(of_sensors)
+                .map(|lux| if lux < 0.0 { 0.0 } else { lux })
+                .collect()
         };
         let lux: Vec<Vec<f64>> = skies.iter().map(light).collect();
         match lux.iter().flatten().all(|lux| lux.is_finite()) {
@@ -60,7 +68,9 @@ impl Solved {
         let (patches, outdoors) = (tally.ends.patches, tally.ends.outdoors());
         let sums = tally.sums.subrows(outdoors.start, outdoors.len());
         let scales: Vec<f64> = (0..tally.nodes.len()).map(|node| tally.per_launched(node)).collect();
-        let scaled = Mat::from_fn(patches, tally.sensors(), |patch, sensor| self.importance[(patch, sensor)] * scales[patch]);
+        let scaled = Mat::from_fn(patches, tally.sensors(), |patch, sensor| {
+            self.importance[(patch, sensor)] * scales[patch]
+        });
         let mut whole = Mat::from_fn(outdoors.len(), tally.sensors(), |end, sensor| {
             sums[(end, patches + sensor)] * scales[patches + sensor]
         });

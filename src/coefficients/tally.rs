@@ -103,7 +103,10 @@ impl Tally {
             own.escapes = own.escapes.saturating_add((is_in_cell | skies.contains(&end)).into());
             own.cell_squares += weight * weight * f64::from(u8::from(is_in_cell));
         }
-        batch.glints.iter().for_each(|&(node, weight)| self.nodes[usize::from(node)].glints += f64::from(weight));
+        batch
+            .glints
+            .iter()
+            .for_each(|&(node, weight)| self.nodes[usize::from(node)].glints += f64::from(weight));
     }
 
     pub fn sensors(&self) -> usize {

@@ -13,7 +13,7 @@ use super::patches::{Key, Patches, key_of};
 use super::plan::Plan;
 use super::tally::{Batch, Ends, Record};
 use crate::geometry::SurfacePoint;
-use crate::material::TransportMode;
+use crate::material::{Bsdf, TransportMode};
 use crate::math::{BELOW_ONE, Rgb, luminance};
 use crate::path::{Arrival, PathState, Roulette, Vertex};
 use crate::sampling::{Sampler, Seed};
@@ -45,7 +45,11 @@ pub(super) struct Tracer<'a> {
 
 /// A point with launches to make.
 struct Source<'a> {
-    vertex: Vertex<'a>,
+    /// On the side that they leave from.
+    point: SurfacePoint,
+    bsdf: Bsdf<'a>,
+    /// Whether that is the far side of a sheet that transmits diffusely.
+    is_behind: bool,
     key: Key,
     node: usize,
     medium: Medium,
@@ -53,6 +57,14 @@ struct Source<'a> {
     weight: Rgb,
     launches: u32,
     bounces: u32,
+}
+
+/// The work of one batch.
+struct Walker<'a> {
+    tracer: &'a Tracer<'a>,
+    ends: Ends,
+    pending: Vec<Source<'a>>,
+    batch: Batch,
 }
 
 /// What a ray has met since its launch.
@@ -65,145 +77,173 @@ enum Way {
     Scattered,
 }
 
-impl<'a> Tracer<'a> {
+impl Tracer<'_> {
     /// Number `index` of so many `batches`.
     pub fn batch(&self, index: u64, batches: u64) -> Batch {
-        let (mut batch, mut pending) = (Batch::default(), Vec::new());
-        for (sensor, (point, start)) in self.sensors.iter().zip(&self.plan.starts).enumerate() {
-            let (node, medium) = (self.patches.len + sensor, self.world.medium_at(point.position));
-            let (vertex, weight) = (Vertex::sensor(*point), Rgb::splat(start.weight));
-            let first = Source { vertex, key: [0.0; 7], node, medium, weight, launches: 1, bounces: 0 };
+        let ends = Ends { patches: self.patches.len };
+        let mut walker = Walker { tracer: self, ends, pending: Vec::new(), batch: Batch::default() };
+        for (sensor, (&point, start)) in self.sensors.iter().zip(&self.plan.starts).enumerate() {
+            let first = Source {
+                point,
+                bsdf: Bsdf::white(&point),
+                is_behind: false,
+                key: [0.0; 7],
+                node: ends.patches + sensor,
+                medium: self.world.medium_at(point.position),
+                weight: Rgb::splat(start.weight),
+                launches: 1,
+                bounces: 0,
+            };
             for path in start.paths * index / batches..start.paths * (index + 1) / batches {
                 let mut sampler = Sampler::new(self.seed.child(sensor as u64), path);
-                self.launch(&first, &mut sampler, &mut pending, &mut batch);
-                while let Some(source) = pending.pop() {
-                    (0..source.launches).for_each(|_| self.launch(&source, &mut sampler, &mut pending, &mut batch));
+                walker.launch(&first, &mut sampler);
+                while let Some(source) = walker.pending.pop() {
+                    (0..source.launches).for_each(|_| walker.launch(&source, &mut sampler));
                 }
             }
-            batch.ends_of_sensors.push(batch.records.len());
+            walker.batch.ends_of_sensors.push(walker.batch.records.len());
         }
-        batch
+        walker.batch
     }
+}
 
-    fn ends(&self) -> Ends {
-        Ends { patches: self.patches.len }
-    }
-
-    fn launch(&self, source: &Source, sampler: &mut Sampler, pending: &mut Vec<Source<'a>>, batch: &mut Batch) {
-        if source.bounces > 0 && sampler.uniform() < self.site_share {
-            batch.sites.push((source.key, batch.records.len()));
+impl<'a> Walker<'a> {
+    fn launch(&mut self, source: &Source, sampler: &mut Sampler) {
+        if source.bounces > 0 && sampler.uniform() < self.tracer.site_share {
+            self.batch.sites.push((source.key, self.batch.records.len()));
         }
-        source.record(self.ends().launch(), Rgb::ONE, batch);
+        self.record(source, self.ends.launch(), Rgb::ONE);
         let u = sampler.draw();
-        self.aim_at_sky(source, u.zw(), sampler, batch);
-        self.bounce(source, source.vertex.point.cosine_direction(u.xy()), sampler, pending, batch);
+        self.aim_at_sky(source, u.zw(), sampler);
+        self.bounce(source, source.point.cosine_direction(u.xy()), sampler);
     }
 
     /// Shadow rays, which are stratified over the guide.
-    fn aim_at_sky(&self, source: &Source, u: Vec2, sampler: &mut Sampler, batch: &mut Batch) {
-        let (point, own) = (&source.vertex.point, &self.plan.nodes[source.node]);
+    fn aim_at_sky(&mut self, source: &Source, u: Vec2, sampler: &mut Sampler) {
+        let (Tracer { world, world_from_sky, plan, .. }, point) = (self.tracer, &source.point);
+        let own = &plan.nodes[source.node];
         let count = (own.shadow_rays + u.y) as u32;
         for ray in 0..count {
-            let Some(patch) = own.guide.sample(((ray as f32 + u.x) / count as f32).min(BELOW_ONE)) else { return };
+            let Some(patch) = own.guide.sample(((ray as f32 + u.x) / count as f32).min(BELOW_ONE)) else {
+                return;
+            };
             let (direction, cell) = DOME.sample(patch.index, Vec2::new(patch.remainder, sampler.uniform()));
-            let direction = self.world_from_sky * direction;
+            let direction = *world_from_sky * direction;
             if direction.dot(point.normal) <= 0.0 {
                 continue;
             }
             let ray = point.ray(direction);
-            let passed = self.world.transmittance(&ray, source.medium)
-                + self.world.through_slabs(&ray, source.medium).unwrap_or_default();
+            let passed = world.transmittance(&ray, source.medium)
+                + world.through_slabs(&ray, source.medium).unwrap_or_default();
             if passed != Rgb::ZERO {
-                let intake = source.vertex.bsdf.intake_up_to(MAX_TILT, direction);
-                self.see_sky(source, direction, cell, passed * intake, batch);
+                self.see_sky(source, direction, cell, passed * source.intake(direction));
             }
         }
     }
 
     /// Records the sky along a `direction` that both kinds of ray can find, by the balance heuristic.
     #[inline]
-    fn see_sky(&self, source: &Source, direction: Vec3, cell: usize, kept: Rgb, batch: &mut Batch) {
-        let (own, patch) = (&self.plan.nodes[source.node], cell / CELLS_PER_PATCH);
-        let cos = direction.dot(source.vertex.point.normal).max(1e-9);
-        let density = cos * FRAC_1_PI + own.shadow_rays * own.guide.probability(patch) / DOME.solid_angle(patch);
-        let end = if source.bounces == 0 { self.ends().sky(patch) } else { self.ends().cell(cell) };
-        source.record(end, kept * (cos / density), batch);
+    fn see_sky(&mut self, source: &Source, direction: Vec3, cell: usize, kept: Rgb) {
+        let (own, patch) = (&self.tracer.plan.nodes[source.node], cell / CELLS_PER_PATCH);
+        let cos = direction.dot(source.point.normal).max(1e-9);
+        let density =
+            cos * FRAC_1_PI + own.shadow_rays * own.guide.probability(patch) / DOME.solid_angle(patch);
+        let end = if source.bounces == 0 { self.ends.sky(patch) } else { self.ends.cell(cell) };
+        self.record(source, end, kept * (cos / density));
     }
 
-    fn bounce(
-        &self,
-        source: &Source,
-        heading: Vec3,
-        sampler: &mut Sampler,
-        pending: &mut Vec<Source<'a>>,
-        batch: &mut Batch,
-    ) {
+    fn bounce(&mut self, source: &Source, heading: Vec3, sampler: &mut Sampler) {
+        let Tracer { world, world_from_sky, mirrors, .. } = *self.tracer;
         let mut state = PathState::new(TransportMode::Radiance, source.medium);
-        state.throughput = Rgb::splat(source.vertex.bsdf.intake_up_to(MAX_TILT, heading));
-        let (mut ray, mut way) = (source.vertex.point.ray(heading), Way::Through(0));
+        state.throughput = Rgb::splat(source.intake(heading));
+        let (mut ray, mut way) = (source.point.ray(heading), Way::Through(0));
         loop {
-            let hit = self.world.trace(&ray);
-            state.travel(self.world, &ray, hit.as_ref());
+            let hit = world.trace(&ray);
+            state.travel(world, &ray, hit.as_ref());
             let Some(hit) = hit else { break };
             let mut vertex = Arrival { hit, direction: ray.direction }.vertex();
-            self.arrive(source, &vertex, state.throughput, state.medium, sampler, pending, batch);
+            self.arrive(source, &vertex, &state, false, sampler);
             if !vertex.bsdf.has_non_diffuse_lobe() {
                 return;
             }
-            vertex.bsdf.drop_diffuse();
-            let Some(next) = state.scatter(self.world, &vertex, sampler.draw(), Roulette::Below(FAINT)) else { return };
+            self.arrive(source, &vertex, &state, true, sampler);
+            vertex.bsdf.keep_only_facets();
+            let Some(next) = state.scatter(world, &vertex, sampler.draw(), Roulette::Below(FAINT)) else {
+                return;
+            };
             let is_smooth = next.pdf_solid_angle == f32::INFINITY;
             way = match way {
-                Way::Through(faces) if is_smooth && next.direction.dot(hit.point.normal) < 0.0 => Way::Through(faces + 1),
-                Way::Through(0) if is_smooth && source.bounces == 0 && self.mirrors.holds(&hit) => Way::Mirrored,
+                Way::Through(faces) if is_smooth && next.direction.dot(hit.point.normal) < 0.0 => {
+                    Way::Through(faces + 1)
+                }
+                Way::Through(0) if is_smooth && source.bounces == 0 && mirrors.holds(&hit) => Way::Mirrored,
                 _ => Way::Scattered,
             };
             ray = hit.point.ray(next.direction);
         }
-        let (ends, kept) = (self.ends(), state.throughput);
-        match (DOME.cell_at(self.world_from_sky.transpose() * ray.direction), way) {
-            (None, _) => source.record(ends.sky(GROUND), kept * PI, batch),
-            (Some(cell), Way::Through(faces)) if faces == 0 || self.world.is_undeviated(heading, ray.direction, faces) => {
-                self.see_sky(source, heading, cell, kept, batch);
+        let (ends, kept) = (self.ends, state.throughput);
+        match (DOME.cell_at(world_from_sky.transpose() * ray.direction), way) {
+            (None, _) => self.record(source, ends.sky(GROUND), kept * PI),
+            (Some(cell), Way::Through(faces))
+                if faces == 0 || world.is_undeviated(heading, ray.direction, faces) =>
+            {
+                self.see_sky(source, heading, cell, kept);
             }
-            (Some(cell), Way::Mirrored) => source.record(ends.sky(cell / CELLS_PER_PATCH), kept * PI, batch),
+            (Some(cell), Way::Mirrored) => self.record(source, ends.sky(cell / CELLS_PER_PATCH), kept * PI),
             (Some(cell), _) => {
-                source.record(ends.cell(cell), kept * PI, batch);
-                batch.glints.push((source.node as u16, luminance(source.weight * kept) * PI));
+                self.record(source, ends.cell(cell), kept * PI);
+                self.batch.glints.push((source.node as u16, luminance(source.weight * kept) * PI));
             }
         }
     }
 
-    /// Leaves what the diffuse lobe of `vertex` takes on its patch, and decides how many launches follow from there.
-    #[inline]
-    #[expect(clippy::too_many_arguments, reason = "it is the middle of `bounce`")]
+    /// Leaves what a diffuse lobe of `vertex` takes on its patch, and decides how many launches follow from there.
+    #[inline(always)]
     fn arrive(
-        &self,
+        &mut self,
         source: &Source,
         vertex: &Vertex<'a>,
-        kept: Rgb,
-        medium: Medium,
+        state: &PathState,
+        is_behind: bool,
         sampler: &mut Sampler,
-        pending: &mut Vec<Source<'a>>,
-        batch: &mut Batch,
     ) {
-        let kept = kept * vertex.bsdf.diffuse();
+        let Tracer { world, patches, plan, .. } = *self.tracer;
+        let kept = state.throughput * if is_behind { vertex.bsdf.diffused() } else { vertex.bsdf.diffuse() };
         let Some(side) = vertex.side.filter(|_| kept != Rgb::ZERO) else { return };
-        let key = key_of(&vertex.point, side.object);
-        let (node, weight, bounces) = (self.patches.locate(&key), source.weight * kept, source.bounces + 1);
-        source.record(node, kept, batch);
+        let point = if is_behind { vertex.point.on_side(!vertex.point.front) } else { vertex.point };
+        let key = key_of(&point, side.object);
+        let (node, weight, bounces) = (patches.locate(&key), source.weight * kept, source.bounces + 1);
+        self.record(source, node, kept);
         let most = if bounces > LONG_PATH { 0.98 } else { MAX_SPLIT };
-        let expected = (luminance(weight) * self.plan.nodes[node].launches_per_weight).min(most);
+        let expected = (luminance(weight) * plan.nodes[node].launches_per_weight).min(most);
         let launches = (expected + sampler.uniform()) as u32;
         if launches > 0 && expected > 0.0 {
-            pending.push(Source { vertex: *vertex, key, node, medium, weight: weight / expected, launches, bounces });
+            let medium = if is_behind { state.medium_beyond(world, vertex) } else { state.medium };
+            let (bsdf, weight) = (vertex.bsdf, weight / expected);
+            self.pending.push(Source {
+                point,
+                bsdf,
+                is_behind,
+                key,
+                node,
+                medium,
+                weight,
+                launches,
+                bounces,
+            });
         }
+    }
+
+    #[inline]
+    fn record(&mut self, source: &Source, end: usize, kept: Rgb) {
+        let weight = luminance(source.weight * kept);
+        self.batch.records.push(Record { node: source.node as u16, end: end as u16, weight });
     }
 }
 
 impl Source<'_> {
     #[inline]
-    fn record(&self, end: usize, kept: Rgb, batch: &mut Batch) {
-        batch.records.push(Record { node: self.node as u16, end: end as u16, weight: luminance(self.weight * kept) });
+    fn intake(&self, direction: Vec3) -> f32 {
+        self.bsdf.intake_up_to(MAX_TILT, if self.is_behind { -direction } else { direction })
     }
 }

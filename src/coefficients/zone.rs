@@ -67,23 +67,41 @@ impl<'a> Zone<'a> {
         loop {
             let (start, step) = (Instant::now(), steps.next());
             let finer = step.unwrap_or((2 * self.patches.len).min(MAX_PATCHES));
-            let (batches, solved) = self.round(&plan, (SITES_PER_PATCH * finer as f64 / plan.launches) as f32)?;
+            let (batches, solved) =
+                self.round(&plan, (SITES_PER_PATCH * finer as f64 / plan.launches) as f32)?;
             tallied += work;
             let Verdict { noise, bias, .. } = self.verdict(&solved, 0);
             let noise = noise + hourly_noise(&self.tally, &solved);
             if std::env::var_os("RELUME_DEBUG").is_some() {
                 let pure = self.verdict(&solved, 0).noise;
-                eprintln!("round {} work {work:.0} patches {} launches {} (plan {:.0}) records {} noise {:.4} with hourly {:.4} bias {:.4} time {:?}", self.rounds, self.patches.len, self.tally.nodes.iter().map(|n| n.launches).sum::<u64>(), plan.launches, batches.iter().map(|b| b.records.len()).sum::<usize>(), pure.sqrt(), noise.sqrt(), bias.sqrt(), start.elapsed());
+                eprintln!(
+                    "round {} work {work:.0} patches {} launches {} (plan {:.0}) records {} noise {:.4} with hourly {:.4} bias {:.4} time {:?}",
+                    self.rounds,
+                    self.patches.len,
+                    self.tally.nodes.iter().map(|n| n.launches).sum::<u64>(),
+                    plan.launches,
+                    batches.iter().map(|b| b.records.len()).sum::<usize>(),
+                    pure.sqrt(),
+                    noise.sqrt(),
+                    bias.sqrt(),
+                    start.elapsed()
+                );
             }
             let is_precise = self.rounds > 2 && noise + bias <= goal;
             // Past the first, each round is a fair guide to the speed of the next.
-            let affordable = 0.8 * work * deadline.saturating_duration_since(Instant::now()).div_duration_f64(start.elapsed());
+            let affordable = 0.8
+                * work
+                * deadline.saturating_duration_since(Instant::now()).div_duration_f64(start.elapsed());
             let needed = 1.1 * tallied * (noise + bias) / goal;
-            let is_hurried = !goes_on(if step.is_some() { 0.0 } else { (tallied / needed).min(1.0) }) || affordable < 0.25 * work;
+            let is_hurried = !goes_on(if step.is_some() { 0.0 } else { (tallied / needed).min(1.0) })
+                || affordable < 0.25 * work;
             // New patches start a new tally, which must have the time to outdo this one.
             let is_coarse = step.is_some() || bias > goal / 2.0 && 3 * self.patches.len < 2 * MAX_PATCHES;
             let refines = self.rounds == 1 || is_coarse && affordable > 1.5 * tallied && !is_hurried;
-            if is_precise && step.is_none() || is_hurried && !refines || noise + bias == 0.0 && self.rounds > 2 {
+            if is_precise && step.is_none()
+                || is_hurried && !refines
+                || noise + bias == 0.0 && self.rounds > 2
+            {
                 return Ok(self.coefficients(&solved, is_precise));
             }
             let wanted = match (refines, steps.len()) {
@@ -113,7 +131,8 @@ impl<'a> Zone<'a> {
             site_share,
             seed: self.request.seed.child(self.rounds),
         };
-        let batches: Vec<Batch> = (0..BATCHES).into_par_iter().map(|index| tracer.batch(index, BATCHES)).collect();
+        let batches: Vec<Batch> =
+            (0..BATCHES).into_par_iter().map(|index| tracer.batch(index, BATCHES)).collect();
         self.rounds += 1;
         batches.iter().for_each(|batch| self.tally.add(batch));
         let solved = Solved::of(&self.tally, &self.skies)?;
@@ -132,14 +151,20 @@ impl<'a> Zone<'a> {
     fn coefficients(&self, solved: &Solved, is_precise: bool) -> Vec<Coefficients> {
         let verdicts: Vec<Verdict> = (1..self.skies.len()).map(|sky| self.verdict(solved, sky)).collect();
         let whole = solved.coefficients(&self.tally);
-        let per_steradian: Vec<f64> = (0..SUN_CELLS).map(|cell| f64::from(DOME.cell_solid_angle(cell)).recip()).collect();
+        let per_steradian: Vec<f64> =
+            (0..SUN_CELLS).map(|cell| f64::from(DOME.cell_solid_angle(cell)).recip()).collect();
         let of_sensor = |sensor: usize| {
-            let (node, (sky, cells)) = (self.patches.len + sensor, whole.col_as_slice(sensor).split_at(SKY_PATCHES));
+            let (node, (sky, cells)) =
+                (self.patches.len + sensor, whole.col_as_slice(sensor).split_at(SKY_PATCHES));
             let in_cells = cells.chunks(CELLS_PER_PATCH).map(|own| own.iter().sum()).chain([0.0]);
             let is_seen = |patch: &usize| self.tally.of_sky(node, *patch)[0] > 0.0;
             Coefficients {
                 sky: sky.iter().zip(in_cells).map(|(own, more)| (own + more).max(0.0) as f32).collect(),
-                sun: cells.iter().zip(&per_steradian).map(|(own, scale)| (own * scale).max(0.0) as f32).collect(),
+                sun: cells
+                    .iter()
+                    .zip(&per_steradian)
+                    .map(|(own, scale)| (own * scale).max(0.0) as f32)
+                    .collect(),
                 sees: (0..GROUND).map(|patch| is_seen(&patch)).collect(),
                 mirrors: self.mirrors.clone(),
                 doubts: verdicts.iter().map(|verdict| verdict.doubts[sensor]).collect(),

@@ -37,7 +37,9 @@ pub(crate) fn connected(world: &World, sensors: &[SurfacePoint]) -> Vec<Vec<usiz
         let tried: Vec<usize> = (0..sensors.len()).filter(|&own| leaders[own] == own).collect();
         let tree = PointTree::new(&tried, |&own| sensors[own].position);
         for &own in &tried {
-            for other in tree.nearest_n(sensors[own].position, NEIGHBOURS).iter().map(|near| tried[near.index]) {
+            for other in
+                tree.nearest_n(sensors[own].position, NEIGHBOURS).iter().map(|near| tried[near.index])
+            {
                 let [first, second] = [own, other].map(|sensor| leader(&mut leaders, sensor));
                 if first != second && shares_light(world, &sensors[own], &sensors[other]) {
                     leaders[first.max(second)] = first.min(second);

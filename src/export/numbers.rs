@@ -40,7 +40,8 @@ impl Readings {
     /// there are any.
     pub fn csv(&self) -> String {
         let header = self.row(0).into_iter().map(|(title, _)| title.into()).collect();
-        let rows = (0..self.values().len()).map(|point| self.row(point).iter().map(|(_, value)| cell(value)).collect());
+        let rows = (0..self.values().len())
+            .map(|point| self.row(point).iter().map(|(_, value)| cell(value)).collect());
         table(std::iter::once(header).chain(rows))
     }
 
@@ -142,4 +143,3 @@ impl ViewFactors {
         )
     }
 }
-

@@ -125,6 +125,12 @@ impl<'a> Bsdf<'a> {
         self.weigh_lobes();
     }
 
+    /// Drops diffuse transmission too.
+    pub fn keep_only_facets(&mut self) {
+        (self.layers.matte, self.layers.diffused) = (Matte::BLACK, Rgb::ZERO);
+        self.weigh_lobes();
+    }
+
     pub fn keep_only_diffuse(&mut self) {
         self.layers = Layers::of(self.layers.matte, None);
         self.weigh_lobes();
@@ -182,7 +188,8 @@ impl<'a> Bsdf<'a> {
 
     /// The share of its flux that a smooth surface mirrors.
     pub fn reflection(&self) -> Option<Rgb> {
-        let facets = self.layers.facets.as_ref().filter(|own| own.shape.is_smooth() && self.back.z > MIN_COSINE)?;
+        let facets =
+            self.layers.facets.as_ref().filter(|own| own.shape.is_smooth() && self.back.z > MIN_COSINE)?;
         let covered = self.layers.cover.map_or(1.0, |cover| cover.through(self.back.z));
         Some(facets.reflected(self.back.z) * covered)
     }

@@ -16,8 +16,12 @@ pub(crate) struct Lu {
 impl Lu {
     pub fn new(mut matrix: Mat<f64>) -> Self {
         let size = matrix.nrows();
-        let mut memory =
-            MemBuffer::new(factor::lu_in_place_scratch::<usize, f64>(size, size, Par::Seq, Default::default()));
+        let mut memory = MemBuffer::new(factor::lu_in_place_scratch::<usize, f64>(
+            size,
+            size,
+            Par::Seq,
+            Default::default(),
+        ));
         let (stack, mut order, mut inverse) = (MemStack::new(&mut memory), vec![0; size], vec![0; size]);
         factor::lu_in_place(matrix.as_mut(), &mut order, &mut inverse, Par::Seq, stack, Default::default());
         Self { factors: matrix, order, inverse }
@@ -26,7 +30,14 @@ impl Lu {
     /// Turns each column b into the x of Ax = b.
     pub fn solve(&self, mut columns: Mat<f64>) -> Mat<f64> {
         let (factors, mut memory) = (self.factors.as_ref(), self.scratch(columns.ncols()));
-        solve::solve_in_place(factors, factors, self.rows(), columns.as_mut(), Par::Seq, MemStack::new(&mut memory));
+        solve::solve_in_place(
+            factors,
+            factors,
+            self.rows(),
+            columns.as_mut(),
+            Par::Seq,
+            MemStack::new(&mut memory),
+        );
         columns
     }
 

@@ -50,8 +50,13 @@ impl Finishes {
 
     pub fn table(&self) -> String {
         let row = |own: &Finish| {
-            let passed = if own.transmittance > 0.0 { format!("{:.2}", own.transmittance) } else { String::new() };
-            format!("<tr><th>{}</th><td>{:.2}</td><td>{passed}</td></tr>\n", escaped(&own.name), own.reflectance)
+            let passed =
+                if own.transmittance > 0.0 { format!("{:.2}", own.transmittance) } else { String::new() };
+            format!(
+                "<tr><th>{}</th><td>{:.2}</td><td>{passed}</td></tr>\n",
+                escaped(&own.name),
+                own.reflectance
+            )
         };
         table(&["Material", "Reflectance", "Transmittance"], &self.0.iter().map(row).collect::<String>())
     }

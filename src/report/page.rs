@@ -192,9 +192,5 @@ fn assumptions(assumptions: &Assumptions) -> String {
     let sky = assumptions.sky_lux.map(|lux| {
         format!("<li>Daylight factors (DF) are of the scene's sky, with no sun and no lamps. It gives open ground {lux:.0} lx.</li>")
     });
-    format!(
-        "<ul>{light}\n{}\n{GENERAL}</ul>\n{}",
-        sky.unwrap_or_default(),
-        assumptions.materials.table()
-    )
+    format!("<ul>{light}\n{}\n{GENERAL}</ul>\n{}", sky.unwrap_or_default(), assumptions.materials.table())
 }

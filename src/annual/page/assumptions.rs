@@ -16,7 +16,8 @@ const DEFINITIONS: &str = "<li>sDA is the share of the area that reaches the thr
 
 pub(super) fn of(results: &AnnualResults) -> String {
     let (Annual { occupied, blinds, .. }, backdrop) = (&results.settings, &results.backdrop);
-    let [start, end] = occupied.map(|hour| format!("{}:{:02}", hour as u32, (hour.fract() * 60.0).round() as u32));
+    let [start, end] =
+        occupied.map(|hour| format!("{}:{:02}", hour as u32, (hour.fract() * 60.0).round() as u32));
     let axis = if backdrop.scene.up.z > 0.5 { "+y" } else { "−z" };
     let north = match backdrop.north_degrees() {
         0.0 => format!("along {axis}"),
@@ -40,7 +41,8 @@ pub(super) fn of(results: &AnnualResults) -> String {
 
 fn weather(year: &Year) -> String {
     let (weather, site) = (&year.series.weather, &year.series.weather.site);
-    let degrees = |value: f64, sides: [&str; 2]| format!("{:.2}° {}", value.abs(), sides[usize::from(value < 0.0)]);
+    let degrees =
+        |value: f64, sides: [&str; 2]| format!("{:.2}° {}", value.abs(), sides[usize::from(value < 0.0)]);
     format!(
         "<li>Weather: {}, at {}, {}, UTC{:+}; {} records of {} minutes.</li>\n",
         escaped(&year.weather),

@@ -11,15 +11,27 @@ pub(super) struct Bands {
 
 impl Bands {
     pub fn shares() -> Self {
-        Self { starts: &[0.0, 10.0, 20.0, 30.0, 40.0, 50.0, 60.0, 70.0, 80.0, 90.0], unit: "%", gradient: colorous::VIRIDIS }
+        Self {
+            starts: &[0.0, 10.0, 20.0, 30.0, 40.0, 50.0, 60.0, 70.0, 80.0, 90.0],
+            unit: "%",
+            gradient: colorous::VIRIDIS,
+        }
     }
 
     pub fn hours() -> Self {
-        Self { starts: &[0.0, 1.0, 50.0, 100.0, 250.0, 500.0, 1000.0], unit: " h", gradient: colorous::YELLOW_ORANGE_RED }
+        Self {
+            starts: &[0.0, 1.0, 50.0, 100.0, 250.0, 500.0, 1000.0],
+            unit: " h",
+            gradient: colorous::YELLOW_ORANGE_RED,
+        }
     }
 
     pub fn lux() -> Self {
-        Self { starts: &[0.0, 1.0, 100.0, 300.0, 500.0, 1000.0, 2000.0, 3000.0], unit: " lx", gradient: colorous::INFERNO }
+        Self {
+            starts: &[0.0, 1.0, 100.0, 300.0, 500.0, 1000.0, 2000.0, 3000.0],
+            unit: " lx",
+            gradient: colorous::INFERNO,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -40,6 +52,9 @@ impl Bands {
             let unit = if band + 1 == self.len() { self.unit } else { "" };
             format!(r#"<li style="border-color:#{:x}">{start}{unit}</li>"#, self.color(band))
         };
-        format!(r#"<ol class="legend">{}</ol>"#, self.starts.iter().enumerate().map(entry).collect::<String>())
+        format!(
+            r#"<ol class="legend">{}</ol>"#,
+            self.starts.iter().enumerate().map(entry).collect::<String>()
+        )
     }
 }

@@ -25,7 +25,8 @@ pub(super) fn svg(series: &Series, room: usize, occupied: [f64; 2], bands: &Band
         let x = DAY * calendar.first_day_of(month) as f64;
         format!(r#"<path d="M{x} {height}v6"/><text x="{}" y="{}">{name}</text>"#, x + 4.0, height + 19.0)
     };
-    let hour = |hour: f64| format!(r#"<text x="-6" y="{}" text-anchor="end">{hour}:00</text>"#, y(hour) + 4.0);
+    let hour =
+        |hour: f64| format!(r#"<text x="-6" y="{}" text-anchor="end">{hour}:00</text>"#, y(hour) + 4.0);
     format!(
         r#"<svg class="hours" role="img" aria-label="Illuminance by day and hour" viewBox="-56 -6 {} {}"><image width="{width}" height="{height}" preserveAspectRatio="none" href="{}"/>{}{}{}</svg>"#,
         width + 56.0,

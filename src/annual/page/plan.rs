@@ -33,7 +33,8 @@ pub(super) struct Plan {
 impl Plan {
     /// `positions` are those of all sensors, in the traced space.
     pub fn new(backdrop: &Backdrop, room: &Group, positions: &[DVec3], sections: &mut Sections) -> Self {
-        let (up, points) = (backdrop.scene.up, Vec::from_iter(room.members.iter().map(|&own| positions[own])));
+        let (up, points) =
+            (backdrop.scene.up, Vec::from_iter(room.members.iter().map(|&own| positions[own])));
         let normal = wall_normal(&points, up).unwrap_or(up);
         let mut sheet = Sheet::around(points.iter().map(|point| point.as_vec3()), normal, up);
         let places: Vec<DVec2> = points.iter().map(|&point| sheet.place_of(point)).collect();
@@ -46,25 +47,44 @@ impl Plan {
 
         let cuts = if normal == up { sections.at(sheet.height + CUT_ABOVE) } else { &[] };
         let within = |cut: &super::section::Cut| {
-            Some((clipped(cut.ends.map(|end| on_page(sheet.place_of(end.as_dvec3()))), size)?, cut.is_glazing))
+            Some((
+                clipped(cut.ends.map(|end| on_page(sheet.place_of(end.as_dvec3()))), size)?,
+                cut.is_glazing,
+            ))
         };
         let mut lines: Vec<_> = cuts.iter().filter_map(within).collect();
         lines.sort_by(|(a, _), (b, _)| b[0].distance(b[1]).total_cmp(&a[0].distance(a[1])));
         let path = |class: &str, wanted: bool| {
             let own = lines.iter().take(MAX_CUTS).filter(|(_, is_glazing)| *is_glazing == wanted);
-            let steps: String = own.map(|([a, b], _)| format!("M{:.1} {:.1}L{:.1} {:.1}", a.x, a.y, b.x, b.y)).collect();
+            let steps: String =
+                own.map(|([a, b], _)| format!("M{:.1} {:.1}L{:.1} {:.1}", a.x, a.y, b.x, b.y)).collect();
             format!(r#"<path class="{class}" d="{steps}"/>"#)
         };
         let metres = round_step(0.2 * SIDE / zoom);
         let (length, y) = (metres * zoom, size.y + 18.0);
-        let scale = format!(r#"<path d="M1 {y:.1}v5h{length:.1}v-5"/><text x="{:.1}" y="{:.1}">{metres} m</text>"#, length + 8.0, y + 6.0);
+        let scale = format!(
+            r#"<path d="M1 {y:.1}v5h{length:.1}v-5"/><text x="{:.1}" y="{:.1}">{metres} m</text>"#,
+            length + 8.0,
+            y + 6.0
+        );
         let turn = sheet.place_of(backdrop.north).angle_to(DVec2::Y).to_degrees();
         let north = format!(
             r#"<g transform="translate({:.1} {y:.1})"><path class="north" transform="rotate({turn:.1})" d="M0-11L5 9L0 5L-5 9Z"/><text x="14" y="6">N</text></g>"#,
             size.x.max(SIDE / 2.0) - 28.0
         );
-        let outline = [path("cut", false), path("glazing", true), scale, if normal == up { north } else { String::new() }].concat();
-        Self { size, tiles: places.into_iter().map(on_page).collect(), side: side * DVec2::new(zoom, -zoom), outline }
+        let outline = [
+            path("cut", false),
+            path("glazing", true),
+            scale,
+            if normal == up { north } else { String::new() },
+        ]
+        .concat();
+        Self {
+            size,
+            tiles: places.into_iter().map(on_page).collect(),
+            side: side * DVec2::new(zoom, -zoom),
+            outline,
+        }
     }
 
     /// For the page's `defs`. `room` is its index.
@@ -77,10 +97,16 @@ impl Plan {
         let (mut paths, DVec2 { x, y }) = (vec![String::new(); bands.len()], self.side);
         for (middle, value) in self.tiles.iter().zip(values) {
             let corner = middle - (self.side + self.side.perp()) / 2.0;
-            paths[bands.band(value)] += &format!("M{:.1} {:.1}l{x:.1} {y:.1} {:.1} {x:.1} {:.1} {:.1}z", corner.x, corner.y, -y, -x, -y);
+            paths[bands.band(value)] += &format!(
+                "M{:.1} {:.1}l{x:.1} {y:.1} {:.1} {x:.1} {:.1} {:.1}z",
+                corner.x, corner.y, -y, -x, -y
+            );
         }
         let band = |(band, steps): (usize, &String)| {
-            format!(r#"<path class="cells" style="fill:#{0:x};stroke:#{0:x}" d="{steps}"/>"#, bands.color(band))
+            format!(
+                r#"<path class="cells" style="fill:#{0:x};stroke:#{0:x}" d="{steps}"/>"#,
+                bands.color(band)
+            )
         };
         format!(
             r##"<svg class="map" role="img" aria-label="{label}" viewBox="0 0 {:.0} {:.0}">{}<use href="#outline-{room}"/></svg>"##,
@@ -107,7 +133,10 @@ fn tile_side(places: &[DVec2]) -> DVec2 {
     let flat = |place: &DVec2| place.extend(0.0).as_vec3();
     let tree = PointTree::new(places, flat);
     let step = |place: &DVec2| {
-        tree.nearest_n(flat(place), 8).iter().map(|near| places[near.index] - place).find(|step| step.length() > 1e-4)
+        tree.nearest_n(flat(place), 8)
+            .iter()
+            .map(|near| places[near.index] - place)
+            .find(|step| step.length() > 1e-4)
     };
     let steps: Vec<DVec2> = places.iter().step_by(places.len().div_ceil(64)).filter_map(step).collect();
     let median = quantile(&mut Vec::from_iter(steps.iter().map(|step| step.length())), 0.5);
@@ -119,6 +148,7 @@ fn tile_side(places: &[DVec2]) -> DVec2 {
 fn clipped([from, to]: [DVec2; 2], size: DVec2) -> Option<[DVec2; 2]> {
     let step = DVec2::select((to - from).abs().cmplt(DVec2::splat(1e-9)), DVec2::splat(1e-9), to - from);
     let (first, second) = (-from / step, (size - from) / step);
-    let (enters, leaves) = (first.min(second).max_element().max(0.0), first.max(second).min_element().min(1.0));
+    let (enters, leaves) =
+        (first.min(second).max_element().max(0.0), first.max(second).min_element().min(1.0));
     (enters < leaves).then(|| [from + step * enters, from + step * leaves])
 }

@@ -34,7 +34,8 @@ impl<'a> Sections<'a> {
             for object in scene.model() {
                 let Geometry::Mesh(mesh) = &object.geometry else { continue };
                 let is_glazing = object.material.traits().transmits || object.material.has_holes();
-                let ends = mesh.triangles().filter_map(|triangle| crossing(triangle, scene.up.as_vec3(), level));
+                let ends =
+                    mesh.triangles().filter_map(|triangle| crossing(triangle, scene.up.as_vec3(), level));
                 cuts.extend(ends.map(|ends| Cut { ends, is_glazing }));
             }
             cuts
