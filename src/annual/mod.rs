@@ -102,7 +102,8 @@ impl Annual {
     ///
     /// # Errors
     /// [`Error::Invalid`](crate::Error::Invalid) for fields that make no sense, unknown blinds, or a job past a limit;
-    /// [`Error::Input`](crate::Error::Input) for weather with no occupied hour.
+    /// [`Error::Input`](crate::Error::Input) for weather with no occupied hour, or a scene whose file holds what relume had
+    /// to leave out.
     pub fn run(
         &self,
         scene: &Scene,
@@ -111,6 +112,7 @@ impl Annual {
         monitor: &dyn Monitor,
     ) -> Result<AnnualResults> {
         let (start, criteria) = (Instant::now(), self.criteria()?);
+        scene.require_complete()?;
         let values = self.check_size(points, weather)?;
         let sensors: Vec<SurfacePoint> =
             points.sensors().map(|own| own.place(scene)).collect::<Result<_>>()?;

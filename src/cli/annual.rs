@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use clap::{ArgGroup, Args};
-use relume::{Annual, AnnualResults, Grid, Points, Result, Scene, Statistics, Weather};
+use relume::{Annual, AnnualResults, Error, Grid, Points, Result, Scene, Statistics, Weather};
 
 use super::arguments::{Job, parse_level, parse_share, parse_time};
 use super::display::{Display, say, warn};
@@ -110,7 +110,10 @@ impl Arguments {
             (Some(path), ..) => return Points::load(path, scene),
             (None, Some(name), _) => Grid::surface(name),
             (None, None, Some(height)) => Grid::plane(height * scene.unit()),
-            (None, None, None) => todo!(),
+            (None, None, None) => {
+                let cause = "the scene has no sensor grids; give --points, --plane or --surface";
+                return Points::of_scene(scene).ok_or_else(|| Error::Invalid(cause.into()));
+            }
         };
         let in_metres = |length: Option<f64>| length.map(|length| length * scene.unit());
         grid.spacing = in_metres(self.spacing).or(Some(SPACING));
