@@ -89,7 +89,7 @@ impl Default for Annual {
             north: None,
             blinds: Vec::new(),
             hourly: false,
-            tolerance: 0.04,
+            tolerance: 0.06,
             time: None,
             seed: 0,
             title: "Annual daylight".into(),

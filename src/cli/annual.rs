@@ -49,8 +49,8 @@ pub struct Arguments {
     /// Objects or materials that are there only while the sun is in their room, by LM-83; may be repeated, and may hold *
     #[arg(long, value_name = "NAME")]
     blinds: Vec<String>,
-    /// Three standard errors, as a share of the mean lux of a room's usual sensor: 0.04 or 4%
-    #[arg(long, value_name = "SHARE", default_value = "4%", value_parser = parse_share)]
+    /// Three standard errors, as a share of the mean lux of a room's usual sensor: 0.06 or 6%
+    #[arg(long, value_name = "SHARE", default_value = "6%", value_parser = parse_share)]
     tolerance: f64,
     /// Stop after about this long, loading included, with wider errors: 2.5s, 10m
     #[arg(long, value_parser = parse_time)]

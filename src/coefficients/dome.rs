@@ -118,18 +118,29 @@ impl Dome {
         (self.starts[row / 2] + column / 4) * CELLS_PER_PATCH + row % 2 * 4 + column % 4
     }
 
-    /// A direction that is uniform over a `patch`, and its cell.
+    /// A direction that is uniform over a `patch`, and its cell. `u.x` alone picks the cell.
     #[inline]
     pub(super) fn sample(&self, patch: usize, u: Vec2) -> (Vec3, usize) {
         let SkyPatch { heights: [low, middle, high], span: [start, width], .. } = self.patches[patch];
-        let height = low + u.y * (high - low);
-        let within = 4 * usize::from(height > middle) + ((4.0 * u.x) as usize).min(3);
-        (direction(start + u.x * width, height), patch * CELLS_PER_PATCH + within)
+        let lower = (middle - low) / (high - low);
+        let (row, along, height) = match u.x < lower {
+            true => (0, u.x / lower, low + u.y * (middle - low)),
+            false => (1, (u.x - lower) / (1.0 - lower), middle + u.y * (high - middle)),
+        };
+        (
+            direction(start + along * width, height),
+            patch * CELLS_PER_PATCH + 4 * row + ((4.0 * along) as usize).min(3),
+        )
     }
 
     #[inline]
     pub(super) fn solid_angle(&self, patch: usize) -> f32 {
         self.patches[patch].solid_angle
+    }
+
+    /// The sine of its altitude.
+    pub(super) fn height(&self, patch: usize) -> f32 {
+        self.patches[patch].centre.y
     }
 
     pub(super) fn cell_solid_angle(&self, cell: usize) -> f32 {

@@ -18,8 +18,8 @@ pub(super) fn uniform() -> Discrete {
     Discrete::new((0..GROUND).map(|patch| DOME.solid_angle(patch)))
 }
 
-/// One for each node.
-pub(super) fn learn(tally: &Tally, patches: &Patches) -> Vec<Discrete> {
+/// One for each node. Each patch of the sky is chosen by what it gives, times its `emphasis`.
+pub(super) fn learn(tally: &Tally, patches: &Patches, emphasis: &[f64]) -> Vec<Discrete> {
     let mut counts = vec![[0.0; GROUND]; patches.nodes.len()];
     for (index, node) in patches.nodes.iter().enumerate().rev() {
         counts[index] = match *node {
@@ -32,7 +32,7 @@ pub(super) fn learn(tally: &Tally, patches: &Patches) -> Vec<Discrete> {
     counts[0] = drawn_towards(&counts[0], &even);
     for (index, node) in patches.nodes.iter().enumerate() {
         match *node {
-            Node::Patch(patch) => guides[usize::from(patch)] = blurred(&counts[index]),
+            Node::Patch(patch) => guides[usize::from(patch)] = blurred(&counts[index], emphasis),
             Node::Split { below, .. } => {
                 for side in [below as usize, below as usize + 1] {
                     counts[side] = drawn_towards(&counts[side], &counts[index]);
@@ -43,7 +43,7 @@ pub(super) fn learn(tally: &Tally, patches: &Patches) -> Vec<Discrete> {
     let of_sensors: Vec<Counts> =
         (patches.len..tally.nodes.len()).map(|node| counts_of(tally, node)).collect();
     let of_all = of_sensors.iter().fold(even, |all, own| sum(&all, own));
-    guides.extend(of_sensors.iter().map(|own| blurred(&drawn_towards(own, &of_all))));
+    guides.extend(of_sensors.iter().map(|own| blurred(&drawn_towards(own, &of_all), &[1.0; GROUND])));
     guides
 }
 
@@ -62,7 +62,7 @@ fn drawn_towards(own: &Counts, prior: &Counts) -> Counts {
     std::array::from_fn(|patch| own[patch] + scale * prior[patch])
 }
 
-fn blurred(counts: &Counts) -> Discrete {
+fn blurred(counts: &Counts, emphasis: &[f64]) -> Discrete {
     let around = |patch: usize| DOME.neighbours(patch).iter().map(|&other| counts[other]).sum::<f32>();
-    Discrete::new((0..GROUND).map(|patch| counts[patch] + BLUR * around(patch)))
+    Discrete::new((0..GROUND).map(|patch| (counts[patch] + BLUR * around(patch)) * emphasis[patch] as f32))
 }

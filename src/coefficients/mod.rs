@@ -5,6 +5,7 @@
 //! or by one flat mirror, is left to `beams`, which traces it for each hour.
 
 mod beams;
+mod design;
 mod dome;
 mod guides;
 mod patches;
@@ -122,4 +123,8 @@ impl Request<'_> {
         }
         Ok(solved.into_iter().flatten().collect())
     }
+}
+
+fn tune(name: &str, usual: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(usual)
 }

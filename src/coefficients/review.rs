@@ -6,11 +6,8 @@
 
 use super::dome::MeanSky;
 use super::patches::Site;
-use super::system::Solved;
+use super::system::{DIM, Solved};
 use super::tally::{Batch, Ends, Record, Tally};
-
-/// In lux, under skies that give some 30,000. A darker sensor's error is judged as if it had this much.
-pub(super) const DIM: f64 = 30.0;
 
 /// A residual of more standard errors is a bias of that sensor alone.
 const OUTLIER: f64 = 3.5;

@@ -13,6 +13,9 @@ use crate::math::{Lu, add_product};
 /// Noise may take a white patch's row past 1, and the system would then have no solution.
 const MAX_ALBEDO: f64 = 0.9999;
 
+/// In lux, under skies that give some 30,000. A darker sensor's error is judged as if it had this much.
+pub(super) const DIM: f64 = 30.0;
+
 pub(super) struct Solved {
     /// The lux at a sensor for each lux on a patch, with a column for each sensor.
     pub importance: Mat<f64>,
@@ -76,6 +79,21 @@ impl Solved {
         });
         add_product(whole.as_mut(), sums.subcols(0, patches), scaled.as_ref());
         whole
+    }
+
+    /// For each node, the sums over the sensors of its importance as a share of their light under the first sky, and of
+    /// the square of that.
+    pub fn relative_importance(&self) -> Vec<[f64; 2]> {
+        let (first, lux) = (self.importance.nrows(), &self.lux[0]);
+        let mut sums = vec![[0.0; 2]; lux.len()];
+        for node in first..lux.len() {
+            let per_lux = lux[node].max(DIM).recip();
+            sums[node] = [per_lux, per_lux * per_lux];
+            for (sums, own) in sums.iter_mut().zip(self.importance.col_as_slice(node - first)) {
+                *sums = [sums[0] + own.max(0.0) * per_lux, sums[1] + (own * per_lux).powi(2)];
+            }
+        }
+        sums
     }
 
     /// The variance of each sensor's lux, if that of each node's own samples is `variances`.

@@ -61,6 +61,8 @@ pub(super) struct Batch {
     pub ends_of_sensors: Vec<usize>,
     /// Some of the launches from patches, with the index of their record.
     pub sites: Vec<(Key, usize)>,
+    /// The number of shadow rays from each node.
+    pub attempts: Vec<u32>,
     /// The nodes and weights of the escapes by way of gloss or mirrors, which no shadow ray finds.
     pub glints: Vec<(u16, f32)>,
 }
@@ -76,8 +78,9 @@ pub(super) struct Tally {
 pub(super) struct NodeSums {
     pub launches: u64,
     /// The number of rays that found the sky.
-    pub escapes: u32,
-    /// Of the weights that ended in cells.
+    pub escapes: u64,
+    pub attempts: u64,
+    /// Of the weights that ended in cells, each times the emphasis of its patch.
     pub cell_squares: f64,
     pub glints: f64,
 }
@@ -92,7 +95,7 @@ impl Tally {
         }
     }
 
-    pub fn add(&mut self, batch: &Batch) {
+    pub fn add(&mut self, batch: &Batch, emphasis: &[f64]) {
         let ends = self.ends;
         let (skies, cells) = (ends.sky(0)..ends.sky(SKY_PATCHES - 1), ends.cell(0)..ends.launch());
         for &Record { node, end, weight } in &batch.records {
@@ -100,9 +103,12 @@ impl Tally {
             self.sums[(end, node)] += weight;
             let (own, is_in_cell) = (&mut self.nodes[node], cells.contains(&end));
             own.launches += u64::from(end == ends.launch());
-            own.escapes = own.escapes.saturating_add((is_in_cell | skies.contains(&end)).into());
-            own.cell_squares += weight * weight * f64::from(u8::from(is_in_cell));
+            own.escapes += u64::from(is_in_cell | skies.contains(&end));
+            own.cell_squares += (weight
+                * emphasis.get(end.wrapping_sub(cells.start) / CELLS_PER_PATCH).unwrap_or(&0.0))
+            .powi(2);
         }
+        self.nodes.iter_mut().zip(&batch.attempts).for_each(|(own, &more)| own.attempts += u64::from(more));
         batch
             .glints
             .iter()

@@ -14,13 +14,13 @@ use super::plan::Plan;
 use super::tally::{Batch, Ends, Record};
 use crate::geometry::SurfacePoint;
 use crate::material::{Bsdf, TransportMode};
-use crate::math::{BELOW_ONE, Rgb, luminance};
+use crate::math::{Rgb, luminance};
 use crate::path::{Arrival, PathState, Roulette, Vertex};
 use crate::sampling::{Sampler, Seed};
 use crate::world::{Medium, World};
 
 /// More launches from one point tell little more of its patch.
-const MAX_SPLIT: f32 = 8.0;
+const MAX_SPLIT: f32 = 16.0;
 
 /// Past so many bounces a path is no longer split, and ends one time in fifty. That bounds it in a white room.
 const LONG_PATH: u32 = 200;
@@ -30,6 +30,9 @@ const MAX_TILT: f32 = 32.0;
 
 /// A ray that has lost this much to gloss or glass plays Russian roulette.
 const FAINT: f32 = 0.25;
+
+/// The golden ratio's fraction, of 2³². Its multiples cover the cells of the sky evenly.
+const GOLDEN: u32 = 0x9e37_79b9;
 
 pub(super) struct Tracer<'a> {
     pub world: &'a World,
@@ -63,6 +66,9 @@ struct Source<'a> {
 struct Walker<'a> {
     tracer: &'a Tracer<'a>,
     ends: Ends,
+    /// Each node's place in its sequence of shadow rays, as a fraction of 2³², and the step to the next.
+    phases: Vec<u32>,
+    stride: u32,
     pending: Vec<Source<'a>>,
     batch: Batch,
 }
@@ -81,7 +87,20 @@ impl Tracer<'_> {
     /// Number `index` of so many `batches`.
     pub fn batch(&self, index: u64, batches: u64) -> Batch {
         let ends = Ends { patches: self.patches.len };
-        let mut walker = Walker { tracer: self, ends, pending: Vec::new(), batch: Batch::default() };
+        // The batches take turns, so that together they walk one sequence.
+        let phase = |node: u64| {
+            (self.seed.child(!node).bits() as u32).wrapping_add(GOLDEN.wrapping_mul(index as u32))
+        };
+        let (phases, stride) =
+            ((0..self.plan.nodes.len() as u64).map(phase).collect(), GOLDEN.wrapping_mul(batches as u32));
+        let mut walker = Walker {
+            tracer: self,
+            ends,
+            phases,
+            stride,
+            pending: Vec::new(),
+            batch: Batch { attempts: vec![0; self.plan.nodes.len()], ..Batch::default() },
+        };
         for (sensor, (&point, start)) in self.sensors.iter().zip(&self.plan.starts).enumerate() {
             let first = Source {
                 point,
@@ -114,24 +133,24 @@ impl<'a> Walker<'a> {
         }
         self.record(source, self.ends.launch(), Rgb::ONE);
         let u = sampler.draw();
-        self.aim_at_sky(source, u.zw(), sampler);
+        self.aim_at_sky(source, u.z, sampler);
         self.bounce(source, source.point.cosine_direction(u.xy()), sampler);
     }
 
-    /// Shadow rays, which are stratified over the guide.
-    fn aim_at_sky(&mut self, source: &Source, u: Vec2, sampler: &mut Sampler) {
+    /// Shadow rays, which are stratified over the guide of their node. `u` rounds their number.
+    fn aim_at_sky(&mut self, source: &Source, u: f32, sampler: &mut Sampler) {
         let (Tracer { world, world_from_sky, plan, .. }, point) = (self.tracer, &source.point);
         let own = &plan.nodes[source.node];
-        let count = (own.shadow_rays + u.y) as u32;
-        for ray in 0..count {
-            let Some(patch) = own.guide.sample(((ray as f32 + u.x) / count as f32).min(BELOW_ONE)) else {
-                return;
-            };
+        for _ in 0..(own.shadow_rays + u) as u32 {
+            let phase = &mut self.phases[source.node];
+            *phase = phase.wrapping_add(self.stride);
+            let Some(patch) = own.guide.sample((*phase >> 8) as f32 / (1 << 24) as f32) else { return };
             let (direction, cell) = DOME.sample(patch.index, Vec2::new(patch.remainder, sampler.uniform()));
             let direction = *world_from_sky * direction;
             if direction.dot(point.normal) <= 0.0 {
                 continue;
             }
+            self.batch.attempts[source.node] += 1;
             let ray = point.ray(direction);
             let passed = world.transmittance(&ray, source.medium)
                 + world.through_slabs(&ray, source.medium).unwrap_or_default();

@@ -6,13 +6,15 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use super::beams::Mirrors;
+use super::design::{Design, hourly_noise};
 use super::dome::{CELLS_PER_PATCH, DOME, GROUND, MeanSky, SKY_PATCHES, SUN_CELLS};
 use super::patches::Patches;
-use super::plan::{Plan, design_sky, hourly_noise};
+use super::plan::Plan;
 use super::review::{Review, Values, Verdict};
 use super::system::Solved;
 use super::tally::{Batch, Tally};
 use super::tracer::Tracer;
+use super::tune;
 use super::{Coefficients, Request};
 use crate::error::Result;
 use crate::geometry::SurfacePoint;
@@ -33,6 +35,7 @@ pub(super) struct Zone<'a> {
     request: Request<'a>,
     sensors: &'a [SurfacePoint],
     mirrors: Mirrors,
+    design: Design,
     /// The design sky, and then those of the request.
     skies: Vec<MeanSky>,
     patches: Patches,
@@ -48,7 +51,8 @@ impl<'a> Zone<'a> {
             request,
             sensors,
             mirrors: Mirrors::find(request.world, sensors),
-            skies: std::iter::once(design_sky()).chain(request.skies.iter().cloned()).collect(),
+            design: Design::even(),
+            skies: std::iter::once(Design::even().sky()).chain(request.skies.iter().cloned()).collect(),
             patches: Patches::whole(),
             tally: Tally::new(1, sensors.len()),
             reviews: Vec::new(),
@@ -59,10 +63,10 @@ impl<'a> Zone<'a> {
     /// `goes_on` is told how far it has got.
     pub fn solve(mut self, deadline: Instant, goes_on: &dyn Fn(f64) -> bool) -> Result<Vec<Coefficients>> {
         let (count, goal) = (self.sensors.len(), self.request.precision.powi(2));
-        let usual = (3 * count).clamp(300, 1200);
+        let usual = (3 * count).clamp(tune("MINP", 700.0) as usize, tune("MAXP", 1500.0) as usize);
         // The patches that the first rounds leave. Later ones only add some where bias shows.
-        let mut steps = [48, usual / 3, usual].into_iter();
-        let mut work = (4096 + 64 * count) as f64;
+        let mut steps = [64, usual / 3, usual].into_iter();
+        let mut work = (8192 + 64 * count) as f64;
         let (mut plan, mut tallied) = (Plan::pilot(count, work), 0.0);
         loop {
             let (start, step) = (Instant::now(), steps.next());
@@ -71,50 +75,51 @@ impl<'a> Zone<'a> {
                 self.round(&plan, (SITES_PER_PATCH * finer as f64 / plan.launches) as f32)?;
             tallied += work;
             let Verdict { noise, bias, .. } = self.verdict(&solved, 0);
-            let noise = noise + hourly_noise(&self.tally, &solved);
+            let hourly = hourly_noise(&self.tally, &solved);
+            // How many times too great the variance is: of a single hour, and of the mean with its bias.
+            let rough = (tune("NW", 4.0) * noise + hourly) / (tune("SLACK", 1.5).powi(2) * goal);
+            let excess = rough.max((noise + bias) / goal);
             if std::env::var_os("RELUME_DEBUG").is_some() {
-                let pure = self.verdict(&solved, 0).noise;
                 eprintln!(
-                    "round {} work {work:.0} patches {} launches {} (plan {:.0}) records {} noise {:.4} with hourly {:.4} bias {:.4} time {:?}",
+                    "round {} work {work:.0} patches {} launches {} (plan {:.0}) records {} noise {:.4} hourly {:.4} bias {:.4} time {:?}",
                     self.rounds,
                     self.patches.len,
                     self.tally.nodes.iter().map(|n| n.launches).sum::<u64>(),
                     plan.launches,
                     batches.iter().map(|b| b.records.len()).sum::<usize>(),
-                    pure.sqrt(),
                     noise.sqrt(),
+                    hourly.sqrt(),
                     bias.sqrt(),
                     start.elapsed()
                 );
             }
-            let is_precise = self.rounds > 2 && noise + bias <= goal;
-            // Past the first, each round is a fair guide to the speed of the next.
-            let affordable = 0.8
-                * work
-                * deadline.saturating_duration_since(Instant::now()).div_duration_f64(start.elapsed());
-            let needed = 1.1 * tallied * (noise + bias) / goal;
-            let is_hurried = !goes_on(if step.is_some() { 0.0 } else { (tallied / needed).min(1.0) })
+            let is_precise = excess <= 1.0 && step.is_none() || excess == 0.0 && self.rounds > 2;
+            let left = deadline.saturating_duration_since(Instant::now());
+            let affordable = 0.8 * work * left.div_duration_f64(start.elapsed());
+            let is_hurried = !goes_on(if step.is_some() { 0.0 } else { excess.recip().min(1.0) })
                 || affordable < 0.25 * work;
             // New patches start a new tally, which must have the time to outdo this one.
-            let is_coarse = step.is_some() || bias > goal / 2.0 && 3 * self.patches.len < 2 * MAX_PATCHES;
+            let is_coarse = step.is_some() || bias > goal && 3 * self.patches.len < 2 * MAX_PATCHES;
             let refines = self.rounds == 1 || is_coarse && affordable > 1.5 * tallied && !is_hurried;
-            if is_precise && step.is_none()
-                || is_hurried && !refines
-                || noise + bias == 0.0 && self.rounds > 2
-            {
+            if is_precise || is_hurried && !refines {
                 return Ok(self.coefficients(&solved, is_precise));
             }
+            // A small round's noise is mostly that of its poor guides, so it says little of what is needed.
             let wanted = match (refines, steps.len()) {
-                (true, 1..) => 2.5 * work,
-                (true, 0) => (1.1 * tallied * noise / goal).clamp(1.5 * tallied, 12.0 * tallied),
-                (false, _) => (needed - tallied).clamp(0.2 * tallied, 4.0 * tallied),
+                (true, 1..) => 3.0 * work,
+                (true, 0) => tallied * (0.6 * rough).clamp(1.5, 8.0),
+                (false, _) => tallied * (1.05 * excess - 1.0).clamp(0.2, 3.0),
             };
             work = if is_hurried { work } else { wanted.min(affordable).min(MAX_ROUND) };
-            plan = Plan::new(&self.tally, &self.patches, &solved, work);
+            if refines {
+                self.design = Design::learn(&self.tally, &solved);
+            }
+            plan = Plan::new(&self.tally, &self.patches, &solved, &self.design, work);
             if refines {
                 let sites = Values::new(self.tally.ends, &self.skies[0], &solved.lux[0]).sites(&batches);
                 plan = plan.inherited(&self.patches.refine(sites, finer));
-                (self.tally, tallied) = (Tally::new(self.patches.len, count), 0.0);
+                (self.tally, self.skies[0], tallied) =
+                    (Tally::new(self.patches.len, count), self.design.sky(), 0.0);
                 self.reviews.clear();
             }
         }
@@ -134,7 +139,7 @@ impl<'a> Zone<'a> {
         let batches: Vec<Batch> =
             (0..BATCHES).into_par_iter().map(|index| tracer.batch(index, BATCHES)).collect();
         self.rounds += 1;
-        batches.iter().for_each(|batch| self.tally.add(batch));
+        batches.iter().for_each(|batch| self.tally.add(batch, &self.design.emphasis));
         let solved = Solved::of(&self.tally, &self.skies)?;
         self.reviews.resize_with(self.skies.len(), || Review::new(&self.tally));
         self.reviews.par_iter_mut().zip(&self.skies).zip(&solved.lux).for_each(|((review, sky), lux)| {

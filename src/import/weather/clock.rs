@@ -44,14 +44,14 @@ pub(super) fn check(weather: &Weather) -> Result<Vec<String>> {
     let mut doubts = Vec::new();
     // Summer time lasts more than a third of the year.
     if let Some(&delay) = delays.get(delays.len() / 3).filter(|delay| delay.abs() > DOUBTFUL) {
-        let is_seasonal = delays.last().is_some_and(|least| (delay - least).abs() > 40.0);
+        let is_seasonal = delays.iter().any(|other| (delay - other).abs() > 35.0);
         let cause = format!(
             "its daylight comes about {:.0} minutes too {} for the sun at its longitude and time zone{}",
             delay.abs(),
             if delay > 0.0 { "late" } else { "early" },
             match is_seasonal {
                 true =>
-                    ", in some months only; if it has summer time, move those records to standard time".into(),
+                    ", in some months only; they may have summer time, or come from another source".into(),
                 false => format!(
                     "; check both and their signs: a zone of {:+.2} hours would fit",
                     (weather.site.zone + delay / 60.0 + 12.0).rem_euclid(24.0) - 12.0
