@@ -199,3 +199,50 @@ fn place(direction: Vec3) -> Vec2 {
     let angles = atan2(Vec4::new(z, y, 0.0, 0.0), Vec4::new(x, (x * x + z * z).sqrt(), 1.0, 1.0));
     Vec2::new(angles.x / TAU + f32::from(angles.x < 0.0), angles.y * (2.0 / ROW_HEIGHT))
 }
+
+#[cfg(test)]
+mod tests {
+    use glam::Vec4Swizzles;
+
+    use super::*;
+    use crate::sampling::chi_square::assert_counts;
+    use crate::sampling::{Sampler, Seed, warp};
+
+    #[test]
+    fn cells_tile_the_sky_and_are_sampled_by_their_solid_angles() {
+        assert_eq!(ROW_LENGTHS.iter().sum::<usize>(), GROUND);
+        const SAMPLES: u32 = 400_000;
+        let expected = |cell| f64::from(SAMPLES as f32 * DOME.cell_solid_angle(cell) / TAU);
+        let expected: Vec<f64> = (0..SUN_CELLS).map(expected).collect();
+        let patches = crate::sampling::Discrete::new((0..GROUND).map(|patch| DOME.solid_angle(patch)));
+        let (mut found, mut sampled, mut strays) = (vec![0.0; SUN_CELLS], vec![0.0; SUN_CELLS], 0);
+        for index in 0..SAMPLES {
+            let u = Sampler::new(Seed::new(index.into()), 0).draw();
+            let direction = warp::sphere(u.xy());
+            found[DOME.cell_at(direction.with_y(direction.y.abs().max(1e-9))).unwrap()] += 1.0;
+            let (direction, cell) = DOME.sample(patches.sample(u.z).unwrap().index, u.xy());
+            sampled[cell] += 1.0;
+            strays += u32::from(DOME.cell_at(direction) != Some(cell));
+        }
+        assert_counts("directions", &found, &expected);
+        assert_counts("samples", &sampled, &expected);
+        // Rounding moves only those on an edge.
+        assert!(strays < SAMPLES / 2000, "{strays}");
+    }
+
+    #[test]
+    fn the_cells_around_the_sun_interpolate_its_direction() {
+        let middle = |cell: usize| {
+            let SkyPatch { row, span: [start, width], .. } = DOME.patches[cell / CELLS_PER_PATCH];
+            let altitude = (row as f32 + 0.25 + 0.5 * (cell % CELLS_PER_PATCH / 4) as f32) * ROW_HEIGHT;
+            direction(start + width * ((cell % 4) as f32 + 0.5) / 4.0, altitude.sin())
+        };
+        for index in 0..4000 {
+            let u = Sampler::new(Seed::new(0), index).draw();
+            let sun = direction(TAU * u.x, 0.04 + 0.958 * u.y);
+            let mean: Vec3 =
+                DOME.cells_around(sun).0.iter().map(|&(cell, weight)| middle(cell.into()) * weight).sum();
+            assert!(mean.distance(sun) < 0.005, "{sun} {mean}");
+        }
+    }
+}

@@ -13,8 +13,6 @@ mod plan;
 mod review;
 mod system;
 mod tally;
-#[cfg(test)]
-mod tests;
 mod tracer;
 mod zone;
 mod zones;

@@ -120,7 +120,7 @@ fn variances(tally: &Tally, lux: &[f64], design: &Design, node: usize) -> [f64; 
     let of_patches =
         sums[..tally.ends.patches].iter().zip(lux).map(|(link, lux)| link * lux * lux).sum::<f64>();
     let of_ground = PI * sums[tally.ends.sky(GROUND)] * design.ground().powi(2);
-    let of_cell = HOURLY_VARIANCE * tune("HW", 0.1) + (SKY_LUMINANCE + SUN_LUMINANCE).powi(2);
+    let of_cell = HOURLY_VARIANCE * tune("HW", 0.2) + (SKY_LUMINANCE + SUN_LUMINANCE).powi(2);
     let of_shadow_ray = (sunless * SKY_LUMINANCE).powi(2) + (sunlit * (1.0 - glints)).powi(2) * of_cell;
     [
         (0.5 * of_patches + of_ground) * scale + glints * sunlit * sunlit / plain * of_cell,

@@ -134,7 +134,9 @@ impl Review {
         };
         let mut verdict = Verdict { doubts: Vec::new(), noise: 0.0, bias: 0.0 };
         for ((&own, noise), &lux) in shares.iter().zip(noises).zip(lux) {
-            let ([shift, left], scale) = (weighed(own, pooled), lux.max(DIM));
+            // A correction that the noise alone has called for would only add to it.
+            let ([shift, _], [_, left], scale) =
+                (weighed(own, pooled - scatter), weighed(own, pooled), lux.max(DIM));
             let per_lux = if lux > 0.0 { lux.recip() } else { 0.0 };
             verdict.doubts.push(Doubt {
                 correction: (1.0 + shift * scale * per_lux).max(0.0),

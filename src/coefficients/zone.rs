@@ -26,10 +26,21 @@ const BATCHES: u64 = 16;
 const MAX_ROUND: f64 = 3e6;
 
 /// The dense solve of more would take longer than a round.
-const MAX_PATCHES: usize = 2400;
+const MAX_PATCHES: usize = 3000;
+
+/// Those that a round leaves, for its work. The sites that place them must be many more.
+const PATCHES_PER_LAUNCH: f64 = 0.006;
+
+/// Before the final one, and before a zone may be found dark.
+const MIN_ROUNDS: u64 = 3;
+
+/// An hour's error may be so many times that of the year's mean. The bounce rays give it about so many times the
+/// variance, since its light is on fewer patches. Set by hand, against runs with other seeds.
+const HOURLY_SLACK: f64 = 1.5;
+const HOURLY_NOISE: f64 = 4.0;
 
 /// Behind each patch that a refinement makes.
-const SITES_PER_PATCH: f64 = 40.0;
+const SITES_PER_PATCH: f64 = 32.0;
 
 pub(super) struct Zone<'a> {
     request: Request<'a>,
@@ -63,21 +74,19 @@ impl<'a> Zone<'a> {
     /// `goes_on` is told how far it has got.
     pub fn solve(mut self, deadline: Instant, goes_on: &dyn Fn(f64) -> bool) -> Result<Vec<Coefficients>> {
         let (count, goal) = (self.sensors.len(), self.request.precision.powi(2));
-        let usual = (3 * count).clamp(tune("MINP", 700.0) as usize, tune("MAXP", 1500.0) as usize);
-        // The patches that the first rounds leave. Later ones only add some where bias shows.
-        let mut steps = [64, usual / 3, usual].into_iter();
         let mut work = (8192 + 64 * count) as f64;
-        let (mut plan, mut tallied) = (Plan::pilot(count, work), 0.0);
+        let (mut plan, mut tallied, mut finer) = (Plan::pilot(count, work), 0.0, 64);
+        // Whether the tally is the one to finish with. Those before it only learn where to put patches and rays.
+        let mut is_final = false;
         loop {
-            let (start, step) = (Instant::now(), steps.next());
-            let finer = step.unwrap_or((2 * self.patches.len).min(MAX_PATCHES));
-            let (batches, solved) =
-                self.round(&plan, (SITES_PER_PATCH * finer as f64 / plan.launches) as f32)?;
+            let start = Instant::now();
+            let site_share = SITES_PER_PATCH * finer as f64 / plan.launches;
+            let (batches, solved) = self.round(&plan, site_share as f32)?;
             tallied += work;
             let Verdict { noise, bias, .. } = self.verdict(&solved, 0);
-            let hourly = hourly_noise(&self.tally, &solved);
             // How many times too great the variance is: of a single hour, and of the mean with its bias.
-            let rough = (tune("NW", 4.0) * noise + hourly) / (tune("SLACK", 1.5).powi(2) * goal);
+            let rough = (HOURLY_NOISE * noise + hourly_noise(&self.tally, &solved))
+                / (tune("SLACK", HOURLY_SLACK).powi(2) * goal);
             let excess = rough.max((noise + bias) / goal);
             if std::env::var_os("RELUME_DEBUG").is_some() {
                 eprintln!(
@@ -88,27 +97,32 @@ impl<'a> Zone<'a> {
                     plan.launches,
                     batches.iter().map(|b| b.records.len()).sum::<usize>(),
                     noise.sqrt(),
-                    hourly.sqrt(),
+                    hourly_noise(&self.tally, &solved).sqrt(),
                     bias.sqrt(),
                     start.elapsed()
                 );
             }
-            let is_precise = excess <= 1.0 && step.is_none() || excess == 0.0 && self.rounds > 2;
+            let is_precise = excess <= 1.0 && is_final || excess == 0.0 && self.rounds >= MIN_ROUNDS;
             let left = deadline.saturating_duration_since(Instant::now());
             let affordable = 0.8 * work * left.div_duration_f64(start.elapsed());
-            let is_hurried = !goes_on(if step.is_some() { 0.0 } else { excess.recip().min(1.0) })
-                || affordable < 0.25 * work;
+            let is_hurried =
+                !goes_on(if is_final { excess.recip().min(1.0) } else { 0.0 }) || affordable < 0.25 * work;
             // New patches start a new tally, which must have the time to outdo this one.
-            let is_coarse = step.is_some() || bias > goal && 3 * self.patches.len < 2 * MAX_PATCHES;
+            let is_coarse = !is_final || bias > 2.0 * goal && 2 * self.patches.len < MAX_PATCHES;
             let refines = self.rounds == 1 || is_coarse && affordable > 1.5 * tallied && !is_hurried;
             if is_precise || is_hurried && !refines {
                 return Ok(self.coefficients(&solved, is_precise));
             }
-            // A small round's noise is mostly that of its poor guides, so it says little of what is needed.
-            let wanted = match (refines, steps.len()) {
-                (true, 1..) => 3.0 * work,
-                (true, 0) => tallied * (0.6 * rough).clamp(1.5, 8.0),
+            // A small round's noise is mostly that of its poor guides, so far less work is needed than it says.
+            let needed = (tallied * rough * tune("NEED", 0.4)).min(affordable).min(MAX_ROUND);
+            let wanted = match (refines, is_final) {
                 (false, _) => tallied * (1.05 * excess - 1.0).clamp(0.2, 3.0),
+                (true, true) => tallied,
+                (true, false) if self.rounds < MIN_ROUNDS || needed > 6.0 * tallied => 3.0 * tallied,
+                (true, false) => {
+                    is_final = true;
+                    needed.max(1.5 * tallied)
+                }
             };
             work = if is_hurried { work } else { wanted.min(affordable).min(MAX_ROUND) };
             if refines {
@@ -121,6 +135,11 @@ impl<'a> Zone<'a> {
                 (self.tally, self.skies[0], tallied) =
                     (Tally::new(self.patches.len, count), self.design.sky(), 0.0);
                 self.reviews.clear();
+                // A lone sensor needs few, since the patches are its own.
+                finer = ((work * tune("PPL", PATCHES_PER_LAUNCH)) as usize)
+                    .min(100 + 24 * count)
+                    .clamp(finer, MAX_PATCHES);
+                finer = if is_final { (3 * self.patches.len).min(MAX_PATCHES) } else { finer };
             }
         }
     }

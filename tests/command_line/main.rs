@@ -1,5 +1,6 @@
 //! The `relume` command, run as users run it.
 
+mod annual;
 mod bake;
 mod browser;
 mod compare;

@@ -5,6 +5,7 @@
 //!
 //! A test that takes more than a few seconds is ignored as `slow`. `docs/testing.md` has the command for those.
 
+mod annual;
 mod cameras;
 mod caustics;
 mod checks;
@@ -40,3 +41,4 @@ mod translucency;
 mod transport;
 mod variance_reduction;
 mod view_factors;
+mod weather;

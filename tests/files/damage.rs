@@ -200,3 +200,31 @@ fn damaged_points_are_finite_or_refused() {
         });
     }
 }
+
+#[test]
+fn damaged_weather_gives_a_finite_year_or_an_error() {
+    let (files, field) = (clean(), relume::SceneBuilder::new().build());
+    let (folder, points) =
+        (write(&files), relume::Points::new(&[relume::Sensor::new([0.0; 3], [1.0, 1.0, 0.0])]));
+    let mut annual = relume::Annual::default();
+    annual.time = Some(std::time::Duration::ZERO);
+    for name in ["day.epw", "day.wea"] {
+        try_damaged(name, &files[name], |bytes, _| {
+            std::fs::write(folder.path().join(name), bytes).unwrap();
+            match relume::Weather::load(folder.path().join(name))
+                .and_then(|own| annual.run(&field, &points, &[own], &()))
+            {
+                Ok(results) => {
+                    let own = results.years()[0].sensors[0];
+                    assert!(
+                        (0.0..1e6).contains(&own.mean_lux) && (0.0..=100.0).contains(&own.cda),
+                        "{own:?}"
+                    );
+                    true
+                }
+                Err(Error::Input { .. }) => false,
+                Err(other) => panic!("no file is named: {other}"),
+            }
+        });
+    }
+}

@@ -22,6 +22,7 @@ fn accented(name: &str, text: &str) -> String {
         "xml" => text.replace("</scene>", "<!-- café --></scene>"),
         "gltf" | "hbjson" => text.replace("panel", "écran"),
         "ies" | "ldt" => text.replace("relume", "Müller"),
+        "epw" => text.replace("A day", "São Paulo"),
         _ => format!("# 20 m²\n{text}"),
     }
 }
@@ -68,6 +69,24 @@ fn text_may_be_saved_in_any_way() {
     let expected = sensors(&files["points.txt"]).unwrap();
     for (way, bytes) in ways_to_save("points.txt", &files["points.txt"]) {
         assert_eq!(sensors(&bytes).unwrap(), expected, "{way}");
+    }
+}
+
+#[test]
+fn weather_may_be_saved_in_any_way() {
+    let year = |name: &str, bytes: &[u8]| {
+        let weather = relume::Weather::load(
+            crate::write(&Files::from([(name.into(), bytes.into())])).path().join(name),
+        )?;
+        let points = relume::Points::new(&[relume::Sensor::new([0.0; 3], [1.0, 1.0, 0.0])]);
+        relume::Annual::default()
+            .run(&relume::SceneBuilder::new().build(), &points, &[weather], &())
+            .map(|own| own.csv())
+    };
+    for (name, bytes) in clean().iter().filter(|(name, _)| name.starts_with("day.")) {
+        for (way, saved) in ways_to_save(name, bytes) {
+            assert_eq!(year(name, &saved).unwrap(), year(name, bytes).unwrap(), "{name} with {way}");
+        }
     }
 }
 

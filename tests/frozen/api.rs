@@ -317,3 +317,62 @@ fn a_design_is_rated_and_reported() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn a_year_of_daylight_is_found() -> Result<()> {
+    use relume::{Annual, AnnualResults, DaylightLevel, RoomYear, SensorYear, Weather, Year};
+    let scene = relume::Loader::default().load_unlit(crate::frozen("files/studio.hbjson"))?;
+    let (weather, folder) = (Weather::load(crate::frozen("files/day.epw"))?, tempfile::tempdir().unwrap());
+    let mut annual = Annual::default();
+    (annual.occupied, annual.threshold, annual.useful, annual.north) =
+        ([8f64, 18.0], 300f64, [100f64, 3000.0], Some(0f64));
+    (annual.blinds, annual.hourly, annual.title) = (Vec::<String>::new(), true, String::new());
+    (annual.tolerance, annual.time, annual.seed) = (0.5f64, Some(Duration::from_secs(9)), 2u64);
+    let points = Points::of_scene(&scene).unwrap();
+    let results: AnnualResults = annual.clone().run(&scene, &points, std::slice::from_ref(&weather), &())?;
+    let _: (&[String], &[String], bool, String) =
+        (weather.warnings(), results.warnings(), results.is_interrupted(), results.csv());
+    let path = folder.path().join("a.csv");
+    AnnualResults::check_path(&path).and(results.save(&path)).and(results.save_hours(&path))?;
+
+    let year: Year = results.years()[0].clone();
+    let SensorYear {
+        da,
+        da_error,
+        cda,
+        cda_error,
+        udi,
+        udi_error,
+        ase_hours,
+        mean_lux,
+        mean_lux_error,
+        median_lux,
+        ..
+    } = year.sensors[0];
+    let _: ([f64; 9], [f64; 3]) =
+        ([da, da_error, cda, cda_error, udi_error, ase_hours, mean_lux, mean_lux_error, median_lux], udi);
+    let RoomYear { name, sensors, sda, sda_error, ase, mean_da, mean_udi, mean_lux, .. } =
+        year.rooms[0].clone();
+    let _: (String, Vec<usize>, [f64; 6]) =
+        (name, sensors, [sda, sda_error, ase, mean_da, mean_udi, mean_lux]);
+    let RoomYear { leed_points, en17037, en17037_lux, blinds_closed, .. } = year.overall;
+    let _: (Option<u8>, Option<DaylightLevel>, [f64; 2], Option<f64>) =
+        (leed_points, en17037, en17037_lux, blinds_closed);
+    assert!(
+        [DaylightLevel::Below, DaylightLevel::Minimum, DaylightLevel::Medium, DaylightLevel::High]
+            .is_sorted()
+    );
+    assert!(
+        year.weather == "day" && mean_lux > 0.0 && year.lux(0).is_some_and(|lux: Vec<f32>| lux.len() == 8760)
+    );
+    let stages = [Stage::Coefficients, Stage::Hours];
+    assert!(
+        !format!(
+            "{annual:?} {:?} {results} {results:?} {year:?} {} {stages:?}",
+            weather.clone(),
+            DaylightLevel::High
+        )
+        .is_empty()
+    );
+    Ok(())
+}

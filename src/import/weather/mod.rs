@@ -4,8 +4,6 @@ mod calendar;
 mod clock;
 mod epw;
 mod table;
-#[cfg(test)]
-mod tests;
 mod wea;
 
 use std::path::{Path, PathBuf};
