@@ -130,6 +130,12 @@ impl<'a> Bsdf<'a> {
         self.weigh_lobes();
     }
 
+    /// Drops diffuse transmission too.
+    pub fn keep_only_facets(&mut self) {
+        (self.layers.matte, self.layers.diffused) = (Matte::BLACK, Rgb::ZERO);
+        self.weigh_lobes();
+    }
+
     pub fn keep_only_diffuse(&mut self) {
         self.layers = Layers::of(self.layers.matte, None);
         self.weigh_lobes();
@@ -183,6 +189,14 @@ impl<'a> Bsdf<'a> {
         let direction = self.shading.to_world(next);
         let goes_through = self.back.z.min(-next.z) > MIN_COSINE && direction.dot(self.normal) < 0.0;
         (goes_through && passed != Rgb::ZERO).then_some((direction, passed))
+    }
+
+    /// The share of its flux that a smooth surface mirrors.
+    pub fn reflection(&self) -> Option<Rgb> {
+        let facets =
+            self.layers.facets.as_ref().filter(|own| own.shape.is_smooth() && self.back.z > MIN_COSINE)?;
+        let covered = self.layers.cover.map_or(1.0, |cover| cover.through(self.back.z));
+        Some(facets.reflected(self.back.z) * covered)
     }
 
     /// Evaluates the BSDF: calls `visit` for each lobe that sends light from `direction` back along an eye ray.

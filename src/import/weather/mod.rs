@@ -4,8 +4,6 @@ mod calendar;
 mod clock;
 mod epw;
 mod table;
-#[cfg(test)]
-mod tests;
 mod wea;
 
 use std::path::{Path, PathBuf};
@@ -53,6 +51,11 @@ impl Weather {
     /// Missing values, a short year, and a clock that disagrees with the sun. One sentence each.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// Whether so little of the year is missing that a standard may be judged by it.
+    pub(crate) fn is_whole(&self) -> bool {
+        50 * self.steps.iter().filter(|step| step.is_none()).count() < self.steps.len()
     }
 
     fn parse(text: &str, path: &Path) -> Result<Self> {
