@@ -20,7 +20,7 @@ use self::metrics::Criteria;
 pub use self::metrics::{DaylightLevel, RoomYear, SensorYear};
 pub use self::results::{AnnualResults, Year};
 use self::skies::Skies;
-use crate::coefficients::Request;
+use crate::coefficients::{Beam, Request};
 use crate::error::{Result, require};
 use crate::geometry::SurfacePoint;
 use crate::import::weather::Weather;
@@ -33,9 +33,6 @@ use crate::world::World;
 
 /// Of the ground below the horizon, unless the scene's daylight gives one. Radiance's `gendaymtx` assumes the same.
 const USUAL_GROUND: f32 = 0.2;
-
-/// About what one sensor and one step of the year cost a thread. A time budget keeps that much back.
-const SECONDS_PER_VALUE: f64 = 1e-7;
 
 /// Finds the daylight at [`Points`] through the years of some [`Weather`]. Start from [`Annual::default`] and change
 /// fields. The scene's own sun, sky and lamps play no part.
@@ -113,7 +110,7 @@ impl Annual {
     ) -> Result<AnnualResults> {
         let (start, criteria) = (Instant::now(), self.criteria()?);
         scene.require_complete()?;
-        let values = self.check_size(points, weather)?;
+        self.check_size(points, weather)?;
         let sensors: Vec<SurfacePoint> =
             points.sensors().map(|own| own.place(scene)).collect::<Result<_>>()?;
         let (world_from_sky, ground) =
@@ -125,10 +122,15 @@ impl Annual {
 
         let worlds: Vec<&World> = without_blinds.iter().chain([&*scene.world]).collect();
         let means = Vec::from_iter(skies.iter().map(|own| own.mean.clone()));
-        let for_hours =
-            values * SECONDS_PER_VALUE * worlds.len() as f64 / rayon::current_num_threads() as f64;
-        let time =
-            self.time.map(|time| time.saturating_sub(start.elapsed() + Duration::from_secs_f64(for_hours)));
+        // A time budget keeps back what the hours will take.
+        let for_hours = || {
+            let beams =
+                (sensors.len() * skies.iter().map(|own| own.lit.len()).sum::<usize>() * worlds.len()) as f64;
+            Duration::from_secs_f64(
+                beams * Beam::cost(&scene.world, &sensors) / rayon::current_num_threads() as f64,
+            )
+        };
+        let time = self.time.map(|time| time.saturating_sub(for_hours() + start.elapsed()));
         let end = deadline_after(time);
         let solve = |(index, &world): (usize, &&World)| {
             let (precision, seed) = (self.tolerance / 3.0, Seed::new(self.seed).child(index as u64));
@@ -170,8 +172,7 @@ impl Annual {
         Ok(Criteria { occupied, threshold, useful })
     }
 
-    /// Returns the number of values, one for each sensor and step.
-    fn check_size(&self, points: &Points, weather: &[Weather]) -> Result<f64> {
+    fn check_size(&self, points: &Points, weather: &[Weather]) -> Result<()> {
         require(!points.list.is_empty(), "there must be at least one sensor")?;
         require(!weather.is_empty(), "there must be at least one weather file")?;
         limits::ANNUAL_SENSORS.require(points.list.len() as f64)?;
@@ -182,7 +183,7 @@ impl Annual {
         // Two sets of coefficients for each sensor, the skies, and the lit half of the hours.
         let bytes =
             14e3 * points.list.len() as f64 + 1e3 * steps + if self.hourly { 2.0 * values } else { 0.0 };
-        limits::require_memory(bytes, "this year of daylight").map(|()| values)
+        limits::require_memory(bytes, "this year of daylight")
     }
 
     /// In the sky's own space +y is up, north is −z and east is +x.

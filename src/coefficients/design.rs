@@ -91,10 +91,13 @@ pub(super) fn unstratified(tally: &Tally, node: usize) -> f64 {
 /// The relative variance that the cells' noise gives a single hour, as a mean over the sensors.
 pub(super) fn hourly_noise(tally: &Tally, solved: &Solved) -> f64 {
     let of_node = |node: usize| {
-        HOURLY_VARIANCE
+        let own = HOURLY_VARIANCE
             * tally.nodes[node].cell_squares
             * tally.per_launched(node).powi(2)
-            * unstratified(tally, node)
+            * unstratified(tally, node);
+        // A sensor's own cells hold only glints. Faint ones are noisy in a few hours, which cannot move the others.
+        let glints = SUN_LUMINANCE * tally.nodes[node].glints * tally.per_launched(node);
+        if node < tally.ends.patches { own } else { own.min(glints * glints) }
     };
     let variances = solved.spread(&Vec::from_iter((0..tally.nodes.len()).map(of_node)));
     let shares = variances

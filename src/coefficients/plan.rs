@@ -6,7 +6,7 @@ use super::design::{Design, HOURLY_VARIANCE, SKY_LUMINANCE, SUN_LUMINANCE, unstr
 use super::dome::GROUND;
 use super::guides;
 use super::patches::Patches;
-use super::system::Solved;
+use super::system::{DIM, Solved};
 use super::tally::Tally;
 use super::tune;
 use crate::sampling::Discrete;
@@ -122,8 +122,12 @@ fn variances(tally: &Tally, lux: &[f64], design: &Design, node: usize) -> [f64; 
     let of_ground = PI * sums[tally.ends.sky(GROUND)] * design.ground().powi(2);
     let of_cell = HOURLY_VARIANCE * tune("HW", 0.2) + (SKY_LUMINANCE + SUN_LUMINANCE).powi(2);
     let of_shadow_ray = (sunless * SKY_LUMINANCE).powi(2) + (sunlit * (1.0 - glints)).powi(2) * of_cell;
+    // Faint glints count only for the mean, as in `hourly_noise`.
+    let share = glints * sunlit * SUN_LUMINANCE / lux[node].max(DIM);
+    let of_glint =
+        HOURLY_VARIANCE * tune("HW", 0.2) * (10.0 * share).min(1.0) + (SKY_LUMINANCE + SUN_LUMINANCE).powi(2);
     [
-        (0.5 * of_patches + of_ground) * scale + glints * sunlit * sunlit / plain * of_cell,
+        (0.5 * of_patches + of_ground) * scale + glints * sunlit * sunlit / plain * of_glint,
         of_shadow_ray * unstratified(tally, node) / SHADOW_SUCCESS,
     ]
 }

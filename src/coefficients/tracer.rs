@@ -78,8 +78,8 @@ struct Walker<'a> {
 enum Way {
     /// So many faces of smooth glass, and nothing else.
     Through(u32),
-    /// One of the zone's flat mirrors.
-    Mirrored,
+    /// One of the zone's flat mirrors, by its index.
+    Mirrored(usize),
     Scattered,
 }
 
@@ -195,7 +195,9 @@ impl<'a> Walker<'a> {
                 Way::Through(faces) if is_smooth && next.direction.dot(hit.point.normal) < 0.0 => {
                     Way::Through(faces + 1)
                 }
-                Way::Through(0) if is_smooth && source.bounces == 0 && mirrors.holds(&hit) => Way::Mirrored,
+                Way::Through(0) if is_smooth && source.bounces == 0 => {
+                    mirrors.at(&hit).map_or(Way::Scattered, Way::Mirrored)
+                }
                 _ => Way::Scattered,
             };
             ray = hit.point.ray(next.direction);
@@ -208,7 +210,9 @@ impl<'a> Walker<'a> {
             {
                 self.see_sky(source, heading, cell, kept);
             }
-            (Some(cell), Way::Mirrored) => self.record(source, ends.sky(cell / CELLS_PER_PATCH), kept * PI),
+            (Some(cell), Way::Mirrored(mirror)) if mirrors.shows(mirror, cell / CELLS_PER_PATCH) => {
+                self.record(source, ends.sky(cell / CELLS_PER_PATCH), kept * PI)
+            }
             (Some(cell), _) => {
                 self.record(source, ends.cell(cell), kept * PI);
                 self.batch.glints.push((source.node as u16, luminance(source.weight * kept) * PI));

@@ -29,7 +29,7 @@ const MAX_ROUND: f64 = 3e6;
 const MAX_PATCHES: usize = 3000;
 
 /// Those that a round leaves, for its work. The sites that place them must be many more.
-const PATCHES_PER_LAUNCH: f64 = 0.006;
+const PATCHES_PER_LAUNCH: f64 = 0.0035;
 
 /// Before the final one, and before a zone may be found dark.
 const MIN_ROUNDS: u64 = 3;
@@ -61,7 +61,7 @@ impl<'a> Zone<'a> {
         Self {
             request,
             sensors,
-            mirrors: Mirrors::find(request.world, sensors),
+            mirrors: Mirrors::find(request.world, sensors, request.world_from_sky),
             design: Design::even(),
             skies: std::iter::once(Design::even().sky()).chain(request.skies.iter().cloned()).collect(),
             patches: Patches::whole(),
@@ -114,7 +114,7 @@ impl<'a> Zone<'a> {
                 return Ok(self.coefficients(&solved, is_precise));
             }
             // A small round's noise is mostly that of its poor guides, so far less work is needed than it says.
-            let needed = (tallied * rough * tune("NEED", 0.4)).min(affordable).min(MAX_ROUND);
+            let needed = (tallied * rough * tune("NEED", 0.6)).min(affordable).min(MAX_ROUND);
             let wanted = match (refines, is_final) {
                 (false, _) => tallied * (1.05 * excess - 1.0).clamp(0.2, 3.0),
                 (true, true) => tallied,

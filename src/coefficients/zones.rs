@@ -57,7 +57,11 @@ fn shares_light(world: &World, own: &SurfacePoint, other: &SurfacePoint) -> bool
     let is_shared = |probe: &u64| {
         let direction = own.cosine_direction(Sampler::new(Seed::new(0), *probe).draw().xy());
         let hit = world.intersect(&own.ray(direction));
-        let sight = hit.map_or(other.ray(direction), |hit| Ray::between(other.lifted(), hit.point.lifted()));
+        let sight = hit.map_or(other.ray(direction), |hit| {
+            // A ray stops just short of its end, and must not stop short of a thin wall there.
+            let lift = 1e-3 * hit.point.position.distance(other.position);
+            Ray::between(other.lifted(), hit.point.lifted() + hit.point.normal * lift)
+        });
         world.intersect(&sight).is_none()
     };
     (0..PROBES).filter(is_shared).nth(MIN_SHARED - 1).is_some()

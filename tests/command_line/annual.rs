@@ -77,12 +77,12 @@ fn options_name_their_columns_and_reach_the_json() {
 #[test]
 fn what_cannot_be_done_is_refused_before_the_work() {
     let desk = desk_with_points();
-    office(&desk, &[]).expect(1, "give --points, --plane or --surface");
+    office(&desk, &[]).expect(2, "give --points, --plane or --surface");
     office(&desk, &["--points", "a.csv", "-o", "a.pdf"]).expect(1, ".csv, .json or .html");
     office(&desk, &["--points", "a.csv", "--hourly", "a.csv"]).expect(1, "the job reads that file");
     office(&desk, &["--points", "a.csv", "--weather", "none.epw"]).expect(1, "none.epw: cannot read");
     office(&desk, &["--points", "a.csv", "--occupied", "8-25"]).expect(2, "like 8-18");
-    office(&desk, &["--plane", "0.8", "--spacing", "0.0153", "--hourly", "b.csv"]).expect(1, "the limit is");
+    office(&desk, &["--plane", "0.8", "--spacing", "0.0153", "--hourly", "b.csv"]).expect(2, "the limit is");
     assert_eq!(desk.files(), ["a.csv"]);
 }
 

@@ -38,14 +38,14 @@ fn hours_with(latitude: f64, holds: impl Fn(f64) -> bool) -> f64 {
     hours_at(latitude).filter(|&(.., hour, height)| is_occupied(hour) && holds(height)).count() as f64
 }
 
-/// `exact` gives the lux for the sine of the sun's altitude. The sun of `hours_at` may be 0.3° off.
+/// `exact` gives the lux for the sine of the sun's altitude. The sun of `hours_at` may be 0.2° off.
 #[track_caller]
 fn assert_each_hour(lux: &[f32], latitude: f64, share: f64, exact: impl Fn(f64) -> f64) {
     for (&lux, (month, day, hour, height)) in
         lux.iter().zip(hours_at(latitude)).filter(|(_, own)| own.3.abs() > 0.1)
     {
         let [low, high] =
-            [height - 0.005, height + 0.005].map(|own| if height > 0.0 { exact(own) } else { 0.0 });
+            [height - 0.0035, height + 0.0035].map(|own| if height > 0.0 { exact(own) } else { 0.0 });
         assert!(
             ((1.0 - share) * low..=(1.0 + share) * high).contains(&lux.into()),
             "{day}.{month}. {hour}: {lux} {low}"
@@ -137,6 +137,27 @@ fn a_floor_of_mirror_or_of_paint_sends_its_share_of_every_hour_up() {
 }
 
 #[test]
+fn a_pane_mirrors_the_sun_by_fresnel_s_share() {
+    let pool = scene(&format!(
+        "daylight.ground = 0\nmaterials.pane = {{ type = 'glass', thin = true }}\n{}",
+        level_square("pane", 0.0, 1000.0)
+    ));
+    let found =
+        year(&hourly(), &pool, &[Sensor::new([0.0, 1.0, 0.0], DOWN)], &steady_year(35.0, [SUNNY[0], 0.0]));
+    for (&lux, (.., cos)) in found.lux(0).unwrap().iter().zip(hours_at(35.0)).filter(|(_, own)| own.3 > 0.4) {
+        let inside = (1.25 + cos * cos).sqrt();
+        let faces = [(cos - inside) / (cos + inside), (2.25 * cos - inside) / (2.25 * cos + inside)]
+            .map(|own| own * own);
+        assert_within(
+            0.015,
+            lux.into(),
+            SUNNY[0] * cos * faces.iter().map(|own| own / (1.0 + own)).sum::<f64>(),
+            cos,
+        );
+    }
+}
+
+#[test]
 fn a_translucent_ball_holds_the_light_of_all_its_bounces() {
     let ball = scene(
         "daylight.ground = 0\nmaterials.shade = { type = 'translucent', color = [0.9, 0.6, 0.2], transmittance = 0.1 }
@@ -191,7 +212,7 @@ fn side_lit(more: &str) -> (String, Vec<Sensor>) {
 /// The root mean square of the errors of some hours, and their mean.
 fn errors_of_hours(more: &str, tolerance: f64) -> [f64; 2] {
     let ((room, sensors), mut annual, mut meter) = (side_lit(more), hourly(), Meter::default());
-    (annual.tolerance, meter.method, meter.tolerance) = (tolerance, Method::Path, tolerance / 2.0);
+    (annual.tolerance, meter.method, meter.tolerance) = (tolerance, Method::Path, 0.03);
     let found = year(&annual, &scene(&room), &sensors, &Weather::load(INVENTED).unwrap());
     let mut errors = Vec::new();
     for (date, day, hour) in [("01-20", 19, 13), ("04-10", 99, 9), ("06-21", 171, 18), ("09-02", 244, 12)] {
@@ -208,7 +229,7 @@ fn errors_of_hours(more: &str, tolerance: f64) -> [f64; 2] {
 
 #[test]
 fn single_hours_of_a_room_agree_with_path_tracing() {
-    let [rms, bias] = errors_of_hours("", 0.04);
+    let [rms, bias] = errors_of_hours("", 0.06);
     assert!(rms < 0.03 && bias.abs() < 0.012, "{rms} {bias}");
 }
 
@@ -235,7 +256,18 @@ fn a_slab_of_glass_passes_the_sun_as_a_pane_does() {
         level_square("glass", 1.0, 99.0)
     ));
     assert_within(0.01, slab.mean_lux, pane.mean_lux, "mean");
-    assert_within(0.01, slab.ase_hours, pane.ase_hours, "hours of sun");
+    // What is reflected inside the slab is no beam to it, so a grazing sun counts a little later.
+    let passed = |cos: f64| {
+        let inside = (1.25 + cos * cos).sqrt();
+        let reflected = [(cos - inside) / (cos + inside), (2.25 * cos - inside) / (2.25 * cos + inside)];
+        (1.0 - (reflected[0].powi(2) + reflected[1].powi(2)) / 2.0).powi(2)
+    };
+    assert_within(
+        0.005,
+        slab.ase_hours,
+        hours_with(30.0, |height| height > 0.0 && SUNNY[0] * height * passed(height) > 1000.0),
+        "sun",
+    );
 }
 
 #[test]

@@ -7,13 +7,13 @@ use crate::support::*;
 const DAYS: [u32; 12] = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 
 /// The month, the day, the middle of the hour, and the sine of the sun's altitude on the meridian of Greenwich. The last
-/// is by Spencer's series, which is good to a few tenths of a degree.
+/// is by Spencer's series, which is good to a tenth of a degree in 2026.
 pub fn hours_at(latitude: f64) -> impl Iterator<Item = (u32, u32, f64, f64)> {
     let days = (1..).zip(DAYS).flat_map(|(month, days)| (1..=days).map(move |day| (month, day)));
     (0..).zip(days).flat_map(move |(index, (month, day))| {
         (0..24).map(move |hour| {
             let hour = f64::from(hour) + 0.5;
-            let year = std::f64::consts::TAU * (f64::from(index) + hour / 24.0 - 0.3) / 365.0;
+            let year = std::f64::consts::TAU * (f64::from(index) + hour / 24.0 + 0.55) / 365.0;
             let series = |terms: &[[f64; 2]]| -> f64 {
                 (0..)
                     .zip(terms)
@@ -29,7 +29,9 @@ pub fn hours_at(latitude: f64) -> impl Iterator<Item = (u32, u32, f64, f64)> {
             let angle = (15.0 * (hour - 12.0)).to_radians()
                 + series(&[[0.000_075, 0.0], [0.001_868, -0.032_077], [-0.014_615, -0.040_849]]);
             let (sin, cos) = latitude.to_radians().sin_cos();
-            (month, day, hour, sin * declination.sin() + cos * declination.cos() * angle.cos())
+            let height = sin * declination.sin() + cos * declination.cos() * angle.cos();
+            // The air lifts it.
+            (month, day, hour, height + 0.0003 / height.abs().max(0.04))
         })
     })
 }

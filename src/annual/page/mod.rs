@@ -123,7 +123,7 @@ fn room([of_year, index]: [usize; 2], year: &Year, plan: &Plan, results: &Annual
         ("Mean daylight autonomy".to_owned(), format!("{:.1}%", own.mean_da)),
         ("Mean useful daylight".into(), format!("{:.1}%", own.mean_udi)),
         ("Mean illuminance".into(), format!("{} lx", significant(own.mean_lux, 3))),
-        ("Median on 50% and 95% of the area".into(), format!("{half} and {most} lx")),
+        ("Median on 50%, 95% of it".into(), format!("{half} and {most} lx")),
     ];
     let blinds = own.blinds_closed.map(|share| ("Blinds closed".into(), format!("{share:.1}% of the hours")));
     let figures = headings(results).into_iter().zip(verdicts(own)).chain(more).chain(blinds);

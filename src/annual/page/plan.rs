@@ -63,7 +63,7 @@ impl Plan {
         let metres = round_step(0.2 * SIDE / zoom);
         let (length, y) = (metres * zoom, size.y + 18.0);
         let scale = format!(
-            r#"<path d="M1 {y:.1}v5h{length:.1}v-5"/><text x="{:.1}" y="{:.1}">{metres} m</text>"#,
+            r#"<path class="scale" d="M1 {y:.1}v5h{length:.1}v-5"/><text x="{:.1}" y="{:.1}">{metres} m</text>"#,
             length + 8.0,
             y + 6.0
         );

@@ -19,6 +19,9 @@ use crate::light::perez::PerezSky;
 /// With a greater share of its daylit records missing, a file is refused.
 const MAX_MISSING: f64 = 0.5;
 
+/// In degrees. Files may leave out the night, and each has its own idea of when that ends.
+const TWILIGHT: f64 = 2.0;
+
 /// The sun and the sky of a site through a year, from a weather file.
 #[derive(Clone, Debug)]
 pub struct Weather {
@@ -114,12 +117,11 @@ impl Weather {
                 let hour = record.map_or(self.calendar.hour_of(step), |record| record.hour % 24.0);
                 let sun = self.site.sun_at(self.calendar.days_since_2000(day), hour);
                 let light = record.map_or(Light::Missing, |record| record.light);
-                let (sky, is_up) = (light.sky(sun), sun.altitude > 0.0);
+                let (sky, is_up) = (light.sky(sun), sun.altitude > TWILIGHT);
                 let line = record.unwrap_or(neighbour).line;
                 daylit += usize::from(is_up);
                 missing.extend((is_up && sky.is_none()).then_some(line));
                 derived.extend((is_up && light.is_derived()).then_some(line));
-                // Files may leave the night out.
                 let sky = sky.or_else(|| Light::DARK.sky(sun).filter(|_| !is_up));
                 steps.push(sky.map(|sky| Step { sun, sky }));
             }

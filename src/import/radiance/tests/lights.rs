@@ -72,7 +72,9 @@ fn a_pasted_sky_is_the_sky_of_its_command() {
     }
     // The texels nearest the zenith lie on either side of it.
     let zenith = [-1e-3, 1e-3].map(|north| sky_at(&run, Vec3::new(0.0, north, 1.0)) / 2.0);
-    assert!(((zenith[0] + zenith[1]) / (179.0 * 11.58) - 1.0).abs() < 5e-3 && sky_at(&run, Vec3::NEG_Z) == 0.0);
+    assert!(
+        ((zenith[0] + zenith[1]) / (179.0 * 11.58) - 1.0).abs() < 5e-3 && sky_at(&run, Vec3::NEG_Z) == 0.0
+    );
 }
 
 #[test]
