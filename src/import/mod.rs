@@ -43,9 +43,9 @@ impl Scene {
     /// Reads a `.toml`, `.obj`, `.ply`, `.gltf`, `.glb`, `.xml` (Mitsuba), `.pbrt`, `.rad` (Radiance) or `.hbjson`
     /// (Honeybee) file. Paths in it are relative to it.
     ///
-    /// Nothing is staged: a [`Loader`](crate::Loader) does that. An OBJ, PLY, glTF, Radiance or Honeybee file with no light
-    /// is rendered under a uniform sky, and measures as dark. An `.ies` or `.ldt`
-    /// file gives one luminaire at the origin, which shines along −y.
+    /// Nothing is staged: a [`Loader`](crate::Loader) does that. An OBJ, PLY, glTF, Radiance or Honeybee file with no
+    /// light is rendered under a uniform sky, and measures as dark. An `.ies` or `.ldt` file gives one luminaire at the
+    /// origin, which shines along −y.
     ///
     /// # Errors
     /// [`Error::Input`](crate::Error::Input), with the file, the line and the cause.

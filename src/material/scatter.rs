@@ -45,7 +45,7 @@ pub(crate) struct BsdfSample {
     pub pdf_solid_angle: f32,
     /// The part of `weight` that only reflects a change of medium, and will be undone on the way out.
     pub eta_scale: f32,
-    /// Whether it went through a surface that `Bsdf::only_diffuses`. Light sampling finds such light, so it is no caustic.
+    /// Whether it went through a surface that `Bsdf::only_diffuses`. Light samples find that, so it is no caustic.
     pub is_diffused: bool,
 }
 

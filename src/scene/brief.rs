@@ -30,7 +30,8 @@ impl SensorGrid {
         let (of_normals, volume) = (transform.matrix3.inverse().transpose(), transform.matrix3.determinant());
         for (index, (position, facing)) in self.sensors.iter_mut().enumerate() {
             let across = of_normals * *facing;
-            (*position, *facing) = (transform.transform_point3(*position), across / across.length().max(f64::MIN_POSITIVE));
+            (*position, *facing) =
+                (transform.transform_point3(*position), across / across.length().max(f64::MIN_POSITIVE));
             self.areas.iter_mut().for_each(|areas| areas[index] *= across.length() * volume.abs());
         }
     }

@@ -175,7 +175,8 @@ fn radiance_s_arrays_and_includes_cannot_multiply_without_end() {
 fn a_honeybee_model_cannot_multiply_its_sensors_or_its_corners() {
     let sensors = [r#"{ "pos": [0, 0, 0] }"#; 1000].join(",");
     let grids = format!(
-        r#"{{ "type": "Model", "properties": {{ "radiance": {{ "sensor_grids": [{{ "identifier": "a", "sensors": [{sensors}] }}] }} }} }}"#
+        r#"{{ "type": "Model", "properties": {{ "radiance": {{
+            "sensor_grids": [{{ "identifier": "a", "sensors": [{sensors}] }}] }} }} }}"#
     );
     let mut files = nested(20, 2, "include = [{ file = 'a.hbjson' }]");
     files.push(file("a.hbjson", grids));

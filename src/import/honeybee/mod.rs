@@ -5,6 +5,7 @@ mod outlines;
 mod reader;
 mod schema;
 mod sensors;
+mod shades;
 mod surfaces;
 #[cfg(test)]
 mod tests;
@@ -37,7 +38,7 @@ pub(super) fn read(path: &Path, import: &mut Import) -> Result<Content> {
     reader.add_grids()?;
     reader.add_views()?;
     if model.radiance().is_some_and(|radiance| radiance.luminaires.iter().flatten().next().is_some()) {
-        reader.warn("its luminaires are left out; give their IES files to `[[luminaire]]` in a TOML scene that includes it");
+        reader.warn("its luminaires are left out; give their IES files to `[[luminaire]]` in a TOML scene");
     }
     let Reader { mut content, shades, .. } = reader;
     shades.into_parts().try_for_each(|part| content.add_part(part))?;

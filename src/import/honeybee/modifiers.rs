@@ -108,8 +108,8 @@ impl<'a> Reader<'a> {
     fn stand_in(&mut self, name: &str, kind: &str) -> Material {
         let (material, instead) = materials::stand_in(kind);
         let cause = format!(
-            "`{kind}` is not supported, so `{name}` is {instead}; make it Plastic, Glass or Trans, or include the model in a \
-             TOML scene whose `materials` replace it"
+            "`{kind}` is not supported, so `{name}` is {instead}; make it Plastic, Glass or Trans, or include the \
+             model in a TOML scene whose `materials` replace it"
         );
         self.content.losses.add(self.path, None, cause, Some(name));
         material

@@ -7,8 +7,8 @@ use i_overlay::core::fill_rule::FillRule;
 use i_overlay::core::overlay_rule::OverlayRule;
 use i_overlay::float::single::SingleFloatOverlay;
 
-use super::schema::{Outline, Point};
-use crate::error::{Result, require};
+use super::schema::{Mesh, Outline, Point};
+use crate::error::{Error, Result, require};
 use crate::geometry::polygon;
 use crate::import::statements::LargeFaces;
 use crate::math::require_place;
@@ -20,6 +20,15 @@ type Ring = Vec<[f64; 2]>;
 pub(super) fn area(corners: &[Point]) -> DVec3 {
     let from_first = |corner: Point| DVec3::from(corner) - DVec3::from(corners[0]);
     corners.windows(2).map(|ends| from_first(ends[0]).cross(from_first(ends[1]))).sum::<DVec3>() / 2.0
+}
+
+impl Mesh {
+    pub fn corners(&self, face: &[usize]) -> Result<Vec<Point>> {
+        let stray = |index| {
+            Error::Invalid(format!("a face uses vertex {index}, but the mesh has {}", self.vertices.len()))
+        };
+        face.iter().map(|&index| self.vertices.get(index).copied().ok_or_else(|| stray(index))).collect()
+    }
 }
 
 impl Outline {

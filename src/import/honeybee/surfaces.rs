@@ -1,16 +1,14 @@
-//! Adds the faces of rooms, with their apertures and doors, and the shades.
+//! Adds the faces of rooms, with their apertures and doors.
 
 use std::collections::HashMap;
 
 use glam::DVec3;
 use serde_json::Value;
 
-use super::modifiers::{
-    CEILING, CONTEXT, DOOR, FLOOR, INNER_SHADE, INNER_WINDOW, OUTER_SHADE, OUTER_WINDOW, Slot, WALL,
-};
+use super::modifiers::{CEILING, CONTEXT, DOOR, FLOOR, INNER_WINDOW, OUTER_SHADE, OUTER_WINDOW, Slot, WALL};
 use super::outlines::area;
 use super::reader::{Reader, within};
-use super::schema::{FaceType, List, Mesh, Object, Outline, Point, ShadeMesh, radiance};
+use super::schema::{FaceType, Object, Outline, radiance};
 use crate::error::{Error, Result};
 use crate::import::content::Part;
 use crate::import::expansion::shortened;
@@ -20,15 +18,6 @@ use crate::scene::{MeshData, Shape};
 /// A face, with the modifier set of its room.
 #[derive(Clone, Copy)]
 struct Face<'a>(&'a Object, Option<&'a Value>);
-
-impl Mesh {
-    pub fn corners(&self, face: &[usize]) -> Result<Vec<Point>> {
-        let stray = |index| {
-            Error::Invalid(format!("a face uses vertex {index}, but the mesh has {}", self.vertices.len()))
-        };
-        face.iter().map(|&index| self.vertices.get(index).copied().ok_or_else(|| stray(index))).collect()
-    }
-}
 
 impl<'a> Reader<'a> {
     pub fn add_surfaces(&mut self) -> Result<()> {
@@ -186,61 +175,5 @@ impl<'a> Reader<'a> {
             ..self.shades.part(finish, name, Shape::of_mesh(mesh))
         };
         Ok((!mesh.indices.is_empty()).then(|| part(mesh)))
-    }
-
-    /// The finish of an object in its first state, if it has states. Adds the shades of that state.
-    fn in_first_state(&mut self, object: &'a Object, set: Option<&'a Value>, slot: Slot) -> Result<usize> {
-        let Some(own) = radiance(&object.properties) else { return self.finish(None, set, slot) };
-        let states = own.dynamic_group_identifier.as_ref().and(own.states.as_deref()).unwrap_or_default();
-        if states.len() > 1 {
-            self.warn("its dynamic groups stay in their first state");
-        }
-        for shade in states.iter().take(1).flat_map(|state| &state.shades).flatten() {
-            let finish = self.finish(shade.modifier.as_ref(), None, OUTER_SHADE)?;
-            let name = own.dynamic_group_identifier.as_ref().unwrap_or(&shade.identifier);
-            shade.geometry.add_to(self.shades.mesh(finish, name), &[], &mut self.large_faces)?;
-        }
-        self.finish(
-            states.first().and_then(|state| state.modifier.as_ref()).or(own.modifier.as_ref()),
-            set,
-            slot,
-        )
-    }
-
-    fn add_shades_of(
-        &mut self,
-        indoor: &'a List<Object>,
-        outdoor: &'a List<Object>,
-        set: Option<&'a Value>,
-    ) -> Result<()> {
-        indoor.iter().flatten().try_for_each(|shade| self.add_shade(shade, set, INNER_SHADE))?;
-        outdoor.iter().flatten().try_for_each(|shade| self.add_shade(shade, set, OUTER_SHADE))
-    }
-
-    fn add_shade(&mut self, shade: &'a Object, set: Option<&'a Value>, slot: Slot) -> Result<()> {
-        let group = radiance(&shade.properties).and_then(|own| own.dynamic_group_identifier.as_deref());
-        let mut add = || {
-            let finish = self.in_first_state(shade, set, slot)?;
-            shade.geometry.add_to(
-                self.shades.mesh(finish, group.unwrap_or(shade.name())),
-                &[],
-                &mut self.large_faces,
-            )
-        };
-        add().map_err(within(&shade.identifier))
-    }
-
-    fn add_mesh(&mut self, shade: &'a ShadeMesh) -> Result<()> {
-        let slot = if shade.is_detached == Some(false) { OUTER_SHADE } else { CONTEXT };
-        let finish =
-            self.finish(radiance(&shade.properties).and_then(|own| own.modifier.as_ref()), None, slot)?;
-        let mesh = self.shades.mesh(finish, shade.display_name.as_ref().unwrap_or(&shade.identifier));
-        shade.geometry.faces.iter().try_for_each(|face| {
-            Outline { boundary: shade.geometry.corners(face)?, holes: None }.add_to(
-                mesh,
-                &[],
-                &mut self.large_faces,
-            )
-        })
     }
 }

@@ -33,7 +33,9 @@ fn radiance(properties: Value) -> Value {
 }
 
 fn plastic(name: &str, share: f64) -> Value {
-    json!({ "type": "Plastic", "identifier": name, "r_reflectance": share, "g_reflectance": share, "b_reflectance": share })
+    json!({
+        "type": "Plastic", "identifier": name, "r_reflectance": share, "g_reflectance": share, "b_reflectance": share,
+    })
 }
 
 fn area(scene: &Scene, name: &str) -> f32 {
@@ -87,14 +89,18 @@ fn a_modifier_is_the_object_s_own_or_its_set_s_or_the_default() {
     let own = json!({ "properties": radiance(json!({ "modifier": "own" })) });
     let skylight = level("skylight", [1.0, 1.0, 2.0, 2.0], 3.0, json!({}));
     let hatch = level("hatch", [2.5, 1.0, 3.5, 2.0], 3.0, json!({}));
+    let roof = json!({ "face_type": "RoofCeiling", "apertures": [skylight], "doors": [hatch] });
     let room = |set: Value| {
         json!({
             "faces": [
                 level("floor", UNDER, 0.0, json!({ "face_type": "Floor", "boundary_condition": { "type": "Ground" } })),
-                level("roof", WHOLE, 3.0, json!({ "face_type": "RoofCeiling", "apertures": [skylight], "doors": [hatch] })),
+                level("roof", WHOLE, 3.0, roof.clone()),
                 level("air", WHOLE, 2.0, json!({ "face_type": "AirBoundary" })),
             ],
-            "indoor_shades": [level("desk", [0.0, 2.5, 1.0, 3.0], 0.7, json!({})), level("shelf", [3.0, 2.5, 4.0, 3.0], 0.7, own.clone())],
+            "indoor_shades": [
+                level("desk", [0.0, 2.5, 1.0, 3.0], 0.7, json!({})),
+                level("shelf", [3.0, 2.5, 4.0, 3.0], 0.7, own.clone()),
+            ],
             "outdoor_shades": [level("eave", [5.0, 0.0, 6.0, 1.0], 3.0, json!({}))],
             "properties": radiance(json!({ "modifier_set": set })),
         })
@@ -164,14 +170,21 @@ fn rooms_that_meet_share_one_surface_with_a_modifier_on_each_side() {
 
 #[test]
 fn grids_views_and_meshes_are_in_the_model_s_unit() {
-    let mesh = json!({ "vertices": [[0, 0, 0], [10, 0, 0], [10, 10, 0], [0, 10, 0], [20, 0, 0]], "faces": [[0, 1, 2, 3], [1, 4, 2]] });
+    let mesh = json!({
+        "vertices": [[0, 0, 0], [10, 0, 0], [10, 10, 0], [0, 10, 0], [20, 0, 0]],
+        "faces": [[0, 1, 2, 3], [1, 4, 2]],
+    });
     let sensors =
         json!([{ "pos": [5, 5, 2.5], "dir": [0, 0, 2] }, { "pos": [13, 3, 2.5], "dir": [0, 0, 1] }]);
-    let view = json!({ "identifier": "desk", "position": [10, 0, 0], "direction": [0, 1, 0], "view_type": "a", "h_size": 180, "v_size": 180, "shift": null });
+    let view = json!({
+        "identifier": "desk", "position": [10, 0, 0], "direction": [0, 1, 0],
+        "view_type": "a", "h_size": 180, "v_size": 180, "shift": null,
+    });
+    let grid = json!({ "identifier": "office", "sensors": sensors, "mesh": mesh });
     let scene = load(json!({
         "units": "Feet",
         "shade_meshes": [{ "identifier": "trees", "geometry": mesh }],
-        "properties": radiance(json!({ "sensor_grids": [{ "identifier": "office", "sensors": sensors, "mesh": mesh }], "views": [view] })),
+        "properties": radiance(json!({ "sensor_grids": [grid], "views": [view] })),
     }))
     .unwrap();
     let (grid, foot) = (&scene.brief.grids[0], 0.3048);
@@ -206,7 +219,10 @@ fn a_dynamic_group_is_in_its_first_state() {
 
 #[test]
 fn what_is_wrong_or_lost_is_named() {
-    let shaded = |modifier: Value| json!({ "orphaned_shades": [level("fin", WHOLE, 0.0, json!({ "properties": radiance(json!({ "modifier": modifier })) }))] });
+    let shaded = |modifier: Value| {
+        let properties = radiance(json!({ "modifier": modifier }));
+        json!({ "orphaned_shades": [level("fin", WHOLE, 0.0, json!({ "properties": properties }))] })
+    };
     let lost = load(shaded(json!({ "type": "BSDF", "identifier": "film" }))).unwrap().require_complete();
     assert!(lost.unwrap_err().to_string().contains("`BSDF` is not supported, so `film` is glazing"));
     for (model, message) in [

@@ -13,8 +13,9 @@ use crate::error::Result;
 const OF_SKY: f64 = 203.0;
 const OF_SUN: f64 = 208.0;
 
-/// The sun's solid angle, as it rounds that.
+/// The sun's solid angle, as it rounds that for the beam, and for the light on the ground.
 const SUN_STERADIANS: f64 = 5.98e-5;
+const ROUNDER: f64 = 6e-5;
 
 /// A brightness that is given in place of the usual one.
 #[derive(Clone, Copy)]
@@ -91,7 +92,7 @@ pub(super) fn run(mut arguments: Arguments<'_>) -> Result<Made<'static>> {
         }
     };
     // The ground is sunlit even where the sun itself is left out.
-    let ground = reflectance * (zenith * mean + SUN_STERADIANS / PI * solar.max(0.0) * towards.z);
+    let ground = reflectance * (zenith * mean + ROUNDER / PI * solar.max(0.0) * towards.z);
 
     let mut primitives =
         if has_sun && solar > 0.0 { sun::primitives(solar, towards, 0.5).into() } else { Vec::new() };

@@ -77,7 +77,8 @@ impl Reader<'_> {
         };
         let Some((distribution, frame)) = shaped else {
             let cause = format!(
-                "the pattern of `{}` is none that `ies2rad` writes, so its lamps are left out; give their IES file to a `[[luminaire]]` of a TOML scene",
+                "the pattern of `{}` is none that `ies2rad` writes, so its lamps are left out; give \
+                 their IES file to a `[[luminaire]]` of a TOML scene",
                 material.name
             );
             self.content.losses.add(&material.place.path, Some(material.place.line), cause, None);
@@ -178,7 +179,8 @@ impl Reader<'_> {
         // Radiance dims it as if it stood further back, by the length of its direction.
         if aim.length() > 0.01 {
             let cause = format!(
-                "the spotlight `{}` shines from its surface and not from its focus, so it is too bright nearby; use a `[[spot_light]]` of a TOML scene, or a direction shorter than 0.01",
+                "the spotlight `{}` shines from its surface and not from its focus, so it is too \
+                 bright nearby; use a `[[spot_light]]` of a TOML scene, or a direction shorter than 0.01",
                 material.name
             );
             self.content.losses.add(&material.place.path, Some(material.place.line), cause, None);

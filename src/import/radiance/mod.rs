@@ -45,7 +45,7 @@ pub(super) fn read(path: &Path, import: &mut Import) -> Result<Content> {
     let Reader { mut content, meshes, import, has_illum_lamp, .. } = reader;
     meshes.into_parts().try_for_each(|part| content.add_part(part))?;
     if has_illum_lamp && content.parts.iter().any(|part| part.material.emits()) {
-        let warning = "a lamp's illum hides nothing here, so a glow inside it adds to its light; hide that in a TOML scene";
+        let warning = "a lamp's illum hides nothing here, so a glow inside it adds to its light; hide that";
         import.warn(path, None, warning);
     }
     if files::extension(path) == "rad" {

@@ -60,8 +60,8 @@ impl Reader<'_> {
                 "not supported"
             };
             self.lose(format!(
-                "the pattern of `{name}` is {what}, so its source is left out; put `!gensky` or `!gendaylit` before it, or \
-                 give a TOML scene a `[sky]` or `[daylight]`"
+                "the pattern of `{name}` is {what}, so its source is left out; put `!gensky` or `!gendaylit` \
+                 before it, or give a TOML scene a `[sky]` or `[daylight]`"
             ));
             return Ok(());
         };

@@ -72,7 +72,9 @@ fn a_pasted_sky_is_the_sky_of_its_command() {
     }
     // The texels nearest the zenith lie on either side of it.
     let zenith = [-1e-3, 1e-3].map(|north| sky_at(&run, Vec3::new(0.0, north, 1.0)) / 2.0);
-    assert!(((zenith[0] + zenith[1]) / (179.0 * 11.58) - 1.0).abs() < 5e-3 && sky_at(&run, Vec3::NEG_Z) == 0.0);
+    assert!(
+        ((zenith[0] + zenith[1]) / (179.0 * 11.58) - 1.0).abs() < 5e-3 && sky_at(&run, Vec3::NEG_Z) == 0.0
+    );
 }
 
 #[test]
@@ -108,7 +110,8 @@ const TABLE: &str = "# intensities\n2\n0 0 2  0 90\n0 180 3\n3 2 1\n3 4 1\n";
 
 fn lamp(function: &str, reals: &str, surfaces: &str, keys: &str) -> Scene {
     let rad = format!(
-        "void brightdata dist 5 {function} a.dat source.cal src_phi4 src_theta 0 {reals}\ndist light lit 0 0 3 1 1 1\n{surfaces}"
+        "void brightdata dist 5 {function} a.dat source.cal src_phi4 src_theta 0 {reals}
+        dist light lit 0 0 3 1 1 1\n{surfaces}"
     );
     load(&[
         ("a.toml", &format!("{keys}\ninclude = [{{ file = 'all.rad' }}]")),
@@ -127,7 +130,9 @@ fn luminaires(scene: &Scene) -> Vec<&Luminaire> {
 fn the_lamps_of_ies2rad_have_the_intensities_of_their_table() {
     let down = "lit polygon a.d 0 0 12  -1 -.25 0  -1 .25 0  1 .25 0  1 -.25 0\n";
     let up = "lit polygon a.u 0 0 12  -1 -.25 .001  1 -.25 .001  1 .25 .001  -1 .25 .001\n";
-    let tube = "lit ring a.d 0 0 8  0 0 -1  0 0 -1  0 .5\nlit ring a.u 0 0 8  0 0 1  0 0 1  0 .5\nlit cylinder a.c 0 0 7  0 0 1  0 0 -1 .5";
+    let tube = "lit ring a.d 0 0 8  0 0 -1  0 0 -1  0 .5
+        lit ring a.u 0 0 8  0 0 1  0 0 1  0 .5
+        lit cylinder a.c 0 0 7  0 0 1  0 0 -1 .5";
     for (function, reals, surfaces) in [
         ("flatcorr", "1 1", &*format!("{down}{up}")),
         ("corr", "1 1.27324", "lit sphere a.s 0 0 4 0 0 0 .5"),
