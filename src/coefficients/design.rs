@@ -8,8 +8,7 @@ use std::f64::consts::{PI, TAU};
 
 use super::dome::{CELLS_PER_PATCH, DOME, GROUND, MeanSky, SKY_PATCHES, SUN_CELLS};
 use super::system::{DIM, Solved};
-use super::tally::Tally;
-use super::tune;
+use super::tally::{NodeSums, Tally};
 
 /// Its own lux on level ground, the sun's across its beam, and the share of the hours that have sun.
 const SKY_LUX: f64 = 15_000.0;
@@ -25,6 +24,10 @@ pub(super) const SUN_LUMINANCE: f64 = SUNNY * SUN_LUX / TAU;
 /// squares of 4/9, on average.
 pub(super) const HOURLY_VARIANCE: f64 =
     SUNNY * SUN_LUX * SUN_LUX * (4.0 / 9.0) * SUN_CELLS as f64 / (TAU * TAU);
+
+/// A node's squared weights count for at most so many times what equal ones would. More comes from a few strong rays,
+/// each of which is in one cell, and so in few hours.
+const MAX_UNEVENNESS: f64 = 4.0;
 
 pub(super) struct Design {
     /// For each patch above the horizon. Their mean is 1.
@@ -85,16 +88,15 @@ fn solid_angle(patch: usize) -> f64 {
 pub(super) fn unstratified(tally: &Tally, node: usize) -> f64 {
     let own = &tally.nodes[node];
     let (found, tried) = (own.escapes as f64, (own.attempts + own.launches) as f64);
-    1.0 - tune("STRAT", 0.8) * found / tried.max(1.0) * found / (found + SUN_CELLS as f64)
+    1.0 - 0.8 * found / tried.max(1.0) * found / (found + SUN_CELLS as f64)
 }
 
 /// The relative variance that the cells' noise gives a single hour, as a mean over the sensors.
 pub(super) fn hourly_noise(tally: &Tally, solved: &Solved) -> f64 {
     let of_node = |node: usize| {
-        let own = HOURLY_VARIANCE
-            * tally.nodes[node].cell_squares
-            * tally.per_launched(node).powi(2)
-            * unstratified(tally, node);
+        let NodeSums { in_cells: [sum, squares], escapes, .. } = tally.nodes[node];
+        let squares = squares.min(MAX_UNEVENNESS * sum * sum / escapes.max(1) as f64);
+        let own = HOURLY_VARIANCE * squares * tally.per_launched(node).powi(2) * unstratified(tally, node);
         // A sensor's own cells hold only glints. Faint ones are noisy in a few hours, which cannot move the others.
         let glints = SUN_LUMINANCE * tally.nodes[node].glints * tally.per_launched(node);
         if node < tally.ends.patches { own } else { own.min(glints * glints) }

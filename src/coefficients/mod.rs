@@ -122,7 +122,3 @@ impl Request<'_> {
         Ok(solved.into_iter().flatten().collect())
     }
 }
-
-fn tune(name: &str, usual: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(usual)
-}

@@ -8,12 +8,14 @@ use super::guides;
 use super::patches::Patches;
 use super::system::{DIM, Solved};
 use super::tally::Tally;
-use super::tune;
 use crate::sampling::Discrete;
 
 /// A shadow ray's cost over a launch's, and about the share of the guided ones that find the sky. Set by hand.
 const SHADOW_COST: f64 = 0.4;
 const SHADOW_SUCCESS: f64 = 0.4;
+
+/// What the variance of single hours counts for, beside that of the mean. Set by hand.
+const HOURLY_WEIGHT: f64 = 0.2;
 
 /// The shadow rays of one launch. Even a node that has seen no sky tries a few.
 const SHADOW_RAYS: [f64; 2] = [0.1, 32.0];
@@ -120,12 +122,12 @@ fn variances(tally: &Tally, lux: &[f64], design: &Design, node: usize) -> [f64; 
     let of_patches =
         sums[..tally.ends.patches].iter().zip(lux).map(|(link, lux)| link * lux * lux).sum::<f64>();
     let of_ground = PI * sums[tally.ends.sky(GROUND)] * design.ground().powi(2);
-    let of_cell = HOURLY_VARIANCE * tune("HW", 0.2) + (SKY_LUMINANCE + SUN_LUMINANCE).powi(2);
+    let of_cell = HOURLY_VARIANCE * HOURLY_WEIGHT + (SKY_LUMINANCE + SUN_LUMINANCE).powi(2);
     let of_shadow_ray = (sunless * SKY_LUMINANCE).powi(2) + (sunlit * (1.0 - glints)).powi(2) * of_cell;
     // Faint glints count only for the mean, as in `hourly_noise`.
     let share = glints * sunlit * SUN_LUMINANCE / lux[node].max(DIM);
     let of_glint =
-        HOURLY_VARIANCE * tune("HW", 0.2) * (10.0 * share).min(1.0) + (SKY_LUMINANCE + SUN_LUMINANCE).powi(2);
+        HOURLY_VARIANCE * HOURLY_WEIGHT * (10.0 * share).min(1.0) + (SKY_LUMINANCE + SUN_LUMINANCE).powi(2);
     [
         (0.5 * of_patches + of_ground) * scale + glints * sunlit * sunlit / plain * of_glint,
         of_shadow_ray * unstratified(tally, node) / SHADOW_SUCCESS,

@@ -9,8 +9,8 @@ use super::patches::Site;
 use super::system::{DIM, Solved};
 use super::tally::{Batch, Ends, Record, Tally};
 
-/// A residual of more standard errors is a bias of that sensor alone.
-const OUTLIER: f64 = 3.5;
+/// A residual of more standard errors is a bias of that sensor alone. With few batches, chance gives four now and then.
+const OUTLIER: f64 = 6.0;
 
 /// Of the light of one sensor but for its beams.
 #[derive(Clone, Copy, Debug)]

@@ -80,8 +80,8 @@ pub(super) struct NodeSums {
     /// The number of rays that found the sky.
     pub escapes: u64,
     pub attempts: u64,
-    /// Of the weights that ended in cells, each times the emphasis of its patch.
-    pub cell_squares: f64,
+    /// Of the weights that ended in cells, each times the emphasis of its patch, and of their squares.
+    pub in_cells: [f64; 2],
     pub glints: f64,
 }
 
@@ -104,9 +104,9 @@ impl Tally {
             let (own, is_in_cell) = (&mut self.nodes[node], cells.contains(&end));
             own.launches += u64::from(end == ends.launch());
             own.escapes += u64::from(is_in_cell | skies.contains(&end));
-            own.cell_squares += (weight
-                * emphasis.get(end.wrapping_sub(cells.start) / CELLS_PER_PATCH).unwrap_or(&0.0))
-            .powi(2);
+            let emphasised =
+                weight * emphasis.get(end.wrapping_sub(cells.start) / CELLS_PER_PATCH).unwrap_or(&0.0);
+            own.in_cells = [own.in_cells[0] + emphasised, own.in_cells[1] + emphasised * emphasised];
         }
         self.nodes.iter_mut().zip(&batch.attempts).for_each(|(own, &more)| own.attempts += u64::from(more));
         batch

@@ -14,7 +14,6 @@ use super::review::{Review, Values, Verdict};
 use super::system::Solved;
 use super::tally::{Batch, Tally};
 use super::tracer::Tracer;
-use super::tune;
 use super::{Coefficients, Request};
 use crate::error::Result;
 use crate::geometry::SurfacePoint;
@@ -85,23 +84,9 @@ impl<'a> Zone<'a> {
             tallied += work;
             let Verdict { noise, bias, .. } = self.verdict(&solved, 0);
             // How many times too great the variance is: of a single hour, and of the mean with its bias.
-            let rough = (HOURLY_NOISE * noise + hourly_noise(&self.tally, &solved))
-                / (tune("SLACK", HOURLY_SLACK).powi(2) * goal);
+            let rough =
+                (HOURLY_NOISE * noise + hourly_noise(&self.tally, &solved)) / (HOURLY_SLACK.powi(2) * goal);
             let excess = rough.max((noise + bias) / goal);
-            if std::env::var_os("RELUME_DEBUG").is_some() {
-                eprintln!(
-                    "round {} work {work:.0} patches {} launches {} (plan {:.0}) records {} noise {:.4} hourly {:.4} bias {:.4} time {:?}",
-                    self.rounds,
-                    self.patches.len,
-                    self.tally.nodes.iter().map(|n| n.launches).sum::<u64>(),
-                    plan.launches,
-                    batches.iter().map(|b| b.records.len()).sum::<usize>(),
-                    noise.sqrt(),
-                    hourly_noise(&self.tally, &solved).sqrt(),
-                    bias.sqrt(),
-                    start.elapsed()
-                );
-            }
             let is_precise = excess <= 1.0 && is_final || excess == 0.0 && self.rounds >= MIN_ROUNDS;
             let left = deadline.saturating_duration_since(Instant::now());
             let affordable = 0.8 * work * left.div_duration_f64(start.elapsed());
@@ -114,11 +99,15 @@ impl<'a> Zone<'a> {
                 return Ok(self.coefficients(&solved, is_precise));
             }
             // A small round's noise is mostly that of its poor guides, so far less work is needed than it says.
-            let needed = (tallied * rough * tune("NEED", 0.6)).min(affordable).min(MAX_ROUND);
+            let needed = (0.6 * tallied * rough).min(affordable);
             let wanted = match (refines, is_final) {
                 (false, _) => tallied * (1.05 * excess - 1.0).clamp(0.2, 3.0),
                 (true, true) => tallied,
-                (true, false) if self.rounds < MIN_ROUNDS || needed > 6.0 * tallied => 3.0 * tallied,
+                (true, false)
+                    if self.rounds < MIN_ROUNDS || needed > 16.0 * tallied && 6.0 * tallied < MAX_ROUND =>
+                {
+                    3.0 * tallied
+                }
                 (true, false) => {
                     is_final = true;
                     needed.max(1.5 * tallied)
@@ -136,9 +125,8 @@ impl<'a> Zone<'a> {
                     (Tally::new(self.patches.len, count), self.design.sky(), 0.0);
                 self.reviews.clear();
                 // A lone sensor needs few, since the patches are its own.
-                finer = ((work * tune("PPL", PATCHES_PER_LAUNCH)) as usize)
-                    .min(100 + 24 * count)
-                    .clamp(finer, MAX_PATCHES);
+                finer =
+                    ((work * PATCHES_PER_LAUNCH) as usize).min(100 + 24 * count).clamp(finer, MAX_PATCHES);
                 finer = if is_final { (3 * self.patches.len).min(MAX_PATCHES) } else { finer };
             }
         }

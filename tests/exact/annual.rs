@@ -146,14 +146,10 @@ fn a_pane_mirrors_the_sun_by_fresnel_s_share() {
         year(&hourly(), &pool, &[Sensor::new([0.0, 1.0, 0.0], DOWN)], &steady_year(35.0, [SUNNY[0], 0.0]));
     for (&lux, (.., cos)) in found.lux(0).unwrap().iter().zip(hours_at(35.0)).filter(|(_, own)| own.3 > 0.4) {
         let inside = (1.25 + cos * cos).sqrt();
-        let faces = [(cos - inside) / (cos + inside), (2.25 * cos - inside) / (2.25 * cos + inside)]
-            .map(|own| own * own);
-        assert_within(
-            0.015,
-            lux.into(),
-            SUNNY[0] * cos * faces.iter().map(|own| own / (1.0 + own)).sum::<f64>(),
-            cos,
-        );
+        let face = (((cos - inside) / (cos + inside)).powi(2)
+            + ((2.25 * cos - inside) / (2.25 * cos + inside)).powi(2))
+            / 2.0;
+        assert_within(0.015, lux.into(), SUNNY[0] * cos * 2.0 * face / (1.0 + face), cos);
     }
 }
 
