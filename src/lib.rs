@@ -8,7 +8,7 @@
 //! One solution serves many pictures: a [`Shot`] names a camera, a [`Shard`] for a later [`Merge`], or a [`Checkpoint`].
 //! A [`Bake`] puts the light into a lightmap and a model. A [`Loader`] stages a bare model with cameras and light, and a
 //! [`Development`] grades a finished picture again. [`Glare`] rates a view, and a [`Report`] judges a lighting design.
-//! An [`Annual`] study finds the daylight of every hour of some [`Weather`].
+//! An [`Annual`] study finds the daylight of every hour of some [`Weather`], and a [`Viewer`] shows a scene live in a browser.
 //!
 //! ```
 //! use relume::{Budget, Camera, Light, Material, SceneBuilder, Sensor, Settings, Shape, Solution};
@@ -87,6 +87,7 @@ mod texture;
 #[cfg(feature = "unstable")]
 #[doc(hidden)]
 pub mod unstable;
+mod view;
 mod world;
 
 pub use annual::{Annual, AnnualResults, DaylightLevel, RoomYear, SensorYear, Year};
@@ -111,3 +112,4 @@ pub use solution::Sensor;
 pub use staging::{Lighting, Loader};
 pub use statistics::{RadiosityStatistics, Shares, StageTime, Statistics};
 pub use stored::Shard;
+pub use view::Viewer;

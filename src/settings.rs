@@ -130,7 +130,8 @@ pub struct Settings {
     /// light alone. `None` takes the scene's, or else has no limit.
     pub depth: Option<u32>,
     /// For [`Method::Hybrid`] and [`Method::Photon`] only: EXR files also get the layers `emission`, `direct`,
-    /// `interreflection`, `caustics` and `specular`, which add up to the picture.
+    /// `interreflection`, `caustics` and `specular`, which add up to the picture, and `light.NAME` for each light group,
+    /// which do so too. Each group of several costs a render of its own.
     pub layers: bool,
     /// PNG and JPEG files show this in false colour, with lines of equal value and a legend at the right.
     pub false_color: Option<Quantity>,

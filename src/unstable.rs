@@ -186,7 +186,7 @@ pub fn eye(scene: &Scene) -> [f64; 3] {
 
 /// `scene` under each of its light groups alone.
 pub fn by_light_group(scene: &Scene) -> Result<Vec<Scene>> {
-    scene.lights.groups().iter().map(|group| scene.lit_only_by(group)).collect()
+    scene.lights.groups().iter().map(|group| scene.lit_only_by(&[group])).collect()
 }
 
 /// Solves `scenes`, which are that of `solution` under other lights, with its patches and form factors.

@@ -31,9 +31,22 @@ pub struct Arguments {
     /// The screen's gamma: a power such as 2.2, or srgb [default: as it was rendered, or srgb]
     #[arg(long, value_parser = parse_gamma)]
     gamma: Option<Gamma>,
+    /// Multiply a light group of `render --layers` by a number or by R,G,B; may be repeated
+    #[arg(long, value_name = "GROUP=FACTOR", value_parser = parse_mix)]
+    mix: Vec<(String, [f32; 3])>,
     /// Show warnings and errors only
     #[arg(long)]
     pub quiet: bool,
+}
+
+fn parse_mix(text: &str) -> Result<(String, [f32; 3]), &'static str> {
+    const HINT: &str = "write it like sun=0.5 or lamps=1,0.8,0.5";
+    let (name, factors) = text.rsplit_once('=').ok_or(HINT)?;
+    match factors.split(',').map(|factor| factor.trim().parse()).collect::<Result<Vec<f32>, _>>().as_deref() {
+        Ok(&[grey]) => Ok((name.into(), [grey; 3])),
+        Ok(&[red, green, blue]) => Ok((name.into(), [red, green, blue])),
+        _ => Err(HINT),
+    }
 }
 
 pub fn run(arguments: &Arguments, display: &Display) -> Outcome {
@@ -42,6 +55,7 @@ pub fn run(arguments: &Arguments, display: &Display) -> Outcome {
     (development.exposure, development.tone_curve) =
         (arguments.exposure, arguments.tone_curve.map(Into::into));
     (development.white_balance, development.gamma) = (arguments.white_balance, arguments.gamma);
+    development.mix.clone_from(&arguments.mix);
     for output in &arguments.output {
         let stops = abandon_on_one(|| development.run(&arguments.picture, output))?;
         display.note(format_args!("wrote {}, exposure {stops:+.1}", output.display()));

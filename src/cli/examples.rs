@@ -18,7 +18,12 @@ pub const RENDER: &str = "Examples:
   relume render walk.toml --frames                     # a camera's path, from one solution";
 
 pub const DEVELOP: &str = "Examples:
-  relume develop room.exr -o room.jpg --exposure -7 --tone-curve agx --white-balance 4000";
+  relume develop room.exr -o room.jpg --exposure -7 --tone-curve agx --white-balance 4000
+  relume develop room.exr -o dusk.png --mix sun=0 --mix sky=0.1  # of `render --layers`";
+
+pub const VIEW: &str = "Examples:
+  relume view room.toml  # opens a page in your browser
+  relume view room.glb --no-open --port 8000";
 
 pub const MEASURE: &str = "Examples:
   relume measure room.toml --points desks.txt      # CSV of the lux at each point

@@ -1,5 +1,6 @@
 //! What every job on a scene begins with.
 
+use std::num::NonZero;
 use std::path::Path;
 
 use relume::{Monitor, Result, Scene, Stage};
@@ -23,11 +24,14 @@ impl Monitor for Display {
     }
 }
 
+pub fn start_threads(count: Option<NonZero<u16>>) -> Outcome<()> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(count.map_or(0, |count| count.get().into()));
+    pool.build_global().map_err(|cause| Failure::new(format!("cannot start the threads: {cause}")))
+}
+
 /// Starts the threads and loads the scene.
 pub fn start_job(job: &Job, load: impl FnOnce(&Path) -> Result<Scene>, display: &Display) -> Outcome<Scene> {
-    let threads = job.threads.map_or(0, |count| count.get().into());
-    let threads = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
-    threads.map_err(|cause| Failure::new(format!("cannot start the threads: {cause}")))?;
+    start_threads(job.threads)?;
     display.update("load", 0.0);
     let scene = signals::abandon_on_one(|| load(&job.scene))?;
     display.end_stage(true);

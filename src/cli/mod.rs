@@ -22,6 +22,7 @@ mod pictures;
 mod render;
 mod report;
 mod signals;
+mod view;
 
 use std::process::ExitCode;
 use std::time::Instant;
@@ -43,6 +44,9 @@ enum Command {
     /// Render a picture of a scene, the frames of a walkthrough, or a shard
     #[command(after_help = examples::RENDER)]
     Render(Box<render::Render>),
+    /// Walk through a scene and relight it, live in a browser
+    #[command(after_help = examples::VIEW)]
+    View(view::Arguments),
     /// Show a finished .exr with another exposure, tone curve or white balance
     #[command(after_help = examples::DEVELOP)]
     Develop(develop::Arguments),
@@ -98,6 +102,7 @@ pub fn run() -> ExitCode {
         Command::Completions { shell } => Ok(completions(shell)),
         Command::Check(own) => check::run(&own),
         Command::Develop(own) => shown(own.quiet, |display| develop::run(&own, display)),
+        Command::View(own) => shown(own.quiet, |display| view::run(&own, display)),
         Command::Schema => Ok(print(include_str!("../../docs/scene.schema.json"))),
         Command::Render(own) => shown(own.pictures.job.quiet, |display| render::run(&own, start, display)),
         Command::Measure(own) => shown(own.job.quiet, |display| numbers::measure(&own, start, display)),

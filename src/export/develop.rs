@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::grading;
 use super::images::{Format, shown};
+use super::{grading, group_layers};
 use crate::camera::{Gamma, Presentation, ToneCurve, WhiteBalance};
 use crate::error::{Error, Result};
 use crate::math::Rgb;
@@ -24,6 +24,9 @@ pub struct Development {
     pub white_balance: Option<WhiteBalance>,
     /// That of the screen.
     pub gamma: Option<Gamma>,
+    /// For a picture with [layers](crate::Settings::layers): names of light groups, and what their red, green and blue are
+    /// multiplied by.
+    pub mix: Vec<(String, [f32; 3])>,
 }
 
 impl Development {
@@ -35,7 +38,7 @@ impl Development {
     /// `output` is then as it was.
     pub fn run(&self, picture: impl AsRef<Path>, output: impl AsRef<Path>) -> Result<f32> {
         let (path, output) = (picture.as_ref(), output.as_ref());
-        let Self { exposure, tone_curve, white_balance, gamma } = *self;
+        let Self { exposure, tone_curve, white_balance, gamma, .. } = *self;
         let asked = Presentation { exposure, tone_curve, white_balance, gamma, ..Presentation::default() };
         asked.validate()?;
         let Ok(format @ (Format::Png | Format::Jpeg)) = Format::of(output) else {
@@ -47,10 +50,13 @@ impl Development {
             return Err(Error::input(path, None, cause));
         }
         let [width, height] = image.size;
-        let pixels: Vec<Rgb> = (0..height)
+        let mut pixels: Vec<Rgb> = (0..height)
             .flat_map(|y| (0..width).map(move |x| (x, y)))
             .map(|(x, y)| Rgb::from_vec4(image.texel(x, y)))
             .collect();
+        if !self.mix.is_empty() {
+            group_layers::mix(path, &self.mix, &mut pixels)?;
+        }
         let (noted, noted_stops) = grading::noted_in(path).unwrap_or_default();
         let presentation = asked.or(noted);
         let stops =

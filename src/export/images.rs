@@ -13,7 +13,7 @@ use image::codecs::jpeg::JpegEncoder;
 use image::codecs::png::PngEncoder;
 use rayon::prelude::*;
 
-use super::grading;
+use super::{grading, group_layers};
 use crate::camera::{Grade, Presentation};
 use crate::chart::{self, Field};
 use crate::error::{Error, Result};
@@ -95,6 +95,7 @@ fn write_exr(picture: &Picture, bytes: &mut Vec<u8>) -> exr::error::UnitResult {
             channels.push(channel(&format!("{}.{color}", part.name()), samples));
         }
     }
+    channels.extend(picture.groups.iter().flat_map(|(name, pixels)| group_layers::channels(name, pixels)));
     let mut attributes = attributes(picture);
     let method = picture.statistics().method.to_string();
     attributes.other.insert(METHOD_ATTRIBUTE.into(), AttributeValue::Text(method.as_str().into()));

@@ -3,6 +3,7 @@
 mod develop;
 mod glb;
 mod grading;
+mod group_layers;
 mod highlights;
 mod images;
 pub(crate) mod markup;

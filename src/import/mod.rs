@@ -25,7 +25,7 @@ mod radiance;
 mod read_ahead;
 mod search;
 mod statements;
-mod sun;
+pub(crate) mod sun;
 mod tabulated;
 #[cfg(test)]
 mod tests;

@@ -27,6 +27,13 @@ impl Opened {
         Self::read_by(Import::default(), path, overrides)
     }
 
+    /// The TOML scene of a `script`, as if it were a file at `path`.
+    pub fn of_script(script: &str, path: &Path) -> Result<Self> {
+        let mut import = Import::default();
+        let content = toml::read_script(script, path, formats::read_included, &mut import)?;
+        Ok(Self::new(import, path, content, Convention::default()))
+    }
+
     pub(super) fn read_by(mut import: Import, path: &Path, overrides: Convention) -> Result<Self> {
         let content = formats::read(path, overrides, &mut import).map_err(|error| error.at(path, None))?;
         let named = content.convention;
@@ -37,11 +44,15 @@ impl Opened {
                 path.display()
             )));
         }
+        Ok(Self::new(import, path, content, overrides))
+    }
+
+    fn new(import: Import, path: &Path, content: Content, overrides: Convention) -> Self {
         let Import { mut builder, images, .. } = import;
         images.doubts().for_each(|doubt| builder.warn(doubt));
         builder.files.extend(images.into_paths());
         let fingerprint = files::fingerprint(&builder.files);
-        Ok(Self { path: path.into(), builder, content, overrides, fingerprint })
+        Self { path: path.into(), builder, content, overrides, fingerprint }
     }
 
     /// Whether it is an OBJ, PLY or glTF file.

@@ -83,7 +83,7 @@ impl SunPosition {
 }
 
 /// From 1 January 2000 to this day of the Gregorian calendar.
-pub(super) fn days_since_2000(year: u16, month: u8, day: u8) -> i64 {
+pub(crate) fn days_since_2000(year: u16, month: u8, day: u8) -> i64 {
     // A year that starts in March has its leap day last.
     let (year, month) = (i64::from(year) - i64::from(month < 3), (i64::from(month) + 9) % 12);
     365 * year + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 + i64::from(day) - 730_426

@@ -4,6 +4,11 @@ use std::sync::Arc;
 
 use super::source::Source;
 
+/// The groups of lights that name none.
+pub(crate) const SKY: &str = "sky";
+pub(crate) const SUN: &str = "sun";
+pub(crate) const LAMPS: &str = "lamps";
+
 /// A source, and the name of its group.
 pub(crate) struct GroupedSource {
     pub source: Source,
@@ -12,13 +17,14 @@ pub(crate) struct GroupedSource {
     pub object: Option<u32>,
 }
 
-/// In the group of its kind: `sky`, `sun` or `lamps`.
+/// In the group of its kind.
+#[cfg(test)]
 impl From<Source> for GroupedSource {
     fn from(source: Source) -> Self {
         let group = match source {
-            Source::Sky(_) => "sky",
-            Source::Directional { .. } => "sun",
-            Source::Point { .. } | Source::Luminaire(_) | Source::Area(_) => "lamps",
+            Source::Sky(_) => SKY,
+            Source::Directional { .. } => SUN,
+            Source::Point { .. } | Source::Luminaire(_) | Source::Area(_) => LAMPS,
         };
         Self { source, group: group.into(), object: None }
     }

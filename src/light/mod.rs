@@ -24,7 +24,7 @@ mod web;
 pub(crate) use aperture::Aperture;
 pub(crate) use area::AreaLight;
 pub(crate) use datasheet::{Datasheet, LampSet};
-pub(crate) use group::GroupedSource;
+pub(crate) use group::{GroupedSource, LAMPS, SKY, SUN};
 pub(crate) use lights::Lights;
 pub(crate) use luminaire::{Luminaire, Product};
 pub(crate) use portals::{Enclosure, FACES, Portals};

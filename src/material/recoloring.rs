@@ -27,6 +27,11 @@ impl Material {
             .then(|| self.model().clone().base_color().cloned())?
     }
 
+    /// The mean colour of its base, if it has one.
+    pub(crate) fn mean_color(&self) -> Option<Rgb> {
+        self.model().clone().base_color().map(|color| color.mean())
+    }
+
     /// The mean luminance of its paint; 0 if it has none.
     pub(crate) fn paint_reflectance(&self) -> f32 {
         self.paint().map_or(0.0, |color| luminance(color.mean()))

@@ -11,7 +11,7 @@ use super::picture::Picture;
 use super::shot::Shot;
 use super::solution::Solution;
 use super::subject::{Subject, Texels};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::progress::Monitor;
 use crate::settings::Budget;
 use crate::stored::{DisplaySettings, Metadata, Recipe, Shard};
@@ -45,10 +45,15 @@ impl Solution<'_> {
         };
         let display = self.display(self.presentation.exposure.or_else(|| exposure::beforehand(self, &view)));
         let metadata = recipe.clone().map(|recipe| self.metadata(recipe, shot.shard, display.clone()));
-        let budget = match settings.budget {
-            Budget::Time(time) => Budget::Time(shot.time.unwrap_or(time.saturating_sub(self.spent))),
-            other => other,
+        let time = if let Budget::Time(time) = settings.budget {
+            Some(shot.time.unwrap_or(time.saturating_sub(self.spent)))
+        } else {
+            None
         };
+        let share = if shot.shard.is_some() { 1.0 } else { self.share_of_picture() };
+        let budget = time.map_or(settings.budget, |time| {
+            Budget::Time(if share < 1.0 { time.mul_f64(share) } else { time })
+        });
         let (subject, shard) = (Subject::View(view.into()), shot.shard.unwrap_or(Shard::WHOLE));
         let job = RenderJob::new(Arc::clone(&self.light), subject, budget.into(), shard, display)?;
         let writer = shot
@@ -62,6 +67,17 @@ impl Solution<'_> {
         picture.stamp = recipe.filter(|_| is_frame).map(|recipe| recipe.stamp(None));
         let camera = shot.camera.as_ref().map_or_else(|| scene.camera(settings.camera.as_deref()), Ok)?;
         picture.radiance_view = camera.radiance_view(picture.size(), scene.unit);
+        if settings.layers && shot.shard.is_none() && !picture.interrupted {
+            match self.split_by_group(
+                &mut picture,
+                camera,
+                time.map(|time| time.saturating_sub(start.elapsed())),
+                monitor,
+            ) {
+                Err(Error::Cancelled) => (picture.interrupted, picture.stamp) = (true, None),
+                other => other?,
+            }
+        }
         Ok(picture)
     }
 

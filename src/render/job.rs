@@ -63,13 +63,13 @@ pub(super) struct RenderJob {
     pub film: Film,
     pub state: RenderState,
     /// That of the pass under way.
-    caustics: Option<CausticMap>,
-    resolver: Resolver,
+    pub caustics: Option<Arc<CausticMap>>,
+    pub resolver: Resolver,
     /// How the resolver last saw the film, unless it has had samples since.
-    resolved: Option<Strength>,
+    pub resolved: Option<Strength>,
     /// For reports of progress.
     expected_work: f32,
-    can_refine: bool,
+    pub can_refine: bool,
 }
 
 impl RenderJob {
@@ -131,7 +131,7 @@ impl RenderJob {
             return Status::Running;
         }
         if self.caustics.is_none() {
-            self.caustics = self.solution.caustic_map(pass.map);
+            self.caustics = self.solution.caustic_map(pass.map).map(Arc::new);
         }
         if !self.check(&pass, work, monitor) {
             return Status::Running;
@@ -256,7 +256,7 @@ impl RenderJob {
     /// Makes the checks of `pass`: at least a batch, and else about `work`. Returns whether they are all made.
     fn check(&mut self, pass: &Pass, work: f32, monitor: &dyn Monitor) -> bool {
         let Self { solution, subject, schedule, film, caustics, .. } = self;
-        let integrator = Integrator { solution, caustics: caustics.as_ref() };
+        let integrator = Integrator { solution, caustics: caustics.as_deref() };
         let enough = film.checks.count.saturating_add((work * film.pixels() as f32 / CHECK_COST) as u64);
         while film.checks.count < pass.checks {
             let batch = film.checks.count..pass.checks.min(film.checks.count + CHECKS_PER_BATCH);
@@ -281,7 +281,7 @@ impl RenderJob {
         let (done, height, scale) =
             (AtomicUsize::new(self.rows_ahead()), self.film.rows.len(), self.film.scale);
         let Self { solution, subject, schedule, film, caustics, state, expected_work, .. } = self;
-        let integrator = Integrator { solution, caustics: caustics.as_ref() };
+        let integrator = Integrator { solution, caustics: caustics.as_deref() };
         let mut rows: Vec<_> =
             (0..).zip(&mut film.rows).filter(|(_, row)| !row.is_ahead).take(count).collect();
         rows.par_iter_mut().with_max_len(4).for_each(|(y, row)| {

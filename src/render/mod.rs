@@ -10,8 +10,10 @@ mod driver;
 
 mod entry;
 pub(crate) mod exposure;
+mod groups;
 mod incident;
 mod job;
+mod live;
 mod merge;
 mod picture;
 mod resolve;
@@ -23,6 +25,7 @@ mod target;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use live::{LiveRender, LiveSolution};
 pub use merge::Merge;
 pub use picture::Picture;
 pub use shot::{Checkpoint, Shot};

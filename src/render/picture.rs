@@ -13,6 +13,8 @@ pub struct Picture {
     pub(crate) pixels: Vec<[f32; 3]>,
     /// Each pixel by `Part`; empty unless the settings asked for layers.
     pub(crate) parts: Vec<[Rgb; 5]>,
+    /// The same by the name of a light group.
+    pub(crate) groups: Vec<(String, Vec<Rgb>)>,
     pub(crate) statistics: Statistics,
     pub(crate) presentation: Presentation,
     /// With its levels, which may be empty.

@@ -7,6 +7,7 @@ use super::exposure;
 use super::picture::Picture;
 use crate::denoise::{Denoiser, MeanNoise, Strength};
 use crate::film::Film;
+use crate::math::Rgb;
 use crate::photon::PhotonNoise;
 use crate::statistics::Statistics;
 use crate::stored::DisplaySettings;
@@ -17,13 +18,22 @@ pub(super) struct Resolver {
     pub noise: MeanNoise,
     /// The noise is that of the sum of so many shards, of which the film is one.
     shards: u32,
-    display: DisplaySettings,
+    pub display: DisplaySettings,
     exposure: f32,
+    /// Other light that is shown on top of the film's, and hides some of its noise. It may be empty.
+    pub backdrop: Vec<Rgb>,
 }
 
 impl Resolver {
     pub fn new(film: &Film, display: DisplaySettings, shards: u32) -> Self {
-        Self { denoiser: Denoiser::new(film), noise: MeanNoise::default(), shards, display, exposure: 0.0 }
+        Self {
+            denoiser: Denoiser::new(film),
+            noise: MeanNoise::default(),
+            shards,
+            display,
+            exposure: 0.0,
+            backdrop: Vec::new(),
+        }
     }
 
     /// `photons` is the noise of the caustic maps so far.
@@ -32,8 +42,11 @@ impl Resolver {
         denoiser.update(film, strength, photons);
         self.exposure =
             display.exposure.unwrap_or_else(|| exposure::automatic(&denoiser.pixels, film.width, film.scale));
-        self.noise =
-            denoiser.noise.show(film, &denoiser.pixels, self.exposure.exp2() / film.scale, self.shards);
+        let with_backdrop =
+            denoiser.pixels.par_iter().zip(&self.backdrop).map(|(own, other)| own + other * film.scale);
+        let with_backdrop: Vec<Rgb> = with_backdrop.collect();
+        let shown = if self.backdrop.is_empty() { &denoiser.pixels } else { &with_backdrop };
+        self.noise = denoiser.noise.show(film, shown, self.exposure.exp2() / film.scale, self.shards);
     }
 
     /// `None` for a film whose every sample is a camera sample, or which is no picture.
@@ -66,6 +79,7 @@ impl Resolver {
         Picture {
             pixels,
             parts,
+            groups: Vec::new(),
             statistics,
             presentation: self.display.presentation(),
             false_color: self.display.false_color.map(|quantity| (quantity, self.display.levels.clone())),

@@ -117,7 +117,7 @@ fn assert_groups_add_up(methods: &[Method]) {
         .with_light_group("sky", &[Light::sky([0.2; 3])])
         .unwrap();
     let groups: Vec<Scene> =
-        both.lights.groups().iter().map(|group| both.lit_only_by(group).unwrap()).collect();
+        both.lights.groups().iter().map(|group| both.lit_only_by(&[group]).unwrap()).collect();
     assert!(groups.len() == 3 && Arc::ptr_eq(&groups[0].world, &room.world));
     for &method in methods {
         let relative_errors = |seed| {
@@ -166,7 +166,7 @@ fn a_group_is_replaced_or_switched_off_and_nonsense_is_refused() {
     let sky = [Light::sky([1.0; 3])];
     assert!(room.with_light_group("a", &sky).unwrap().with_light_group("b", &sky).is_err());
     assert!(room.with_light_group("a", &[Light::directional([0.0; 3], [1.0; 3])]).is_err());
-    assert!(room.lit_only_by("no such group").is_err());
+    assert!(room.lit_only_by(&["no such group"]).is_err());
     assert!(solution.relit(&[shipped("cornell-box")], &()).is_err());
 }
 

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use glam::{DAffine3, DMat3, DMat4, DVec3, DVec4, Mat3, Vec4};
 
 use crate::error::{Result, require};
-use crate::light::{Fade, Flaps, GroupedSource, Luminaire, Product, Sky, Source, Spot, StandardSky};
+use crate::light::{
+    Fade, Flaps, GroupedSource, LAMPS, Luminaire, Product, SKY, SUN, Sky, Source, Spot, StandardSky,
+};
 use crate::math::{Rgb, luminance, require_light, require_place};
 use crate::texture::Image;
 
@@ -208,9 +210,18 @@ impl Light {
         self
     }
 
-    /// The same light, as a member of the light group `name`.
-    pub(crate) fn in_group(self, name: Arc<str>) -> Self {
-        Self { group: Some(name), ..self }
+    /// The same light, as a member of the light group `name`, or else that of its kind.
+    pub(crate) fn in_group(self, name: Option<&str>) -> Self {
+        Self { group: name.map(Arc::from), ..self }
+    }
+
+    pub(crate) fn group(&self) -> &str {
+        match self.kind {
+            _ if self.group.is_some() => self.group.as_deref().unwrap_or_default(),
+            Kind::Sky { .. } | Kind::StandardSky { .. } => SKY,
+            Kind::Directional { .. } => SUN,
+            Kind::Point { .. } | Kind::Spot { .. } | Kind::Luminaire { .. } => LAMPS,
+        }
     }
 
     /// The same light, `factor` times as strong.
@@ -329,8 +340,7 @@ impl Light {
 
     /// The light in a scene that was re-centred on `centre`.
     pub(super) fn grouped_source(&self, centre: DVec3) -> GroupedSource {
-        let grouped = GroupedSource::from(self.source(centre));
-        GroupedSource { group: self.group.clone().unwrap_or(grouped.group), ..grouped }
+        GroupedSource { source: self.source(centre), group: self.group().into(), object: None }
     }
 
     fn source(&self, centre: DVec3) -> Source {

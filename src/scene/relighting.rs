@@ -1,17 +1,51 @@
 //! The same world under other lights. No geometry is copied or built again.
 
+use std::collections::{BTreeMap, HashSet};
+
 use super::assembled::Scene;
+use super::builder::SceneBuilder;
 use super::lamp::Light;
 use crate::error::{Result, require, unknown};
 use crate::light::{GroupedSource, Source};
+use crate::math::luminance;
 
 impl Scene {
-    /// With every light but those of `group` switched off.
-    pub(crate) fn lit_only_by(&self, group: &str) -> Result<Self> {
-        let groups = self.lights.groups();
-        require(groups.contains(&group), &unknown("light group", group, groups.iter().copied()))?;
-        let sources = self.lights.grouped_sources().filter(|source| &*source.group == group).collect();
-        self.share().lit_by(sources)
+    /// With every light but those of `groups` switched off.
+    pub(crate) fn lit_only_by(&self, groups: &[&str]) -> Result<Self> {
+        let known = self.lights.groups();
+        for group in groups {
+            require(
+                known.binary_search(group).is_ok(),
+                &unknown("light group", group, known.iter().copied()),
+            )?;
+        }
+        let wanted: HashSet<&str> = groups.iter().copied().collect();
+        self.share()
+            .lit_by(self.lights.grouped_sources().filter(|source| wanted.contains(&*source.group)).collect())
+    }
+
+    /// Its light groups in at most so many sets. The weakest share the last, but never the sun or the sky.
+    pub(crate) fn light_sets(&self, most: usize, is_kept: impl Fn(&str) -> bool) -> Vec<Vec<&str>> {
+        let mut flux: BTreeMap<&str, f32> =
+            self.lights.groups().into_iter().map(|name| (name, 0.0)).collect();
+        for GroupedSource { source, group, .. } in self.lights.grouped_sources() {
+            let own = if source.is_distant() { f32::INFINITY } else { luminance(source.flux(0.0)) };
+            flux.get_mut(&*group).into_iter().for_each(|sum| *sum += own);
+        }
+        let mut groups = Vec::from_iter(flux.keys().copied());
+        let rank = |name: &str| if flux[name].is_finite() && is_kept(name) { f32::MAX } else { flux[name] };
+        groups.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
+        let rest = groups.split_off(if groups.len() > most { most - 1 } else { groups.len() });
+        groups.into_iter().map(|name| vec![name]).chain((!rest.is_empty()).then_some(rest)).collect()
+    }
+
+    /// With the lights of `additions`, and without the groups that they are said to have `replaced`.
+    pub(crate) fn with_lights_of(&self, additions: &SceneBuilder, replaced: &[&str]) -> Result<Self> {
+        let mut scene = self.share();
+        let mut sources: Vec<_> =
+            self.lights.grouped_sources().filter(|own| !replaced.contains(&&*own.group)).collect();
+        sources.extend(additions.lights.iter().map(|light| scene.place_light(light)));
+        scene.lit_by(sources)
     }
 
     /// With `lights` in the place of `group`, which may be new. Surfaces that were in it stop emitting.

@@ -7,7 +7,8 @@ use glam::{DVec2, DVec3};
 use super::plan::Plan;
 use super::script;
 use crate::camera::{Camera, upright};
-use crate::error::{Error, Result, require};
+use crate::error::{Result, require};
+use crate::file_name::name_from;
 use crate::import::{Opened, staging_from};
 use crate::scene::{Convention, Scene, Staging, Unit, Up};
 use crate::stored::Recipe;
@@ -103,16 +104,7 @@ impl Loader {
         let opened = self.open(model)?;
         require(opened.is_bare_model(), "a model must be an .obj, .ply, .gltf or .glb file")?;
         let script = self.staged(opened, model)?.staging.map(|staging| staging.script).unwrap_or_default();
-        // Links among the folders are resolved. The model's own name stays, since its textures lie beside that.
-        let real = |path: &Path| {
-            Path::new(".").join(path).canonicalize().map_err(|cause| Error::unreadable(path, cause))
-        };
-        let whole = real(model.parent().unwrap_or(model))?.join(model.file_name().unwrap_or_default());
-        let relative = pathdiff::diff_paths(&whole, real(folder)?).unwrap_or(whole);
-        let name = relative.to_str().ok_or_else(|| {
-            Error::input(model, None, "a scene file cannot name it: its path is not Unicode")
-        })?;
-        Ok(script::including(&script, &name.replace(std::path::MAIN_SEPARATOR, "/")))
+        Ok(script::including(&script, &name_from(folder, model)?))
     }
 
     fn open(&self, path: &Path) -> Result<Opened> {

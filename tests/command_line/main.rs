@@ -16,3 +16,5 @@ mod newcomer;
 mod numbers;
 mod render;
 mod shards;
+mod view;
+mod view_client;

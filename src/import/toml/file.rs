@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 
 use super::values::Spanned;
-use super::{areas, cameras, daylight, includes, lights, luminaires, materials, meshes, shapes};
+use super::{
+    areas, cameras, daylight, includes, light_groups, lights, luminaires, materials, meshes, shapes,
+};
 use crate::scene::{Unit, Up};
 
 /// The tables written as `[[name]]`.
@@ -65,6 +67,8 @@ pub(super) struct SceneFile {
     pub daylight: Option<Spanned<daylight::Daylight>>,
     /// Light from all round.
     pub sky: Option<Spanned<lights::Sky>>,
+    /// For the name of a light group, what its light is multiplied by: a number or a colour.
+    pub light_groups: light_groups::LightGroups,
     /// A part of a room, and the light that it must get.
     pub area: List<areas::AreaTable>,
     /// The name of a room.

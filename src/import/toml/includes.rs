@@ -9,6 +9,7 @@ use glam::{DAffine3, DMat3, DVec3};
 use serde::Deserialize;
 use wildmatch::WildMatch;
 
+use super::light_groups::{self, LightGroups};
 use super::reader::Reader;
 use super::values::{Color, Spanned, Transform};
 use crate::error::{Result, require, unknown};
@@ -31,6 +32,9 @@ pub(super) struct Include {
     transform: Transform,
     /// Multiplies its lights and its emission. Default: 1.
     light_scale: Option<Color>,
+    /// For the name of one of its light groups, what that alone is multiplied by.
+    #[serde(default)]
+    light_groups: LightGroups,
     /// Its paint is darkened until no channel reflects more than this. Default: no limit.
     max_reflectance: Option<f32>,
     /// For the name of a material or an object there, the name of a material here. `*` and `?` are wildcards.
@@ -105,7 +109,10 @@ impl Reader<'_> {
         let transform = self.in_metres(table.transform)
             * DAffine3::from_scale(DVec3::splat(if knows_its_unit { self.metres.recip() } else { 1.0 }));
         let mut retouch = table.retouch()?;
-        let content = self.content_of(&path)?;
+        let mut content = self.content_of(&path)?;
+        if !table.light_groups.is_empty() {
+            light_groups::apply(&table.light_groups, self.source, Rc::make_mut(&mut content))?;
+        }
         if table.up().is_some_and(|up| up.vector() != self.up) {
             let warning =
                 "z is up in it, and y in the scene; write `up = \"z\"`, or turn it with `rotate_x = -90`";

@@ -30,6 +30,8 @@ pub(super) struct PointLight {
     lumens: Option<f32>,
     /// Its colour, in kelvin. Default: white.
     temperature: Option<Kelvin>,
+    /// The name of its light group. Default: "lamps".
+    group: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -57,6 +59,8 @@ pub(super) struct SpotLight {
     /// How it fades between the two angles. Default: "smooth".
     #[serde(default)]
     fade: Fade,
+    /// The name of its light group. Default: "lamps".
+    group: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -85,6 +89,8 @@ pub(super) struct WarnLight {
     up: Option<Point>,
     /// It lights only surfaces within these ranges. Default: no limit.
     flaps: Option<Flaps>,
+    /// The name of its light group. Default: "lamps".
+    group: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -109,6 +115,8 @@ pub(super) struct DirectionalLight {
     irradiance: Color,
     /// Its colour, in kelvin. Default: white.
     temperature: Option<Kelvin>,
+    /// The name of its light group. Default: "sun".
+    group: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -147,12 +155,14 @@ impl Reader<'_> {
     pub fn add_point(&mut self, table: &PointLight) -> Result<()> {
         let point = Light::point(self.place(table.position).into(), [1.0; 3]);
         let point = with_strength(point, table.intensity, table.lumens, table.temperature)?;
-        self.content.add_light(point.with_radius(table.radius.unwrap_or(0.0) * self.metres))
+        self.content.add_light(
+            point.with_radius(table.radius.unwrap_or(0.0) * self.metres).in_group(table.group.as_deref()),
+        )
     }
 
     pub fn add_directional(&mut self, table: &DirectionalLight) -> Result<()> {
         let beam = Light::directional(table.direction.0, table.irradiance.each());
-        self.content.add_light(beam.scaled(Kelvin::color(table.temperature)))
+        self.content.add_light(beam.scaled(Kelvin::color(table.temperature)).in_group(table.group.as_deref()))
     }
 
     pub fn add_sky(&mut self, table: &Sky) -> Result<()> {
@@ -167,7 +177,8 @@ impl Reader<'_> {
         let spot =
             Light::spot(position.into(), axis.into(), [1.0; 3], table.inner_angle.unwrap_or(angle), angle);
         let spot = spot.fading(table.fade).with_exponent(table.exponent.unwrap_or(0.0));
-        let spot = spot.with_radius(table.radius.unwrap_or(0.0) * self.metres);
+        let spot =
+            spot.with_radius(table.radius.unwrap_or(0.0) * self.metres).in_group(table.group.as_deref());
         self.content.add_light(with_strength(spot, table.intensity, table.lumens, table.temperature)?)
     }
 
@@ -195,7 +206,8 @@ impl Reader<'_> {
         let whole = Light::spot([0.0; 3], axis.into(), [1.0; 3], angle, angle)
             .with_exponent(table.exponent.unwrap_or(1.0));
         let whole = with_strength(whole, table.intensity, table.lumens, table.temperature)?;
-        let each = whole.scaled(Rgb::splat(count.element_product().recip() as f32));
+        let each =
+            whole.scaled(Rgb::splat(count.element_product().recip() as f32)).in_group(table.group.as_deref());
         cells.try_for_each(|cell| {
             let offset = cell * size / count;
             let position = self.place(table.position) + right * offset.x + right.cross(axis) * offset.y;

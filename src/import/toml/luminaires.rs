@@ -43,6 +43,8 @@ pub(super) struct Luminaire {
     temperature: Option<Kelvin>,
     /// Its opening along C0, along C90 and along its axis. Default: the file's.
     size: Option<Point>,
+    /// The name of its light group. Default: that of its file.
+    group: Option<String>,
     /// Makes a level array: so many along x, and so many along the other level axis. Default: [1, 1].
     count: Option<Exactly<u32, 2>>,
     /// From one of the array to the next, each way.
@@ -78,13 +80,13 @@ impl Reader<'_> {
 
         require(table.count.is_some() == table.spacing.is_some(), "`count` and `spacing` need each other")?;
         let spacing = table.spacing.map_or(DVec2::ZERO, |spacing| DVec2::from(spacing.0) * self.metres);
-        let group: Arc<str> = files::stem(table.file.get().as_ref()).into();
+        let group = table.group.clone().unwrap_or_else(|| files::stem(table.file.get().as_ref()));
         let other_axis = self.up.cross(DVec3::X);
         array_cells(table.count)?.try_for_each(|cell| {
             let offset = cell * spacing;
             let position = self.place(table.position) + DVec3::X * offset.x + other_axis * offset.y;
             let light = Light::luminaire(Arc::clone(&product), color, position, turn);
-            self.content.add_light(light.in_group(Arc::clone(&group)))
+            self.content.add_light(light.in_group(Some(&group)))
         })
     }
 

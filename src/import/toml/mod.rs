@@ -8,6 +8,7 @@ mod file;
 mod includes;
 #[cfg(test)]
 mod json_schema;
+mod light_groups;
 mod lights;
 mod luminaires;
 mod material_keys;
@@ -44,6 +45,17 @@ pub(super) fn read(
 ) -> Result<Content> {
     let source = Source::read(path)?;
     convert(&source, &source.parse()?, assumed, read_file, import)
+}
+
+/// As `read`, for a `script` that is taken to lie at `path`.
+pub(super) fn read_script(
+    script: &str,
+    path: &Path,
+    read_file: ReadFile,
+    import: &mut Import,
+) -> Result<Content> {
+    let source = Source::of(path, script.into());
+    convert(&source, &source.parse()?, Convention::default(), read_file, import)
 }
 
 /// All that the `script` of a staging adds to the model at `path`, which is the one file that it includes, and what it
@@ -110,5 +122,8 @@ fn convert(
     reader.each(&file.room, Reader::add_room)?;
     reader.each(&file.area, Reader::add_area)?;
     reader.each(&file.include, Reader::include)?;
+    if !file.light_groups.is_empty() {
+        light_groups::apply(&file.light_groups, source, &mut reader.content)?;
+    }
     Ok(reader.content)
 }

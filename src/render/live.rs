@@ -1,0 +1,142 @@
+//! Renders for a live view: a rough picture at once, or one that is stepped towards `good` and looked at on the way.
+
+use std::sync::Arc;
+
+use glam::UVec2;
+use rayon::prelude::*;
+
+use super::incident;
+use super::job::{Goal, RenderJob, Status};
+use super::subject::Subject;
+use crate::camera::View;
+use crate::denoise::Strength;
+use crate::error::Result;
+use crate::film::SampleKind;
+use crate::integrator::{Integrator, solve_and_audit};
+use crate::math::{Rgb, luminance};
+use crate::photon::CausticMap;
+use crate::progress::Monitor;
+use crate::sampling::{Sampler, Seed};
+use crate::scene::Scene;
+use crate::settings::{Method, Quality, Settings};
+use crate::solution::{LightSolution, Receivers};
+use crate::stored::{DisplaySettings, Shard};
+use crate::world::Intersection;
+
+/// A solution with its first caustic map, which every new picture starts from.
+#[derive(Clone)]
+pub(crate) struct LiveSolution {
+    light: Arc<LightSolution>,
+    first_map: Option<Arc<CausticMap>>,
+    can_refine: bool,
+}
+
+impl LiveSolution {
+    /// Unless it `can_refine`, it frees its form factors and keeps its size.
+    pub fn new(
+        scene: &Scene,
+        view: &View,
+        settings: &Settings,
+        can_refine: bool,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
+        let light = solve_and_audit(scene, &Receivers::Views(vec![view.clone()]), settings, monitor)?;
+        let light = if can_refine { light } else { light.without_transport() };
+        Ok(Self { first_map: light.caustic_map(0).map(Arc::new), light: Arc::new(light), can_refine })
+    }
+
+    /// The cheapest whole picture. `stops` is about its exposure.
+    pub fn preview(&self, view: &View, stops: f32) -> Result<Vec<Rgb>> {
+        let is_denoised = matches!(self.light.settings.method, Method::Hybrid | Method::Photon);
+        let mut render = self.start(view, if is_denoised { Goal::Open } else { Goal::Samples(1) }, stops)?;
+        while render.0.step(f32::INFINITY, &()) == Status::Running {}
+        Ok(render.resolve(true).0)
+    }
+
+    /// One of so many `layers`, whose sum is to be as clean as `good`.
+    pub fn render(&self, view: &View, stops: f32, layers: usize) -> Result<LiveRender> {
+        let mut render = self.start(view, Goal::Quality(Quality::Good), stops)?;
+        render.0.target.iter_mut().for_each(|target| target.psnr += 10.0 * (layers as f64).log10());
+        Ok(render)
+    }
+
+    /// The exposure that an incident-light meter gives.
+    pub fn metered(&self, view: &View) -> Option<f32> {
+        incident::exposure(&self.integrator(), &[view])
+    }
+
+    /// The mean of `samples` of the irradiance at `hit`, and the variance of its luminance.
+    pub fn irradiance(&self, hit: &Intersection, samples: u64) -> (Rgb, f32) {
+        let sample = |index| {
+            self.integrator().irradiance(
+                Sampler::new(Seed::new(0), index),
+                hit.point,
+                hit.side,
+                SampleKind::BOTH,
+            )
+        };
+        let samples: Vec<Rgb> = (0..samples).into_par_iter().map(|index| sample(index).radiance()).collect();
+        let (count, sum) = (samples.len() as f32, samples.iter().sum::<Rgb>());
+        let squares: f32 = samples.iter().map(|&own| luminance(own - sum / count).powi(2)).sum();
+        (sum / count, squares / (count * count))
+    }
+
+    /// The mean of `samples` of the radiance in one `pixel`.
+    pub fn radiance(&self, view: &View, pixel: UVec2, samples: u64) -> Rgb {
+        let sample = |index| self.integrator().sample(view, pixel, index, SampleKind::BOTH).radiance();
+        (0..samples).into_par_iter().map(sample).collect::<Vec<_>>().iter().sum::<Rgb>() / samples as f32
+    }
+
+    fn integrator(&self) -> Integrator<'_> {
+        Integrator { solution: &self.light, caustics: self.first_map.as_deref() }
+    }
+
+    fn start(&self, view: &View, goal: Goal, stops: f32) -> Result<LiveRender> {
+        let display = DisplaySettings {
+            exposure: Some(stops),
+            gamma: None,
+            tone_curve: None,
+            white_balance: None,
+            false_color: None,
+            levels: Vec::new(),
+        };
+        let subject = Subject::View(view.clone().into());
+        let mut job = RenderJob::new(Arc::clone(&self.light), subject, goal, Shard::WHOLE, display)?;
+        (job.caustics, job.can_refine) = (self.first_map.clone(), self.can_refine);
+        Ok(LiveRender(job))
+    }
+}
+
+pub(crate) struct LiveRender(RenderJob);
+
+impl LiveRender {
+    /// Takes about so many `samples`, or resolves and plans a round. Returns whether it is finished.
+    pub fn step(&mut self, samples: f32, monitor: &dyn Monitor) -> bool {
+        self.0.step(samples / self.0.film.pixels() as f32, monitor) == Status::Finished
+    }
+
+    /// Whether every pixel has a sample.
+    pub fn is_whole(&self) -> bool {
+        self.0.state.passes > 0
+    }
+
+    /// Whether `resolve` would cost nothing, since the last step did that.
+    pub fn is_resolved(&self) -> bool {
+        self.0.resolved.is_some()
+    }
+
+    /// Its noise is to be judged at another exposure, and under a `backdrop` of other light.
+    pub fn show_at(&mut self, stops: f32, backdrop: Vec<Rgb>) {
+        let resolver = &mut self.0.resolver;
+        self.0.resolved.take_if(|_| resolver.display.exposure != Some(stops));
+        (resolver.display.exposure, resolver.backdrop) = (Some(stops), backdrop);
+    }
+
+    /// Its radiance, and the mean square of its noise on a screen.
+    pub fn resolve(&mut self, is_hurried: bool) -> (Vec<Rgb>, f64) {
+        let usual = if is_hurried { Strength::Quick } else { Strength::Full };
+        let psnr = self.0.resolve(self.0.resolved.unwrap_or(usual));
+        let RenderJob { resolver, film, .. } = &self.0;
+        (resolver.denoiser.pixels.iter().map(|pixel| pixel / film.scale).collect(), 10f64.powf(-psnr / 10.0))
+    }
+}

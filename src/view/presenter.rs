@@ -1,0 +1,147 @@
+//! Mixes the layers into frames for the pages. It keeps off the thread pool, which the engine fills.
+//!
+//! A frame is the length of a JSON header in four bytes, least first, then that header, then a JPEG or a PNG file.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use glam::{UVec2, Vec2};
+use image::RgbImage;
+use image::codecs::jpeg::JpegEncoder;
+use image::codecs::png::{CompressionType, FilterType, PngEncoder};
+use serde_json::{Value, json};
+
+use super::hub::{Hub, LayerPicture, Pictures, Shared, Wish};
+use crate::camera::Grade;
+use crate::chart::{Scale, significant};
+use crate::math::{Rgb, luminance};
+
+/// A picture that has stood still for this long is sent again without loss.
+const SETTLED: Duration = Duration::from_millis(400);
+
+pub(super) fn run(hub: &Hub) {
+    let (mut shown, mut is_lossless): (Option<(Arc<Pictures>, Wish)>, _) = (None, true);
+    loop {
+        let is_on_show = |shared: &Shared| match (&shown, &shared.pictures) {
+            (Some((pictures, wish)), Some(newest)) => {
+                Arc::ptr_eq(pictures, newest)
+                    && (&wish.edits, wish.showing) == (&shared.wish.edits, shared.wish.showing)
+            }
+            (_, newest) => newest.is_none(),
+        };
+        let Some(shared) =
+            hub.wait(if is_lossless { Duration::from_secs(3600) } else { SETTLED }, is_on_show)
+        else {
+            return;
+        };
+        let has_settled = is_on_show(&shared);
+        let (Some(pictures), wish) = (shared.pictures.clone(), shared.wish.clone()) else { continue };
+        drop(shared);
+        if !(has_settled && is_lossless) {
+            hub.frames.send_replace(Some(Arc::new(frame(&pictures, &wish, has_settled))));
+        }
+        (is_lossless, shown) = (has_settled || !pictures.is_finished, Some((pictures, wish)));
+    }
+}
+
+fn frame(pictures: &Pictures, wish: &Wish, is_lossless: bool) -> Vec<u8> {
+    let size = pictures.layers.iter().map(|layer| layer.size).max().unwrap_or(pictures.size);
+    let (edits, showing) = (&wish.edits, pictures.wish.showing);
+    let mut pixels =
+        mix(pictures.layers.iter().filter(|own| !own.is_wiped).map(|own| (own, edits.gain(&own.key))), size);
+    if let Some(wipe) = wish.showing.wipe.filter(|_| showing.wipe.is_some()) {
+        let pure = mix(
+            pictures.layers.iter().filter(|own| own.is_wiped).map(|own| (own, edits.gain(&own.key))),
+            size,
+        );
+        let (width, first) = (size[0] as usize, (wipe * size[0] as f32) as usize);
+        pixels
+            .chunks_mut(width)
+            .zip(pure.chunks(width))
+            .for_each(|(row, pure)| row[first..].copy_from_slice(&pure[first..]));
+    }
+    // Layers of lux can only be shown in false colour, and those of radiance never as lux.
+    let is_current = wish.has_the_light_of(&pictures.wish)
+        && (&wish.viewpoint, wish.size) == (&pictures.wish.viewpoint, pictures.wish.size);
+    let quantity = if wish.showing.shows_lux() == showing.shows_lux() {
+        wish.showing.false_color
+    } else {
+        showing.false_color
+    };
+    let presentation = edits.presentation(pictures.presentation, pictures.stops);
+    let mut image = RgbImage::new(size[0], size[1]);
+    let legend = match quantity {
+        Some(_) => in_false_color(&pixels, &mut image, if showing.shows_lux() { "lx" } else { "cd/m²" }),
+        None => {
+            let grade = Grade::new(&presentation, presentation.exposure.unwrap_or(0.0));
+            let levels =
+                |pixel: &Rgb| grade.shown(*pixel).to_array().map(|level| (level * 255.0 + 0.5) as u8);
+            image.pixels_mut().zip(&pixels).for_each(|(shown, pixel)| shown.0 = levels(pixel));
+            Value::Null
+        }
+    };
+    let lit = pictures.layers.iter().filter(|own| !own.is_wiped && edits.gain(&own.key) != Rgb::ZERO);
+    let noise = lit
+        .map(|own| own.noise)
+        .sum::<Option<f64>>()
+        .map(|square| significant(-10.0 * square.max(1e-9).log10(), 3));
+    let header = json!({
+        "serial": if is_current { wish.serial } else { pictures.wish.serial },
+        "size": size,
+        "aspect": f64::from(pictures.size[0]) / f64::from(pictures.size[1]),
+        "noise": noise,
+        "exposure": presentation.exposure,
+        "legend": legend,
+        "is_final": is_lossless && is_current,
+    })
+    .to_string();
+    let mut bytes = [&(header.len() as u32).to_le_bytes(), header.as_bytes()].concat();
+    // An image cannot fail to go into memory.
+    drop(match is_lossless {
+        true => image.write_with_encoder(PngEncoder::new_with_quality(
+            &mut bytes,
+            CompressionType::Fast,
+            FilterType::Sub,
+        )),
+        false => image.write_with_encoder(JpegEncoder::new_with_quality(&mut bytes, 90)),
+    });
+    bytes
+}
+
+/// The sum of some layers, each with its gain. Smaller ones are stretched to `size`.
+pub(super) fn mix<'a>(layers: impl Iterator<Item = (&'a LayerPicture, Rgb)>, size: [u32; 2]) -> Vec<Rgb> {
+    let mut sum = vec![Rgb::ZERO; size[0] as usize * size[1] as usize];
+    for (layer, gain) in layers.filter(|(_, gain)| *gain != Rgb::ZERO) {
+        if layer.size == size {
+            sum.iter_mut().zip(layer.pixels.iter()).for_each(|(sum, own)| *sum += gain * own);
+            continue;
+        }
+        let (own, last) = (UVec2::from(layer.size), UVec2::from(layer.size) - 1);
+        let scale = own.as_vec2() / UVec2::from(size).as_vec2();
+        for (index, sum) in (0..).zip(&mut sum) {
+            let place = ((UVec2::new(index % size[0], index / size[0]).as_vec2() + 0.5) * scale - 0.5)
+                .max(Vec2::ZERO);
+            let (low, high, part) =
+                (place.as_uvec2().min(last), (place.as_uvec2() + 1).min(last), place.fract());
+            let row = |y: u32| {
+                layer.pixels[(y * own.x + low.x) as usize]
+                    .lerp(layer.pixels[(y * own.x + high.x) as usize], part.x)
+            };
+            *sum += gain * row(low.y).lerp(row(high.y), part.y);
+        }
+    }
+    sum
+}
+
+/// Returns the legend.
+fn in_false_color(pixels: &[Rgb], image: &mut RgbImage, unit: &str) -> Value {
+    let some: Vec<f64> =
+        pixels.iter().step_by(pixels.len().div_ceil(4093)).map(|&pixel| luminance(pixel).into()).collect();
+    let scale = Scale::new(&[], &some, 0.01);
+    let colors = Vec::from_iter((0..=scale.levels.len()).map(|band| scale.color(band)));
+    image
+        .pixels_mut()
+        .zip(pixels)
+        .for_each(|(shown, &pixel)| shown.0 = colors[scale.band(luminance(pixel).into())]);
+    json!({ "unit": unit, "levels": scale.levels, "colors": colors })
+}
