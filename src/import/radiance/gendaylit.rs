@@ -53,6 +53,12 @@ fn irradiance(option: &str, [first, second]: [f64; 2], air: Atmosphere) -> [f64;
     }
 }
 
+/// The sun's light on a `day` of the year, over that at its mean distance, by Spencer (1971).
+fn nearness(day: f64) -> f64 {
+    let [(sin, cos), (sin2, cos2)] = [1.0, 2.0].map(|turns| (turns * TAU * (day - 1.0) / 365.0).sin_cos());
+    1.000_11 + 0.034_221 * cos + 0.001_28 * sin + 0.000_719 * cos2 + 0.000_077 * sin2
+}
+
 /// What the ratio of direct to diffuse light is divided by, in the sky's clearness.
 fn slant(air: Atmosphere) -> f64 {
     1.0 + 1.041 * (FRAC_PI_2 - air.altitude.to_radians()).powi(3)
@@ -117,7 +123,7 @@ pub(super) fn run(mut arguments: Arguments<'_>) -> Result<Made<'static>> {
         warning = Some("the low sun stays where it is at that time, and `-i` does not move it".into());
     }
 
-    let nearness = 1.0 + 0.033 * (TAU * moment.day().unwrap_or(0.0) / 365.0).cos();
+    let nearness = nearness(moment.day().unwrap_or(0.0));
     let air = Atmosphere { altitude: altitude.to_degrees(), nearness, dew_point };
     let [direct, diffuse] = irradiance(option, numbers, air);
     let sky = PerezSky::from_irradiance(air, direct, diffuse);
