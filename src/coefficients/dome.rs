@@ -237,12 +237,14 @@ mod tests {
             let altitude = (row as f32 + 0.25 + 0.5 * (cell % CELLS_PER_PATCH / 4) as f32) * ROW_HEIGHT;
             direction(start + width * ((cell % 4) as f32 + 0.5) / 4.0, altitude.sin())
         };
+        // Chords lie within their arcs: most in the last row but one, which has 8 cells, and a little between two rows.
+        let sag = (0.75 * ROW_HEIGHT).sin() * (1.0 - (PI / 8.0).cos()) + 1.0 - (ROW_HEIGHT / 4.0).cos();
         for index in 0..4000 {
             let u = Sampler::new(Seed::new(0), index).draw();
             let sun = direction(TAU * u.x, 0.04 + 0.958 * u.y);
             let mean: Vec3 =
                 DOME.cells_around(sun).0.iter().map(|&(cell, weight)| middle(cell.into()) * weight).sum();
-            assert!(mean.distance(sun) < 0.005, "{sun} {mean}");
+            assert!(mean.distance(sun) < sag, "{sun} {mean}");
         }
     }
 }

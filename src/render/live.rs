@@ -10,7 +10,7 @@ use super::job::{Goal, RenderJob, Status};
 use super::subject::Subject;
 use crate::camera::View;
 use crate::denoise::Strength;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::film::SampleKind;
 use crate::integrator::{Integrator, solve_and_audit};
 use crate::math::{Rgb, luminance};
@@ -46,10 +46,13 @@ impl LiveSolution {
     }
 
     /// The cheapest whole picture. `stops` is about its exposure.
-    pub fn preview(&self, view: &View, stops: f32) -> Result<Vec<Rgb>> {
+    pub fn preview(&self, view: &View, stops: f32, monitor: &dyn Monitor) -> Result<Vec<Rgb>> {
         let is_denoised = matches!(self.light.settings.method, Method::Hybrid | Method::Photon);
         let mut render = self.start(view, if is_denoised { Goal::Open } else { Goal::Samples(1) }, stops)?;
-        while render.0.step(f32::INFINITY, &()) == Status::Running {}
+        while render.0.step(f32::INFINITY, monitor) == Status::Running && !monitor.cancelled() {}
+        if monitor.cancelled() {
+            return Err(Error::Cancelled);
+        }
         Ok(render.resolve(true).0)
     }
 

@@ -31,6 +31,9 @@ const POLL: Duration = Duration::from_millis(300);
 const PREVIEW: Duration = Duration::from_millis(55);
 const PAUSE: Duration = Duration::from_millis(60);
 
+/// How many times the pixels of the last each further preview has.
+const SHARPER: f64 = 5.0;
+
 /// In pixels: of one picture, and of all layers together, each of which takes about 300 bytes.
 const MAX_PIXELS: f64 = 1280.0 * 720.0;
 const MAX_LAYER_PIXELS: f64 = 2e6;
@@ -153,6 +156,9 @@ impl Engine<'_> {
             self.meter(&wish)?;
             self.publish(&wish);
         }
+        if self.sharpen(&wish, patience)? {
+            return Ok(false);
+        }
         self.converge(&wish, &view, patience)
     }
 
@@ -252,7 +258,7 @@ impl Engine<'_> {
         self.layers
             .par_iter_mut()
             .filter(|layer| layer.picture.is_none())
-            .try_for_each(|layer| layer.preview(&view, stops))?;
+            .try_for_each(|layer| layer.preview(&view, stops, &()))?;
         let pixels = count * view.pixels() as f64;
         self.preview_pixels =
             (pixels * PREVIEW.div_duration_f64(start.elapsed()).clamp(0.5, 1.3)).max(3000.0);
@@ -266,6 +272,24 @@ impl Engine<'_> {
         }
         self.publish(wish);
         Ok(())
+    }
+
+    /// Makes the previews larger, while that is far cheaper than a whole picture. Returns whether there were any.
+    fn sharpen(&mut self, wish: &Wish, patience: &Patience) -> Result<bool> {
+        let previewed = |layer: &Layer| {
+            let preview = layer.picture.as_ref().filter(|own| own.noise.is_none());
+            preview.map_or(f64::INFINITY, |own| f64::from(own.size[0]) * f64::from(own.size[1]))
+        };
+        let pixels = SHARPER * self.layers.iter().map(previewed).fold(f64::INFINITY, f64::min);
+        if 3.0 * pixels > self.pixels(wish) {
+            return Ok(false);
+        }
+        self.say(Activity::Previewing);
+        let (view, stops) = (self.view(wish, pixels), self.stops.unwrap_or(0.0));
+        let mut blurred = self.layers.iter_mut().filter(|layer| previewed(layer) < 0.5 * pixels);
+        blurred.try_for_each(|layer| layer.preview(&view, stops, patience))?;
+        self.publish(wish);
+        Ok(true)
     }
 
     /// Of the pictures as they are, with no dimmer. `None` if they are of lux.
@@ -304,8 +328,9 @@ impl Engine<'_> {
         }
         let noise = |layer: &Layer| layer.picture.as_ref().and_then(|own| own.noise);
         let shown = self.layers.iter().filter(|layer| !layer.recipe.is_wiped);
-        let has_draft = shown.clone().map(noise).sum::<Option<f64>>().is_some_and(|sum| sum < DRAFT_NOISE)
-            || shown.clone().map(|layer| layer.spent).sum::<Duration>() > DRAFT_TIME;
+        let has_draft = shown.clone().map(noise).sum::<Option<f64>>().is_some_and(|sum| {
+            sum < DRAFT_NOISE || shown.clone().map(|layer| layer.spent).sum::<Duration>() > DRAFT_TIME
+        });
         let (count, has_room) = (shown.count(), self.layers.len() <= 2);
         let wants_solving = |layer: &&mut Layer| {
             layer.fit == Fit::Rough || layer.fit == Fit::Elsewhere && (has_draft || layer.is_finished)

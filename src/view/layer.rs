@@ -97,8 +97,8 @@ impl Layer {
         (self.render, self.picture, self.spent, self.is_finished) = (None, None, Duration::ZERO, false);
     }
 
-    pub fn preview(&mut self, view: &View, stops: f32) -> Result<()> {
-        self.show(view, self.solution.preview(view, stops)?, None);
+    pub fn preview(&mut self, view: &View, stops: f32, monitor: &dyn Monitor) -> Result<()> {
+        self.show(view, self.solution.preview(view, stops, monitor)?, None);
         Ok(())
     }
 

@@ -26,6 +26,8 @@ pub(super) fn run(hub: &Hub) {
             (Some((pictures, wish)), Some(newest)) => {
                 Arc::ptr_eq(pictures, newest)
                     && (&wish.edits, wish.showing) == (&shared.wish.edits, shared.wish.showing)
+                    // A wish that changes nothing, such as that of a second tab, is answered too.
+                    && (wish.serial == shared.wish.serial || !is_current(newest, &shared.wish))
             }
             (_, newest) => newest.is_none(),
         };
@@ -44,6 +46,11 @@ pub(super) fn run(hub: &Hub) {
     }
 }
 
+fn is_current(pictures: &Pictures, wish: &Wish) -> bool {
+    wish.has_the_light_of(&pictures.wish)
+        && (&wish.viewpoint, wish.size) == (&pictures.wish.viewpoint, pictures.wish.size)
+}
+
 fn frame(pictures: &Pictures, wish: &Wish, is_lossless: bool) -> Vec<u8> {
     let size = pictures.layers.iter().map(|layer| layer.size).max().unwrap_or(pictures.size);
     let (edits, showing) = (&wish.edits, pictures.wish.showing);
@@ -60,9 +67,8 @@ fn frame(pictures: &Pictures, wish: &Wish, is_lossless: bool) -> Vec<u8> {
             .zip(pure.chunks(width))
             .for_each(|(row, pure)| row[first..].copy_from_slice(&pure[first..]));
     }
+    let is_current = is_current(pictures, wish);
     // Layers of lux can only be shown in false colour, and those of radiance never as lux.
-    let is_current = wish.has_the_light_of(&pictures.wish)
-        && (&wish.viewpoint, wish.size) == (&pictures.wish.viewpoint, pictures.wish.size);
     let quantity = if wish.showing.shows_lux() == showing.shows_lux() {
         wish.showing.false_color
     } else {

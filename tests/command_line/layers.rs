@@ -104,7 +104,7 @@ fn light_groups_are_mixed_again_as_a_fresh_render_would_light_them() {
     let desk = Desk::new();
     let lights = "point_light = [{ position = [0.1, 0.4, 0.1], intensity = 0.03, group = 'écran.1' }]\npicture.exposure = 0\n";
     desk.write_scene("a.toml", lights);
-    desk.write_scene("b.toml", &format!("{lights}light_groups = {{ 'écran.1' = [3, 1, 0], light = 0.25 }}"));
+    desk.write_scene("b.toml", &format!("{lights}light_groups = {{ 'écran.1' = [3, 1, 0], lamp = 0.25 }}"));
     for (scene, output) in [("a.toml", &["-o", "a.exr", "--layers"][..]), ("b.toml", &["-o", "fresh.png"])] {
         desk.run(&[&["render", scene, "--size", "48x48"], output].concat()).expect(0, "");
     }
@@ -118,5 +118,5 @@ fn light_groups_are_mixed_again_as_a_fresh_render_would_light_them() {
     desk.run(&["diff", "sum.png", "whole.png", "--min-psnr", "70"]).expect(0, "");
     desk.run(&["develop", "a.exr", "-o", "c.png", "--mix", "lammp=1"]).expect(2, "did you mean `lamp`");
     desk.write_scene("c.toml", "light_groups.lammp = 0");
-    desk.run(&["check", "c.toml"]).expect(1, "did you mean `light`");
+    desk.run(&["check", "c.toml"]).expect(1, "did you mean `lamp`");
 }

@@ -377,3 +377,13 @@ fn a_year_of_daylight_is_found() -> Result<()> {
     );
     Ok(())
 }
+
+#[test]
+fn a_viewer_listens_until_it_is_cancelled() -> Result<()> {
+    let viewer =
+        relume::Viewer::open(&relume::Loader::default(), crate::frozen("files/groups.toml"), 0u16, ".")?;
+    let (url, _): (String, &Scene) = (viewer.url(), viewer.scene());
+    assert!(url.starts_with("http://127.0.0.1:"));
+    let _: Vec<(String, [f32; 3])> = relume::Development::default().mix;
+    viewer.run(&Watch { is_impatient: true, ..Watch::default() })
+}

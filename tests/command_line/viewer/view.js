@@ -1,20 +1,14 @@
 // node view.js MODEL.glb SCREENSHOT.png WIDTH HEIGHT
 // Prints the report of Khronos's validator as JSON, and shows the model in three.js from its first camera.
-import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import validator from "gltf-validator";
-import { chromium } from "playwright-core";
+import { launch } from "./browser.js";
 
 const [model, screenshot, width, height] = process.argv.slice(2);
 console.log(JSON.stringify((await validator.validateBytes(new Uint8Array(readFileSync(model)))).issues));
 
-const browser = await chromium.launch({
-  executablePath: execFileSync("which", [process.env.CHROMIUM ?? "chromium"], { encoding: "utf8" }).trim(),
-  // It refuses to start as root otherwise.
-  chromiumSandbox: process.getuid?.() !== 0,
-  args: ["--disable-quic", "--use-angle=swiftshader", "--enable-unsafe-swiftshader"],
-});
+const browser = await launch("--use-angle=swiftshader", "--enable-unsafe-swiftshader");
 try {
   const page = await browser.newPage({ viewport: { width: Number(width), height: Number(height) } });
   page.on("pageerror", (error) => console.error(error));
