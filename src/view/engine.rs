@@ -40,7 +40,7 @@ const MAX_LAYER_PIXELS: f64 = 2e6;
 
 /// After a move, the old solution serves until the picture has this noise, which is 32 dB, or for this long.
 const DRAFT_NOISE: f64 = 6.3e-4;
-const DRAFT_TIME: Duration = Duration::from_secs(3);
+const DRAFT_TIME: Duration = Duration::from_secs(20);
 
 /// A group that is dimmed below this is still rendered as cleanly, since it may be turned up again.
 const LEAST_GAIN: f32 = 0.3;

@@ -25,7 +25,10 @@ fn merged_shards_are_the_picture_of_one_render_with_its_layers_in_any_order() {
     desk.run(&["diff", "sum.png", "whole.png", "--min-psnr", "70"]).expect(0, "");
 
     let header = |name| exr::meta::MetaData::read_from_file(desk.path(name), true).unwrap().headers.remove(0);
-    assert_eq!(header("sum.exr").channels, header("whole.exr").channels);
+    // Shards hold the parts of the light, but not its groups.
+    let mut parts = header("whole.exr").channels.list;
+    parts.retain(|channel| !channel.name.to_string().starts_with("light."));
+    assert_eq!(header("sum.exr").channels.list, parts);
     let attributes = header(b).own_attributes;
     assert!(attributes.comments.unwrap().to_string().starts_with("shard 1/3"));
     let exr::prelude::AttributeValue::Text(json) = &attributes.other[&b"relume.film"[..]] else { panic!() };

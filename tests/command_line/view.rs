@@ -243,7 +243,7 @@ fn a_bad_message_is_refused_and_the_view_goes_on() {
     assert_eq!(client.reply()["type"], "refused");
     // One that is far too long ends its own connection alone.
     drop(view.client().socket.send(Message::text("x".repeat(5 << 20))));
-    assert!(view.client().frame_with(|_| true).image() == before && view.desk.files() == ["room.toml"]);
+    assert!(view.client().final_frame().image() == before && view.desk.files() == ["room.toml"]);
 }
 
 #[test]
@@ -273,7 +273,9 @@ fn the_view_follows_its_file_and_keeps_its_picture_and_its_edits_through_a_broke
         client.state_with(|state| state["status"]["error"].is_string())["status"]["error"].to_string();
     assert!(error.contains("room.toml:7") && error.contains("did you mean `radius`"), "{error}");
     let mut second = view.client();
-    assert!(std::iter::repeat_with(|| second.receive()).flatten().next().unwrap().image() == before);
+    let last =
+        std::iter::repeat_with(|| second.receive()).flatten().find(|own| own.header["is_final"] == true);
+    assert!(last.unwrap().image() == before);
 
     fs::write(view.desk.path("room.toml"), ROOM.replace("intensity = 80", "intensity = 160")).unwrap();
     client.state_with(|state| state["status"]["error"].is_null());
