@@ -59,7 +59,8 @@ pub struct Loader {
 
 impl Loader {
     /// # Errors
-    /// [`Error::Input`], with the file, the line and the cause, and [`Error::Invalid`] for fields that make no sense.
+    /// [`Error::Input`](crate::Error::Input), with the file, the line and the cause, and
+    /// [`Error::Invalid`](crate::Error::Invalid) for fields that make no sense.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Scene> {
         let (path, opened) = (path.as_ref(), self.open(path.as_ref())?);
         let earlier =
@@ -96,7 +97,7 @@ impl Loader {
     /// The text of a TOML scene in `folder` that includes the bare `model`, with its staging written out.
     ///
     /// # Errors
-    /// As [`Loader::load`], and [`Error::Invalid`] if `model` is no bare model or the lighting is
+    /// As [`Loader::load`], and [`Error::Invalid`](crate::Error::Invalid) if `model` is no bare model or the lighting is
     /// [`Lighting::Uniform`].
     pub fn scene_file(&self, model: impl AsRef<Path>, folder: impl AsRef<Path>) -> Result<String> {
         let (model, folder) = (model.as_ref(), folder.as_ref());
