@@ -46,11 +46,24 @@
 //! - Opaque surfaces reflect on both sides, and emitters emit from their front.
 //! - The library never prints, exits or panics on input.
 
+// A wheel holds one binary, so its command is part of the library.
+#[cfg(feature = "python")]
+extern crate self as relume;
+
 mod annual;
 mod atomic;
 mod bake;
+#[cfg(feature = "python")]
+mod binding;
 mod camera;
 mod chart;
+#[cfg(feature = "python")]
+#[allow(
+    unreachable_patterns,
+    clippy::field_reassign_with_default,
+    reason = "it is written as a user of the crate"
+)]
+mod cli;
 mod coefficients;
 mod compare;
 mod denoise;
@@ -98,7 +111,9 @@ pub use difference::Difference;
 pub use error::{Error, Result};
 pub use export::Development;
 pub use glare::{Glare, GlareRating};
+pub use import::daylight::{Daylight, Sun};
 pub use import::weather::Weather;
+pub use import::{Luminaire, Texture};
 pub use material::Material;
 pub use measure::{
     Grid, Irradiance, Meter, Points, Readings, SensorKind, Summary, ViewFactorMeter, ViewFactors,

@@ -191,7 +191,7 @@ pub fn by_light_group(scene: &Scene) -> Result<Vec<Scene>> {
 
 /// Solves `scenes`, which are that of `solution` under other lights, with its patches and form factors.
 pub fn relight(solution: &Solution, scenes: &[Scene]) -> Result<Vec<Statistics>> {
-    Ok(solution.light.relit(scenes, &())?.into_iter().map(|relit| relit.statistics).collect())
+    Ok(solution.light.relit(scenes, None, &())?.into_iter().map(|relit| relit.statistics).collect())
 }
 
 /// Emits `count` photons for the global map, and returns how many it stores.

@@ -188,7 +188,7 @@ impl AnnualResults {
         })
     }
 
-    fn rows<'a>(&'a self, year: &'a Year) -> impl Iterator<Item = Vec<(String, Value)>> + 'a {
+    pub(crate) fn rows<'a>(&'a self, year: &'a Year) -> impl Iterator<Item = Vec<(String, Value)>> + 'a {
         let Annual { threshold, useful: [low, high], .. } = self.settings;
         let mut rooms = vec![""; year.sensors.len()];
         year.rooms.iter().for_each(|room| room.sensors.iter().for_each(|&own| rooms[own] = &room.name));
@@ -217,29 +217,13 @@ impl AnnualResults {
     }
 
     fn json(&self) -> String {
-        let room = |room: &RoomYear| {
-            json!({
-                "name": room.name,
-                "sensors": room.sensors.len(),
-                "sda": points(room.sda),
-                "sda_error": points(room.sda_error),
-                "ase": points(room.ase),
-                "leed_points": room.leed_points,
-                "en17037": room.en17037.map(|level| level.to_string()),
-                "en17037_lux": room.en17037_lux.map(|lux| significant(lux, 4)),
-                "mean_da": points(room.mean_da),
-                "mean_udi": points(room.mean_udi),
-                "mean_lux": significant(room.mean_lux, 5),
-                "blinds_closed": room.blinds_closed.map(points),
-            })
-        };
         let year = |year: &Year| {
             let site = &year.series.weather.site;
             json!({
                 "weather": year.weather,
                 "site": { "name": site.name, "latitude": site.latitude, "longitude": site.longitude, "time_zone": site.zone },
-                "overall": room(&year.overall),
-                "rooms": Vec::from_iter(year.rooms.iter().map(room)),
+                "overall": year.overall.figures(),
+                "rooms": Vec::from_iter(year.rooms.iter().map(RoomYear::figures)),
                 "sensors": Vec::from_iter(self.rows(year).map(Map::from_iter)),
             })
         };
@@ -260,6 +244,26 @@ impl AnnualResults {
     pub(super) fn all_warnings(&self) -> impl Iterator<Item = &String> {
         let of_weather = self.years.iter().flat_map(|year| year.series.weather.warnings());
         self.backdrop.scene.warnings().iter().chain(of_weather).chain(&self.warnings)
+    }
+}
+
+impl RoomYear {
+    /// As files have them.
+    pub(crate) fn figures(&self) -> Value {
+        json!({
+            "name": self.name,
+            "sensors": self.sensors.len(),
+            "sda": points(self.sda),
+            "sda_error": points(self.sda_error),
+            "ase": points(self.ase),
+            "leed_points": self.leed_points,
+            "en17037": self.en17037.map(|level| level.to_string()),
+            "en17037_lux": self.en17037_lux.map(|lux| significant(lux, 4)),
+            "mean_da": points(self.mean_da),
+            "mean_udi": points(self.mean_udi),
+            "mean_lux": significant(self.mean_lux, 5),
+            "blinds_closed": self.blinds_closed.map(points),
+        })
     }
 }
 

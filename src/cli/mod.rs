@@ -24,6 +24,8 @@ mod report;
 mod signals;
 mod view;
 
+use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Instant;
 
@@ -94,8 +96,9 @@ enum Command {
     },
 }
 
-pub fn run() -> ExitCode {
-    let (start, matches) = (Instant::now(), Command::command().get_matches());
+/// A time budget counts from `start`. `program` starts this command again, unless the process's own file does.
+pub fn run(arguments: Vec<OsString>, start: Instant, program: Option<PathBuf>) -> ExitCode {
+    let matches = Command::command().get_matches_from(arguments);
     signals::watch();
     let outcome = match Command::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()) {
         Command::Init(own) => init::run(&own),
@@ -116,7 +119,7 @@ pub fn run() -> ExitCode {
         Command::Merge(own) => shown(own.quiet, |display| merge::run(&own, display)),
         Command::Farm(own) => {
             let written = matches.subcommand().map_or(&matches, |(_, own)| own);
-            shown(own.pictures.job.quiet, |display| farm::run(&own, written, display))
+            shown(own.pictures.job.quiet, |display| farm::run(&own, written, program, display))
         }
         Command::Compare(own) => shown(own.job.quiet, |display| compare::run(&own, start, display)),
         Command::Diff(arguments) => diff::run(&arguments),

@@ -29,9 +29,12 @@ impl Picture {
     /// # Errors
     /// [`Error::Output`]. A file that was at `path` is then as it was.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
-        let bytes = Format::of(path)?.encode(self).map_err(|cause| Error::output(path, cause))?;
-        atomic::write(path, &bytes)
+        atomic::write(path.as_ref(), &self.encoded(path.as_ref())?)
+    }
+
+    /// The bytes of its file at `path`.
+    pub(crate) fn encoded(&self, path: &Path) -> Result<Vec<u8>> {
+        Format::of(path)?.encode(self).map_err(|cause| Error::output(path, cause))
     }
 
     /// Checks, before a long render, that [`Picture::save`] could write to `path`. Leaves nothing behind.

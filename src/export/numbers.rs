@@ -75,7 +75,7 @@ impl Readings {
         }
     }
 
-    fn row(&self, index: usize) -> Vec<(&'static str, Value)> {
+    pub(crate) fn row(&self, index: usize) -> Vec<(&'static str, Value)> {
         let (point, value) = (&self.points.list[index], self.values()[index]);
         let place = point.position.to_array().into_iter().chain(point.normal.to_array());
         let mut row: Vec<_> = ["x", "y", "z", "nx", "ny", "nz"].into_iter().zip(place).collect();

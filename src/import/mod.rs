@@ -2,12 +2,14 @@
 
 mod content;
 mod context;
+pub(crate) mod daylight;
 mod expansion;
 mod files;
 mod formats;
 mod gltf;
 mod honeybee;
 mod images;
+mod luminaire;
 mod mesh_files;
 mod mirror_ball;
 mod mitsuba;
@@ -29,13 +31,16 @@ pub(crate) mod sun;
 mod tabulated;
 #[cfg(test)]
 mod tests;
+mod texture;
 mod toml;
 pub(crate) mod weather;
 
 use std::path::Path;
 
 pub(crate) use self::images::picture;
+pub use self::luminaire::Luminaire;
 pub(crate) use self::opened::{Opened, staging_from};
+pub use self::texture::Texture;
 use crate::error::Result;
 use crate::scene::{Convention, Scene};
 

@@ -10,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::material::Retouch;
 use crate::scene::{Convention, Light, Scene, SceneBuilder, Unit, Up};
 
+#[derive(Clone)]
 pub(crate) struct Opened {
     path: PathBuf,
     /// It holds the warnings and the names of the files.
@@ -80,11 +81,7 @@ impl Opened {
             self.builder.has_stand_in_sky = true;
             self.content.add_light(Light::sky([1.0; 3]))?;
         }
-        for doubt in [self.unit_doubt(), self.up_doubt()].into_iter().flatten() {
-            self.builder.warn(format!("{}: {doubt}", self.path.display()));
-        }
-        let overrides = self.overrides;
-        self.filled(overrides).map(SceneBuilder::build)
+        self.into_builder().map(SceneBuilder::build)
     }
 
     /// As `into_scene`, but it needs no light.
@@ -115,6 +112,21 @@ impl Opened {
     /// A scene that is yet to be staged: it may have no light and no camera.
     pub fn into_unstaged(self, convention: Convention) -> Result<Scene> {
         self.filled(convention).map(SceneBuilder::build_without_stand_ins)
+    }
+
+    /// For more to be added to it. A doubt about its unit or its up axis is a warning.
+    pub fn into_builder(mut self) -> Result<SceneBuilder> {
+        for doubt in [self.unit_doubt(), self.up_doubt()].into_iter().flatten() {
+            self.builder.warn(format!("{}: {doubt}", self.path.display()));
+        }
+        let overrides = self.overrides;
+        self.filled(overrides)
+    }
+
+    /// What reading it has found.
+    #[cfg_attr(not(feature = "python"), allow(dead_code, reason = "only Python uses it"))]
+    pub fn warnings(&self) -> &[String] {
+        &self.builder.warnings
     }
 
     /// `assumed` counts as far as the file names nothing.

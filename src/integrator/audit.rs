@@ -44,6 +44,16 @@ pub(crate) fn refine_and_audit(
     solution.refined(generation, audit, monitor)
 }
 
+/// `solution` for its own world under the lights of `scene`, audited likewise.
+#[cfg(feature = "python")]
+pub(crate) fn relight_and_audit(
+    solution: &LightSolution,
+    scene: Scene,
+    monitor: &dyn Monitor,
+) -> Result<LightSolution> {
+    Ok(solution.relit(&[scene], Some(audit), monitor)?.remove(0))
+}
+
 /// One step of a walk, by luminance.
 #[derive(Clone, Copy)]
 struct Finding {

@@ -9,6 +9,8 @@ mod residual;
 mod sensor;
 mod tracers;
 
+#[cfg(feature = "python")]
+pub(crate) use audit::relight_and_audit;
 pub(crate) use audit::{refine_and_audit, solve_and_audit};
 pub(crate) use methods::Integrator;
 pub(crate) use sensor::{PlacedSensor, ResidualEstimate, SensorIntegrator};

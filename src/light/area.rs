@@ -16,8 +16,10 @@ use crate::sampling::{Sampler, Seed, warp};
 /// goes into the light BVH by triangle, which favours the near ones. Set by hand.
 const MAX_TRIANGLES_PER_PIECE: u32 = 4;
 
+#[derive(Clone)]
 pub(crate) struct AreaLight {
     surface: AreaSampler,
+    /// Its emission may have been scaled since the world was built.
     material: Material,
     /// Whether each primitive is a piece of its own in the light tree.
     is_divided: bool,
@@ -55,11 +57,21 @@ impl AreaLight {
         ((0..samples).filter_map(at).sum::<Rgb>() / samples as f32).max(least)
     }
 
+    pub(super) fn scale(&mut self, factor: Rgb) {
+        self.material.emission = self.material.emission.clone().times(factor);
+        self.mean_radiance *= factor;
+    }
+
+    /// What a ray that has hit `point` finds.
+    #[inline]
+    pub(super) fn emitted(&self, point: &SurfacePoint) -> Rgb {
+        self.material.emitted(self.surface.geometry(), point)
+    }
+
     /// Averaged over the chance of hitting a hole.
     #[inline]
     pub fn radiance(&self, point: &SurfacePoint) -> Rgb {
-        let geometry = self.surface.geometry();
-        self.material.emitted(geometry, point) * self.material.opacity_at(geometry, point)
+        self.emitted(point) * self.material.opacity_at(self.surface.geometry(), point)
     }
 
     /// Of all the sides that emit.

@@ -24,7 +24,7 @@ impl From<Source> for GroupedSource {
         let group = match source {
             Source::Sky(_) => SKY,
             Source::Directional { .. } => SUN,
-            Source::Point { .. } | Source::Luminaire(_) | Source::Area(_) => LAMPS,
+            Source::Point { .. } | Source::Luminaire(_) | Source::Panel(_) | Source::Area(_) => LAMPS,
         };
         Self { source, group: group.into(), object: None }
     }

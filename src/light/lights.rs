@@ -49,6 +49,7 @@ pub(crate) struct Lights {
     /// The indices of the directional sources that have a size.
     discs: Vec<usize>,
     has_visible_luminaires: bool,
+    has_panels: bool,
 }
 
 impl Lights {
@@ -91,6 +92,7 @@ impl Lights {
         let has_visible_luminaires = sources.iter().any(|source| source.as_visible_luminaire().is_some());
         Self {
             has_visible_luminaires,
+            has_panels: sources.iter().any(|source| matches!(source, Source::Panel(_))),
             sources,
             groups,
             emitters,
@@ -143,6 +145,20 @@ impl Lights {
         Some(self.emitters[found].1)
     }
 
+    /// The source that `object` is, and the radiance of its `point`. `None` as for `source_of_object`.
+    #[inline]
+    pub fn emitted_by(&self, object: u32, point: &SurfacePoint) -> Option<(usize, Rgb)> {
+        let source = self.source_of_object(object)?;
+        let Source::Area(light) = &self.sources[source] else { return None };
+        Some((source, light.emitted(point)))
+    }
+
+    /// Whether the camera looks past this source, though other rays find it.
+    #[inline]
+    pub fn is_unseen(&self, source: usize) -> bool {
+        matches!(self.sources[source], Source::Directional { is_unseen: true, .. })
+    }
+
     #[inline]
     fn choice(&self, receiver: &SurfacePoint) -> &Discrete {
         match &self.sun {
@@ -177,7 +193,7 @@ impl Lights {
     #[inline]
     pub fn discs_at(&self, direction: Vec3) -> impl Iterator<Item = (usize, Rgb)> {
         self.discs.iter().filter_map(move |&source| match self.sources[source] {
-            Source::Directional { direction: travel, irradiance, height } => {
+            Source::Directional { direction: travel, irradiance, height, .. } => {
                 (direction.distance_squared(-travel) < 2.0 * height)
                     .then(|| (source, irradiance * warp::cone_pdf(height)))
             }
@@ -202,6 +218,24 @@ impl Lights {
                 && let Some(radiance) = luminaire.radiance(-ray.direction)
             {
                 visit(distance, radiance);
+            }
+        });
+    }
+
+    #[inline]
+    pub fn has_panels(&self) -> bool {
+        self.has_panels
+    }
+
+    /// Calls `visit` with each panel that `ray` crosses: its source, the distance, the point and its radiance.
+    pub fn panels_along(&self, ray: &Ray, mut visit: impl FnMut(usize, f32, &SurfacePoint, Rgb)) {
+        self.tree.near_ray(ray, |lamp| {
+            let source = self.source_of[lamp] as usize;
+            if let Source::Panel(panel) = &self.sources[source]
+                && let Some((distance, radiance)) = panel.crossing(ray)
+            {
+                let point = SurfacePoint::free(ray.origin + ray.direction * distance, panel.normal, 0.0);
+                visit(source, distance, &point, radiance);
             }
         });
     }
@@ -243,9 +277,9 @@ impl Lights {
             .then(|| sample.chosen_with(source, choice.probability * probability))
     }
 
-    /// Whether there is a sky or an area light, which BSDF samples find.
+    /// Whether there is a sky, an area light or a panel, which BSDF samples find.
     pub fn can_be_hit(&self) -> bool {
-        self.sky.is_some() || !self.emitters.is_empty()
+        self.sky.is_some() || !self.emitters.is_empty() || self.has_panels
     }
 
     /// Whether a sample of each costs little more than choosing one.

@@ -47,6 +47,10 @@ impl Luminaire {
             && (own.aperture, &own.datasheet, self.color) == (others.aperture, &others.datasheet, other.color)
     }
 
+    pub(super) fn scale(&mut self, factor: Rgb) {
+        self.color *= factor;
+    }
+
     /// Where it is aimed.
     pub fn axis(&self) -> Vec3 {
         -self.world_from_own.z_axis

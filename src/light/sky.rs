@@ -66,6 +66,10 @@ impl Sky {
         Self { scale, map: image.map(map).map(Arc::new) }
     }
 
+    pub(super) fn scale(&mut self, factor: Rgb) {
+        self.scale *= factor;
+    }
+
     /// Whether rays that are not aimed at it find its light with little noise.
     pub fn is_smooth(&self) -> bool {
         self.map.as_ref().is_none_or(|map| luminance(map.image.greatest()) < 64.0 * luminance(map.mean))

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3};
 
 use super::tree::LightBounds;
-use super::{AreaLight, LightSample, Luminaire, Sky, SkyGuide, Spot};
+use super::{AreaLight, LightSample, Luminaire, Panel, Sky, SkyGuide, Spot};
 use crate::geometry::SurfacePoint;
 use crate::math::{Frame, Rgb, luminance};
 use crate::sampling::{Seed, warp};
@@ -27,8 +27,11 @@ pub(crate) enum Source {
         irradiance: Rgb,
         /// 1 − cos of its angular radius. Above 0 it is a disc in the sky, which rays can hit.
         height: f32,
+        /// Whether the camera looks past that disc.
+        is_unseen: bool,
     },
     Luminaire(Box<Luminaire>),
+    Panel(Box<Panel>),
     Sky(Sky),
     Area(Arc<AreaLight>),
 }
@@ -44,7 +47,22 @@ impl Source {
             Self::Sky(sky) => sky.mean_radiance() * (4.0 * PI * cross_section),
             Self::Area(light) => light.flux(),
             Self::Luminaire(luminaire) => luminaire.flux(),
+            Self::Panel(panel) => panel.flux(),
         }
+    }
+
+    /// The same source, `factor` times as strong.
+    pub fn scaled(mut self, factor: Rgb) -> Self {
+        match &mut self {
+            Self::Point { intensity: amount, .. } | Self::Directional { irradiance: amount, .. } => {
+                *amount *= factor;
+            }
+            Self::Luminaire(luminaire) => luminaire.scale(factor),
+            Self::Panel(panel) => panel.radiance *= factor,
+            Self::Sky(sky) => sky.scale(factor),
+            Self::Area(light) => Arc::make_mut(light).scale(factor),
+        }
+        self
     }
 
     pub fn as_luminaire(&self) -> Option<&Luminaire> {
@@ -84,6 +102,7 @@ impl Source {
             }
             Self::Area(light) => light.light_bounds(),
             Self::Luminaire(luminaire) => vec![luminaire.light_bounds()],
+            Self::Panel(panel) => vec![panel.light_bounds()],
             Self::Directional { .. } | Self::Sky(_) => Vec::new(),
         }
     }
@@ -98,6 +117,7 @@ impl Source {
     ) -> Option<LightSample> {
         match self {
             Self::Area(light) => light.eval_direct(receiver, &light.point_for(piece, receiver, u)?),
+            Self::Panel(panel) => panel.eval_direct(receiver, panel.point_for(receiver, u)?),
             Self::Sky(sky) => match sky_guide {
                 Some(guide) => guide
                     .sample(sky, receiver, u)
@@ -140,6 +160,7 @@ impl Source {
         };
         match *self {
             Self::Area(ref light) => light.eval_direct(receiver, emitter?),
+            Self::Panel(ref panel) => panel.eval_direct(receiver, emitter?.position),
             Self::Point { position, intensity, ref spot, .. } => {
                 let position = emitter.map_or(position, |emitter| emitter.position);
                 let offset = position - receiver.position;
@@ -165,7 +186,7 @@ impl Source {
                     Some(luminaire.intensity(-direction)).filter(|&intensity| intensity != Rgb::ZERO)?;
                 sample(direction, intensity / offset.length_squared(), f32::INFINITY, Some(position))
             }
-            Self::Directional { direction, irradiance, height: 0.0 } => {
+            Self::Directional { direction, irradiance, height: 0.0, .. } => {
                 sample(-direction, irradiance, f32::INFINITY, None)
             }
             Self::Directional { irradiance, height, .. } => {

@@ -134,7 +134,12 @@ impl Lesson for WindowLesson<'_> {
 
 /// The box runs from `low`, and the receiver is at the origin.
 fn assert_windows_follow_their_density(low: Vec3, sky: &Sky) {
-    let sun = Source::Directional { direction: Vec3::NEG_Z, irradiance: Rgb::splat(20.0), height: 0.0 };
+    let sun = Source::Directional {
+        direction: Vec3::NEG_Z,
+        irradiance: Rgb::splat(20.0),
+        height: 0.0,
+        is_unseen: false,
+    };
     let (lights, receiver) =
         (Lights::new(vec![sun.into(), Source::Sky(sky.clone()).into()], 1.0), receiver());
     let enclosure = Enclosure::around(&[low, Vec3::new(2.0, 1.0, 0.5)], 0.0).unwrap();

@@ -39,6 +39,8 @@ impl Traits {
                 }
                 traits.diffuse =
                     !(pbr.color.is_black() || is_whole(&pbr.metallic) || is_whole(&pbr.transmission));
+                traits.diffuse |= !(pbr.color.is_black() || pbr.metallic.is_black())
+                    && pbr.scatters_again(pbr.roughness.bounds()[1].max_element());
                 if !pbr.transmission.is_black() && !is_whole(&pbr.metallic) {
                     traits = traits.transmitting(pbr.thin);
                     traits.pane =

@@ -60,6 +60,13 @@ fn crossable(
     Facets { fresnel, through, shape, eta, thin, law: FacetModel::Smith }
 }
 
+/// The share that a metal of this `color` gives out of what its facets pass to one another, where one bounce off
+/// white ones returns `albedo` in the mean (Kulla and Conty, 2017).
+fn rescattered(color: Rgb, albedo: f32) -> Rgb {
+    let mean_fresnel = color + (1.0 - color) / 21.0;
+    mean_fresnel * mean_fresnel * albedo / (1.0 - mean_fresnel * (1.0 - albedo))
+}
+
 impl Finish {
     /// A blend has none of its own.
     pub(super) fn layers(&self, at: &TexturePoint, front: bool) -> Layers<'_> {
@@ -174,10 +181,22 @@ impl Finish {
         if grazing == 0.0 && metallic == 0.0 && clear == 0.0 && cover.is_none() {
             return Layers { diffused, ..Layers::of(Matte::lambert(base), None) };
         }
-        let matte = if base + diffused == Rgb::ZERO {
+        let scatters_again =
+            metallic > 0.0 && color != Rgb::ZERO && pbr.scatters_again(shape.alpha.max_element());
+        let matte = if base + diffused == Rgb::ZERO && !scatters_again {
             Matte::BLACK
         } else {
             let (row, most) = (self.table().row(table_width(shape.alpha)), head_on.max_element());
+            let (base, most, grazing) = match scatters_again {
+                // What a white metal's highlight leaves is a diffuse lobe too, and the two share one profile.
+                true => {
+                    let again = rescattered(color, row.constant().z + row.constant().w) * metallic;
+                    let share = again.max_element()
+                        / (again.max_element() + (base + diffused).max_element()).max(1e-20);
+                    (base + again, most + (1.0 - most) * share, grazing + (1.0 - grazing) * share)
+                }
+                false => (base, most, grazing),
+            };
             let left = 1.0 - most * row.constant().z - grazing * row.constant().w;
             let (profile, left) = match cover {
                 None => (Profile::Tabled { row, weights: [-most, -grazing, 0.0, 0.0], rest: 1.0 }, left),

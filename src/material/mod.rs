@@ -39,7 +39,8 @@ pub(crate) use scatter::{BsdfSample, Lobe, LobeEval, TransportMode};
 pub(crate) use traits::Traits;
 
 use self::table::Table;
-use crate::math::Rgb;
+use crate::error::{Error, Result};
+use crate::math::{Rgb, is_from_zero_to};
 use crate::texture::Texture;
 
 impl Finish {
@@ -118,6 +119,20 @@ impl Material {
         let (reflectance, transmittance) = (1.0.into(), transmissivity.into());
         let roughness = Roughness::smooth();
         Model::Glass { reflectance, transmittance, ior, roughness, thin: true, absorbs: true }.into()
+    }
+
+    /// The transmissivity of a pane of index `ior` that passes `transmittance` head on.
+    pub(crate) fn color_of_pane(transmittance: &Texture, ior: f32) -> Result<Rgb> {
+        let most = (1.0 - head_on(ior)) / (1.0 + head_on(ior));
+        let fits = |value: &Rgb| is_from_zero_to(*value, most + 1e-6);
+        let value = transmittance.constant().filter(fits).ok_or_else(|| {
+            Error::Invalid(format!(
+                "the `transmittance` of a pane must be a constant from 0 to {:.3}, which is what its faces do not \
+                 reflect; coated glass that passes more needs a lower `ior`",
+                (most * 1e3).floor() / 1e3
+            ))
+        })?;
+        Ok(value.map(|channel| transmissivity(channel, ior).min(1.0)))
     }
 
     /// A matt sheet that diffuses `transmittance` to its other side.

@@ -25,6 +25,18 @@ pub(crate) struct Pbr {
     /// The colour of cloth's fibres, and their width.
     pub sheen: Texture,
     pub sheen_alpha: Texture,
+    /// Whether rough metal gets back the light that bounces between its facets. In glTF it does not.
+    pub multiple_scattering: bool,
+}
+
+impl Pbr {
+    /// Metal with a narrower lobe loses under 0.5% between its facets.
+    const ROUGH_ENOUGH_TO_LOSE: f32 = 0.06;
+
+    /// Whether its metal has a diffuse lobe where its GGX width is `alpha`.
+    pub(super) fn scatters_again(&self, alpha: f32) -> bool {
+        self.multiple_scattering && alpha > Self::ROUGH_ENOUGH_TO_LOSE
+    }
 }
 
 impl Default for Pbr {
@@ -44,6 +56,7 @@ impl Default for Pbr {
             clearcoat_alpha: 0.0.into(),
             sheen: 0.0.into(),
             sheen_alpha: 0.25.into(),
+            multiple_scattering: false,
         }
     }
 }

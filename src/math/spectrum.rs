@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use glam::{DMat3, DVec3};
 
 use super::{Rgb, luminance};
+use crate::error::{Result, require};
 
 pub(crate) const RGB_FROM_XYZ: DMat3 = DMat3::from_cols_array(&[
     3.240_479, -0.969_256, 0.055_648, -1.537_15, 1.875_991, -0.204_043, -0.498_535, 0.041_556, 1.057_311,
@@ -51,6 +52,15 @@ pub(crate) fn color_of_temperature(kelvin: f64) -> Rgb {
     let color = light(|wavelength| blackbody(kelvin, wavelength));
     color / luminance(color)
 }
+
+/// As `color_of_temperature`, for one that a user gave. With none it is white.
+pub(crate) fn color_of_lamp(kelvin: Option<f64>) -> Result<Rgb> {
+    let is_sound = kelvin.is_none_or(|kelvin| TEMPERATURES.contains(&kelvin));
+    require(is_sound, WILD_TEMPERATURE).map(|()| kelvin.map_or(Rgb::ONE, color_of_temperature))
+}
+
+pub(crate) const TEMPERATURES: std::ops::RangeInclusive<f64> = 1000.0..=100_000.0;
+pub(crate) const WILD_TEMPERATURE: &str = "a temperature must be from 1000 to 100000 K";
 
 #[cfg(test)]
 mod tests {

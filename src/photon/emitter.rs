@@ -173,7 +173,12 @@ impl Emitter {
                 origin = Some(SurfacePoint::free(ray.origin, ray.direction, 0.0));
                 (ray, flux)
             }
-            Source::Directional { direction, irradiance, height } => {
+            Source::Panel(ref panel) => {
+                let (ray, flux) = panel.emit(first, second);
+                origin = Some(SurfacePoint::free(ray.origin, panel.normal, 0.0));
+                (ray, flux)
+            }
+            Source::Directional { direction, irradiance, height, .. } => {
                 self.beam(source, within_cone(direction, height, second), irradiance, first)?
             }
             Source::Sky(ref sky) => {
@@ -241,7 +246,7 @@ impl Emitter {
                 self.beam_pdf_area(light.source, receiver.position, -light.direction)
                     * self.focus().cross_section()
             }
-            Source::Point { .. } | Source::Luminaire(_) | Source::Area(_) => 1.0,
+            Source::Point { .. } | Source::Luminaire(_) | Source::Panel(_) | Source::Area(_) => 1.0,
         };
         irradiance * spread * self.choice.photons_per_lumen(light.source)
     }

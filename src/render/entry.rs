@@ -55,7 +55,8 @@ impl Solution<'_> {
             Budget::Time(if share < 1.0 { time.mul_f64(share) } else { time })
         });
         let (subject, shard) = (Subject::View(view.into()), shot.shard.unwrap_or(Shard::WHOLE));
-        let job = RenderJob::new(Arc::clone(&self.light), subject, budget.into(), shard, display)?;
+        let mut job = RenderJob::new(Arc::clone(&self.light), subject, budget.into(), shard, display)?;
+        job.preview.clone_from(&shot.preview);
         let writer = shot
             .checkpoint
             .as_ref()

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::picture::Picture;
 use super::resolve::Resolver;
 use super::schedule::{CHECK_COST, FirstPasses, Pass, Schedule};
+use super::shot::Preview;
 use super::subject::Subject;
 use super::target::Target;
 use crate::denoise::Strength;
@@ -70,6 +71,7 @@ pub(super) struct RenderJob {
     /// For reports of progress.
     expected_work: f32,
     pub can_refine: bool,
+    pub preview: Option<Preview>,
 }
 
 impl RenderJob {
@@ -110,6 +112,7 @@ impl RenderJob {
             caustics: None,
             resolved: None,
             can_refine: true,
+            preview: None,
             solution,
             subject,
             shard,
@@ -186,6 +189,9 @@ impl RenderJob {
     /// Plans `work` more by the noise of the last resolve, in at least `min_passes`. If that would much more than double
     /// the work so far, it only doubles it, since the noise is then better known.
     pub fn plan_round(&mut self, work: f32, min_passes: u32) {
+        if let Some(Preview(show)) = &self.preview {
+            show(self.resolver.picture(&self.film, self.solution.statistics.clone()));
+        }
         let (work, min_passes) =
             if work < 1.4 * self.state.work { (work, min_passes) } else { (self.state.work, 1) };
         let noise =

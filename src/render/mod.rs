@@ -28,6 +28,8 @@ mod tests;
 pub(crate) use live::{LiveRender, LiveSolution};
 pub use merge::Merge;
 pub use picture::Picture;
+#[cfg(feature = "python")]
+pub(crate) use shot::Preview;
 pub use shot::{Checkpoint, Shot};
 pub use solution::Solution;
 pub(crate) use subject::Texels;

@@ -1,8 +1,11 @@
 //! One picture from a solution: its camera, its share of the samples and its checkpoint.
 
+use std::panic::RefUnwindSafe;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
+use super::picture::Picture;
 use crate::camera::Camera;
 use crate::stored::Shard;
 
@@ -20,6 +23,17 @@ pub struct Shot {
     pub shard: Option<Shard>,
     /// Keeps the work so far in a file. The scene must have been loaded from a file.
     pub checkpoint: Option<Checkpoint>,
+    pub(crate) preview: Option<Preview>,
+}
+
+/// Is given the picture so far, whenever the render has resolved it anyway.
+#[derive(Clone)]
+pub(crate) struct Preview(pub Arc<dyn Fn(Picture) + Send + Sync + RefUnwindSafe>);
+
+impl std::fmt::Debug for Preview {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str("Preview")
+    }
 }
 
 /// An EXR file that holds a render so far. It is replaced in one step, so a kill cannot damage it.

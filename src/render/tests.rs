@@ -124,7 +124,7 @@ fn assert_groups_add_up(methods: &[Method]) {
             let settings = Settings { seed, budget: Budget::Samples(32), ..settings(method) };
             // Meshed for the ceiling lamp alone.
             let first = solve(&room, &settings);
-            let relit: Vec<_> = first.relit(&groups, &()).unwrap().into_iter().map(Arc::new).collect();
+            let relit: Vec<_> = first.relit(&groups, None, &()).unwrap().into_iter().map(Arc::new).collect();
             let meshes = |own: &LightSolution| own.patches.as_ref().map(|patches| Arc::as_ptr(&patches.mesh));
             assert!(relit.iter().all(|own| meshes(own) == meshes(&first)));
             let (parts, whole) =
@@ -159,7 +159,8 @@ fn a_group_is_replaced_or_switched_off_and_nonsense_is_refused() {
     let dark = room.with_light_group(&ceiling, &[]).unwrap();
     let green = room.with_light_group(&ceiling, &[Light::point([0.28, 0.4, 0.28], [0.0, 0.1, 0.0])]).unwrap();
     assert!(room.fingerprint.is_some() && green.fingerprint.is_none());
-    let relit: Vec<_> = solution.relit(&[dark, green], &()).unwrap().into_iter().map(Arc::new).collect();
+    let relit: Vec<_> =
+        solution.relit(&[dark, green], None, &()).unwrap().into_iter().map(Arc::new).collect();
     assert_eq!(quarters(&relit[0]), [Rgb::ZERO; 4]);
     assert!(quarters(&relit[1]).iter().all(|mean| mean.y > 0.01 && mean.x + mean.z == 0.0));
 
@@ -167,7 +168,7 @@ fn a_group_is_replaced_or_switched_off_and_nonsense_is_refused() {
     assert!(room.with_light_group("a", &sky).unwrap().with_light_group("b", &sky).is_err());
     assert!(room.with_light_group("a", &[Light::directional([0.0; 3], [1.0; 3])]).is_err());
     assert!(room.lit_only_by(&["no such group"]).is_err());
-    assert!(solution.relit(&[shipped("cornell-box")], &()).is_err());
+    assert!(solution.relit(&[shipped("cornell-box")], None, &()).is_err());
 }
 
 #[test]

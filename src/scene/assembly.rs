@@ -76,6 +76,8 @@ impl Scene {
         let mut placed = light.grouped_source(self.centre);
         match &mut placed.source {
             Source::Luminaire(luminaire) => mount(luminaire, &self.world),
+            // It may lie in the plane of a ceiling.
+            Source::Panel(panel) => panel.centre += panel.normal * self.world.rounding_at(panel.centre),
             &mut Source::Point { position, radius, .. }
                 if radius > 0.0 && cuts_ball(&self.world, position, radius) =>
             {

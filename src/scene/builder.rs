@@ -11,7 +11,7 @@ use super::brief::Brief;
 use super::ground::Ground;
 use super::lamp::Light;
 use super::narrow::{Repairs, distinct_triangles, narrow, robust_centre};
-use super::{Convention, Losses, Shape, framing};
+use super::{Convention, Losses, Shape, Up, framing};
 use crate::camera::{Camera, Presentation};
 use crate::error::Result;
 use crate::geometry::Geometry;
@@ -20,15 +20,15 @@ use crate::material::Material;
 use crate::math::{Aabb, luminance};
 use crate::world::{Object, World};
 
-pub(super) const NO_LIGHT: &str = "the scene has no light, so it stays dark";
+pub(crate) const NO_LIGHT: &str = "the scene has no light, so it stays dark";
 
 /// Builds a [`Scene`] in code. See the [crate's example](crate).
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct SceneBuilder {
     parts: Vec<Part>,
     pub(super) lights: Vec<Light>,
-    pub(super) cameras: Vec<Camera>,
-    warnings: Vec<String>,
+    pub(crate) cameras: Vec<Camera>,
+    pub(crate) warnings: Vec<String>,
     warned: HashSet<String>,
     pub(crate) files: Vec<std::path::PathBuf>,
     pub(crate) presentation: Presentation,
@@ -44,7 +44,7 @@ pub struct SceneBuilder {
     pub(crate) is_for_view_factors: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Part {
     name: String,
     shape: Shape,
@@ -56,6 +56,15 @@ impl SceneBuilder {
     /// An empty scene.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// An empty scene in which this axis points up, in place of y. Daylight, luminaires and grids go by it.
+    pub fn with_up(up: Up) -> Self {
+        Self { convention: Convention { unit: None, up: Some(up) }, ..Self::default() }
+    }
+
+    pub(crate) fn up(&self) -> DVec3 {
+        self.convention.up.unwrap_or_default().vector()
     }
 
     /// Adds a surface. Messages call it by `name`.

@@ -211,6 +211,7 @@ impl Scene {
             Source::Point { position, spot: None, .. } => ("point", Some(position), None),
             Source::Point { position, .. } => ("spot", Some(position), None),
             Source::Luminaire(ref luminaire) => ("luminaire", Some(luminaire.centre), None),
+            Source::Panel(ref panel) => ("panel", Some(panel.centre), None),
             Source::Area(_) => ("emitting surface", None, None),
             Source::Directional { irradiance, height: 0.0, .. } => {
                 ("directional", None, Some(luminance(irradiance)))

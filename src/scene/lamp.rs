@@ -6,7 +6,7 @@ use glam::{DAffine3, DMat3, DMat4, DVec3, DVec4, Mat3, Vec4};
 
 use crate::error::{Result, require};
 use crate::light::{
-    Fade, Flaps, GroupedSource, LAMPS, Luminaire, Product, SKY, SUN, Sky, Source, Spot, StandardSky,
+    Fade, Flaps, GroupedSource, LAMPS, Luminaire, Panel, Product, SKY, SUN, Sky, Source, Spot, StandardSky,
 };
 use crate::math::{Rgb, luminance, require_light, require_place};
 use crate::texture::Image;
@@ -43,7 +43,17 @@ enum Kind {
     },
     Directional {
         direction: DVec3,
+        /// 1 − cos of the angular radius of its disc.
+        height: f32,
+        /// Whether it is the sun of a daylight. The camera sees no other disc.
         is_sun: bool,
+    },
+    Panel {
+        position: DVec3,
+        half_axes: [DVec3; 2],
+        is_round: bool,
+        /// The whole angle of its beam, in degrees.
+        spread: f32,
     },
     Luminaire {
         product: Arc<Product>,
@@ -122,7 +132,7 @@ impl Light {
     /// Parallel light that travels along `direction`, with `irradiance` in lux across the beam.
     pub fn directional(direction: [f64; 3], irradiance: [f32; 3]) -> Self {
         Self {
-            kind: Kind::Directional { direction: direction.into(), is_sun: false },
+            kind: Kind::Directional { direction: direction.into(), height: 0.0, is_sun: false },
             amount: irradiance.into(),
             group: None,
         }
@@ -130,7 +140,32 @@ impl Light {
 
     /// As `directional`, from a disc of the sun's size.
     pub(crate) fn sun(direction: DVec3, irradiance: Rgb) -> Self {
-        Self { kind: Kind::Directional { direction, is_sun: true }, amount: irradiance, group: None }
+        let kind = Kind::Directional { direction, height: SUN_HEIGHT, is_sun: true };
+        Self { kind, amount: irradiance, group: None }
+    }
+
+    /// A parallelogram, or the ellipse in it, which shines along the cross product of its `half_axes`, within half of
+    /// `spread` degrees. It shades nothing, and only mirrors and gloss show it.
+    #[cfg_attr(not(feature = "python"), allow(dead_code, reason = "only Python uses it"))]
+    pub(crate) fn panel(
+        position: DVec3,
+        half_axes: [DVec3; 2],
+        is_round: bool,
+        spread: f32,
+        radiance: Rgb,
+    ) -> Self {
+        Self { kind: Kind::Panel { position, half_axes, is_round, spread }, amount: radiance, group: None }
+    }
+
+    /// The same light; a directional one comes from a disc that is so many `degrees` wide.
+    #[cfg_attr(not(feature = "python"), allow(dead_code, reason = "only Python uses it"))]
+    pub(crate) fn with_width(mut self, degrees: f32) -> Result<Self> {
+        require((0.0..=180.0).contains(&degrees), "a light's angle must be from 0 to 180 degrees")?;
+        if let Kind::Directional { height, .. } = &mut self.kind {
+            // No ray could be aimed at a smaller disc.
+            *height = if degrees < 0.02 { 0.0 } else { 2.0 * (degrees.to_radians() / 4.0).sin().powi(2) };
+        }
+        Ok(self)
     }
 
     /// `color` times the web of a `product`, from an opening around `position`. `turn` takes the web's space to the scene's.
@@ -220,7 +255,7 @@ impl Light {
             _ if self.group.is_some() => self.group.as_deref().unwrap_or_default(),
             Kind::Sky { .. } | Kind::StandardSky { .. } => SKY,
             Kind::Directional { .. } => SUN,
-            Kind::Point { .. } | Kind::Spot { .. } | Kind::Luminaire { .. } => LAMPS,
+            Kind::Point { .. } | Kind::Spot { .. } | Kind::Luminaire { .. } | Kind::Panel { .. } => LAMPS,
         }
     }
 
@@ -229,7 +264,7 @@ impl Light {
         Self { amount: self.amount * factor, ..self }
     }
 
-    /// The same point or spot, with a flux of so many `lumens`.
+    /// The same lamp, with a flux of so many `lumens`.
     pub(crate) fn with_flux(self, lumens: f32) -> Result<Self> {
         self.validate_beside(&[])?;
         let flux = luminance(self.source(DVec3::ZERO).flux(0.0));
@@ -255,6 +290,11 @@ impl Light {
                     (transform.transform_point3(*position), transform.matrix3 * *direction);
             }
             Kind::Directional { direction, .. } => *direction = transform.matrix3 * *direction,
+            Kind::Panel { position, half_axes, .. } => {
+                *position = transform.transform_point3(*position);
+                *half_axes = half_axes.map(|axis| transform.matrix3 * axis);
+                half_axes[0] *= transform.matrix3.determinant().signum();
+            }
             Kind::Luminaire { position, turn, .. } => {
                 (*position, *turn) = (transform.transform_point3(*position), transform.matrix3 * *turn);
             }
@@ -323,6 +363,17 @@ impl Light {
                 )
             }
             Kind::Directional { direction, .. } => require_direction(direction),
+            Kind::Panel { position, half_axes: [u, v], spread, .. } => {
+                [position, u, v].into_iter().try_for_each(require_place)?;
+                require(
+                    (1e-15..1e15).contains(&u.cross(v).length()),
+                    "an area lamp needs a size and a direction",
+                )?;
+                require(
+                    (1.0..=180.0).contains(&spread),
+                    "an area lamp's spread must be from 1 to 180 degrees",
+                )
+            }
             Kind::Luminaire { ref product, position, .. } => {
                 require_light(self.amount * product.web.peak, "the peak of a luminaire")?;
                 require_place(position).and(require_place(product.aperture.size.as_dvec3()))
@@ -367,11 +418,17 @@ impl Light {
                 spot.flaps = flaps.as_ref().map(|flaps| flaps.flaps(centre, position));
                 point(position, radius, Some(spot.with_exponent(exponent)))
             }
-            Kind::Directional { direction, is_sun } => Source::Directional {
+            Kind::Directional { direction, height, is_sun } => Source::Directional {
                 direction: direction.normalize().as_vec3(),
                 irradiance: self.amount,
-                height: if is_sun { SUN_HEIGHT } else { 0.0 },
+                height,
+                is_unseen: !is_sun,
             },
+            Kind::Panel { position, half_axes, is_round, spread } => {
+                let (middle, half_axes) = ((position - centre).as_vec3(), half_axes.map(DVec3::as_vec3));
+                let half_angle = spread.to_radians() / 2.0;
+                Source::Panel(Box::new(Panel::new(middle, half_axes, is_round, self.amount, half_angle)))
+            }
             Kind::Luminaire { ref product, position, turn, .. } => {
                 let position = (position - centre).as_vec3();
                 let luminaire = Luminaire::new(Arc::clone(product), self.amount, position, rigid(turn));

@@ -12,7 +12,6 @@ mod lamp;
 mod losses;
 mod mesh_data;
 mod narrow;
-#[cfg_attr(not(feature = "unstable"), expect(dead_code, reason = "only the benchmarks relight"))]
 mod relighting;
 mod shape;
 mod staged;
@@ -21,6 +20,8 @@ mod units;
 
 pub use assembled::Scene;
 pub(crate) use assembled::{DirectLight, Slabs, Staging};
+#[cfg(feature = "python")]
+pub(crate) use builder::NO_LIGHT;
 pub use builder::SceneBuilder;
 pub(crate) use ground::Ground;
 pub use lamp::Light;

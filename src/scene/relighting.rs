@@ -7,7 +7,7 @@ use super::builder::SceneBuilder;
 use super::lamp::Light;
 use crate::error::{Result, require, unknown};
 use crate::light::{GroupedSource, Source};
-use crate::math::luminance;
+use crate::math::{Rgb, luminance, require_light};
 
 impl Scene {
     /// With every light but those of `groups` switched off.
@@ -39,6 +39,23 @@ impl Scene {
         groups.into_iter().map(|name| vec![name]).chain((!rest.is_empty()).then_some(rest)).collect()
     }
 
+    /// With each of these groups multiplied by its factor. Those that become dark are gone.
+    #[cfg_attr(not(feature = "python"), allow(dead_code, reason = "only Python uses it"))]
+    pub(crate) fn dimmed(&self, factors: &BTreeMap<String, Rgb>) -> Result<Self> {
+        let known = self.lights.groups();
+        for (group, &factor) in factors {
+            require(known.contains(&&**group), &unknown("light group", group, known.iter().copied()))?;
+            require_light(factor, "the factor of a light group")?;
+        }
+        let dimmed = |own: GroupedSource| match factors.get(&*own.group) {
+            Some(&factor) => {
+                (factor != Rgb::ZERO).then(|| GroupedSource { source: own.source.scaled(factor), ..own })
+            }
+            None => Some(own),
+        };
+        self.share().lit_by(self.lights.grouped_sources().filter_map(dimmed).collect())
+    }
+
     /// With the lights of `additions`, and without the groups that they are said to have `replaced`.
     pub(crate) fn with_lights_of(&self, additions: &SceneBuilder, replaced: &[&str]) -> Result<Self> {
         let mut scene = self.share();
@@ -49,6 +66,7 @@ impl Scene {
     }
 
     /// With `lights` in the place of `group`, which may be new. Surfaces that were in it stop emitting.
+    #[cfg_attr(not(feature = "unstable"), expect(dead_code, reason = "only the benchmarks use it"))]
     pub(crate) fn with_light_group(&self, group: &str, lights: &[Light]) -> Result<Self> {
         let mut scene = self.share();
         let mut sources: Vec<_> =

@@ -73,6 +73,26 @@ impl Shape {
         Self::round(Round::Ball { radius }).transformed(DAffine3::from_translation(centre.into()))
     }
 
+    /// The same mesh, shaded by one normal for each position. A sphere stays as it is.
+    #[must_use]
+    pub fn with_normals(self, normals: &[[f32; 3]]) -> Self {
+        self.edited(|mesh| mesh.attributes.normals = normals.iter().map(|&normal| normal.into()).collect())
+    }
+
+    /// The same mesh, with texture coordinates for each position. v runs up an image. A sphere has its own.
+    #[must_use]
+    pub fn with_uvs(self, uvs: &[[f32; 2]]) -> Self {
+        self.edited(|mesh| mesh.attributes.uvs = uvs.iter().map(|&uv| uv.into()).collect())
+    }
+
+    /// A copy that shares its triangles. `rows` are the upper three of the matrix that moves it, so their last column
+    /// is the translation.
+    #[must_use]
+    pub fn instance(&self, rows: [[f64; 4]; 3]) -> Self {
+        let column = |index: usize| DVec3::from(rows.map(|row| row[index]));
+        self.transformed(DAffine3::from_cols(column(0), column(1), column(2), column(3)))
+    }
+
     pub(crate) fn round(round: Round) -> Self {
         Self::of_form(Form::Round { round, is_flipped: false })
     }

@@ -1,8 +1,9 @@
 //! The direct light on one patch, from light samples and BSDF samples. Photons bring the rest of it, by MIS.
 
 use glam::{Vec2, Vec3, Vec4Swizzles};
+use smallvec::SmallVec;
 
-use crate::geometry::SurfacePoint;
+use crate::geometry::{Ray, SurfacePoint};
 use crate::light::LightSample;
 use crate::math::Rgb;
 use crate::photon::{Emitter, GlobalPhotons, Reach, sampled_share};
@@ -32,14 +33,16 @@ pub(super) fn sample_direct(
             .direct_light(&point, medium, slabs, sampler.draw())
             .map(|direct| (direct.light, direct.passed));
         let (direction, opacity) = (point.cosine_direction(sampler.draw().xy()), object.opacity_at(&point));
-        let found =
-            scene.lights.can_be_hit().then(|| light_along(scene, &point, direction, medium)).flatten();
+        let found = match scene.lights.can_be_hit() {
+            true => lights_along(scene, &point, direction, medium),
+            false => SmallVec::new(),
+        };
         let glazed = scene.lights.sky().filter(|_| slabs == Slabs::Crossed).and_then(|(sky, _)| {
             let passed = world.through_slabs(&point.ray(direction), medium)?;
             Some((scene.lights.eval_direct(sky, &point, direction, None, None)?, passed))
         });
         solid += opacity;
-        if sampled.is_none() && found.is_none() && glazed.is_none() {
+        if sampled.is_none() && found.is_empty() && glazed.is_none() {
             continue;
         }
         let bsdf = object.bsdf(&point, -direction);
@@ -55,23 +58,32 @@ pub(super) fn sample_direct(
     if solid > 0.0 { direct / solid } else { Rgb::ZERO }
 }
 
-/// The lamp or sky that a ray hits, as if a light sample had found it, and the attenuation of its light.
-fn light_along(
+/// The lamps or the sky that a ray finds, each as if a light sample had, and the attenuation of its light.
+fn lights_along(
     scene: &Scene,
     point: &SurfacePoint,
     direction: Vec3,
     medium: Medium,
-) -> Option<(LightSample, Rgb)> {
-    let ray = point.ray(direction);
-    let hit = scene.world.trace(&ray);
-    let (source, distance, opacity) = match &hit {
-        Some(hit) => {
-            (scene.lights.source_of_object(hit.side.object)?, hit.distance, hit.object.opacity_at(&hit.point))
-        }
-        None => (scene.lights.sky()?.0, f32::INFINITY, 1.0),
+) -> SmallVec<[(LightSample, Rgb); 1]> {
+    let (ray, lights, mut found) = (point.ray(direction), &scene.lights, SmallVec::new());
+    let mut add = |source: usize, distance: f32, emitter: Option<&SurfacePoint>, opacity: f32| {
+        // The ray hit no hole in the lamp, and a light sample has allowed for those already.
+        let passed = || scene.world.attenuation(&ray, distance, medium) / opacity.max(1e-6);
+        found.extend(
+            lights.eval_direct(source, point, direction, emitter, None).map(|light| (light, passed())),
+        );
     };
-    let light =
-        scene.lights.eval_direct(source, point, direction, hit.as_ref().map(|hit| &hit.point), None)?;
-    // The ray hit no hole in the lamp, and a light sample has allowed for those already.
-    Some((light, scene.world.attenuation(&ray, distance, medium) / opacity.max(1e-6)))
+    let hit = scene.world.trace(&ray);
+    if lights.has_panels() {
+        let before = Ray { t_max: hit.as_ref().map_or(ray.t_max, |hit| hit.distance), ..ray };
+        lights
+            .panels_along(&before, |source, distance, emitter, _| add(source, distance, Some(emitter), 1.0));
+    }
+    match &hit {
+        Some(hit) => lights.source_of_object(hit.side.object).into_iter().for_each(|source| {
+            add(source, hit.distance, Some(&hit.point), hit.object.opacity_at(&hit.point));
+        }),
+        None => lights.sky().into_iter().for_each(|(source, _)| add(source, f32::INFINITY, None, 1.0)),
+    }
+    found
 }

@@ -87,9 +87,9 @@ impl LightSolution {
     }
 
     /// A solution for each of `scenes`, which are its own scene under other lights. They share its `Transport`, and
-    /// their patches are solved together. They are not audited.
-    #[cfg_attr(not(feature = "unstable"), expect(dead_code, reason = "only the benchmarks relight"))]
-    pub fn relit(&self, scenes: &[Scene], monitor: &dyn Monitor) -> Result<Vec<Self>> {
+    /// their patches are solved together. `audit` checks the first, and what it finds counts for all.
+    #[cfg_attr(not(feature = "python"), allow(dead_code, reason = "only Python and the benchmarks relight"))]
+    pub fn relit(&self, scenes: &[Scene], audit: Option<Audit>, monitor: &dyn Monitor) -> Result<Vec<Self>> {
         let is_same_world = |scene: &Scene| Arc::ptr_eq(&scene.world, &self.scene.world);
         require(scenes.iter().all(is_same_world), "a solution can be relit only in its own world")?;
         let mut solutions: Vec<Self> =
@@ -105,8 +105,14 @@ impl LightSolution {
         for solution in &mut solutions {
             traced.extend(solution.trace_photons(basis, &mut Instant::now(), monitor)?);
         }
-        Self::finish(&mut solutions, &traced, basis, |_, _, _, _| Distrust::default(), monitor)
-            .map(|()| solutions)
+        Self::finish(
+            &mut solutions,
+            &traced,
+            basis,
+            audit.unwrap_or(|_, _, _, _| Distrust::default()),
+            monitor,
+        )
+        .map(|()| solutions)
     }
 
     /// The samples of a picture that it suits. Infinite if there can be no finer one.

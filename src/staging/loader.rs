@@ -62,7 +62,11 @@ impl Loader {
     /// [`Error::Input`](crate::Error::Input), with the file, the line and the cause, and
     /// [`Error::Invalid`](crate::Error::Invalid) for fields that make no sense.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Scene> {
-        let (path, opened) = (path.as_ref(), self.open(path.as_ref())?);
+        self.scene_of(self.open(path.as_ref())?, path.as_ref())
+    }
+
+    /// As `load`, for the file at `path` that has been read.
+    pub(crate) fn scene_of(&self, opened: Opened, path: &Path) -> Result<Scene> {
         let earlier =
             self.checkpoint.as_ref().and_then(|file| Recipe::of_checkpoint(file, opened.fingerprint));
         let mut scene = match earlier.as_ref().map(Recipe::staging) {
@@ -108,7 +112,7 @@ impl Loader {
         Ok(script::including(&script, &name_from(folder, model)?))
     }
 
-    fn open(&self, path: &Path) -> Result<Opened> {
+    pub(crate) fn open(&self, path: &Path) -> Result<Opened> {
         Opened::read(path, Convention { unit: self.unit, up: self.up })
     }
 

@@ -23,7 +23,7 @@ pub(crate) enum Channel {
 
 impl Channel {
     #[inline]
-    pub(super) fn of(self, value: Vec4) -> Rgb {
+    pub fn of(self, value: Vec4) -> Rgb {
         Rgb::splat(match self {
             Self::Color => return Rgb::from_vec4(value),
             Self::Luminance => luminance(Rgb::from_vec4(value)),

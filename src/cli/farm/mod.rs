@@ -64,7 +64,7 @@ struct Run<'a> {
 }
 
 /// `written` is the command line that gave the `arguments`.
-pub fn run(arguments: &Farm, written: &ArgMatches, display: &Display) -> Outcome {
+pub fn run(arguments: &Farm, written: &ArgMatches, program: Option<PathBuf>, display: &Display) -> Outcome {
     let pictures = &arguments.pictures;
     slurm::require_followable(&arguments.sbatch).map_err(Failure::usage)?;
     let outputs = pictures.checked_outputs(pictures.job.named_after_scene("png"))?;
@@ -73,7 +73,8 @@ pub fn run(arguments: &Farm, written: &ArgMatches, display: &Display) -> Outcome
     let work = Work::new(scene, (pictures, written), &outputs, arguments.tasks, &folder)?;
     let mut orders = work.tasks.iter().chain(&work.merge).flat_map(|task| &task.orders);
     orders.try_for_each(|order| protect_inputs(&order.outputs, work.scene.files().iter()))?;
-    let setting = Setting::here(&folder).map_err(|cause| format!("cannot tell where relume runs: {cause}"));
+    let setting =
+        Setting::here(&folder, program).map_err(|cause| format!("cannot tell where relume runs: {cause}"));
     setting.and_then(|setting| Run { arguments, work, folder, setting, display }.go()).map_err(Failure::new)
 }
 

@@ -20,10 +20,10 @@ pub struct Setting {
 }
 
 impl Setting {
-    pub fn here(logs: &Path) -> std::io::Result<Self> {
+    pub fn here(logs: &Path, program: Option<PathBuf>) -> std::io::Result<Self> {
         Ok(Self {
             folder: std::env::current_dir()?,
-            program: std::env::current_exe()?,
+            program: program.map_or_else(std::env::current_exe, Ok)?,
             logs: std::path::absolute(logs)?,
         })
     }

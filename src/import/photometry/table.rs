@@ -2,7 +2,7 @@
 
 use crate::light::Product;
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(in crate::import) struct Photometry {
     pub product: Product,
     /// Degrees from straight down, rising, and what the lamp's flux is multiplied by when it is tilted so.

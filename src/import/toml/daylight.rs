@@ -1,21 +1,16 @@
 //! The `[daylight]` table.
 
-use glam::{DMat3, DVec3};
 use serde::Deserialize;
 use toml::value::{Date, Datetime, Offset};
 
 use super::reader::Reader;
 use super::values::{Color, Kelvin, Point, Spanned};
 use crate::error::{Error, Result, require};
-use crate::import::sun::{SunPosition, days_since_2000};
-use crate::import::weather::{Step, Weather};
+use crate::import::daylight::{Daylight as Conditions, NO_SUN, Outdoors, Sun, general_sky};
+use crate::import::sun::days_since_2000;
+use crate::import::weather::Weather;
+use crate::light::SkyType;
 use crate::light::perez::{PerezSky, USUAL_DEW_POINT};
-use crate::light::{SkyType, StandardSky};
-use crate::math::{Rgb, luminance, require_light};
-use crate::scene::{Ground, Light};
-
-/// The sky's, where no sun says what to expect.
-const USUAL_LUX: f64 = 10_000.0;
 
 #[derive(Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -94,79 +89,28 @@ impl SkyChoice {
             Self::Named(SkyName::Uniform) => Ok(SkyType::General(5)),
             Self::Named(SkyName::Clear) => Ok(SkyType::General(12)),
             Self::Named(SkyName::Perez) => Ok(SkyType::Perez([0.0; 5])),
-            Self::Numbered(number @ 1..=15) => Ok(SkyType::General(number)),
-            Self::Numbered(number) => {
-                Err(Error::Invalid(format!("there is no sky {number}; give 1 to 15, or \"overcast\"")))
-            }
+            Self::Numbered(number) => general_sky(number),
         }
-    }
-}
-
-/// The state of the sky.
-struct Conditions {
-    kind: SkyType,
-    sun: SunPosition,
-    /// The sky's and the sun's, unless the table gives them.
-    lux: [f64; 2],
-}
-
-impl Conditions {
-    fn perez(sun: SunPosition, sky: PerezSky) -> Self {
-        Self { kind: SkyType::Perez(sky.distribution), sun, lux: [sky.sky_lux.into(), sky.sun_lux.into()] }
     }
 }
 
 impl Reader<'_> {
     pub fn add_daylight(&mut self, table: &Daylight) -> Result<()> {
-        let Conditions { kind, sun, lux: [sky_lux, sun_lux] } = match &table.weather {
+        let mut own = match &table.weather {
             Some(file) => self.recorded_conditions(table, file)?,
             None => self.stated_conditions(table)?,
         };
-        let altitude = sun.altitude;
-        let of_sky = Kelvin::color(table.sky_temperature) * table.sky_lux.unwrap_or(sky_lux as f32);
-        let sun_color = if table.natural && table.sun_temperature.is_none() {
-            sun.color()
-        } else {
-            Kelvin::color(table.sun_temperature)
-        };
-        let mut of_sun = sun_color * table.sun_lux.unwrap_or(sun_lux as f32);
-        require_light(of_sky, "`sky_lux`").and(require_light(of_sun, "`sun_lux`"))?;
-        if altitude <= 0.0 {
-            let warning =
-                format!("the sun is {:.1} degrees below the horizon, and gives no light", -altitude);
-            self.import.warn(self.source.path, None, warning);
-            of_sun = Rgb::ZERO;
-        }
-        let reflectance = table.ground.map_or(Rgb::splat(0.2), |ground| ground.each().into());
-        require(reflectance.clamp(Rgb::ZERO, Rgb::ONE) == reflectance, "`ground` must be from 0 to 1")?;
-
-        // In the sky's own space +y is up, north is −z and east is +x.
-        let north = table.north.map_or(self.up.cross(DVec3::X), Point::vector);
-        let north = north.reject_from_normalized(self.up).try_normalize();
-        let north =
-            north.ok_or_else(|| Error::Invalid("`north` must not point straight up or down".into()))?;
-        let turn = DMat3::from_cols(north.cross(self.up), self.up, -north);
-        self.content.brief.ground = Some(luminance(reflectance));
-        self.content.brief.north = table.north.map(|_| north);
-        let towards_sun = sun.direction();
-        let sky = StandardSky::new(
-            kind,
-            towards_sun.as_vec3(),
-            of_sky,
-            table.natural && table.sky_temperature.is_none(),
-        )
-        .over_ground(reflectance, of_sun * towards_sun.y as f32);
-        if !sky.is_dark() {
-            self.content.add_light(Light::standard_sky(sky, turn))?;
-        }
-        require(table.natural || table.ground_level.is_none(), "`ground_level` needs `natural = true`")?;
-        require(
-            table.ground_level.is_none_or(|level| level.abs() < 1e12),
-            "`ground_level` must be a finite height",
-        )?;
-        let through = table.ground_level.map(|level| self.up * level);
-        self.content.ground = table.natural.then_some(Ground { reflectance, through });
-        self.content.add_light(Light::sun(-(turn * towards_sun), of_sun))
+        (own.sky_lux, own.sun_lux) =
+            (table.sky_lux.unwrap_or(own.sky_lux), table.sun_lux.unwrap_or(own.sun_lux));
+        own.temperatures =
+            [table.sky_temperature, table.sun_temperature].map(|given| given.map(|kelvin| kelvin.0));
+        own.north = table.north.map(|north| north.vector().into());
+        own.ground = table.ground.map_or(own.ground, Color::each);
+        (own.natural, own.ground_level) = (table.natural, table.ground_level);
+        let Outdoors { lights, ground, warning } = own.outdoors(self.up, &mut self.content.brief)?;
+        warning.into_iter().for_each(|warning| self.import.warn(self.source.path, None, warning));
+        self.content.ground = ground;
+        lights.into_iter().try_for_each(|light| self.content.add_light(light))
     }
 
     fn stated_conditions(&self, table: &Daylight) -> Result<Conditions> {
@@ -175,30 +119,23 @@ impl Reader<'_> {
         let usual = if has_watts { SkyType::Perez([0.0; 5]) } else { SkyType::Overcast };
         let kind = table.sky.as_ref().map_or(Ok(usual), |sky| self.source.with(sky, SkyChoice::kind))?;
         let sun = self.sun_position(table)?;
-        require(
-            sun.is_some() || !kind.follows_the_sun() && table.sun_lux.is_none_or(|lux| lux == 0.0),
-            "this daylight needs the sun's `altitude` and `azimuth`, or a `latitude`, a `longitude` and a `time`",
-        )?;
-        let lux = sun.map_or([USUAL_LUX, 0.0], |sun| sun.usual_light(kind));
-        let sun = sun.unwrap_or(SunPosition { altitude: 90.0, azimuth: 0.0, nearness: 1.0 });
         if !matches!(kind, SkyType::Perez(_)) {
             require(!has_watts, "only the sky \"perez\" takes irradiance and a dew point")?;
-            return Ok(Conditions { kind, sun, lux });
+            return Ok(Conditions::usual(kind, sun));
         }
-        let air = sun.through(table.dew_point.unwrap_or(USUAL_DEW_POINT));
-        require((-70.0..=40.0).contains(&air.dew_point), "`dew_point` must be from -70 to 40")?;
-        let sky = match (watts, table.sun_lux, table.sky_lux) {
-            ([Some(direct), Some(diffuse)], None, None) => {
-                let are_sound = [direct, diffuse].iter().all(|own| (0.0..=2000.0).contains(own));
-                require(are_sound, "irradiance must be from 0 to 2000 W/m²")?;
-                PerezSky::from_irradiance(air, direct, diffuse)
+        let sun = sun.ok_or_else(|| Error::Invalid(NO_SUN.into()))?;
+        let dew_point = table.dew_point.unwrap_or(USUAL_DEW_POINT);
+        require((-70.0..=40.0).contains(&dew_point), "`dew_point` must be from -70 to 40")?;
+        match (watts, table.sun_lux, table.sky_lux) {
+            ([Some(direct), Some(diffuse)], None, None) => Conditions::of_irradiance(sun, [direct, diffuse], dew_point),
+            ([None, None], Some(of_sun), Some(of_sky)) => {
+                let sky = PerezSky::from_illuminance(sun.0.through(dew_point), of_sun.into(), of_sky.into());
+                Ok(Conditions::of_perez(sun, sky))
             }
-            ([None, None], Some(sun), Some(sky)) => PerezSky::from_illuminance(air, sun.into(), sky.into()),
-            _ => return Err(Error::Invalid(
+            _ => Err(Error::Invalid(
                 "a Perez sky needs `direct_normal` and `diffuse_horizontal`, or `sun_lux` and `sky_lux`, or a `weather` file".into(),
             )),
-        };
-        Ok(Conditions::perez(sun, sky))
+        }
     }
 
     fn recorded_conditions(&mut self, table: &Daylight, file: &Spanned<String>) -> Result<Conditions> {
@@ -228,35 +165,25 @@ impl Reader<'_> {
         let weather = Weather::load(&path)?;
         weather.warnings().iter().for_each(|warning| self.import.builder.warn(warning.clone()));
         self.import.builder.files.push(path);
-        let Step { sun, sky } = self.source.with(time, |written| {
+        self.source.with(time, |written| {
             let (Date { month, day, .. }, hour, ahead) = moment(written).ok_or_else(|| {
                 Error::Invalid("`time` needs a date and a time, such as 2026-06-21T12:30:00".into())
             })?;
-            let calendar = weather.calendar;
-            let hour = hour + ahead.map_or(0.0, |ahead| weather.site.zone - ahead);
-            let within = (hour * calendar.steps_per_hour as f64 + 1e-6).floor() as isize;
-            let step = calendar
-                .step_at(month, day, 0.0)
-                .map(|midnight| (midnight as isize + within).rem_euclid(calendar.steps() as isize));
-            step.and_then(|step| weather.steps[step as usize]).ok_or_else(|| {
-                Error::Invalid(format!("{} has no record for this time", weather.path.display()))
-            })
-        })?;
-        Ok(Conditions::perez(sun, sky))
+            Conditions::of_record(
+                &weather,
+                month,
+                day,
+                hour + ahead.map_or(0.0, |ahead| weather.site.zone - ahead),
+            )
+        })
     }
 
-    fn sun_position(&self, table: &Daylight) -> Result<Option<SunPosition>> {
+    fn sun_position(&self, table: &Daylight) -> Result<Option<Sun>> {
         match (table.altitude, table.azimuth, table.latitude, table.longitude, &table.time) {
             (None, None, None, None, None) => Ok(None),
-            (Some(altitude), Some(azimuth), None, None, None) => {
-                require((-90.0..=90.0).contains(&altitude), "`altitude` must be from -90 to 90")?;
-                require(azimuth.is_finite(), "`azimuth` must be a number")?;
-                Ok(Some(SunPosition { altitude, azimuth, nearness: 1.0 }))
-            }
+            (Some(altitude), Some(azimuth), None, None, None) => Sun::new(altitude, azimuth).map(Some),
             (None, None, Some(latitude), Some(longitude), Some(time)) => {
-                require((-90.0..=90.0).contains(&latitude), "`latitude` must be from -90 to 90")?;
-                require((-180.0..=180.0).contains(&longitude), "`longitude` must be from -180 to 180")?;
-                Ok(Some(SunPosition::at(self.source.with(time, days_since_epoch)?, latitude, longitude)))
+                Sun::after(self.source.with(time, days_since_epoch)?, latitude, longitude).map(Some)
             }
             _ => Err(Error::Invalid(
                 "the sun is placed by `altitude` and `azimuth`, or by `latitude`, `longitude` and `time`"

@@ -1,19 +1,17 @@
 //! The `[[luminaire]]` tables.
 
 use std::collections::hash_map::Entry;
-use std::sync::Arc;
 
-use glam::{DMat3, DQuat, DVec2, DVec3, Vec3};
+use glam::{DVec2, DVec3, Vec3};
 use serde::Deserialize;
 
 use super::lights::array_cells;
 use super::reader::Reader;
 use super::values::{Exactly, Kelvin, Point, Spanned};
-use crate::error::{Error, Result, require};
-use crate::import::files;
+use crate::error::{Result, require};
+use crate::import::luminaire;
 use crate::import::photometry::Photometry;
 use crate::light::Product;
-use crate::scene::Light;
 
 #[derive(Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -62,61 +60,37 @@ impl Reader<'_> {
                 }
             })
         })?;
-        let axis = table.look_at.map_or(-self.up, |target| target.vector() - table.position.vector());
-        let axis = axis.try_normalize().ok_or_else(|| Error::Invalid("a light needs a direction".into()))?;
-        // Tilted like a floodlight on its bracket, it lifts the side of C0.
-        let lifted = Some(self.up.reject_from_normalized(axis)).filter(|lifted| lifted.length() > 1e-9);
-        let rotation = table.rotation.unwrap_or(0.0);
-        require(rotation.is_finite(), "`rotation` must be a number")?;
-        let c0 =
-            DQuat::from_axis_angle(-axis, rotation.to_radians()) * lifted.map_or(DVec3::X, DVec3::normalize);
-        let turn = DMat3::from_cols(c0, c0.cross(axis), -axis);
-
-        let tilt = photometry.tilt_factor(axis.angle_between(-self.up).to_degrees());
-        let (product, of_lamp_set) = self.fitted(photometry.product, table)?;
-        // A rated flux is that of the lamp as it was measured, so it loses as much by a tilt as the file's does.
-        let strength = tilt * table.lumens.map_or(of_lamp_set, |lumens| lumens / product.web.flux());
-        let color = Kelvin::color(table.temperature) * strength * table.factor.unwrap_or(1.0);
+        let luminaire = self.fitted(photometry, table)?;
+        if let Some(doubt) = luminaire.doubt() {
+            self.import.warn(self.source.path, Some(self.source.line_of(&table.file)), doubt);
+        }
+        let light_at = luminaire.hung(self.up)?;
 
         require(table.count.is_some() == table.spacing.is_some(), "`count` and `spacing` need each other")?;
         let spacing = table.spacing.map_or(DVec2::ZERO, |spacing| DVec2::from(spacing.0) * self.metres);
-        let group = table.group.clone().unwrap_or_else(|| files::stem(table.file.get().as_ref()));
         let other_axis = self.up.cross(DVec3::X);
         array_cells(table.count)?.try_for_each(|cell| {
             let offset = cell * spacing;
             let position = self.place(table.position) + DVec3::X * offset.x + other_axis * offset.y;
-            let light = Light::luminaire(Arc::clone(&product), color, position, turn);
-            self.content.add_light(light.in_group(Some(&group)))
+            self.content.add_light(light_at(position))
         })
     }
 
-    /// The file's `product` as `table` has it, and the flux of its set of lamps over that of the first.
-    fn fitted(&mut self, mut product: Product, table: &Luminaire) -> Result<(Arc<Product>, f32)> {
-        let Product { aperture, datasheet, .. } = &mut product;
+    /// The file's luminaire as `table` has it.
+    fn fitted(&self, mut photometry: Photometry, table: &Luminaire) -> Result<luminaire::Luminaire> {
+        let Product { aperture, datasheet, is_visible, .. } = &mut photometry.product;
         aperture.size = table.size.map_or(aperture.size, |size| self.place(size).as_vec3());
         require(aperture.size.cmpge(Vec3::ZERO).all(), "a luminaire's size must be at least 0")?;
         require(table.watts.is_none_or(|watts| watts > 0.0 && watts < 1e9), "`watts` must be above 0")?;
-
-        let (sets, list) = (&datasheet.lamp_sets, datasheet.list_of_lamp_sets());
-        if sets.len() > 1 && table.lamp_set.is_none() {
-            let doubt = format!(
-                "`{}` has several sets of lamps ({list}); the first is used, and `lamp_set` chooses",
-                table.file.get()
-            );
-            self.import.warn(self.source.path, Some(self.source.line_of(&table.file)), doubt);
-        }
-        let index = table.lamp_set.unwrap_or(1).wrapping_sub(1);
-        let cause = if sets.is_empty() {
-            "an IES file has only `lamp_set = 1`".into()
-        } else {
-            format!("`lamp_set` must name a set that has a flux ({list})")
-        };
-        require(index == 0 || sets.get(index).is_some_and(|set| set.lumens > 0.0), &cause)?;
-        let of_lamp_set = sets.get(index).map_or(1.0, |set| set.lumens / sets[0].lumens);
-        datasheet.watts = table.watts.or(sets.get(index).map_or(datasheet.watts, |set| set.watts));
-        (datasheet.lamp_set, datasheet.factor) = (index, table.factor);
         table.name.iter().for_each(|name| datasheet.name.clone_from(name));
-        product.is_visible = table.visible_to_camera.unwrap_or(true);
-        Ok((product.into(), of_lamp_set))
+        *is_visible = table.visible_to_camera.unwrap_or(true);
+
+        let mut own = luminaire::Luminaire::of(photometry, table.file.get().as_ref());
+        own.direction = table.look_at.map(|target| (target.vector() - table.position.vector()).into());
+        (own.rotation, own.temperature) = (table.rotation.unwrap_or(0.0), table.temperature.map(|own| own.0));
+        (own.lumens, own.factor, own.lamp_set, own.watts) =
+            (table.lumens, table.factor, table.lamp_set, table.watts);
+        table.group.iter().for_each(|group| own.group.clone_from(group));
+        Ok(own)
     }
 }

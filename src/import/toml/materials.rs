@@ -12,10 +12,8 @@ use crate::error::{Error, Result, require, unknown};
 use crate::import::context::Import;
 use crate::import::optics;
 use crate::limits;
-use crate::material::{
-    Distribution, Masking, Material, Model, Pbr, Principled, Relief, Roughness, head_on, transmissivity,
-};
-use crate::math::{Rgb, is_from_zero_to, require_light};
+use crate::material::{Distribution, Masking, Material, Model, Pbr, Principled, Relief, Roughness};
+use crate::math::{Rgb, require_light};
 use crate::texture::Texture;
 
 pub(super) type Tables = BTreeMap<String, Spanned<Table>>;
@@ -38,20 +36,6 @@ fn ingredients(material: &Material) -> u32 {
         Model::Blend { parts, .. } | Model::Sided(parts) => parts.iter().map(ingredients).sum(),
         _ => 1,
     }
-}
-
-/// The colour of a pane of index `ior` that passes `transmittance` head on.
-fn one_crossing(transmittance: &Texture, ior: f32) -> Result<Texture> {
-    let most = (1.0 - head_on(ior)) / (1.0 + head_on(ior));
-    let fits = |value: &Rgb| is_from_zero_to(*value, most + 1e-6);
-    let value = transmittance.constant().filter(fits).ok_or_else(|| {
-        Error::Invalid(format!(
-            "the `transmittance` of a pane must be a constant from 0 to {:.3}, which is what its faces do not \
-             reflect; coated glass that passes more needs a lower `ior`",
-            (most * 1e3).floor() / 1e3
-        ))
-    })?;
-    Ok(value.map(|channel| transmissivity(channel, ior).min(1.0)).into())
 }
 
 struct Converter<'a, 'b> {
@@ -212,7 +196,7 @@ impl Converter<'_, '_> {
                 let (is_rated, thin) = (rated.is_some(), table.thin.copied().unwrap_or(rated.is_some()));
                 require(thin || !is_rated, "`transmittance` is that of a whole pane, which must be `thin`")?;
                 let color = match rated {
-                    Some(transmittance) => one_crossing(&transmittance, ior())?,
+                    Some(transmittance) => Material::color_of_pane(&transmittance, ior())?.into(),
                     None => self.color(&table.color, 1.0)?,
                 };
                 let absorbs = is_rated || thin && color.constant() != Some(Rgb::ONE);

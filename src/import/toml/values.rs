@@ -65,16 +65,13 @@ impl TryFrom<f64> for Length {
 #[derive(Deserialize, Clone, Copy)]
 #[cfg_attr(test, derive(schemars::JsonSchema), schemars(with = "f64"))]
 #[serde(try_from = "f64")]
-pub(super) struct Kelvin(f64);
+pub(super) struct Kelvin(pub f64);
 
 impl TryFrom<f64> for Kelvin {
     type Error = &'static str;
 
     fn try_from(kelvin: f64) -> Result<Self, Self::Error> {
-        (1000.0..=100_000.0)
-            .contains(&kelvin)
-            .then_some(Self(kelvin))
-            .ok_or("a temperature must be from 1000 to 100000 K")
+        spectrum::TEMPERATURES.contains(&kelvin).then_some(Self(kelvin)).ok_or(spectrum::WILD_TEMPERATURE)
     }
 }
 

@@ -133,7 +133,8 @@ impl<'a> EyePath<'a> {
         if self.scene.lights.has_visible_luminaires() {
             self.see_luminaires(ray, hit.as_ref());
         }
-        self.arrive(ray, hit, |_, _| 1.0)
+        let lights = &self.scene.lights;
+        self.arrive(ray, hit, |source, _| f32::from(!lights.is_unseen(source)))
     }
 
     /// Adds the luminaires that lie before `hit`, on a ray that no light sample or photon stands in for.
@@ -176,7 +177,7 @@ impl<'a> EyePath<'a> {
         {
             self.see_luminaires(&ray, hit.as_ref());
         }
-        self.arrive(&ray, hit, |source, emitter| {
+        let share = |source: usize, emitter: Option<&SurfacePoint>| {
             if !takes_light || bounce.pdf_solid_angle.is_infinite() {
                 return f32::from(
                     takes_light || sees_sky && lights.sky().is_some_and(|(sky, _)| sky == source),
@@ -188,7 +189,26 @@ impl<'a> EyePath<'a> {
                 power_heuristic(bounce.pdf_solid_angle, light.pdf_solid_angle)
                     * glossy_split.map_or(1.0, |glossy_split| glossy_split.gathered_share(value, &light))
             })
-        })
+        };
+        if lights.has_panels() && takes_light {
+            self.cross_panels(&ray, hit.as_ref(), &share);
+        }
+        self.arrive(&ray, hit, share)
+    }
+
+    /// Adds the panels that lie before `hit`. `share` is as for `arrive`.
+    #[inline(never)]
+    fn cross_panels(
+        &mut self,
+        ray: &Ray,
+        hit: Option<&Intersection>,
+        share: &dyn Fn(usize, Option<&SurfacePoint>) -> f32,
+    ) {
+        let (scene, ray) = (self.scene, Ray { t_max: hit.map_or(ray.t_max, |hit| hit.distance), ..*ray });
+        scene.lights.panels_along(&ray, |source, distance, point, radiance| {
+            let passed = scene.world.attenuation(&ray, distance, self.state.medium);
+            self.add_from_lamp(self.non_specular_bounces, radiance * passed * share(source, Some(point)));
+        });
     }
 
     /// Samples the BSDF at `vertex` and traces the ray, which adds any emission that it hits under MIS.
@@ -215,9 +235,8 @@ impl<'a> EyePath<'a> {
             return None;
         };
         if hit.object.emits
-            && let Some(source) = self.scene.lights.source_of_object(hit.side.object)
+            && let Some((source, radiance)) = self.scene.lights.emitted_by(hit.side.object, &hit.point)
         {
-            let radiance = hit.object.material.emitted(&hit.object.geometry, &hit.point);
             self.add_from_lamp(self.non_specular_bounces, radiance * share(source, Some(&hit.point)));
         }
         Some(Arrival { hit, direction: ray.direction })

@@ -1,0 +1,22 @@
+"""What a scene holds that relume cannot take."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+Note: TypeAlias = Callable[[str], None]
+
+
+class Notes:
+    """Each is told once, with the first few places where it came up."""
+
+    def __init__(self) -> None:
+        self._places: dict[str, dict[str, None]] = {}
+
+    def about(self, place: str) -> Note:
+        return lambda note: self._places.setdefault(note, {}).setdefault(place)
+
+    def lines(self) -> list[str]:
+        def listed(places: list[str]) -> str:
+            return ", ".join(places[:3]) + (f" and {len(places) - 3} more" if len(places) > 3 else "")
+
+        return [f"{note} ({listed(list(places))})" for note, places in self._places.items()]

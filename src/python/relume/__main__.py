@@ -1,0 +1,5 @@
+"""`python -m relume` is the `relume` command."""
+
+from ._command import main
+
+raise SystemExit(main())
