@@ -104,7 +104,7 @@ pub use measure::{
     Grid, Irradiance, Meter, Points, Readings, SensorKind, Summary, ViewFactorMeter, ViewFactors,
 };
 pub use progress::{Monitor, Stage};
-pub use render::{Checkpoint, Merge, Picture, Shot, Solution};
+pub use render::{Checkpoint, Merge, Passes, Picture, Shot, Solution};
 pub use report::{Report, Reported};
 pub use scene::{Light, Scene, SceneBuilder, Shape, Unit, Up};
 pub use settings::{Budget, Method, Quality, Quantity, Settings};

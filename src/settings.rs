@@ -133,6 +133,14 @@ pub struct Settings {
     /// `interreflection`, `caustics` and `specular`, which add up to the picture, and `light.NAME` for each light group,
     /// which do so too. Each group of several costs a render of its own.
     pub layers: bool,
+    /// The picture gets [`Passes`](crate::Passes): alpha, albedo, normal, depth and object. EXR files hold them.
+    pub passes: bool,
+    /// The sky that the camera sees directly is left out, so that the pixels are premultiplied by the alpha of the
+    /// picture's [`Passes`](crate::Passes). The sky still lights the scene, and shows in mirrors and solid glass. Only
+    /// EXR and PNG files can hold such a picture, and a PNG file in false colour stays opaque.
+    pub transparent: bool,
+    /// The denoiser is left out, for those who use their own. A quality then takes far more samples.
+    pub noisy: bool,
     /// PNG and JPEG files show this in false colour, with lines of equal value and a legend at the right.
     pub false_color: Option<Quantity>,
     /// The values of those lines: up to 24. With none, they are chosen from the picture.
@@ -188,13 +196,18 @@ impl Settings {
     pub(crate) fn require_room(&self, scene: &Scene, [width, height]: [u32; 2]) -> Result<()> {
         let bytes_per_pixel =
             if matches!(self.method, Method::Hybrid | Method::Photon) { 250.0 } else { 100.0 };
+        let bytes_per_pixel = bytes_per_pixel + if self.has_passes() { 130.0 } else { 0.0 };
         let bytes = f64::from(width) * f64::from(height) * bytes_per_pixel;
         require_memory(bytes, format_args!("a picture of {width}x{height}"))
             .map_err(|error| if self.size.is_some() { error } else { scene.blame(error) })
     }
 
     pub(crate) fn uses(&self, technique: Technique) -> bool {
-        self.without != Some(technique)
+        self.without != Some(technique) && !(self.noisy && technique == Technique::Denoising)
+    }
+
+    pub(crate) fn has_passes(&self) -> bool {
+        self.passes || self.transparent
     }
 
     pub(crate) fn presentation(&self) -> Presentation {

@@ -98,6 +98,16 @@ impl View {
         self.ray(pixel.as_vec2() + 0.5 + self.filter.offset(u.xy()), u.zw())
     }
 
+    /// In metres: along the axis, or from the eye where the picture is no plane.
+    pub fn depth_of(&self, position: Vec3) -> f32 {
+        match self.projection {
+            Projection::Perspective { .. } | Projection::Orthographic { .. } => {
+                (position - self.origin).dot(self.forward)
+            }
+            Projection::Fisheye { .. } | Projection::Panorama => position.distance(self.origin),
+        }
+    }
+
     pub fn pixels(&self) -> u64 {
         u64::from(self.size[0]) * u64::from(self.size[1])
     }

@@ -39,6 +39,15 @@ pub struct Pictures {
     /// Add the parts of the light to EXR files as layers (hybrid and photon)
     #[arg(long)]
     layers: bool,
+    /// Add alpha, albedo, normal, depth and object passes to EXR files
+    #[arg(long)]
+    passes: bool,
+    /// Leave out the sky that the camera sees, and give PNG and EXR files an alpha
+    #[arg(long, conflicts_with = "false_color")]
+    transparent: bool,
+    /// Leave out the denoiser, to use another; best with --spp or --time
+    #[arg(long)]
+    noisy: bool,
     /// Show this in false colour in PNG and JPEG, with lines of equal value and a legend
     #[arg(long, value_enum, value_name = "QUANTITY", conflicts_with_all = ["exposure", "gamma", "tone_curve", "white_balance"])]
     false_color: Option<QuantityName>,
@@ -87,7 +96,11 @@ impl Order {
 }
 
 pub fn is_exr(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("exr"))
+    ends_in(path, "exr")
+}
+
+fn ends_in(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }
 
 impl Pictures {
@@ -97,6 +110,12 @@ impl Pictures {
         let refuse = |cause: &str| Err(Error::Invalid(cause.into()));
         if self.layers && !outputs.iter().any(|path| is_exr(path)) {
             return refuse("--layers needs an output that ends in .exr");
+        }
+        if self.passes && !outputs.iter().any(|path| is_exr(path)) {
+            return refuse("--passes needs an output that ends in .exr");
+        }
+        if self.transparent && !outputs.iter().all(|path| is_exr(path) || ends_in(path, "png")) {
+            return refuse("--transparent needs outputs that end in .png or .exr: the others hold no alpha");
         }
         if self.depth.is_some() && !matches!(self.method, MethodName::Whitted) {
             return refuse("--depth needs --method whitted: the other methods solve all bounces");
@@ -122,6 +141,7 @@ impl Pictures {
         settings.levels.clone_from(&self.levels);
         (settings.gamma, settings.depth, settings.layers) = (self.gamma, self.depth, self.layers);
         (settings.tone_curve, settings.white_balance) = (self.tone_curve.map(Into::into), self.white_balance);
+        (settings.passes, settings.transparent, settings.noisy) = (self.passes, self.transparent, self.noisy);
         settings.camera.clone_from(&self.view.camera);
         (settings.patches, settings.photons, settings.caustic_radius) =
             (self.patches, self.photons, self.caustic_radius);

@@ -1,10 +1,11 @@
 //! Encodes pictures.
 
+use std::collections::HashMap;
 use std::io::Cursor;
 use std::path::Path;
 
 use exr::prelude::{
-    AnyChannel, AnyChannels, AttributeValue, Encoding, FlatSamples, Image, Layer, LayerAttributes,
+    AnyChannel, AnyChannels, AttributeValue, Encoding, FlatSamples, Image, Layer, LayerAttributes, Text,
     WritableImage,
 };
 use image::RgbImage;
@@ -13,7 +14,7 @@ use image::codecs::jpeg::JpegEncoder;
 use image::codecs::png::PngEncoder;
 use rayon::prelude::*;
 
-use super::{grading, group_layers};
+use super::{grading, group_layers, pass_layers, straight_alpha};
 use crate::camera::{Grade, Presentation};
 use crate::chart::{self, Field};
 use crate::error::{Error, Result};
@@ -29,6 +30,7 @@ const HDR_SIGNATURE: &str = "#?RADIANCE\n";
 /// Radiance's unit is 179 cd/m², and its primaries are not those of sRGB.
 const RADIANCE_UNITS: &str = "EXPOSURE=179\nPRIMARIES= 0.64 0.33 0.3 0.6 0.15 0.06 0.3127 0.329\n";
 const METHOD_ATTRIBUTE: &str = "relume.method";
+pub(super) const NO_ALPHA: &str = "the picture is transparent, and only .png and .exr files hold alpha";
 
 #[derive(Clone, Copy)]
 pub(super) enum Format {
@@ -61,6 +63,13 @@ impl Format {
         let [columns, rows] = picture.size().map(|side| side as usize);
         let mut bytes = Vec::new();
         match self {
+            Self::Jpeg | Self::Hdr if picture.transparency().is_some() => return Err(NO_ALPHA.into()),
+            Self::Png if let (Some(alpha), None) = (picture.transparency(), &picture.false_color) => {
+                let (size, exposure) = (picture.size(), picture.statistics().exposure);
+                let show = |colors: &[[f32; 3]]| shown(colors, size, exposure, &picture.presentation);
+                straight_alpha::shown(picture.pixels(), alpha, size, show)
+                    .write_with_encoder(PngEncoder::new(&mut bytes))?
+            }
             Self::Png | Self::Jpeg => self.encode_shown(&picture.shown(), &mut bytes)?,
             Self::Hdr => {
                 let pixels: Vec<_> = picture.pixels().iter().map(|&pixel| image::Rgb(pixel)).collect();
@@ -96,9 +105,12 @@ fn write_exr(picture: &Picture, bytes: &mut Vec<u8>) -> exr::error::UnitResult {
         }
     }
     channels.extend(picture.groups.iter().flat_map(|(name, pixels)| group_layers::channels(name, pixels)));
+    channels.extend(picture.passes().into_iter().flat_map(pass_layers::channels));
     let mut attributes = attributes(picture);
     let method = picture.statistics().method.to_string();
-    attributes.other.insert(METHOD_ATTRIBUTE.into(), AttributeValue::Text(method.as_str().into()));
+    let method = (METHOD_ATTRIBUTE.into(), AttributeValue::Text(method.as_str().into()));
+    attributes.other =
+        in_order(picture.passes().map(pass_layers::attribute).into_iter().chain([method]).collect());
     attributes.comments = picture.stamp.as_ref().map(|stamp| stamp.0.as_str().into());
     let [width, height] = picture.size().map(|side| side as usize);
     // Noisy floats hardly compress, and trying would take a tenth of a second out of a time budget.
@@ -109,6 +121,15 @@ fn write_exr(picture: &Picture, bytes: &mut Vec<u8>) -> exr::error::UnitResult {
         grading::note(picture.presentation, picture.statistics.exposure, &mut image.attributes);
     }
     image.write().non_parallel().to_buffered(Cursor::new(bytes))
+}
+
+/// Attributes are written as their hash map lists them, and a picture must have the same bytes every time. Each new map
+/// has another order, so that of two names comes right at every other try.
+fn in_order(mut attributes: HashMap<Text, AttributeValue>) -> HashMap<Text, AttributeValue> {
+    while !attributes.keys().map(Text::as_slice).is_sorted() {
+        attributes = attributes.into_iter().collect();
+    }
+    attributes
 }
 
 /// The method that an EXR file says it was rendered by, if relume wrote it.

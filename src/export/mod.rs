@@ -8,7 +8,9 @@ mod highlights;
 mod images;
 pub(crate) mod markup;
 mod numbers;
+mod pass_layers;
 mod stamp;
+mod straight_alpha;
 pub(crate) mod table;
 
 use std::path::Path;
@@ -26,8 +28,12 @@ impl Picture {
     /// its exposure, tone curve and gamma, or in false colour; `.exr` and `.hdr` hold linear radiance.
     /// The `.exr` file of a shard also holds what a [`Merge`](crate::Merge) needs.
     ///
+    /// Only `.exr` holds [`Passes`](crate::Passes). A [transparent](crate::Settings::transparent) picture has
+    /// premultiplied alpha there, and straight alpha in `.png`.
+    ///
     /// # Errors
-    /// [`Error::Output`]. A file that was at `path` is then as it was.
+    /// [`Error::Output`], as for a transparent picture in a format with no alpha. A file that was at `path` is then as
+    /// it was.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let bytes = Format::of(path)?.encode(self).map_err(|cause| Error::output(path, cause))?;

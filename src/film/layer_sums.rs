@@ -7,7 +7,7 @@ use crate::math::Rgb;
 /// Sums of squares stop here, so that they and their sums stay finite.
 pub(super) const GREATEST_SQUARE: f32 = 1e24;
 
-/// What a group of three or four channels holds.
+/// What a group of channels holds.
 #[derive(Clone, Copy)]
 pub(crate) enum Sum {
     /// Red, green and blue in the film's scale, then a square.
@@ -15,6 +15,8 @@ pub(crate) enum Sum {
     /// Red, green and blue, then a count.
     Color,
     Vector,
+    /// No sum: the depth and the object at the pixel's centre, which all films of a picture agree on.
+    Centre,
 }
 
 /// Sums over the samples that have the layer's lobe. The layer's light, with the surface's colour divided

@@ -5,6 +5,7 @@ mod connectivity;
 mod correction;
 mod layer_sums;
 mod parts;
+mod passes;
 mod sample;
 mod sums;
 
@@ -13,6 +14,7 @@ pub(crate) use connectivity::{Connectivity, NEIGHBOURS};
 pub(crate) use correction::Correction;
 pub(crate) use layer_sums::{LayerSums, Sum};
 pub(crate) use parts::{Denoised, Part};
+pub(crate) use passes::FirstHit;
 #[cfg(test)]
 pub(crate) use sample::Surface;
 pub(crate) use sample::{Estimator, Layer, Sample, SampleKind};

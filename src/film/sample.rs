@@ -2,6 +2,7 @@
 
 use glam::Vec3A;
 
+use super::passes::FirstHit;
 use crate::math::Rgb;
 
 /// A part of a pixel's light, by what happens at the first non-specular vertex of its eye path.
@@ -76,6 +77,8 @@ pub(crate) struct Sample {
     pub by_estimator: [f32; 5],
     pub surface: Surface,
     pub origins: Origins,
+    /// Only if passes are wanted.
+    pub first_hit: FirstHit,
 }
 
 impl Sample {

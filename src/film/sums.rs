@@ -8,6 +8,7 @@ use super::connectivity::Connectivity;
 use super::correction::BrightnessVariance;
 use super::layer_sums::{GREATEST_SQUARE, LayerSums, Sum};
 use super::parts::PartSums;
+use super::passes::PassSums;
 use super::sample::{Layer, Sample, SampleKind};
 use crate::math::Rgb;
 use crate::statistics::Shares;
@@ -38,6 +39,8 @@ pub(crate) struct Row {
     pub tints: Vec<Rgb>,
     /// Empty unless light path layers are wanted.
     pub parts: Vec<PartSums>,
+    /// Empty unless alpha or passes are wanted.
+    pub passes: Vec<PassSums>,
     /// Over the passes whose samples were spread evenly.
     pub by_estimator: [f64; 5],
     /// Whether it has had the pass that is under way.
@@ -101,6 +104,7 @@ impl Film {
             layers: Layer::DENOISED.map(|layer| vec![LayerSums::default(); length(layer)]),
             tints: vec![Rgb::ZERO; length(Layer::Gloss)],
             parts: Vec::new(),
+            passes: Vec::new(),
             by_estimator: [0.0; 5],
             is_ahead: false,
             faults: 0,
@@ -116,6 +120,21 @@ impl Film {
 
     pub fn has_parts(&self) -> bool {
         !self.rows[0].parts.is_empty()
+    }
+
+    /// Call it before the first sample.
+    pub fn keep_passes(&mut self) {
+        self.rows.par_iter_mut().for_each(|row| row.passes = vec![PassSums::default(); self.width]);
+    }
+
+    pub fn has_passes(&self) -> bool {
+        !self.rows[0].passes.is_empty()
+    }
+
+    /// Each pixel's alpha, albedo and normal, row by row. Empty if it keeps no passes.
+    pub fn mean_passes(&self) -> Vec<(f32, Rgb, Vec3A)> {
+        let rows = self.rows.par_iter().map(|row| row.passes.iter().zip(&row.pixels));
+        rows.flatten_iter().map(|(sums, pixel)| sums.mean(pixel.taken.camera_samples)).collect()
     }
 
     pub fn has(&self, layer: Layer) -> bool {
@@ -186,7 +205,8 @@ impl Film {
 #[inline]
 fn is_finite(sample: &Sample, scale: f32) -> bool {
     let surface = &sample.surface;
-    (sample.radiance() * scale + surface.albedo + surface.tint + surface.position + surface.normal)
+    let passes = Rgb::from_vec4(sample.first_hit.albedo) + sample.first_hit.normal;
+    (sample.radiance() * scale + surface.albedo + surface.tint + surface.position + surface.normal + passes)
         .is_finite()
 }
 
@@ -257,6 +277,9 @@ impl Row {
             if let Some(tint) = self.tints.get_mut(x) {
                 *tint += surface.tint;
             }
+            if let Some(passes) = self.passes.get_mut(x) {
+                passes.add(&sample.first_hit);
+            }
         }
     }
 
@@ -276,6 +299,9 @@ impl Row {
         }
         if let Some(parts) = self.parts.get_mut(x) {
             parts.visit_sums(&mut visit);
+        }
+        if let Some(passes) = self.passes.get_mut(x) {
+            passes.visit_sums(&mut visit);
         }
     }
 

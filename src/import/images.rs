@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use exr::meta::attribute::Chromaticities;
-use exr::prelude::{FlatSamples, ReadChannels, ReadLayers};
+use exr::prelude::{AnyChannels, FlatSamples, Layer, ReadChannels, ReadLayers};
 use glam::{Mat3, Vec3, Vec4};
 use image::ImageDecoder;
 
@@ -18,6 +18,8 @@ use crate::texture::{Encoding, Image};
 
 /// A pixel takes at least a bit before it is packed.
 const MAX_TEXELS_PER_BYTE: f64 = 8.0 * limits::TIGHTEST_DEFLATE as f64;
+
+const EXR_MARK: &[u8] = &[0x76, 0x2f, 0x31, 0x01];
 
 type Fallible<T> = Result<T, Box<dyn std::error::Error>>;
 
@@ -93,6 +95,15 @@ pub(crate) fn picture(path: &Path) -> Result<(Arc<Image>, bool)> {
     read().map_err(|cause| Error::input(path, None, format!("cannot read the picture: {cause}")))
 }
 
+/// The first layer of an EXR picture, with all its channels. `None` for a file of another format.
+pub(crate) fn exr_layer(path: &Path) -> Result<Option<Layer<AnyChannels<FlatSamples>>>> {
+    let read = || -> Fallible<_> {
+        let bytes = std::fs::read(path)?;
+        Ok(bytes.starts_with(EXR_MARK).then(|| exr_file(&bytes)).transpose()?.map(|file| file.layer_data))
+    };
+    read().map_err(|cause| Error::input(path, None, format!("cannot read the picture: {cause}")))
+}
+
 pub(super) fn decode(bytes: &[u8], extension: &str, encoding: Encoding) -> Result<Arc<Image>> {
     Pixels::of(bytes, extension)?.into_image(encoding)
 }
@@ -106,7 +117,7 @@ impl Pixels {
     /// The bytes tell the format. Only TGA has no mark, and needs the file's `extension`.
     fn of(bytes: &[u8], extension: &str) -> Result<Self> {
         let pixels = match bytes {
-            [0x76, 0x2f, 0x31, 0x01, ..] => exr(bytes).map(Self::Linear),
+            _ if bytes.starts_with(EXR_MARK) => exr(bytes).map(Self::Linear),
             [b'P', b'F' | b'f', space, ..] if space.is_ascii_whitespace() => pfm(bytes).map(Self::Linear),
             _ => common(bytes, extension).map(Self::Stored),
         };
@@ -172,14 +183,18 @@ fn require_room([width, height]: [usize; 2], max_in_file: f64, bytes_per_texel: 
     limits::require_memory(texels * bytes_per_texel, format_args!("an image of {width}x{height}"))
 }
 
-fn exr(bytes: &[u8]) -> Fallible<Option<Image>> {
+fn exr_file(bytes: &[u8]) -> Fallible<exr::prelude::Image<Layer<AnyChannels<FlatSamples>>>> {
     for header in exr::meta::MetaData::read_from_buffered(bytes, false)?.headers {
         let channels = header.channels.list.len() as f64;
         let max_in_file = bytes.len() as f64 * MAX_TEXELS_PER_BYTE / channels;
         require_room([header.layer_size.0, header.layer_size.1], max_in_file, 4.0 * channels + 16.0)?;
     }
     let reader = exr::prelude::read().no_deep_data().largest_resolution_level().all_channels();
-    let file = reader.first_valid_layer().all_attributes().from_buffered(Cursor::new(bytes))?;
+    Ok(reader.first_valid_layer().all_attributes().from_buffered(Cursor::new(bytes))?)
+}
+
+fn exr(bytes: &[u8]) -> Fallible<Option<Image>> {
+    let file = exr_file(bytes)?;
     let layer = &file.layer_data;
     let channels = &layer.channel_data.list;
     let named = |wanted: &str| {

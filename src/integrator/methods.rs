@@ -6,9 +6,9 @@ use glam::UVec2;
 
 use super::eye_path::EyePath;
 use super::gather::Gather;
-use super::tracers;
+use super::{first_hit, tracers};
 use crate::camera::View;
-use crate::film::{Layer, Sample, SampleKind};
+use crate::film::{FirstHit, Layer, Sample, SampleKind};
 use crate::geometry::{Ray, SurfacePoint};
 use crate::math::Rgb;
 use crate::path::Vertex;
@@ -37,14 +37,25 @@ impl<'a> Integrator<'a> {
         let (LightSolution { scene, settings, .. }, stream) = (self.solution, self.stream(pixel));
         let mut sampler = Sampler::new(stream, index);
         let ray = view.pixel_ray(pixel, sampler.draw());
+        let wants_passes = kind.camera && settings.has_passes();
+        // With a sequence of its own, so that passes leave the light as it is.
+        let on_surface = |hit: &Intersection| {
+            first_hit::on_surface(scene, hit, ray.direction, Sampler::new(stream.child(0), index))
+        };
         if settings.false_color == Some(Quantity::Illuminance) {
-            let hit = self.first_opaque(ray, stream, index);
-            return hit
-                .map_or_else(Sample::default, |hit| self.irradiance(sampler, hit.point, hit.side, kind));
+            return self.first_opaque(ray, stream, index).map_or_else(Sample::default, |hit| Sample {
+                first_hit: if wants_passes { on_surface(&hit) } else { FirstHit::default() },
+                ..self.irradiance(sampler, hit.point, hit.side, kind)
+            });
         }
         let mut path = EyePath::new(scene, sampler, scene.world.medium_at(ray.origin));
-        path.wants_parts = settings.layers;
+        (path.wants_parts, path.hides_sky) = (settings.layers, settings.transparent);
         let arrival = path.start(&ray, stream, index);
+        if wants_passes {
+            path.sample.first_hit = arrival
+                .as_ref()
+                .map_or_else(|| first_hit::in_the_open(scene, &ray), |own| on_surface(&own.hit));
+        }
         path.sample.origins.emitted = path.sample.layers[Layer::Unfiltered as usize];
         if let Some(arrival) = arrival {
             self.follow(&mut path, &mut arrival.vertex(), kind);

@@ -2,6 +2,7 @@
 
 mod audit;
 mod eye_path;
+mod first_hit;
 mod gather;
 mod gouraud;
 mod methods;
@@ -10,5 +11,6 @@ mod sensor;
 mod tracers;
 
 pub(crate) use audit::{refine_and_audit, solve_and_audit};
+pub(crate) use first_hit::nearest_luminaire;
 pub(crate) use methods::Integrator;
 pub(crate) use sensor::{PlacedSensor, ResidualEstimate, SensorIntegrator};

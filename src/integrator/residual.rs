@@ -149,7 +149,7 @@ impl Integrator<'_> {
             Receiver::Point(point, _) => point.lifted(),
         };
         let mut path = EyePath::new(scene, sampler, scene.world.medium_at(origin));
-        path.lookups = lookups.take();
+        (path.lookups, path.hides_sky) = (lookups.take(), self.solution.settings.transparent);
         let vertex = match *receiver {
             Receiver::Ray(ray) => path.start(&ray, stream, index).map(|arrival| arrival.vertex()),
             Receiver::Point(point, side) => {

@@ -29,6 +29,9 @@ pub(crate) struct Bsdf<'a> {
 /// faint lobes; less gives fireflies where an estimate is too low. Set by hand.
 const MIN_CHANCE: f32 = 0.02;
 
+/// Added to a tint, which the denoiser divides by.
+const TINT_FLOOR: f32 = 0.01;
+
 impl<'a> Bsdf<'a> {
     /// `normal` is the geometric one, on the side that the path, travelling along `arriving`, hits.
     #[inline(always)]
@@ -110,7 +113,17 @@ impl<'a> Bsdf<'a> {
             return Rgb::ZERO;
         }
         let of_facets = self.layers.facets.as_ref().map(|facets| facets.tint(self.back.z.max(0.0)));
-        of_facets.unwrap_or_default() + self.diffused() + 0.01
+        of_facets.unwrap_or_default() + self.diffused() + TINT_FLOOR
+    }
+
+    /// Roughly all that it reflects and transmits of light from every side.
+    pub fn albedo(&self) -> Rgb {
+        self.diffuse() + (self.tint() - TINT_FLOOR).max(Rgb::ZERO)
+    }
+
+    /// With its relief, on the side that the path hit.
+    pub fn shading_normal(&self) -> Vec3 {
+        self.shading.z
     }
 
     pub fn transmits(&self) -> bool {

@@ -2,7 +2,7 @@
 //!
 //! A quality is a mean over the picture, which a plain one reaches while its few edges and its glass are still rough.
 
-use glam::{UVec2, Vec2};
+use glam::{UVec2, Vec2, Vec3A};
 use rayon::prelude::*;
 
 use crate::denoise::{Denoiser, roughly_shown};
@@ -43,18 +43,38 @@ pub(super) struct Blemishes {
 impl Blemishes {
     /// On a screen that shows the `picture` times `gain`, for an error of `tolerance` in the mean of so many `films`.
     pub fn find(film: &Film, picture: &Denoiser, gain: f32, tolerance: f32, films: u32) -> Self {
-        let on_edges = for_edges(&picture.pixels, film.width, gain, tolerance, films);
+        let shown: Vec<Rgb> = picture.pixels.par_iter().map(|pixel| roughly_shown(pixel * gain)).collect();
+        let mut blemishes = Self::of_edges(film, for_edges(&shown, film.width, tolerance, films));
+        for (side, excess) in REGIONS {
+            blemishes.add_noisy(film, picture, side, excess * tolerance * tolerance);
+        }
+        blemishes
+    }
+
+    /// The edges of alpha, albedo and normal, which the light may not show. `None` if the film keeps no passes.
+    pub fn of_passes(film: &Film, tolerance: f32, films: u32) -> Option<Self> {
+        if !film.has_passes() {
+            return None;
+        }
+        let passes = film.mean_passes();
+        let needs_of = |pass: fn(&(f32, Rgb, Vec3A)) -> Rgb| {
+            for_edges(&passes.par_iter().map(pass).collect::<Vec<_>>(), film.width, tolerance, films)
+        };
+        let [alpha, albedo, normal] =
+            [needs_of(|own| Rgb::splat(own.0)), needs_of(|own| own.1), needs_of(|own| own.2 / 2.0)];
+        let most = (0..passes.len()).map(|pixel| alpha[pixel].max(albedo[pixel]).max(normal[pixel]));
+        Some(Self::of_edges(film, most.collect()))
+    }
+
+    /// From the camera samples that each pixel needs.
+    fn of_edges(film: &Film, on_edges: Vec<u32>) -> Self {
         let taken = film.rows.iter().flat_map(|row| &row.pixels).map(|pixel| pixel.taken.camera_samples);
         let edges = taken.zip(&on_edges).filter(|&(_, &needed)| needed >= MIN_EDGE_SAMPLES);
         let aliased = edges.clone().filter(|&(taken, &needed)| 2 * taken < needed).count();
         let are_left = aliased as f32 > ALIASED_SHARE * edges.count() as f32;
         let needs =
             on_edges.into_iter().map(|camera_samples| Counts { camera_samples, gathers: 0 }).collect();
-        let mut blemishes = Self { needs, are_left };
-        for (side, excess) in REGIONS {
-            blemishes.add_noisy(film, picture, side, excess * tolerance * tolerance);
-        }
-        blemishes
+        Self { needs, are_left }
     }
 
     /// Raises the pixels' target counts to what they need.
@@ -108,8 +128,7 @@ fn raise(counts: &mut Counts, to: Counts) {
 }
 
 /// The camera samples with which each pixel's edges are anti-aliased.
-fn for_edges(picture: &[Rgb], width: usize, gain: f32, tolerance: f32, films: u32) -> Vec<u32> {
-    let shown: Vec<Rgb> = picture.par_iter().map(|pixel| roughly_shown(pixel * gain)).collect();
+fn for_edges(shown: &[Rgb], width: usize, tolerance: f32, films: u32) -> Vec<u32> {
     let height = shown.len() / width;
     let at = |x: usize, y: usize| shown[y.min(height - 1) * width + x.min(width - 1)];
     let camera_samples = |index: usize| {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::centres;
 use super::checkpoint::CheckpointWriter;
 use super::driver::Driver;
 use super::exposure;
@@ -45,6 +46,7 @@ impl Solution<'_> {
         };
         let display = self.display(self.presentation.exposure.or_else(|| exposure::beforehand(self, &view)));
         let metadata = recipe.clone().map(|recipe| self.metadata(recipe, shot.shard, display.clone()));
+        metadata.iter().try_for_each(Metadata::require_room)?;
         let time = if let Budget::Time(time) = settings.budget {
             Some(shot.time.unwrap_or(time.saturating_sub(self.spent)))
         } else {
@@ -112,8 +114,10 @@ impl Solution<'_> {
     }
 
     fn metadata(&self, recipe: Recipe, shard: Option<Shard>, display: DisplaySettings) -> Metadata {
+        let needs_names = shard.is_some() && self.light.settings.has_passes();
         Metadata {
             recipe,
+            object_names: if needs_names { centres::object_names(self.scene) } else { Vec::new() },
             shard: shard.map(|shard| [shard.index, shard.count]),
             method: self.light.settings.method,
             display,

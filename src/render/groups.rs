@@ -36,6 +36,7 @@ impl Solution<'_> {
                 time.map(|time| time.saturating_sub(start.elapsed()) / (sets.len() - lights.len()) as u32);
             let settings = Settings {
                 layers: false,
+                passes: false,
                 budget: left.map_or(self.light.settings.budget, Budget::Time),
                 spent: Duration::ZERO,
                 // A faint group may be turned up later, so each is as clean as if it were shown alone.

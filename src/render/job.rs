@@ -7,6 +7,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
+use super::blemishes::Blemishes;
+use super::centres;
+use super::passes::{Asked, Passes};
 use super::picture::Picture;
 use super::resolve::Resolver;
 use super::schedule::{CHECK_COST, FirstPasses, Pass, Schedule};
@@ -198,7 +201,16 @@ impl RenderJob {
             work,
             min_passes,
         );
+        if self.target.is_none() {
+            let edges = self.edges_of_passes(self.resolver.noise.psnr().min(Quality::Best.psnr()));
+            edges.into_iter().for_each(|edges| edges.add_to_plan(&mut self.film));
+        }
         self.caustics = None;
+    }
+
+    /// They may be as far off as the average pixel is at `psnr`.
+    fn edges_of_passes(&self, psnr: f64) -> Option<Blemishes> {
+        Blemishes::of_passes(&self.film, 10f32.powf(-psnr as f32 / 20.0), self.shard.count)
     }
 
     /// Whether it has had all the samples that its quality allows.
@@ -208,11 +220,20 @@ impl RenderJob {
 
     /// The picture of the last resolve.
     pub fn picture(&mut self) -> Picture {
-        let LightSolution { scene, caustics, statistics, .. } = &*self.solution;
+        let LightSolution { scene, settings, caustics, statistics, .. } = &*self.solution;
         let caustic_photons = caustics.as_ref().map_or(0, |caustics| caustics.emitted * self.state.passes);
         let mut picture =
             self.resolver.picture(&self.film, Statistics { caustic_photons, ..statistics.clone() });
-        if picture.pixels.iter().all(|&pixel| pixel == [0.0; 3]) && !scene.lights.sources().is_empty() {
+        if settings.has_passes() {
+            let asked = Asked { passes: settings.passes, transparent: settings.transparent };
+            picture.passes = Passes::of(&self.film, &centres::object_names(scene), asked);
+        }
+        if picture.transparency().is_some_and(|alpha| alpha.iter().all(|&alpha| alpha == 0.0)) {
+            picture
+                .warnings
+                .push("the picture is empty: the camera sees only the sky, which is transparent".into());
+        } else if picture.pixels.iter().all(|&pixel| pixel == [0.0; 3]) && !scene.lights.sources().is_empty()
+        {
             let warning = "the picture is black: no light reaches the camera by this method; a lamp shines only \
                            from its front, and not through walls";
             picture.warnings.push(warning.into());
@@ -231,6 +252,8 @@ impl RenderJob {
         let blemishes = self.resolver.blemishes(&self.film, 10f32.powf(-target.psnr as f32 / 20.0));
         let is_blemished = blemishes.as_ref().is_some_and(|blemishes| blemishes.are_left)
             && target.mends_blemishes(psnr, self.state.work / self.schedule.sample_cost());
+        let edges = self.edges_of_passes(target.psnr);
+        let is_blemished = is_blemished || edges.as_ref().is_some_and(|edges| edges.are_left);
         // One render nearly always plans a round, which mends the worst pixels. Shards must not all skip it.
         let is_first_of_a_shard = self.shard.count > 1 && self.state.round.first_pass == 0;
         let (done, max_work, checked) = (self.state.work, self.max_work(target), self.film.checks.count);
@@ -249,7 +272,7 @@ impl RenderJob {
         let gathers = self.film.mean_counts()[1] * self.film.pixels() as f64 * f64::from(self.shard.count);
         self.state.generation +=
             u32::from(self.can_refine && gathers > OUTGROWN_AT * self.solution.sized_for());
-        blemishes.into_iter().for_each(|blemishes| blemishes.add_to_plan(&mut self.film));
+        blemishes.into_iter().chain(edges).for_each(|blemishes| blemishes.add_to_plan(&mut self.film));
         Status::Running
     }
 

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::time::Instant;
 
+use super::passes::{Asked, Passes};
 use super::picture::Picture;
 use super::resolve::Resolver;
 use crate::camera::{Gamma, Presentation, ToneCurve, WhiteBalance};
@@ -76,11 +77,11 @@ impl Merge {
             DisplaySettings { exposure, gamma, tone_curve, white_balance, ..first.metadata.display },
             1,
         );
-        resolver.update(&film, Strength::Full, first.metadata.photon_noise.after(passes, 1));
+        let recipe = &first.metadata.recipe;
+        let strength = if recipe.has("noisy") { Strength::None } else { Strength::Full };
+        resolver.update(&film, strength, first.metadata.photon_noise.after(passes, 1));
         let psnr = resolver.noise.psnr();
-        if let Some(quality) =
-            first.metadata.recipe.quality().filter(|quality| psnr < quality.psnr() - LATITUDE)
-        {
+        if let Some(quality) = recipe.quality().filter(|quality| psnr < quality.psnr() - LATITUDE) {
             warnings.push(format!(
                 "the noise is at {psnr:.1} dB, and not at the {} dB of `{quality}`",
                 quality.psnr()
@@ -89,9 +90,11 @@ impl Merge {
         let Metadata { method, global_photons, .. } = first.metadata;
         let mut picture = resolver
             .picture(&film, Statistics { method, global_photons, caustic_photons, ..Statistics::default() });
+        let asked = Asked { passes: recipe.has("passes"), transparent: recipe.has("transparent") };
+        picture.passes = Passes::of(&film, &first.metadata.object_names, asked);
         picture.statistics.finish(Stage::Merge, &mut clock);
         let is_as_rendered = absence.is_none() && overrides == Presentation::default();
-        Ok(Picture { warnings, stamp: is_as_rendered.then(|| first.metadata.recipe.stamp(None)), ..picture })
+        Ok(Picture { warnings, stamp: is_as_rendered.then(|| recipe.stamp(None)), ..picture })
     }
 }
 

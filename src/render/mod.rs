@@ -5,6 +5,7 @@
 
 mod adaptive;
 mod blemishes;
+mod centres;
 mod checkpoint;
 mod driver;
 
@@ -15,6 +16,7 @@ mod incident;
 mod job;
 mod live;
 mod merge;
+mod passes;
 mod picture;
 mod resolve;
 mod schedule;
@@ -27,6 +29,7 @@ mod tests;
 
 pub(crate) use live::{LiveRender, LiveSolution};
 pub use merge::Merge;
+pub use passes::Passes;
 pub use picture::Picture;
 pub use shot::{Checkpoint, Shot};
 pub use solution::Solution;

@@ -1,5 +1,6 @@
 //! A finished or interrupted picture.
 
+use super::passes::Passes;
 use crate::camera::Presentation;
 use crate::math::Rgb;
 use crate::settings::Quantity;
@@ -15,6 +16,7 @@ pub struct Picture {
     pub(crate) parts: Vec<[Rgb; 5]>,
     /// The same by the name of a light group.
     pub(crate) groups: Vec<(String, Vec<Rgb>)>,
+    pub(super) passes: Option<Passes>,
     pub(crate) statistics: Statistics,
     pub(crate) presentation: Presentation,
     /// With its levels, which may be empty.
@@ -37,6 +39,17 @@ impl Picture {
     /// Row by row from the top left, with no exposure or tone curve.
     pub fn pixels(&self) -> &[[f32; 3]] {
         &self.pixels
+    }
+
+    /// `Some` if the settings asked for [`passes`](crate::Settings::passes) or for a
+    /// [`transparent`](crate::Settings::transparent) picture.
+    pub fn passes(&self) -> Option<&Passes> {
+        self.passes.as_ref()
+    }
+
+    /// The alpha that its pixels are premultiplied by, if they are.
+    pub(crate) fn transparency(&self) -> Option<&[f32]> {
+        self.passes().filter(|passes| passes.asked.transparent).map(Passes::alpha)
     }
 
     /// How the picture was made.

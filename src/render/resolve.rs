@@ -80,6 +80,7 @@ impl Resolver {
             pixels,
             parts,
             groups: Vec::new(),
+            passes: None,
             statistics,
             presentation: self.display.presentation(),
             false_color: self.display.false_color.map(|quantity| (quantity, self.display.levels.clone())),

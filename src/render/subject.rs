@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use glam::{UVec2, Vec2, Vec3, Vec3A, Vec4Swizzles};
 
+use super::centres;
 use crate::camera::View;
 use crate::film::{Check, Checks, Connectivity, Film, Grid, Layer, Lightmap, Sample, SampleKind};
 use crate::geometry::SurfacePoint;
@@ -97,6 +98,10 @@ impl Subject {
         let mut film = Film::new(self.size(), self.film_scale(solution), has);
         if solution.settings.layers {
             film.keep_parts();
+        }
+        if let (Self::View(view), true) = (self, solution.settings.has_passes()) {
+            film.keep_passes();
+            centres::fill(&mut film, &solution.scene, view);
         }
         if let Self::Texels(texels) = self {
             let [width, height] = texels.size();

@@ -27,12 +27,12 @@ const COUNTS: [(&str, Count); 4] = [
 fn layout(film: &mut Film) -> Vec<(String, i32)> {
     let mut layout = Vec::new();
     film.rows[0].visit_sums(0, |name, sum, values| {
-        let parts = match sum {
-            Sum::Light => [("R", 1), ("G", 1), ("B", 1), ("square", 2)],
-            Sum::Color => [("R", 0), ("G", 0), ("B", 0), ("count", 0)],
-            Sum::Vector => {
-                [("X", 0), ("Y", 0), ("Z", 0), (if name == "normal" { "color_square" } else { "count" }, 0)]
-            }
+        let parts: &[_] = match sum {
+            Sum::Light => &[("R", 1), ("G", 1), ("B", 1), ("square", 2)],
+            Sum::Color => &[("R", 0), ("G", 0), ("B", 0), ("count", 0)],
+            Sum::Vector if name == "normal" => &[("X", 0), ("Y", 0), ("Z", 0), ("color_square", 0)],
+            Sum::Vector => &[("X", 0), ("Y", 0), ("Z", 0), ("count", 0)],
+            Sum::Centre => &[("depth", 0), ("object", 0)],
         };
         layout.extend(
             parts[..values.len()].iter().map(|(part, power)| (format!("{PREFIX}{name}.{part}"), *power)),
@@ -80,6 +80,9 @@ pub(super) fn film_for(exists: impl Fn(&str) -> bool + Sync, size: [u32; 2], sca
     if has("emitted") {
         film.keep_parts();
     }
+    if has("pass.albedo") {
+        film.keep_passes();
+    }
     film
 }
 
@@ -101,9 +104,11 @@ pub(super) fn add_to(film: &mut Film, channels: &[Channel], scale: f32) -> Optio
     for (y, row) in film.rows.iter_mut().enumerate() {
         for x in 0..width {
             let mut planes = planes.iter();
-            row.visit_sums(x, |_, _, values| {
-                let pairs = values.iter_mut().zip(&mut planes);
-                pairs.for_each(|(value, (plane, gain))| *value += plane[y * width + x] * gain);
+            row.visit_sums(x, |_, sum, values| {
+                for (value, (plane, gain)) in values.iter_mut().zip(&mut planes) {
+                    let stored = plane[y * width + x];
+                    *value = if let Sum::Centre = sum { stored } else { *value + stored * gain };
+                }
             });
         }
     }

@@ -24,7 +24,7 @@ const JSON: &str = "relume.film";
 const CHECKSUM: &str = "relume.film.checksum";
 
 /// Far more than a header takes with every row ahead.
-const LONGEST_HEADER: u64 = 1 << 22;
+pub(super) const LONGEST_HEADER: u64 = 1 << 22;
 
 /// Blocks that are compressed together, on the threads that the render was given.
 const BLOCKS_PER_BATCH: usize = 32;

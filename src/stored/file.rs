@@ -34,6 +34,17 @@ impl Header {
     }
 }
 
+impl Metadata {
+    /// Fails if a file with this header would be refused as too long.
+    pub fn require_room(&self) -> Result<()> {
+        let length = serde_json::to_vec(&self.object_names).map_or(0, |json| json.len() as u64);
+        require(
+            length < container::LONGEST_HEADER / 2,
+            "a shard with passes holds at most 2 MiB of names of objects",
+        )
+    }
+}
+
 impl Recipe {
     /// That of the checkpoint at `path`, if it can be read and is of the scene with this `fingerprint`.
     pub fn of_checkpoint(path: &Path, fingerprint: u128) -> Option<Self> {

@@ -21,6 +21,8 @@ pub(crate) struct Metadata {
     /// Emitted in each pass.
     pub caustic_photons: u64,
     pub photon_noise: PhotonNoise,
+    /// For a shard with passes, since a merge has no scene to take them from.
+    pub object_names: Vec<String>,
 }
 
 #[derive(Clone, Debug)]

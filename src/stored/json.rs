@@ -29,6 +29,8 @@ pub(super) struct Json {
     statistics: Statistics,
     #[serde(default, skip_serializing_if = "is_default")]
     checks: CheckGrid,
+    #[serde(default, skip_serializing_if = "is_default")]
+    objects: Vec<String>,
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -134,6 +136,7 @@ impl From<Header> for Json {
                 generation: state.generation,
             },
             checks: CheckGrid::from(&header.checks),
+            objects: header.metadata.object_names,
             statistics: Statistics {
                 method: header.metadata.method.word(),
                 global_photons: header.metadata.global_photons,
@@ -208,6 +211,7 @@ impl TryFrom<Json> for Header {
                 photon_noise: statistics
                     .caustic_noise
                     .map_or_else(PhotonNoise::default, |[dense, sparse]| PhotonNoise { dense, sparse }),
+                object_names: json.objects,
             },
             is_finished: json.finished,
             state: RenderState {

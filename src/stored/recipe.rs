@@ -67,6 +67,9 @@ impl Recipe {
             (STAGING, scene.staging.as_ref().map(|staging| staging.script.clone())),
             ("depth", settings.depth.map(|depth| depth.to_string())),
             ("layers", settings.layers.then(|| "yes".into())),
+            ("passes", settings.passes.then(|| "yes".into())),
+            ("transparent", settings.transparent.then(|| "yes".into())),
+            ("noisy", settings.noisy.then(|| "yes".into())),
             ("false-color", settings.false_color.map(Word::word)),
             ("levels", (!levels.is_empty()).then(|| levels.join(","))),
             ("patches", settings.patches.map(|count| count.to_string())),
@@ -95,6 +98,11 @@ impl Recipe {
     /// The script of its staging, if it had one.
     pub fn staging(&self) -> Option<&str> {
         self.0.get(STAGING).map(String::as_str)
+    }
+
+    /// Whether an option that takes no value was given.
+    pub fn has(&self, option: &str) -> bool {
+        self.0.contains_key(option)
     }
 
     /// The one that it was asked to reach, if any.

@@ -56,12 +56,24 @@ impl World {
 
     #[inline(never)]
     fn trace_filtered(&self, ray: &Ray, pixel: Seed, index: u64) -> Option<Intersection<'_>> {
-        let is_culled = |hit: &Hit| {
-            let material = &self.objects[hit.object as usize].material;
-            material.is_unseen || material.culls_back && !self.intersection_at(ray, *hit).point.front
-        };
-        let is_seen = |hit: &Hit| !is_culled(hit) && self.is_solid_stratified(ray, hit, pixel, index);
+        let is_seen =
+            |hit: &Hit| !self.is_culled(ray, hit) && self.is_solid_stratified(ray, hit, pixel, index);
         Some(self.intersection_at(ray, self.kernel.closest(ray, &is_seen)?))
+    }
+
+    /// As `trace_camera_ray`, with nothing left to chance: it ends on the first surface that stops half of the light.
+    pub fn trace_centre_ray(&self, ray: &Ray) -> Option<Intersection<'_>> {
+        let is_seen = |hit: &Hit| {
+            !self.is_culled(ray, hit)
+                && self.passed(ray, hit).is_none_or(|passed| passed.max_element() <= 0.5)
+        };
+        (ray.t_max > 0.0).then(|| Some(self.intersection_at(ray, self.kernel.closest(ray, &is_seen)?)))?
+    }
+
+    #[inline]
+    fn is_culled(&self, ray: &Ray, hit: &Hit) -> bool {
+        let material = &self.objects[hit.object as usize].material;
+        material.is_unseen || material.culls_back && !self.intersection_at(ray, *hit).point.front
     }
 
     /// `first`, and then every surface behind it along `direction`, as if glass bent nothing.

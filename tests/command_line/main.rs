@@ -14,6 +14,7 @@ mod layers;
 mod models;
 mod newcomer;
 mod numbers;
+mod passes;
 mod render;
 mod shards;
 mod view;

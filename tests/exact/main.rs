@@ -29,6 +29,7 @@ mod materials;
 mod methods;
 mod numerics;
 mod offices;
+mod passes;
 mod radiance;
 mod reports;
 mod rooms;

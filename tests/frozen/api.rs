@@ -387,3 +387,22 @@ fn a_viewer_listens_until_it_is_cancelled() -> Result<()> {
     let _: Vec<(String, [f32; 3])> = relume::Development::default().mix;
     viewer.run(&Watch { is_impatient: true, ..Watch::default() })
 }
+
+#[test]
+fn a_picture_has_passes() -> Result<()> {
+    have!([Clone + Debug + Send + Sync]: relume::Passes);
+    let mut settings = Settings::default();
+    (settings.method, settings.budget, settings.size) = (Method::Whitted, Budget::Samples(1), Some([3, 2]));
+    (settings.passes, settings.transparent, settings.noisy) = (true, true, true);
+    let scene = Scene::load(frozen("files/scene.xml"))?;
+    let picture = Solution::for_camera(&scene, &settings, &())?.render(&())?;
+    let passes: Option<&relume::Passes> = picture.passes();
+    let passes = passes.unwrap();
+    let ([alpha, depth], object): ([&[f32]; 2], &[u32]) = ([passes.alpha(), passes.depth()], passes.object());
+    let ([albedo, normal], names): ([&[[f32; 3]]; 2], &[String]) =
+        ([passes.albedo(), passes.normal()], passes.object_names());
+    assert!(
+        [alpha.len(), depth.len(), object.len(), albedo.len(), normal.len()] == [6; 5] && !names.is_empty()
+    );
+    Ok(())
+}

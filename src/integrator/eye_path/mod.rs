@@ -49,6 +49,8 @@ pub(super) struct EyePath<'a> {
     pub beam_holder: Option<&'a CausticMap>,
     /// Whether the sample's origins are wanted.
     pub wants_parts: bool,
+    /// Whether a camera ray that hits nothing finds no light.
+    pub hides_sky: bool,
     /// Set while it takes a smooth sky's light after specular bounces, which neither a sensor's photon disc nor a
     /// glossy lobe reads from photons.
     pub sees_sky_in_glass: bool,
@@ -72,6 +74,7 @@ impl<'a> EyePath<'a> {
             glossy_split: None,
             beam_holder: None,
             wants_parts: false,
+            hides_sky: false,
             sees_sky_in_glass: false,
             crosses_slabs: false,
             lookups: None,
@@ -132,6 +135,9 @@ impl<'a> EyePath<'a> {
         let hit = self.scene.world.trace_camera_ray(ray, pixel, index);
         if self.scene.lights.has_visible_luminaires() {
             self.see_luminaires(ray, hit.as_ref());
+        }
+        if hit.is_none() && self.hides_sky {
+            return None;
         }
         self.arrive(ray, hit, |_, _| 1.0)
     }
