@@ -37,7 +37,7 @@ pub(crate) mod weather;
 
 use std::path::Path;
 
-pub(crate) use self::images::picture;
+pub(crate) use self::images::{exr_layer, picture};
 pub use self::luminaire::Luminaire;
 pub(crate) use self::opened::{Opened, staging_from};
 pub use self::texture::Texture;

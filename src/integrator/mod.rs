@@ -2,6 +2,7 @@
 
 mod audit;
 mod eye_path;
+mod first_hit;
 mod gather;
 mod gouraud;
 mod methods;
@@ -12,5 +13,6 @@ mod tracers;
 #[cfg(feature = "python")]
 pub(crate) use audit::relight_and_audit;
 pub(crate) use audit::{refine_and_audit, solve_and_audit};
+pub(crate) use first_hit::nearest_luminaire;
 pub(crate) use methods::Integrator;
 pub(crate) use sensor::{PlacedSensor, ResidualEstimate, SensorIntegrator};
