@@ -47,7 +47,7 @@ class Atmosphere:
         eye, sun = self._eye(), self.towards_sun()
         # Blender's disc passes through no ozone.
         depth = _depth_to_space(eye, sun) * self.densities * (1, 1, 0)
-        return color_of_spectrum(SUNLIGHT * np.exp(-depth @ EXTINCTION)) * LIMB_DARKENING * _sees_space(eye, sun)
+        return color_of_spectrum(SUNLIGHT * np.exp(-depth @ EXTINCTION) * LIMB_DARKENING * _sees_space(eye, sun))
 
     def radiance(self) -> Array:
         """A map of longitude by latitude as Blender lays them out, from its top row, without the sun."""
@@ -108,7 +108,7 @@ def _sees_space(points: Array, direction: Array) -> Array:
 
 def _depth_to_space(points: Array, direction: Array) -> Array:
     """Metres of each of the three at its greatest density, by Gauss-Laguerre quadrature, since they thin out."""
-    nodes, weights = np.polynomial.laguerre.laggauss(8)
+    nodes, weights = np.polynomial.laguerre.laggauss(8)  # type: ignore[no-untyped-call, unused-ignore]
     unit = (_way_to_space(points, direction) / 25)[..., None]
     return np.asarray(
         sum(

@@ -129,7 +129,8 @@ def combined(function: Callable[..., Array], note: Note, *fields: Field) -> Fiel
         if field.texels.shape[:2] == lead.texels.shape[:2]:
             return field.values
         sizes = zip(field.texels.shape[:2], lead.texels.shape[:2], strict=True)
-        return field.values[np.ix_(*((2 * np.arange(wanted) + 1) * own // (2 * wanted) for own, wanted in sizes))]
+        nearest = [(2 * np.arange(wanted) + 1) * own // (2 * wanted) for own, wanted in sizes]
+        return np.asarray(field.values[np.ix_(*nearest)])
 
     with np.errstate(all="ignore"):
         values = np.asarray(function(*map(aligned, fields)), np.float32)

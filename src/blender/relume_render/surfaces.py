@@ -92,7 +92,7 @@ class Surfaces:
         clear = mixed(clear, Field.of(0), metallic, self.note) if not clear.equals(0) else clear
         if not clear.equals(0) and not self.nodes.number(at, "Coat Weight").equals(0):
             self.note("a coat is left off glass")
-        relief = {key: finish.pop(key) for key in ("normal_map", "normal_scale", "bump") if key in finish}
+        relief: dict[str, Any] = {key: finish.pop(key) for key in ("normal_map", "normal_scale", "bump") if key in finish}
 
         def opaque(gain: float, finish: dict[str, Any]) -> relume.Material:
             # What is not glass has all of the metal.

@@ -35,7 +35,8 @@ def numbers(name: str, given: ArrayLike) -> NDArray[Any]:
 def packed(array: NDArray[Any], dtype: DTypeLike) -> NDArray[Any]:
     # What overflows becomes infinite, and is refused as such.
     with np.errstate(over="ignore"):
-        return np.require(array, dtype, ["C_CONTIGUOUS", "ALIGNED"])
+        result: NDArray[Any] = np.require(array, dtype, ["C_CONTIGUOUS", "ALIGNED"])
+    return result
 
 
 def rows(name: str, given: ArrayLike, *widths: int) -> NDArray[Any]:
