@@ -23,10 +23,26 @@ def studio(extension, tmp_path, monkeypatch):
     from studio import Studio
 
     studio = Studio(tmp_path)
-    # A script is not given the reports of a render.
-    monkeypatch.setattr(
-        extension.RelumeEngine, "report", lambda _, __, text: studio.reports.append(text), raising=False
-    )
+
+    class Spy:
+        """Stands between a job and Blender, which gives a script no reports and no way to cancel."""
+
+        def __init__(self, engine):
+            self.engine = engine
+
+        def __getattr__(self, name):
+            return getattr(self.engine, name)
+
+        def report(self, _, text):
+            studio.reports.append(text)
+
+        def update_progress(self, fraction):
+            studio.progress.append(fraction)
+
+        def test_break(self):
+            return studio.is_cancelled()
+
+    monkeypatch.setattr(extension.engine, "Job", lambda engine: extension.job.Job(Spy(engine)))
     return studio
 
 

@@ -93,6 +93,7 @@ class Studio:
     def __init__(self, folder):
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
         self.folder, self.reports, self.scene = folder, [], bpy.context.scene
+        self.progress, self.is_cancelled = [], lambda: False
         bpy.ops.object.camera_add()
         self.camera = self.scene.camera = aim(bpy.context.object, (3, -5, 3), (0, 0, 0.5))
         render, cycles = self.scene.render, self.scene.cycles

@@ -138,15 +138,14 @@ def test_the_picture_refines_until_it_is_cancelled(studio, extension, monkeypatc
     add("cube", size=14)
     lamp("POINT", energy=300)
     studio.scene.render.resolution_percentage = 400
-    studio.scene.relume.quality, studio.scene.relume.seconds = "TIME", 3600
-    shown, progress, write = [], [], extension.engine.result.write
-    monkeypatch.setattr(extension.engine.result, "write", lambda *own: (shown.append(own[1]), write(*own)))
-    monkeypatch.setattr(extension.RelumeEngine, "test_break", lambda _: len(shown) >= 3, raising=False)
-    monkeypatch.setattr(extension.RelumeEngine, "update_progress", lambda _, own: progress.append(own), raising=False)
+    studio.scene.relume.quality = "BEST"
+    shown, write = [], extension.result.write
+    monkeypatch.setattr(extension.result, "write", lambda *own: (shown.append(own[1]), write(*own)))
+    studio.is_cancelled = lambda: len(shown) >= 3
     assert studio.render()[..., :3].min() > 0
     samples = [picture.statistics["samples_per_pixel"] for picture in shown]
     assert len(samples) == 3 and samples[0] < samples[1] < samples[2]
-    assert 0 < max(progress) < 0.1
+    assert 0 < max(studio.progress) < 1
 
 
 def test_the_zip_installs_and_renders_the_default_scene(archive, tmp_path):

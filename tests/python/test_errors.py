@@ -17,7 +17,7 @@ INVALID = {
     "vertex -1": lambda _: Shape(TRIANGLE, [-1, 0, 1]),
     "vertex 4294967296": lambda _: Shape(TRIANGLE, [2**32, 1, 2]),
     "whole numbers": lambda _: Shape(TRIANGLE, [0, 1, 1.5]),
-    "finite": lambda _: Shape([*TRIANGLE[:2], (math.nan, 0, 0)], [0, 1, 2]),
+    "a coordinate": lambda _: Shape([*TRIANGLE[:2], (math.nan, 0, 0)], [0, 1, 2]),
     "one normal for each": lambda _: Shape(TRIANGLE, [0, 1, 2], normals=[0, 0, 1]),
     "radius": lambda _: Shape.sphere((0, 0, 0), -1),
     "from 0 to 1": lambda _: Material.diffuse((255, 128, 0)),
@@ -54,7 +54,7 @@ INVALID = {
         .add_shape(BALL, Material.diffuse(1))
         .add_light(Light.point((0, 0, 0), 1))
         .build()
-        .measure([0, 0.5, 0])
+        .render(camera=Camera((0, 0, 0.5), (0, 0, 1)))
     ),
 }
 

@@ -53,11 +53,11 @@ def test_every_name_and_argument_that_was_released_is_kept():
     assert now.keys() <= released.keys(), "a new name is kept for ever: add it to tests/frozen/python.txt"
 
 
-def test_it_ships_its_types_and_its_docstrings():
+def test_it_ships_its_types_and_its_docstrings(tmp_path):
     assert [name for name, item in public() if not item.__doc__] == []
     assert (Path(relume.__file__).parent / "py.typed").exists()
     subprocess.run(
-        [sys.executable, "-m", "mypy.stubtest", "relume._core"], cwd=Path(relume.__file__).parents[1], check=True
+        [sys.executable, "-m", "mypy.stubtest", "relume._core"], cwd=tmp_path, check=True
     )
 
 
