@@ -107,7 +107,7 @@ pub use progress::{Monitor, Stage};
 pub use render::{Checkpoint, Merge, Passes, Picture, Shot, Solution};
 pub use report::{Report, Reported};
 pub use scene::{Light, Scene, SceneBuilder, Shape, Unit, Up};
-pub use settings::{Budget, Method, Quality, Quantity, Settings};
+pub use settings::{BakedLight, Budget, Method, Quality, Quantity, Settings};
 pub use solution::Sensor;
 pub use staging::{Lighting, Loader};
 pub use statistics::{RadiosityStatistics, Shares, StageTime, Statistics};

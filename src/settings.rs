@@ -5,6 +5,7 @@ use std::time::Duration;
 use crate::camera::{Camera, Gamma, Presentation, ToneCurve, View, WhiteBalance};
 use crate::chart::require_levels;
 use crate::error::{Result, require};
+use crate::light::Source;
 use crate::limits::require_memory;
 use crate::scene::Scene;
 
@@ -83,6 +84,30 @@ pub enum Quantity {
     Illuminance,
 }
 
+/// The light that a lightmap holds. A game engine draws the rest itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BakedLight {
+    /// Direct and indirect.
+    #[default]
+    All,
+    /// Only what has been reflected or refracted on its way.
+    Indirect,
+    /// All but the direct light of point, spot and directional lamps and of the sun. That of the sky, of glowing
+    /// surfaces and of luminaires is kept, since few engines can draw its shadows.
+    Mixed,
+}
+
+impl BakedLight {
+    pub(crate) fn omits_direct_light_of(self, source: &Source) -> bool {
+        match self {
+            Self::All => false,
+            Self::Indirect => true,
+            Self::Mixed => matches!(source, Source::Point { .. } | Source::Directional { .. }),
+        }
+    }
+}
+
 /// When a job stops.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -155,6 +180,8 @@ pub struct Settings {
     pub caustic_radius: Option<f32>,
     /// For the benchmarks, which measure what each buys, and for references.
     pub(crate) without: Option<Technique>,
+    /// For the texels of a lightmap.
+    pub(crate) baked_light: BakedLight,
     /// How often a long render has outgrown its solution.
     pub(crate) generation: u32,
 }

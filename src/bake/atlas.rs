@@ -51,6 +51,8 @@ pub(super) struct Atlas {
     weights: Vec<f32>,
     /// In metres, in the region of interest.
     pub texel_size: f32,
+    /// A place between four texels that stay black, if one was asked for.
+    pub black_spot: Option<Vec2>,
 }
 
 /// The texels around a chart. One is enough for bilinear filtering. Antialiasing reads up to half a pixel beyond an
@@ -66,9 +68,16 @@ fn size_of(chart: &Chart, texels_per_metre: f32) -> UVec2 {
 
 impl Atlas {
     /// With the finest texels that fit a square of this `side`. `ticker` counts the charts.
-    pub fn new(scene: &Scene, charts: Vec<Chart>, side: u32, ticker: &Ticker) -> Result<Self> {
+    pub fn new(
+        scene: &Scene,
+        charts: Vec<Chart>,
+        side: u32,
+        has_black_spot: bool,
+        ticker: &Ticker,
+    ) -> Result<Self> {
         let slots_at = |density: f32| {
-            let sizes: Vec<UVec2> = charts.iter().map(|chart| size_of(chart, density)).collect();
+            let sizes = charts.iter().map(|chart| size_of(chart, density));
+            let sizes: Vec<UVec2> = sizes.chain(has_black_spot.then_some(UVec2::splat(2))).collect();
             pack(&sizes, UVec2::splat(side)).filter(|(_, pages)| pages.len() == 1).map(|(slots, _)| slots)
         };
         let longest = charts.iter().map(|chart| chart.extent.max_element()).fold(f32::MIN_POSITIVE, f32::max);
@@ -86,6 +95,7 @@ impl Atlas {
                 None => high = middle,
             }
         }
+        let black_spot = slots.get(charts.len()).map(|slot| slot.origin.as_vec2() + 1.0);
         let island = |(chart, slot): (Chart, &Slot)| {
             ticker.tick(1).map(|()| Island::new(scene, chart, low, slot.origin))
         };
@@ -100,6 +110,7 @@ impl Atlas {
             islands,
             owners,
             texel_size: low.recip(),
+            black_spot,
         })
     }
 

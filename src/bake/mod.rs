@@ -1,9 +1,11 @@
-//! Bakes a scene's light into a lightmap, and into the textures of a model that needs no lamps.
+//! Bakes a scene's light into a lightmap, for a model that keeps its materials or has that light in its textures.
 
 mod atlas;
 mod backdrop;
 mod charts;
+mod document;
 mod facets;
+pub(crate) mod kept;
 mod matt;
 mod mending;
 mod model;
@@ -22,7 +24,8 @@ use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
-pub(crate) use self::model::{Model, Piece};
+pub(crate) use self::document::{CLAMP_TO_EDGE, Document, EncodedImage, placed};
+pub(crate) use self::model::{Model, Piece, Vertex};
 pub(crate) use self::pages::Coat;
 
 use self::atlas::{Atlas, TYPICAL_REFLECTANCE};
@@ -40,7 +43,7 @@ use crate::progress::{Monitor, Stage, Ticker, Uninterrupted};
 use crate::render::{Picture, Solution, exposure};
 use crate::sampling::Seed;
 use crate::scene::Scene;
-use crate::settings::{Budget, Quality, Settings};
+use crate::settings::{BakedLight, Budget, Quality, Settings};
 
 /// Instances included, since each needs light of its own.
 const MAX_TRIANGLES: u64 = 8_000_000;
@@ -68,11 +71,24 @@ pub struct Bake {
     pub tone_curve: Option<ToneCurve>,
     /// Chooses the random numbers.
     pub seed: u64,
+    /// The model keeps its own materials, names and texture coordinates, and a game engine lights it with the lightmap.
+    /// A glTF file of the scene is read again, and given back with its nodes as they are.
+    pub keep_materials: bool,
+    /// What the lightmap holds. All but [`BakedLight::All`] need `keep_materials`.
+    pub light: BakedLight,
 }
 
-/// A model with its light in its textures, and its lightmap.
+pub(crate) enum Output {
+    /// With its light in its textures.
+    Unlit(Model),
+    Kept(Document, BakedLight),
+}
+
+/// A model and its lightmap.
 pub struct Baked {
-    pub(crate) model: Model,
+    pub(crate) output: Output,
+    /// In metres.
+    texel_size: f32,
     lightmap: Picture,
     warnings: Vec<String>,
 }
@@ -91,7 +107,7 @@ impl Baked {
 
     /// The side of a texel of the lightmap, in metres. Those far from the cameras and from most of the scene are larger.
     pub fn texel_size(&self) -> f64 {
-        self.model.texel_size.into()
+        self.texel_size.into()
     }
 
     /// Where the model falls short of the scene. One sentence each.
@@ -117,22 +133,32 @@ impl Bake {
             tone_curve,
             gamma,
             seed: self.seed,
+            baked_light: self.light,
             ..Settings::default()
         };
         settings.validate()?;
         let fits = self.lightmap_size.is_none_or(|side| (16..=8192).contains(&side));
         require(fits, "the side of a lightmap must be from 16 to 8192 texels")?;
+        let is_whole = self.keep_materials || self.light == BakedLight::All;
+        require(
+            is_whole,
+            "only a model that keeps its materials can have a lightmap with part of the light",
+        )?;
 
         let probes = Probes::new(scene, Seed::new(self.seed));
         let (charts, black) = self.lit_charts(scene, &probes, monitor)?;
         let points = probes::scattered(scene, &charts, RECEIVERS, Seed::new(self.seed));
         let side = self.lightmap_size.unwrap_or(if charts.len() > MAX_CHARTS_AS_USUAL { 4096 } else { 2048 });
         let ticker = Ticker::start(monitor, Stage::Atlas, charts.len());
-        let atlas = Arc::new(Atlas::new(scene, charts, side, &ticker)?);
-        let layout = Layout::new(scene, &atlas.islands, side);
+        let atlas = Arc::new(Atlas::new(scene, charts, side, self.keep_materials, &ticker)?);
+        // It needs no light, so it is made before a time budget is shared out.
+        let kept = self.keep_materials.then(|| kept::model(scene, &atlas, &black)).transpose()?;
+        let layout = Layout::new(scene, if self.keep_materials { &[] } else { &atlas.islands }, side);
         let mut painter = Painter { scene, grade: Grade::new(&Presentation::default(), 0.0) };
         let spent = || self.spent.saturating_add(start.elapsed());
-        let painting = painter.time_for(&atlas.islands, &layout);
+        // Mending a lightmap costs about as much as painting a page of half its size.
+        let texels = if self.keep_materials { f64::from(side * side) / 2.0 } else { layout.texels() };
+        let painting = painter.time_for(&atlas.islands, texels);
 
         settings.spent = spent().saturating_add(painting);
         let solution = Solution::for_texels(scene, points, u64::from(side * side) / 2, &settings, monitor)?;
@@ -148,8 +174,12 @@ impl Bake {
         lightmap.statistics.exposure = stops;
 
         let lights = finish(scene, &probes, &atlas, &mut lightmap);
+        let (mut warnings, texel_size) = (lightmap.warnings().to_vec(), atlas.texel_size);
+        if let Some((document, more)) = kept {
+            warnings.extend(more);
+            return Ok(Baked { output: Output::Kept(document, self.light), texel_size, lightmap, warnings });
+        }
         let images = painter.paint(&atlas.islands, &lights, &layout, &Uninterrupted(monitor))?;
-        let mut warnings = lightmap.warnings().to_vec();
         if scene.world.has_non_diffuse_lobes() {
             let warning = "a baked texture looks the same from every side, so mirrors and gloss are drawn matt, and \
                            glass as a veil; the light that they cast is kept";
@@ -157,7 +187,7 @@ impl Bake {
         }
         let mut model = Model::new(scene, &atlas, &black, &layout, images, backdrop::ball(scene));
         backdrop::painted(&painter).into_iter().for_each(|(piece, image)| model.add_sky(piece, image));
-        Ok(Baked { model, lightmap, warnings })
+        Ok(Baked { output: Output::Unlit(model), texel_size, lightmap, warnings })
     }
 
     /// Charts of both sides of every surface, sorted by a rough solution as `Probes::sort` says.
@@ -184,7 +214,8 @@ impl Bake {
         };
         let charts: Vec<Vec<Chart>> =
             (0..scene.world.objects.len() as u32).into_par_iter().map(of_object).collect::<Result<_>>()?;
-        let charts: Vec<Chart> = charts.into_iter().flatten().collect();
+        let is_wanted = |chart: &Chart| !self.keep_materials || kept::is_drawn(scene, &chart.facets[0]);
+        let charts: Vec<Chart> = charts.into_iter().flatten().filter(is_wanted).collect();
         require(!charts.is_empty(), "the scene has no surface to bake").map_err(in_scene)?;
 
         let rough =

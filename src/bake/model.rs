@@ -22,12 +22,10 @@ pub(crate) struct Model {
     /// Each object's name and pieces.
     pub objects: Vec<(String, Vec<Piece>)>,
     pub pages: Vec<(Coat, RgbaImage)>,
-    /// Into a space where +y is up, and in which the first camera's picture is not mirrored.
+    /// Into the space of `upright`.
     pub world_from_model: DAffine3,
     /// In that space, each with a near and a far depth that suit a depth buffer.
     pub cameras: Vec<Camera>,
-    /// In metres.
-    pub texel_size: f32,
 }
 
 /// The triangles of an object that are drawn from one page.
@@ -82,9 +80,7 @@ impl Model {
             objects.entry(object).or_default().push(Piece { page, ..builder.piece });
         }
 
-        let handedness = DVec3::ONE.with_x(if scene.cameras[0].mirrored { -1.0 } else { 1.0 });
-        let upright = DAffine3::from_scale(handedness)
-            * DAffine3::from_quat(DQuat::from_rotation_arc(scene.up, DVec3::Y));
+        let upright = upright(scene);
         Self {
             objects: objects
                 .into_iter()
@@ -97,7 +93,6 @@ impl Model {
                 .iter()
                 .map(|camera| clipped(scene, camera, atlas.texel_size, sky).transformed(upright))
                 .collect(),
-            texel_size: atlas.texel_size,
         }
     }
 
@@ -107,8 +102,14 @@ impl Model {
     }
 }
 
+/// From the user's space into one where +y is up, and in which the first camera's picture is not mirrored.
+pub(super) fn upright(scene: &Scene) -> DAffine3 {
+    let handedness = DVec3::ONE.with_x(if scene.cameras[0].mirrored { -1.0 } else { 1.0 });
+    DAffine3::from_scale(handedness) * DAffine3::from_quat(DQuat::from_rotation_arc(scene.up, DVec3::Y))
+}
+
 /// The near depth is as great as it may be, since the precision of all others follows from it.
-fn clipped(scene: &Scene, camera: &Camera, texel_size: f32, sky: Ball) -> Camera {
+pub(super) fn clipped(scene: &Scene, camera: &Camera, texel_size: f32, sky: Ball) -> Camera {
     const SIDE: u32 = 16;
     let view = camera.view(scene.centre, camera.size);
     let step = UVec2::from(camera.size).as_vec2() / (SIDE - 1) as f32;

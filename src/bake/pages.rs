@@ -87,6 +87,10 @@ impl Layout {
         }
         Self { panels, pages }
     }
+
+    pub fn texels(&self) -> f64 {
+        self.pages.iter().map(|(_, size)| f64::from(size.element_product())).sum()
+    }
 }
 
 /// Half as many texels again as its textures have, since they are filtered twice. Judged by its largest facet.

@@ -57,8 +57,8 @@ impl Painter<'_> {
         layout.pages.iter().enumerate().map(page).collect()
     }
 
-    /// Roughly how long it takes to paint and store the pages, from a trial of some facets.
-    pub fn time_for(&self, islands: &[Island], layout: &Layout) -> Duration {
+    /// Roughly how long it takes to paint and store so many `texels`, from a trial of some facets.
+    pub fn time_for(&self, islands: &[Island], texels: f64) -> Duration {
         const TRIALS: usize = 4096;
         /// Mending, padding and encoding, over the cost of one sample.
         const OTHER_WORK: f64 = 3.0;
@@ -67,7 +67,6 @@ impl Painter<'_> {
             let island = &islands[trial * islands.len() / TRIALS];
             std::hint::black_box(self.sent_out(island, 0, island.texels.size.as_vec2() / 2.0, Rgb::ONE));
         }
-        let texels: f64 = layout.pages.iter().map(|(_, size)| f64::from(size.element_product())).sum();
         let samples = texels * (SAMPLES.len() as f64 / rayon::current_num_threads() as f64 + OTHER_WORK);
         start.elapsed().mul_f64(samples / TRIALS as f64)
     }

@@ -6,7 +6,7 @@ use glam::{DVec3, UVec2, Vec2, Vec3, Vec4};
 
 use super::raster::Raster;
 use super::seams::filtered;
-use super::{Bake, Baked, Coat, Piece};
+use super::{Bake, Baked, Coat, Model, Output, Piece};
 use crate::geometry::Triangle;
 use crate::math::{Rgb, luminance, srgb_decode};
 use crate::{Budget, Scene};
@@ -40,12 +40,16 @@ fn bake(text: &str, side: u32, samples: u32) -> Viewer {
 }
 
 impl Viewer {
+    fn model(&self) -> &Model {
+        let Output::Unlit(model) = &self.baked.output else { panic!("it kept its materials") };
+        model
+    }
+
     /// On each face within a centimetre of `place` that is seen from `side`, nearest to the eye first.
     fn layers(&self, place: Vec3, side: Vec3) -> Vec<Drawn<'_>> {
-        let place =
-            self.baked.model.world_from_model.inverse().transform_point3(DVec3::from(place)).as_vec3();
+        let place = self.model().world_from_model.inverse().transform_point3(DVec3::from(place)).as_vec3();
         let mut layers = Vec::new();
-        for piece in self.baked.model.objects.iter().flat_map(|object| &object.1) {
+        for piece in self.model().objects.iter().flat_map(|object| &object.1) {
             for corners in piece.indices.as_chunks::<3>().0 {
                 let [a, b, c] = corners.map(|index| piece.vertices[index as usize]);
                 let triangle = Triangle([a.position, b.position, c.position]);
@@ -79,20 +83,14 @@ impl Viewer {
     /// Linear, with its opacity.
     fn color(&self, place: Vec3, side: Vec3) -> (Coat, Vec4) {
         let drawn = &self.layers(place, side)[0];
-        let (coat, image) = &self.baked.model.pages[drawn.piece.page.unwrap()];
+        let (coat, image) = &self.model().pages[drawn.piece.page.unwrap()];
         let texel = (drawn.uvs[0] * UVec2::from(image.dimensions()).as_vec2()).as_uvec2();
         let stored = Vec4::from(image[texel.into()].0.map(f32::from)) / 255.0;
         (*coat, stored.map(srgb_decode).with_w(stored.w))
     }
 
     fn triangles(&self) -> usize {
-        self.baked
-            .model
-            .objects
-            .iter()
-            .flat_map(|object| &object.1)
-            .map(|piece| piece.indices.len() / 3)
-            .sum()
+        self.model().objects.iter().flat_map(|object| &object.1).map(|piece| piece.indices.len() / 3).sum()
     }
 }
 
@@ -224,7 +222,7 @@ fn a_ball_shows_no_seam() {
         directional_light = [{ direction = [0, -1, 0], irradiance = 3 }]";
     let viewer = bake(text, 128, 16);
     let (mut seams, mut known) = (0, std::collections::HashMap::new());
-    for vertex in viewer.baked.model.objects[0].1.iter().flat_map(|piece| &piece.vertices) {
+    for vertex in viewer.model().objects[0].1.iter().flat_map(|piece| &piece.vertices) {
         let lux = luminance(filtered(&viewer.lightmap, vertex.uvs[1] * 128.0));
         let exact = PI + 3.0 * vertex.normal.y.max(0.0);
         assert!((lux / exact - 1.0).abs() < 0.04, "{lux} lx at {}", vertex.position);

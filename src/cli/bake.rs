@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use clap::Args;
-use relume::{Bake, Baked, Picture};
+use clap::{Args, ValueEnum};
+use relume::{Bake, Baked, BakedLight, Picture};
 
 use super::arguments::{Job, Stop, ToneCurveName};
 use super::display::{Display, warn};
@@ -24,12 +24,28 @@ pub struct Arguments {
     /// The side of the lightmap, in texels [default: 2048, or 4096 for a scene of very many parts]
     #[arg(long, value_name = "N")]
     lightmap_size: Option<u32>,
+    /// Keep the model's own materials, names and UVs for a game engine, and put the light in the lightmap alone
+    #[arg(long, conflicts_with = "tone_curve")]
+    keep_materials: bool,
+    /// The light that the lightmap then holds [default: all]
+    #[arg(long, value_enum, value_name = "LIGHT", requires = "keep_materials")]
+    lightmap: Option<LightName>,
     /// Multiply radiance by 2^STOPS in the model's textures [default: as for the first camera]
     #[arg(long, value_name = "STOPS", allow_negative_numbers = true)]
     exposure: Option<f32>,
     /// How bright light is shown in them [default: linear]
     #[arg(long, value_enum, value_name = "CURVE")]
     tone_curve: Option<ToneCurveName>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum LightName {
+    /// Direct and indirect
+    All,
+    /// Only what has bounced
+    Indirect,
+    /// All but the direct light of the sun and of point, spot and directional lamps
+    Mixed,
 }
 
 pub fn run(arguments: &Arguments, start: Instant, display: &Display) -> Outcome {
@@ -42,7 +58,12 @@ pub fn run(arguments: &Arguments, start: Instant, display: &Display) -> Outcome 
     let mut bake = Bake::default();
     (bake.budget, bake.spent, bake.seed) = (arguments.stop.budget(), start.elapsed(), arguments.job.seed);
     (bake.exposure, bake.tone_curve) = (arguments.exposure, arguments.tone_curve.map(Into::into));
-    bake.lightmap_size = arguments.lightmap_size;
+    (bake.lightmap_size, bake.keep_materials) = (arguments.lightmap_size, arguments.keep_materials);
+    bake.light = match arguments.lightmap {
+        None | Some(LightName::All) => BakedLight::All,
+        Some(LightName::Indirect) => BakedLight::Indirect,
+        Some(LightName::Mixed) => BakedLight::Mixed,
+    };
     let baked = bake.run(&scene, display)?;
     let lightmap = baked.lightmap();
     display.end_stage(true);

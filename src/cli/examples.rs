@@ -48,6 +48,7 @@ pub const VIEW_FACTORS: &str = "Examples:
 
 pub const BAKE: &str = "Examples:
   relume bake room.toml  # write room.baked.glb and its lightmap
+  relume bake level.glb --keep-materials --lightmap indirect  # for a game engine
   relume bake room.obj -o lit.glb --lightmap-size 1024 --time 1m";
 
 pub const MERGE: &str = "Examples:

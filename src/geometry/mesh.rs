@@ -6,7 +6,7 @@ use glam::{Affine3A, Mat3A, Vec2, Vec3};
 use rayon::prelude::*;
 
 use super::attributes::interpolate;
-use super::{Attributes, SurfacePoint, Tangents, TexturePoint};
+use super::{Attributes, Provenance, SurfacePoint, Tangents, TexturePoint};
 use crate::math::ROUNDOFF;
 
 #[derive(Clone, Copy, Debug)]
@@ -110,6 +110,7 @@ impl Mesh {
 pub(crate) struct PlacedMesh {
     pub mesh: Arc<Mesh>,
     pub instance: Option<Box<Instance>>,
+    pub provenance: Option<Box<Provenance>>,
 }
 
 #[derive(Clone, Debug)]
@@ -120,7 +121,7 @@ pub(crate) struct Instance {
 
 impl PlacedMesh {
     pub fn in_world(mesh: Mesh) -> Self {
-        Self { mesh: Arc::new(mesh), instance: None }
+        Self { mesh: Arc::new(mesh), instance: None, provenance: None }
     }
 
     pub fn instance_of(mesh: Arc<Mesh>, world_from_object: glam::DAffine3) -> Self {
@@ -129,7 +130,7 @@ impl PlacedMesh {
             world_from_object: narrow(world_from_object),
             object_from_world: narrow(world_from_object.inverse()),
         };
-        Self { mesh, instance: Some(Box::new(instance)) }
+        Self { mesh, instance: Some(Box::new(instance)), provenance: None }
     }
 
     pub fn len(&self) -> u32 {

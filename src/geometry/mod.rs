@@ -3,6 +3,7 @@
 mod attributes;
 mod mesh;
 pub(crate) mod polygon;
+mod provenance;
 mod quadric;
 mod round;
 mod sphere;
@@ -16,6 +17,7 @@ use glam::{Vec2, Vec3};
 
 pub(crate) use attributes::{Attributes, Tangents, TexturePoint};
 pub(crate) use mesh::{Face, Mesh, PlacedMesh, Triangle};
+pub(crate) use provenance::Provenance;
 pub(crate) use quadric::Quadric;
 pub(crate) use round::Round;
 pub(crate) use sphere::Sphere;

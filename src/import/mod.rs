@@ -34,6 +34,7 @@ pub(crate) mod weather;
 
 use std::path::Path;
 
+pub(crate) use self::gltf::original::{Original, Placement, VertexData, Vertices};
 pub(crate) use self::images::{exr_layer, picture};
 pub(crate) use self::opened::{Opened, staging_from};
 use crate::error::Result;

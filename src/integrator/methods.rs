@@ -82,7 +82,7 @@ impl<'a> Integrator<'a> {
     ) -> Sample {
         let scene = &self.solution.scene;
         let mut path = EyePath::new(scene, sampler, scene.world.medium_at(point.lifted()));
-        path.state.throughput = Rgb::splat(PI);
+        (path.state.throughput, path.baked_light) = (Rgb::splat(PI), self.solution.settings.baked_light);
         self.follow_from_sensor(&mut path, &mut Vertex { side: Some(side), ..Vertex::sensor(point) }, kind);
         path.sample
     }

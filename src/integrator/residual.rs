@@ -154,6 +154,7 @@ impl Integrator<'_> {
             Receiver::Ray(ray) => path.start(&ray, stream, index).map(|arrival| arrival.vertex()),
             Receiver::Point(point, side) => {
                 path.state.throughput = Rgb::splat(std::f32::consts::PI);
+                path.baked_light = self.solution.settings.baked_light;
                 Some(Vertex { side, ..Vertex::sensor(point) })
             }
         };

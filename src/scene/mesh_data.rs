@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 use glam::{DVec3, Vec2, Vec3};
 
 use crate::error::{Error, Result, require};
-use crate::geometry::{Attributes, polygon};
+use crate::geometry::{Attributes, Provenance, polygon};
 use crate::math::require_place;
 
 /// A round shape has this many sides, which gets its area right to 0.04%.
@@ -19,6 +19,7 @@ pub(crate) struct MeshData {
     pub attributes: Attributes,
     /// The faces as they were added, for subdivision: each is its number of corners, then those.
     pub outlines: Vec<u32>,
+    pub provenance: Option<Provenance>,
 }
 
 /// The same for equal positions, whatever the sign of a zero.

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::MeshData;
 use super::shape::{Form, Shape};
-use crate::geometry::{Attributes, Geometry, Mesh, PlacedMesh, Quadric, Round, Sphere, Triangle};
+use crate::geometry::{Attributes, Geometry, Mesh, PlacedMesh, Provenance, Quadric, Round, Sphere, Triangle};
 use crate::material::Material;
 use crate::math::quantile;
 use crate::sampling::Seed;
@@ -94,16 +94,22 @@ pub(super) fn narrow(
             &Form::Round { round, is_flipped } => {
                 (Geometry::Quadric(Arc::new(Quadric::new(round, transform, is_flipped))), Repairs::default())
             }
-            Form::Mesh(own) => match shared.get(&Arc::as_ptr(own).addr()) {
-                Some((mesh, own_centre, repairs)) => {
-                    let world_from_object = transform * DAffine3::from_translation(*own_centre);
-                    (Geometry::Mesh(PlacedMesh::instance_of(Arc::clone(mesh), world_from_object)), *repairs)
-                }
-                None => {
-                    let (mesh, repairs) = narrow_mesh(&own.data, transform, needs);
-                    (Geometry::Mesh(PlacedMesh::in_world(mesh)), repairs)
-                }
-            },
+            Form::Mesh(own) => {
+                let (placed, repairs) = match shared.get(&Arc::as_ptr(own).addr()) {
+                    Some((mesh, own_centre, repairs)) => {
+                        let world_from_object = transform * DAffine3::from_translation(*own_centre);
+                        (PlacedMesh::instance_of(Arc::clone(mesh), world_from_object), *repairs)
+                    }
+                    None => {
+                        let (mesh, repairs) = narrow_mesh(&own.data, transform, needs);
+                        (PlacedMesh::in_world(mesh), repairs)
+                    }
+                };
+                let in_place =
+                    |from| Box::new(Provenance { world_from_mesh: shape.world_from_object, ..from });
+                let provenance = own.data.provenance.clone().map(in_place);
+                (Geometry::Mesh(PlacedMesh { provenance, ..placed }), repairs)
+            }
         }
     };
     shapes.par_iter().map(narrow_one).collect()
@@ -155,9 +161,9 @@ fn narrow_attributes(given: &Attributes, matrix: DMat3, needs: Needs) -> Attribu
         |matrix: DMat3, direction: Vec3| (matrix * direction.as_dvec3()).normalize_or_zero().as_vec3();
     let (normal_matrix, handedness) = (matrix.inverse().transpose(), matrix.determinant().signum() as f32);
     let normals = given.normals.iter().map(|&normal| turned(normal_matrix, normal)).collect();
-    // A second set of coordinates may be the layout of a lightmap.
+    // A bake hands the first set of coordinates on, and a second may be the layout of its lightmap.
     if !needs.textures && given.second_uvs.is_empty() {
-        return Attributes { normals, ..Attributes::default() };
+        return Attributes { normals, uvs: given.uvs.clone(), ..Attributes::default() };
     }
     let tangent = |tangent: &glam::Vec4| turned(matrix, tangent.truncate()).extend(tangent.w * handedness);
     Attributes {

@@ -28,6 +28,21 @@ fn a_bake_writes_an_unlit_model_and_its_lightmap_the_same_on_any_number_of_threa
 }
 
 #[test]
+fn a_model_that_keeps_its_materials_is_the_same_on_any_number_of_threads() {
+    let desk = Desk::new();
+    let scene = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/frozen/files/scene.gltf");
+    let files = ["1", "3"].map(|threads| {
+        let options = ["--keep-materials", "--lightmap-size", "64", "--spp", "1", "--threads", threads];
+        desk.run(&[&["bake", scene], &options[..]].concat()).expect(0, "");
+        ["scene.baked.glb", "scene.baked.lightmap.exr"].map(|name| desk.read(name))
+    });
+    assert!(
+        files[0] == files[1]
+            && String::from_utf8_lossy(&files[0][0]).contains(r#""scene.baked.lightmap.exr""#)
+    );
+}
+
+#[test]
 fn a_bake_that_cannot_be_done_says_why_and_leaves_nothing() {
     let (desk, scene) = (Desk::new(), shipped("sunlit-room.toml"));
     fs::write(desk.path("void.toml"), "sky.radiance = 1").unwrap();
@@ -35,6 +50,7 @@ fn a_bake_that_cannot_be_done_says_why_and_leaves_nothing() {
     desk.run(&["bake", &scene, "-o", "a.gltf"]).expect(1, "must end in .glb");
     desk.run(&["bake", &scene, "--lightmap-size", "8"]).expect(2, "from 16 to 8192");
     desk.run(&["bake", &scene, "--lightmap-size", "16"]).expect(2, "too small for the scene's");
+    desk.run(&["bake", &scene, "--lightmap", "indirect"]).expect(2, "--keep-materials");
     assert_eq!(desk.files(), ["void.toml"]);
     fs::write(desk.path("dark.toml"), "box = [{ min = [0, 0, 0], max = [1, 1, 1] }]").unwrap();
     desk.run(&["bake", "dark.toml", "--lightmap-size", "32"]).expect(0, "no light");
@@ -77,18 +93,50 @@ fn in_a_browser_a_baked_model_passes_the_validator_and_looks_like_the_render() {
             "best",
         ])
         .expect(0, "");
-        let mut node = Command::new("node");
-        node.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/command_line/viewer/view.js"));
-        let output =
-            node.args(["a.glb", "seen.png", width, height]).current_dir(desk.path("")).output().unwrap();
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        let report: Value = serde_json::from_slice(&output.stdout).unwrap();
-        assert!(report["numErrors"] == 0 && report["numWarnings"] == 0, "{report}");
-        let found = desk
-            .run(&["diff", "seen.png", "own.png", "--json", "--min-psnr", least_psnr])
-            .expect(0, "")
-            .stdout;
-        let ratio = serde_json::from_str::<Value>(&found).unwrap()["brightness_ratio"].as_f64().unwrap();
-        assert!((ratio - 1.0).abs() < 0.03, "{found}");
+        assert_looks_like_the_render(&desk, "a.glb", [width, height], least_psnr);
     }
+}
+
+/// Matt, with z up and far from the origin.
+const ROOM: &str = "up = 'z'
+picture.exposure = 0
+point_light = [{ position = [5000.5, -0.5, 2], intensity = [3, 2.7, 2.2] }]
+camera = { position = [5001.6, -1.8, 1.4], look_at = [4999.6, 0.6, 0.7], fov = 55, size = [320, 240] }
+materials.tiles.color = { checks = [0.7, [0.5, 0.1, 0.1]], scale = [7, 7] }
+materials.map.color = 'WORLD'
+materials.green.color = [0.2, 0.6, 0.3]
+sphere = [{ name = 'globe', center = [5000.5, 0.6, 0.5], radius = 0.5, material = 'map' }]
+box = [
+    { name = 'walls', min = [4998, -2, -0.1], max = [5002, 2, 2.5] },
+    { name = 'crate', min = [4998.6, -0.4, 0], max = [4999.4, 0.4, 1], material = 'green' },
+]
+quad = [{ name = 'floor', corners = [[4998, -2, 0], [5002, -2, 0], [5002, 2, 0], [4998, 2, 0]], material = 'tiles' }]";
+
+#[test]
+#[ignore = "needs Chromium and the packages of viewer/package.json: `.ci/run` installs them and runs this"]
+fn in_a_browser_a_model_that_keeps_its_materials_is_lit_by_its_lightmap_as_the_render_is() {
+    let desk = Desk::new();
+    fs::write(desk.path("room.toml"), ROOM.replace("WORLD", &shipped("assets/world.png"))).unwrap();
+    desk.run(&["render", "room.toml", "-o", "own.png"]).expect(0, "");
+    // The second bake is of a glTF file, and three.js draws its lamp, with a shadow map.
+    for (scene, model, light) in [("room.toml", "all.glb", "all"), ("all.glb", "indirect.glb", "indirect")] {
+        let options = ["--keep-materials", "--lightmap", light, "--lightmap-size", "512", "--exposure", "0"];
+        desk.run(&[&["bake", scene, "-o", model], &options[..]].concat()).expect(0, "");
+        assert_looks_like_the_render(&desk, model, ["320", "240"], "35");
+    }
+}
+
+/// That is `own.png`. The model must pass Khronos's validator too.
+#[track_caller]
+fn assert_looks_like_the_render(desk: &Desk, model: &str, [width, height]: [&str; 2], least_psnr: &str) {
+    let mut node = Command::new("node");
+    node.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/command_line/viewer/view.js"));
+    let output = node.args([model, "seen.png", width, height]).current_dir(desk.path("")).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let report: Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert!(report["numErrors"] == 0 && report["numWarnings"] == 0, "{report}");
+    let found =
+        desk.run(&["diff", "seen.png", "own.png", "--json", "--min-psnr", least_psnr]).expect(0, "").stdout;
+    let ratio = serde_json::from_str::<Value>(&found).unwrap()["brightness_ratio"].as_f64().unwrap();
+    assert!((ratio - 1.0).abs() < 0.03, "{found}");
 }

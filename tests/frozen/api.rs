@@ -406,3 +406,21 @@ fn a_picture_has_passes() -> Result<()> {
     );
     Ok(())
 }
+
+#[test]
+fn a_bake_keeps_materials_and_names_its_lightmap() -> Result<()> {
+    use relume::BakedLight;
+    have!([Copy + Debug + Default + Eq + Send + Sync]: BakedLight);
+    let (folder, mut bake) = (tempfile::tempdir().unwrap(), Bake::default());
+    assert!(bake.light == BakedLight::All && BakedLight::Indirect != BakedLight::Mixed);
+    (bake.keep_materials, bake.light) = (true, BakedLight::Indirect);
+    (bake.budget, bake.lightmap_size) = (Budget::Samples(1), Some(32));
+    bake.run(&Scene::load(frozen("files/scene.gltf"))?, &())?.save(folder.path().join("a.glb"))?;
+    let bytes = std::fs::read(folder.path().join("a.glb")).unwrap();
+    let json: serde_json::Value =
+        serde_json::Deserializer::from_slice(&bytes[20..]).into_iter().next().unwrap().unwrap();
+    let note = &json["scenes"][0]["extras"]["lightmap"];
+    assert!(note["uri"] == "a.lightmap.exr" && note["texCoord"] == 1 && note["exposure"].is_number());
+    assert!(note["unit"] == "lux" && note["light"] == "indirect");
+    Ok(())
+}

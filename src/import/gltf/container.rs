@@ -12,8 +12,8 @@ use crate::error::{Error, Result, require};
 use crate::import::context::Import;
 use crate::import::files;
 
-/// The document, and the binary chunk if there is one. The bytes tell the form, not the file's name.
-pub(super) fn open(path: &Path, import: &mut Import) -> Result<(Document, Option<Bytes>)> {
+/// The JSON, what is used of it, and the binary chunk if there is one. The bytes tell the form, not the file's name.
+pub(super) fn open(path: &Path, import: &mut Import) -> Result<(Value, Document, Option<Bytes>)> {
     let file = Bytes::from(files::read_bytes(path)?);
     let is_binary = file.starts_with(b"glTF");
     let (json, binary_chunk) = if is_binary { chunks(&file)? } else { (file, None) };
@@ -40,9 +40,9 @@ pub(super) fn open(path: &Path, import: &mut Import) -> Result<(Document, Option
         import.warn(path, None, warning);
     }
     // In the untyped form the last of two equal keys has won, as glTF asks. Only the text knows where a fault is.
-    let document = Document::deserialize(untyped)
+    let document = Document::deserialize(&untyped)
         .map_err(|error| located(serde_json::from_str::<Document>(&text).err().unwrap_or(error)))?;
-    Ok((document, binary_chunk))
+    Ok((untyped, document, binary_chunk))
 }
 
 fn follows_a_decimal_comma(text: &str, error: &serde_json::Error) -> bool {

@@ -1,22 +1,52 @@
 //! Meshes. Each primitive becomes a part, in the mesh's own space.
 
-use glam::{DVec4, Vec2, Vec4};
+use glam::{DAffine3, DVec4, Vec2, Vec4};
 
 use super::cache::{Recipe, Surface, Topology};
+use super::draco::Decoded;
 use super::reader::{Reader, entry, within};
-use super::schema::{Primitive, Whole};
+use super::schema::{self, Primitive, Whole};
 use crate::error::{Error, Result};
-use crate::geometry::Attributes;
+use crate::geometry::{Attributes, Provenance};
 use crate::import::content::Part;
 use crate::import::expansion::shortened;
 use crate::limits::require_mesh_memory;
 use crate::scene::{MeshData, Shape};
 
+/// The triangles of a primitive.
+pub(super) struct Faces<'a> {
+    /// As in a `Provenance`.
+    pub accessors: (usize, Option<usize>),
+    pub decoded: Option<Decoded<'a>>,
+    /// Of the vertices in the file.
+    count: usize,
+    /// Into `vertices`, which are those of the file that are used.
+    indices: Vec<[u32; 3]>,
+    pub vertices: Vec<u32>,
+}
+
+impl Topology {
+    /// `None` for points and lines.
+    pub fn of(primitive: &Primitive) -> Result<Option<Self>> {
+        match primitive.mode.map_or(4, |mode| mode.0) {
+            0..=3 => Ok(None),
+            4 => Ok(Some(Self::Triangles)),
+            5 => Ok(Some(Self::Strip)),
+            6 => Ok(Some(Self::Fan)),
+            mode => Err(Error::Invalid(format!("{mode} is no primitive mode"))),
+        }
+    }
+}
+
+pub(super) fn mesh_name(mesh: &schema::Mesh, index: Whole) -> String {
+    if mesh.name.is_empty() { format!("mesh {index}") } else { shortened(&mesh.name).into() }
+}
+
 impl<'a> Reader<'a> {
     /// Each part, and whether it has joints that a skin can move.
     pub(super) fn mesh(&mut self, index: Whole) -> Result<Vec<(Part, bool)>> {
         let mesh = entry(&self.document.meshes, "mesh", index)?;
-        let name = if mesh.name.is_empty() { format!("mesh {index}") } else { shortened(&mesh.name).into() };
+        let name = mesh_name(mesh, index);
         let mut parts = Vec::new();
         for primitive in &mesh.primitives {
             let part = self.part(primitive, &name).map_err(within("mesh", index))?;
@@ -26,16 +56,10 @@ impl<'a> Reader<'a> {
     }
 
     fn part(&mut self, primitive: &'a Primitive, name: &str) -> Result<Option<Part>> {
-        let topology = match primitive.mode.map_or(4, |mode| mode.0) {
-            0..=3 => {
-                self.has_points_or_lines = true;
-                self.warn("points and lines have no area, so they are left out");
-                return Ok(None);
-            }
-            4 => Topology::Triangles,
-            5 => Topology::Strip,
-            6 => Topology::Fan,
-            mode => return Err(Error::Invalid(format!("{mode} is no primitive mode"))),
+        let Some(topology) = Topology::of(primitive)? else {
+            self.has_points_or_lines = true;
+            self.warn("points and lines have no area, so they are left out");
+            return Ok(None);
         };
         if !primitive.targets.is_empty() {
             self.warn("morph targets are not supported, so each mesh keeps its base shape");
@@ -60,18 +84,22 @@ impl<'a> Reader<'a> {
         Ok(Some(Part { name: name.into(), shape, material, material_name: coating.name.clone() }))
     }
 
-    fn surface(&mut self, recipe: Recipe<'a>) -> Result<Option<Surface>> {
-        let Some(&positions) = recipe.attributes.get("POSITION") else { return Ok(None) };
-        let decoded = recipe
-            .draco
-            .map(|draco| self.decode_draco(draco, recipe.attributes, recipe.indices))
-            .transpose()?;
+    /// `None` if there are no triangles.
+    pub(super) fn faces(
+        &mut self,
+        attributes: &schema::Attributes,
+        indices: Option<Whole>,
+        draco: Option<&'a schema::Draco>,
+        topology: Topology,
+    ) -> Result<Option<Faces<'a>>> {
+        let Some(&positions) = attributes.get("POSITION") else { return Ok(None) };
+        let decoded = draco.map(|draco| self.decode_draco(draco, attributes, indices)).transpose()?;
         let (count, corners, topology) = match &decoded {
             // A stream holds a list of triangles, whatever it was made from.
             Some(decoded) => (decoded.vertex_count(), decoded.corners(), Topology::Triangles),
             None => {
                 let count = self.accessor(positions, &[3])?.count;
-                (count, self.corners(recipe.indices, count)?, recipe.topology)
+                (count, self.corners(indices, count)?, topology)
             }
         };
         // Its triangles, and its vertices with all their attributes.
@@ -79,27 +107,41 @@ impl<'a> Reader<'a> {
             12.0 * corners.len() as f64 + 100.0 * count.min(corners.len()) as f64,
             corners.len() / 3,
         )?;
+        let accessors = (positions.0, indices.map(|indices| indices.0));
         let mut indices = triangles(&checked(corners, count, topology)?, topology);
         let vertices = keep_used(indices.as_flattened_mut(), count);
-        if indices.is_empty() {
-            return Ok(None);
-        }
+        Ok((!indices.is_empty()).then_some(Faces { accessors, decoded, count, indices, vertices }))
+    }
 
-        let mut values = |name: &str, widths: &[usize]| -> Result<Vec<DVec4>> {
-            let Some(&index) = recipe.attributes.get(name) else { return Ok(Vec::new()) };
-            let written = entry(&self.document.accessors, "accessor", index)?;
-            if let Some(values) =
-                decoded.as_ref().and_then(|decoded| decoded.values(name, written, &vertices))
-            {
-                return values;
-            }
-            let accessor = self.accessor(index, widths)?;
-            if accessor.count != count {
-                let found = accessor.count;
-                return Err(Error::Invalid(format!("{name} has {found} elements, but POSITION has {count}")));
-            }
-            Ok(vertices.iter().map(|&vertex| accessor.get(vertex as usize)).collect())
+    /// The one of this `name` at each vertex of `faces`. Empty if there is none.
+    pub(super) fn attribute(
+        &mut self,
+        faces: &Faces,
+        attributes: &schema::Attributes,
+        name: &str,
+        widths: &[usize],
+    ) -> Result<Vec<DVec4>> {
+        let Faces { decoded, count, vertices, .. } = faces;
+        let Some(&index) = attributes.get(name) else { return Ok(Vec::new()) };
+        let written = entry(&self.document.accessors, "accessor", index)?;
+        if let Some(values) = decoded.as_ref().and_then(|decoded| decoded.values(name, written, vertices)) {
+            return values;
+        }
+        let accessor = self.accessor(index, widths)?;
+        if accessor.count != *count {
+            let found = accessor.count;
+            return Err(Error::Invalid(format!("{name} has {found} elements, but POSITION has {count}")));
+        }
+        Ok(vertices.iter().map(|&vertex| accessor.get(vertex as usize)).collect())
+    }
+
+    fn surface(&mut self, recipe: Recipe<'a>) -> Result<Option<Surface>> {
+        let Some(faces) = self.faces(recipe.attributes, recipe.indices, recipe.draco, recipe.topology)?
+        else {
+            return Ok(None);
         };
+        let mut values =
+            |name: &str, widths: &[usize]| self.attribute(&faces, recipe.attributes, name, widths);
         let positions = values("POSITION", &[3])?.iter().map(|position| position.truncate()).collect();
         let normals: Vec<_> = values("NORMAL", &[3])?.iter().map(|n| n.truncate().as_vec3()).collect();
         // Tangents count only beside the normals that they were made for.
@@ -123,7 +165,10 @@ impl<'a> Reader<'a> {
             self.warn("of several sets of vertex colours, only COLOR_0 is used");
         }
         let darkest = attributes.colors.iter().copied().fold(Vec4::ONE, Vec4::min);
-        let shape = Shape::of_mesh(MeshData { positions, indices, attributes, ..MeshData::default() });
+        let (Faces { accessors, indices, .. }, file) = (faces, self.absolute_path.clone());
+        let provenance = Some(Provenance { file, accessors, world_from_mesh: DAffine3::IDENTITY });
+        let shape =
+            Shape::of_mesh(MeshData { positions, indices, attributes, provenance, ..MeshData::default() });
         shape.validate()?;
         Ok(Some(Surface { shape, darkest }))
     }

@@ -14,6 +14,7 @@ mod materials;
 mod meshes;
 mod meshopt;
 mod nodes;
+pub(super) mod original;
 mod reader;
 mod schema;
 #[cfg(test)]
@@ -22,27 +23,15 @@ mod textures;
 mod transforms;
 mod uri;
 
-use std::collections::HashMap;
 use std::path::Path;
 
-use self::bytes::Buffers;
 use self::reader::Reader;
 use super::content::Content;
 use super::context::Import;
 use crate::error::Result;
 
 pub(super) fn read(path: &Path, import: &mut Import) -> Result<Content> {
-    let (document, binary_chunk) = container::open(path, import)?;
-    let mut reader = Reader {
-        path,
-        document: &document,
-        import,
-        buffers: Buffers::new(binary_chunk),
-        images: HashMap::new(),
-        materials: HashMap::new(),
-        shapes: HashMap::new(),
-        luminaires: HashMap::new(),
-        has_points_or_lines: false,
-    };
-    reader.content()
+    let (json, document, binary_chunk) = container::open(path, import)?;
+    drop(json);
+    Reader::new(path, &document, import, binary_chunk).content()
 }

@@ -21,17 +21,22 @@ const ELEMENTS_PER_INSTANCE: usize = 12;
 const TANGLED: &str = "the nodes must form a tree, with no cycle and no node reached twice";
 
 /// A node of the scene.
-struct Placed<'a> {
-    index: Whole,
-    node: &'a Node,
-    world_from_node: DAffine3,
+pub(super) struct Placed<'a> {
+    pub index: Whole,
+    pub node: &'a Node,
+    pub world_from_node: DAffine3,
     /// Its place among the nodes of the scene, which is before this one's.
-    parent: Option<usize>,
+    pub parent: Option<usize>,
     /// Whether its meshes and lights are there. A camera works all the same.
-    is_visible: bool,
+    pub is_visible: bool,
 }
 
 impl Placed<'_> {
+    /// What moves a primitive of its mesh. The transform of a skinned mesh's node does not count.
+    pub fn outer(&self, has_joints: bool) -> DAffine3 {
+        if has_joints && self.node.skin.is_some() { DAffine3::IDENTITY } else { self.world_from_node }
+    }
+
     /// A scale of 0 leaves a camera no view.
     fn camera(&self) -> Option<Whole> {
         self.node.camera.filter(|_| dimensions(self.world_from_node.matrix3) == 3)
@@ -97,7 +102,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Depth first, in the file's order. With a stack of its own, since a chain may be of any length.
-    fn placed_nodes(&mut self) -> Result<Vec<Placed<'a>>> {
+    pub(super) fn placed_nodes(&mut self) -> Result<Vec<Placed<'a>>> {
         let mut pending: Vec<_> = self.roots()?.into_iter().rev().map(|root| (root, None::<usize>)).collect();
         let (mut nodes, mut reached) = (Vec::<Placed>::new(), HashSet::new());
         while let Some((index, parent)) = pending.pop() {
@@ -116,7 +121,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Nodes, instances and primitives multiply, so a small file could ask for more than any memory holds.
-    fn require_room_for(&self, nodes: &[Placed]) -> Result<()> {
+    pub(super) fn require_room_for(&self, nodes: &[Placed]) -> Result<()> {
         let document = self.document;
         // An index that is out of range is reported where it is used.
         let parts_of = |&Placed { node, .. }: &Placed| {
@@ -170,10 +175,9 @@ impl<'a> Reader<'a> {
         };
         for node_from_copy in copies {
             for (part, has_joints) in &*parts {
-                // The transform of a skinned mesh's node does not count.
-                let outer =
-                    if *has_joints && node.skin.is_some() { DAffine3::IDENTITY } else { world_from_node };
-                let Some(mut copy) = self.copy_of(part, outer * node_from_copy)? else { continue };
+                let Some(mut copy) = self.copy_of(part, placed.outer(*has_joints) * node_from_copy)? else {
+                    continue;
+                };
                 if !node.name.is_empty() {
                     copy.name = shortened(&node.name).into();
                 }
@@ -199,7 +203,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The place of each copy in its node's space.
-    fn instances(&mut self, Instancing { attributes }: &Instancing) -> Result<Vec<DAffine3>> {
+    pub(super) fn instances(&mut self, Instancing { attributes }: &Instancing) -> Result<Vec<DAffine3>> {
         const LISTS: [(&str, usize); 3] = [("TRANSLATION", 3), ("ROTATION", 4), ("SCALE", 3)];
         let mut counts = HashSet::new();
         for (name, &index) in attributes {

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 use std::fmt::Display;
 use std::path::Path;
+use std::sync::Arc;
 
-use super::bytes::Buffers;
+use super::bytes::{Buffers, Bytes};
 use super::cache::{Coating, Decoded, Shapes};
 use super::schema::{Document, Whole};
 use crate::error::{Error, Result};
@@ -15,6 +16,8 @@ use crate::math::Rgb;
 /// One file while it is read, and what has been made of it so far.
 pub(super) struct Reader<'a> {
     pub path: &'a Path,
+    /// The same, whatever the current folder is later.
+    pub absolute_path: Arc<Path>,
     pub document: &'a Document,
     pub import: &'a mut Import,
     pub buffers: Buffers,
@@ -25,7 +28,27 @@ pub(super) struct Reader<'a> {
     pub has_points_or_lines: bool,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    pub fn new(
+        path: &'a Path,
+        document: &'a Document,
+        import: &'a mut Import,
+        binary_chunk: Option<Bytes>,
+    ) -> Self {
+        Self {
+            path,
+            absolute_path: std::path::absolute(path).unwrap_or_else(|_| path.into()).into(),
+            document,
+            import,
+            buffers: Buffers::new(binary_chunk),
+            images: HashMap::new(),
+            materials: HashMap::new(),
+            shapes: HashMap::new(),
+            luminaires: HashMap::new(),
+            has_points_or_lines: false,
+        }
+    }
+
     pub fn warn(&mut self, warning: impl Display) {
         self.import.warn(self.path, None, warning);
     }

@@ -1,6 +1,7 @@
 //! What the glTF tests share.
 
 mod animation;
+mod baking;
 mod cameras_and_lights;
 mod compression;
 mod containers;

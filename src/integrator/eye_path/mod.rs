@@ -14,6 +14,7 @@ use crate::path::{Arrival, PathState, Roulette, Vertex};
 use crate::photon::{CausticMap, GlossyCausticSplit};
 use crate::sampling::{Sampler, Seed, power_heuristic};
 use crate::scene::Scene;
+use crate::settings::BakedLight;
 use crate::world::{Intersection, Medium, PrimitiveSide};
 
 /// A cache lookup: the `radiance` that the solution says a diffuse lobe sends back along a ray.
@@ -51,6 +52,8 @@ pub(super) struct EyePath<'a> {
     pub wants_parts: bool,
     /// Whether a camera ray that hits nothing finds no light.
     pub hides_sky: bool,
+    /// What the receiver is to get, if it is a texel.
+    pub baked_light: BakedLight,
     /// Set while it takes a smooth sky's light after specular bounces, which neither a sensor's photon disc nor a
     /// glossy lobe reads from photons.
     pub sees_sky_in_glass: bool,
@@ -75,6 +78,7 @@ impl<'a> EyePath<'a> {
             beam_holder: None,
             wants_parts: false,
             hides_sky: false,
+            baked_light: BakedLight::All,
             sees_sky_in_glass: false,
             crosses_slabs: false,
             lookups: None,
@@ -117,6 +121,15 @@ impl<'a> EyePath<'a> {
     #[inline]
     pub fn leaves_to_photons(&self, light: &LightSample) -> bool {
         self.beam_holder.is_some_and(|map| map.holds_beam(light.source))
+    }
+
+    /// Whether the light of `source` is left out, where it has come straight to the receiver. It has if the path has
+    /// had at most one bounce, which was the receiver's own.
+    #[inline]
+    pub fn omits(&self, source: usize) -> bool {
+        self.baked_light != BakedLight::All
+            && self.state.bounces <= 1
+            && self.baked_light.omits_direct_light_of(&self.scene.lights.sources()[source])
     }
 
     /// Adds emitted light that has had `bounces` non-specular bounces by the time it reaches the receiver.
@@ -214,14 +227,17 @@ impl<'a> EyePath<'a> {
         self.state.travel(&self.scene.world, ray, hit.as_ref());
         let Some(hit) = hit else {
             for (source, radiance) in self.scene.lights.discs_at(ray.direction) {
-                self.add_from_lamp(self.non_specular_bounces, radiance * share(source, None));
+                if !self.omits(source) {
+                    self.add_from_lamp(self.non_specular_bounces, radiance * share(source, None));
+                }
             }
-            let (source, sky) = self.scene.lights.sky()?;
+            let (source, sky) = self.scene.lights.sky().filter(|&(source, _)| !self.omits(source))?;
             self.add_from_lamp(self.non_specular_bounces, sky.radiance(ray.direction) * share(source, None));
             return None;
         };
         if hit.object.emits
             && let Some(source) = self.scene.lights.source_of_object(hit.side.object)
+            && !self.omits(source)
         {
             let radiance = hit.object.material.emitted(&hit.object.geometry, &hit.point);
             self.add_from_lamp(self.non_specular_bounces, radiance * share(source, Some(&hit.point)));

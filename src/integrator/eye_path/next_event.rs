@@ -55,13 +55,16 @@ impl EyePath<'_> {
         let lights = &self.scene.lights;
         if kind.camera
             && let Some(sun) = lights.sun(&vertex.point, u.xy())
+            && !self.omits(sun.source)
         {
             self.add_light(vertex, &vertex.point, self.state.medium, &sun, |_| true);
             if self.wants_parts {
                 self.note_sunlit(vertex, &sun);
             }
         }
-        if let Some(light) = &lights.sample_besides_sun(&vertex.point, u, self.sky_guide) {
+        if let Some(light) = &lights.sample_besides_sun(&vertex.point, u, self.sky_guide)
+            && !self.omits(light.source)
+        {
             let [mut diffuse, mut gloss] = [Rgb::ZERO; 2];
             vertex.bsdf.eval(light.direction, |lobe_eval| match lobe_eval.lobe {
                 Lobe::Diffuse if kind.camera => diffuse += weighted(&lobe_eval, light),

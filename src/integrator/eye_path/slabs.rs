@@ -73,6 +73,7 @@ impl EyePath<'_> {
         let Scene { world, lights, .. } = self.scene;
         if let Some((source, sky)) = lights.sky().filter(|_| !self.is_sensor_that_sees_sky(vertex))
             && let Some(passed) = world.through_slabs(&vertex.point.ray(bounce.direction), self.state.medium)
+            && !self.omits(source)
         {
             let light = lights.eval_direct(source, &vertex.point, bounce.direction, None, self.sky_guide);
             let share =

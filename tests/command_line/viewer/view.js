@@ -1,6 +1,7 @@
 // node view.js MODEL.glb SCREENSHOT.png WIDTH HEIGHT
 // Prints the report of Khronos's validator as JSON, and shows the model in three.js from its first camera.
 import { readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import validator from "gltf-validator";
 import { launch } from "./browser.js";
@@ -15,7 +16,8 @@ try {
   // Every request is answered from a file, so there is no server.
   await page.route("http://localhost/**", (route) => {
     const { pathname } = new URL(route.request().url());
-    route.fulfill({ path: pathname === "/model.glb" ? model : fileURLToPath(new URL(`.${pathname}`, import.meta.url)) });
+    const beside = pathname.endsWith(".exr") && join(dirname(model), decodeURIComponent(pathname));
+    route.fulfill({ path: pathname === "/model.glb" ? model : beside || fileURLToPath(new URL(`.${pathname}`, import.meta.url)) });
   });
   await page.goto("http://localhost/view.html");
   await page.waitForFunction("window.isDrawn", null, { timeout: 300_000 });

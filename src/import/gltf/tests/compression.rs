@@ -26,7 +26,7 @@ fn corners() -> Vec<u32> {
 }
 
 #[track_caller]
-fn assert_is_the_sheet(scene: &Scene) {
+pub fn assert_is_the_sheet(scene: &Scene) {
     let faces: Vec<Triangle> = triangles(scene).into_iter().map(Triangle).collect();
     assert!(faces.len() == 50 && faces.iter().all(|face| face.scaled_normal().z > 0.0));
     assert!((faces.iter().map(|face| face.area()).sum::<f32>() - 31.25).abs() < 0.01);
@@ -47,7 +47,7 @@ fn sheet(extension: &str) -> File {
     file
 }
 
-fn draco(level: i32) -> File {
+pub fn draco(level: i32) -> File {
     let (mut mesh, mut attribute) = (Mesh::new(), PointAttribute::new());
     attribute.init(GeometryAttributeType::Position, 3, DataType::Float32, false, (SIDE * SIDE) as usize);
     attribute.buffer_mut().write(0, &positions());
@@ -68,7 +68,7 @@ fn draco(level: i32) -> File {
     file
 }
 
-fn meshopt(extension: &str) -> File {
+pub fn meshopt(extension: &str) -> File {
     let (mut file, workspace, count) = (sheet(extension), &mut Workspace::default(), (SIDE * SIDE) as usize);
     let vertices =
         codec::encode_vertex_buffer(&positions(), count, 12, Default::default(), workspace).unwrap();
