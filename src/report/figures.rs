@@ -23,6 +23,9 @@ pub(super) struct Figures {
     pub rooms: Vec<RoomFigures>,
     pub assumptions: Assumptions,
     pub warnings: Vec<String>,
+    /// The areas with targets that got no points.
+    #[serde(skip)]
+    pub not_judged: usize,
 }
 
 #[derive(Serialize)]

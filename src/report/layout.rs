@@ -32,20 +32,29 @@ impl Plot {
     }
 }
 
+/// An area, a piece of one or a surround that got no points.
+pub(super) struct Gap {
+    pub warning: String,
+    /// If it is known.
+    pub room: Option<usize>,
+    pub has_targets: bool,
+}
+
 struct Layout<'a> {
     scene: &'a Scene,
     rooms: &'a [Room],
     plots: Vec<Plot>,
+    gaps: Vec<Gap>,
     cells: f64,
 }
 
 /// Every room gets a work plane, if the scene's areas give it none.
-pub(super) fn plots(scene: &Scene, rooms: &[Room], warnings: &mut Vec<String>) -> Result<Vec<Plot>> {
-    let mut layout = Layout { scene, rooms, plots: Vec::new(), cells: 0.0 };
+pub(super) fn plots(scene: &Scene, rooms: &[Room]) -> Result<(Vec<Plot>, Vec<Gap>)> {
+    let mut layout = Layout { scene, rooms, plots: Vec::new(), gaps: Vec::new(), cells: 0.0 };
     for area in &scene.brief.areas {
         let before = layout.plots.len();
         layout
-            .add(area, warnings)
+            .add(area)
             .map_err(|error| crate::Error::Invalid(format!("the area `{}`: {error}", area.name)))?;
         require(
             layout.plots.len() > before,
@@ -58,7 +67,7 @@ pub(super) fn plots(scene: &Scene, rooms: &[Room], warnings: &mut Vec<String>) -
             layout.add_to_room(&Area::work_plane(), index)?;
         }
     }
-    Ok(layout.plots)
+    Ok((layout.plots, layout.gaps))
 }
 
 /// The columns and rows that EN 12464-1 asks for.
@@ -70,7 +79,7 @@ fn standard_grid(extent: DVec2, spacing: Option<f64>) -> DVec2 {
 }
 
 impl<'a> Layout<'a> {
-    fn add(&mut self, area: &Area, warnings: &mut Vec<String>) -> Result<()> {
+    fn add(&mut self, area: &Area) -> Result<()> {
         let (scene, rooms) = (self.scene, self.rooms);
         if let Some(name) = area.room.as_ref().filter(|name| rooms.iter().all(|room| room.name != **name)) {
             require(false, &unknown("room", name, rooms.iter().map(|room| &*room.name)))?;
@@ -84,15 +93,8 @@ impl<'a> Layout<'a> {
                         .as_ref()
                         .map_or(room.is_enclosed() || rooms.len() == 1, |name| *name == room.name)
                 };
-                for (index, room) in rooms.iter().enumerate().filter(|(_, room)| is_meant(room)) {
-                    if !self.add_to_room(area, index)? {
-                        warnings.push(format!(
-                            "the area `{}` has no points in `{}`, and is not judged there",
-                            area.name, room.name
-                        ));
-                    }
-                }
-                return Ok(());
+                let mut meant = (0..rooms.len()).filter(|&index| is_meant(&rooms[index]));
+                return meant.try_for_each(|index| self.add_to_room(area, index));
             }
         };
         for (number, faces) in (1..).zip(&pieces) {
@@ -102,8 +104,28 @@ impl<'a> Layout<'a> {
         Ok(())
     }
 
-    /// Returns whether it has any points there.
-    fn add_to_room(&mut self, area: &Area, index: usize) -> Result<bool> {
+    /// Or its gap, if it has no points.
+    fn keep(&mut self, plot: Plot) {
+        if plot.points.is_empty() {
+            self.add_gap(&plot.area, Some(plot.room));
+        } else {
+            self.plots.push(plot);
+        }
+    }
+
+    fn add_gap(&mut self, area: &Area, room: Option<usize>) {
+        let place = room.map(|index| format!(" in `{}`", self.rooms[index].name)).unwrap_or_default();
+        self.gaps.push(Gap {
+            warning: format!(
+                "the area `{}` has no point{place} that is clear of walls and furniture, and is not judged there",
+                area.name
+            ),
+            room,
+            has_targets: area.targets.are_set() || area.surround.is_some_and(|(_, targets)| targets.are_set()),
+        });
+    }
+
+    fn add_to_room(&mut self, area: &Area, index: usize) -> Result<()> {
         let (scene, room) = (self.scene, &self.rooms[index]);
         let faces = match area.extent {
             Extent::Plane(height) => {
@@ -119,9 +141,8 @@ impl<'a> Layout<'a> {
         };
         let margin = |face: &Face| area.margin.unwrap_or((0.15 * face.sheet.extent().min_element()).min(0.5));
         let plot = Plot { room: index, ..self.plot(area, &faces, margin)? };
-        let has_points = !plot.points.is_empty();
-        self.plots.extend(has_points.then_some(plot));
-        Ok(has_points)
+        self.keep(plot);
+        Ok(())
     }
 
     /// It is cut in two where it runs from one room into the next.
@@ -133,6 +154,13 @@ impl<'a> Layout<'a> {
         };
         let mut owned: Vec<_> =
             whole.points.iter().filter_map(|point| Some((room_of(point)?, *point))).collect();
+        if let ([], [Face { sheet, .. }, ..]) = (&owned[..], faces) {
+            let middle = sheet.at(sheet.middle_of(0, [1; 2])) + 0.05 * sheet.axes[2];
+            let room = rooms.iter().position(|room| room.holds(scene, middle));
+            if area.room.as_ref().zip(room).is_none_or(|(name, index)| *name == rooms[index].name) {
+                self.add_gap(area, room);
+            }
+        }
         owned.sort_by_key(|own| own.0);
         for part in owned.chunk_by(|a, b| a.0 == b.0) {
             let (index, room) = (part[0].0, &rooms[part[0].0]);
@@ -174,7 +202,7 @@ impl<'a> Layout<'a> {
         let faces = strips.map(|corners| Face::flat(Sheet { corners, ..inner }, holds));
         let area = Area { name: format!("{}, surround", area.name), targets, surround: None, ..area.clone() };
         let plot = Plot { room: index, ..self.plot(&area, &faces, |_| 0.0)? };
-        self.plots.extend((!plot.points.is_empty()).then_some(plot));
+        self.keep(plot);
         Ok(())
     }
 

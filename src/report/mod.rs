@@ -24,6 +24,7 @@ use std::time::{Duration, Instant};
 use self::assumptions::Assumptions;
 use self::figures::{Figures, RoomFigures};
 pub(crate) use self::finishes::Finishes;
+use self::layout::Gap;
 use self::lighting::Lighting;
 use self::page::Illustrations;
 use self::plan::Plan;
@@ -75,8 +76,10 @@ impl Report {
         let until =
             |share: f64| self.time.map(|time| progress::deadline(start, time.mul_f64(share.min(0.999))));
         let mut warnings = Vec::new();
-        let (lighting, rooms, mut surveys) =
+        let Prepared { lighting, rooms, mut surveys, mut gaps } =
             prepare(scene, &mut warnings).map_err(|error| scene.blame(error))?;
+        warnings.extend(gaps.iter().map(|gap| gap.warning.clone()));
+        gaps.retain(|gap| gap.has_targets);
         let deadline = until(if self.pictures { 0.7 } else { 1.0 });
         for warning in survey::measure(&mut surveys, &lighting, self.seed, deadline, monitor)? {
             warnings.extend((!warnings.contains(&warning)).then_some(warning));
@@ -95,13 +98,10 @@ impl Report {
             let own: Vec<&Survey> = surveys.iter().filter(|own| own.plot.room == index).collect();
             let luminaires: Vec<&Luminaire> =
                 luminaires.iter().filter(|own| own.0 == Some(index)).map(|own| own.1).collect();
-            figures.push(RoomFigures::new(
-                room,
-                &own,
-                &luminaires,
-                with_other_lamps.contains(&Some(index)),
-                &lighting,
-            ));
+            let judged =
+                RoomFigures::new(room, &own, &luminaires, with_other_lamps.contains(&Some(index)), &lighting);
+            let of_gaps = gaps.iter().any(|gap| gap.room == Some(index)).then_some(Verdict::NotJudged);
+            figures.push(RoomFigures { verdict: judged.verdict.max(of_gaps), ..judged });
             let worst =
                 own.iter().filter_map(|own| own.worst_glance(&lighting)).max_by(|a, b| a.1.total_cmp(&b.1));
             let time = until(1.0)
@@ -116,9 +116,10 @@ impl Report {
         }
 
         let verdict = figures.iter().filter_map(|room| room.verdict).max();
+        let (verdict, not_judged) = (verdict.max(gaps.first().map(|_| Verdict::NotJudged)), gaps.len());
         let assumptions = Assumptions::of(scene, &lighting);
         let mut figures =
-            Figures { title: self.title.clone(), verdict, rooms: figures, assumptions, warnings };
+            Figures { title: self.title.clone(), verdict, rooms: figures, assumptions, warnings, not_judged };
         if figures.checks().any(|check| check.figure == Figure::Ugr) {
             figures.warnings.extend(glare::warning_of_points(main));
         }
@@ -126,21 +127,29 @@ impl Report {
     }
 }
 
-fn prepare(scene: &Scene, warnings: &mut Vec<String>) -> Result<(Lighting, Vec<Room>, Vec<Survey>)> {
+/// All that is known before any light is measured.
+struct Prepared {
+    lighting: Lighting,
+    rooms: Vec<Room>,
+    surveys: Vec<Survey>,
+    gaps: Vec<Gap>,
+}
+
+fn prepare(scene: &Scene, warnings: &mut Vec<String>) -> Result<Prepared> {
     require(!scene.model().is_empty(), "the scene has no surfaces, so there is nothing to report")?;
     // Whether a point is buried depends on all the scene's light.
     let (lighting, rooms) = (Lighting::of(scene)?, Room::find(scene)?);
     if rooms.len() == 1 {
         warnings.push("no room with a floor, walls and a ceiling was found, so the whole model counts as one; check its `unit` and `up`".into());
     }
-    let plots = layout::plots(scene, &rooms, warnings)?;
+    let (plots, gaps) = layout::plots(scene, &rooms)?;
     require(!plots.is_empty(), "no point of a work plane is clear of walls and furniture")?;
     let surveys = plots.into_iter().map(|plot| {
         let room = &rooms[plot.room];
         Survey::new(plot, room, &lighting)
     });
     let surveys = surveys.collect::<Result<_>>()?;
-    Ok((lighting, rooms, surveys))
+    Ok(Prepared { lighting, rooms, surveys, gaps })
 }
 
 /// Where the lamps are that are no luminaires.
@@ -153,7 +162,7 @@ fn other_lamps(scene: &Scene) -> impl Iterator<Item = glam::Vec3> {
 }
 
 impl Reported {
-    /// Whether every target is surely met.
+    /// Whether every target is surely met. That of an area with no points is not.
     pub fn passes(&self) -> bool {
         self.figures.verdict.is_none_or(|verdict| verdict == Verdict::Pass)
     }

@@ -56,6 +56,10 @@ pub(super) fn html(figures: &Figures, illustrations: Vec<Illustrations>) -> Stri
 pub(super) fn outcome(figures: &Figures) -> String {
     let count = |verdict| figures.checks().filter(|check| check.verdict == Some(verdict)).count();
     match [Verdict::Pass, Verdict::Fail, Verdict::TooCloseToCall].map(count) {
+        [met, missed, open] if figures.not_judged > 0 => format!(
+            "Targets met: {met}. Missed: {missed}. Too close to call: {open}. Areas not judged: {}.",
+            figures.not_judged
+        ),
         [0, 0, 0] => "No targets are set.".into(),
         [_, 0, 0] => "Every target is met.".into(),
         [met, missed, open] => format!("Targets met: {met}. Missed: {missed}. Too close to call: {open}."),

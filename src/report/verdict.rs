@@ -21,6 +21,8 @@ pub(super) enum Figure {
 #[serde(rename_all = "snake_case")]
 pub(super) enum Verdict {
     Pass,
+    /// Of a room or a whole report, in which an area with targets got no points.
+    NotJudged,
     TooCloseToCall,
     Fail,
 }
@@ -29,6 +31,7 @@ impl Verdict {
     pub fn words(self) -> &'static str {
         match self {
             Self::Pass => "pass",
+            Self::NotJudged => "not judged",
             Self::TooCloseToCall => "too close to call",
             Self::Fail => "fail",
         }

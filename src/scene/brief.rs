@@ -87,6 +87,12 @@ pub(crate) struct Targets {
     pub daylight_factor: Option<(f64, f64)>,
 }
 
+impl Targets {
+    pub fn are_set(self) -> bool {
+        self.lux.or(self.uniformity).or(self.ugr).is_some() || self.daylight_factor.is_some()
+    }
+}
+
 impl Area {
     /// The usual work plane, with no targets.
     pub fn work_plane() -> Self {

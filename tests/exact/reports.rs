@@ -185,3 +185,34 @@ fn an_area_that_cannot_be_judged_is_refused_by_name() {
         assert!(error.contains("`Till`") && error.contains(cause), "{error}");
     }
 }
+
+#[test]
+fn a_target_that_gets_no_points_is_named_and_does_not_pass() {
+    let house = |area: &str| {
+        let inside = [
+            ("partition", [[4.0, 0.0, 0.0], [4.1, 4.0, 2.6]]),
+            ("desk", [[0.5, 0.5, 0.7], [1.5, 1.0, 0.74]]),
+            ("desk", [[0.5, 2.5, 0.7], [1.5, 3.0, 0.74]]),
+            ("crate", [[0.3, 2.3, 0.0], [1.7, 3.2, 1.2]]),
+        ];
+        with_luminaires(&format!(
+            "luminaire = [{{ file = 'flat.ldt', position = [2, 2, 2.6] }}]\narea = [{{ name = 'A', spacing = 2, {area} }}]\n{}{}",
+            solids([5.6, 4.0, 2.6], ""),
+            boxes(&inside, "")
+        ))
+    };
+    let whole_room = "corners = [[0, 0, 2], [4, 0, 2], [4, 4, 2], [0, 4, 2]]";
+    for (area, name, passes) in [
+        ("margin = 1, lux = 1", "`A`", false),
+        ("surface = 'desk', lux = 1", "`A 2`", false),
+        (&format!("{whole_room}, surround = {{ width = 0.05, lux = 1 }}"), "`A, surround`", false),
+        ("margin = 1", "`A`", true),
+    ] {
+        let mut report = Report::default();
+        report.pictures = false;
+        let reported = report.run(&house(area), &()).unwrap();
+        assert_says(reported.warnings(), &format!("{name} has no point"));
+        let verdict = serde_json::from_str::<Value>(&reported.json()).unwrap()["verdict"].take();
+        assert_eq!((reported.passes(), verdict == "not_judged"), (passes, !passes), "{area}: {reported}");
+    }
+}
