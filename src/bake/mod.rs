@@ -174,7 +174,8 @@ impl Bake {
         lightmap.statistics.exposure = stops;
 
         let lights = finish(scene, &probes, &atlas, &mut lightmap);
-        let (mut warnings, texel_size) = (lightmap.warnings().to_vec(), atlas.texel_size);
+        let (mut warnings, texel_size) =
+            ([solution.warnings(), lightmap.warnings()].concat(), atlas.texel_size);
         if let Some((document, more)) = kept {
             warnings.extend(more);
             return Ok(Baked { output: Output::Kept(document, self.light), texel_size, lightmap, warnings });

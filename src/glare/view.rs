@@ -92,7 +92,8 @@ impl Glare {
             field.sources.iter().fold((0.0, 0.0), |(sum, lux), own| (sum + own.term(), lux + own.lux));
         let of_picture = Some(ugr(sum, field.eye_lux - of_sources)).filter(|rating| rating.is_finite());
         let has_daylight = scene.lights.sources().iter().any(Source::is_distant);
-        let rating = if has_daylight { of_picture } else { self.ugr_of_lamps(scene, &camera, monitor)? };
+        let (rating, of_background) =
+            if has_daylight { (of_picture, Vec::new()) } else { self.ugr_of_lamps(scene, &camera, monitor)? };
         if monitor.cancelled() {
             return Err(Error::Cancelled);
         }
@@ -115,19 +116,29 @@ impl Glare {
             "ugr_of_picture": rounded(of_picture),
             "sources": sources.collect::<Vec<_>>(),
         });
-        let warnings = [solution.warnings(), picture.warnings(), &warnings_of_unseen(scene)].concat();
+        let mut warnings = [solution.warnings(), picture.warnings(), &warnings_of_unseen(scene)].concat();
+        for warning in of_background {
+            warnings.extend((!warnings.contains(&warning)).then_some(warning));
+        }
         Ok(GlareRating { dgp, ugr: rating, eye_lux, picture, field, json: format!("{json:#}\n"), warnings })
     }
 
-    fn ugr_of_lamps(&self, scene: &Scene, camera: &Camera, monitor: &dyn Monitor) -> Result<Option<f64>> {
+    /// With the warnings of its measurement.
+    fn ugr_of_lamps(
+        &self,
+        scene: &Scene,
+        camera: &Camera,
+        monitor: &dyn Monitor,
+    ) -> Result<(Option<f64>, Vec<String>)> {
         let (observer, sight) = (
             Observer::at(scene, (camera.position - scene.centre).as_vec3()),
             camera.target - camera.position,
         );
         let meter = Meter { tolerance: 0.03, seed: self.seed, ..Meter::default() };
-        let (background, _) =
+        let (background, warnings) =
             meter.read(scene, &[vec![observer.background(scene, sight)]], Stragglers::Refined, monitor)?;
-        Ok(Some(ugr(observer.sum(sight, camera.up), background[0].lux)).filter(|rating| rating.is_finite()))
+        let rating = ugr(observer.sum(sight, camera.up), background[0].lux);
+        Ok((Some(rating).filter(|rating| rating.is_finite()), warnings))
     }
 }
 

@@ -110,7 +110,7 @@ impl Report {
                 plan: Plan::new(main, room).svg(&own, &luminaires, worst.map(|own| own.0)),
                 pictures: self
                     .pictures
-                    .then(|| pictures::of(main, room, self.seed, time, monitor))
+                    .then(|| pictures::of(main, room, self.seed, time, monitor, &mut warnings))
                     .transpose()?,
             });
         }

@@ -21,13 +21,14 @@ const TRIAL_SIZE: [u32; 2] = [160, 100];
 /// A room whose trial draft takes no more samples a pixel than this is rendered at `good`. Others could take minutes.
 const FEW_SAMPLES: f64 = 12.0;
 
-/// The second shows the lux on its surfaces.
+/// The second shows the lux on its surfaces. What is wrong with them goes to `warnings`.
 pub(super) fn of(
     scene: &Scene,
     room: &Room,
     seed: u64,
     time: Option<Duration>,
     monitor: &dyn Monitor,
+    warnings: &mut Vec<String>,
 ) -> Result<[RgbImage; 2]> {
     let is_in_it = |camera: &&Camera| {
         matches!(camera.projection, Projection::Perspective { .. })
@@ -42,12 +43,18 @@ pub(super) fn of(
         let solution = Solution::for_cameras(scene, std::slice::from_ref(&camera), &settings, monitor)?;
         let picture =
             solution.render_shot(&Shot { camera: Some(camera.clone()), ..Shot::default() }, monitor)?;
-        if picture.is_interrupted() { Err(Error::Cancelled) } else { Ok(picture) }
+        let warnings = [solution.warnings(), picture.warnings()].concat();
+        if picture.is_interrupted() { Err(Error::Cancelled) } else { Ok((picture, warnings)) }
     };
     let is_easy = time.is_none()
-        && render(TRIAL_SIZE, Quality::Draft, None)?.statistics().samples_per_pixel <= FEW_SAMPLES;
+        && render(TRIAL_SIZE, Quality::Draft, None)?.0.statistics().samples_per_pixel <= FEW_SAMPLES;
     let true_color = render(SIZE, if is_easy { Quality::Good } else { Quality::Draft }, None)?;
-    Ok([true_color.shown(), render(SIZE, Quality::Draft, Some(Quantity::Illuminance))?.shown()])
+    let pictures = [true_color, render(SIZE, Quality::Draft, Some(Quantity::Illuminance))?];
+    for warning in pictures.iter().flat_map(|(_, warnings)| warnings) {
+        let warning = format!("in a picture of `{}`, {warning}", room.name);
+        warnings.extend((!warnings.contains(&warning)).then_some(warning));
+    }
+    Ok(pictures.map(|(picture, _)| picture.shown()))
 }
 
 /// From where a person sees furthest into it.

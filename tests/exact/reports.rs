@@ -216,3 +216,17 @@ fn a_target_that_gets_no_points_is_named_and_does_not_pass() {
         assert_eq!((reported.passes(), verdict == "not_judged"), (passes, !passes), "{area}: {reported}");
     }
 }
+
+#[test]
+fn a_report_passes_on_the_warnings_of_its_pictures() {
+    let unlit = with_luminaires(&format!(
+        "point_light = [{{ position = [2, 1.5, 9], intensity = 1 }}]\n{}",
+        small_room()
+    ));
+    let mut report = Report::default();
+    report.time = Some(std::time::Duration::ZERO);
+    assert_says(
+        report.run(&unlit, &()).unwrap().warnings(),
+        "in a picture of `Room 1`, the picture is black",
+    );
+}
