@@ -8,8 +8,8 @@ use rayon::prelude::*;
 use super::assembled::Scene;
 use super::ground::{Ground, ground_under};
 use super::lamp::Light;
+use super::mounting::mount;
 use crate::geometry::Ray;
-use crate::kernel::Precedence;
 use crate::light::{AreaLight, GroupedSource, Lights, Luminaire, Source};
 use crate::math::Aabb;
 use crate::sampling::{Sampler, Seed, warp};
@@ -105,21 +105,6 @@ fn cuts_ball(world: &World, centre: Vec3, radius: f32) -> bool {
     (0..32).any(|index| {
         world.occluded(&Ray { origin: centre, direction: direction(index), t_max: 0.9 * radius })
     })
-}
-
-/// Keeps the opening of a luminaire clear of the ceiling or the wall that it lies in, or is half sunk into.
-fn mount(luminaire: &mut Luminaire, world: &World) {
-    let (axis, doubt) = (luminaire.axis(), world.rounding_at(luminaire.centre));
-    let front = luminaire.height() / 2.0 + doubt;
-    let backwards = Ray { origin: luminaire.centre + axis * front, direction: -axis, t_max: 2.0 * front };
-    if let Some(behind) = world.intersect(&backwards) {
-        let depth = front - behind.distance;
-        // A cover in front of its middle lets its light out.
-        if depth <= doubt || !behind.object.material.traits().transmits && !behind.object.material.has_holes()
-        {
-            luminaire.cut_at(depth + 4.0 * Precedence::MARGIN * behind.point.clearance);
-        }
-    }
 }
 
 /// Whether much of its light hits something opaque at once, as above a ceiling or in a wall.

@@ -11,6 +11,7 @@ mod inventory;
 mod lamp;
 mod losses;
 mod mesh_data;
+mod mounting;
 mod narrow;
 #[cfg_attr(not(feature = "unstable"), expect(dead_code, reason = "only the benchmarks relight"))]
 mod relighting;

@@ -114,3 +114,22 @@ fn a_tinted_pane_absorbs_along_the_path_through_it() {
         );
     }
 }
+
+#[test]
+fn a_luminaire_is_moved_out_of_a_ceiling_and_past_nothing_else() {
+    let black = sheets([4.0, 3.0, 2.5], [0.0; 3], "");
+    let lux = |height: f64, solids: &[(&str, [[f64; 3]; 2])]| {
+        let hung = format!("luminaire = [{{ file = 'deep.ldt', position = [2, 1.5, {height}] }}]");
+        lux_below(&format!("{hung}\n{black}{}", boxes(solids, "material = 'wall'")))
+    };
+    // The opening is 40 mm deep. All that is left of it lies 5 mm below the ceiling, or 1.995 m from the sensor.
+    let clear = lux(2.51, &[]);
+    assert_within(0.03, clear, 2000.0 / std::f64::consts::PI / 1.995f64.powi(2), "sunk");
+    let (baffle, desk) = ([[1.9, 1.4, 2.484], [2.1, 1.6, 2.486]], [[1.0, 0.5, 0.984], [3.0, 2.5, 0.986]]);
+    // It hides 0.04 of 0.18 m², of the three quarters of the opening that lie above it.
+    assert_within(0.03, lux(2.5, &[("baffle", baffle)]), clear * (1.0 - 0.75 * 0.04 / 0.18), "baffle");
+    // Only the tenth of the opening that sticks out below the desk shines there.
+    let flat =
+        lux_below(&format!("luminaire = [{{ file = 'flat.ldt', position = [2, 1.5, 0.982] }}]\n{black}"));
+    assert_within(0.03, lux(1.0, &[("desk", desk)]), 0.1 * flat, "desk");
+}
