@@ -45,7 +45,10 @@ impl Solution<'_> {
             recipe => recipe.ok(),
         };
         let display = self.display(self.presentation.exposure.or_else(|| exposure::beforehand(self, &view)));
-        let metadata = recipe.clone().map(|recipe| self.metadata(recipe, shot.shard, display.clone()));
+        let camera = shot.camera.as_ref().map_or_else(|| scene.camera(settings.camera.as_deref()), Ok)?;
+        let radiance_view = camera.radiance_view(view.size, scene.unit);
+        let metadata =
+            recipe.clone().map(|recipe| self.metadata(recipe, shot.shard, display.clone(), &radiance_view));
         metadata.iter().try_for_each(Metadata::require_room)?;
         let time = if let Budget::Time(time) = settings.budget {
             Some(shot.time.unwrap_or(time.saturating_sub(self.spent)))
@@ -67,8 +70,7 @@ impl Solution<'_> {
             .run(budget, metadata.filter(|_| shot.shard.is_some()))?;
         let is_frame = shot.camera.is_some() && !picture.interrupted;
         picture.stamp = recipe.filter(|_| is_frame).map(|recipe| recipe.stamp(None));
-        let camera = shot.camera.as_ref().map_or_else(|| scene.camera(settings.camera.as_deref()), Ok)?;
-        picture.radiance_view = camera.radiance_view(picture.size(), scene.unit);
+        picture.radiance_view = radiance_view;
         if settings.layers && shot.shard.is_none() && !picture.interrupted {
             match self.split_by_group(
                 &mut picture,
@@ -113,10 +115,17 @@ impl Solution<'_> {
         }
     }
 
-    fn metadata(&self, recipe: Recipe, shard: Option<Shard>, display: DisplaySettings) -> Metadata {
+    fn metadata(
+        &self,
+        recipe: Recipe,
+        shard: Option<Shard>,
+        display: DisplaySettings,
+        radiance_view: &Option<String>,
+    ) -> Metadata {
         let needs_names = shard.is_some() && self.light.settings.has_passes();
         Metadata {
             recipe,
+            radiance_view: shard.and(radiance_view.clone()),
             object_names: if needs_names { centres::object_names(self.scene) } else { Vec::new() },
             shard: shard.map(|shard| [shard.index, shard.count]),
             method: self.light.settings.method,

@@ -92,6 +92,7 @@ impl Merge {
             .picture(&film, Statistics { method, global_photons, caustic_photons, ..Statistics::default() });
         let asked = Asked { passes: recipe.has("passes"), transparent: recipe.has("transparent") };
         picture.passes = Passes::of(&film, &first.metadata.object_names, asked);
+        picture.radiance_view.clone_from(&first.metadata.radiance_view);
         picture.statistics.finish(Stage::Merge, &mut clock);
         let is_as_rendered = absence.is_none() && overrides == Presentation::default();
         Ok(Picture { warnings, stamp: is_as_rendered.then(|| recipe.stamp(None)), ..picture })

@@ -23,6 +23,8 @@ pub(crate) struct Metadata {
     pub photon_noise: PhotonNoise,
     /// For a shard with passes, since a merge has no scene to take them from.
     pub object_names: Vec<String>,
+    /// For a shard, likewise: as `Camera::radiance_view`.
+    pub radiance_view: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -109,7 +111,11 @@ impl Header {
                 .iter()
                 .all(|noise| *noise >= 0.0)
             && [work, round.work_per_pass, seconds].iter().all(|amount| (0.0..1e15).contains(amount));
+        // It becomes a line of an `.hdr` file's header.
+        let is_a_line =
+            self.metadata.radiance_view.as_ref().is_none_or(|view| !view.contains(char::is_control));
         require(is_sound, "a number in its header is out of range")
+            .and(require(is_a_line, "its view is more than one line"))
             .and(require_levels(&self.metadata.display.levels))
             .and(self.metadata.display.presentation().validate())
             .and(self.metadata.shard.map_or(Ok(()), |[index, count]| Shard::new(index, count).map(drop)))

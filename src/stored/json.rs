@@ -31,6 +31,8 @@ pub(super) struct Json {
     checks: CheckGrid,
     #[serde(default, skip_serializing_if = "is_default")]
     objects: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    view: Option<String>,
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -137,6 +139,7 @@ impl From<Header> for Json {
             },
             checks: CheckGrid::from(&header.checks),
             objects: header.metadata.object_names,
+            view: header.metadata.radiance_view,
             statistics: Statistics {
                 method: header.metadata.method.word(),
                 global_photons: header.metadata.global_photons,
@@ -212,6 +215,7 @@ impl TryFrom<Json> for Header {
                     .caustic_noise
                     .map_or_else(PhotonNoise::default, |[dense, sparse]| PhotonNoise { dense, sparse }),
                 object_names: json.objects,
+                radiance_view: json.view,
             },
             is_finished: json.finished,
             state: RenderState {

@@ -95,6 +95,11 @@ fn an_hdr_file_keeps_its_pixels_and_gives_radiance_their_unit_and_their_view() {
         "{header}"
     );
     assert!(image::open(desk.path("a.hdr")).unwrap().into_rgb32f().iter().all(|&value| value == 1000.0));
+
+    desk.run(&["render", "sky.toml", "--spp", "1", "--shard", "0/1", "-o", "a.exr"]).expect(0, "");
+    desk.run(&["merge", "a.exr", "-o", "b.hdr"]).expect(0, "");
+    let view = header.lines().find(|line| line.starts_with("VIEW="));
+    assert!(String::from_utf8_lossy(&desk.read("b.hdr")).lines().any(|line| Some(line) == view));
 }
 
 #[test]
