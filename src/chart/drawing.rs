@@ -2,7 +2,6 @@
 
 use std::convert::Infallible;
 
-use base64::Engine;
 use embedded_graphics::mono_font::MonoTextStyle;
 use embedded_graphics::mono_font::iso_8859_1::FONT_8X13;
 use embedded_graphics::pixelcolor::Rgb888;
@@ -10,8 +9,9 @@ use embedded_graphics::prelude::*;
 use embedded_graphics::primitives::{Polyline, PrimitiveStyle, Rectangle};
 use embedded_graphics::text::{Baseline, Text};
 use glam::DVec2;
-use image::codecs::png::PngEncoder;
-use image::{ImageResult, Rgb, RgbImage, imageops};
+use image::{Rgb, RgbImage, imageops};
+
+use super::data_url::data_url;
 
 /// The size of a letter.
 pub(super) const LETTER: DVec2 = DVec2::new(8.0, 13.0);
@@ -48,7 +48,7 @@ pub(super) fn size_of_text(text: &str) -> DVec2 {
 }
 
 impl Drawing {
-    pub fn svg(&self) -> ImageResult<String> {
+    pub fn svg(&self) -> String {
         let DVec2 { x: width, y: height } = self.size.ceil();
         let mut svg = format!(
             r##"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="13" text-anchor="middle">
@@ -58,12 +58,9 @@ impl Drawing {
         for mark in &self.marks {
             svg += &match mark {
                 Mark::Image { corner: DVec2 { x, y }, image } => {
-                    let mut png = Vec::new();
-                    image.write_with_encoder(PngEncoder::new(&mut png))?;
-                    let ((width, height), data) =
-                        (image.dimensions(), base64::prelude::BASE64_STANDARD.encode(png));
+                    let ((width, height), url) = (image.dimensions(), data_url(&image.clone().into(), false));
                     format!(
-                        r#"<image x="{x}" y="{y}" width="{width}" height="{height}" xlink:href="data:image/png;base64,{data}"/>"#
+                        r#"<image x="{x}" y="{y}" width="{width}" height="{height}" xlink:href="{url}"/>"#
                     )
                 }
                 Mark::Box {
@@ -87,7 +84,7 @@ impl Drawing {
             };
             svg.push('\n');
         }
-        Ok(svg + "</svg>\n")
+        svg + "</svg>\n"
     }
 
     pub fn pixels(&self) -> RgbImage {

@@ -114,12 +114,18 @@ pub struct Job {
     /// Chooses the random numbers
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
-    /// The number of threads [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096).try_map(NonZero::try_from))]
-    pub threads: Option<NonZero<u16>>,
+    #[command(flatten)]
+    pub threads: Threads,
     /// Show warnings and errors only
     #[arg(long)]
     pub quiet: bool,
+}
+
+#[derive(Args)]
+pub struct Threads {
+    /// The number of threads [default: one for each core]
+    #[arg(id = "threads", long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096).try_map(NonZero::try_from))]
+    pub count: Option<NonZero<u16>>,
 }
 
 /// When a picture or a lightmap is done.

@@ -31,7 +31,7 @@ pub fn start_threads(count: Option<NonZero<u16>>) -> Outcome<()> {
 
 /// Starts the threads and loads the scene.
 pub fn start_job(job: &Job, load: impl FnOnce(&Path) -> Result<Scene>, display: &Display) -> Outcome<Scene> {
-    start_threads(job.threads)?;
+    start_threads(job.threads.count)?;
     display.update("load", 0.0);
     let scene = signals::abandon_on_one(|| load(&job.scene))?;
     display.end_stage(true);

@@ -1,14 +1,12 @@
 //! `relume view`.
 
-use std::num::NonZero;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::builder::TypedValueParser;
-use clap::{Args, value_parser};
+use clap::Args;
 use relume::{Error, Lighting, Viewer};
 
-use super::arguments::Convention;
+use super::arguments::{Convention, Threads};
 use super::display::{Display, warn};
 use super::failure::{Failure, INTERRUPTED, Outcome};
 use super::job::start_threads;
@@ -27,16 +25,15 @@ pub struct Arguments {
     /// Only print the address
     #[arg(long)]
     no_open: bool,
-    /// The number of threads [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096).try_map(NonZero::try_from))]
-    threads: Option<NonZero<u16>>,
+    #[command(flatten)]
+    threads: Threads,
     /// Show warnings and errors only
     #[arg(long)]
     pub quiet: bool,
 }
 
 pub fn run(arguments: &Arguments, display: &Display) -> Outcome {
-    start_threads(arguments.threads)?;
+    start_threads(arguments.threads.count)?;
     let mut loader = arguments.convention.loader();
     loader.lighting = Lighting::Auto;
     let viewer = abandon_on_one(|| Viewer::open(&loader, &arguments.scene, arguments.port.unwrap_or(0), "."));

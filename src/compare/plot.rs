@@ -21,7 +21,7 @@ pub(super) fn svg(methods: &[Figures]) -> String {
     let onward = |figures: &Figures| {
         let (last, arrival) = (figures.run, figures.time_to_40_db.filter(|arrival| arrival.is_extrapolated)?);
         let seconds = arrival.seconds.min(FARTHEST * last.seconds);
-        Some((seconds, last.score.psnr + 10.0 * (seconds / last.seconds).log10()))
+        Some((seconds, last.score.psnr + crate::math::decibels(seconds / last.seconds)))
     };
     let times = runs().map(|run| run.seconds).chain(methods.iter().filter_map(onward).map(|end| end.0));
     let [first, last] = extremes(times.map(|seconds| seconds.max(1e-6).log10()));

@@ -8,9 +8,10 @@ use serde::Serialize;
 
 use super::watch::Step;
 use crate::camera::{Metering, Presentation};
-use crate::difference::{LinearImage, Mean, decibels};
+use crate::difference::{LinearImage, Mean};
 use crate::error::{Error, Result};
 use crate::export;
+use crate::math::psnr;
 use crate::progress::Monitor;
 use crate::render::{Picture, Solution};
 use crate::sampling::{Purpose, Seed};
@@ -42,10 +43,7 @@ pub(super) struct Score {
 impl Score {
     fn of(Mean { value, error }: Mean) -> Self {
         let is_lower_bound = value < 2.0 * error;
-        Self {
-            psnr: decibels(if is_lower_bound { value.max(0.0) + 2.0 * error } else { value }),
-            is_lower_bound,
-        }
+        Self { psnr: psnr(if is_lower_bound { value.max(0.0) + 2.0 * error } else { value }), is_lower_bound }
     }
 }
 
@@ -101,7 +99,7 @@ impl Reference {
         let halves = [first, last].map(|half| half.exposed(exposure));
         let encoded = halves.each_ref().map(LinearImage::encoded);
         // The difference of the halves has four times the variance of their mean.
-        let psnr = decibels(Mean::squared_error(&encoded[0], [&encoded[1]; 2]).value / 4.0);
+        let psnr = psnr(Mean::squared_error(&encoded[0], [&encoded[1]; 2]).value / 4.0);
         let noise = (!is_single).then_some(Score { psnr, is_lower_bound: false });
         Self {
             exposure,

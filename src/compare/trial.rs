@@ -12,6 +12,7 @@ use crate::difference::{ErrorMap, LinearImage, Mean, brightness_ratio};
 use crate::error::Result;
 use crate::export;
 use crate::film::Part;
+use crate::math::from_decibels;
 use crate::progress::{Monitor, Stage};
 use crate::render::{Picture, Solution};
 use crate::sampling::{Purpose, Seed};
@@ -159,7 +160,7 @@ fn arrival(runs: &[Run]) -> Option<Arrival> {
     let earlier = runs[index.saturating_sub(2)];
     let needed = MIN_GAIN_PER_DOUBLING * (short.seconds / earlier.seconds).log2();
     (short.score.is_lower_bound || short.score.psnr - earlier.score.psnr >= needed)
-        .then(|| Arrival { seconds: short.seconds * 10f64.powf(missing / 10.0), is_extrapolated: true })
+        .then(|| Arrival { seconds: short.seconds * from_decibels(missing), is_extrapolated: true })
 }
 
 impl Trial {

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::film::Film;
-use crate::math::Rgb;
+use crate::math::{Rgb, psnr};
 
 /// Without denoising, variance is averaged over tiles of this side, since a pixel's own is unreliable. Larger tiles
 /// are steadier, and place samples less precisely. Set by hand.
@@ -45,7 +45,7 @@ pub(crate) struct MeanNoise {
 impl MeanNoise {
     /// At most 120 dB.
     pub fn psnr(self) -> f64 {
-        -10.0 * (self.of_samples + self.of_photons + self.of_bias).max(1e-12).log10()
+        psnr(self.of_samples + self.of_photons + self.of_bias)
     }
 }
 

@@ -15,6 +15,7 @@ use crate::camera::Presentation;
 use crate::error::{Error, Result};
 use crate::export;
 use crate::file_name::extension;
+use crate::math::psnr;
 
 /// Keeps the relative error of a black pixel finite.
 const DARKEST_SQUARE: f64 = 0.01;
@@ -102,7 +103,7 @@ impl Difference {
         let map = if flip_is_hdr { picture.hdr_flip(&reference) } else { picture.flip(&reference) };
         let [own, encoded] = [&picture, &reference].map(|plate| plate.exposed(stops).encoded());
         Self {
-            psnr: decibels(Mean::squared_error(&own, [&encoded; 2]).value),
+            psnr: psnr(Mean::squared_error(&own, [&encoded; 2]).value),
             rmse: Mean::squared_error(&picture, [&reference; 2]).value.sqrt(),
             relative_mse: Mean::relative_error(&picture, [&reference; 2]).value,
             brightness_ratio: brightness_ratio(&picture, &reference),
@@ -129,11 +130,6 @@ impl Difference {
         }
         export::save_shown(&self.map.image(), path)
     }
-}
-
-/// The PSNR of a mean squared error, up to 120 dB.
-pub(crate) fn decibels(squared_error: f64) -> f64 {
-    0.0 - 10.0 * squared_error.max(1e-12).log10()
 }
 
 pub(crate) fn brightness_ratio(picture: &LinearImage, reference: &LinearImage) -> Option<f64> {

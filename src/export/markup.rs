@@ -1,6 +1,4 @@
-//! Text and images for HTML and SVG.
-
-use base64::Engine;
+//! Text for HTML and SVG.
 
 /// What the pages that are meant to be printed share.
 pub(crate) const STYLE: &str = include_str!("document.css");
@@ -10,18 +8,6 @@ pub(crate) fn escaped(text: &str) -> String {
     [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;")]
         .iter()
         .fold(text.to_owned(), |text, (mark, entity)| text.replace(*mark, entity))
-}
-
-/// A URL that holds `image`.
-pub(crate) fn data_url(image: &image::DynamicImage, is_photograph: bool) -> String {
-    let mut bytes = Vec::new();
-    // An image cannot fail to go into memory.
-    drop(match is_photograph {
-        true => image.write_with_encoder(image::codecs::jpeg::JpegEncoder::new_with_quality(&mut bytes, 90)),
-        false => image.write_with_encoder(image::codecs::png::PngEncoder::new(&mut bytes)),
-    });
-    let format = if is_photograph { "jpeg" } else { "png" };
-    format!("data:image/{format};base64,{}", base64::prelude::BASE64_STANDARD.encode(bytes))
 }
 
 /// `rows` are markup.

@@ -55,7 +55,7 @@ impl Readings {
         let plan = || self.plan().ok_or_else(|| Error::output(path, NO_GRID));
         let text = match Format::of(path)? {
             Format::Png => return save_shown(&plan()?.pixels(), path),
-            Format::Svg => plan()?.svg().map_err(|cause| Error::output(path, cause))?,
+            Format::Svg => plan()?.svg(),
             Format::Csv => self.csv(),
             Format::Json => self.json(),
         };

@@ -3,6 +3,7 @@
 mod arctangent;
 mod bounds;
 mod color;
+mod decibels;
 mod frame;
 mod lu;
 mod plane;
@@ -13,6 +14,7 @@ pub(crate) use bounds::{Aabb, Ball};
 pub(crate) use color::{
     Rgb, is_from_zero_to, luminance, require_light, srgb_decode, srgb_encode, with_every_channel,
 };
+pub(crate) use decibels::{decibels, from_decibels, psnr};
 pub(crate) use frame::Frame;
 pub(crate) use lu::{Lu, add_product};
 pub(crate) use plane::Plane;
@@ -28,6 +30,20 @@ pub(crate) fn quantile<T: Copy + Into<f64>>(values: &mut [T], fraction: f32) -> 
     let last = values.len().checked_sub(1)?;
     let rank = ((values.len() as f32 * fraction) as usize).min(last);
     Some(*values.select_nth_unstable_by(rank, |a, b| (*a).into().total_cmp(&(*b).into())).1)
+}
+
+/// Of values with weights. Where half of the weight ends between two values, it is their mean.
+pub(crate) fn median(mut values: Vec<(f64, f64)>) -> f64 {
+    values.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let half = values.iter().map(|own| own.1).sum::<f64>() / 2.0;
+    let reaching = |mut left: f64| {
+        let found = values.iter().find(|own| {
+            left -= own.1;
+            left <= 0.0
+        });
+        found.map_or(0.0, |own| own.0)
+    };
+    reaching(half * (1.0 - 1e-9)).midpoint(reaching(half * (1.0 + 1e-9)))
 }
 
 /// Rises smoothly from 0 at `low` to 1 at `high`; a step if they are equal.

@@ -92,9 +92,7 @@ impl Readings {
         let lux = || values.iter().map(|value| value.lux);
         let (mean, minimum) = (lux().sum::<f64>() / values.len() as f64, lux().fold(f64::INFINITY, f64::min));
         let uniformity = (mean > 0.0).then(|| minimum / mean);
-        let mut sorted: Vec<f64> = lux().collect();
-        sorted.sort_by(f64::total_cmp);
-        let median = sorted[(sorted.len() - 1) / 2].midpoint(sorted[sorted.len() / 2]);
+        let median = crate::math::median(lux().map(|lux| (lux, 1.0)).collect());
         let summary =
             Summary { mean, median, minimum, maximum: lux().fold(0.0, f64::max), uniformity, outdoors };
 

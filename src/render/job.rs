@@ -19,6 +19,7 @@ use crate::denoise::Strength;
 use crate::error::{Error, Result};
 use crate::film::{Film, RowPass};
 use crate::integrator::{Integrator, refine_and_audit};
+use crate::math::from_decibels;
 use crate::photon::CausticMap;
 use crate::progress::{Monitor, Silent, Stage};
 use crate::settings::{Quality, Technique};
@@ -39,6 +40,11 @@ const OUTGROWN_AT: f64 = 4.0;
 
 /// Those between two looks at the monitor.
 const CHECKS_PER_BATCH: u64 = 1024;
+
+/// That of the average pixel, on a screen whose white is 1.
+fn error_at(psnr: f64) -> f32 {
+    from_decibels(-psnr).sqrt() as f32
+}
 
 /// When a job is finished.
 #[derive(Clone, Copy)]
@@ -210,7 +216,7 @@ impl RenderJob {
 
     /// They may be as far off as the average pixel is at `psnr`.
     fn edges_of_passes(&self, psnr: f64) -> Option<Blemishes> {
-        Blemishes::of_passes(&self.film, 10f32.powf(-psnr as f32 / 20.0), self.shard.count)
+        Blemishes::of_passes(&self.film, error_at(psnr), self.shard.count)
     }
 
     /// Whether it has had all the samples that its quality allows.
@@ -249,7 +255,7 @@ impl RenderJob {
     fn plan_for(&mut self, target: Target) -> Status {
         let psnr = self.resolve(Strength::Full);
         // An edge may be as far off as the average pixel.
-        let blemishes = self.resolver.blemishes(&self.film, 10f32.powf(-target.psnr as f32 / 20.0));
+        let blemishes = self.resolver.blemishes(&self.film, error_at(target.psnr));
         let is_blemished = blemishes.as_ref().is_some_and(|blemishes| blemishes.are_left)
             && target.mends_blemishes(psnr, self.state.work / self.schedule.sample_cost());
         let edges = self.edges_of_passes(target.psnr);

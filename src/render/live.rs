@@ -13,7 +13,7 @@ use crate::denoise::Strength;
 use crate::error::{Error, Result};
 use crate::film::SampleKind;
 use crate::integrator::{Integrator, solve_and_audit};
-use crate::math::{Rgb, luminance};
+use crate::math::{Rgb, decibels, from_decibels, luminance};
 use crate::photon::CausticMap;
 use crate::progress::Monitor;
 use crate::sampling::{Sampler, Seed};
@@ -59,7 +59,7 @@ impl LiveSolution {
     /// One of so many `layers`, whose sum is to be as clean as `good`.
     pub fn render(&self, view: &View, stops: f32, layers: usize) -> Result<LiveRender> {
         let mut render = self.start(view, Goal::Quality(Quality::Good), stops)?;
-        render.0.target.iter_mut().for_each(|target| target.psnr += 10.0 * (layers as f64).log10());
+        render.0.target.iter_mut().for_each(|target| target.psnr += decibels(layers as f64));
         Ok(render)
     }
 
@@ -140,6 +140,6 @@ impl LiveRender {
         let usual = if is_hurried { Strength::Quick } else { Strength::Full };
         let psnr = self.0.resolve(self.0.resolved.unwrap_or(usual));
         let RenderJob { resolver, film, .. } = &self.0;
-        (resolver.denoiser.pixels.iter().map(|pixel| pixel / film.scale).collect(), 10f64.powf(-psnr / 10.0))
+        (resolver.denoiser.pixels.iter().map(|pixel| pixel / film.scale).collect(), from_decibels(-psnr))
     }
 }

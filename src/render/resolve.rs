@@ -7,7 +7,7 @@ use super::exposure;
 use super::picture::Picture;
 use crate::denoise::{Denoiser, MeanNoise, Strength};
 use crate::film::Film;
-use crate::math::Rgb;
+use crate::math::{Rgb, decibels};
 use crate::photon::PhotonNoise;
 use crate::statistics::Statistics;
 use crate::stored::DisplaySettings;
@@ -64,7 +64,7 @@ impl Resolver {
             samples_per_pixel,
             gathers_per_pixel,
             estimated_psnr: (film.has_layers() || samples_per_pixel >= 2.0)
-                .then(|| self.noise.psnr() - 10.0 * f64::from(self.shards).log10()),
+                .then(|| self.noise.psnr() - decibels(self.shards.into())),
             exposure: self.exposure,
             shares: film.shares(),
             correction: self.denoiser.correction.added.into(),

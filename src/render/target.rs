@@ -2,6 +2,7 @@
 
 use super::schedule::CHECK_COST;
 use crate::film::Film;
+use crate::math::from_decibels;
 use crate::settings::Quality;
 use crate::stored::Shard;
 
@@ -59,7 +60,7 @@ impl Target {
 
     /// The squared error at `psnr`, over that of the target.
     pub fn excess(self, psnr: f64) -> f32 {
-        10f32.powf((self.psnr - psnr) as f32 / 10.0)
+        from_decibels(self.psnr - psnr) as f32
     }
 
     pub fn is_met_by(self, psnr: f64) -> bool {

@@ -6,8 +6,8 @@ use super::assumptions::Assumptions;
 use super::figures::{AreaFigures, Figures, RoomFigures};
 use super::polar;
 use super::verdict::{Check, Figure, Verdict};
-use crate::chart::significant;
-use crate::export::markup::{STYLE, data_url, escaped, table, warning_list};
+use crate::chart::{data_url, significant};
+use crate::export::markup::{STYLE, escaped, table, warning_list};
 use crate::measure::SensorKind;
 
 const GENERAL: &str = "<li>Points lie on the grid of EN 12464-1, unless an area sets its own spacing. Those inside walls and \

@@ -12,6 +12,7 @@ use super::verdict::{Check, Figure};
 use crate::error::{Error, Result, require};
 use crate::glare;
 use crate::light::Source;
+use crate::math::median;
 use crate::measure::{Irradiance, Meter, SensorKind, Stragglers};
 use crate::progress::Monitor;
 use crate::scene::Scene;
@@ -200,20 +201,6 @@ impl Survey {
         }
         open
     }
-}
-
-/// Of values with weights.
-fn median(mut values: Vec<(f64, f64)>) -> f64 {
-    values.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let half = values.iter().map(|own| own.1).sum::<f64>() / 2.0;
-    let reaching = |mut left: f64| {
-        let found = values.iter().find(|own| {
-            left -= own.1;
-            left <= 0.0
-        });
-        found.map_or(0.0, |own| own.0)
-    };
-    reaching(half * (1.0 - 1e-9)).midpoint(reaching(half * (1.0 + 1e-9)))
 }
 
 /// Returns the warnings of the solutions.

@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 use super::hub::{Hub, LayerPicture, Pictures, Shared, Wish};
 use crate::camera::Grade;
 use crate::chart::{Scale, significant};
-use crate::math::{Rgb, luminance};
+use crate::math::{Rgb, luminance, psnr};
 
 /// A picture that has stood still for this long is sent again without loss.
 const SETTLED: Duration = Duration::from_millis(400);
@@ -87,10 +87,7 @@ fn frame(pictures: &Pictures, wish: &Wish, is_lossless: bool) -> Vec<u8> {
         }
     };
     let lit = pictures.layers.iter().filter(|own| !own.is_wiped && edits.gain(&own.key) != Rgb::ZERO);
-    let noise = lit
-        .map(|own| own.noise)
-        .sum::<Option<f64>>()
-        .map(|square| significant(-10.0 * square.max(1e-9).log10(), 3));
+    let noise = lit.map(|own| own.noise).sum::<Option<f64>>().map(|square| significant(psnr(square), 3));
     let header = json!({
         "serial": if is_current { wish.serial } else { pictures.wish.serial },
         "size": size,

@@ -4,7 +4,7 @@ use image::{Rgb, RgbImage};
 
 use super::bands::Bands;
 use crate::annual::results::Series;
-use crate::export::markup::data_url;
+use crate::chart::data_url;
 use crate::import::weather::Calendar;
 
 /// In the units of the drawing.

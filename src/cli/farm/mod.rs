@@ -151,7 +151,7 @@ impl Run<'_> {
     fn array(&self, missing: &[usize]) -> Option<Submission> {
         let mut own = vec![option("array", listed(missing)), self.setting.log_option(true)];
         own.extend(
-            self.arguments.pictures.job.threads.map(|count| option("cpus-per-task", count.to_string())),
+            self.arguments.pictures.job.threads.count.map(|count| option("cpus-per-task", count.to_string())),
         );
         let script = self.setting.array_script(missing.iter().map(|&index| (index, &self.work.tasks[index])));
         (!missing.is_empty()).then(|| Submission { options: self.options(own), script })
