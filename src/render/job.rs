@@ -19,7 +19,7 @@ use crate::denoise::Strength;
 use crate::error::{Error, Result};
 use crate::film::{Film, RowPass};
 use crate::integrator::{Integrator, refine_and_audit};
-use crate::math::from_decibels;
+use crate::math::{Rgb, decibels, from_decibels};
 use crate::photon::CausticMap;
 use crate::progress::{Monitor, Silent, Stage};
 use crate::settings::{Quality, Technique};
@@ -72,13 +72,13 @@ pub(super) struct RenderJob {
     pub film: Film,
     pub state: RenderState,
     /// That of the pass under way.
-    pub caustics: Option<Arc<CausticMap>>,
-    pub resolver: Resolver,
+    caustics: Option<Arc<CausticMap>>,
+    resolver: Resolver,
     /// How the resolver last saw the film, unless it has had samples since.
-    pub resolved: Option<Strength>,
+    resolved: Option<Strength>,
     /// For reports of progress.
     expected_work: f32,
-    pub can_refine: bool,
+    can_refine: bool,
 }
 
 impl RenderJob {
@@ -125,6 +125,30 @@ impl RenderJob {
             schedule,
             film,
         })
+    }
+
+    /// For a live view, whose pictures all start from one `first_map`. It is one of so many `layers`, whose sum is to reach
+    /// its goal.
+    pub fn live(self, first_map: Option<Arc<CausticMap>>, can_refine: bool, layers: usize) -> Self {
+        let target = self.target.map(|target| target.raised_by(decibels(layers as f64)));
+        Self { caustics: first_map, can_refine, target, ..self }
+    }
+
+    /// As `Resolver::show_at`.
+    pub fn show_at(&mut self, stops: f32, backdrop: Vec<Rgb>) {
+        if self.resolver.show_at(stops, backdrop) {
+            self.resolved = None;
+        }
+    }
+
+    /// How the film was last resolved, unless it has had samples since.
+    pub fn resolved(&self) -> Option<Strength> {
+        self.resolved
+    }
+
+    /// That of each pixel at the last resolve.
+    pub fn radiance(&self) -> Vec<Rgb> {
+        self.resolver.denoiser.pixels.iter().map(|pixel| pixel / self.film.scale).collect()
     }
 
     /// Does about `work` more camera samples for the average pixel: at least one row, and at most the rest of a pass.

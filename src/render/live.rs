@@ -13,7 +13,7 @@ use crate::denoise::Strength;
 use crate::error::{Error, Result};
 use crate::film::SampleKind;
 use crate::integrator::{Integrator, solve_and_audit};
-use crate::math::{Rgb, decibels, from_decibels, luminance};
+use crate::math::{Rgb, from_decibels, luminance};
 use crate::photon::CausticMap;
 use crate::progress::Monitor;
 use crate::sampling::{Sampler, Seed};
@@ -48,7 +48,8 @@ impl LiveSolution {
     /// The cheapest whole picture. `stops` is about its exposure.
     pub fn preview(&self, view: &View, stops: f32, monitor: &dyn Monitor) -> Result<Vec<Rgb>> {
         let is_denoised = matches!(self.light.settings.method, Method::Hybrid | Method::Photon);
-        let mut render = self.start(view, if is_denoised { Goal::Open } else { Goal::Samples(1) }, stops)?;
+        let mut render =
+            self.start(view, if is_denoised { Goal::Open } else { Goal::Samples(1) }, stops, 1)?;
         while render.0.step(f32::INFINITY, monitor) == Status::Running && !monitor.cancelled() {}
         if monitor.cancelled() {
             return Err(Error::Cancelled);
@@ -58,9 +59,7 @@ impl LiveSolution {
 
     /// One of so many `layers`, whose sum is to be as clean as `good`.
     pub fn render(&self, view: &View, stops: f32, layers: usize) -> Result<LiveRender> {
-        let mut render = self.start(view, Goal::Quality(Quality::Good), stops)?;
-        render.0.target.iter_mut().for_each(|target| target.psnr += decibels(layers as f64));
-        Ok(render)
+        self.start(view, Goal::Quality(Quality::Good), stops, layers)
     }
 
     /// The exposure that an incident-light meter gives.
@@ -94,19 +93,11 @@ impl LiveSolution {
         Integrator { solution: &self.light, caustics: self.first_map.as_deref() }
     }
 
-    fn start(&self, view: &View, goal: Goal, stops: f32) -> Result<LiveRender> {
-        let display = DisplaySettings {
-            exposure: Some(stops),
-            gamma: None,
-            tone_curve: None,
-            white_balance: None,
-            false_color: None,
-            levels: Vec::new(),
-        };
+    fn start(&self, view: &View, goal: Goal, stops: f32, layers: usize) -> Result<LiveRender> {
+        let display = DisplaySettings { exposure: Some(stops), ..DisplaySettings::default() };
         let subject = Subject::View(view.clone().into());
-        let mut job = RenderJob::new(Arc::clone(&self.light), subject, goal, Shard::WHOLE, display)?;
-        (job.caustics, job.can_refine) = (self.first_map.clone(), self.can_refine);
-        Ok(LiveRender(job))
+        let job = RenderJob::new(Arc::clone(&self.light), subject, goal, Shard::WHOLE, display)?;
+        Ok(LiveRender(job.live(self.first_map.clone(), self.can_refine, layers)))
     }
 }
 
@@ -125,21 +116,18 @@ impl LiveRender {
 
     /// Whether `resolve` would cost nothing, since the last step did that.
     pub fn is_resolved(&self) -> bool {
-        self.0.resolved.is_some()
+        self.0.resolved().is_some()
     }
 
     /// Its noise is to be judged at another exposure, and under a `backdrop` of other light.
     pub fn show_at(&mut self, stops: f32, backdrop: Vec<Rgb>) {
-        let resolver = &mut self.0.resolver;
-        self.0.resolved.take_if(|_| resolver.display.exposure != Some(stops));
-        (resolver.display.exposure, resolver.backdrop) = (Some(stops), backdrop);
+        self.0.show_at(stops, backdrop);
     }
 
     /// Its radiance, and the mean square of its noise on a screen.
     pub fn resolve(&mut self, is_hurried: bool) -> (Vec<Rgb>, f64) {
         let usual = if is_hurried { Strength::Quick } else { Strength::Full };
-        let psnr = self.0.resolve(self.0.resolved.unwrap_or(usual));
-        let RenderJob { resolver, film, .. } = &self.0;
-        (resolver.denoiser.pixels.iter().map(|pixel| pixel / film.scale).collect(), from_decibels(-psnr))
+        let psnr = self.0.resolve(self.0.resolved().unwrap_or(usual));
+        (self.0.radiance(), from_decibels(-psnr))
     }
 }

@@ -18,10 +18,10 @@ pub(super) struct Resolver {
     pub noise: MeanNoise,
     /// The noise is that of the sum of so many shards, of which the film is one.
     shards: u32,
-    pub display: DisplaySettings,
+    display: DisplaySettings,
     exposure: f32,
     /// Other light that is shown on top of the film's, and hides some of its noise. It may be empty.
-    pub backdrop: Vec<Rgb>,
+    backdrop: Vec<Rgb>,
 }
 
 impl Resolver {
@@ -34,6 +34,12 @@ impl Resolver {
             exposure: 0.0,
             backdrop: Vec::new(),
         }
+    }
+
+    /// Its noise is to be judged at so many `stops`, and under a `backdrop`. Returns whether that exposure is new.
+    pub fn show_at(&mut self, stops: f32, backdrop: Vec<Rgb>) -> bool {
+        self.backdrop = backdrop;
+        self.display.exposure.replace(stops) != Some(stops)
     }
 
     /// `photons` is the noise of the caustic maps so far.

@@ -58,6 +58,10 @@ impl Target {
         }
     }
 
+    pub fn raised_by(self, decibels: f64) -> Self {
+        Self { psnr: self.psnr + decibels, ..self }
+    }
+
     /// The squared error at `psnr`, over that of the target.
     pub fn excess(self, psnr: f64) -> f32 {
         from_decibels(self.psnr - psnr) as f32
