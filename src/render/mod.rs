@@ -31,6 +31,8 @@ pub(crate) use live::{LiveRender, LiveSolution};
 pub use merge::Merge;
 pub use passes::Passes;
 pub use picture::Picture;
+#[cfg(feature = "python")]
+pub(crate) use shot::Preview;
 pub use shot::{Checkpoint, Shot};
 pub use solution::Solution;
 pub(crate) use subject::Texels;

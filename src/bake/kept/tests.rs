@@ -11,7 +11,7 @@ use crate::bake::seams::filtered;
 use crate::geometry::{Ray, TexturePoint};
 use crate::math::{Rgb, luminance};
 use crate::world::Intersection;
-use crate::{Bake, BakedLight, Budget, Scene};
+use crate::{Bake, BakedLight, Budget, Light, Material, Scene, SceneBuilder, Shape};
 
 pub(crate) struct Game {
     pub json: Value,
@@ -26,9 +26,13 @@ impl Game {
     pub fn bake(files: &[(&str, &[u8])], light: BakedLight) -> Self {
         let folder = tempfile::tempdir().unwrap();
         files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
+        Self::of_scene(&Scene::load(folder.path().join(files[0].0)).unwrap(), light)
+    }
+
+    fn of_scene(scene: &Scene, light: BakedLight) -> Self {
         let (budget, lightmap_size) = (Budget::Samples(16), Some(64));
         let bake = Bake { budget, lightmap_size, keep_materials: true, light, ..Bake::default() };
-        let baked = bake.run(&Scene::load(folder.path().join(files[0].0)).unwrap(), &()).unwrap();
+        let baked = bake.run(scene, &()).unwrap();
         // In a folder of its own, since it must need no other file.
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("a b.glb");
@@ -164,4 +168,17 @@ fn an_obj_keeps_its_names_its_materials_and_coordinates_that_no_texture_uses() {
         (Some("lamp"), Rgb::new(8.0, 4.0, 2.0))
     );
     assert!(game.warnings.iter().all(|warning| !warning.contains("glTF")), "{:?}", game.warnings);
+}
+
+#[test]
+fn the_direct_light_of_an_area_lamp_is_in_a_mixed_lightmap_and_not_in_an_indirect_one() {
+    let mut builder = SceneBuilder::new();
+    let floor = Shape::quad([[-0.1, 0.0, 0.1], [0.1, 0.0, 0.1], [0.1, 0.0, -0.1], [-0.1, 0.0, -0.1]]);
+    builder.add_shape("floor", floor, &Material::diffuse([0.5; 3])).unwrap();
+    builder.add_light(Light::panel(DVec3::Y, [DVec3::X, DVec3::Z], true, 180.0, Rgb::ONE)).unwrap();
+    let scene = builder.build();
+    // A disc that is as far away as its radius fills half of the projected hemisphere.
+    for (light, exact) in [(BakedLight::Mixed, PI / 2.0), (BakedLight::Indirect, 0.0)] {
+        assert_lux(Game::of_scene(&scene, light).lux([0.01, 0.5, 0.02], Vec3::NEG_Y), exact);
+    }
 }
