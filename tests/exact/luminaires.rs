@@ -117,6 +117,10 @@ fn a_tinted_pane_absorbs_along_the_path_through_it() {
 
 #[test]
 fn a_luminaire_is_moved_out_of_a_ceiling_and_past_nothing_else() {
+    let mut meter = Meter::default();
+    meter.tolerance = 0.015;
+    let lux_below =
+        |toml: &str| read(&with_luminaires(toml), &[Sensor::new([2.0, 1.5, 0.5], UPWARDS)], &meter)[0].lux;
     let black = sheets([4.0, 3.0, 2.5], [0.0; 3], "");
     let lux = |height: f64, solids: &[(&str, [[f64; 3]; 2])]| {
         let hung = format!("luminaire = [{{ file = 'deep.ldt', position = [2, 1.5, {height}] }}]");

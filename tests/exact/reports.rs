@@ -196,9 +196,10 @@ fn a_target_that_gets_no_points_is_named_and_does_not_pass() {
             ("crate", [[0.3, 2.3, 0.0], [1.7, 3.2, 1.2]]),
         ];
         with_luminaires(&format!(
-            "luminaire = [{{ file = 'flat.ldt', position = [2, 2, 2.6] }}]\narea = [{{ name = 'A', spacing = 2, {area} }}]\n{}{}",
-            solids([5.6, 4.0, 2.6], ""),
-            boxes(&inside, "")
+            "luminaire = [{{ file = 'flat.ldt', position = [2, 2, 2.6] }}]\narea = [{{ name = 'A', spacing = 2, {area} }}]
+            materials.black.color = 0\n{}{}",
+            solids([5.6, 4.0, 2.6], "material = 'black'"),
+            boxes(&inside, "material = 'black'")
         ))
     };
     let whole_room = "corners = [[0, 0, 2], [4, 0, 2], [4, 4, 2], [0, 4, 2]]";
