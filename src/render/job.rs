@@ -20,6 +20,7 @@ use crate::denoise::Strength;
 use crate::error::{Error, Result};
 use crate::film::{Film, RowPass};
 use crate::integrator::{Integrator, refine_and_audit};
+use crate::math::{Rgb, decibels, from_decibels};
 use crate::photon::CausticMap;
 use crate::progress::{Monitor, Silent, Stage};
 use crate::settings::{Quality, Technique};
@@ -40,6 +41,11 @@ const OUTGROWN_AT: f64 = 4.0;
 
 /// Those between two looks at the monitor.
 const CHECKS_PER_BATCH: u64 = 1024;
+
+/// That of the average pixel, on a screen whose white is 1.
+fn error_at(psnr: f64) -> f32 {
+    from_decibels(-psnr).sqrt() as f32
+}
 
 /// When a job is finished.
 #[derive(Clone, Copy)]
@@ -67,13 +73,13 @@ pub(super) struct RenderJob {
     pub film: Film,
     pub state: RenderState,
     /// That of the pass under way.
-    pub caustics: Option<Arc<CausticMap>>,
-    pub resolver: Resolver,
+    caustics: Option<Arc<CausticMap>>,
+    resolver: Resolver,
     /// How the resolver last saw the film, unless it has had samples since.
-    pub resolved: Option<Strength>,
+    resolved: Option<Strength>,
     /// For reports of progress.
     expected_work: f32,
-    pub can_refine: bool,
+    can_refine: bool,
     pub preview: Option<Preview>,
 }
 
@@ -122,6 +128,30 @@ impl RenderJob {
             schedule,
             film,
         })
+    }
+
+    /// For a live view, whose pictures all start from one `first_map`. It is one of so many `layers`, whose sum is to reach
+    /// its goal.
+    pub fn live(self, first_map: Option<Arc<CausticMap>>, can_refine: bool, layers: usize) -> Self {
+        let target = self.target.map(|target| target.raised_by(decibels(layers as f64)));
+        Self { caustics: first_map, can_refine, target, ..self }
+    }
+
+    /// As `Resolver::show_at`.
+    pub fn show_at(&mut self, stops: f32, backdrop: Vec<Rgb>) {
+        if self.resolver.show_at(stops, backdrop) {
+            self.resolved = None;
+        }
+    }
+
+    /// How the film was last resolved, unless it has had samples since.
+    pub fn resolved(&self) -> Option<Strength> {
+        self.resolved
+    }
+
+    /// That of each pixel at the last resolve.
+    pub fn radiance(&self) -> Vec<Rgb> {
+        self.resolver.denoiser.pixels.iter().map(|pixel| pixel / self.film.scale).collect()
     }
 
     /// Does about `work` more camera samples for the average pixel: at least one row, and at most the rest of a pass.
@@ -216,7 +246,7 @@ impl RenderJob {
 
     /// They may be as far off as the average pixel is at `psnr`.
     fn edges_of_passes(&self, psnr: f64) -> Option<Blemishes> {
-        Blemishes::of_passes(&self.film, 10f32.powf(-psnr as f32 / 20.0), self.shard.count)
+        Blemishes::of_passes(&self.film, error_at(psnr), self.shard.count)
     }
 
     /// Whether it has had all the samples that its quality allows.
@@ -255,7 +285,7 @@ impl RenderJob {
     fn plan_for(&mut self, target: Target) -> Status {
         let psnr = self.resolve(Strength::Full);
         // An edge may be as far off as the average pixel.
-        let blemishes = self.resolver.blemishes(&self.film, 10f32.powf(-target.psnr as f32 / 20.0));
+        let blemishes = self.resolver.blemishes(&self.film, error_at(target.psnr));
         let is_blemished = blemishes.as_ref().is_some_and(|blemishes| blemishes.are_left)
             && target.mends_blemishes(psnr, self.state.work / self.schedule.sample_cost());
         let edges = self.edges_of_passes(target.psnr);

@@ -7,7 +7,7 @@ use super::exposure;
 use super::picture::Picture;
 use crate::denoise::{Denoiser, MeanNoise, Strength};
 use crate::film::Film;
-use crate::math::Rgb;
+use crate::math::{Rgb, decibels};
 use crate::photon::PhotonNoise;
 use crate::statistics::Statistics;
 use crate::stored::DisplaySettings;
@@ -18,10 +18,10 @@ pub(super) struct Resolver {
     pub noise: MeanNoise,
     /// The noise is that of the sum of so many shards, of which the film is one.
     shards: u32,
-    pub display: DisplaySettings,
+    display: DisplaySettings,
     exposure: f32,
     /// Other light that is shown on top of the film's, and hides some of its noise. It may be empty.
-    pub backdrop: Vec<Rgb>,
+    backdrop: Vec<Rgb>,
 }
 
 impl Resolver {
@@ -34,6 +34,12 @@ impl Resolver {
             exposure: 0.0,
             backdrop: Vec::new(),
         }
+    }
+
+    /// Its noise is to be judged at so many `stops`, and under a `backdrop`. Returns whether that exposure is new.
+    pub fn show_at(&mut self, stops: f32, backdrop: Vec<Rgb>) -> bool {
+        self.backdrop = backdrop;
+        self.display.exposure.replace(stops) != Some(stops)
     }
 
     /// `photons` is the noise of the caustic maps so far.
@@ -64,7 +70,7 @@ impl Resolver {
             samples_per_pixel,
             gathers_per_pixel,
             estimated_psnr: (film.has_layers() || samples_per_pixel >= 2.0)
-                .then(|| self.noise.psnr() - 10.0 * f64::from(self.shards).log10()),
+                .then(|| self.noise.psnr() - decibels(self.shards.into())),
             exposure: self.exposure,
             shares: film.shares(),
             correction: self.denoiser.correction.added.into(),

@@ -6,8 +6,8 @@ use super::assumptions::Assumptions;
 use super::figures::{AreaFigures, Figures, RoomFigures};
 use super::polar;
 use super::verdict::{Check, Figure, Verdict};
-use crate::chart::significant;
-use crate::export::markup::{STYLE, data_url, escaped, table, warning_list};
+use crate::chart::{data_url, significant};
+use crate::export::markup::{STYLE, escaped, table, warning_list};
 use crate::measure::SensorKind;
 
 const GENERAL: &str = "<li>Points lie on the grid of EN 12464-1, unless an area sets its own spacing. Those inside walls and \
@@ -56,6 +56,10 @@ pub(super) fn html(figures: &Figures, illustrations: Vec<Illustrations>) -> Stri
 pub(super) fn outcome(figures: &Figures) -> String {
     let count = |verdict| figures.checks().filter(|check| check.verdict == Some(verdict)).count();
     match [Verdict::Pass, Verdict::Fail, Verdict::TooCloseToCall].map(count) {
+        [met, missed, open] if figures.not_judged > 0 => format!(
+            "Targets met: {met}. Missed: {missed}. Too close to call: {open}. Areas not judged: {}.",
+            figures.not_judged
+        ),
         [0, 0, 0] => "No targets are set.".into(),
         [_, 0, 0] => "Every target is met.".into(),
         [met, missed, open] => format!("Targets met: {met}. Missed: {missed}. Too close to call: {open}."),

@@ -11,6 +11,7 @@ mod inventory;
 mod lamp;
 mod losses;
 mod mesh_data;
+mod mounting;
 mod narrow;
 mod relighting;
 mod shape;
