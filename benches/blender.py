@@ -104,8 +104,13 @@ def in_relume(program: Path, model: Path, sky: float) -> list[float]:
     scene.write_text(f'include = [{{ file = "{model.name}" }}]\n' + (f"sky = {{ radiance = {sky} }}\n" if sky else ""))
     # Both exporters turn z up into y up.
     points = "".join(f"{x} {z} {-y} {nx} {nz} {-ny}\n" for (x, y, z), (nx, ny, nz) in SENSORS)
-    done = subprocess.run([program, "measure", scene, "--points", "-", "--quiet"], input=points, text=True,
-                          stdout=subprocess.PIPE, check=True)
+    done = subprocess.run(
+        [program, "measure", scene, "--points", "-", "--quiet"],
+        input=points,
+        text=True,
+        stdout=subprocess.PIPE,
+        check=True,
+    )
     return [float(row["lux"]) for row in csv.DictReader(done.stdout.splitlines())]
 
 

@@ -1,4 +1,4 @@
-"""Sets `relume glare` beside Radiance's `evalglare` in three daylit views of scenes/office.toml, and tables of UGR beside others'.
+"""Sets `relume glare` beside Radiance's `evalglare` in three daylit views, and tables of UGR beside others'.
 
     pip install pyradiance
     cargo build --release && python3 benches/glare.py target/release/relume [LUMINAIRE.ldt TABLE.csv]...
@@ -43,7 +43,9 @@ def evalglare(picture: str) -> tuple[float, float]:
     return dgp, lux
 
 
-def by_radiance(eye: tuple[float, ...], sight: tuple[float, ...], sky_lux: float, sun_lux: float) -> tuple[float, float]:
+def by_radiance(
+    eye: tuple[float, ...], sight: tuple[float, ...], sky_lux: float, sun_lux: float
+) -> tuple[float, float]:
     """Its watts stand for lumens, which the header then says."""
     height = math.radians(ALTITUDE)
     room = description(False).split("void brightfunc gradation")[0]
@@ -56,13 +58,19 @@ def by_radiance(eye: tuple[float, ...], sight: tuple[float, ...], sky_lux: float
         void light sun 0 0 3 {sun} {sun} {sun} sun source disc 0 0 4 0 {-math.cos(height)} {math.sin(height)} 0.533
         """)
     view, size = f"-vta -vp {words(eye)} -vd {words(sight)} -vu 0 0 1 -vh 180 -vv 180", f"-x {SIDE} -y {SIDE}"
-    shell(f"oconv -f room.rad > room.oct && vwrays -ff {view} {size} | rtrace -w -ffc -n {os.cpu_count()} {RTRACE} {size} -ld- room.oct"
-          f" | getinfo -a 'VIEW= {view}' EXPOSURE=179 > radiance.hdr")
+    shell(
+        f"oconv -f room.rad > room.oct && vwrays -ff {view} {size} "
+        f"| rtrace -w -ffc -n {os.cpu_count()} {RTRACE} {size} -ld- room.oct"
+        f" | getinfo -a 'VIEW= {view}' EXPOSURE=179 > radiance.hdr"
+    )
     return evalglare("radiance.hdr")
 
 
 def views(program: Path) -> None:
-    print("| View | DGP | `evalglare` on that picture | On Radiance's | Lux at the eye | Radiance's |\n|---|---|---|---|---|---|")
+    print(
+        "| View | DGP | `evalglare` on that picture | On Radiance's | Lux at the eye | Radiance's |\n"
+        "|---|---|---|---|---|---|"
+    )
     for name, eye, sight, sky_lux, sun_lux in VIEWS:
         target = [start + step for start, step in zip(eye, sight, strict=True)]
         Path("view.toml").write_text(f"""up = "z"
@@ -70,9 +78,15 @@ def views(program: Path) -> None:
             camera = {{ position = {list(eye)}, look_at = {target} }}
             daylight = {{ sky_lux = {sky_lux}, sun_lux = {sun_lux}, altitude = {ALTITUDE}, azimuth = 180 }}
             """)
-        output = subprocess.run([program, "glare", "view.toml", "-o", "own.hdr", "--quiet"], stdout=subprocess.PIPE, check=True)
+        output = subprocess.run(
+            [program, "glare", "view.toml", "-o", "own.hdr", "--quiet"], stdout=subprocess.PIPE, check=True
+        )
         own, (dgp, lux) = json.loads(output.stdout), by_radiance(eye, sight, sky_lux, sun_lux)
-        print(f"| {name} | {own['dgp']:.3f} | {evalglare('own.hdr')[0]:.3f} | {dgp:.3f} | {own['eye_lux']:.0f} | {lux:.0f} |", flush=True)
+        print(
+            f"| {name} | {own['dgp']:.3f} | {evalglare('own.hdr')[0]:.3f} | {dgp:.3f} "
+            f"| {own['eye_lux']:.0f} | {lux:.0f} |",
+            flush=True,
+        )
 
 
 def worst_cell(program: Path, luminaire: str, table: str) -> float:

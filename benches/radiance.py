@@ -4,7 +4,8 @@
     cargo build --release && python3 benches/radiance.py target/release/relume
 
 Each time is that of the whole job on all cores; relume's is the median of three seeds. Errors are from a long run of
-relume's unbiased path tracer, which is kept in `target`. Further arguments are settings of rtrace to try in place of those below.
+relume's unbiased path tracer, which is kept in `target`. Further arguments are settings of rtrace to try in
+place of those below.
 """
 
 import csv
@@ -43,7 +44,9 @@ def faces(low, high):
     for axis in range(3):
         for side in (low, high):
             corners = [[0, 0, 0] for _ in range(4)]
-            for corner, (first, second) in zip(corners, [(low, low), (high, low), (high, high), (low, high)]):
+            for corner, (first, second) in zip(
+                corners, [(low, low), (high, low), (high, high), (low, high)], strict=False
+            ):
                 corner[axis], corner[axis - 2], corner[axis - 1] = side[axis], first[axis - 2], second[axis - 1]
             yield corners
 
@@ -76,8 +79,15 @@ def description(with_illums):
 
 def timed(command):
     start = time.perf_counter()
-    done = subprocess.run(command, shell=isinstance(command, str), input=SENSORS, env=ENVIRONMENT, text=True,
-                          stdout=subprocess.PIPE, check=True)
+    done = subprocess.run(
+        command,
+        shell=isinstance(command, str),
+        input=SENSORS,
+        env=ENVIRONMENT,
+        text=True,
+        stdout=subprocess.PIPE,
+        check=True,
+    )
     return time.perf_counter() - start, done.stdout.splitlines()
 
 
@@ -86,8 +96,12 @@ def radiance(settings):
     Path("office.rad").write_text(description("-ds" in settings))
     Path("cache.amb").unlink(missing_ok=True)
     cache = "" if "-aa 0 " in settings else "-af cache.amb"
-    seconds, lines = timed(f"oconv -f office.rad > office.oct && rtrace -h -w -I -n {os.cpu_count()} {settings} {cache} office.oct")
-    return seconds, [sum(weight * float(value) for weight, value in zip(LUMINANCE, line.split())) for line in lines]
+    seconds, lines = timed(
+        f"oconv -f office.rad > office.oct && rtrace -h -w -I -n {os.cpu_count()} {settings} {cache} office.oct"
+    )
+    return seconds, [
+        sum(weight * float(value) for weight, value in zip(LUMINANCE, line.split(), strict=False)) for line in lines
+    ]
 
 
 def relume(program, *options):
@@ -107,7 +121,9 @@ def report(name, runs, truth):
 def main():
     program = Path(sys.argv[1]).resolve()
     if not CONVERGED.exists():
-        CONVERGED.write_text("\n".join(relume(program, "--method", "path", "--tolerance", "2%", "--time", "330s", "--seed", "77")[1]))
+        CONVERGED.write_text(
+            "\n".join(relume(program, "--method", "path", "--tolerance", "2%", "--time", "330s", "--seed", "77")[1])
+        )
     truth = lux(CONVERGED.read_text().splitlines())
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
@@ -116,7 +132,9 @@ def main():
             report(f"`rtrace {settings}`", [radiance(settings)], truth)
         for tolerance in TOLERANCES:
             runs = [relume(program, "--tolerance", tolerance, "--seed", str(seed)) for seed in range(3)]
-            report(f"`relume measure --tolerance {tolerance}`", [(seconds, lux(lines)) for seconds, lines in runs], truth)
+            report(
+                f"`relume measure --tolerance {tolerance}`", [(seconds, lux(lines)) for seconds, lines in runs], truth
+            )
 
 
 if __name__ == "__main__":

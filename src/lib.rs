@@ -5,6 +5,8 @@
 //! [`ViewFactorMeter`] finds the view factors between named surfaces. A [`Monitor`] reports progress and cancels. A
 //! [`Comparison`] sets the methods side by side, and a [`Difference`] measures one picture against another.
 //!
+//! A [`SceneBuilder`] also takes a [`Luminaire`], [`Daylight`], a [`Texture`] and [instances](Shape::instance).
+//!
 //! One solution serves many pictures: a [`Shot`] names a camera, a [`Shard`] for a later [`Merge`], or a [`Checkpoint`].
 //! A [`Bake`] puts the light into a lightmap and a model. A [`Loader`] stages a bare model with cameras and light, and a
 //! [`Development`] grades a finished picture again. [`Glare`] rates a view, and a [`Report`] judges a lighting design.

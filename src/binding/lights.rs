@@ -103,6 +103,8 @@ fn lamp(kind: &str, options: &Options) -> PyResult<crate::Light> {
         }
     };
     let light = lumens.into_iter().try_fold(light, crate::Light::with_flux)?;
+    let is_softened = matches!(kind, "point" | "spot") && options.need("soft_falloff")?;
+    let light = if is_softened { light.softened() } else { light };
     light.validate_beside(&[])?;
     Ok(light.in_group(options.get::<String>("group")?.as_deref()))
 }

@@ -77,7 +77,7 @@ impl Texture {
         Ok(Self(texture))
     }
 
-    /// What was mended in its file.
+    /// Whether its file held values that are not finite.
     fn is_mended(&self) -> bool {
         self.0.map.as_ref().is_some_and(|map| map.image.first_mended.is_some())
     }
@@ -132,7 +132,7 @@ fn plain(kind: &str, options: &Options) -> PyResult<crate::Material> {
             Model::Glossy { color: 0.0.into(), specular: color()?, roughness: roughness()?, ior: None }.into()
         }
         "glass" => Model::Glass {
-            reflectance: 1.0.into(),
+            reflectance: value("specular")?.color(),
             transmittance: for_one_crossing(color()?),
             ior: options.need("ior")?,
             roughness: roughness()?,
@@ -157,6 +157,7 @@ fn plain(kind: &str, options: &Options) -> PyResult<crate::Material> {
             sheen: value("sheen")?.color(),
             sheen_alpha: value("sheen_roughness")?.width(),
             multiple_scattering: options.need("multiple_scattering")?,
+            exact_fresnel: options.need::<bool>("exact_fresnel")? && options.need::<f32>("ior")? > 1.0,
             ..Pbr::default()
         }))
         .into(),

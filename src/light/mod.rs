@@ -33,7 +33,7 @@ pub(crate) use portals::{Enclosure, FACES, Portals};
 pub(crate) use sample::LightSample;
 pub(crate) use sky::Sky;
 pub(crate) use sky_guide::{SkyGuide, SkyTechniques};
-pub(crate) use source::{Source, within_cone, within_lamp};
+pub(crate) use source::{Source, softening, within_cone, within_lamp};
 pub(crate) use spot::{Fade, Flaps, Spot};
 pub(crate) use standard_sky::{SkyType, StandardSky};
 pub(crate) use web::{Fan, Goniometer, Web};

@@ -20,6 +20,8 @@ pub(crate) enum Source {
         spot: Option<Spot>,
         /// Above 0 its light comes from all over a ball, which softens shadows. No ray can hit that either.
         radius: f32,
+        /// Whether it falls off by 1 / (d² + radius²), as Blender's lamps do, which dims what is close to it.
+        is_softened: bool,
     },
     /// Parallel light that travels along `direction`, with `irradiance` in lux across the beam.
     Directional {
@@ -96,7 +98,7 @@ impl Source {
     /// The bounds of each of its pieces, for the light BVH. A distant source has none.
     pub(super) fn light_bounds(&self) -> Vec<LightBounds> {
         match self {
-            Self::Point { position, intensity, spot, radius } => {
+            Self::Point { position, intensity, spot, radius, .. } => {
                 let (axis, spread) = spot.map_or((Vec3::Z, PI), |spot| (spot.axis, spot.outer_angle()));
                 vec![LightBounds::of_point(*position, axis, spread, luminance(*intensity)).padded(*radius)]
             }
@@ -161,7 +163,11 @@ impl Source {
         match *self {
             Self::Area(ref light) => light.eval_direct(receiver, emitter?),
             Self::Panel(ref panel) => panel.eval_direct(receiver, emitter?.position),
-            Self::Point { position, intensity, ref spot, .. } => {
+            Self::Point { position, intensity, ref spot, radius, is_softened } => {
+                let intensity = match is_softened {
+                    true => intensity * softening(position, radius, receiver.position),
+                    false => intensity,
+                };
                 let position = emitter.map_or(position, |emitter| emitter.position);
                 let offset = position - receiver.position;
                 let direction = offset.try_normalize()?;
@@ -201,6 +207,11 @@ impl Source {
             }
         }
     }
+}
+
+/// What is left at `point` of the light of a lamp that `is_softened`.
+pub(crate) fn softening(centre: Vec3, radius: f32, point: Vec3) -> f32 {
+    (1.0 + radius * radius / centre.distance_squared(point).max(f32::MIN_POSITIVE)).recip()
 }
 
 /// A direction that is uniform over a cone whose `height` is 1 − cos of its angle.

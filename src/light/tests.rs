@@ -194,7 +194,7 @@ fn the_tree_picks_lamps_as_often_as_it_says_and_misses_none() {
             (4.0 * vector(), vector().normalize(), Rgb::splat(vector().x + 1.01));
         let spot = (!index.is_multiple_of(3))
             .then(|| Spot::new(axis, 0.0, (index % 7 + 1) as f32 * 0.4, Fade::Smooth));
-        Source::Point { position, intensity, spot, radius: 0.0 }
+        Source::Point { position, intensity, spot, radius: 0.0, is_softened: false }
     };
     let lights = Lights::new((0..300).map(lamp).map(GroupedSource::from).collect(), 1.0);
     let mut counts = vec![0.0; 300];
@@ -223,8 +223,14 @@ fn a_spots_flux_is_the_integral_of_its_falloff() {
         let at_height = |z: f32| spot.falloff(Vec3::new((1.0 - z * z).sqrt(), 0.0, z));
         assert!((at_height((0.3f32.cos() + 0.9f32.cos()) / 2.0) - halfway).abs() < 0.01, "{fade:?}");
         let integral = TAU * (0..4000).map(|k| at_height((k as f32 + 0.5) / 4000.0)).sum::<f32>() / 4000.0;
-        let flux = Source::Point { position: Vec3::ZERO, intensity: Rgb::ONE, spot: Some(spot), radius: 0.0 }
-            .flux(0.0);
+        let flux = Source::Point {
+            position: Vec3::ZERO,
+            intensity: Rgb::ONE,
+            spot: Some(spot),
+            radius: 0.0,
+            is_softened: false,
+        }
+        .flux(0.0);
         assert!((flux.x / integral - 1.0).abs() < 1e-4);
     }
 }

@@ -25,7 +25,7 @@ pub(super) fn table_width(alpha: Vec2) -> f32 {
 /// | Model | x | y | z | w |
 /// |---|---|---|---|---|
 /// | Plastic | what the coat lets in | | | what it sends back down of light from the base |
-/// | Pbr | Schlick's curve from 1 to 0 | from 0 to 1 | the mean of x | the mean of y |
+/// | Pbr | its Fresnel curve from 1 to 0 | from 0 to 1 | the mean of x | the mean of y |
 /// | The others | the highlight | a white base | a white sheen | retro-reflection, which y includes |
 pub(super) fn table(model: &Model) -> Table {
     let glass = Fresnel::Dielectric { tint: Rgb::ONE };
@@ -39,15 +39,19 @@ pub(super) fn table(model: &Model) -> Table {
             move |back| albedo(&entering, back).with_w(returned)
         }),
         Model::Pbr(pbr) => over(&pbr.roughness, |shape| {
-            let curve = Fresnel::Schlick {
-                head_on: Rgb::ONE,
-                grazing: 1.0,
-                metal: Rgb::X,
-                metallic: 1.0,
-                clear: 0.0,
+            let curve = match pbr.exact_fresnel {
+                true => Fresnel::Stretched { head_on: Rgb::X, grazing: 1.0, metal: Rgb::X, metallic: 0.0 },
+                false => Fresnel::Schlick {
+                    head_on: Rgb::ONE,
+                    grazing: 1.0,
+                    metal: Rgb::X,
+                    metallic: 1.0,
+                    clear: 0.0,
+                },
             };
+            let eta = if pbr.exact_fresnel { pbr.ior } else { 1.0 };
             let parts = move |back| {
-                let albedos = albedo(&Facets::opaque(curve, shape, 1.0), back);
+                let albedos = albedo(&Facets::opaque(curve, shape, eta), back);
                 Vec4::new(albedos.x - albedos.y, albedos.y, 0.0, 0.0)
             };
             let means = mean_over_views(parts);

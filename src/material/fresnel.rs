@@ -34,6 +34,13 @@ pub(super) enum Fresnel {
         metallic: f32,
         clear: f32,
     },
+    /// As `Schlick` with nothing clear, but the dielectric has the shape of its exact curve.
+    Stretched {
+        head_on: Rgb,
+        grazing: f32,
+        metal: Rgb,
+        metallic: f32,
+    },
     /// The share `exact` of a dielectric, plus Schlick's curve.
     Principled {
         exact: f32,
@@ -58,6 +65,12 @@ impl Fresnel {
                 let once = boundary(cos, eta).reflectance;
                 let reflectance = 2.0 * once / (1.0 + once);
                 (tint * reflectance, 1.0 - reflectance)
+            }
+            Self::Stretched { head_on: least, grazing, metal, metallic } => {
+                let weight =
+                    ((boundary(cos, eta).reflectance - head_on(eta)) / (1.0 - head_on(eta))).max(0.0);
+                let of_metal = metal + (1.0 - metal) * schlick_weight(cos);
+                ((least + (grazing - least) * weight).lerp(of_metal, metallic), 0.0)
             }
             Self::Schlick { head_on, grazing, metal, metallic, clear } => {
                 let curve =

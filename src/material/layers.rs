@@ -207,7 +207,10 @@ impl Finish {
             diffused /= left.max(1e-3);
             Matte { color: base / left.max(1e-3), profile }
         };
-        let fresnel = Fresnel::Schlick { head_on, grazing, metal: color, metallic, clear };
+        let fresnel = match pbr.exact_fresnel {
+            true => Fresnel::Stretched { head_on, grazing, metal: color, metallic },
+            false => Fresnel::Schlick { head_on, grazing, metal: color, metallic, clear },
+        };
         Layers {
             matte,
             diffused,

@@ -10,7 +10,7 @@ use super::importance::ImportanceMap;
 use super::light_choice::{LightChoice, Stratum};
 use super::portal_emitter::PortalEmitter;
 use crate::geometry::{Ray, SurfacePoint};
-use crate::light::{Enclosure, LightSample, Portals, Source, within_cone, within_lamp};
+use crate::light::{Enclosure, LightSample, Portals, Source, softening, within_cone, within_lamp};
 use crate::math::{Ball, Frame, Rgb, luminance};
 use crate::path::Walk;
 use crate::sampling::{Discrete, Purpose, Sampler, Seed, power_heuristic, warp};
@@ -157,7 +157,7 @@ impl Emitter {
         let (source, first, second) = (stratum.source, u.xy(), stratum.narrow(u).zw());
         let mut origin = None;
         let (ray, flux) = match self.scene.lights.sources()[source] {
-            Source::Point { position, intensity, ref spot, radius } => {
+            Source::Point { position, intensity, ref spot, radius, is_softened } => {
                 let (direction, solid_angle) =
                     spot.as_ref().map_or_else(|| (warp::sphere(first), 4.0 * PI), |spot| spot.sample(first));
                 origin = (radius > 0.0)
@@ -166,7 +166,9 @@ impl Emitter {
                 if let Some(flaps) = spot.as_ref().and_then(|spot| spot.flaps.as_ref()) {
                     self.scene.world.trace(&ray).filter(|first| flaps.admit(first.point.position))?;
                 }
-                (ray, intensity * solid_angle)
+                let first = is_softened.then(|| self.scene.world.trace(&ray)).flatten();
+                let left = first.map_or(1.0, |first| softening(position, radius, first.point.position));
+                (ray, intensity * (solid_angle * left))
             }
             Source::Luminaire(ref luminaire) => {
                 let (ray, flux) = luminaire.emit(first, second)?;

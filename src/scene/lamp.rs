@@ -30,10 +30,12 @@ enum Kind {
     Point {
         position: DVec3,
         radius: f64,
+        is_softened: bool,
     },
     Spot {
         position: DVec3,
         radius: f64,
+        is_softened: bool,
         direction: DVec3,
         inner_degrees: f32,
         outer_degrees: f32,
@@ -100,7 +102,7 @@ impl Light {
     /// A point at `position`, in metres, that shines all round with `intensity` in candela.
     pub fn point(position: [f64; 3], intensity: [f32; 3]) -> Self {
         Self {
-            kind: Kind::Point { position: position.into(), radius: 0.0 },
+            kind: Kind::Point { position: position.into(), radius: 0.0, is_softened: false },
             amount: intensity.into(),
             group: None,
         }
@@ -119,6 +121,7 @@ impl Light {
         let kind = Kind::Spot {
             position,
             radius: 0.0,
+            is_softened: false,
             direction,
             inner_degrees: inner_angle,
             outer_degrees: outer_angle,
@@ -209,6 +212,17 @@ impl Light {
     pub(crate) fn with_radius(mut self, size: f64) -> Self {
         if let Kind::Point { radius, .. } | Kind::Spot { radius, .. } = &mut self.kind {
             *radius = size;
+        }
+        self
+    }
+
+    /// The same light; a point or a spot that has a radius falls off by 1 / (d² + radius²).
+    #[cfg_attr(not(feature = "python"), allow(dead_code, reason = "only Python uses it"))]
+    pub(crate) fn softened(mut self) -> Self {
+        if let Kind::Point { radius, is_softened, .. } | Kind::Spot { radius, is_softened, .. } =
+            &mut self.kind
+        {
+            *is_softened = *radius > 0.0;
         }
         self
     }
@@ -336,7 +350,7 @@ impl Light {
                 .and(require((0.0..=1e12).contains(&radius), "a lamp's radius must be from 0 to 1e12"))
         };
         match self.kind {
-            Kind::Point { position, radius } => require_ball(position, radius),
+            Kind::Point { position, radius, .. } => require_ball(position, radius),
             Kind::Spot {
                 position,
                 radius,
@@ -395,17 +409,19 @@ impl Light {
     }
 
     fn source(&self, centre: DVec3) -> Source {
-        let point = |position: DVec3, radius: f64, spot| Source::Point {
+        let point = |position: DVec3, radius: f64, is_softened, spot| Source::Point {
             position: (position - centre).as_vec3(),
             intensity: self.amount,
             spot,
             radius: radius as f32,
+            is_softened,
         };
         match self.kind {
-            Kind::Point { position, radius } => point(position, radius, None),
+            Kind::Point { position, radius, is_softened } => point(position, radius, is_softened, None),
             Kind::Spot {
                 position,
                 radius,
+                is_softened,
                 direction,
                 inner_degrees,
                 outer_degrees,
@@ -416,7 +432,7 @@ impl Light {
                 let axis = direction.normalize().as_vec3();
                 let mut spot = Spot::new(axis, inner_degrees.to_radians(), outer_degrees.to_radians(), fade);
                 spot.flaps = flaps.as_ref().map(|flaps| flaps.flaps(centre, position));
-                point(position, radius, Some(spot.with_exponent(exponent)))
+                point(position, radius, is_softened, Some(spot.with_exponent(exponent)))
             }
             Kind::Directional { direction, height, is_sun } => Source::Directional {
                 direction: direction.normalize().as_vec3(),

@@ -3,10 +3,16 @@
 import bpy
 import numpy as np
 from mathutils import Vector
-from pytest import approx
+from pytest import approx, mark, param
 
 SIZE = (48, 36)
 LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
+
+
+def cases(names, *quick):
+    """All but the `quick` ones are slow."""
+    assert set(quick) <= set(names)
+    return [param(name, marks=() if name in quick else mark.slow) for name in names]
 
 
 def node(owner, kind, inputs=None, **settings):
@@ -121,6 +127,7 @@ class Studio:
         tree = self.scene.node_tree
         files = tree.nodes.new("CompositorNodeOutputFile")
         files.base_path, files.format.file_format, files.format.color_depth = str(self.folder), "OPEN_EXR", "32"
+        files.file_slots.clear()
         for name in names:
             tree.links.new(tree.nodes["Render Layers"].outputs[name], files.file_slots.new(name))
         bpy.ops.render.render()

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from studio import add, feed, image, lamp, node, principled, show, world
+from studio import add, cases, feed, image, lamp, node, principled, show, world
 
 LAMPS = {
     "point": ("POINT", dict(energy=500, color=(1, 0.7, 0.4), shadow_soft_size=0)),
@@ -29,7 +29,7 @@ def still_life():
     add("monkey", principled((0.2, 0.5, 0.7)), size=1, location=(-1.2, -0.4, 0.5))
 
 
-@pytest.mark.parametrize("name", LAMPS)
+@pytest.mark.parametrize("name", cases(LAMPS, "soft point", "spot", "sun", "rectangle"))
 def test_a_lamp_lights_as_in_cycles(studio, name):
     kind, settings = LAMPS[name]
     still_life()
@@ -39,12 +39,14 @@ def test_a_lamp_lights_as_in_cycles(studio, name):
 
 
 @pytest.mark.parametrize("kind, scale", [("AREA", (2, 0.5, 3)), ("AREA", (-1, 1, 1)), ("SPOT", (2, 2, 1))])
+@pytest.mark.slow
 def test_a_lamps_scale_counts(studio, kind, scale):
     still_life()
     lamp(kind, energy=300).scale = scale
     studio.assert_like_cycles()
 
 
+@pytest.mark.slow
 def test_a_lamps_nodes_count(studio):
     still_life()
     light = lamp("POINT", energy=100).data
@@ -61,6 +63,7 @@ def test_an_area_lamp_shows_in_metal_and_hides_nothing(studio, roughness):
     studio.assert_like_cycles()
 
 
+@pytest.mark.slow
 def test_a_room_is_lit_through_an_area_lamp_in_its_window_and_by_one_in_its_ceiling(studio):
     room = add("cube", principled((0.7, 0.7, 0.7)), size=1, location=(0, -1, 2), scale=(8, 10, 4))
     window = add("cube", size=2.5, location=(-4, 0, 2))
@@ -98,18 +101,18 @@ def test_a_turned_map_lights_as_in_cycles(studio):
     assert studio.reports == []
 
 
-@pytest.mark.parametrize(
-    "settings",
-    [
-        dict(),
-        dict(sun_disc=False, sun_elevation=0.9, sun_rotation=2),
-        dict(sun_disc=False, sun_elevation=0.05, sun_rotation=-0.5),
-        dict(sun_elevation=0.7, sun_rotation=4, air_density=2, dust_density=4, ozone_density=3, sun_intensity=0.3),
-        dict(sun_elevation=1.2, altitude=3000, sun_size=0.1),
-    ],
-    ids=str,
-)
-def test_the_sky_lights_as_in_cycles(studio, settings):
+SKIES = {
+    "default": dict(),
+    "high": dict(sun_disc=False, sun_elevation=0.9, sun_rotation=2),
+    "dusk": dict(sun_disc=False, sun_elevation=0.05, sun_rotation=-0.5),
+    "hazy": dict(sun_elevation=0.7, sun_rotation=4, air_density=2, dust_density=4, ozone_density=3, sun_intensity=0.3),
+    "mountain": dict(sun_elevation=1.2, altitude=3000, sun_size=0.1),
+}
+
+
+@pytest.mark.parametrize("name", cases(SKIES, "hazy"))
+def test_the_sky_lights_as_in_cycles(studio, name):
+    settings = SKIES[name]
     still_life()
     sky = world()
     show(sky, node(sky, "Background", {"Color": node(sky, "TexSky", **settings), "Strength": 0.1}))
@@ -118,6 +121,7 @@ def test_the_sky_lights_as_in_cycles(studio, settings):
     assert studio.reports == []
 
 
+@pytest.mark.slow
 def test_a_gradient_lights_as_in_cycles(studio):
     still_life()
     sky = world()

@@ -1,7 +1,7 @@
 import bpy
 import numpy as np
 import pytest
-from studio import SIZE, add, aim, feed, image, lamp, material, node, principled, show, world
+from studio import SIZE, add, aim, cases, feed, image, lamp, material, node, principled, show, world
 
 RED, GOLD = (0.7, 0.2, 0.1), (1, 0.77, 0.34)
 PRINCIPLED = {
@@ -62,7 +62,7 @@ def painted(surface, **inputs):
     return surface
 
 
-@pytest.mark.parametrize("name", PRINCIPLED)
+@pytest.mark.parametrize("name", cases(PRINCIPLED, "default", "black paint", "brushed steel", "green glass", "glow"))
 def test_a_principled_material_is_as_in_cycles(studio, name):
     studio.assert_like_cycles(ball(studio, principled(**PRINCIPLED[name])))
     assert [report for report in studio.reports if "mended" not in report] == []
@@ -76,7 +76,7 @@ SHADERS = {
     "diffuse": lambda own: node(own, "BsdfDiffuse", {0: RED}),
     "glossy": lambda own: node(own, "BsdfAnisotropic", {0: GOLD, "Roughness": 0.2}),
     "rough glossy": lambda own: node(own, "BsdfAnisotropic", {0: (0.8, 0.8, 0.8)}),
-    "metallic": lambda own: node(own, "BsdfMetallic", {0: GOLD}),
+    "metallic": lambda own: node(own, "BsdfMetallic", {0: GOLD, "Edge Tint": (1, 1, 1)}),
     "glass": lambda own: node(own, "BsdfGlass", {0: (0.7, 0.9, 1)}),
     "emission": lambda own: node(own, "Emission", {0: RED, 1: 4}),
     "mix": lambda own: mix(own, 0.3, node(own, "BsdfDiffuse", {0: RED}), node(own, "BsdfAnisotropic", {1: 0.1})),
@@ -88,12 +88,13 @@ SHADERS = {
 }
 
 
-@pytest.mark.parametrize("name", SHADERS)
+@pytest.mark.parametrize("name", cases(SHADERS, "tinted film"))
 def test_another_shader_is_as_in_cycles(studio, name):
     surface = material()
     studio.assert_like_cycles(ball(studio, show(surface, SHADERS[name](surface))))
 
 
+@pytest.mark.slow
 def test_no_material_and_one_without_nodes_are_as_in_cycles(studio):
     inside = ball(studio, None)
     studio.assert_like_cycles(inside)
@@ -174,7 +175,7 @@ COLORS = {
 }
 
 
-@pytest.mark.parametrize("name", COLORS)
+@pytest.mark.parametrize("name", cases(COLORS, "mapping", "group"))
 def test_a_colour_from_nodes_is_as_in_cycles(studio, name):
     surface = material()
     card(studio, painted(surface, Base_Color=COLORS[name](surface)))
@@ -182,6 +183,7 @@ def test_a_colour_from_nodes_is_as_in_cycles(studio, name):
     assert studio.reports == []
 
 
+@pytest.mark.slow
 def test_a_box_projection_is_as_in_cycles(studio):
     surface = material()
     add("cube", painted(surface, Base_Color=picture(surface, vector=node(surface, "TexCoord"), projection="BOX")))
@@ -201,7 +203,7 @@ def test_packed_maps_with_holes_and_glow_are_as_in_cycles(studio):
     studio.assert_like_cycles()
 
 
-@pytest.mark.parametrize("kind", ["normal map", "bump", "displacement"])
+@pytest.mark.parametrize("kind", cases(["normal map", "bump", "displacement"], "normal map"))
 def test_relief_is_as_in_cycles(studio, kind):
     surface = material()
     if kind == "normal map":
@@ -218,6 +220,7 @@ def test_relief_is_as_in_cycles(studio, kind):
     studio.assert_like_cycles()
 
 
+@pytest.mark.slow
 def test_a_colour_attribute_and_a_second_uv_map_are_as_in_cycles(studio):
     surface = material()
     inputs = {0: 1, 1: picture(surface, vector=node(surface, "UVMap", uv_map="Other")), 2: node(surface, "VertexColor")}

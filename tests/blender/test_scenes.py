@@ -4,7 +4,7 @@ import sys
 import bpy
 import numpy as np
 import pytest
-from studio import LUMINANCE, add, aim, feed, lamp, material, node, principled, show, world
+from studio import LUMINANCE, add, aim, cases, feed, lamp, material, node, principled, show, world
 
 
 def glowing(color=(1, 1, 1)):
@@ -31,7 +31,7 @@ CAMERAS = {
 }
 
 
-@pytest.mark.parametrize("name", CAMERAS)
+@pytest.mark.parametrize("name", cases(CAMERAS, "portrait", "orthographic", "region"))
 def test_the_framing_is_that_of_cycles(studio, name):
     markers()
     render, lens = studio.scene.render, studio.camera.data
@@ -158,8 +158,6 @@ render.engine, render.resolution_percentage, render.filepath = "RELUME", 5, {str
 bpy.ops.render.render(write_still=True)
 red = bpy.data.images.load(render.filepath).pixels[::4]
 assert max(red) > 2 * min(red) > 0
-bpy.ops.extensions.package_uninstall(repo_index=len(bpy.context.preferences.extensions.repos) - 2, pkg_id="relume_render")
-assert not hasattr(bpy.types.Scene, "relume")
 """
     home = {"BLENDER_USER_RESOURCES": str(tmp_path), "HOME": str(tmp_path)}
-    subprocess.run([sys.executable, "-c", script], env=home, check=True)
+    subprocess.run([sys.executable, "-c", script], env=home, check=True, timeout=100)

@@ -424,3 +424,34 @@ fn a_bake_keeps_materials_and_names_its_lightmap() -> Result<()> {
     assert!(note["unit"] == "lux" && note["light"] == "indirect");
     Ok(())
 }
+
+#[test]
+fn a_builder_takes_luminaires_daylight_textures_and_instances() -> Result<()> {
+    use relume::{Daylight, Luminaire, Sun, Texture, Up, Weather};
+    have!([Clone + Debug + Send + Sync]: Daylight, Luminaire, Sun, Texture);
+    let tiles = frozen("files/textures/tiles.png");
+    let (color, amount) = (Texture::load(&tiles)?.tiled([2.0, 3.0]), Texture::load_linear(&tiles)?);
+    let flat = Texture::from_pixels([1, 1], &[[0.5, 0.5, 1.0]])?;
+    let paint = Material::pbr([0.5; 3], 0.0, amount.clone()).with_normal_map(flat).with_opacity(amount);
+    let screen = Material::textured(color.clone()).with_emission(color, 10.0);
+    let triangle = Shape::mesh(&[[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]], &[[0, 1, 2]])
+        .with_normals(&[[0.0, 0.0, 1.0]; 3])
+        .with_uvs(&[[0.0; 2], [1.0, 0.0], [0.0, 1.0]]);
+    let moved = triangle.instance([[1.0, 0.0, 0.0, 2.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0]]);
+
+    let mut lamp = Luminaire::load(frozen("files/lamp.ldt"))?;
+    (lamp.direction, lamp.rotation, lamp.temperature) = (Some([0.0, 1.0, -1.0]), 10.0f64, Some(3000.0f64));
+    (lamp.lumens, lamp.factor, lamp.lamp_set) = (Some(900.0f32), Some(0.8f32), Some(1usize));
+    let (sun, mut day) = (Sun::new(30.0, 180.0)?, Daylight::overcast());
+    (day.sky_lux, day.sun_lux, day.ground) = (5000.0f32, 0.0f32, [0.3f32; 3]);
+    (day.north, day.natural) = (Some([1.0f64, 0.0, 0.0]), true);
+    Daylight::cie(12, Sun::at(52.5, 13.4, std::time::SystemTime::now())?)?;
+    Daylight::perez(sun, 500.0, 100.0)?;
+    assert!(Daylight::recorded(&Weather::load(frozen("files/day.epw"))?, 13, 1, 12.5).is_err());
+
+    let mut builder = SceneBuilder::with_up(Up::Z);
+    builder.add_shape("a", triangle, &paint)?.add_shape("b", moved, &screen)?;
+    builder.add_luminaire(&lamp, [0.0, 0.0, 2.0])?.add_daylight(&day)?;
+    assert!(builder.clone().build().to_string().contains("720.0 lm"));
+    Ok(())
+}

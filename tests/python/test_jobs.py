@@ -60,7 +60,19 @@ except KeyboardInterrupt:
 
 
 def test_ctrl_c_has_the_command_save_its_picture(files, tmp_path):
-    command = [sys.executable, "-m", "relume", "render", files / "design.toml", "--size", "32x24", "--spp", "1000000", "--method", "path"]
+    command = [
+        sys.executable,
+        "-m",
+        "relume",
+        "render",
+        files / "design.toml",
+        "--size",
+        "32x24",
+        "--spp",
+        "1000000",
+        "--method",
+        "path",
+    ]
     with subprocess.Popen([*command, "-o", "out.png"], cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
         next(line for line in process.stderr if line.startswith("render"))
         process.send_signal(signal.SIGINT)

@@ -56,9 +56,7 @@ def test_every_name_and_argument_that_was_released_is_kept():
 def test_it_ships_its_types_and_its_docstrings(tmp_path):
     assert [name for name, item in public() if not item.__doc__] == []
     assert (Path(relume.__file__).parent / "py.typed").exists()
-    subprocess.run(
-        [sys.executable, "-m", "mypy.stubtest", "relume._core"], cwd=tmp_path, check=True
-    )
+    subprocess.run([sys.executable, "-m", "mypy.stubtest", "relume._core"], cwd=tmp_path, check=True)
 
 
 @pytest.mark.filterwarnings("default::relume.RelumeWarning")

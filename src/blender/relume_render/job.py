@@ -69,6 +69,8 @@ def _settings(scene: bpy.types.Scene, layer: bpy.types.ViewLayer, spent: float) 
     return dict(
         method=own.method.lower(),
         false_color="illuminance" if own.false_color else None,
+        # Noise that stands still through an animation looks like dirt on the lens.
+        seed=abs(scene.frame_current),
         noisy=not own.denoise,
         transparent=render.film_transparent and not own.false_color,
         passes=any(getattr(layer, option) for option in result.PASSES),

@@ -49,7 +49,7 @@ def lamp(owner: bpy.types.Object, matrix: Array, nodes: Evaluator) -> relume.Lig
     radius = light.shadow_soft_size
     intensity = strength / (4 * math.pi) * (1 if light.normalize else 4 * math.pi * radius**2 or 4)
     if light.type == "POINT":
-        return relume.Light.point(position, intensity, radius=radius)
+        return relume.Light.point(position, intensity, radius=radius, soft_falloff=light.use_soft_falloff)
     lengths = np.linalg.norm([x, y, z], axis=1)
     if not math.isclose(lengths[0], lengths[1], rel_tol=0.01):
         note("the beam of a spot is always round")
@@ -59,7 +59,15 @@ def lamp(owner: bpy.types.Object, matrix: Array, nodes: Evaluator) -> relume.Lig
         math.degrees(math.atan2(widening * math.sqrt(max(1 - cos**2, 0)), cos))
         for cos in (edge, edge + (1 - edge) * light.spot_blend)
     )
-    return relume.Light.spot(position, -z, intensity, angle=max(outer, 0.01), inner_angle=inner, radius=radius)
+    return relume.Light.spot(
+        position,
+        -z,
+        intensity,
+        angle=max(outer, 0.01),
+        inner_angle=inner,
+        radius=radius,
+        soft_falloff=light.use_soft_falloff,
+    )
 
 
 def _area_of_sun(angle: float) -> float:

@@ -92,7 +92,9 @@ class Surfaces:
         clear = mixed(clear, Field.of(0), metallic, self.note) if not clear.equals(0) else clear
         if not clear.equals(0) and not self.nodes.number(at, "Coat Weight").equals(0):
             self.note("a coat is left off glass")
-        relief: dict[str, Any] = {key: finish.pop(key) for key in ("normal_map", "normal_scale", "bump") if key in finish}
+        relief: dict[str, Any] = {
+            key: finish.pop(key) for key in ("normal_map", "normal_scale", "bump") if key in finish
+        }
 
         def opaque(gain: float, finish: dict[str, Any]) -> relume.Material:
             # What is not glass has all of the metal.
@@ -128,6 +130,7 @@ class Surfaces:
             sheen=self.paint(sheen),
             sheen_roughness=self._amount(at, "Sheen Roughness"),
             multiple_scattering=at.node.distribution == "MULTI_GGX",
+            exact_fresnel=True,
             vertex_colors=has_attribute,
             **finish,
         )
@@ -137,8 +140,9 @@ class Surfaces:
         return relume.Material.glass(self.paint(color), ior=self._ior(at), roughness=roughness, **finish)
 
     def _bsdf_glass(self, at: Output, gain: float, finish: dict[str, Any]) -> relume.Material:
-        # Unlike the Principled BSDF's, its colour counts in full at each face.
-        return self._glass(at, self.nodes.apply(np.square, self._color(at, gain)), finish)
+        # Unlike the Principled BSDF's, its colour counts in full at each face, and tints what it reflects.
+        color = self._color(at, gain)
+        return self._glass(at, self.nodes.apply(np.square, color), dict(specular=self.paint(color), **finish))
 
     def _bsdf_refraction(self, at: Output, gain: float, finish: dict[str, Any]) -> relume.Material:
         self.note("Refraction BSDF is taken as glass, which also reflects")
@@ -161,6 +165,8 @@ class Surfaces:
 
     def _bsdf_metallic(self, at: Output, gain: float, finish: dict[str, Any]) -> relume.Material:
         if at.node.fresnel_type == "F82":
+            if not self.nodes.color(at, "Edge Tint").equals(1):
+                self.note("the edge tint of metal is left out")
             return self._metal(at, self._color(at, gain, "Base Color"), finish)
         eta, k = self.nodes.constant(at, "IOR"), self.nodes.constant(at, "Extinction")
         return self._metal(at, Field.of(((eta - 1) ** 2 + k**2) / ((eta + 1) ** 2 + k**2)), finish)

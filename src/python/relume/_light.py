@@ -42,10 +42,22 @@ class Light:
         *,
         lumens: float | None = None,
         radius: float = 0.0,
+        soft_falloff: bool = False,
         **lamp: Unpack[Lamp],
     ) -> Self:
-        """It shines all round with `intensity` in candela, or `lumens` in all. A `radius` softens its shadows."""
-        return cls._of("point", position=position, intensity=intensity, lumens=lumens, radius=radius, **lamp)
+        """It shines all round with `intensity` in candela, or `lumens` in all. A `radius` softens its shadows.
+
+        With `soft_falloff` it falls off by 1 / (d² + radius²), as in Blender, which dims what is close to it.
+        """
+        return cls._of(
+            "point",
+            position=position,
+            intensity=intensity,
+            lumens=lumens,
+            radius=radius,
+            soft_falloff=soft_falloff,
+            **lamp,
+        )
 
     @classmethod
     def spot(
@@ -58,11 +70,21 @@ class Light:
         inner_angle: float | None = None,
         lumens: float | None = None,
         radius: float = 0.0,
+        soft_falloff: bool = False,
         **lamp: Unpack[Lamp],
     ) -> Self:
         """As `point`, up to `angle` from its axis. It fades smoothly from `inner_angle`, if that is given."""
         beam = dict(direction=direction, angle=angle, inner_angle=inner_angle)
-        return cls._of("spot", position=position, intensity=intensity, lumens=lumens, radius=radius, **beam, **lamp)
+        return cls._of(
+            "spot",
+            position=position,
+            intensity=intensity,
+            lumens=lumens,
+            radius=radius,
+            soft_falloff=soft_falloff,
+            **beam,
+            **lamp,
+        )
 
     @classmethod
     def area(

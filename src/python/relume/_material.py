@@ -139,9 +139,20 @@ class Material:
         return cls._of("mirror", finish, color=color, roughness=roughness)
 
     @classmethod
-    def glass(cls, color: Paint = 1.0, *, ior: float = 1.5, roughness: Amount = 0.0, **finish: Unpack[Finish]) -> Self:
-        """Solid glass, whose front faces the air. `color` passes in and out, whatever the thickness."""
-        return cls._of("glass", finish, color=color, ior=ior, roughness=roughness)
+    def glass(
+        cls,
+        color: Paint = 1.0,
+        *,
+        ior: float = 1.5,
+        roughness: Amount = 0.0,
+        specular: Paint = 1.0,
+        **finish: Unpack[Finish],
+    ) -> Self:
+        """Solid glass, whose front faces the air. `color` passes in and out, whatever the thickness.
+
+        `specular` multiplies what it reflects.
+        """
+        return cls._of("glass", finish, color=color, ior=ior, roughness=roughness, specular=specular)
 
     @classmethod
     def pane(cls, transmittance: Color = 0.9, *, ior: float = 1.5, **finish: Unpack[Finish]) -> Self:
@@ -168,11 +179,13 @@ class Material:
         sheen: Paint = 0.0,
         sheen_roughness: Amount = 0.5,
         multiple_scattering: bool = False,
+        exact_fresnel: bool = False,
         **finish: Unpack[Finish],
     ) -> Self:
         """Paint, plastic, cloth or metal, by the metallic-roughness model of glTF.
 
-        With `multiple_scattering`, rough metal keeps the light that bounces between its facets, as in Blender.
+        With `multiple_scattering`, rough metal keeps the light that bounces between its facets. With `exact_fresnel`,
+        a highlight is not by Schlick's curve. Blender's Principled BSDF has both.
         """
         return cls._of(
             "pbr",
@@ -188,6 +201,7 @@ class Material:
             sheen=sheen,
             sheen_roughness=sheen_roughness,
             multiple_scattering=multiple_scattering,
+            exact_fresnel=exact_fresnel,
         )
 
     @classmethod
@@ -199,7 +213,9 @@ class Material:
     @classmethod
     def _of(cls, kind: str, finish: Finish, **own: object) -> Self:
         options = {
-            name: value._core(name in _COLORS) if isinstance(value, Texture) else value
+            name: value._core(name in _COLORS or (kind, name) == ("glass", "specular"))
+            if isinstance(value, Texture)
+            else value
             for name, value in {**finish, **own}.items()
         }
         material = cls.__new__(cls)

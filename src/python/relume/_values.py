@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ._errors import InvalidError
 
@@ -32,11 +32,10 @@ def numbers(name: str, given: ArrayLike) -> NDArray[Any]:
     return array
 
 
-def packed(array: NDArray[Any], dtype: DTypeLike) -> NDArray[Any]:
+def packed(array: NDArray[Any], dtype: type[np.generic]) -> NDArray[Any]:
     # What overflows becomes infinite, and is refused as such.
     with np.errstate(over="ignore"):
-        result: NDArray[Any] = np.require(array, dtype, ["C_CONTIGUOUS", "ALIGNED"])
-    return result
+        return np.asarray(array if array.flags.aligned else array.copy(), dtype, order="C")
 
 
 def rows(name: str, given: ArrayLike, *widths: int) -> NDArray[Any]:
