@@ -157,7 +157,7 @@ fn plain(kind: &str, options: &Options) -> PyResult<crate::Material> {
             sheen: value("sheen")?.color(),
             sheen_alpha: value("sheen_roughness")?.width(),
             multiple_scattering: options.need("multiple_scattering")?,
-            exact_fresnel: options.need::<bool>("exact_fresnel")? && options.need::<f32>("ior")? > 1.0,
+            like_cycles: options.need::<bool>("like_cycles")? && options.need::<f32>("ior")? > 1.0,
             ..Pbr::default()
         }))
         .into(),

@@ -39,7 +39,7 @@ pub(super) fn table(model: &Model) -> Table {
             move |back| albedo(&entering, back).with_w(returned)
         }),
         Model::Pbr(pbr) => over(&pbr.roughness, |shape| {
-            let curve = match pbr.exact_fresnel {
+            let curve = match pbr.like_cycles {
                 true => Fresnel::Stretched { head_on: Rgb::X, grazing: 1.0, metal: Rgb::X, metallic: 0.0 },
                 false => Fresnel::Schlick {
                     head_on: Rgb::ONE,
@@ -49,7 +49,7 @@ pub(super) fn table(model: &Model) -> Table {
                     clear: 0.0,
                 },
             };
-            let eta = if pbr.exact_fresnel { pbr.ior } else { 1.0 };
+            let eta = if pbr.like_cycles { pbr.ior } else { 1.0 };
             let parts = move |back| {
                 let albedos = albedo(&Facets::opaque(curve, shape, eta), back);
                 Vec4::new(albedos.x - albedos.y, albedos.y, 0.0, 0.0)

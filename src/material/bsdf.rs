@@ -96,7 +96,7 @@ impl<'a> Bsdf<'a> {
     pub fn intake_up_to(&self, max_tilt: f32, direction: Vec3) -> f32 {
         let cos = direction.dot(self.shading.z);
         let tilt = cos / direction.dot(self.normal).max(cos / max_tilt);
-        if cos > MIN_COSINE { self.layers.matte.profile(cos) * tilt } else { 0.0 }
+        if cos > MIN_COSINE { self.layers.matte.intake(cos) * tilt } else { 0.0 }
     }
 
     /// Raises each channel of the diffuse lobe to a trace of the greatest, so that all light that falls on it
@@ -224,7 +224,7 @@ impl<'a> Bsdf<'a> {
         };
         if next.z > 0.0 && self.chances.x > 0.0 {
             let pdf_solid_angle = warp::cosine_hemisphere_pdf(next.z);
-            let value = self.diffuse() * (layers.matte.profile(next.z) * pdf_solid_angle);
+            let value = self.diffuse() * (layers.matte.intake(next.z) * pdf_solid_angle);
             chosen(self.chances.x, LobeEval { lobe: Lobe::Diffuse, value, pdf_solid_angle });
         }
         if next.z < 0.0 && self.chance_behind > 0.0 {
@@ -259,7 +259,13 @@ impl<'a> Bsdf<'a> {
         let (mut scatter, chance) = if u.z < self.chances.x {
             let direction = warp::cosine_hemisphere(u.xy());
             let pdf_solid_angle = warp::cosine_hemisphere_pdf(direction.z);
-            let weight = self.diffuse() * self.layers.matte.profile(direction.z);
+            let matte = &self.layers.matte;
+            let weight = match mode {
+                TransportMode::Radiance => self.diffuse() * matte.intake(direction.z),
+                TransportMode::Importance => {
+                    matte.color * matte.intake(self.back.z) * matte.profile(direction.z)
+                }
+            };
             (
                 BsdfSample {
                     lobe: Lobe::Diffuse,

@@ -190,15 +190,23 @@ impl Finish {
             let (base, most, grazing) = match scatters_again {
                 // What a white metal's highlight leaves is a diffuse lobe too, and the two share one profile.
                 true => {
-                    let again = rescattered(color, row.constant().z + row.constant().w) * metallic;
+                    let albedo = row.constant().z + row.constant().w;
+                    let again = rescattered(color, albedo) * metallic;
                     let share = again.max_element()
                         / (again.max_element() + (base + diffused).max_element()).max(1e-20);
-                    (base + again, most + (1.0 - most) * share, grazing + (1.0 - grazing) * share)
+                    let [of_base, of_metal] =
+                        [most * row.constant().z + grazing * row.constant().w, albedo].map(|lost| 1.0 - lost);
+                    let color = (base * of_base + again * of_metal)
+                        / (of_base + (of_metal - of_base) * share).max(1e-6);
+                    (color, most + (1.0 - most) * share, grazing + (1.0 - grazing) * share)
                 }
                 false => (base, most, grazing),
             };
             let left = 1.0 - most * row.constant().z - grazing * row.constant().w;
             let (profile, left) = match cover {
+                None if pbr.like_cycles => {
+                    (Profile::Outgoing { row, weights: [most, grazing], mean: left }, left)
+                }
                 None => (Profile::Tabled { row, weights: [-most, -grazing, 0.0, 0.0], rest: 1.0 }, left),
                 Some(cover) => {
                     (Profile::Covered { row, weights: [most, grazing], cover }, left * cover.mean_through())
@@ -207,7 +215,7 @@ impl Finish {
             diffused /= left.max(1e-3);
             Matte { color: base / left.max(1e-3), profile }
         };
-        let fresnel = match pbr.exact_fresnel {
+        let fresnel = match pbr.like_cycles {
             true => Fresnel::Stretched { head_on, grazing, metal: color, metallic },
             false => Fresnel::Schlick { head_on, grazing, metal: color, metallic, clear },
         };

@@ -31,6 +31,12 @@ pub(super) enum Profile<'a> {
         weights: [f32; 4],
         rest: f32,
     },
+    /// On the way out, 1 less a table's first two albedos times `weights`. On the way in, the `mean` of that.
+    Outgoing {
+        row: Row<'a>,
+        weights: [f32; 2],
+        mean: f32,
+    },
     /// 1, less a table's first two albedos times `weights`, under a `cover`.
     Covered {
         row: Row<'a>,
@@ -79,6 +85,13 @@ impl Matte<'_> {
         Self { color, profile: Profile::Lambert }
     }
 
+    /// For the direction that the light comes from.
+    #[inline(always)]
+    pub fn intake(&self, cos: f32) -> f32 {
+        if let Profile::Outgoing { mean, .. } = self.profile { mean } else { self.profile(cos) }
+    }
+
+    /// For the direction that the light leaves in.
     #[inline(always)]
     pub fn profile(&self, cos: f32) -> f32 {
         if matches!(self.profile, Profile::Lambert) { 1.0 } else { self.profile.at(cos) }
@@ -92,6 +105,9 @@ impl Profile<'_> {
             Self::Coat { ior } => 1.0 - fresnel::boundary(cos, *ior).reflectance,
             Self::Polished => 1.0 - fresnel::polish(cos),
             Self::Tabled { row, weights, rest } => (rest + row.at(cos).dot(Vec4::from(*weights))).max(0.0),
+            Self::Outgoing { row, weights: [x, y], .. } => {
+                (1.0 - row.at(cos).dot(Vec4::new(*x, *y, 0.0, 0.0))).max(0.0)
+            }
             Self::Covered { row, weights: [x, y], cover } => {
                 (1.0 - row.at(cos).dot(Vec4::new(*x, *y, 0.0, 0.0))).max(0.0) * cover.through(cos)
             }

@@ -27,9 +27,9 @@ pub(crate) struct Pbr {
     pub sheen_alpha: Texture,
     /// Whether rough metal gets back the light that bounces between its facets. In glTF it does not.
     pub multiple_scattering: bool,
-    /// Whether its highlight grows towards grazing as Fresnel's equations say, and not by Schlick's curve. It then
-    /// needs an index above 1, and no transmission.
-    pub exact_fresnel: bool,
+    /// Whether its highlight has the exact Fresnel curve, and dims its base by the angle of view alone, which is not
+    /// reciprocal. It then needs an index above 1, and no transmission.
+    pub like_cycles: bool,
 }
 
 impl Pbr {
@@ -60,7 +60,7 @@ impl Default for Pbr {
             sheen: 0.0.into(),
             sheen_alpha: 0.25.into(),
             multiple_scattering: false,
-            exact_fresnel: false,
+            like_cycles: false,
         }
     }
 }

@@ -62,7 +62,9 @@ def painted(surface, **inputs):
     return surface
 
 
-@pytest.mark.parametrize("name", cases(PRINCIPLED, "default", "black paint", "brushed steel", "green glass", "glow"))
+@pytest.mark.parametrize(
+    "name", cases(PRINCIPLED, "default", "black paint", "half metal", "brushed steel", "green glass", "glow")
+)
 def test_a_principled_material_is_as_in_cycles(studio, name):
     studio.assert_like_cycles(ball(studio, principled(**PRINCIPLED[name])))
     assert [report for report in studio.reports if "mended" not in report] == []
@@ -234,3 +236,11 @@ def test_a_colour_attribute_and_a_second_uv_map_are_as_in_cycles(studio):
     mesh.color_attributes.default_color_name = "Paint"
     studio.assert_like_cycles()
     assert studio.reports == []
+
+
+@pytest.mark.parametrize("name", cases(["overhead", "low"], "overhead"))
+def test_paint_that_is_seen_head_on_is_as_in_cycles_under_any_sun(studio, name):
+    add("plane", principled(Roughness=0.3), size=20)
+    lamp("SUN", (1, 0, 2 if name == "overhead" else 0.1), energy=3)
+    aim(studio.camera, (0, 0, 3), (0, 0, 0))
+    studio.assert_like_cycles()

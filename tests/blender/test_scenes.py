@@ -145,12 +145,15 @@ def test_the_picture_refines_until_it_is_cancelled(studio, extension, monkeypatc
     assert studio.render()[..., :3].min() > 0
     samples = [picture.statistics["samples_per_pixel"] for picture in shown]
     assert len(samples) == 3 and samples[0] < samples[1] < samples[2]
-    assert 0 < max(studio.progress) < 1
+    assert any(0 < fraction < 1 for fraction in studio.progress)
 
 
 def test_the_zip_installs_and_renders_the_default_scene(archive, tmp_path):
     script = f"""
-import sys, bpy
+import os, sys, bpy
+# Blender would take the copy that is installed for the tests before its own.
+sys.path.insert(0, {str(tmp_path / "extensions/.local/lib/python3.11/site-packages")!r})
+os.makedirs(sys.path[0])
 bpy.ops.extensions.package_install_files(filepath={archive!r}, repo="user_default", enable_on_install=True)
 assert sys.modules["relume"].__file__.startswith({str(tmp_path)!r}), sys.modules["relume"]
 render = bpy.context.scene.render

@@ -61,7 +61,7 @@ def test_bytes_are_srgb_for_a_colour_and_linear_for_an_amount():
 @pytest.mark.parametrize("method", ["hybrid", "path"])
 @pytest.mark.parametrize("metallic, roughness", [(1, 0.4), (1, 1), (0.5, 0.8)])
 def test_white_metal_with_multiple_scattering_vanishes_in_a_furnace(method, metallic, roughness):
-    metal = Material.pbr(1, metallic=metallic, roughness=roughness, multiple_scattering=True)
+    metal = Material.pbr(1, metallic=metallic, roughness=roughness, multiple_scattering=True, like_cycles=metallic < 1)
     pixels = under_a_white_sky(Shape.sphere((0, 0, 0), 1.2), metal, method=method, samples=2048)
     # One sample has a deviation under 0.5, so five standard errors are 0.7%.
     assert pixels.mean() == pytest.approx(1, abs=0.007)

@@ -91,3 +91,14 @@ def test_a_year_gives_the_commands_table_with_its_rooms_and_hours(files):
     assert pd.DataFrame(year.rooms).sensors.sum() == year.overall["sensors"] == len(table)
     occupied = year.hourly.reshape(len(table), 365, 24)[:, :, 8:18]
     assert np.nanmean(occupied, axis=(1, 2)) == pytest.approx(year["mean_lux"], rel=1e-3)
+
+
+def test_eye_paths_and_photons_agree_on_a_material_that_is_not_reciprocal():
+    paint = Material.pbr((0.8, 0.6, 0.4), metallic=0.3, roughness=0.4, multiple_scattering=True, like_cycles=True)
+    builder = SceneBuilder().add_shape(Shape.box((-2, 0, -2), (2, 2, 2)), paint)
+    scene = builder.add_light(Light.point((0, 0.3, 0), 100, radius=0.25, soft_falloff=True)).build()
+    down = [1, 0.1, 1, 0, -1, 0]
+    path = scene.measure(down, method="path", tolerance=0.015)
+    for method in ("hybrid", "photon"):
+        own = scene.measure(down, method=method, tolerance=0.015)
+        assert abs(own["lux"] - path["lux"]) < 5 * np.hypot(own["lux_error"], path["lux_error"])

@@ -16,7 +16,7 @@ SUNLIGHT = planck(5778.0) * np.pi * (695_700 / 149_597_871) ** 2
 # What a metre of each takes out of a beam, at its greatest density. Ozone's Chappuis band is two bells.
 RAYLEIGH = 5.4248e-5 * (380 / WAVELENGTHS) ** 4
 MIE_SCATTERING, MIE_ANISOTROPY = 2e-5, 0.76
-OZONE = 1e-6 * (
+OZONE = 1.1e-6 * (
     1.62 * np.exp(-0.5 * ((WAVELENGTHS - 588) / 38) ** 2) + 0.9 * np.exp(-0.5 * ((WAVELENGTHS - 595) / 72) ** 2)
 )
 EXTINCTION = np.array([RAYLEIGH, np.full_like(RAYLEIGH, 1.11 * MIE_SCATTERING), OZONE])

@@ -78,11 +78,8 @@ class Materials:
 def _plain(material: bpy.types.Material | None, finish: dict[str, Any]) -> relume.Material:
     """As Cycles shows a face with no material, or one without nodes."""
     if material is None:
-        return relume.Material.pbr(0.8, **finish)
-    color = np.clip(material.diffuse_color[:3], 0, 1)
-    return relume.Material.pbr(
-        color, metallic=material.metallic, roughness=min(material.roughness, 1), multiple_scattering=True, **finish
-    )
+        return relume.Material.pbr(0.8, like_cycles=True, **finish)
+    return relume.Material.diffuse(np.clip(material.diffuse_color[:3], 0, 1), **finish)
 
 
 def _displacement(material: bpy.types.Material, end: Output, nodes: Evaluator) -> Field | None:

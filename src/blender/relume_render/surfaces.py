@@ -18,6 +18,9 @@ Surface: TypeAlias = Callable[[float, dict[str, Any]], relume.Material]
 # Below this, a flat mirror loses next to no light between its facets.
 SMOOTH = 0.25
 
+# By its roughness, what Blender's sheen reflects over what glTF's does. Measured on a ball under an even sky.
+SHEEN_SHARES = {0.1: 0.0, 0.3: 0.14, 0.5: 0.58, 0.7: 1.12, 1.0: 1.87}
+
 # Inputs of the Principled BSDF that relume has no twin for: the value at which each does nothing, and what is done.
 UNSUPPORTED = {
     "Subsurface Weight": (0, "subsurface scattering is not supported, so it is matt"),
@@ -117,7 +120,9 @@ class Surfaces:
             nodes.color(at, "Coat Tint").equals(1) and nodes.number(at, "Coat IOR").equals(1.5)
         ):
             self.note("a coat is always colourless, with an index of 1.5")
-        sheen = clamped(product(nodes.color(at, "Sheen Tint"), nodes.number(at, "Sheen Weight"), self.note), self.note)
+        share = np.interp(nodes.number(at, "Sheen Roughness").number(), list(SHEEN_SHARES), list(SHEEN_SHARES.values()))
+        weight = product(nodes.number(at, "Sheen Weight"), Field.of(share), self.note)
+        sheen = clamped(product(nodes.color(at, "Sheen Tint"), weight, self.note), self.note)
         return relume.Material.pbr(
             color,
             metallic=self.paint.amount(metallic),
@@ -130,7 +135,7 @@ class Surfaces:
             sheen=self.paint(sheen),
             sheen_roughness=self._amount(at, "Sheen Roughness"),
             multiple_scattering=at.node.distribution == "MULTI_GGX",
-            exact_fresnel=True,
+            like_cycles=True,
             vertex_colors=has_attribute,
             **finish,
         )

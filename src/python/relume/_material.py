@@ -179,13 +179,14 @@ class Material:
         sheen: Paint = 0.0,
         sheen_roughness: Amount = 0.5,
         multiple_scattering: bool = False,
-        exact_fresnel: bool = False,
+        like_cycles: bool = False,
         **finish: Unpack[Finish],
     ) -> Self:
         """Paint, plastic, cloth or metal, by the metallic-roughness model of glTF.
 
-        With `multiple_scattering`, rough metal keeps the light that bounces between its facets. With `exact_fresnel`,
-        a highlight is not by Schlick's curve. Blender's Principled BSDF has both.
+        With `multiple_scattering`, rough metal keeps the light that bounces between its facets. With `like_cycles`, the
+        highlight has the exact Fresnel curve, and dims the base by the angle of view alone. Blender's Principled BSDF
+        has both.
         """
         return cls._of(
             "pbr",
@@ -201,7 +202,7 @@ class Material:
             sheen=sheen,
             sheen_roughness=sheen_roughness,
             multiple_scattering=multiple_scattering,
-            exact_fresnel=exact_fresnel,
+            like_cycles=like_cycles,
         )
 
     @classmethod

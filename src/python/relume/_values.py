@@ -40,7 +40,7 @@ def packed(array: NDArray[Any], dtype: type[np.generic]) -> NDArray[Any]:
 
 def rows(name: str, given: ArrayLike, *widths: int) -> NDArray[Any]:
     """An array of at least one row, of one of these widths. A single row may come without its brackets."""
-    array = np.atleast_2d(numbers(name, given))
+    array: NDArray[Any] = np.atleast_2d(numbers(name, given))
     if array.ndim != 2 or array.shape[1] not in widths or not len(array):
         wanted = " or ".join(f"(n, {width})" for width in widths)
         raise InvalidError(f"`{name}` must have the shape {wanted} with at least one row, not {np.shape(given)}")
