@@ -28,7 +28,7 @@ pub(crate) struct Pbr {
     /// Whether rough metal gets back the light that bounces between its facets. In glTF it does not.
     pub multiple_scattering: bool,
     /// Whether its highlight has the exact Fresnel curve, and dims its base by the angle of view alone, which is not
-    /// reciprocal. It then needs an index above 1, and no transmission.
+    /// reciprocal; nor is it black where it is seen from behind its shading normal. It then needs an index above 1, and no transmission.
     pub like_cycles: bool,
 }
 

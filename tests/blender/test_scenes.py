@@ -159,7 +159,7 @@ assert sys.modules["relume"].__file__.startswith({str(tmp_path)!r}), sys.modules
 render = bpy.context.scene.render
 render.engine, render.resolution_percentage, render.filepath = "RELUME", 5, {str(tmp_path / "cube.png")!r}
 bpy.ops.render.render(write_still=True)
-red = bpy.data.images.load(render.filepath).pixels[::4]
+red = list(bpy.data.images.load(render.filepath).pixels)[::4]
 assert max(red) > 2 * min(red) > 0
 """
     home = {"BLENDER_USER_RESOURCES": str(tmp_path), "HOME": str(tmp_path)}

@@ -110,3 +110,11 @@ def test_one_solution_serves_another_camera(room):
     scene, backwards = room.build(), Camera((0, 1.2, -1.9), (0.5, 1, 1), size=(24, 18))
     shared, own = np.asarray(scene.solve().render(backwards)), np.asarray(scene.render(camera=backwards))
     assert shared.shape == (18, 24, 3) and shared.mean() == pytest.approx(own.mean(), rel=0.02)
+
+
+def test_paint_like_that_of_cycles_is_not_black_from_behind_its_normals():
+    leaning = Shape(SQUARE, [0, 1, 2, 3], normals=[(np.sqrt(0.75), 0, 0.5)] * 4)
+    aslant = Camera((-5, 0, 5), (0, 0, 0), projection="orthographic", height=0.5, size=(8, 8))
+    pixels = under_a_white_sky(leaning, Material.pbr(0.8, specular=0, like_cycles=True), aslant, samples=2048)
+    # The normals see three quarters of the sky. The tolerance is as in the furnace.
+    assert pixels.mean() == pytest.approx(0.8 * 0.75, abs=0.007)

@@ -93,6 +93,7 @@ def test_a_year_gives_the_commands_table_with_its_rooms_and_hours(files):
     assert np.nanmean(occupied, axis=(1, 2)) == pytest.approx(year["mean_lux"], rel=1e-3)
 
 
+@pytest.mark.slow
 def test_eye_paths_and_photons_agree_on_a_material_that_is_not_reciprocal():
     paint = Material.pbr((0.8, 0.6, 0.4), metallic=0.3, roughness=0.4, multiple_scattering=True, like_cycles=True)
     builder = SceneBuilder().add_shape(Shape.box((-2, 0, -2), (2, 2, 2)), paint)

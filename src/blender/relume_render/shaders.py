@@ -39,6 +39,8 @@ class Shaders:
                 amount = nodes.share(source, 0)
                 if amount.equals(0) or amount.equals(1):
                     return self.feeding(source, 1 if amount.equals(0) else 2)
+                if sheet := self.surfaces.sheet(source.input(1), source.input(2), amount):
+                    return Shader(sheet)
                 return self._mixed(self.feeding(source, 1), self.feeding(source, 2), amount)
             case "ADD_SHADER":
                 return self._added(self.feeding(source, 0), self.feeding(source, 1))

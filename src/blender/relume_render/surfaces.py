@@ -53,6 +53,24 @@ class Surfaces:
             self.paint(self._color(at, gain)) if has_color else 0.0, **finish
         )
 
+    def sheet(self, first: "Output | Any", second: "Output | Any", amount: Field) -> Surface | None:
+        """A mix of a Diffuse and a Translucent BSDF as one model, which has less noise than a choice between two."""
+        parts = {own.node.type: own for own in (first, second) if isinstance(own, Output)}
+        if parts.keys() != {"BSDF_DIFFUSE", "BSDF_TRANSLUCENT"} or amount.varies:
+            return None
+        matt, clear = parts["BSDF_DIFFUSE"], parts["BSDF_TRANSLUCENT"]
+        share = amount.number() if clear is second else 1 - amount.number()
+
+        def make(gain: float, finish: dict[str, Any]) -> relume.Material:
+            finish = {**self._relief(matt), **finish}
+            colors = [
+                product(self._color(at, gain), Field.of(own), self.note)
+                for at, own in ((matt, 1 - share), (clear, share))
+            ]
+            return relume.Material.translucent(self.paint(colors[0]), self.paint(colors[1]), **finish)
+
+        return make
+
     def blend(self, first: Surface, second: Surface, amount: Field) -> Surface:
         if amount.equals(0) or amount.equals(1) or first is second:
             return second if amount.equals(1) else first

@@ -9,6 +9,24 @@ from ._values import Path
 _Options: TypeAlias = Mapping[str, object]
 _Columns: TypeAlias = dict[str, bytearray | list[str]]
 
+__all__ = [
+    "VERSION",
+    "Builder",
+    "Camera",
+    "File",
+    "Light",
+    "Material",
+    "Picture",
+    "Points",
+    "Readings",
+    "Scene",
+    "Shape",
+    "Solution",
+    "Texture",
+    "Year",
+    "main",
+]
+
 VERSION: str
 
 def main(arguments: list[str], spent: float, program: str) -> int: ...
