@@ -1,5 +1,7 @@
 import subprocess
 import sys
+from functools import partial
+from types import SimpleNamespace
 
 import bpy
 import numpy as np
@@ -132,6 +134,34 @@ def test_what_is_not_supported_is_named_once(studio):
     for words in ["subsurface", "Noise Texture", "nowhere.png", "volumes"]:
         assert sum(words in report for report in studio.reports) == 1, studio.reports
     assert any("Skin0, Skin1, Skin2 and 2 more" in report for report in studio.reports)
+
+
+def test_an_object_that_makes_no_sense_is_named_and_the_rest_is_rendered(studio):
+    world()
+    add("cube").data.vertices[0].co.x = 1e20
+    assert studio.render()[..., :3] == pytest.approx(1)
+    assert sum("left out" in report and "(Cube)" in report for report in studio.reports) == 1
+
+
+def test_the_settings_are_stored_as_they_were_released(studio):
+    stored = studio.scene.relume.bl_rna.properties
+    assert {"quality", "seconds", "method", "false_color", "denoise"} <= set(stored.keys())
+    assert stored["quality"].enum_items.keys()[:4] == ["DRAFT", "GOOD", "BEST", "TIME"]
+    assert stored["method"].enum_items.keys()[:5] == ["HYBRID", "PATH", "PHOTON", "RADIOSITY", "WHITTED"]
+
+
+def test_the_panels_show_the_settings(studio, extension):
+    studio.scene.render.engine, context = "RELUME", bpy.context
+    shown = []
+    layout = SimpleNamespace(prop=lambda owner, name, **_: shown.append(owner.bl_rna.properties[name].identifier))
+    for panel in extension.panels.CLASSES[1:]:
+        assert panel.poll(context)
+        own = SimpleNamespace(layout=layout)
+        own.rows = partial(panel.rows, own)
+        panel.draw(own, context)
+    assert shown[:3] == ["quality", "method", "false_color"] and "use_pass_z" in shown
+    for name in {*extension.panels.BORROWED, "RENDER_PT_format", "RENDER_PT_color_management"}:
+        assert "RELUME" in getattr(bpy.types, name).COMPAT_ENGINES, name
 
 
 def test_the_picture_refines_until_it_is_cancelled(studio, extension, monkeypatch):

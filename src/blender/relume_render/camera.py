@@ -26,11 +26,15 @@ def frame(render: bpy.types.RenderSettings) -> tuple[Array, Array, Array]:
 
 
 def camera(owner: bpy.types.Object, render: bpy.types.RenderSettings, note: Note) -> relume.Camera:
+    if owner.type != "CAMERA":
+        raise relume.InvalidError(f"the scene's camera, {owner.name}, is another kind of object")
     lens, matrix = owner.data, np.array(owner.matrix_world)
     position, up, sight = matrix[:3, 3], matrix[:3, 1], -matrix[:3, 2] / np.linalg.norm(matrix[:3, 2])
     size, low, high = frame(render)
     if render.pixel_aspect_x != render.pixel_aspect_y:
         note("pixels are always square")
+    if render.use_multiview:
+        note("stereo is not supported, so every view is the same")
     if render.use_motion_blur:
         note("motion blur is left out")
     optics = _panorama(lens, size, render.use_border, note) if lens.type == "PANO" else {}

@@ -1,7 +1,8 @@
 """Turns an evaluated scene into relume's."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TypeAlias
 
 import bpy
@@ -41,19 +42,26 @@ class Export:
         scene, layer = self._depsgraph.scene_eval, self._depsgraph.view_layer_eval
         for instance in self._depsgraph.object_instances:
             check()
-            note = self._notes.about(instance.object.name)
-            try:
+            with self._at(instance.object.name) as note:
                 self._add(instance, note)
-            except relume.InvalidError as error:
-                note(f"left out, since {error}")
         for (key, name), matrices in self._copies.items():
-            for shape, material in self._parts[key]:
-                self._builder.add_shape(shape, material, name=name, transform=matrices)
+            with self._at(name):
+                for shape, material in self._parts[key]:
+                    self._builder.add_shape(shape, material, name=name, transform=matrices)
         world = layer.world_override or scene.world
         for light in world_lights(world, self._images, self._notes.about("the world")):
             self._builder.add_light(light)
         self._builder.add_camera(camera(scene.camera, scene.render, self._notes.about(scene.camera.name)))
         return self._builder.build()
+
+    @contextmanager
+    def _at(self, name: str) -> Iterator[Note]:
+        """One object that makes no sense does not cost the picture."""
+        note = self._notes.about(name)
+        try:
+            yield note
+        except relume.InvalidError as error:
+            note(f"left out, since {error}")
 
     def _add(self, instance: bpy.types.DepsgraphObjectInstance, note: Note) -> None:
         # Curves, text and metaballs come a second time, as their meshes.

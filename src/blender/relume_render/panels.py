@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import bpy
 
+# A .blend file stores the place of an item, so new ones go last.
 QUALITIES = [
     ("DRAFT", "Draft", "Stop with noise at 32 dB"),
     ("GOOD", "Good", "Stop with noise at 40 dB"),
