@@ -12,7 +12,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .notes import Note
+from .notes import STRAY_ATTRIBUTE, Note
 from .units import LUMINANCE, Array, srgb_decoded
 
 Matrix: TypeAlias = tuple[tuple[float, ...], ...]
@@ -120,7 +120,7 @@ def combined(function: Callable[..., Array], note: Note, *fields: Field) -> Fiel
 
     def aligned(field: Field) -> Array:
         if field.attribute is not None:
-            note("a colour attribute is taken only as a base colour or a factor of one, and is white elsewhere")
+            note(STRAY_ATTRIBUTE)
         if field.placement is None or lead.placement is None or field is lead:
             return field.values
         if field.placement.coordinates != lead.placement.coordinates:

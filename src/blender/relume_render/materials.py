@@ -12,7 +12,7 @@ from .fields import Coordinates, Field, product
 from .graph import Output, end_of
 from .images import Images
 from .nodes import Evaluator
-from .notes import Notes
+from .notes import VOLUMES, Notes
 from .shaders import Shaders
 from .units import LUMENS_PER_WATT
 
@@ -54,7 +54,7 @@ class Materials:
                 absorption = (1 - nodes.constant(volume, "Color")) * nodes.constant(volume, "Density")
                 finish["absorption"] = np.maximum(absorption, 0)
             else:
-                nodes.note("volumes are left out, but for absorption in glass")
+                nodes.note(VOLUMES)
             if not has_surface:
                 return None
 

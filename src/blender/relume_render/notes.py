@@ -5,6 +5,10 @@ from typing import TypeAlias
 
 Note: TypeAlias = Callable[[str], None]
 
+# Those that come up in several files. They are told once only if their words are the same.
+STRAY_ATTRIBUTE = "a colour attribute is taken only as a base colour or a factor of one, and is white elsewhere"
+VOLUMES = "volumes are left out, but for absorption in glass"
+
 
 class Notes:
     """Each is told once, with the first few places where it came up."""

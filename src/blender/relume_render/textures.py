@@ -7,7 +7,7 @@ import numpy as np
 import relume
 
 from .fields import IDENTITY, Coordinates, Field
-from .notes import Note
+from .notes import STRAY_ATTRIBUTE, Note
 from .units import Array
 
 
@@ -40,7 +40,7 @@ class Painter:
 
     def __call__(self, field: Field) -> relume.Texture | list[float]:
         if field.attribute is not None:
-            self.note("a colour attribute is taken only as a base colour or a factor of one, and is white elsewhere")
+            self.note(STRAY_ATTRIBUTE)
         if field.placement is None:
             return texture(field)
         wanted, transform = field.placement.coordinates, None

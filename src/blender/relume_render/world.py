@@ -13,7 +13,7 @@ from .fields import ONE, ZERO, Coordinates, Field, Placement, product
 from .graph import Output, end_of
 from .images import Images
 from .nodes import GREY, Evaluator
-from .notes import Note
+from .notes import VOLUMES, Note
 from .shaders import Shaders
 from .textures import texture
 from .units import LUMENS_PER_WATT
@@ -98,7 +98,7 @@ def world_lights(world: bpy.types.World | None, images: Images, note: Note) -> l
     if end is None:
         return [] if world.use_nodes else [relume.Light.sky(np.array(world.color) * LUMENS_PER_WATT)]
     if isinstance(end.input("Volume"), Output):
-        note("volumes are left out, but for absorption in glass")
+        note(VOLUMES)
 
     def radiance(nodes: WorldEvaluator) -> Field:
         return product(Shaders(nodes).feeding(end, "Surface").emission, Field.of(LUMENS_PER_WATT), note)
