@@ -135,8 +135,10 @@ impl Review {
         let mut verdict = Verdict { doubts: Vec::new(), noise: 0.0, bias: 0.0 };
         for ((&own, noise), &lux) in shares.iter().zip(noises).zip(lux) {
             // A correction that the noise alone has called for would only add to it.
-            let ([shift, _], [_, left], scale) =
-                (weighed(own, pooled - scatter), weighed(own, pooled), lux.max(DIM));
+            let ([shift, _], scale) = (weighed(own, pooled - scatter), lux.max(DIM));
+            // A few sensors may well show no bias by chance, and what is held back of a correction is an error too.
+            let [likely, unknown] = weighed(own, pooled.max(0.0) + scatter);
+            let left = unknown + (likely - shift).powi(2);
             let per_lux = if lux > 0.0 { lux.recip() } else { 0.0 };
             verdict.doubts.push(Doubt {
                 correction: (1.0 + shift * scale * per_lux).max(0.0),
