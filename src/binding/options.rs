@@ -11,6 +11,7 @@ use pyo3::types::PyDict;
 use super::errors::invalid;
 use crate::error::unknown;
 use crate::math::Rgb;
+use crate::stored::Word;
 use crate::{Method, Up};
 
 /// What an argument may be.
@@ -109,14 +110,7 @@ impl<'py> Options<'py> {
     }
 
     pub fn method(&self) -> PyResult<Method> {
-        let words = [
-            ("hybrid", Method::Hybrid),
-            ("radiosity", Method::Radiosity),
-            ("photon", Method::Photon),
-            ("path", Method::Path),
-            ("whitted", Method::Whitted),
-        ];
-        Ok(self.choice("method", &words)?.unwrap_or_default())
+        Ok(self.choice("method", Method::WORDS)?.unwrap_or_default())
     }
 
     pub fn up(&self) -> PyResult<Option<Up>> {

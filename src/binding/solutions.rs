@@ -18,6 +18,7 @@ use crate::camera::{Presentation, View};
 use crate::integrator::relight_and_audit;
 use crate::render::Preview;
 use crate::solution::LightSolution;
+use crate::stored::Word;
 use crate::{Budget, Quality, Quantity, SceneBuilder, Settings, Shot, ToneCurve, WhiteBalance};
 
 /// A [`crate::Solution`] that borrows no scene.
@@ -56,9 +57,8 @@ impl CameraChoice {
 }
 
 fn settings(options: &Options) -> PyResult<Settings> {
-    let qualities = [("draft", Quality::Draft), ("good", Quality::Good), ("best", Quality::Best)];
     let budgets = [
-        options.choice("quality", &qualities)?.map(Budget::Quality),
+        options.choice("quality", Quality::WORDS)?.map(Budget::Quality),
         options.get("time")?.map(Budget::Time),
         options.get("samples")?.map(Budget::Samples),
     ];
@@ -66,22 +66,15 @@ fn settings(options: &Options) -> PyResult<Settings> {
     let (budget, None) = (budgets.next(), budgets.next()) else {
         return Err(invalid("give only one of `quality`, `time` and `samples`"));
     };
-    let curves = [
-        ("linear", ToneCurve::Linear),
-        ("filmic", ToneCurve::Filmic),
-        ("agx", ToneCurve::Agx),
-        ("pbr-neutral", ToneCurve::PbrNeutral),
-    ];
-    let quantities = [("luminance", Quantity::Luminance), ("illuminance", Quantity::Illuminance)];
     let settings = Settings {
         method: options.method()?,
         budget: budget.unwrap_or_default(),
         size: options.get("size")?,
         seed: options.or("seed", 0)?,
         exposure: options.get("exposure")?,
-        tone_curve: options.choice("tone_curve", &curves)?,
+        tone_curve: options.choice("tone_curve", ToneCurve::WORDS)?,
         white_balance: options.get("white_balance")?.map(WhiteBalance::Kelvin),
-        false_color: options.choice("false_color", &quantities)?,
+        false_color: options.choice("false_color", Quantity::WORDS)?,
         levels: options.or("levels", Vec::new())?,
         passes: options.or("passes", false)?,
         transparent: options.or("transparent", false)?,
@@ -156,7 +149,7 @@ impl Solution {
         }
         let (first, view, presentation) = (Arc::clone(&self.light), self.view.clone(), self.presentation);
         Runner::of(&options)?.run(options.py(), move |watch| {
-            let scene = first.scene.dimmed(&factors)?.with_lights_of(&additions, &[])?;
+            let scene = first.scene.dimmed(&factors, &additions)?;
             let mut warnings =
                 [&additions.warnings, &scene.warnings()[first.scene.warnings().len()..]].concat();
             let light = Arc::new(relight_and_audit(&first, scene, &**watch)?);

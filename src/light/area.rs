@@ -183,15 +183,7 @@ impl AreaLight {
             Geometry::Quadric(quadric) if self.is_divided => by_area(quadric.area_around(emitter)),
             Geometry::Mesh(_) | Geometry::Quadric(_) => by_area(self.surface.area()),
         };
-        let radiance = self.radiance(emitter);
-        (pdf_solid_angle > 0.0 && pdf_solid_angle.is_finite() && radiance != Rgb::ZERO).then(|| LightSample {
-            source: 0,
-            direction,
-            weight: radiance / pdf_solid_angle,
-            pdf_solid_angle,
-            is_sky: false,
-            end: Some(emitter.lifted()),
-        })
+        LightSample::of_surface(direction, self.radiance(emitter), pdf_solid_angle, emitter.lifted())
     }
 }
 

@@ -87,15 +87,7 @@ impl Panel {
         let direction = offset.try_normalize()?;
         let area = self.footprint(receiver).map_or(self.area, |(_, radius)| PI * radius * radius);
         let pdf_solid_angle = offset.length_squared() / (-direction.dot(self.normal) * area);
-        let radiance = self.radiance * self.falloff(-direction);
-        (pdf_solid_angle > 0.0 && pdf_solid_angle.is_finite() && radiance != Rgb::ZERO).then(|| LightSample {
-            source: 0,
-            direction,
-            weight: radiance / pdf_solid_angle,
-            pdf_solid_angle,
-            is_sky: false,
-            end: Some(emitter),
-        })
+        LightSample::of_surface(direction, self.radiance * self.falloff(-direction), pdf_solid_angle, emitter)
     }
 
     /// How far `ray` goes until it crosses the front, and the radiance that it finds there.

@@ -35,6 +35,21 @@ impl LightSample {
         }
     }
 
+    /// Of a surface, whose shadow ray has this `end`. `None` if it gives no light, or could not be sampled.
+    #[inline(always)]
+    pub(super) fn of_surface(
+        direction: Vec3,
+        radiance: Rgb,
+        pdf_solid_angle: f32,
+        end: Vec3,
+    ) -> Option<Self> {
+        (pdf_solid_angle > 0.0 && pdf_solid_angle.is_finite() && radiance != Rgb::ZERO).then(|| Self {
+            is_sky: false,
+            end: Some(end),
+            ..Self::of_sky(direction, radiance, pdf_solid_angle)
+        })
+    }
+
     pub fn shadow_ray(&self, receiver: &SurfacePoint) -> Ray {
         match self.end {
             Some(end) => Ray::between(receiver.lifted(), end),

@@ -12,13 +12,7 @@ use crate::math::{Rgb, luminance, require_light};
 impl Scene {
     /// With every light but those of `groups` switched off.
     pub(crate) fn lit_only_by(&self, groups: &[&str]) -> Result<Self> {
-        let known = self.lights.groups();
-        for group in groups {
-            require(
-                known.binary_search(group).is_ok(),
-                &unknown("light group", group, known.iter().copied()),
-            )?;
-        }
+        self.require_groups(groups.iter().copied())?;
         let wanted: HashSet<&str> = groups.iter().copied().collect();
         self.share()
             .lit_by(self.lights.grouped_sources().filter(|source| wanted.contains(&*source.group)).collect())
@@ -39,30 +33,27 @@ impl Scene {
         groups.into_iter().map(|name| vec![name]).chain((!rest.is_empty()).then_some(rest)).collect()
     }
 
-    /// With each of these groups multiplied by its factor. Those that become dark are gone.
+    /// With each of these groups multiplied by its factor. Those that become dark are gone, and the lights of
+    /// `additions` join the rest.
     #[cfg_attr(not(feature = "python"), allow(dead_code, reason = "only Python uses it"))]
-    pub(crate) fn dimmed(&self, factors: &BTreeMap<String, Rgb>) -> Result<Self> {
-        let known = self.lights.groups();
-        for (group, &factor) in factors {
-            require(known.contains(&&**group), &unknown("light group", group, known.iter().copied()))?;
-            require_light(factor, "the factor of a light group")?;
-        }
+    pub(crate) fn dimmed(&self, factors: &BTreeMap<String, Rgb>, additions: &SceneBuilder) -> Result<Self> {
+        self.require_groups(factors.keys().map(String::as_str))?;
+        factors.values().try_for_each(|&factor| require_light(factor, "the factor of a light group"))?;
         let dimmed = |own: GroupedSource| match factors.get(&*own.group) {
             Some(&factor) => {
                 (factor != Rgb::ZERO).then(|| GroupedSource { source: own.source.scaled(factor), ..own })
             }
             None => Some(own),
         };
-        self.share().lit_by(self.lights.grouped_sources().filter_map(dimmed).collect())
+        self.lit_beside(additions, self.lights.grouped_sources().filter_map(dimmed))
     }
 
     /// With the lights of `additions`, and without the groups that they are said to have `replaced`.
     pub(crate) fn with_lights_of(&self, additions: &SceneBuilder, replaced: &[&str]) -> Result<Self> {
-        let mut scene = self.share();
-        let mut sources: Vec<_> =
-            self.lights.grouped_sources().filter(|own| !replaced.contains(&&*own.group)).collect();
-        sources.extend(additions.lights.iter().map(|light| scene.place_light(light)));
-        scene.lit_by(sources)
+        self.lit_beside(
+            additions,
+            self.lights.grouped_sources().filter(|own| !replaced.contains(&&*own.group)),
+        )
     }
 
     /// With `lights` in the place of `group`, which may be new. Surfaces that were in it stop emitting.
@@ -85,6 +76,26 @@ impl Scene {
     pub(crate) fn lit_where(&self, wanted: impl Fn(&Source) -> bool) -> Option<Self> {
         let sources: Vec<_> = self.lights.grouped_sources().filter(|own| wanted(&own.source)).collect();
         (!sources.is_empty() && !self.has_stand_in_sky).then(|| self.share().lit_by(sources).ok())?
+    }
+
+    fn require_groups<'a>(&self, mut groups: impl Iterator<Item = &'a str>) -> Result<()> {
+        let known = self.lights.groups();
+        groups.try_for_each(|group| {
+            require(
+                known.binary_search(&group).is_ok(),
+                &unknown("light group", group, known.iter().copied()),
+            )
+        })
+    }
+
+    fn lit_beside(
+        &self,
+        additions: &SceneBuilder,
+        kept: impl Iterator<Item = GroupedSource>,
+    ) -> Result<Self> {
+        let mut scene = self.share();
+        let sources = kept.chain(additions.lights.iter().map(|light| scene.place_light(light))).collect();
+        scene.lit_by(sources)
     }
 
     fn lit_by(mut self, sources: Vec<GroupedSource>) -> Result<Self> {

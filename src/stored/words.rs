@@ -3,7 +3,10 @@
 use crate::camera::{Gamma, ToneCurve, WhiteBalance};
 use crate::settings::{Method, Quality, Quantity};
 
-pub(crate) trait Word: Copy {
+pub(crate) trait Word: Copy + 'static {
+    /// Each with its value. Empty for a kind that is mostly numbers.
+    const WORDS: &'static [(&'static str, Self)] = &[];
+
     fn word(self) -> String;
 
     fn from_word(word: &str) -> Option<Self>;
@@ -12,6 +15,8 @@ pub(crate) trait Word: Copy {
 macro_rules! words {
     ($kind:ident { $($variant:ident => $word:literal),* }) => {
         impl Word for $kind {
+            const WORDS: &'static [(&'static str, Self)] = &[$(($word, Self::$variant)),*];
+
             fn word(self) -> String {
                 match self {
                     $(Self::$variant => $word.into()),*
@@ -19,10 +24,7 @@ macro_rules! words {
             }
 
             fn from_word(word: &str) -> Option<Self> {
-                match word {
-                    $($word => Some(Self::$variant),)*
-                    _ => None,
-                }
+                Self::WORDS.iter().find(|own| own.0 == word).map(|own| own.1)
             }
         }
     };
