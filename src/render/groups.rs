@@ -51,6 +51,12 @@ impl Solution<'_> {
             if own.interrupted {
                 return Err(crate::error::Error::Cancelled);
             }
+            let name = if let [name] = set[..] { name } else { MERGED };
+            // A group that lights nothing in view is no fault.
+            let is_lit = own.pixels.iter().any(|&pixel| pixel != [0.0; 3]);
+            picture
+                .warnings
+                .extend(own.warnings.iter().filter(|_| is_lit).map(|own| format!("layer `{name}`: {own}")));
             lights.push(own.pixels);
         }
         let layer = |(index, set): (usize, &Vec<&str>)| {

@@ -25,7 +25,7 @@ pub(super) fn scene(hub: &Hub, name: &str) -> Result<Value> {
         let text = script(shared, &hub.folder)?.text()?;
         atomic::write(&path, (HEADING.to_owned() + &text).as_bytes())?;
         shared.history.saved = shared.wish.edits.clone();
-        Ok(saved(shared, path))
+        Ok(saved(shared, path, &[]))
     })
 }
 
@@ -65,14 +65,14 @@ pub(super) fn start_picture(
             }
             // Another program may have taken the name since.
             new_file(&hub, &hub.lock(), &name)?;
-            picture.save(&path)
+            picture.save(&path).map(|()| picture.warnings().to_vec())
         };
         let outcome = save();
         drop(reply.try_send(hub.update(|shared| {
             (shared.saving, shared.status.saving) = (None, None);
             outcome.map_or_else(
                 |error| json!({ "type": "refused", "cause": error.to_string() }),
-                |()| saved(shared, path),
+                |warnings| saved(shared, path, &warnings),
             )
         })));
     });
@@ -119,8 +119,9 @@ fn new_file(hub: &Hub, shared: &Shared, name: &str) -> Result<PathBuf> {
     require(is_free, &format!("{name} is there already; choose another name")).map(|()| path)
 }
 
-fn saved(shared: &mut Shared, path: PathBuf) -> Value {
-    let reply = json!({ "type": "saved", "path": std::path::absolute(&path).unwrap_or_default().display().to_string() });
+fn saved(shared: &mut Shared, path: PathBuf, warnings: &[String]) -> Value {
+    let shown = std::path::absolute(&path).unwrap_or_default().display().to_string();
+    let reply = json!({ "type": "saved", "path": shown, "warnings": warnings });
     shared.written.push(path);
     reply
 }

@@ -59,5 +59,5 @@ element("save-scene").addEventListener("submit", (event) => {
   send({ type: "save_scene", name: input("scene-name").value.trim() });
 });
 
-on("saved", ({ path }) => report(`Saved ${path}`));
+on("saved", ({ path, warnings }) => report([`Saved ${path}`, ...warnings].join("; ")));
 on("refused", ({ cause }) => report(`Not done: ${cause}.`));
