@@ -44,6 +44,13 @@ def smooth(kind: str, surface: Any, **settings: Any) -> None:
     bpy.ops.object.shade_smooth_by_angle()
 
 
+def cloth_shade() -> Any:
+    shade = material()
+    parts = {0: 0.4, 1: node(shade, "BsdfDiffuse"), 2: node(shade, "BsdfTranslucent", {0: (0.9, 0.8, 0.6)})}
+    show(shade, node(shade, "MixShader", parts))
+    return shade
+
+
 def furnished_room(wall: Triple) -> None:
     """6 by 5 by 2.7 m, with a window in the wall at x = 0."""
     random = np.random.default_rng(1)
@@ -86,9 +93,7 @@ def furnished_room(wall: Triple) -> None:
             top = height + 0.22 + 0.1 * random.random()
             box((left, 4.76, height + 0.03), (left + 0.055, 4.98, top), covers[random.integers(6)])
     smooth("cylinder", steel, radius=0.015, depth=1.35, location=(0.7, 4.4, 0.675))
-    shade = material()
-    parts = {0: 0.4, 1: node(shade, "BsdfDiffuse"), 2: node(shade, "BsdfTranslucent", {0: (0.9, 0.8, 0.6)})}
-    show(shade, node(shade, "MixShader", parts))
+    shade = cloth_shade()
     smooth("cone", shade, radius1=0.25, radius2=0.17, depth=0.3, end_fill_type="NOTHING", location=(0.7, 4.4, 1.5))
 
 
@@ -97,6 +102,51 @@ def lounge_by_day(studio: Studio) -> None:
     sky = world()
     show(sky, node(sky, "Background", {0: node(sky, "TexSky", sun_elevation=0.55, sun_rotation=4.4), 1: 0.25}))
     aim(studio.camera, (5.5, 0.5, 1.4), (1.8, 4, 1)).data.lens = 24
+
+
+def kitchen_by_night(studio: Studio) -> None:
+    """4 by 5 by 2.6 m, under downlights, a strip below the cupboards and a shaded lamp over the table."""
+    random = np.random.default_rng(2)
+    paint, tiles = principled((0.75, 0.7, 0.6), Roughness=0.8), principled((0.35, 0.33, 0.3), Roughness=0.3)
+    lacquer, oak = principled((0.25, 0.4, 0.35), Roughness=0.25), principled((0.45, 0.28, 0.14), Roughness=0.4)
+    steel, china = principled((0.8, 0.8, 0.8), Metallic=1, Roughness=0.3), principled((0.85,) * 3, Roughness=0.15)
+    box((-0.2, -0.2, -0.2), (4.2, 5.2, 0), tiles)
+    for low, high in [
+        ((-0.2, -0.2, 2.6), (4.2, 5.2, 2.8)),
+        ((-0.2, 0, 0), (0, 5, 2.6)),
+        ((4, 0, 0), (4.2, 5, 2.6)),
+        ((-0.2, -0.2, 0), (4.2, 0, 2.6)),
+        ((-0.2, 5, 0), (4.2, 5.2, 2.6)),
+    ]:
+        box(low, high, paint)
+    for left in np.arange(0.02, 3, 0.6):
+        box((left, 4.42, 0.1), (left + 0.59, 5, 0.88), lacquer, 0.01)
+        box((left, 4.66, 1.45), (left + 0.59, 5, 2.15), lacquer, 0.01)
+        box((left + 0.2, 4.39, 0.78), (left + 0.4, 4.42, 0.795), steel)
+    box((0, 4.38, 0.88), (3.04, 5, 0.92), oak, 0.01)
+    box((3.1, 4.35, 0), (3.85, 5, 1.9), steel, 0.02)
+    for x in (0.4, 0.62, 1.7, 2.5):
+        height = 0.12 + 0.12 * random.random()
+        jar = principled(tuple(0.1 + 0.6 * random.random(3)), Roughness=0.3)
+        smooth("cylinder", jar, radius=0.07, depth=height, location=(x, 4.8, 0.92 + height / 2))
+    box((1.1, 2.2, 0.72), (2.7, 3.1, 0.76), oak, 0.01)
+    for x, y in [(1.18, 2.28), (2.62, 2.28), (1.18, 3.02), (2.62, 3.02)]:
+        smooth("cylinder", oak, radius=0.03, depth=0.72, location=(x, y, 0.36))
+    for x, y in [(1.5, 1.95), (2.3, 1.95), (1.5, 3.35), (2.3, 3.35)]:
+        smooth("cylinder", lacquer, radius=0.18, depth=0.04, location=(x, y, 0.46))
+        smooth("cylinder", steel, radius=0.025, depth=0.44, location=(x, y, 0.22))
+        smooth("cylinder", china, radius=0.12, depth=0.015, location=(x, 2.65 + 0.4 * (y - 2.65), 0.768))
+    glass = principled((1, 1, 1), Transmission_Weight=1, Roughness=0)
+    smooth("uv_sphere", glass, radius=0.08, location=(1.9, 2.65, 0.841))
+    smooth(
+        "cone", cloth_shade(), radius1=0.28, radius2=0.1, depth=0.25, end_fill_type="NOTHING", location=(1.9, 2.65, 1.8)
+    )
+    world((0, 0, 0))
+    lamp("POINT", (1.9, 2.65, 1.8), energy=30, color=(1, 0.8, 0.55), shadow_soft_size=0.04)
+    lamp("AREA", (1.5, 4.8, 1.43), (1.5, 4.8, 0), energy=6, shape="RECTANGLE", size=2.8, size_y=0.04)
+    for x in (0.8, 2, 3.2):
+        lamp("SPOT", (x, 3.9, 2.55), (x, 4, 0), energy=45, spot_size=1.4, spot_blend=0.6, shadow_soft_size=0.03)
+    aim(studio.camera, (3.5, 0.4, 1.45), (1.6, 4.5, 1.05)).data.lens = 24
 
 
 def lounge_by_night(studio: Studio) -> None:
@@ -151,7 +201,7 @@ def main() -> None:
     relume_render.register()
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(sys.argv[1] if sys.argv[1:] else temporary)
-        rows = [row(build, folder) for build in (lounge_by_day, lounge_by_night)]
+        rows = [row(build, folder) for build in (lounge_by_day, lounge_by_night, kitchen_by_night)]
     print("| Room | relume | Cycles | Times sooner | Seconds of a long run of each | Mean sRGB over Cycles's |")
     print("\n".join(["|---|---|---|---|---|---|", *rows]))
 
