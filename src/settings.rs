@@ -203,6 +203,12 @@ pub enum Technique {
     GlossyCaustics,
     /// Photons of daylight are sent to a room's portals.
     AimedDaylight,
+    /// Neighbouring pixels fill the gaps between each other's samples.
+    SharedSequences,
+    /// A ray that is too short for all of a patch's light reads the part that has bounced.
+    BouncedLookups,
+    /// The sky is seldom sampled where it gives little light.
+    ThinnedSky,
 }
 
 impl Settings {
@@ -222,7 +228,7 @@ impl Settings {
     /// Fails if there is no memory for the film of a picture of this `size`.
     pub(crate) fn require_room(&self, scene: &Scene, [width, height]: [u32; 2]) -> Result<()> {
         let bytes_per_pixel =
-            if matches!(self.method, Method::Hybrid | Method::Photon) { 250.0 } else { 100.0 };
+            if matches!(self.method, Method::Hybrid | Method::Photon) { 280.0 } else { 100.0 };
         let bytes_per_pixel = bytes_per_pixel + if self.has_passes() { 130.0 } else { 0.0 };
         let bytes = f64::from(width) * f64::from(height) * bytes_per_pixel;
         require_memory(bytes, format_args!("a picture of {width}x{height}"))

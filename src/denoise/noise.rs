@@ -1,5 +1,6 @@
 //! The error of each pixel on a display, and which kind of sample would lower it.
 
+use glam::Vec3A;
 use rayon::prelude::*;
 
 use crate::film::Film;
@@ -26,12 +27,21 @@ pub(crate) struct Noise {
 pub(crate) struct PixelNoise {
     pub of_camera: f32,
     pub of_gathers: f32,
+    pub of_gloss: f32,
     /// Of the caustic maps.
     pub of_photons: f32,
     /// What the checks leave of the solution's error.
     pub of_bias: f32,
-    /// The mean number of gather samples among the pixels that it is filtered with.
-    pub gathers: f32,
+    /// The mean number of gathers among the pixels that it is filtered with: diffuse ones, and from gloss.
+    pub pooled: [f32; 2],
+}
+
+impl PixelNoise {
+    /// In the order of `Counts`.
+    #[inline]
+    pub fn of_samples(&self) -> Vec3A {
+        Vec3A::new(self.of_camera, self.of_gathers, self.of_gloss)
+    }
 }
 
 /// Squared errors of the average pixel.
@@ -66,25 +76,15 @@ impl Noise {
     pub fn show(&mut self, film: &Film, picture: &[Rgb], gain: f32, films: u32) -> MeanNoise {
         let (width, height) = (film.width, film.rows.len());
         let per_film = (films as f32).recip();
-        let at = |x: usize, y: usize| picture[y.min(height - 1) * width + x.min(width - 1)];
+        let shown_row = |y: usize| {
+            let row = &picture[y.min(height - 1) * width..][..if film.has_layers() { width } else { 0 }];
+            Vec::from_iter(row.iter().map(|pixel| roughly_shown(pixel * gain)))
+        };
         let show_row = |(y, row): (usize, &mut [PixelNoise])| {
-            let mut sums = MeanNoise::default();
+            let (mut sums, shown) = (MeanNoise::default(), [y.saturating_sub(1), y, y + 1].map(shown_row));
             for (x, noise) in row.iter_mut().enumerate() {
-                let pixel = at(x, y);
-                if film.has_layers() {
-                    // A few camera samples may all have fallen on one side of an edge, which then shows beside the
-                    // pixel.
-                    let across = at(x.saturating_sub(1), y) + at(x + 1, y) - 2.0 * pixel;
-                    let down = at(x, y.saturating_sub(1)) + at(x, y + 1) - 2.0 * pixel;
-                    let [along_x, along_y] = film
-                        .connectivity()
-                        .map_or([1.0; 2], |connectivity| connectivity.is_within(x, y).map(f32::from));
-                    let edge =
-                        EDGE_SHARE * (across.length_squared() * along_x + down.length_squared() * along_y);
-                    let per_sample = (film.rows[y].pixels[x].taken.camera_samples.max(1) as f32).recip();
-                    noise.of_camera += edge * per_sample * per_sample;
-                }
-                let variance = (noise.of_camera + noise.of_gathers + noise.of_photons + noise.of_bias)
+                let pixel = picture[y * width + x];
+                let variance = (noise.of_samples().element_sum() + noise.of_photons + noise.of_bias)
                     .min(1e30)
                     * per_film;
                 // A secant, since a pixel that is clipped now may not be once it is clean.
@@ -92,12 +92,19 @@ impl Noise {
                 let [low, high] = [pixel - deviation, pixel + deviation].map(|end| roughly_shown(end * gain));
                 let weight = film.lightmap.as_ref().map_or(1.0, |lightmap| lightmap.weights[y * width + x]);
                 let per_variance = weight * (high - low).length_squared() / 12.0 / variance.max(1e-30);
-                for part in
-                    [&mut noise.of_camera, &mut noise.of_gathers, &mut noise.of_photons, &mut noise.of_bias]
-                {
+                for part in [
+                    &mut noise.of_camera,
+                    &mut noise.of_gathers,
+                    &mut noise.of_gloss,
+                    &mut noise.of_photons,
+                    &mut noise.of_bias,
+                ] {
                     *part = part.min(1e30) * per_film * per_variance;
                 }
-                sums.of_samples += f64::from(noise.of_camera + noise.of_gathers);
+                if film.has_layers() {
+                    noise.of_camera += aliasing(film, &shown, x, y) * weight * per_film;
+                }
+                sums.of_samples += f64::from(noise.of_samples().element_sum());
                 sums.of_photons += f64::from(noise.of_photons);
                 sums.of_bias += f64::from(noise.of_bias);
             }
@@ -116,6 +123,19 @@ impl Noise {
             of_bias: mean(|row| row.of_bias),
         }
     }
+}
+
+/// A few camera samples may all have fallen on one side of an edge, which then shows beside the pixel. `shown` holds
+/// the rows from above `y` to below it.
+#[inline]
+fn aliasing(film: &Film, [above, own, below]: &[Vec<Rgb>; 3], x: usize, y: usize) -> f32 {
+    let across = own[x.saturating_sub(1)] + own[(x + 1).min(own.len() - 1)] - 2.0 * own[x];
+    let down = above[x] + below[x] - 2.0 * own[x];
+    let [along_x, along_y] =
+        film.connectivity().map_or([1.0; 2], |links| links.is_within(x, y).map(f32::from));
+    let camera_samples = film.rows[y].pixels[x].taken.camera_samples.max(1) as f32;
+    EDGE_SHARE / 3.0 * (across.length_squared() * along_x + down.length_squared() * along_y)
+        / camera_samples.powi(2)
 }
 
 fn average_over_tiles(band: &mut [PixelNoise], width: usize) {

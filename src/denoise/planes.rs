@@ -20,7 +20,7 @@ pub(super) struct Strip<const N: usize>(pub Vec<Cell<N>>);
 
 impl<const N: usize> Planes<N> {
     pub fn new(width: usize, height: usize) -> Self {
-        let strip = |_| Strip(vec![[Wide::ZERO; N]; width.div_ceil(LANES)]);
+        let strip = |_| Strip::new(width.div_ceil(LANES));
         Self { rows: (0..height).into_par_iter().map(strip).collect(), width }
     }
 
@@ -50,6 +50,10 @@ impl<const N: usize> Planes<N> {
 }
 
 impl<const N: usize> Strip<N> {
+    pub fn new(cells: usize) -> Self {
+        Self(vec![[Wide::ZERO; N]; cells])
+    }
+
     /// Calls `visit` with each column below `width`, and its pixel.
     #[inline(always)]
     pub fn for_each(&self, width: usize, mut visit: impl FnMut(usize, [f32; N])) {

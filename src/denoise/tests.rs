@@ -18,7 +18,7 @@ fn resolve(
 ) -> Denoiser {
     let mut film = Film::new(size, 1.0, |layer| matches!(layer, Layer::Direct | Layer::Indirect));
     for (y, row) in (0..).zip(&mut film.rows) {
-        let counts = Counts { camera_samples: samples, gathers: samples };
+        let counts = Counts { camera_samples: samples, gathers: samples, gloss: 0 };
         row.add_samples(
             RowPass { y, scale: 1.0, is_even: true },
             |_, _| counts,
@@ -135,4 +135,40 @@ fn darkness_gets_no_light_but_rare_light_is_still_spread() {
     );
     let rare = |pixel: UVec2, u: f32| (wall(pixel, Rgb::ONE), Rgb::splat(f32::from(u < 0.01)));
     assert!(resolve([64; 2], 1, Strength::Full, rare).pixels.iter().all(|pixel| pixel.x > 0.0));
+}
+
+#[test]
+fn a_line_one_pixel_wide_is_denoised_along_itself() {
+    let is_line = |pixel: UVec2| pixel.x % 8 == 3;
+    let truth = |pixel| Rgb::splat(if is_line(pixel) { 3.0 } else { 0.0 });
+    let moulding = |pixel: UVec2, u: f32| {
+        let normal = if is_line(pixel) { Vec3A::X } else { Vec3A::Z };
+        (Surface { normal, ..wall(pixel, Rgb::ONE) }, truth(pixel) * 2.0 * u)
+    };
+    let [own, shared] = [Strength::None, Strength::Full]
+        .map(|strength| error(&resolve([64, 128], 4, strength, moulding), truth));
+    // As if each pixel had the samples of nine.
+    assert!(shared < own / 3.0, "{shared} beside {own}");
+}
+
+#[test]
+fn the_inside_of_a_lamp_shade_leaves_no_halo_on_the_wall_behind_it() {
+    let is_shade = |pixel: UVec2| pixel.as_vec2().distance(glam::Vec2::splat(32.0)) < 5.0;
+    let sample = |pixel: UVec2, u: f32| {
+        let behind = wall(pixel, Rgb::ONE);
+        let shade = Surface {
+            position: behind.position + Vec3A::Z * 40.0,
+            normal: Vec3A::new(0.6, 0.0, 0.8),
+            ..behind
+        };
+        if is_shade(pixel) {
+            (shade, Rgb::splat(4000.0 * u.powi(3)))
+        } else {
+            (behind, Rgb::splat(0.9 + 0.2 * u))
+        }
+    };
+    let pixels = resolve([64; 2], 4, Strength::Full, sample).pixels;
+    let on_wall = (0..).zip(pixels).filter(|&(index, _)| !is_shade(UVec2::new(index % 64, index / 64)));
+    let worst = on_wall.map(|(_, pixel)| (pixel.x - 1.0).abs()).fold(0.0, f32::max);
+    assert!(worst < 0.1, "{worst}");
 }

@@ -50,7 +50,30 @@ impl Wide {
 
     #[inline(always)]
     pub fn at_most(self, most: f32) -> Self {
-        self.zip(Self::splat(most), |a, b| if a < b { a } else { b })
+        self.min(Self::splat(most))
+    }
+
+    #[inline(always)]
+    pub fn min(self, other: Self) -> Self {
+        self.zip(other, |a, b| if a < b { a } else { b })
+    }
+
+    #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        self.zip(self, |a, _| a.sqrt())
+    }
+
+    /// Within 5%, from its bits. A weight needs no more, and a true root or quotient takes ten times as long.
+    #[inline(always)]
+    pub fn rough_sqrt(self) -> Self {
+        self.zip(self, |a, _| f32::from_bits((a.to_bits() >> 1).wrapping_add(0x1fbd_1df5)))
+    }
+
+    /// Likewise within 6%. The value is first brought between 1e-30 and 1e37.
+    #[inline(always)]
+    pub fn rough_recip(self) -> Self {
+        let within = self.at_least(1e-30).at_most(1e37);
+        within.zip(within, |a, _| f32::from_bits(0x7ef3_11c7u32.wrapping_sub(a.to_bits())))
     }
 
     #[inline(always)]
@@ -112,5 +135,22 @@ impl Wide3 {
     #[inline(always)]
     pub fn length_squared(self) -> Wide {
         self.dot(self)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rough_roots_and_reciprocals_are_as_near_as_they_say() {
+        for step in -3000..3600 {
+            let value = 10f32.powf(step as f32 / 100.0);
+            let [root, recip] = [Wide::rough_sqrt, Wide::rough_recip].map(|of| of(Wide::splat(value)).0[0]);
+            assert!(
+                (root / value.sqrt() - 1.0).abs() < 0.05 && (recip * value - 1.0).abs() < 0.06,
+                "{value}"
+            );
+        }
     }
 }

@@ -4,17 +4,9 @@
 use glam::UVec2;
 use rayon::prelude::*;
 
-/// The eight neighbours, and their weights in a tent filter.
-pub(crate) const NEIGHBOURS: [(isize, isize, f32); 8] = [
-    (-1, -1, 0.0625),
-    (0, -1, 0.125),
-    (1, -1, 0.0625),
-    (-1, 0, 0.125),
-    (1, 0, 0.125),
-    (-1, 1, 0.0625),
-    (0, 1, 0.125),
-    (1, 1, 0.0625),
-];
+/// The steps across and down to the eight neighbours. In reverse order, each is the opposite one.
+pub(crate) const NEIGHBOURS: [(isize, isize); 8] =
+    [(-1, -1), (0, -1), (1, -1), (-1, 0), (1, 0), (-1, 1), (0, 1), (1, 1)];
 
 /// For distances of 1, 2, 4, 8 and 16.
 const LEVELS: usize = 5;

@@ -50,12 +50,14 @@ pub(crate) enum Estimator {
 pub(crate) struct SampleKind {
     /// The guide buffers, and the `Unfiltered` and `Direct` layers.
     pub camera: bool,
-    /// The other layers.
+    /// The `Indirect` and `Caustic` layers.
     pub gather: bool,
+    /// The `Gloss` layer.
+    pub gloss: bool,
 }
 
 impl SampleKind {
-    pub const BOTH: Self = Self { camera: true, gather: true };
+    pub const ALL: Self = Self { camera: true, gather: true, gloss: true };
 }
 
 /// The geometry and albedo that an eye path found, which guide the denoiser.

@@ -1,6 +1,6 @@
 //! Unfiltered sums of samples for each pixel and each layer of the light.
 
-use glam::{UVec2, Vec2, Vec3A, Vec4};
+use glam::{UVec2, UVec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
 use super::checks::{Checks, Grid};
@@ -66,17 +66,40 @@ impl Faults {
     }
 }
 
-/// A number of camera samples and of gather samples.
+/// A number of samples of each kind.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Counts {
     pub camera_samples: u32,
+    /// Gathers from the diffuse lobe, and from the others.
     pub gathers: u32,
+    pub gloss: u32,
 }
 
-impl From<Counts> for Vec2 {
+impl Counts {
+    /// The greater of each.
+    #[inline]
+    pub fn max(self, other: Self) -> Self {
+        Self::covering(UVec3::from(self).max(other.into()))
+    }
+
+    /// Each gather traces a camera ray, so there are at least as many camera samples.
+    #[inline]
+    pub fn covering(counts: UVec3) -> Self {
+        Self { camera_samples: counts.max_element(), gathers: counts.y, gloss: counts.z }
+    }
+}
+
+impl From<Counts> for UVec3 {
     #[inline]
     fn from(counts: Counts) -> Self {
-        Self::new(counts.camera_samples as f32, counts.gathers as f32)
+        Self::new(counts.camera_samples, counts.gathers, counts.gloss)
+    }
+}
+
+impl From<Counts> for Vec3A {
+    #[inline]
+    fn from(counts: Counts) -> Self {
+        UVec3::from(counts).as_vec3a()
     }
 }
 
@@ -154,13 +177,13 @@ impl Film {
         self.width * self.rows.len()
     }
 
-    /// The sample counts of the average pixel.
+    /// The camera samples of the average pixel, and the gathers of the lobe that has more.
     pub fn mean_counts(&self) -> [f64; 2] {
         let of_row = |row: &Row| {
             row.pixels.iter().fold((0, 0), |(camera_samples, gathers), pixel| {
                 (
                     camera_samples + u64::from(pixel.taken.camera_samples),
-                    gathers + u64::from(pixel.taken.gathers),
+                    gathers + u64::from(pixel.taken.gathers.max(pixel.taken.gloss)),
                 )
             })
         };
@@ -231,13 +254,16 @@ impl Row {
         for x in 0..self.pixels.len() {
             let place = UVec2::new(x as u32, y);
             let (from, to) = (self.pixels[x].taken, until(place, &self.pixels[x]));
-            let (camera_samples, gathers) =
-                (from.camera_samples..to.camera_samples, from.gathers..to.gathers);
-            for index in
-                gathers.clone().chain(camera_samples.clone().filter(|index| !gathers.contains(index)))
-            {
-                let kind =
-                    SampleKind { camera: camera_samples.contains(&index), gather: gathers.contains(&index) };
+            let [first, end] = [from, to].map(UVec3::from);
+            let is_due = |index: u32| first.cmple(UVec3::splat(index)) & end.cmpgt(UVec3::splat(index));
+            let next = |index: u32| {
+                let next = first.max(UVec3::splat(index));
+                Some(UVec3::select(next.cmplt(end), next, UVec3::MAX).min_element())
+                    .filter(|&own| own < u32::MAX)
+            };
+            for index in std::iter::successors(next(0), |index| next(index + 1)) {
+                let [camera, gather, gloss] = is_due(index).into();
+                let kind = SampleKind { camera, gather, gloss };
                 let mut sample = sample(place, index, kind);
                 if !is_finite(&sample, scale) {
                     (sample, self.faults) = (Sample::default(), self.faults + 1);
@@ -266,6 +292,8 @@ impl Row {
         if kind.gather {
             add_to(Layer::Indirect, surface.albedo);
             add_to(Layer::Caustic, surface.albedo);
+        }
+        if kind.gloss {
             add_to(Layer::Gloss, surface.tint);
         }
         if kind.camera {
@@ -305,6 +333,14 @@ impl Row {
         }
     }
 
+    /// For each kind of sample: 1 if pixel `x` has shown a lobe for it, and else 0.
+    #[inline]
+    pub fn kinds_in_use(&self, x: usize) -> Vec3A {
+        let has_gloss = self.tints.get(x).is_some_and(|tint| tint.x > 0.0);
+        let has_diffuse = self.layers[0].get(x).is_some_and(|sums| sums.count() > 0.0 || !has_gloss);
+        Vec3A::new(1.0, has_diffuse.into(), has_gloss.into())
+    }
+
     /// The albedo that remodulates `layer` in pixel `x`.
     #[inline]
     pub fn color(&self, layer: Layer, x: usize) -> Rgb {
@@ -321,6 +357,19 @@ mod tests {
     use super::*;
 
     #[test]
+    fn each_kind_of_sample_takes_its_own_run_of_indices_and_shares_a_ray_where_they_meet() {
+        let (mut film, taken) = (Film::new([1, 1], 1.0, |_| true), std::cell::RefCell::new(Vec::new()));
+        film.rows[0].pixels[0].taken = Counts { camera_samples: 9, gathers: 1, gloss: 2 };
+        let sample = |_, index, kind: SampleKind| {
+            taken.borrow_mut().push((index, [kind.camera, kind.gather, kind.gloss].map(u8::from)));
+            Sample::default()
+        };
+        let until = |_, _: &Pixel| Counts { camera_samples: 10, gathers: 3, gloss: 4 };
+        film.rows[0].add_samples(RowPass { y: 0, scale: 1.0, is_even: false }, until, sample);
+        assert_eq!(taken.take(), [(1, [0, 1, 0]), (2, [0, 1, 1]), (3, [0, 0, 1]), (9, [1, 0, 0])]);
+    }
+
+    #[test]
     fn a_sample_that_is_not_finite_is_kept_out_and_reported() {
         let mut film = Film::new([1, 2], 1.0, |_| false);
         let sample = |_, index: u32, _| {
@@ -330,7 +379,7 @@ mod tests {
             sample
         };
         let pass = RowPass { y: 1, scale: 1.0, is_even: true };
-        film.rows[1].add_samples(pass, |_, _| Counts { camera_samples: 4, gathers: 0 }, sample);
+        film.rows[1].add_samples(pass, |_, _| Counts { camera_samples: 4, ..Counts::default() }, sample);
         assert_eq!(film.rows[1].pixels[0].own.x, 3.0);
         assert_eq!(film.faults(), Some(Faults { count: 2, first_row: 1 }));
     }

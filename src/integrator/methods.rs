@@ -14,7 +14,7 @@ use crate::math::Rgb;
 use crate::path::Vertex;
 use crate::photon::CausticMap;
 use crate::sampling::{Purpose, Sampler, Seed};
-use crate::settings::{Method, Quantity};
+use crate::settings::{Method, Quantity, Technique};
 use crate::solution::LightSolution;
 use crate::world::{Intersection, PrimitiveSide};
 
@@ -26,16 +26,25 @@ pub(crate) struct Integrator<'a> {
 }
 
 impl<'a> Integrator<'a> {
-    /// The sample sequence of one pixel or texel.
+    /// For sample `index` of a pixel or a texel.
+    #[inline(always)]
+    pub fn sampler(&self, pixel: UVec2, index: u64) -> Sampler {
+        match self.solution.settings.uses(Technique::SharedSequences) {
+            true => Sampler::for_pixel(self.solution.seed.of(Purpose::Tiles), pixel, index),
+            false => Sampler::new(self.stream(pixel), index),
+        }
+    }
+
+    /// For what else is left to chance in one pixel.
     #[inline]
-    pub fn stream(&self, pixel: UVec2) -> Seed {
+    fn stream(&self, pixel: UVec2) -> Seed {
         self.solution.seed.of(Purpose::Pixels).child(u64::from(pixel.y) << 32 | u64::from(pixel.x))
     }
 
     /// Sample `index` of the radiance in a `pixel`, or of the irradiance there in a picture of illuminance.
     pub fn sample(&self, view: &View, pixel: UVec2, index: u64, kind: SampleKind) -> Sample {
         let (LightSolution { scene, settings, .. }, stream) = (self.solution, self.stream(pixel));
-        let mut sampler = Sampler::new(stream, index);
+        let mut sampler = self.sampler(pixel, index);
         let ray = view.pixel_ray(pixel, sampler.draw());
         let wants_passes = kind.camera && settings.has_passes();
         // With a sequence of its own, so that passes leave the light as it is.
@@ -58,7 +67,7 @@ impl<'a> Integrator<'a> {
         }
         path.sample.origins.emitted = path.sample.layers[Layer::Unfiltered as usize];
         if let Some(arrival) = arrival {
-            self.follow(&mut path, &mut arrival.vertex(), kind);
+            self.follow(&mut path, &mut arrival.seen_vertex(), kind);
         }
         path.sample
     }
@@ -116,6 +125,7 @@ impl<'a> Integrator<'a> {
                     patches: patches.as_ref(),
                     global_map: global_map.as_ref(),
                     caustics: self.caustics,
+                    reads_bounced: settings.uses(Technique::BouncedLookups),
                 };
                 gather.follow(path, vertex, kind);
             }

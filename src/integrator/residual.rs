@@ -4,12 +4,13 @@
 //! residual walk gathers afresh at one lookup, then at one of the lookups that those gathers made, and so on until
 //! Russian roulette ends it. On average its residuals sum to all that the first lookups were wrong by.
 
-use super::eye_path::{CacheLookup, EyePath};
+use super::eye_path::{CacheLookup, EyePath, Held};
 use super::methods::Integrator;
 use crate::film::{Check, Layer, Sample, SampleKind};
 use crate::math::{Rgb, luminance};
 use crate::path::Vertex;
 use crate::sampling::{Sampler, Seed};
+use crate::settings::BakedLight;
 use crate::solution::Receiver;
 
 /// A black lookup is chosen as often as one with this share of the receiver's own light. More finds light that the
@@ -127,8 +128,11 @@ impl Integrator<'_> {
         for gather in index * gathers..(index + 1) * gathers {
             let mut path = EyePath::new(scene, Sampler::new(stream, gather), lookup.medium);
             (path.lookups, path.beam_holder) = (lookups, self.caustics);
+            if lookup.held == Held::Bounced {
+                path.baked_light = BakedLight::Indirect;
+            }
             let mut vertex = Vertex { point, bsdf, side: Some(side), direction, distance: 0.0 };
-            self.follow_from_sensor(&mut path, &mut vertex, SampleKind::BOTH);
+            self.follow_from_sensor(&mut path, &mut vertex, SampleKind::ALL);
             sum += path.sample.radiance();
             lookups = path.lookups;
         }
@@ -151,7 +155,7 @@ impl Integrator<'_> {
         let mut path = EyePath::new(scene, sampler, scene.world.medium_at(origin));
         (path.lookups, path.hides_sky) = (lookups.take(), self.solution.settings.transparent);
         let vertex = match *receiver {
-            Receiver::Ray(ray) => path.start(&ray, stream, index).map(|arrival| arrival.vertex()),
+            Receiver::Ray(ray) => path.start(&ray, stream, index).map(|arrival| arrival.seen_vertex()),
             Receiver::Point(point, side) => {
                 path.state.throughput = Rgb::splat(std::f32::consts::PI);
                 path.baked_light = self.solution.settings.baked_light;
@@ -159,7 +163,7 @@ impl Integrator<'_> {
             }
         };
         if let Some(mut vertex) = vertex {
-            self.follow_from_sensor(&mut path, &mut vertex, SampleKind::BOTH);
+            self.follow_from_sensor(&mut path, &mut vertex, SampleKind::ALL);
         }
         *lookups = path.lookups;
         path.sample

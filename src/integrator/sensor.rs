@@ -83,7 +83,7 @@ impl<'a> SensorIntegrator<'a> {
             let normal = Quat::from_scaled_axis(sector * (path.sampler.draw().x - 0.5)) * point.normal;
             point = SurfacePoint::free(point.position, normal, point.clearance);
         }
-        self.integrator().follow_from_sensor(&mut path, &mut Vertex::sensor(point), SampleKind::BOTH);
+        self.integrator().follow_from_sensor(&mut path, &mut Vertex::sensor(point), SampleKind::ALL);
         let mut radiance = path.sample.radiance();
         if placed.response == Response::Indirect && radiance != Rgb::ZERO {
             radiance *=

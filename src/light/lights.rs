@@ -240,19 +240,31 @@ impl Lights {
         });
     }
 
-    /// As `sample`, for a receiver that takes `sun` as well. The pdf is still the one that `eval_direct` gives, so
-    /// that the MIS weights sum to 1.
+    /// As `sample`, and without the sun if the receiver takes that `apart`. The pdf is still the one that `eval_direct`
+    /// gives, so that the MIS weights sum to 1.
     #[inline(always)]
-    pub fn sample_besides_sun(
+    pub fn sample_unless_sun(
         &self,
+        apart: bool,
         receiver: &SurfacePoint,
         u: Vec4,
         sky_guide: Option<&SkyGuide>,
     ) -> Option<LightSample> {
-        let others = self.sun.as_ref().map_or(&self.choice, |sun| &sun.others);
+        let all = self.choice(receiver);
+        let others = self.sun.as_ref().filter(|_| apart).map_or(all, |sun| &sun.others);
         let mut sample = self.sample_from(others, receiver, u, sky_guide)?;
-        sample.pdf_solid_angle *= others.total() / self.choice(receiver).total();
+        sample.pdf_solid_angle *= others.total() / all.total();
         Some(sample)
+    }
+
+    /// What `sample` would have returned for a `light` that was sampled with the sun apart.
+    pub fn among_all(&self, receiver: &SurfacePoint, light: &LightSample) -> LightSample {
+        let chance = match &self.sun {
+            Some(sun) if sun.source == light.source => self.probability(sun.source, 0, receiver),
+            Some(sun) => sun.others.total() / self.choice(receiver).total(),
+            None => 1.0,
+        };
+        LightSample { weight: light.weight / chance.max(f32::MIN_POSITIVE), ..*light }
     }
 
     #[inline(always)]

@@ -73,7 +73,7 @@ impl PortalTiles {
     /// The direction from a point to a uniform one of `tile`. `None` if it would not leave the enclosure there.
     #[inline]
     pub fn sample(&self, tile: usize, from: Vec3, u: Vec2) -> Option<Vec3> {
-        let Tile { face, low, size, .. } = self.tiles[tile];
+        let Tile { face, low, size, .. } = *self.tiles.get(tile)?;
         let along = u * size.as_vec2();
         let steps = along.as_uvec2().min(size - 1);
         let offset = self.enclosure.point_in(face, index_of(low + steps), along - steps.as_vec2()) - from;

@@ -158,7 +158,7 @@ fn assert_windows_follow_their_density(low: Vec3, sky: &Sky) {
             .filter(|_| direction.dot(receiver.normal) > 0.0)
     };
     let sample = |u| {
-        let light = lights.sample_besides_sun(&receiver, u, sky_guide.as_ref())?;
+        let light = lights.sample_unless_sun(true, &receiver, u, sky_guide.as_ref())?;
         assert!((light.pdf_solid_angle / eval_direct(light.direction)?.pdf_solid_angle - 1.0).abs() < 1e-5);
         Some(light.direction)
     };

@@ -135,6 +135,33 @@ impl<'a> Bsdf<'a> {
         self.chance_behind > 0.0 && !self.layers.facets.as_ref().is_some_and(|facets| facets.transmits())
     }
 
+    /// Makes a path that comes from behind the shading normal graze it instead.
+    #[inline(always)]
+    pub fn look_from_above(&mut self) {
+        const GRAZING: f32 = 0.02;
+        if self.back.z <= MIN_COSINE {
+            self.back = self.back.with_z(0.0).normalize_or_zero().with_z(GRAZING).normalize();
+            self.weigh_lobes();
+        }
+    }
+
+    /// For a vertex that samples the diffuse lobe with one ray and the others with a second: `sample` then gives the
+    /// first, and `eval` the pdf of the ray that each lobe has.
+    #[inline(always)]
+    pub fn split_rays(&mut self) {
+        let others = self.chances.with_x(0.0).element_sum() + self.chance_behind;
+        if self.chances.x > 0.0 && others > 0.0 {
+            (self.chances, self.chance_behind) =
+                ((self.chances / others).with_x(1.0), self.chance_behind / others);
+        }
+    }
+
+    /// After `split_rays`, it makes `sample` give the second ray.
+    #[inline(always)]
+    pub fn turn_to_second_ray(&mut self) {
+        self.chances.x = 0.0;
+    }
+
     pub fn drop_diffuse(&mut self) {
         self.layers.matte = match self.layers.diffused == Rgb::ZERO {
             true => Matte::BLACK,

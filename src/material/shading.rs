@@ -83,12 +83,12 @@ impl Material {
             }
         }
         let is_like_cycles = matches!(material.model(), Model::Pbr(pbr) if pbr.like_cycles);
-        Bsdf::new(
-            layers,
-            shading,
-            point.normal,
-            if is_like_cycles { from_above(arriving, normal) } else { arriving },
-        )
+        let mut bsdf = Bsdf::new(layers, shading, point.normal, arriving);
+        // A photon from there still carries next to nothing, by the adjoint's correction.
+        if is_like_cycles {
+            bsdf.look_from_above();
+        }
+        bsdf
     }
 
     /// The share of rays that hit the surface here, a pane's glass counted as solid.
@@ -125,16 +125,6 @@ impl Material {
             .constant()
             .unwrap_or_else(|| self.emission.at(&self.locate(geometry, point)).max(Rgb::ZERO))
     }
-}
-
-/// A direction that comes from behind a shading `normal` grazes it instead, so that the surface is not black there. A
-/// photon from there still carries next to nothing, by the adjoint's correction.
-fn from_above(arriving: Vec3, normal: Vec3) -> Vec3 {
-    const GRAZING: f32 = 0.02;
-    if arriving.dot(normal) < 0.0 {
-        return arriving;
-    }
-    (arriving.reject_from_normalized(normal).normalize_or_zero() - normal * GRAZING).normalize()
 }
 
 impl Relief {

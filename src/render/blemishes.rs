@@ -2,7 +2,7 @@
 //!
 //! A quality is a mean over the picture, which a plain one reaches while its few edges and its glass are still rough.
 
-use glam::{UVec2, Vec2, Vec3A};
+use glam::Vec3A;
 use rayon::prelude::*;
 
 use crate::denoise::{Denoiser, roughly_shown};
@@ -72,22 +72,24 @@ impl Blemishes {
         let edges = taken.zip(&on_edges).filter(|&(_, &needed)| needed >= MIN_EDGE_SAMPLES);
         let aliased = edges.clone().filter(|&(taken, &needed)| 2 * taken < needed).count();
         let are_left = aliased as f32 > ALIASED_SHARE * edges.count() as f32;
-        let needs =
-            on_edges.into_iter().map(|camera_samples| Counts { camera_samples, gathers: 0 }).collect();
+        let needs = on_edges
+            .into_iter()
+            .map(|camera_samples| Counts { camera_samples, ..Counts::default() })
+            .collect();
         Self { needs, are_left }
     }
 
     /// Raises the pixels' target counts to what they need.
     pub fn add_to_plan(&self, film: &mut Film) {
         for (pixel, &needed) in film.rows.iter_mut().flat_map(|row| &mut row.pixels).zip(&self.needs) {
-            raise(&mut pixel.wanted, needed);
+            pixel.wanted = pixel.wanted.max(needed);
         }
     }
 
     /// All pixels of a square get the same, so that no pixel's own samples decide much.
     fn add_noisy(&mut self, film: &Film, picture: &Denoiser, side: usize, allowed: f32) {
-        let (width, most) =
-            (film.width, Vec2::from(film.mean_counts().map(|mean| MAX_RATE * mean.max(1.0) as f32)));
+        let [camera_samples, gathers] = film.mean_counts().map(|mean| MAX_RATE * mean.max(1.0) as f32);
+        let (width, most) = (film.width, Vec3A::new(camera_samples, gathers, gathers));
         let bands = self
             .needs
             .par_chunks_mut(width * side)
@@ -98,19 +100,15 @@ impl Blemishes {
             for left in (0..width).step_by(side) {
                 let places =
                     || (0..rows.len()).flat_map(move |y| (left..width.min(left + side)).map(move |x| (x, y)));
-                let mean = |value: &dyn Fn((usize, usize)) -> Vec2| {
-                    places().map(value).sum::<Vec2>() / places().count() as f32
+                let mean = |value: &dyn Fn((usize, usize)) -> Vec3A| {
+                    places().map(value).sum::<Vec3A>() / places().count() as f32
                 };
-                let errors = mean(&|(x, y)| {
-                    Vec2::new(noise[y * width + x].of_camera, noise[y * width + x].of_gathers)
-                }) / allowed;
+                let errors = mean(&|(x, y)| noise[y * width + x].of_samples()) / allowed;
                 if errors.element_sum() > 1.0 {
-                    let taken = mean(&|(x, y)| Vec2::from(rows[y].pixels[x].taken)).max(Vec2::ONE);
-                    let wanted = (taken * (errors * 2.0).min(Vec2::splat(MAX_GROWTH))).min(most);
-                    let UVec2 { x: camera_samples, y: gathers } = wanted.round().as_uvec2();
-                    places().for_each(|(x, y)| {
-                        raise(&mut needs[y * width + x], Counts { camera_samples, gathers })
-                    });
+                    let taken = mean(&|(x, y)| Vec3A::from(rows[y].pixels[x].taken)).max(Vec3A::ONE);
+                    let wanted = (taken * (errors * 2.0).min(Vec3A::splat(MAX_GROWTH))).min(most);
+                    let counts = Counts::covering(wanted.round().as_uvec3());
+                    places().for_each(|(x, y)| needs[y * width + x] = needs[y * width + x].max(counts));
                     let is_left = errors.element_sum() > 1.5 && wanted.cmpgt(1.4 * taken).any();
                     noisy += usize::from(is_left) * places().count();
                 }
@@ -119,12 +117,6 @@ impl Blemishes {
         });
         self.are_left |= noisy.sum::<usize>() as f32 > NOISY_SHARE * film.pixels() as f32;
     }
-}
-
-/// Each gather is a camera sample too.
-fn raise(counts: &mut Counts, to: Counts) {
-    counts.gathers = counts.gathers.max(to.gathers);
-    counts.camera_samples = counts.camera_samples.max(to.camera_samples).max(counts.gathers);
 }
 
 /// The camera samples with which each pixel's edges are anti-aliased.

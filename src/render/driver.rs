@@ -191,13 +191,14 @@ impl<'a> Driver<'a> {
             if resolved_at == Some(self.job.state.passes) && Instant::now() + resolving > end {
                 return;
             }
-            let (left, before) = (time_left(resolving), self.job.state.work);
+            let left = time_left(resolving);
             if resolved_at.is_none() || left <= (time / 100).max(resolving / 8) || self.monitor.cancelled() {
                 break;
             }
             clock = Instant::now();
             // The deadline may cut the last round short, which must not leave whole rows out of it.
-            self.job.plan_round(left.as_secs_f32() / seconds_per_work, 3);
+            self.job.plan_round(left.as_secs_f32() / seconds_per_work, 2);
+            let before = self.job.state.work;
             self.advance(Some(deadline(resolving)));
             seconds_per_work =
                 clock.elapsed().as_secs_f32() / (self.job.state.work - before).max(0.01 * before);

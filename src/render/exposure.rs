@@ -76,7 +76,7 @@ pub(crate) fn previewed(solution: &Solution, views: &[View]) -> f32 {
         let (view, place) =
             (views[(index / (side * side)) as usize], UVec2::new(index % side, index / side % side));
         let pixel = (2 * place + 1) * UVec2::from(view.size) / (2 * side);
-        let sample = |index| integrator.sample(view, pixel, index, SampleKind::BOTH).radiance();
+        let sample = |index| integrator.sample(view, pixel, index, SampleKind::ALL).radiance();
         (0..SAMPLES).map(sample).sum::<Rgb>() / SAMPLES as f32
     };
     let pixels: Vec<Rgb> = (0..views.len() as u32 * side * side).into_par_iter().map(preview).collect();

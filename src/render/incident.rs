@@ -73,8 +73,8 @@ fn reading(integrator: &Integrator, view: &View, cell: UVec2, side: u32, seed: S
         let pixel = ((cell.as_vec2() + u.xy()) * size.as_vec2() / side as f32).as_uvec2().min(size - 1);
         let hit = integrator.first_opaque(view.ray(pixel.as_vec2() + 0.5, u.zw()), seed, index)?;
         (Some(hit.side.object) != scene.ground).then(|| {
-            let falling = integrator.irradiance(sampler, hit.point, hit.side, SampleKind::BOTH);
-            let leaving = integrator.sample(view, pixel, index, SampleKind::BOTH);
+            let falling = integrator.irradiance(sampler, hit.point, hit.side, SampleKind::ALL);
+            let leaving = integrator.sample(view, pixel, index, SampleKind::ALL);
             [falling, leaving].map(|sample| luminance(sample.radiance()))
         })
     };

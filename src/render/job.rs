@@ -39,6 +39,9 @@ pub(super) const MIN_SAMPLES_FOR_VARIANCE: u32 = 8;
 /// A solution is refined once the render has had so many times the gathers that it was sized for.
 const OUTGROWN_AT: f64 = 4.0;
 
+/// A round adds about this multiple of the work so far. More saves resolves, and places samples by a rougher estimate.
+const ROUND_GROWTH: f32 = 2.0;
+
 /// Those between two looks at the monitor.
 const CHECKS_PER_BATCH: u64 = 1024;
 
@@ -219,14 +222,14 @@ impl RenderJob {
         self.resolver.noise.psnr()
     }
 
-    /// Plans `work` more by the noise of the last resolve, in at least `min_passes`. If that would much more than double
-    /// the work so far, it only doubles it, since the noise is then better known.
+    /// Plans `work` more by the noise of the last resolve, in at least `min_passes`. It plans less if that is many times
+    /// the work so far, since the noise is then better known.
     pub fn plan_round(&mut self, work: f32, min_passes: u32) {
         if let Some(Preview(show)) = &self.preview {
             show(self.resolver.picture(&self.film, self.solution.statistics.clone()));
         }
-        let (work, min_passes) =
-            if work < 1.4 * self.state.work { (work, min_passes) } else { (self.state.work, 1) };
+        let most = ROUND_GROWTH * self.state.work;
+        let (work, min_passes) = if work < 1.4 * most { (work, min_passes) } else { (most, 1) };
         let noise =
             self.solution.settings.uses(Technique::AdaptiveSampling).then_some(&self.resolver.denoiser.noise);
         self.schedule.plan_round(
@@ -284,8 +287,9 @@ impl RenderJob {
     /// Resolves the film, and plans another round unless it is clean enough.
     fn plan_for(&mut self, target: Target) -> Status {
         let psnr = self.resolve(Strength::Full);
-        // An edge may be as far off as the average pixel.
-        let blemishes = self.resolver.blemishes(&self.film, error_at(target.psnr));
+        // An edge may be as far off as the average pixel will be after this round.
+        let tolerance = error_at(target.psnr.min(psnr + decibels((1.0 + ROUND_GROWTH).into())));
+        let blemishes = self.resolver.blemishes(&self.film, tolerance);
         let is_blemished = blemishes.as_ref().is_some_and(|blemishes| blemishes.are_left)
             && target.mends_blemishes(psnr, self.state.work / self.schedule.sample_cost());
         let edges = self.edges_of_passes(target.psnr);

@@ -74,7 +74,7 @@ impl LiveSolution {
                 Sampler::new(Seed::new(0), index),
                 hit.point,
                 hit.side,
-                SampleKind::BOTH,
+                SampleKind::ALL,
             )
         };
         let samples: Vec<Rgb> = (0..samples).into_par_iter().map(|index| sample(index).radiance()).collect();
@@ -85,7 +85,7 @@ impl LiveSolution {
 
     /// The mean of `samples` of the radiance in one `pixel`.
     pub fn radiance(&self, view: &View, pixel: UVec2, samples: u64) -> Rgb {
-        let sample = |index| self.integrator().sample(view, pixel, index, SampleKind::BOTH).radiance();
+        let sample = |index| self.integrator().sample(view, pixel, index, SampleKind::ALL).radiance();
         (0..samples).into_par_iter().map(sample).collect::<Vec<_>>().iter().sum::<Rgb>() / samples as f32
     }
 

@@ -7,11 +7,11 @@
 
 use std::ops::Range;
 
-use glam::{UVec2, Vec2};
+use glam::{UVec2, UVec3};
 
 use super::adaptive::{self, COSTS, dither};
 use crate::denoise::{MeanNoise, Noise};
-use crate::film::{Counts, Film, Pixel};
+use crate::film::{Counts, Film, Layer, Pixel};
 use crate::sampling::{Purpose, Seed};
 use crate::solution::LightSolution;
 use crate::stored::{RenderState, Round, Shard};
@@ -51,7 +51,8 @@ pub(super) struct Schedule {
     /// Shards take samples and caustic maps in turn, so that together they are stratified and none has any in common.
     turn: Shard,
     seed: Seed,
-    has_gathers: bool,
+    /// 1 for each kind of sample that the film takes.
+    kinds: UVec3,
     /// The work of one caustic map.
     map_cost: Option<f32>,
     /// The checks that cost as much as one unit of work; 0 for a method that makes none.
@@ -71,6 +72,7 @@ pub(super) struct Pass {
 enum Quota {
     Sparse {
         shift: UVec2,
+        kinds: UVec3,
     },
     Uniform(Counts),
     /// Its part of what it still wants, with so many passes `left`.
@@ -90,19 +92,15 @@ impl Pass {
     #[inline]
     pub fn counts(&self, place: UVec2, &Pixel { taken, wanted, .. }: &Pixel) -> Counts {
         match self.quota {
-            Quota::Sparse { shift } => {
-                Counts { camera_samples: 1, gathers: (SPARSE_GATHERS + dither(place + shift)) as u32 }
+            Quota::Sparse { shift, kinds } => {
+                Counts::covering((kinds * (SPARSE_GATHERS + dither(place + shift)) as u32).with_x(1))
             }
             Quota::Uniform(counts) => counts,
             Quota::Planned { left, seed } => {
                 let key = u64::from(left) << 32 | u64::from(place.y << 16 | place.x);
                 let rounding = (((seed.child(key).bits() >> 32) * u64::from(left)) >> 32) as u32;
-                let step = |from: u32, to: u32| from + (to.saturating_sub(from) + rounding) / left;
-                let gathers = step(taken.gathers, wanted.gathers);
-                Counts {
-                    camera_samples: step(taken.camera_samples, wanted.camera_samples).max(gathers),
-                    gathers,
-                }
+                let (from, to) = (UVec3::from(taken), UVec3::from(wanted));
+                Counts::covering(from + (to.saturating_sub(from) + rounding) / left)
             }
         }
     }
@@ -115,7 +113,7 @@ impl Schedule {
             first_passes,
             turn,
             seed: solution.seed.of(Purpose::Plan),
-            has_gathers: film.has_layers(),
+            kinds: UVec3::new(1, film.has_layers().into(), film.has(Layer::Gloss).into()),
             checks_per_work: if film.has_layers() { film.pixels() as f32 / CHECK_COST } else { 0.0 },
             map_cost: photons.map(|photons| photons * CAUSTIC_PHOTON_COST / film.pixels() as f32),
         }
@@ -123,7 +121,7 @@ impl Schedule {
 
     /// The work of a camera sample and its gather.
     pub fn sample_cost(&self) -> f32 {
-        if self.has_gathers { COSTS.element_sum() } else { COSTS.x }
+        COSTS.x + COSTS.y * self.kinds.y as f32
     }
 
     /// The place in a pixel's sequence of the `nth` sample that this film takes there.
@@ -152,9 +150,9 @@ impl Schedule {
         let first = match &self.first_passes {
             FirstPasses::Sparse => (state.passes == 0).then(|| Pass {
                 map: self.in_turn(0),
-                work: COSTS.dot(Vec2::new(1.0, SPARSE_GATHERS)),
+                work: COSTS.x + COSTS.y * SPARSE_GATHERS,
                 checks: self.checks_per_sample().div_ceil(2),
-                quota: Quota::Sparse { shift: self.dither_shift() },
+                quota: Quota::Sparse { shift: self.dither_shift(), kinds: self.kinds },
             }),
             FirstPasses::Uniform(samples) => self.uniform_pass(samples, state.passes),
         };
@@ -175,7 +173,7 @@ impl Schedule {
         work: f32,
         min_passes: u32,
     ) {
-        let mean = Vec2::from(film.mean_counts().map(|count| count as f32));
+        let mean = adaptive::mean_counts(film);
         state.work = mean.dot(COSTS);
         adaptive::plan(film, noise, mean, work, self.seed_of_round(state.passes), self.dither_shift());
         // Photons and samples share the work as pixels do: by √(error × work).
@@ -212,7 +210,7 @@ impl Schedule {
             .nth(nth as usize)?;
         let run = run.start.max(samples.start)..run.end.min(samples.end);
         let camera_samples = run.end - samples.start;
-        let counts = Counts { camera_samples, gathers: camera_samples * u32::from(self.has_gathers) };
+        let counts = Counts::covering(self.kinds * camera_samples);
         Some(Pass {
             map: self.in_turn(map),
             work: run.len() as f32 * self.sample_cost(),

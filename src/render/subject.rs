@@ -49,7 +49,7 @@ impl Subject {
         match self {
             Self::View(view) => integrator.sample(view, pixel, index, kind),
             Self::Texels(texels) => {
-                let mut sampler = Sampler::new(integrator.stream(pixel), index);
+                let mut sampler = integrator.sampler(pixel, index);
                 let point = texels.point(pixel, sampler.draw().xy());
                 point.map_or_else(Sample::default, |(point, side)| {
                     integrator.irradiance(sampler, point, side, kind)
@@ -122,7 +122,7 @@ impl Subject {
         let (integrator, size) = (Integrator { solution, caustics: None }, UVec2::from(self.size()));
         let brightness = |index: u32| {
             let pixel = UVec2::new(index % SIDE, index / SIDE) * size / SIDE;
-            self.sample(&integrator, pixel, index.into(), SampleKind::BOTH).radiance().max_element()
+            self.sample(&integrator, pixel, index.into(), SampleKind::ALL).radiance().max_element()
         };
         let mut lit: Vec<f32> = (0..SIDE * SIDE).map(brightness).filter(|&value| value > 0.0).collect();
         // Half of a lightmap may be the insides of things, where a trace of leaked light is no typical value.

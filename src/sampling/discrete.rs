@@ -2,8 +2,8 @@
 
 use crate::math::BELOW_ONE;
 
-/// A shorter list stays in the cache, and needs no guide.
-const MIN_GUIDED: usize = 256;
+/// A shorter list is quickest to scan whole, since no load then waits for another.
+const MIN_GUIDED: usize = 128;
 
 /// So many lie in about one line of the cache.
 const ITEMS_PER_STEP: usize = 8;
@@ -42,6 +42,11 @@ impl Discrete {
         Self { guide: guide_to(&cumulative), cumulative, total: total as f32 }
     }
 
+    /// 0 if nothing has weight.
+    pub fn len(&self) -> usize {
+        self.cumulative.len()
+    }
+
     /// The sum of the weights.
     pub fn total(&self) -> f32 {
         self.total
@@ -53,8 +58,16 @@ impl Discrete {
     }
 
     /// `None` if nothing has weight.
-    #[inline]
+    #[inline(always)]
     pub fn sample(&self, u: f32) -> Option<Choice> {
+        if let [only] = self.cumulative[..] {
+            return (u < only).then_some(Choice { index: 0, probability: only, remainder: u });
+        }
+        self.search(u)
+    }
+
+    #[inline]
+    fn search(&self, u: f32) -> Option<Choice> {
         let [first, last] = match self.guide.len().checked_sub(1) {
             Some(steps) => {
                 let step = ((u * steps as f32) as usize).min(steps - 1);
@@ -62,7 +75,12 @@ impl Discrete {
             }
             None => [0, self.cumulative.len()],
         };
-        let index = first + self.cumulative[first..last].partition_point(|&end| end <= u);
+        let ends = &self.cumulative[first..last];
+        let index = first
+            + match ends.len() < MIN_GUIDED {
+                true => ends.iter().map(|&end| u32::from(end <= u)).sum::<u32>() as usize,
+                false => ends.partition_point(|&end| end <= u),
+            };
         let start = self.start(index);
         let probability = self.cumulative.get(index)? - start;
         Some(Choice { index, probability, remainder: ((u - start) / probability).min(BELOW_ONE) })

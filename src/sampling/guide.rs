@@ -28,6 +28,11 @@ const INERTIA: f32 = 16.0;
 const EXPLORATION: f32 = 0.25;
 const DEFENCE: f32 = 0.1;
 
+/// A region that finds less than this share of its light takes so many fewer samples, down to the second figure. They
+/// would add to its time, and hardly to its noise. Set by hand.
+const FULL_SHARE: f32 = 0.15;
+const MIN_CHANCE: f32 = 0.125;
+
 /// A region is split by its normals while one of their components has a greater variance than this.
 const MAX_NORMAL_VARIANCE: f32 = 0.1;
 
@@ -62,11 +67,31 @@ fn key_of(position: Vec3, normal: Vec3) -> Key {
 
 enum Node {
     Split { axis: usize, at: f32, sides: Box<[Node; 2]> },
-    Leaf(Discrete),
+    Leaf(Region),
 }
 
+struct Region {
+    mixture: Discrete,
+    /// That of the integral at its sites.
+    mean: f32,
+}
+
+/// A node in an array, which stays in the cache.
+#[derive(Clone, Copy, Default)]
+struct Fork {
+    /// `LEAF` for a leaf.
+    axis: u32,
+    at: f32,
+    /// The index of its lower child, which the upper one follows, or of its region.
+    next: u32,
+}
+
+const LEAF: u32 = 6;
+
 pub(crate) struct Guide {
-    root: Node,
+    /// The root comes first.
+    forks: Vec<Fork>,
+    regions: Vec<Region>,
 }
 
 /// What is to be learned.
@@ -98,17 +123,54 @@ impl Guide {
         let learner = Learner { lesson, prior: &prior };
         let (root, [guided, unguided]) =
             (!sites.is_empty()).then(|| learner.grow(sites, Vec::new(), &prior, seed))?;
-        (unguided > min_gain * guided).then_some(Self { root })
+        let mut guide = Self { forks: vec![Fork::default()], regions: Vec::new() };
+        guide.store(root, 0);
+        (unguided > min_gain * guided).then_some(guide)
     }
 
-    /// The choice of a technique at a point.
+    /// The choice of a technique at a point. It may be one past the last, which stands for no sample.
     #[inline]
     pub fn at(&self, position: Vec3, normal: Vec3) -> &Discrete {
-        let (key, mut node) = (key_of(position, normal), &self.root);
-        loop {
-            match node {
-                Node::Split { axis, at, sides } => node = &sides[usize::from(key[*axis] > *at)],
-                Node::Leaf(mixture) => return mixture,
+        &self.regions[self.region_at(position, normal)].mixture
+    }
+
+    /// Makes a region often take no sample, if it finds little beside the `whole` that is known at some points.
+    pub fn thin(&mut self, wholes: impl Iterator<Item = (Vec3, Vec3, f32)>) {
+        let mut sums = vec![(0.0, 0.0); self.regions.len()];
+        for (position, normal, whole) in wholes {
+            let index = self.region_at(position, normal);
+            let (count, chances) = &mut sums[index];
+            *count += 1.0;
+            *chances += (self.regions[index].mean / (FULL_SHARE * whole).max(f32::MIN_POSITIVE)).min(1.0);
+        }
+        for (Region { mixture, .. }, (count, chances)) in self.regions.iter_mut().zip(sums) {
+            // As if one more point had called for every sample.
+            let chance = ((chances + 1.0) / (count + 1.0)).max(MIN_CHANCE);
+            let techniques = (0..mixture.len()).map(|technique| chance * mixture.probability(technique));
+            *mixture = Discrete::new(techniques.chain([1.0 - chance]));
+        }
+    }
+
+    #[inline]
+    fn region_at(&self, position: Vec3, normal: Vec3) -> usize {
+        let (key, mut fork) = (key_of(position, normal), self.forks[0]);
+        while let Some(&value) = key.get(fork.axis as usize) {
+            fork = self.forks[fork.next as usize + usize::from(value > fork.at)];
+        }
+        fork.next as usize
+    }
+
+    fn store(&mut self, node: Node, slot: usize) {
+        match node {
+            Node::Leaf(region) => {
+                self.forks[slot] = Fork { axis: LEAF, at: 0.0, next: self.regions.len() as u32 };
+                self.regions.push(region);
+            }
+            Node::Split { axis, at, sides } => {
+                let next = self.forks.len();
+                self.forks[slot] = Fork { axis: axis as u32, at, next: next as u32 };
+                self.forks.extend([Fork::default(); 2]);
+                (next..).zip(*sides).for_each(|(slot, side)| self.store(side, slot));
             }
         }
     }
@@ -149,7 +211,9 @@ impl<L: Lesson> Learner<'_, L> {
         let Some((axis, at)) = split(&sites) else {
             let squares = self.mean_squares(&records[inherited..], parent);
             let squares = squares.map(|sum| sum * sites.len() as f64);
-            return (Node::Leaf(Discrete::new(blend(&own, self.prior, DEFENCE))), squares);
+            let sum: f32 = records[inherited..].iter().map(|own| own.finding.value / own.pdf).sum();
+            let mixture = Discrete::new(blend(&own, self.prior, DEFENCE));
+            return (Node::Leaf(Region { mixture, mean: sum / TRIALS_PER_NODE as f32 }), squares);
         };
         let (upper_sites, lower_sites) = sites.into_iter().partition(|(key, _)| key[axis] > at);
         let (upper_records, lower_records) = records.into_iter().partition(|record| record.key[axis] > at);
@@ -257,6 +321,19 @@ mod tests {
 
         fn unguided_pdf(&self, _: &Densities) -> f32 {
             0.25
+        }
+    }
+
+    #[test]
+    fn a_region_that_finds_little_of_its_light_takes_few_samples_and_one_that_is_unknown_takes_all() {
+        let sites: Vec<f32> = (0..4096).map(|index| (index as f32 + 0.5) / 1024.0).collect();
+        let mut guide = Guide::learn(&Quarters { is_even: false }, &sites, 2.0, Seed::new(0)).unwrap();
+        // Each finds 1.
+        let wholes = [1.0, 2.0 / FULL_SHARE, 1000.0];
+        guide.thin(sites.iter().filter_map(|&x| Some((Vec3::X * x, Vec3::Y, *wholes.get(x as usize)?))));
+        for (x, expected) in [(0.4, 1.0), (1.4, 0.5), (2.4, MIN_CHANCE), (3.4, 1.0)] {
+            let chance = 1.0 - guide.at(Vec3::X * x, Vec3::Y).probability(4);
+            assert!((chance - expected).abs() < 0.02, "{x}: {chance}");
         }
     }
 

@@ -14,7 +14,7 @@ use crate::math::{Rgb, luminance};
 use crate::path::Walk;
 use crate::sampling::{Densities, Finding, Guide, Lesson, Purpose, Sampler, Seed, TRIALS_PER_SITE, warp};
 use crate::scene::Scene;
-use crate::world::Medium;
+use crate::world::{Medium, PrimitiveSide};
 
 /// A guided sample is slower, and less well stratified. So a guide must divide the mean square by this much.
 const MIN_GAIN: f64 = 1.2;
@@ -167,4 +167,14 @@ impl Lesson for PatchLesson<'_> {
     fn unguided_pdf(&self, densities: &Densities) -> f32 {
         self.lit.bright.unguided_pdf(densities)
     }
+}
+
+/// Takes fewer samples of the sky where it gives little of the light.
+pub(super) fn thin_sky(sky_guide: &mut SkyGuide, lit: &LitPatches, sites: &[Site]) {
+    sky_guide.guide.thin(sites.iter().filter_map(|Site { point, surface, .. }| {
+        let side = PrimitiveSide { object: (*surface)?.0, primitive: point.primitive, front: point.front };
+        let patch =
+            Some(&lit.irradiance[lit.mesh.locate(side, point.position)?]).filter(|own| own.size.is_some())?;
+        Some((point.position, point.normal, luminance(patch.irradiance) * FRAC_1_PI))
+    }));
 }

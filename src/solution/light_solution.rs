@@ -7,7 +7,7 @@ use std::time::Instant;
 use super::basis::Basis;
 use super::bright::BrightPatches;
 use super::cautions::{require_countable_light, warnings};
-use super::guiding::{guide_bright_patches, guide_sky};
+use super::guiding::{guide_bright_patches, guide_sky, thin_sky};
 use super::lit_patches::LitPatches;
 use super::patch_solver::{PatchSolver, TracedLights};
 use super::receivers::Receivers;
@@ -256,7 +256,7 @@ impl LightSolution {
             if solver.add_photons(basis.sizes.photon_rounds)? {
                 take_patches(solutions, solver);
             }
-            solutions.iter_mut().for_each(|solution| solution.guide_bright_patches(basis));
+            solutions.iter_mut().for_each(|solution| solution.finish_guides(basis));
             solutions
                 .iter_mut()
                 .for_each(|solution| solution.statistics.finish(Stage::Solve, &mut { start }));
@@ -274,11 +274,17 @@ impl LightSolution {
         (self.patches, self.statistics.radiosity) = (Some(patches), Some(solver.statistics(index)));
     }
 
-    fn guide_bright_patches(&mut self, basis: &Basis) {
+    /// Those that need the light of the patches.
+    fn finish_guides(&mut self, basis: &Basis) {
+        let sites = std::cell::LazyCell::new(|| basis.sites(&self.scene));
+        let sky_guide = self.sky_guide.as_mut().filter(|_| self.settings.uses(Technique::ThinnedSky));
+        if let Some((sky_guide, lit)) = sky_guide.zip(self.patches.as_ref()) {
+            thin_sky(sky_guide, lit, &sites);
+        }
         let is_guided =
             self.settings.method == Method::Hybrid && self.settings.uses(Technique::GuidedPatches);
         if let Some(lit) = self.patches.as_mut().filter(|lit| is_guided && !lit.bright.is_empty()) {
-            lit.bright.guide = guide_bright_patches(&self.scene, lit, &basis.sites(&self.scene), self.seed);
+            lit.bright.guide = guide_bright_patches(&self.scene, lit, &sites, self.seed);
         }
     }
 

@@ -49,6 +49,8 @@ impl LitPatches {
 pub(crate) struct PatchIrradiance {
     /// As far as its diffuse lobe takes it in.
     pub irradiance: Rgb,
+    /// The part of it that has bounced.
+    pub bounced: Rgb,
     /// The share of it that photons brought after a bounce.
     pub photon_share: f32,
     /// The share of it that came from other patches.
@@ -58,6 +60,10 @@ pub(crate) struct PatchIrradiance {
 }
 
 impl PatchIrradiance {
+    pub fn photon_share_of_bounced(&self) -> f32 {
+        self.photon_share / (self.photon_share + self.interreflected_share).max(f32::MIN_POSITIVE)
+    }
+
     /// The probability that a ray whose cone has this width may end here. Under a narrower cone the patch's edges
     /// would show; the change is gradual so that it leaves no seam.
     pub fn chance(&self, reach: f32) -> f32 {

@@ -125,6 +125,7 @@ impl<'a> PatchSolver<'a> {
             let share_of = |part: Rgb| luminance(part) / luminance(irradiance).max(f32::MIN_POSITIVE);
             PatchIrradiance {
                 irradiance,
+                bounced: source.photons.irradiance(index) + solved.interreflection[index],
                 photon_share: share_of(source.photons.irradiance(index)),
                 interreflected_share: share_of(solved.interreflection[index]),
                 size: is_trusted.then_some(patches.list[index].size),

@@ -121,7 +121,7 @@ impl Sizes {
             audit_walks: patches.max(spare_samples / SAMPLES_PER_AUDIT_WALK).clamp(256.0, 32_768.0) as u64,
             photon_rounds: (MAX_PHOTONS_PER_SAMPLE * spare_samples / photons.max(1.0)) as u32,
             guide_trials: (samples * shared / SAMPLES_PER_TRIAL).clamp(4096.0, 2e6) as u64,
-            caustic_photons: (samples / 32.0).clamp(8192.0, 131_072.0).max((points / 2.0).min(1e6)) as u64,
+            caustic_photons: (samples / 32.0).clamp(8192.0, 131_072.0).max((points / 4.0).min(1e6)) as u64,
         }
     }
 

@@ -23,6 +23,16 @@ const COUNTS: [(&str, Count); 4] = [
     ("film.wanted.gathers", |pixel| &mut pixel.wanted.gathers),
 ];
 
+/// Stored only if they differ from those of the other gathers.
+const GLOSS_COUNTS: [(&str, Count); 2] = [
+    ("film.taken.gloss", |pixel| &mut pixel.taken.gloss),
+    ("film.wanted.gloss", |pixel| &mut pixel.wanted.gloss),
+];
+
+fn counts(with_gloss: bool) -> Vec<(&'static str, Count)> {
+    COUNTS.into_iter().chain(GLOSS_COUNTS.into_iter().filter(|_| with_gloss)).collect()
+}
+
 /// The name of each of a pixel's sums, in the order of `Row::visit_sums`, and the power of the film's scale in it.
 fn layout(film: &mut Film) -> Vec<(String, i32)> {
     let mut layout = Vec::new();
@@ -52,7 +62,9 @@ pub(super) fn of_film(film: &mut Film) -> Vec<Channel> {
             });
         }
     }
-    let counts = COUNTS.map(|(name, count)| {
+    let differ = |own: &Pixel| [own.taken, own.wanted].iter().any(|counts| counts.gloss != counts.gathers);
+    let with_gloss = film.has(Layer::Gloss) && film.rows.iter().flat_map(|row| &row.pixels).any(differ);
+    let counts = counts(with_gloss).into_iter().map(|(name, count)| {
         let pixels = film.rows.iter_mut().flat_map(|row| &mut row.pixels);
         Channel::new(name, FlatSamples::U32(pixels.map(|pixel| *count(pixel)).collect()))
     });
@@ -66,11 +78,12 @@ pub(super) fn are_of_a_film(channels: &[ChannelDescription]) -> bool {
     let kind_of =
         |name: &str| channels.iter().find(|channel| channel.name.eq(name)).map(|found| found.sample_type);
     let layout = layout(&mut film_for(|name| kind_of(name).is_some(), [1, 1], 1.0));
+    let counts = counts(kind_of(GLOSS_COUNTS[0].0).is_some());
     channels.len() <= MAX_CHANNELS
         && channels.iter().all(|channel| channel.sampling == exr::math::Vec2(1, 1))
-        && channels.iter().filter(|channel| is_sum(&channel.name)).count() == layout.len() + COUNTS.len()
+        && channels.iter().filter(|channel| is_sum(&channel.name)).count() == layout.len() + counts.len()
         && layout.iter().all(|(name, _)| kind_of(name) == Some(SampleType::F32))
-        && COUNTS.iter().all(|(name, _)| kind_of(name) == Some(SampleType::U32))
+        && counts.iter().all(|(name, _)| kind_of(name) == Some(SampleType::U32))
 }
 
 /// An empty film with the layers whose channels exist.
@@ -94,8 +107,12 @@ pub(super) fn add_to(film: &mut Film, channels: &[Channel], scale: f32) -> Optio
         _ => None,
     };
     let planes: Vec<_> = layout.iter().map(plane).collect::<Option<_>>()?;
-    (sums(channels).count() == planes.len() + COUNTS.len()).then_some(())?;
-    for (name, count) in COUNTS {
+    let mut counts = counts(find(channels, GLOSS_COUNTS[0].0).is_some());
+    (sums(channels).count() == planes.len() + counts.len()).then_some(())?;
+    if film.has(Layer::Gloss) && counts.len() == COUNTS.len() {
+        counts.extend([(COUNTS[1].0, GLOSS_COUNTS[0].1), (COUNTS[3].0, GLOSS_COUNTS[1].1)]);
+    }
+    for (name, count) in counts {
         let FlatSamples::U32(plane) = find(channels, name)? else { return None };
         for (pixel, &more) in film.rows.iter_mut().flat_map(|row| &mut row.pixels).zip(plane) {
             *count(pixel) = count(pixel).checked_add(more)?;

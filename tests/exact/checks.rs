@@ -87,7 +87,7 @@ fn glass_that_nobody_sees_takes_no_photons_from_a_lamp_in_a_globe() {
         level_square("lawn", -1.01, 40.0)
     );
     for unseen in [neighbours, outdoors] {
-        let picture = render(&with(&(room_at(0.0, true) + &unseen)), Method::Hybrid, 32, 256);
+        let picture = render(&with(&(room_at(0.0, true) + &unseen)), Method::Hybrid, 32, 512);
         // A sixty-fourth holds some thousands of photons, and the globe's own light is half of it.
         for (own, truth) in regions(&picture, 8).iter().zip(regions(&bare, 8)) {
             assert_within(0.06, mean(own), mean(&truth), picture.statistics());

@@ -123,27 +123,25 @@ fn every_frame_from_one_solution_is_as_good_as_from_cold_and_all_share_an_exposu
     let frames = scene.frames(None, Some(0.6)).unwrap();
     let mut settings = settings(Method::Hybrid, Budget::Samples(16));
     (settings.patches, settings.photons) = (None, None);
-    let (shared, mut shot) =
-        (Solution::for_cameras(&scene, &frames, &settings, &()).unwrap(), Shot::default());
+    let solve = |frames, samples, seed| {
+        let mut settings = settings.clone();
+        (settings.budget, settings.seed) = (Budget::Samples(samples), seed);
+        Solution::for_cameras(&scene, frames, &settings, &()).unwrap()
+    };
+    // With one seed the difference has a deviation of 0.35 dB, which is too near the bound.
+    let seeds = [0, 2, 3, 4, 5, 6];
+    let (shared, mut shot) = (seeds.map(|seed| solve(&frames, 16, seed)), Shot::default());
     let mut exposures = Vec::new();
-    for frame in frames {
-        shot.camera = Some(frame.clone());
-        let alone = |method, samples, seed| {
-            let mut settings = settings.clone();
-            (settings.method, settings.budget, settings.seed) = (method, Budget::Samples(samples), seed);
-            let solution =
-                Solution::for_cameras(&scene, std::slice::from_ref(&frame), &settings, &()).unwrap();
-            solution.render_shot(&shot, &()).unwrap()
-        };
-        let (cold, reference) = (alone(Method::Hybrid, 16, 0), alone(Method::Hybrid, 512, 1));
-        let warm = shared.render_shot(&shot, &()).unwrap();
-        assert!(
-            psnr(&warm, &reference) > psnr(&cold, &reference) - 0.5,
-            "{} dB and {} dB",
-            psnr(&warm, &reference),
-            psnr(&cold, &reference)
-        );
-        exposures.push([warm.statistics().exposure, cold.statistics().exposure]);
+    for frame in frames.chunks(1) {
+        shot.camera = Some(frame[0].clone());
+        let render = |solution: &Solution| solution.render_shot(&shot, &()).unwrap();
+        let (cold, reference) =
+            (seeds.map(|seed| render(&solve(frame, 16, seed))), render(&solve(frame, 512, 1)));
+        let warm = shared.each_ref().map(render);
+        let [of_warm, of_cold] = [&warm, &cold]
+            .map(|own| own.iter().map(|own| psnr(own, &reference)).sum::<f64>() / own.len() as f64);
+        assert!(of_warm > of_cold - 0.5, "{of_warm} dB and {of_cold} dB");
+        exposures.push([warm[0].statistics().exposure, cold[0].statistics().exposure]);
     }
     assert!(
         exposures.iter().all(|[shared, own]| *shared == exposures[0][0] && (shared - own).abs() < 1.5),

@@ -56,6 +56,20 @@ fn skimmed_floor(side: f64) -> (String, f64) {
 }
 
 #[test]
+fn a_surface_whose_normals_lean_away_from_the_camera_is_not_black() {
+    let (floor, radiance) = skimmed_floor(1.0);
+    let camera = "camera = { position = [-3, 1, 0], look_at = [0, 0, 0], orthographic_height = 0.1 }";
+    for method in COMPLETE.into_iter().chain([Method::Whitted]) {
+        assert_within(
+            0.01,
+            brightness(&render(&scene(&format!("{camera}\n{floor}")), method, 8, 16)),
+            radiance,
+            method,
+        );
+    }
+}
+
+#[test]
 fn light_that_skims_leaning_normals_is_all_reflected() {
     // From 1 above the middle of a square whose side is 2.
     let view_factor = 4.0 / PI * 0.5f64.sqrt() * 0.5f64.sqrt().atan();

@@ -17,6 +17,15 @@ use crate::scene::Scene;
 use crate::settings::BakedLight;
 use crate::world::{Intersection, Medium, PrimitiveSide};
 
+/// How much of the light on a diffuse lobe a cache holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Held {
+    Nothing,
+    /// All but its direct light.
+    Bounced,
+    All,
+}
+
 /// A cache lookup: the `radiance` that the solution says a diffuse lobe sends back along a ray.
 #[derive(Clone, Copy)]
 pub(super) struct CacheLookup {
@@ -27,6 +36,7 @@ pub(super) struct CacheLookup {
     pub direction: Vec3,
     pub medium: Medium,
     pub radiance: Rgb,
+    pub held: Held,
     /// The path's throughput at the lookup.
     pub weight: Rgb,
 }
@@ -42,6 +52,9 @@ pub(super) struct EyePath<'a> {
     pub non_specular_bounces: u32,
     /// After the first of those, Russian roulette applies to throughputs below this.
     pub roulette_threshold: f32,
+    pub survival: Survival,
+    /// Whether the sun gets a light sample of its own at every vertex.
+    pub samples_sun_apart: bool,
     /// Aims samples of the sky at where it is seen.
     pub sky_guide: Option<&'a SkyGuide>,
     /// Set while caustic photons carry some of the direct light on the current vertex's gloss.
@@ -63,6 +76,38 @@ pub(super) struct EyePath<'a> {
     pub lookups: Option<Vec<CacheLookup>>,
 }
 
+/// The chance that the current vertex's BSDF sample is traced. MIS allows for it, and so leaves to light samples what
+/// a survivor would find as a firefly.
+#[derive(Clone, Copy)]
+pub(super) struct Survival {
+    pub of_diffuse: f32,
+    /// For each unit of a glossy sample's weight.
+    pub of_gloss: f32,
+}
+
+impl Survival {
+    const CERTAIN: Self = Self { of_diffuse: 1.0, of_gloss: f32::MAX };
+
+    /// For a direction in which a lobe has this `value`.
+    #[inline(always)]
+    fn times_pdf(self, lobe: Lobe, value: Rgb, pdf_solid_angle: f32) -> f32 {
+        match lobe {
+            Lobe::Diffuse => pdf_solid_angle * self.of_diffuse,
+            Lobe::Glossy => pdf_solid_angle.min(self.of_gloss * value.max_element()),
+            Lobe::Specular => pdf_solid_angle,
+        }
+    }
+}
+
+/// What the first of two rays from one vertex changes of its path.
+pub(super) struct Fork<'a> {
+    sampler: Sampler,
+    state: PathState,
+    roulette_threshold: f32,
+    beam_holder: Option<&'a CausticMap>,
+    sees_sky_in_glass: bool,
+}
+
 impl<'a> EyePath<'a> {
     pub fn new(scene: &'a Scene, sampler: Sampler, medium: Medium) -> Self {
         Self {
@@ -73,6 +118,8 @@ impl<'a> EyePath<'a> {
             layer: Layer::Unfiltered,
             non_specular_bounces: 0,
             roulette_threshold: 0.25,
+            survival: Survival::CERTAIN,
+            samples_sun_apart: false,
             sky_guide: None,
             glossy_split: None,
             beam_holder: None,
@@ -83,6 +130,26 @@ impl<'a> EyePath<'a> {
             crosses_slabs: false,
             lookups: None,
         }
+    }
+
+    /// At its first non-specular vertex.
+    #[inline(always)]
+    pub fn fork(&self) -> Fork<'a> {
+        let Self { state, roulette_threshold, beam_holder, sees_sky_in_glass, .. } = *self;
+        Fork { sampler: self.sampler.clone(), state, roulette_threshold, beam_holder, sees_sky_in_glass }
+    }
+
+    /// Goes back to its first non-specular vertex, and keeps the light that it has found.
+    #[inline(always)]
+    pub fn return_to(&mut self, fork: Fork<'a>) {
+        Fork {
+            sampler: self.sampler,
+            state: self.state,
+            roulette_threshold: self.roulette_threshold,
+            beam_holder: self.beam_holder,
+            sees_sky_in_glass: self.sees_sky_in_glass,
+        } = fork;
+        (self.non_specular_bounces, self.glossy_split, self.survival) = (0, None, Survival::CERTAIN);
     }
 
     /// Adds `radiance` that leaves the path's last vertex along it.
@@ -100,7 +167,7 @@ impl<'a> EyePath<'a> {
         &mut self,
         (point, side, patch): (&SurfacePoint, Option<PrimitiveSide>, Option<usize>),
         direction: Vec3,
-        radiance: Rgb,
+        (radiance, held): (Rgb, Held),
         weight: Rgb,
     ) {
         if let (Some(lookups), Some(side)) = (&mut self.lookups, side) {
@@ -112,6 +179,7 @@ impl<'a> EyePath<'a> {
                 direction,
                 medium: self.state.medium,
                 radiance,
+                held,
                 weight,
             });
         }
@@ -187,7 +255,8 @@ impl<'a> EyePath<'a> {
 
         let (sky_guide, glossy_split) =
             (self.sky_guide, self.glossy_split.filter(|_| bounce.lobe == Lobe::Glossy));
-        let sees_sky = self.sees_sky_in_glass;
+        let (sees_sky, value) = (self.sees_sky_in_glass, bounce.weight * bounce.pdf_solid_angle);
+        let pdf_solid_angle = self.survival.times_pdf(bounce.lobe, value, bounce.pdf_solid_angle);
         let hit = self.scene.world.trace(&ray);
         if lights.has_visible_luminaires()
             && takes_light
@@ -204,8 +273,7 @@ impl<'a> EyePath<'a> {
             }
             let receiver = from.point.hit_by(-bounce.direction);
             lights.eval_direct(source, &receiver, bounce.direction, emitter, sky_guide).map_or(1.0, |light| {
-                let value = bounce.weight * bounce.pdf_solid_angle;
-                power_heuristic(bounce.pdf_solid_angle, light.pdf_solid_angle)
+                power_heuristic(pdf_solid_angle, light.pdf_solid_angle)
                     * glossy_split.map_or(1.0, |glossy_split| glossy_split.gathered_share(value, &light))
             })
         };

@@ -62,13 +62,15 @@ impl EyePath<'_> {
                 self.note_sunlit(vertex, &sun);
             }
         }
-        if let Some(light) = &lights.sample_besides_sun(&vertex.point, u, self.sky_guide)
+        if (kind.camera && vertex.bsdf.diffuse() != Rgb::ZERO
+            || kind.gloss && vertex.bsdf.has_non_diffuse_lobe())
+            && let Some(light) = &lights.sample_unless_sun(true, &vertex.point, u, self.sky_guide)
             && !self.omits(light.source)
         {
             let [mut diffuse, mut gloss] = [Rgb::ZERO; 2];
             vertex.bsdf.eval(light.direction, |lobe_eval| match lobe_eval.lobe {
                 Lobe::Diffuse if kind.camera => diffuse += weighted(&lobe_eval, light),
-                Lobe::Glossy | Lobe::Specular if kind.gather => gloss += weighted(&lobe_eval, light),
+                Lobe::Glossy | Lobe::Specular if kind.gloss => gloss += weighted(&lobe_eval, light),
                 _ => {}
             });
             if diffuse + gloss != Rgb::ZERO && !self.leaves_to_photons(light) {
@@ -81,11 +83,11 @@ impl EyePath<'_> {
                 self.add_through_slabs(
                     vertex,
                     light,
-                    [kind.camera.then_some(Layer::Direct), kind.gather.then_some(Layer::Gloss)],
+                    [kind.camera.then_some(Layer::Direct), kind.gloss.then_some(Layer::Gloss)],
                 );
             }
         }
-        if kind.gather && vertex.bsdf.has_non_delta_transmission() {
+        if kind.gloss && vertex.bsdf.has_non_delta_transmission() {
             self.layer = Layer::Gloss;
             self.sample_light_behind(vertex, u, &|_| true);
         }
@@ -123,8 +125,12 @@ impl EyePath<'_> {
         u: Vec4,
         counts: impl Fn(Lobe) -> bool,
     ) {
-        if let Some(light) = self.scene.lights.sample(side, u, self.sky_guide) {
-            self.add_light(vertex, side, medium, &light, counts);
+        let lights = &self.scene.lights;
+        let sun = self.samples_sun_apart.then(|| lights.sun(side, u.xy())).flatten();
+        for light in
+            [sun, lights.sample_unless_sun(self.samples_sun_apart, side, u, self.sky_guide)].iter().flatten()
+        {
+            self.add_light(vertex, side, medium, light, &counts);
         }
     }
 
@@ -141,9 +147,15 @@ impl EyePath<'_> {
         vertex.bsdf.eval(light.direction, |lobe_eval| {
             if counts(lobe_eval.lobe) {
                 let glossy_split = self.glossy_split.filter(|_| lobe_eval.lobe == Lobe::Glossy);
-                reflected += weighted(&lobe_eval, light)
-                    * glossy_split
-                        .map_or(1.0, |glossy_split| glossy_split.gathered_share(lobe_eval.value, light));
+                let rival =
+                    self.survival.times_pdf(lobe_eval.lobe, lobe_eval.value, lobe_eval.pdf_solid_angle);
+                reflected += lobe_eval.value
+                    * power_heuristic(light.pdf_solid_angle, rival)
+                    * glossy_split.map_or(1.0, |glossy_split| {
+                        // Only a gather has a split, and photons must find the same share.
+                        glossy_split
+                            .gathered_share(lobe_eval.value, &self.scene.lights.among_all(side, light))
+                    });
             }
         });
         if reflected != Rgb::ZERO && !self.leaves_to_photons(light) {

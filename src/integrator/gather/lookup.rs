@@ -1,6 +1,6 @@
 //! Cache lookups: what a final gather takes from the patches and the photon maps.
 
-use std::f32::consts::FRAC_1_PI;
+use std::f32::consts::{FRAC_1_PI, PI};
 
 use glam::Vec4Swizzles;
 
@@ -8,7 +8,7 @@ use super::Gather;
 use super::ray_cone::{PatchSampling, RayCone};
 use crate::film::Estimator;
 use crate::geometry::Ray;
-use crate::integrator::eye_path::EyePath;
+use crate::integrator::eye_path::{EyePath, Held};
 use crate::material::Lobe;
 use crate::math::{Rgb, luminance};
 use crate::path::Vertex;
@@ -21,15 +21,19 @@ use crate::solution::{LitPatches, PatchIrradiance};
 /// rarer, brighter samples where the pilot map was wrong. Set by hand.
 const MIN_CAUSTIC_CHANCE: f32 = 1.0 / 16.0;
 
+/// Light that has bounced changes slowly over a patch, so it is read under a cone that is so many times too narrow for
+/// all of the light. More saves rays, and shows the noise of single patches beside them.
+const SMOOTHNESS: f32 = 3.0;
+
 impl<'a> Gather<'a> {
-    /// Adds all that the diffuse lobe of `vertex` reflects, if the solution can be trusted for it.
+    /// Adds as much of what the diffuse lobe of `vertex` reflects as the solution can be trusted for.
     pub(super) fn look_up_cache(
         &self,
         path: &mut EyePath,
         vertex: &Vertex,
         patch: Option<(&LitPatches, usize)>,
         cone: RayCone,
-    ) -> bool {
+    ) -> Held {
         let brdf = vertex.bsdf.diffuse() * FRAC_1_PI;
 
         if let Some((lit, index)) = patch {
@@ -46,25 +50,31 @@ impl<'a> Gather<'a> {
                 path.note_lookup(
                     (&vertex.point, vertex.side, Some(index)),
                     vertex.direction,
-                    brdf * cached.irradiance,
+                    (brdf * cached.irradiance, Held::All),
                     Rgb::splat(share),
                 );
-                return true;
+                return Held::All;
+            }
+            if self.reads_bounced && path.sampler.uniform() < cached.chance(SMOOTHNESS * cone.width) {
+                add_cached(path, brdf * cached.bounced, cached.photon_share_of_bounced());
+                let place = (&vertex.point, vertex.side, Some(index));
+                path.note_lookup(place, vertex.direction, (brdf * cached.bounced, Held::Bounced), Rgb::ONE);
+                return Held::Bounced;
             }
         }
 
         // One more bounce is cheaper than a photon lookup, and will most likely end on a patch.
         if patch.is_some() && cone.diffuse_bounces < 2 {
-            return false;
+            return Held::Nothing;
         }
         let Some(estimate) =
             self.global_map.zip(vertex.side).and_then(|(map, side)| map.irradiance(&vertex.point, side))
         else {
-            return false;
+            return Held::Nothing;
         };
         // Many estimates must be averaged for the noise of each not to show as a blotch.
         if cone.total_width < estimate.radius * (1.5 + 1.5 * path.sampler.uniform()) {
-            return false;
+            return Held::Nothing;
         }
         path.add(Estimator::GlobalMap, brdf * estimate.irradiance);
         // The map leaves out the share of direct light that this sample finds.
@@ -81,8 +91,13 @@ impl<'a> Gather<'a> {
             path.add(Estimator::Traced, brdf * direct.irradiance * share);
             irradiance += direct.irradiance * share;
         }
-        path.note_lookup((&vertex.point, vertex.side, None), vertex.direction, brdf * irradiance, Rgb::ONE);
-        true
+        path.note_lookup(
+            (&vertex.point, vertex.side, None),
+            vertex.direction,
+            (brdf * irradiance, Held::All),
+            Rgb::ONE,
+        );
+        Held::All
     }
 
     /// The patch of `vertex`, if it has one that can be trusted.
@@ -133,7 +148,12 @@ impl<'a> Gather<'a> {
             let solid = object.opacity_at(&target) * patch.whole_area() / patch.area;
             let radiance = object.bsdf(&target, direction).diffuse() * FRAC_1_PI * cached.irradiance;
             add_cached(path, weight * solid * radiance, cached.photon_share);
-            path.note_lookup((&target, Some(patch.side), Some(index)), direction, radiance, weight * solid);
+            path.note_lookup(
+                (&target, Some(patch.side), Some(index)),
+                direction,
+                (radiance, Held::All),
+                weight * solid,
+            );
         }
         Some(sampling)
     }
@@ -147,13 +167,15 @@ impl<'a> Gather<'a> {
         vertex: &Vertex,
         here: Option<&PatchIrradiance>,
         u: f32,
+        with_gloss: bool,
     ) -> ([Rgb; 2], f32) {
-        let reads_gloss = path.non_specular_bounces == 0 && vertex.bsdf.has_lobe(Lobe::Glossy);
+        let reads_gloss = with_gloss && vertex.bsdf.has_lobe(Lobe::Glossy);
         let has_reader = vertex.side.is_some() && (reads_gloss || vertex.bsdf.diffuse() != Rgb::ZERO);
         let Some(map) = self.caustics.filter(|_| has_reader) else { return ([Rgb::ZERO; 2], 0.0) };
         // A density estimate costs as much as many rays, so it is made with a probability that follows its
         // contribution.
-        let all_light = here.map_or(0.0, |here| luminance(here.irradiance));
+        let usual = || self.patches.map_or(0.0, |lit| lit.mean_radiance * PI);
+        let all_light = here.map_or_else(usual, |here| luminance(here.irradiance));
         let albedo = if reads_gloss { 1.0 } else { vertex.bsdf.diffuse().max_element() };
         let strength = (2.0 * path.state.strength() * albedo).min(1.0);
         let chance = |illuminance: f32| {
