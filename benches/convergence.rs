@@ -1,63 +1,59 @@
-//! The time to a clean picture: for `hybrid`, for `hybrid` with each technique turned off, and for `photon` and
-//! `path`. `cargo bench --bench convergence -- SCENE...`
+//! What each technique buys: the score of `hybrid` at a fixed time, and what it loses with each one turned off, or as
+//! `photon` or `path`. `cargo bench --bench convergence -- SCENE...`
 //!
-//! The score is the PSNR of what a screen shows at exposure 0. The squared error is the mean of
-//! (picture − a)(picture − b), for two independent references, which cancels their noise. They are
-//! `reference-a.exr` and `reference-b.exr` beside the scene, or else small pictures by `path`.
+//! The score is the PSNR of what a screen shows. The squared error is the mean of (picture − a)(picture − b), for two
+//! independent references, which cancels their noise. They are `reference-a.exr` and `reference-b.exr` beside the scene,
+//! at exposure 0, or else small pictures by `hybrid` with no denoiser. The last column is the mean over generated rooms.
 
+#[path = "rooms/generator.rs"]
+#[allow(dead_code, reason = "the benchmark of rooms uses the rest")]
+mod generator;
 mod support;
+#[path = "rooms/trial.rs"]
+#[allow(dead_code, reason = "the benchmark of rooms uses the rest")]
+mod trial;
 
-use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::path::Path;
+use std::time::Duration;
 
 use relume::unstable::{self, Technique};
 use relume::{Budget, Method, Picture, Scene, Settings, Solution};
-use support::{Table, is_full_run, name_of, rounded, scene_paths, shown};
+use support::{Table, is_full_run, name_of, scene_paths, shown};
 
-const TARGET_DB: f64 = 40.0;
+/// For a scene with references of its own, and for a small picture.
+const SECONDS: [f64; 2] = [3.0, 0.5];
 
-/// The time of `hybrid` doubles up to this, and beyond it the need is extrapolated.
-const LONGEST: f64 = 128.0;
+/// The seeds of the generated rooms.
+const ROOMS: std::ops::Range<u64> = 2000..2005;
 
-/// The others get this long, or as long as `hybrid` did: in far less time, other noise would hide theirs.
-const LONGEST_OF_OTHERS: f64 = 16.0;
-
-const ENTRANTS: [(&str, Method, Option<Technique>); 10] = [
-    ("`hybrid`", Method::Hybrid, None),
-    ("without denoising", Method::Hybrid, Some(Technique::Denoising)),
-    ("without adaptive sampling", Method::Hybrid, Some(Technique::AdaptiveSampling)),
-    ("without bright patches", Method::Hybrid, Some(Technique::BrightPatches)),
-    ("without guiding bright patches", Method::Hybrid, Some(Technique::GuidedPatches)),
-    ("without guiding the sky", Method::Hybrid, Some(Technique::GuidedSky)),
-    ("without glossy caustic photons", Method::Hybrid, Some(Technique::GlossyCaustics)),
-    ("without photons aimed at portals", Method::Hybrid, Some(Technique::AimedDaylight)),
-    ("`photon`", Method::Photon, None),
-    ("`path`", Method::Path, None),
+const RIVALS: [(&str, Method, Option<Technique>); 12] = [
+    ("Denoising", Method::Hybrid, Some(Technique::Denoising)),
+    ("Adaptive sampling", Method::Hybrid, Some(Technique::AdaptiveSampling)),
+    ("Sequences shared by pixels", Method::Hybrid, Some(Technique::SharedSequences)),
+    ("Lookups of bounced light", Method::Hybrid, Some(Technique::BouncedLookups)),
+    ("Bright patches", Method::Hybrid, Some(Technique::BrightPatches)),
+    ("Guiding bright patches", Method::Hybrid, Some(Technique::GuidedPatches)),
+    ("Guiding the sky", Method::Hybrid, Some(Technique::GuidedSky)),
+    ("Thinning a faint sky", Method::Hybrid, Some(Technique::ThinnedSky)),
+    ("Glossy caustic photons", Method::Hybrid, Some(Technique::GlossyCaustics)),
+    ("Photons aimed at portals", Method::Hybrid, Some(Technique::AimedDaylight)),
+    ("Patches: over `photon`", Method::Photon, None),
+    ("Everything: over `path`", Method::Path, None),
 ];
 
 struct Course {
     scene: Scene,
-    size: [u32; 2],
+    /// With its size, its exposure and its time.
+    settings: Settings,
     references: [Vec<[f32; 3]>; 2],
 }
 
-#[derive(Clone, Copy)]
-struct Run {
-    seconds: f64,
-    psnr: f64,
+fn render(scene: &Scene, settings: &Settings) -> Picture {
+    Solution::for_camera(scene, settings, &()).and_then(|own| own.render(&())).expect("the scene renders")
 }
 
-fn render(scene: &Scene, size: [u32; 2], budget: Budget, mut settings: Settings) -> Picture {
-    (settings.size, settings.budget, settings.exposure) = (Some(size), budget, Some(0.0));
-    Solution::for_camera(scene, &settings, &())
-        .and_then(|solution| solution.render(&()))
-        .expect("the scene renders")
-}
-
-fn settings(method: Method, seed: u64) -> Settings {
-    let mut settings = Settings::default();
-    (settings.method, settings.seed) = (method, seed);
-    settings
+fn time(seconds: f64) -> Budget {
+    if is_full_run() { Budget::Time(Duration::from_secs_f64(seconds)) } else { Budget::Samples(1) }
 }
 
 fn read_exr(path: &Path) -> Option<(usize, Vec<[f32; 3]>)> {
@@ -73,72 +69,67 @@ fn read_exr(path: &Path) -> Option<(usize, Vec<[f32; 3]>)> {
 
 impl Course {
     fn new(path: &Path) -> Self {
-        let scene = Scene::load(path).expect("the scene loads");
+        let (scene, mut settings) = (Scene::load(path).expect("the scene loads"), Settings::default());
         let stored = |name| read_exr(&path.with_file_name(name));
-        if let Some(((width, a), (_, b))) = stored("reference-a.exr").zip(stored("reference-b.exr")) {
-            return Self { scene, size: [width as u32, (a.len() / width) as u32], references: [a, b] };
-        }
-        let (size, samples) = if is_full_run() { ([240, 180], 1024) } else { ([16, 12], 2) };
-        let traced = |seed| render(&scene, size, Budget::Samples(samples), settings(Method::Path, seed));
-        Self { references: [1, 2].map(|seed| traced(seed).pixels().to_vec()), scene, size }
+        let Some(((width, a), (_, b))) = stored("reference-a.exr").zip(stored("reference-b.exr")) else {
+            return Self::small(scene);
+        };
+        let size = [width as u32, (a.len() / width) as u32];
+        (settings.size, settings.exposure, settings.budget) = (Some(size), Some(0.0), time(SECONDS[0]));
+        Self { scene, settings, references: [a, b] }
     }
 
-    /// Solving is timed, and loading is not.
-    fn run(&self, settings: &Settings, seconds: f64) -> Run {
-        let (start, budget) = (Instant::now(), Budget::Time(Duration::from_secs_f64(seconds)));
-        let picture = render(&self.scene, self.size, budget, settings.clone());
-        let (seconds, values) = (start.elapsed().as_secs_f64(), picture.pixels().as_flattened());
-        let [a, b] = self.references.each_ref().map(|reference| reference.as_flattened());
-        let error = |((&value, &a), &b)| (shown(value) - shown(a)) * (shown(value) - shown(b));
-        let squared_error = values.iter().zip(a).zip(b).map(error).sum::<f64>() / values.len() as f64;
-        Run { seconds, psnr: -10.0 * squared_error.max(1e-6).log10() }
+    fn small(scene: Scene) -> Self {
+        let (mut settings, (size, samples)) =
+            (Settings::default(), if is_full_run() { ([200, 150], 64) } else { ([16, 12], 1) });
+        (settings.size, settings.budget) = (Some(size), Budget::Samples(samples));
+        let references = [1, 2].map(|seed| {
+            let mut own = unstable::without(settings.clone(), Some(Technique::Denoising));
+            own.seed = seed;
+            render(&scene, &own)
+        });
+        (settings.exposure, settings.budget) = (Some(references[0].statistics().exposure), time(SECONDS[1]));
+        Self { scene, settings, references: references.map(|own| own.pixels().to_vec()) }
     }
 
-    /// The time doubles from `first` to `longest`, or halves if that is enough. Also returns whether the result is extrapolated,
-    /// at 3 dB a doubling.
-    fn seconds_to_target(&self, settings: &Settings, first: f64, longest: f64) -> (f64, bool) {
-        let (mut budget, mut last) = (first, self.run(settings, first));
-        let step = if last.psnr < TARGET_DB { 2.0 } else { 0.5 };
-        while is_full_run() && (0.01..=longest).contains(&(budget * step)) {
-            budget *= step;
-            let next = self.run(settings, budget);
-            if (next.psnr < TARGET_DB) != (last.psnr < TARGET_DB) {
-                let share = (TARGET_DB - last.psnr) / (next.psnr - last.psnr);
-                return (last.seconds * (next.seconds / last.seconds).powf(share), false);
-            }
-            last = next;
-        }
-        (last.seconds * 10f64.powf((TARGET_DB - last.psnr).max(0.0) / 10.0), last.psnr < TARGET_DB)
+    /// Solving is within the time, and loading is not.
+    fn score(&self, method: Method, lacks: Option<Technique>, seed: u64) -> f64 {
+        let mut settings = unstable::without(self.settings.clone(), lacks);
+        (settings.method, settings.seed) = (method, seed);
+        let (picture, gain) = (render(&self.scene, &settings), settings.exposure.unwrap_or(0.0).exp2());
+        let ([a, b], values) =
+            (self.references.each_ref().map(|own| own.as_flattened()), picture.pixels().as_flattened());
+        let off = |value: f32, reference: f32| shown(value * gain) - shown(reference * gain);
+        let errors = values.iter().zip(a).zip(b).map(|((&value, &a), &b)| off(value, a) * off(value, b));
+        -10.0 * (errors.sum::<f64>() / values.len() as f64).max(1e-6).log10()
+    }
+
+    /// The score of `hybrid`, which is the mean of two seeds, and its lead over each rival.
+    fn column(&self) -> Vec<f64> {
+        let whole = self.score(Method::Hybrid, None, 3).midpoint(self.score(Method::Hybrid, None, 4));
+        [whole]
+            .into_iter()
+            .chain(RIVALS.map(|(_, method, lacks)| whole - self.score(method, lacks, 3)))
+            .collect()
     }
 }
 
 fn main() {
-    let paths = scene_paths(&["cornell-box", "caustics"]);
-    let column = |path: &PathBuf| {
-        let (course, mut first) = (Course::new(path), if is_full_run() { 1.0 } else { 0.01 });
-        ENTRANTS.map(|(_, method, technique)| {
-            let settings = unstable::without(settings(method, 3), technique);
-            let is_whole = (method, technique) == (Method::Hybrid, None);
-            let longest = if is_whole { LONGEST } else { LONGEST_OF_OTHERS.max(first) };
-            let (seconds, is_extrapolated) = course.seconds_to_target(&settings, first, longest);
-            if is_full_run() && is_whole {
-                first = seconds.log2().ceil().exp2().min(LONGEST);
-            }
-            rounded(seconds) + if is_extrapolated { "\\*" } else { "" }
-        })
-    };
-    let columns: Vec<_> = paths.iter().map(column).collect();
+    let paths = scene_paths(if is_full_run() { &["cornell-box", "caustics"] } else { &[] });
+    let mut columns: Vec<Vec<f64>> = paths.iter().map(|path| Course::new(path).column()).collect();
+    let seeds = ROOMS.take(if is_full_run() { usize::MAX } else { 1 });
+    let rooms =
+        Vec::from_iter(seeds.map(|seed| Course::small(trial::load(&generator::room(seed).scene)).column()));
+    let mean = |row: usize| rooms.iter().map(|room| room[row]).sum::<f64>() / rooms.len() as f64;
+    columns.push((0..=RIVALS.len()).map(mean).collect());
+
     let names: Vec<String> = paths.iter().map(|path| format!("`{}`", name_of(path))).collect();
-    let mut table = Table::new(
-        &["Seconds to 40 dB"].into_iter().chain(names.iter().map(|name| &**name)).collect::<Vec<_>>(),
-    );
-    for (row, (label, ..)) in ENTRANTS.into_iter().enumerate() {
-        table.add(
-            &[label.into()]
-                .into_iter()
-                .chain(columns.iter().map(|column| column[row].clone()))
-                .collect::<Vec<_>>(),
-        );
+    let headings = ["dB"].into_iter().chain(names.iter().map(|name| &**name)).chain(["Generated rooms"]);
+    let mut table = Table::new(&Vec::from_iter(headings));
+    for (row, label) in ["`hybrid` scores"].into_iter().chain(RIVALS.map(|own| own.0)).enumerate() {
+        let cell = |column: &Vec<f64>| {
+            if row == 0 { format!("{:.1}", column[0]) } else { format!("{:+.1}", column[row]) }
+        };
+        table.add(&Vec::from_iter([label.into()].into_iter().chain(columns.iter().map(cell))));
     }
-    table.publish("convergence");
 }
