@@ -86,7 +86,7 @@ export interface Messages {
   state: State;
   frame: Frame;
   inspected: { surface: Surface | null };
-  saved: { path: string };
+  saved: { path: string; warnings: string[] };
   refused: { cause: string };
   connected: object;
   lost: object;
