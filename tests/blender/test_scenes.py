@@ -165,8 +165,10 @@ def test_the_panels_show_the_settings(studio, extension):
 
 
 def test_the_picture_refines_until_it_is_cancelled(studio, extension, monkeypatch):
+    # A bare room would be clean after its first samples.
     add("cube", size=14)
-    lamp("POINT", energy=300)
+    add("monkey", size=2)
+    lamp("POINT", (2, -2, 3), energy=300, shadow_soft_size=1)
     studio.scene.render.resolution_percentage = 400
     studio.scene.relume.quality = "BEST"
     shown, write = [], extension.result.write
