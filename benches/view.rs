@@ -54,7 +54,9 @@ fn use_view(url: &str, size: [u32; 2], loaded: Instant) -> Vec<f64> {
     client.frame_with(|_| true);
     let first = loaded.elapsed().as_secs_f64();
     client.frame_with(is_draft);
-    // While it renders, which is when it is slowest.
+    // While each group has a whole picture and still renders, which is when it is slowest.
+    dim(&mut client, 0.99);
+    client.frame_with(is_draft);
     let dimming = (1..=10).map(|level| {
         seconds(|| {
             dim(&mut client, 0.1 * f64::from(level));

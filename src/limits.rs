@@ -75,6 +75,20 @@ pub(crate) fn require_memory(bytes: f64, what: impl std::fmt::Display) -> Result
     )
 }
 
+/// Gives freed pages back to the system. glibc keeps those that lie between live blocks, so a process that makes and drops
+/// large solutions for minutes would go on growing.
+#[allow(
+    unsafe_code,
+    reason = "`malloc_trim` has no precondition, and no safe wrapper in the standard library"
+)]
+pub(crate) fn release_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it takes the allocator's own locks, and touches no block that is in use.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
 /// As `require_memory`, for about so many `triangles`.
 pub(crate) fn require_mesh_memory(bytes: f64, triangles: usize) -> Result<()> {
     require_memory(bytes, format_args!("a model of {triangles} triangles"))

@@ -133,11 +133,9 @@ impl RenderJob {
         })
     }
 
-    /// For a live view, whose pictures all start from one `first_map`. It is one of so many `layers`, whose sum is to reach
-    /// its goal.
-    pub fn live(self, first_map: Option<Arc<CausticMap>>, can_refine: bool, layers: usize) -> Self {
-        let target = self.target.map(|target| target.raised_by(decibels(layers as f64)));
-        Self { caustics: first_map, can_refine, target, ..self }
+    /// For a live view, whose pictures all start from one `first_map`.
+    pub fn live(self, first_map: Option<Arc<CausticMap>>, can_refine: bool) -> Self {
+        Self { caustics: first_map, can_refine, ..self }
     }
 
     /// As `Resolver::show_at`.
@@ -150,6 +148,11 @@ impl RenderJob {
     /// How the film was last resolved, unless it has had samples since.
     pub fn resolved(&self) -> Option<Strength> {
         self.resolved
+    }
+
+    /// In dB, if it has had no samples since it was last resolved.
+    pub fn last_psnr(&self) -> Option<f64> {
+        self.resolved.map(|_| self.resolver.noise.psnr())
     }
 
     /// That of each pixel at the last resolve.
@@ -313,6 +316,10 @@ impl RenderJob {
         self.state.generation +=
             u32::from(self.can_refine && gathers > OUTGROWN_AT * self.solution.sized_for());
         blemishes.into_iter().chain(edges).for_each(|blemishes| blemishes.add_to_plan(&mut self.film));
+        // A round for rough places alone is work to come too.
+        let round = &self.state.round;
+        self.expected_work =
+            self.expected_work.max(self.state.work + round.work_per_pass * round.passes_left as f32);
         Status::Running
     }
 

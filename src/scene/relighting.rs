@@ -35,7 +35,6 @@ impl Scene {
 
     /// With each of these groups multiplied by its factor. Those that become dark are gone, and the lights of
     /// `additions` join the rest.
-    #[cfg_attr(not(feature = "python"), allow(dead_code, reason = "only Python uses it"))]
     pub(crate) fn dimmed(&self, factors: &BTreeMap<String, Rgb>, additions: &SceneBuilder) -> Result<Self> {
         self.require_groups(factors.keys().map(String::as_str))?;
         factors.values().try_for_each(|&factor| require_light(factor, "the factor of a light group"))?;

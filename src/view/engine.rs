@@ -1,7 +1,8 @@
 //! Keeps the layers in step with the wish and with the scene's files, and converging.
 //!
 //! After a change, each layer that it touches gets a rough solution if its light is new, and a small preview. Once the
-//! wish stands still, they get a solution for this viewpoint and a whole render, the noisiest first.
+//! wish stands still, they get a solution for this viewpoint and a whole render, the noisiest first. From a new viewpoint,
+//! their `Joint` layer goes before them.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -11,6 +12,7 @@ use rayon::prelude::*;
 
 use super::hub::{Activity, Hub, Pictures, Shared, Wish};
 use super::inspection;
+use super::joint::Joint;
 use super::layer::{Fit, Layer, ROUGH_PIXELS, Recipe};
 use super::model::{Model, Stamps};
 use super::outline::{LightSet, Outline};
@@ -38,10 +40,6 @@ const SHARPER: f64 = 5.0;
 const MAX_PIXELS: f64 = 1280.0 * 720.0;
 const MAX_LAYER_PIXELS: f64 = 2e6;
 
-/// After a move, the old solution serves until the picture has this noise, which is 32 dB, or for this long.
-const DRAFT_NOISE: f64 = 6.3e-4;
-const DRAFT_TIME: Duration = Duration::from_secs(20);
-
 /// A group that is dimmed below this is still rendered as cleanly, since it may be turned up again.
 const LEAST_GAIN: f32 = 0.3;
 
@@ -57,6 +55,7 @@ struct Engine<'a> {
     surfaced: Scene,
     scene: Scene,
     layers: Vec<Layer>,
+    joint: Joint,
     /// The exposure before the person's own, and what the scene's meter adds to the automatic one.
     stops: Option<f32>,
     metering: f32,
@@ -88,6 +87,7 @@ pub(super) fn run(hub: &Hub) {
         scene: model.scene.share(),
         model,
         layers: Vec::new(),
+        joint: Joint::default(),
         stops: None,
         metering: 0.0,
         needs_metering: true,
@@ -156,6 +156,15 @@ impl Engine<'_> {
             self.meter(&wish)?;
             self.publish(&wish);
         }
+        if self.joint.is_due {
+            self.say(Activity::Rendering);
+            let preview = self.sharper(&wish).map(|pixels| self.view(&wish, pixels));
+            let (light, shot) = ((&self.scene, &self.layers[..]), (&view, self.stops_at(1.0, &wish)));
+            if self.joint.work(light, &wish.edits, shot, preview, patience)? {
+                self.publish(&wish);
+            }
+            return Ok(false);
+        }
         if self.sharpen(&wish, patience)? {
             return Ok(false);
         }
@@ -207,6 +216,7 @@ impl Engine<'_> {
             last.as_ref().is_none_or(|own| (&own.viewpoint, own.size) != (&wish.viewpoint, wish.size));
         if !last.as_ref().is_some_and(|last| has_surfaces && wish.has_the_light_of(last)) {
             self.say(Activity::Solving);
+            self.joint = Joint::default();
             self.scene = self.model.with_lights(&self.surfaced, edits)?;
             let outline = Outline::of(&self.model, &self.scene, edits);
             self.relight(&outline.lights, wish)?;
@@ -215,6 +225,9 @@ impl Engine<'_> {
         }
         if has_moved || pixels != Some(self.pixels(wish)) {
             self.layers.iter_mut().for_each(Layer::restart);
+            self.joint.restart(&self.layers, edits);
+        } else if last.as_ref().is_some_and(|last| last.edits.dimmers != edits.dimmers) {
+            self.joint.stop();
         }
         self.needs_metering |= last.is_some_and(|last| last.viewpoint != wish.viewpoint);
         self.wish = Some(wish.clone());
@@ -274,19 +287,18 @@ impl Engine<'_> {
         Ok(())
     }
 
-    /// Makes the previews larger, while that is far cheaper than a whole picture. Returns whether there were any.
+    /// The pixels of the next previews, while those are far cheaper than a whole picture.
+    fn sharper(&self, wish: &Wish) -> Option<f64> {
+        let pixels = SHARPER * self.layers.iter().map(Layer::previewed).fold(f64::INFINITY, f64::min);
+        (3.0 * pixels <= self.pixels(wish)).then_some(pixels)
+    }
+
+    /// Returns whether it has made any preview larger.
     fn sharpen(&mut self, wish: &Wish, patience: &Patience) -> Result<bool> {
-        let previewed = |layer: &Layer| {
-            let preview = layer.picture.as_ref().filter(|own| own.noise.is_none());
-            preview.map_or(f64::INFINITY, |own| f64::from(own.size[0]) * f64::from(own.size[1]))
-        };
-        let pixels = SHARPER * self.layers.iter().map(previewed).fold(f64::INFINITY, f64::min);
-        if 3.0 * pixels > self.pixels(wish) {
-            return Ok(false);
-        }
+        let Some(pixels) = self.sharper(wish) else { return Ok(false) };
         self.say(Activity::Previewing);
         let (view, stops) = (self.view(wish, pixels), self.stops.unwrap_or(0.0));
-        let mut blurred = self.layers.iter_mut().filter(|layer| previewed(layer) < 0.5 * pixels);
+        let mut blurred = self.layers.iter_mut().filter(|layer| layer.previewed() < 0.5 * pixels);
         blurred.try_for_each(|layer| layer.preview(&view, stops, patience))?;
         self.publish(wish);
         Ok(true)
@@ -326,11 +338,9 @@ impl Engine<'_> {
                 self.layers[index].is_finished = false;
             }
         }
-        let noise = |layer: &Layer| layer.picture.as_ref().and_then(|own| own.noise);
         let shown = self.layers.iter().filter(|layer| !layer.recipe.is_wiped);
-        let has_draft = shown.clone().map(noise).sum::<Option<f64>>().is_some_and(|sum| {
-            sum < DRAFT_NOISE || shown.clone().map(|layer| layer.spent).sum::<Duration>() > DRAFT_TIME
-        });
+        // After a move, the old solutions serve until then.
+        let has_draft = Layer::make_a_draft(shown.clone());
         let (count, has_room) = (shown.count(), self.layers.len() <= 2);
         let wants_solving = |layer: &&mut Layer| {
             layer.fit == Fit::Rough || layer.fit == Fit::Elsewhere && (has_draft || layer.is_finished)
@@ -339,9 +349,13 @@ impl Engine<'_> {
             self.hub.update(|shared| shared.status.activity = Activity::Solving);
             return layer.solve(view, has_room, patience).map(|()| false);
         }
+        if has_draft && self.joint.follow(view, patience)? {
+            return Ok(false);
+        }
         // Noise falls at about its own size over the time so far. Until a layer has a whole picture, it goes on.
         let promise = |layer: &Layer| {
-            noise(layer)
+            layer
+                .noise()
                 .map_or(1e9 + layer.spent.as_secs_f64(), |own| own / (layer.spent.as_secs_f64() + 0.01))
         };
         let open = (0..self.layers.len()).filter(|&index| !self.layers[index].is_finished);
@@ -365,10 +379,14 @@ impl Engine<'_> {
 
     /// The exposure at which a layer's own light is seen.
     fn stops_of(&self, index: usize, wish: &Wish) -> f32 {
+        self.stops_at(self.gain_of(index, wish), wish)
+    }
+
+    fn stops_at(&self, gain: f32, wish: &Wish) -> f32 {
         // Lux are about six times the cd/m² of the surfaces that they fall on.
         let stops =
             self.stops.unwrap_or(0.0) + if wish.showing.shows_lux() { -2.6 } else { wish.edits.exposure };
-        (stops + self.gain_of(index, wish).log2()).clamp(-100.0, 100.0)
+        (stops + gain.log2()).clamp(-100.0, 100.0)
     }
 
     /// Tells a layer how it is shown, among the others.
@@ -393,6 +411,7 @@ impl Engine<'_> {
         let Some(layers) = self.layers.iter().map(|layer| layer.picture.clone()).collect() else { return };
         let pictures = Pictures {
             layers,
+            joint: self.joint.picture(),
             size: self.view(wish, self.pixels(wish)).size,
             presentation: self.scene.presentation,
             stops: self.stops.unwrap_or(0.0),

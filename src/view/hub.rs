@@ -1,6 +1,6 @@
 //! All that the threads of a view share, and how they wake each other.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
@@ -10,7 +10,7 @@ use serde::Serialize;
 use serde_json::Value;
 use tokio::sync::{mpsc, watch};
 
-use super::edits::{Edits, Showing};
+use super::edits::{Dimmer, Edits, Showing};
 use super::model::Model;
 use super::outline::Outline;
 use super::viewpoint::Viewpoint;
@@ -101,6 +101,7 @@ pub(super) struct Question {
 #[derive(Clone)]
 pub(super) struct Pictures {
     pub layers: Vec<LayerPicture>,
+    pub joint: Option<JointPicture>,
     /// The size that the layers converge at.
     pub size: [u32; 2],
     /// The scene's, and the exposure before the person's own.
@@ -120,6 +121,13 @@ pub(super) struct LayerPicture {
     pub pixels: Arc<Vec<Rgb>>,
     /// Its mean square on a screen. `None` for a preview.
     pub noise: Option<f64>,
+}
+
+/// The sum of the layers at these dimmers, rendered as one.
+#[derive(Clone)]
+pub(super) struct JointPicture {
+    pub picture: LayerPicture,
+    pub dimmers: BTreeMap<String, Dimmer>,
 }
 
 impl Wish {

@@ -8,6 +8,7 @@ use super::hub::LayerPicture;
 use super::outline::LightSet;
 use crate::camera::View;
 use crate::error::Result;
+use crate::limits::release_freed_memory;
 use crate::math::Rgb;
 use crate::progress::Monitor;
 use crate::render::{LiveRender, LiveSolution};
@@ -22,6 +23,10 @@ const SAMPLES_PER_STEP: f32 = 30_000.0;
 
 /// Resolves that are made only to be shown may take one part in so many of the time.
 const WORK_PER_RESOLVE: u32 = 10;
+
+/// That of `draft`, which is 32 dB, and the most that is spent on getting there.
+const DRAFT_NOISE: f64 = 6.3e-4;
+const DRAFT_TIME: Duration = Duration::from_secs(20);
 
 /// All that a layer's light depends on, besides the surfaces.
 #[derive(Clone, PartialEq)]
@@ -75,8 +80,18 @@ impl Layer {
         // These two have no solution to make finer.
         let fit =
             if matches!(recipe.method, Method::Path | Method::Whitted) { Fit::Here } else { Fit::Rough };
+        Ok(Self::with(recipe, scene, solution, fit))
+    }
+
+    /// With all the lights of `scene`, solved for this `view`.
+    pub fn solved(recipe: Recipe, scene: Scene, view: &View, monitor: &dyn Monitor) -> Result<Self> {
+        let solution = LiveSolution::new(&scene, view, &recipe.settings(Budget::default()), false, monitor)?;
+        Ok(Self::with(recipe, scene, solution, Fit::Here))
+    }
+
+    fn with(recipe: Recipe, scene: Scene, solution: LiveSolution, fit: Fit) -> Self {
         let (spent, resolved) = Default::default();
-        Ok(Self {
+        Self {
             recipe,
             solution,
             fit,
@@ -86,7 +101,30 @@ impl Layer {
             spent,
             resolved,
             is_finished: false,
+        }
+    }
+
+    /// The mean square of its picture's noise. `None` for a preview.
+    pub fn noise(&self) -> Option<f64> {
+        self.picture.as_ref()?.noise
+    }
+
+    /// The pixels of its picture, or infinity if that is no preview.
+    pub fn previewed(&self) -> f64 {
+        let preview = self.picture.as_ref().filter(|own| own.noise.is_none());
+        preview.map_or(f64::INFINITY, |own| f64::from(own.size[0]) * f64::from(own.size[1]))
+    }
+
+    /// Whether the sum of `layers` is as clean as `draft`, or has had the time for that.
+    pub fn make_a_draft<'a>(layers: impl Iterator<Item = &'a Self> + Clone) -> bool {
+        let noise = layers.clone().map(Self::noise).sum::<Option<f64>>();
+        noise.is_some_and(|noise| {
+            noise < DRAFT_NOISE || layers.map(|own| own.spent).sum::<Duration>() > DRAFT_TIME
         })
+    }
+
+    pub fn drop_render(&mut self) {
+        self.render = None;
     }
 
     /// The viewpoint has changed.
@@ -112,6 +150,7 @@ impl Layer {
             monitor,
         )?;
         (self.fit, self.render, self.spent, self.is_finished) = (Fit::Here, None, Duration::ZERO, false);
+        release_freed_memory();
         Ok(())
     }
 
@@ -139,7 +178,7 @@ impl Layer {
         let was_resolved = render.is_resolved();
         let (pixels, noise) = render.resolve(false);
         self.resolved = [self.spent, if was_resolved && !cost.is_zero() { cost } else { start.elapsed() }];
-        let earlier = self.picture.as_ref().and_then(|own| own.noise);
+        let earlier = self.noise();
         // The estimate wavers, and changes with the exposure.
         let is_better = self.is_finished
             || earlier.is_none_or(|earlier| noise < 1.5 * earlier)

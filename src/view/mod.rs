@@ -8,6 +8,7 @@ mod edits;
 mod engine;
 mod hub;
 mod inspection;
+mod joint;
 mod layer;
 mod messages;
 mod model;

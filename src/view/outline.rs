@@ -40,7 +40,7 @@ pub(super) struct Outline {
 }
 
 /// The groups of one layer.
-#[derive(Clone, PartialEq, Serialize)]
+#[derive(Clone, Default, PartialEq, Serialize)]
 pub(super) struct LightSet {
     pub key: String,
     pub groups: Vec<String>,

@@ -11,7 +11,8 @@ use image::codecs::jpeg::JpegEncoder;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use serde_json::{Value, json};
 
-use super::hub::{Hub, LayerPicture, Pictures, Shared, Wish};
+use super::edits::Edits;
+use super::hub::{Hub, JointPicture, LayerPicture, Pictures, Shared, Wish};
 use crate::camera::Grade;
 use crate::chart::{Scale, significant};
 use crate::math::{Rgb, luminance, psnr};
@@ -52,10 +53,11 @@ fn is_current(pictures: &Pictures, wish: &Wish) -> bool {
 }
 
 fn frame(pictures: &Pictures, wish: &Wish, is_lossless: bool) -> Vec<u8> {
-    let size = pictures.layers.iter().map(|layer| layer.size).max().unwrap_or(pictures.size);
     let (edits, showing) = (&wish.edits, pictures.wish.showing);
-    let mut pixels =
-        mix(pictures.layers.iter().filter(|own| !own.is_wiped).map(|own| (own, edits.gain(&own.key))), size);
+    let shown = shown(pictures, edits);
+    let size = pictures.layers.iter().chain(shown.iter().map(|own| own.0)).map(|layer| layer.size).max();
+    let size = size.unwrap_or(pictures.size);
+    let mut pixels = mix(shown.iter().copied(), size);
     if let Some(wipe) = wish.showing.wipe.filter(|_| showing.wipe.is_some()) {
         let pure = mix(
             pictures.layers.iter().filter(|own| own.is_wiped).map(|own| (own, edits.gain(&own.key))),
@@ -86,8 +88,7 @@ fn frame(pictures: &Pictures, wish: &Wish, is_lossless: bool) -> Vec<u8> {
             Value::Null
         }
     };
-    let lit = pictures.layers.iter().filter(|own| !own.is_wiped && edits.gain(&own.key) != Rgb::ZERO);
-    let noise = lit.map(|own| own.noise).sum::<Option<f64>>().map(|square| significant(psnr(square), 3));
+    let noise = noise_of(&shown).map(|square| significant(psnr(square), 3));
     let header = json!({
         "serial": if is_current { wish.serial } else { pictures.wish.serial },
         "size": size,
@@ -109,6 +110,22 @@ fn frame(pictures: &Pictures, wish: &Wish, is_lossless: bool) -> Vec<u8> {
         false => image.write_with_encoder(JpegEncoder::new_with_quality(&mut bytes, 90)),
     });
     bytes
+}
+
+/// The pictures that make up a frame, each with its gain: the lit groups, or their joint picture while that is cleaner.
+fn shown<'a>(pictures: &'a Pictures, edits: &Edits) -> Vec<(&'a LayerPicture, Rgb)> {
+    let groups = pictures.layers.iter().filter(|own| !own.is_wiped).map(|own| (own, edits.gain(&own.key)));
+    let groups = Vec::from_iter(groups.filter(|&(_, gain)| gain != Rgb::ZERO));
+    let is_cleaner = |joint: &&JointPicture| {
+        noise_of(&groups).is_none_or(|noise| joint.picture.noise.is_some_and(|own| own < noise))
+    };
+    let joint = pictures.joint.as_ref().filter(|own| own.dimmers == edits.dimmers && !pictures.is_finished);
+    joint.filter(is_cleaner).map(|joint| vec![(&joint.picture, Rgb::ONE)]).unwrap_or(groups)
+}
+
+/// `None` if any is a preview.
+fn noise_of(layers: &[(&LayerPicture, Rgb)]) -> Option<f64> {
+    layers.iter().map(|(layer, _)| layer.noise).sum()
 }
 
 /// The sum of some layers, each with its gain. Smaller ones are stretched to `size`.

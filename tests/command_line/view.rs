@@ -7,6 +7,7 @@ use std::net::TcpStream;
 use std::process::{Child, Command, Stdio};
 
 use image::RgbImage;
+use image::codecs::jpeg::JpegEncoder;
 use serde_json::{Value, json};
 use tungstenite::Message;
 
@@ -86,6 +87,31 @@ fn mean(image: &RgbImage) -> f64 {
 
 fn dimmer(level: f64, color: [u8; 3]) -> Value {
     json!({ "on": level > 0.0, "level": level, "color": color })
+}
+
+#[test]
+fn the_first_draft_after_a_move_has_the_light_of_the_dimmers() {
+    let view = View::of("room.toml", ROOM);
+    let mut client = view.client();
+    // The second and the third find the joint layer solved for other dimmers, and for the same.
+    for (level, camera) in [(0.3, 4), (1.5, -4), (1.5, 3)] {
+        client.edit(
+            json!({ "dimmers": { "pendant": dimmer(level, [120, 200, 255]), "sky": dimmer(0.0, [255; 3]) } }),
+        );
+        let viewpoint = json!({ "kind": "free", "position": [camera, 1.5, 2], "target": [0, 0, 0], "fov": 50, "shift": [0, 0] });
+        client.change(json!({ "type": "move", "viewpoint": viewpoint }));
+        let draft = client.frame_with(|header| header["noise"].as_f64() >= Some(32.0)).image();
+        // A draft comes as a JPEG file, which brightens the black around a light.
+        let mut file = Vec::new();
+        client
+            .final_frame()
+            .image()
+            .write_with_encoder(JpegEncoder::new_with_quality(&mut file, 90))
+            .unwrap();
+        let last = image::load_from_memory(&file).unwrap().into_rgb8();
+        let (decibels, brightness) = (psnr(&draft, &last), mean(&draft) / mean(&last));
+        assert!(decibels > 30.0 && (brightness - 1.0).abs() < 0.02, "{decibels} {brightness}");
+    }
 }
 
 #[test]
