@@ -12,8 +12,7 @@ use crate::solution::{Response, Sensor};
 const SECTORS_OF_A_CIRCLE: u32 = 12;
 
 /// The shape of the small receiver on which light is averaged.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum SensorKind {
     /// A plane that faces along the sensor's normal.

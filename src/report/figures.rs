@@ -55,9 +55,19 @@ pub(super) struct LuminaireFigures {
     pub first: Luminaire,
 }
 
+/// So that the public type promises no format.
+#[derive(Serialize)]
+#[serde(remote = "SensorKind", rename_all = "lowercase")]
+enum SensorName {
+    Planar,
+    Cylindrical,
+    Semicylindrical,
+}
+
 #[derive(Serialize)]
 pub(super) struct AreaFigures {
     pub name: String,
+    #[serde(with = "SensorName")]
     pub sensor: SensorKind,
     pub square_metres: f64,
     pub minimum_lux: f64,
