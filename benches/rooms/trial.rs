@@ -100,7 +100,11 @@ pub fn picture(room: &Room, budget: Budget, samples: u32) -> Verdict {
     };
     let lit = parts.into_iter().filter(|part| part[1] > 0.0).map(relative);
 
-    let squares = [[&a, &b], unfiltered.each_ref()].map(|halves| squared_error(&picture, halves, gain));
+    // Those of `hybrid` have small solutions and few checks, so only `path` is believed about the brightness.
+    let levelled = unfiltered
+        .each_ref()
+        .map(|half| (half, dim_light(&picture, &picture, gain) / dim_light(half, &picture, gain)));
+    let squares = [[(&a, 1.0), (&b, 1.0)], levelled].map(|halves| squared_error(&picture, halves, gain));
     let shares = statistics.shares;
     Verdict {
         seconds,
@@ -112,12 +116,19 @@ pub fn picture(room: &Room, budget: Budget, samples: u32) -> Verdict {
     }
 }
 
-/// On a screen that shows `picture` times `gain`. The product of its differences from two `halves` cancels their noise.
-fn squared_error(picture: &Picture, halves: [&Picture; 2], gain: f64) -> Figure {
+/// The sum of `own` where a screen that shows `picture` times `gain` does not clip.
+fn dim_light(own: &Picture, picture: &Picture, gain: f64) -> f64 {
+    let values = own.pixels().as_flattened().iter().zip(picture.pixels().as_flattened());
+    values.filter(|&(_, &shown)| f64::from(shown) * gain < 1.0).map(|(&own, _)| f64::from(own)).sum()
+}
+
+/// On such a screen. The product of its differences from two `halves`, each times its factor, cancels their noise.
+fn squared_error(picture: &Picture, halves: [(&Picture, f64); 2], gain: f64) -> Figure {
     let product = |(index, own): (usize, &[f32; 3])| {
         let of_channel = |channel: usize| {
-            let [own, a, b] = [own, &halves[0].pixels()[index], &halves[1].pixels()[index]]
-                .map(|pixel| f64::from(pixel[channel]) * gain);
+            let own = f64::from(own[channel]) * gain;
+            let [a, b] =
+                halves.map(|(half, factor)| f64::from(half.pixels()[index][channel]) * factor * gain);
             on_screen(own, a) * on_screen(own, b)
         };
         (0..3).map(of_channel).sum::<f64>() / 3.0
