@@ -98,8 +98,11 @@ fn audit(solution: &LightSolution, receivers: &Receivers, walks: u64, stream: Se
     let walk = |index: u64| {
         let (receiver, mut findings) =
             (receivers.sample(Sampler::new(stream.child(2), index).draw()), Vec::new());
-        let check =
-            integrator.check_by_step(&receiver, stream, index, &mut |&Step { lookup, cached, residual }| {
+        let check = integrator.check_by_step(
+            &receiver,
+            stream,
+            index,
+            &mut |&Step { lookup, cached, residual, .. }| {
                 let [cached, residual] = [cached, residual].map(|light| f64::from(luminance(light)));
                 findings.push(Finding {
                     side: lookup.side,
@@ -108,7 +111,8 @@ fn audit(solution: &LightSolution, receivers: &Receivers, walks: u64, stream: Se
                     cached,
                     residual,
                 });
-            });
+            },
+        );
         (check.light, findings)
     };
     let findings = relative((0..walks).into_par_iter().map(walk).collect());

@@ -67,7 +67,8 @@ impl<'a> Integrator<'a> {
         }
         path.sample.origins.emitted = path.sample.layers[Layer::Unfiltered as usize];
         if let Some(arrival) = arrival {
-            self.follow(&mut path, &mut arrival.seen_vertex(), kind);
+            let mut vertex = path.vertex_at(&arrival);
+            self.follow(&mut path, &mut vertex, kind);
         }
         path.sample
     }

@@ -4,9 +4,12 @@
 //! residual walk gathers afresh at one lookup, then at one of the lookups that those gathers made, and so on until
 //! Russian roulette ends it. On average its residuals sum to all that the first lookups were wrong by.
 
+use std::f32::consts::{FRAC_1_PI, PI};
+
 use super::eye_path::{CacheLookup, EyePath, Held};
 use super::methods::Integrator;
 use crate::film::{Check, Layer, Sample, SampleKind};
+use crate::material::Bsdf;
 use crate::math::{Rgb, luminance};
 use crate::path::Vertex;
 use crate::sampling::{Sampler, Seed};
@@ -33,14 +36,16 @@ pub(super) struct ResidualWalk {
     pub index: u64,
 }
 
-/// One step of a walk. Both values are as the receiver gets them.
+/// One step of a walk. Its light is as the receiver gets it.
 pub(super) struct Step<'a> {
     pub lookup: &'a CacheLookup,
     pub cached: Rgb,
     pub residual: Rgb,
+    /// What the receiver gets of each lux at the lookup.
+    pub weight: Rgb,
 }
 
-impl Integrator<'_> {
+impl<'a> Integrator<'a> {
     /// Check `index` of a `stream`.
     pub fn check(&self, receiver: &Receiver, stream: Seed, index: u64) -> Check {
         let guide = self.sample_receiver(receiver, stream.child(1), index, &mut None);
@@ -69,7 +74,7 @@ impl Integrator<'_> {
         check.deviation = (deviations.max(0.0) / (gathers - 1) as f64).sqrt() as f32;
         let radiance = match receiver {
             Receiver::Ray(_) => luminance(check.gathered),
-            Receiver::Point(..) => luminance(check.gathered) * std::f32::consts::FRAC_1_PI,
+            Receiver::Point(..) => luminance(check.gathered) * FRAC_1_PI,
         };
         let walk = ResidualWalk { scale, radiance, gathers, stream, index };
         self.walk(walk, lookups.unwrap_or_default(), &mut |step| {
@@ -104,26 +109,28 @@ impl Integrator<'_> {
             });
             let Some(&lookup) = chosen else { break };
             scale *= lookup.weight * (weight / (weight_of(&lookup) * survival));
+            let object = &self.solution.scene.world.objects[lookup.side.object as usize];
+            let mut bsdf = object.bsdf(&lookup.point, lookup.direction);
+            bsdf.keep_only_diffuse();
             let found;
-            (found, lookups) = self.regather(&lookup, gathers, stream.child(0).child(depth), index);
+            (found, lookups) = self.regather(&lookup, bsdf, gathers, stream.child(0).child(depth), index);
             let (cached, residual) = (scale * lookup.radiance, scale * (found - lookup.radiance));
-            visit(&Step { lookup: &lookup, cached, residual });
+            visit(&Step { lookup: &lookup, cached, residual, weight: scale * bsdf.diffuse() * FRAC_1_PI });
             scale /= gathers as f32;
         }
     }
 
-    /// The radiance that fresh `gathers` find in place of a lookup, and the lookups that they make.
+    /// The radiance that fresh `gathers` find in place of a lookup, whose diffuse lobe is `bsdf`, and the lookups that they make.
     fn regather(
         &self,
         lookup: &CacheLookup,
+        bsdf: Bsdf<'a>,
         gathers: u64,
         stream: Seed,
         index: u64,
     ) -> (Rgb, Vec<CacheLookup>) {
         let scene = &self.solution.scene;
         let &CacheLookup { point, side, direction, .. } = lookup;
-        let mut bsdf = scene.world.objects[side.object as usize].bsdf(&point, direction);
-        bsdf.keep_only_diffuse();
         let (mut sum, mut lookups) = (Rgb::ZERO, Some(Vec::new()));
         for gather in index * gathers..(index + 1) * gathers {
             let mut path = EyePath::new(scene, Sampler::new(stream, gather), lookup.medium);
@@ -155,9 +162,9 @@ impl Integrator<'_> {
         let mut path = EyePath::new(scene, sampler, scene.world.medium_at(origin));
         (path.lookups, path.hides_sky) = (lookups.take(), self.solution.settings.transparent);
         let vertex = match *receiver {
-            Receiver::Ray(ray) => path.start(&ray, stream, index).map(|arrival| arrival.seen_vertex()),
+            Receiver::Ray(ray) => path.start(&ray, stream, index).map(|arrival| path.vertex_at(&arrival)),
             Receiver::Point(point, side) => {
-                path.state.throughput = Rgb::splat(std::f32::consts::PI);
+                path.state.throughput = Rgb::splat(PI);
                 path.baked_light = self.solution.settings.baked_light;
                 Some(Vertex { side, ..Vertex::sensor(point) })
             }

@@ -4,7 +4,7 @@ use std::f32::consts::{FRAC_1_PI, PI};
 
 use glam::Quat;
 
-use super::eye_path::{CacheLookup, EyePath};
+use super::eye_path::{CacheLookup, EyePath, Held};
 use super::methods::Integrator;
 use super::residual::ResidualWalk;
 use crate::film::{Estimator, SampleKind};
@@ -13,13 +13,13 @@ use crate::math::{Rgb, luminance};
 use crate::path::Vertex;
 use crate::photon::CausticMap;
 use crate::sampling::{Sampler, Seed};
-use crate::solution::{LightSolution, Response};
+use crate::solution::{Defect, LightSolution, Response};
 use crate::world::Medium;
 
 /// The gathers that find a walk's first lookups, and those that estimate each residual. More make one walk less
 /// noisy, and fewer walks fit the time. Set by hand.
 const FIRST_GATHERS: u64 = 4;
-const GATHERS_PER_LOOKUP: u64 = 8;
+const GATHERS_PER_LOOKUP: u64 = 4;
 
 /// A sensor in the traced space.
 #[derive(Clone, Copy)]
@@ -95,13 +95,14 @@ impl<'a> SensorIntegrator<'a> {
         Gathered { irradiance: radiance * PI, cached: (read[0] + read[1]) * PI }
     }
 
-    /// `lux` is roughly what the sensor gets.
+    /// `lux` is roughly what the sensor gets. `note` is told what each patch on the way got wrong.
     pub fn estimate_residual(
         &self,
         placed: &PlacedSensor,
         lux: f32,
         stream: Seed,
         index: u64,
+        note: &mut dyn FnMut(Defect),
     ) -> ResidualEstimate {
         let (mut estimate, mut lookups) =
             (ResidualEstimate { gathers: FIRST_GATHERS, ..ResidualEstimate::default() }, Some(Vec::new()));
@@ -115,6 +116,15 @@ impl<'a> SensorIntegrator<'a> {
         self.integrator().walk(walk, lookups.unwrap_or_default(), &mut |step| {
             estimate.residual += luminance(step.residual);
             estimate.gathers += GATHERS_PER_LOOKUP;
+            if let Some(patch) = step.lookup.patch {
+                let is_of_bounced = step.lookup.held == Held::Bounced;
+                note(Defect {
+                    patch,
+                    is_of_bounced,
+                    weight: step.weight / lux,
+                    residual: step.residual / lux,
+                });
+            }
         });
         estimate
     }

@@ -18,7 +18,7 @@ pub(super) fn path<'a>(path: &mut EyePath<'a>, mut vertex: Vertex<'a>) {
         let Some(next) = path.step(&vertex) else {
             return;
         };
-        vertex = next.vertex();
+        vertex = path.vertex_at(&next);
     }
 }
 
@@ -35,7 +35,7 @@ pub(super) fn whitted<'a>(path: &mut EyePath<'a>, mut vertex: Vertex<'a>, depth:
         // The last ray is still traced, for its MIS share of the direct light.
         let takes_light = if is_perfect { goes_on } else { !is_lit };
         match path.advance(&vertex, &bounce, takes_light) {
-            Some(next) if goes_on => vertex = next.vertex(),
+            Some(next) if goes_on => vertex = path.vertex_at(&next),
             _ => return,
         }
     }
@@ -69,6 +69,6 @@ pub(super) fn radiosity<'a>(
         let Some(next) = path.step(&vertex) else {
             return;
         };
-        vertex = next.vertex();
+        vertex = path.vertex_at(&next);
     }
 }

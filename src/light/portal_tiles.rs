@@ -7,6 +7,7 @@ use super::portals::{CELLS, Enclosure, FACES, Portals};
 /// More fit the part of a window that a point sees more closely, and need more trials to tell apart.
 const MAX_TILES: usize = 48;
 
+#[derive(Clone)]
 pub(super) struct PortalTiles {
     enclosure: Enclosure,
     pub tiles: Vec<Tile>,
@@ -15,6 +16,7 @@ pub(super) struct PortalTiles {
 }
 
 /// A rectangle of cells on one face of the enclosure.
+#[derive(Clone)]
 pub(super) struct Tile {
     face: usize,
     low: UVec2,

@@ -21,6 +21,7 @@ const UNGUIDED: usize = 0;
 const FIRST_SECTOR: usize = 1;
 const FIRST_TILE: usize = FIRST_SECTOR + SECTORS;
 
+#[derive(Clone)]
 pub(crate) struct SkyTechniques(Option<PortalTiles>);
 
 impl SkyTechniques {
@@ -39,7 +40,7 @@ impl SkyTechniques {
         densities.0[0].1
     }
 
-    /// A direction on the side of `receiver`.
+    /// A direction on the side of `receiver`. The technique after the last, which a thinned guide has, takes no sample.
     #[inline]
     pub fn sample(&self, sky: &Sky, technique: usize, receiver: &SurfacePoint, u: Vec2) -> Option<Vec3> {
         let direction = match technique {
@@ -74,6 +75,7 @@ impl SkyTechniques {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct SkyGuide {
     pub techniques: SkyTechniques,
     pub guide: Guide,

@@ -152,6 +152,8 @@ pub(super) struct Estimate {
     pub of_residuals: f64,
     pub of_photons: f64,
     pub of_blur: f64,
+    /// What the replicates' solutions add to the spread of their gathers. By chance it may be negative.
+    pub of_solutions: f64,
     /// Only residual estimates of its own, or a better solution, lower this part.
     pub of_grouping: f64,
 }
@@ -162,6 +164,10 @@ impl Estimate {
         let halves = gathers.lux.as_chunks::<2>().0;
         let differences: f64 = halves.iter().map(|[first, second]| (first - second).powi(2)).sum();
         let of_gathers = differences * (per_gather / STREAMS as f64).powi(2);
+
+        let of_replicates: [f64; REPLICATES] =
+            std::array::from_fn(|replicate| halves[replicate][0].midpoint(halves[replicate][1]) * per_gather);
+        let of_solutions = variance_of_mean(of_replicates) - of_gathers;
 
         let cached = gathers.cached * per_gather / STREAMS as f64;
         let (corrections, variance) = residuals.corrections();
@@ -174,7 +180,7 @@ impl Estimate {
         let of_photons = variance_of_mean(photons.lux) * per_photon * per_photon;
         let of_blur = photons.blur(LIKELY).powi(2);
         let replicates: [f64; REPLICATES] = std::array::from_fn(|replicate| {
-            halves[replicate][0].midpoint(halves[replicate][1]) * per_gather
+            of_replicates[replicate]
                 + cached * corrections[replicate]
                 + photons.lux[2 * replicate].midpoint(photons.lux[2 * replicate + 1]) * per_photon
         });
@@ -190,6 +196,6 @@ impl Estimate {
             correction: lux - lux_of(raw),
             own_error: (FEW_REPLICATES * of_gathers).sqrt(),
         };
-        Self { value, of_gathers, of_residuals, of_photons, of_blur, of_grouping }
+        Self { value, of_gathers, of_residuals, of_photons, of_blur, of_solutions, of_grouping }
     }
 }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::estimate::{Estimate, REPLICATES, Residuals, STREAMS};
 use super::groups::{self, Member};
-use super::plan::{Goal, Round};
+use super::plan::{Goal, Limits, Round};
 use super::sensor_state::SensorState;
 use crate::error::{Error, Result};
 use crate::integrator::{PlacedSensor, SensorIntegrator};
@@ -43,8 +43,8 @@ pub(super) struct SensorJob<'a> {
     radii: Vec<f32>,
     /// Of each stream.
     photons: u64,
-    /// After so many gathers in all, it ends if it is still far from its tolerance.
-    pub outgrown_at: f64,
+    /// It ends as soon as it is past one.
+    pub limits: Limits,
 }
 
 impl<'a> SensorJob<'a> {
@@ -80,7 +80,7 @@ impl<'a> SensorJob<'a> {
             residuals: Vec::new(),
             radii,
             photons: 0,
-            outgrown_at: f64::INFINITY,
+            limits: Limits::default(),
         }
     }
 
@@ -101,7 +101,7 @@ impl<'a> SensorJob<'a> {
             }
             self.rounds += 1;
             self.monitor.progress(Stage::Measure, goal.progress(&self.states));
-            if self.must_stop() || goal.gathers_if_far(&self.states, self.outgrown_at).is_some() {
+            if self.must_stop() || goal.need(&self.states, self.limits).is_some() {
                 break;
             }
             let photons = (!self.radii.is_empty()).then_some(self.photons);
@@ -219,6 +219,7 @@ impl<'a> SensorJob<'a> {
                             lux as f32,
                             stream,
                             index,
+                            &mut |_| (),
                         ),
                         lux,
                     );

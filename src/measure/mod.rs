@@ -1,7 +1,7 @@
 //! Numbers for lighting design: the illuminance at points, each with its error, and view factors.
 //!
 //! `refinement` solves the scene and has a `job` sample its sensors in rounds, as `plan` says. `estimate` turns the
-//! sums of a round into values and errors.
+//! sums of a round into values and errors, and `resources` says what the next job gets.
 
 mod closure;
 mod estimate;
@@ -14,6 +14,8 @@ mod plan;
 mod points;
 mod readings;
 mod refinement;
+mod replicate;
+mod resources;
 mod sensor_state;
 mod view_factors;
 

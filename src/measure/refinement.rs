@@ -1,4 +1,5 @@
-//! Brings sensors to a tolerance. Those that one job's solutions hold back get another job, with finer solutions.
+//! Brings sensors to a tolerance. Those that one job's solutions hold back get another job, with finer or
+//! corrected solutions.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
@@ -7,8 +8,10 @@ use rayon::prelude::*;
 
 use super::estimate::REPLICATES;
 use super::job::SensorJob;
-use super::plan::Goal;
+use super::plan::{Goal, Limits, Need};
 use super::readings::Irradiance;
+use super::replicate::{self, Replicate};
+use super::resources::{LARGEST, Resources, SMALLEST, Setback, Source};
 use super::sensor_state::SensorState;
 use crate::error::{Error, Result};
 use crate::integrator::{PlacedSensor, solve_and_audit};
@@ -17,20 +20,25 @@ use crate::progress::{Monitor, Stage};
 use crate::sampling::{Purpose, Seed};
 use crate::scene::Scene;
 use crate::settings::{Budget, Method, Settings};
-use crate::solution::{LightSolution, Receivers, Sensor};
+use crate::solution::{Receivers, Sensor};
 
-/// Solutions are sized as for so many gathers. Eight of the largest take about a gigabyte.
-const SMALLEST: f64 = 3e4;
-const LARGEST: f64 = 6e7;
+/// Between these sizes, the first for each room, solutions keep their form factors and can be corrected. Smaller ones are
+/// better made again, and larger ones would take too much memory.
+const CORRECTABLE: [f64; 2] = [4e5, 2e7];
 
-/// In a hard room, such as a deep one by day, small solutions make every gather noisy and are noisy themselves. So once
-/// the gathers are so many times their size, and far from enough, they are made again for the second figure's share of
-/// the gathers to come. Set by hand.
+/// In a hard room, such as a deep one by day, small solutions make every gather noisy and are noisy themselves. So they are
+/// made again once the gathers are so many times their size, and far from enough. Set by hand.
 const OUTGROWN_AT: f64 = 6.0;
-const SIZE_PER_GATHER: f64 = 1.0 / 8.0;
 
-const FIRST_GROUPS: usize = 4;
-const MAX_JOBS: u64 = 5;
+/// Of the allowed variance: what the solutions may give the median sensor before they are first corrected, and before they
+/// are again. Below the first, larger solutions are cheaper.
+const CORRECTED_ABOVE: [f64; 2] = [3.0, 0.4];
+
+/// The share of the time left that one correction may take.
+const TIME_TO_CORRECT: f64 = 0.55;
+
+const MAX_JOBS: u64 = 9;
+const MAX_SOLVES: u32 = 5;
 
 /// What becomes of the few sensors that a job's solutions keep from the tolerance.
 #[derive(Clone, Copy, PartialEq)]
@@ -57,16 +65,6 @@ pub(super) struct Refinement<'a> {
     pub monitor: &'a dyn Monitor,
 }
 
-/// The inputs of a sensor job.
-#[derive(Clone, Copy)]
-struct Resources {
-    /// The gathers that each solution is sized for.
-    size: f64,
-    groups: usize,
-    /// Against the clock, the first solutions are a trial that gives values early and shows what solving costs.
-    is_trial: bool,
-}
-
 /// The results of a sensor job.
 struct Outcome {
     /// Of the sensors that it was given.
@@ -75,22 +73,25 @@ struct Outcome {
     affordable: f64,
     /// A trial goes on as a whole job if there is no time for much better solutions.
     was_trial: bool,
-    /// The size that it asks for, if it has outgrown its solutions.
-    needed: Option<f64>,
+    need: Option<Need>,
 }
 
 impl Refinement<'_> {
     /// The value of each sensor, and the warnings of the solutions.
     pub fn run(&self) -> Result<(Vec<Irradiance>, Vec<String>)> {
         let (mut values, mut warnings) = (vec![Irradiance::default(); self.sensors.len()], Vec::new());
-        let (mut open, mut resources): (Vec<usize>, _) =
-            ((0..self.sensors.len()).collect(), self.first_resources());
-        let mut samples = vec![0.0; self.sensors.len()];
+        let (mut open, mut resources) =
+            (Vec::from_iter(0..self.sensors.len()), Resources::first(self.usual_size(), self.is_timed));
+        let (mut samples, mut replicates) = (vec![0.0; self.sensors.len()], Vec::new());
         for job in 0..MAX_JOBS {
-            let outcome = match self.carry_out(job, &open, resources, &mut warnings) {
-                Err(Error::Cancelled) if job > 0 => break,
-                outcome => outcome?,
-            };
+            let start = Instant::now();
+            let prepared = self.prepare(&mut replicates, &open, &values, resources, job);
+            let outcome =
+                match prepared.and_then(|()| self.measure(&replicates, &open, resources, job, start)) {
+                    Err(Error::Cancelled) if job > 0 => break,
+                    outcome => outcome?,
+                };
+            warnings.clone_from(&replicates[0].solution.warnings);
             let was_cut_short = self.monitor.cancelled() || Instant::now() >= self.deadline;
             let mut still_open = Vec::new();
             for (&sensor, state) in open.iter().zip(&outcome.states) {
@@ -98,14 +99,16 @@ impl Refinement<'_> {
                 if job == 0 || !was_cut_short || is_better(state, &values[sensor], samples[sensor]) {
                     (values[sensor], samples[sensor]) = (value, state.gathers.total());
                 }
-                if outcome.was_trial || outcome.needed.is_some() || self.needs_finer_solutions(state) {
+                if outcome.was_trial || outcome.need.is_some() || self.needs_finer_solutions(state) {
                     still_open.push(sensor);
                 }
             }
-            if still_open.is_empty() || was_cut_short {
+            resources =
+                resources.after(self.setback(&outcome, resources, still_open.len()), outcome.affordable);
+            if still_open.is_empty() || was_cut_short || resources.solves >= MAX_SOLVES {
                 break;
             }
-            (open, resources) = (still_open, self.next_resources(resources, &outcome));
+            open = still_open;
         }
         // As if all the scene's light fell evenly on its cross-section.
         let even = f64::from(luminance(self.scene.flux()))
@@ -126,30 +129,29 @@ impl Refinement<'_> {
         ((0.12 * sensors / self.tolerance.powi(2)).max(SMALLEST) * rooms * rooms).min(LARGEST / 4.0)
     }
 
-    fn first_resources(&self) -> Resources {
-        let is_trial = self.is_timed && self.usual_size() > 8.0 * SMALLEST;
-        Resources {
-            size: if is_trial { SMALLEST } else { self.usual_size() },
-            groups: FIRST_GROUPS,
-            is_trial,
-        }
+    /// Whether the solutions of so many `sensors` can be corrected.
+    fn can_correct(&self, resources: Resources, sensors: usize) -> bool {
+        let least = (CORRECTABLE[0] * (self.rooms as f64).powi(2)).min(LARGEST / 4.0);
+        self.method == Method::Hybrid
+            && sensors > resources.groups
+            && (least..=CORRECTABLE[1]).contains(&resources.size)
     }
 
-    fn next_resources(&self, last: Resources, outcome: &Outcome) -> Resources {
+    /// That of a job which has left `count` sensors open.
+    fn setback(&self, outcome: &Outcome, resources: Resources, count: usize) -> Setback {
         let needs_own_residuals = |own: &SensorState| {
             self.needs_finer_solutions(own)
                 && 2.0 * own.estimate.of_grouping > own.estimate.value.lux_error.powi(2)
         };
-        let (size, groups) = if outcome.was_trial {
-            (self.usual_size(), last.groups)
-        } else if let Some(size) = outcome.needed {
-            (size.min(64.0 * last.size), last.groups)
-        } else if outcome.states.iter().any(needs_own_residuals) || last.size >= LARGEST {
-            (4.0 * last.size, 4 * last.groups)
-        } else {
-            (4.0 * last.size, last.groups)
-        };
-        Resources { size: size.min(outcome.affordable).clamp(SMALLEST, LARGEST), groups, is_trial: false }
+        match outcome.need {
+            _ if outcome.was_trial => Setback::WasTrial(self.usual_size()),
+            Some(need) => Setback::Outgrown(need),
+            None => Setback::Stragglers {
+                count,
+                share_bias: outcome.states.iter().any(needs_own_residuals),
+                can_correct: self.can_correct(resources, outcome.states.len()),
+            },
+        }
     }
 
     fn needs_finer_solutions(&self, state: &SensorState) -> bool {
@@ -158,39 +160,75 @@ impl Refinement<'_> {
             && state.estimate.value.excess(self.tolerance) > 1.0
     }
 
-    /// Solves the scene for the `open` sensors, and measures them. `warnings` become those of the solutions.
-    fn carry_out(
+    /// Turns the last job's `replicates` into those for the `open` sensors, whose `values` that job has found.
+    fn prepare(
         &self,
+        replicates: &mut Vec<Replicate>,
+        open: &[usize],
+        values: &[Irradiance],
+        resources: Resources,
         job: u64,
+    ) -> Result<()> {
+        match resources.source {
+            Source::Trial | Source::Solved => {
+                replicates.clear();
+                *replicates = self.solve(open, resources, job)?;
+            }
+            Source::Corrected { gain, .. } => {
+                let sensors = Vec::from_iter(
+                    open.iter().map(|&own| (self.placed_sensors[own], values[own].lux as f32)),
+                );
+                let now = Instant::now();
+                let end = now + self.deadline.saturating_duration_since(now).mul_f64(TIME_TO_CORRECT);
+                replicate::correct(replicates, sensors, gain, end, self.monitor)?;
+            }
+            Source::Kept => replicates.truncate(1),
+        }
+        Ok(())
+    }
+
+    /// Measures the `open` sensors with `replicates`, which were begun at `start`.
+    fn measure(
+        &self,
+        replicates: &[Replicate],
         open: &[usize],
         resources: Resources,
-        warnings: &mut Vec<String>,
+        job: u64,
+        start: Instant,
     ) -> Result<Outcome> {
-        let (sensors, placed_sensors): (Vec<_>, Vec<_>) =
-            open.iter().map(|&own| (self.sensors[own], self.placed_sensors[own])).unzip();
-        let start = Instant::now();
-        let solutions = self.solve(&sensors, resources, job)?;
-        *warnings = solutions[0].warnings.clone();
+        let placed_sensors = Vec::from_iter(open.iter().map(|&own| self.placed_sensors[own]));
         let solving = start.elapsed().as_secs_f64();
         let affordable = || {
             let left = self.deadline.saturating_duration_since(Instant::now()).as_secs_f64();
             resources.size * (0.25 * left / solving).powf(4.0 / 3.0)
         };
-        let was_trial = resources.is_trial && affordable() > 4.0 * resources.size;
+        let was_trial = resources.source == Source::Trial && affordable() > 4.0 * resources.size;
         let end = if was_trial { start } else { self.deadline };
         let goal = Goal::Tolerance { tolerance: self.tolerance, is_timed: self.is_timed };
-        let solutions: Vec<_> = solutions.iter().collect();
+        let solutions: Vec<_> = replicates.iter().map(|own| &own.solution).collect();
         let mut sensor_job = SensorJob::new(&solutions, &placed_sensors, resources.groups, end, self.monitor);
         let can_grow = solutions.len() > 1 && job < 2 && affordable().min(LARGEST) > 3.0 * resources.size;
-        let outgrown_at = if can_grow { OUTGROWN_AT * resources.size } else { f64::INFINITY };
-        sensor_job.outgrown_at = outgrown_at;
+        // A correction must have the time to outdo what there is.
+        let can_correct =
+            self.can_correct(resources, open.len()) && affordable() > resources.size && job + 3 < MAX_JOBS;
+        let limits = match resources.source {
+            Source::Trial | Source::Solved => Limits {
+                gathers: can_grow.then_some(OUTGROWN_AT * resources.size),
+                share_of_solutions: can_correct.then_some(CORRECTED_ABOVE[0]),
+            },
+            Source::Corrected { is_for_stragglers: false, .. } => {
+                Limits { gathers: None, share_of_solutions: can_correct.then_some(CORRECTED_ABOVE[1]) }
+            }
+            Source::Corrected { .. } | Source::Kept => Limits::default(),
+        };
+        sensor_job.limits = limits;
         let states = sensor_job.run(goal)?;
-        let needed = goal.gathers_if_far(&states, outgrown_at).map(|gathers| SIZE_PER_GATHER * gathers);
-        Ok(Outcome { states, affordable: affordable(), was_trial, needed })
+        Ok(Outcome { need: goal.need(&states, limits), states, affordable: affordable(), was_trial })
     }
 
     /// Sensors with residual estimates of their own need only one solution, since those remove all its bias.
-    fn solve(&self, sensors: &[Sensor], resources: Resources, job: u64) -> Result<Vec<LightSolution>> {
+    fn solve(&self, open: &[usize], resources: Resources, job: u64) -> Result<Vec<Replicate>> {
+        let sensors = &Vec::from_iter(open.iter().map(|&own| self.sensors[own]));
         let is_solved = !matches!(self.method, Method::Path | Method::Whitted);
         let count = if is_solved && sensors.len() > resources.groups { REPLICATES } else { 1 };
         let watch = Deadline { monitor: self.monitor, deadline: (job > 0).then_some(self.deadline) };
@@ -203,8 +241,9 @@ impl Refinement<'_> {
                 seed: Seed::new(self.seed).of(Purpose::Sensor).child(job).child(replicate as u64).bits(),
                 ..Settings::default()
             };
+            let keeps = self.can_correct(resources, sensors.len());
             let solution = solve_and_audit(self.scene, &receivers, &settings, &watch)
-                .map(LightSolution::without_transport);
+                .map(|own| Replicate::new(if keeps { own } else { own.without_transport() }));
             self.monitor
                 .progress(Stage::Solve, (done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / count as f64);
             solution

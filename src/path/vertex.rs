@@ -36,14 +36,6 @@ impl<'a> Arrival<'a> {
             distance,
         }
     }
-
-    /// For the end of a camera ray. No light leaves below a shading normal's horizon, but a picture must not be black there.
-    #[inline(always)]
-    pub fn seen_vertex(&self) -> Vertex<'a> {
-        let mut vertex = self.vertex();
-        vertex.bsdf.look_from_above();
-        vertex
-    }
 }
 
 impl Vertex<'_> {

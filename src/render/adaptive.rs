@@ -33,7 +33,7 @@ const MAX_GROWTH: f32 = 10.0;
 const TRIAL_PIXELS: u64 = 8192;
 
 /// Those of the average pixel. A gather from a lobe that is not there does not count.
-pub(super) fn mean_counts(film: &Film) -> Vec3A {
+pub(super) fn mean_counts_in_use(film: &Film) -> Vec3A {
     let of_row = |row: &Row| {
         let counts =
             row.pixels.iter().enumerate().map(|(x, own)| Vec3A::from(own.taken) * row.kinds_in_use(x));

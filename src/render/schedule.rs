@@ -173,7 +173,7 @@ impl Schedule {
         work: f32,
         min_passes: u32,
     ) {
-        let mean = adaptive::mean_counts(film);
+        let mean = adaptive::mean_counts_in_use(film);
         state.work = mean.dot(COSTS);
         adaptive::plan(film, noise, mean, work, self.seed_of_round(state.passes), self.dither_shift());
         // Photons and samples share the work as pixels do: by √(error × work).

@@ -70,6 +70,7 @@ enum Node {
     Leaf(Region),
 }
 
+#[derive(Clone)]
 struct Region {
     mixture: Discrete,
     /// That of the integral at its sites.
@@ -88,6 +89,7 @@ struct Fork {
 
 const LEAF: u32 = 6;
 
+#[derive(Clone)]
 pub(crate) struct Guide {
     /// The root comes first.
     forks: Vec<Fork>,

@@ -34,6 +34,7 @@ pub(crate) enum Purpose {
     Guiding,
     Coefficients,
     Tiles,
+    Defects,
 }
 
 /// Names one stream of samples.

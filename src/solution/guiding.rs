@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::lit_patches::LitPatches;
 use super::receivers::{Receiver, Receivers};
 use crate::geometry::{Ray, SurfacePoint};
-use crate::light::{Portals, Sky, SkyGuide, SkyTechniques};
+use crate::light::{Sky, SkyGuide, SkyTechniques};
 use crate::material::{Bsdf, Lobe};
 use crate::math::{Rgb, luminance};
 use crate::path::Walk;
@@ -80,11 +80,11 @@ impl Site {
 /// `None` where the sky's own samples do nearly as well, as on open ground.
 pub(super) fn guide_sky(
     scene: &Scene,
-    portals: Option<&Portals>,
+    techniques: SkyTechniques,
     sites: &[Site],
     seed: Seed,
 ) -> Option<SkyGuide> {
-    let lesson = SkyLesson { scene, sky: scene.lights.sky()?.1, techniques: SkyTechniques::new(portals) };
+    let lesson = SkyLesson { scene, sky: scene.lights.sky()?.1, techniques };
     let guide = Guide::learn(&lesson, sites, MIN_GAIN, seed.of(Purpose::Guiding).child(0))?;
     Some(SkyGuide { techniques: lesson.techniques, guide })
 }
@@ -173,8 +173,7 @@ impl Lesson for PatchLesson<'_> {
 pub(super) fn thin_sky(sky_guide: &mut SkyGuide, lit: &LitPatches, sites: &[Site]) {
     sky_guide.guide.thin(sites.iter().filter_map(|Site { point, surface, .. }| {
         let side = PrimitiveSide { object: (*surface)?.0, primitive: point.primitive, front: point.front };
-        let patch =
-            Some(&lit.irradiance[lit.mesh.locate(side, point.position)?]).filter(|own| own.size.is_some())?;
+        let patch = &lit.irradiance[lit.trusted_at(side, point.position)?];
         Some((point.position, point.normal, luminance(patch.irradiance) * FRAC_1_PI))
     }));
 }

@@ -7,13 +7,14 @@ use std::time::Instant;
 use super::basis::Basis;
 use super::bright::BrightPatches;
 use super::cautions::{require_countable_light, warnings};
-use super::guiding::{guide_bright_patches, guide_sky, thin_sky};
+use super::defect_correction::Defects;
+use super::guiding::{Site, guide_bright_patches, guide_sky, thin_sky};
 use super::lit_patches::LitPatches;
 use super::patch_solver::{PatchSolver, TracedLights};
 use super::receivers::Receivers;
 use super::smooth::Smoothing;
 use crate::error::{Error, Result, require};
-use crate::light::SkyGuide;
+use crate::light::{SkyGuide, SkyTechniques};
 use crate::photon::{
     self, CausticMap, Caustics, Emitter, Extras, GlobalMap, GlobalPhotons, GlossyCausticSplit, PhotonNoise,
     Reach, Survey,
@@ -135,6 +136,23 @@ impl LightSolution {
         Ok(Self { seed: self.seed, caustics: self.caustics.clone(), statistics, ..refined })
     }
 
+    /// One that is learned again, from so many `trials`. `None` if it has none.
+    pub fn finer_sky_guide(&self, trials: u64) -> Option<SkyGuide> {
+        let techniques = self.sky_guide.as_ref()?.techniques.clone();
+        let sites = Site::find(&self.scene, &self.basis.as_ref()?.receivers, trials, self.seed);
+        let mut guide = guide_sky(&self.scene, techniques, &sites, self.seed)?;
+        thin_sky(&mut guide, self.patches.as_ref()?, &sites);
+        Some(guide)
+    }
+
+    /// Corrects its patches by the `defects` that walks have found in them. The global map cannot be corrected, so
+    /// gathers then trace on to a patch in its place.
+    pub fn correct(&mut self, defects: &mut Defects) -> Result<()> {
+        self.global_map = None;
+        let transport = self.basis.as_ref().and_then(|basis| basis.transport.as_ref());
+        self.patches.as_mut().zip(transport).map_or(Ok(()), |(lit, transport)| defects.apply(lit, transport))
+    }
+
     /// Traces the caustic photons of `pass`, if anything casts caustics.
     pub fn caustic_map(&self, pass: u64) -> Option<CausticMap> {
         self.caustics.as_ref().map(|caustics| caustics.map(pass))
@@ -180,7 +198,8 @@ impl LightSolution {
             let aimed = emitter.clone().aimed_at(&basis.points, *seed);
             let is_guided = settings.uses(Technique::GuidedSky) && settings.method != Method::Radiosity;
             if let Some((sky, _)) = scene.lights.sky().filter(|_| is_guided) {
-                self.sky_guide = guide_sky(scene, aimed.portals_of(sky), &basis.sites(scene), *seed);
+                let techniques = SkyTechniques::new(aimed.portals_of(sky));
+                self.sky_guide = guide_sky(scene, techniques, &basis.sites(scene), *seed);
             }
             emitter = if settings.uses(Technique::AimedDaylight) { aimed } else { emitter };
         }

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use glam::{Vec2, Vec4Swizzles};
+use glam::{Vec2, Vec3, Vec4Swizzles};
 
 use super::bright::BrightPatches;
 use crate::math::{Rgb, luminance, smoothstep};
 use crate::radiosity::Patches;
 use crate::sampling::{Sampler, Seed};
 use crate::scene::{Scene, Slabs};
+use crate::world::PrimitiveSide;
 
 pub(crate) struct LitPatches {
     pub mesh: Arc<Patches>,
@@ -21,6 +22,12 @@ pub(crate) struct LitPatches {
 }
 
 impl LitPatches {
+    /// The patch at `position` on `side`, if there is one that can be trusted.
+    #[inline]
+    pub fn trusted_at(&self, side: PrimitiveSide, position: Vec3) -> Option<usize> {
+        self.mesh.locate(side, position).filter(|&index| self.irradiance[index].size.is_some())
+    }
+
     /// The variance that direct light gives the irradiance across a patch, over its squared mean.
     pub fn unevenness(&self, scene: &Scene, index: usize, stream: Seed) -> f32 {
         const POINTS: u64 = 32;

@@ -3,6 +3,7 @@
 mod basis;
 mod bright;
 mod cautions;
+mod defect_correction;
 mod direct_source;
 mod guiding;
 mod light_solution;
@@ -13,6 +14,7 @@ mod receivers;
 mod sizes;
 mod smooth;
 
+pub(crate) use defect_correction::{Defect, Defects};
 pub(crate) use light_solution::{Distrust, LightSolution};
 pub(crate) use lit_patches::{LitPatches, PatchIrradiance};
 pub use receivers::Sensor;

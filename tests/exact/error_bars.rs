@@ -120,3 +120,36 @@ fn no_time_at_all_still_gives_every_value_and_says_what_it_reached() {
         readings.warnings()
     );
 }
+
+/// Photons carry what comes off the ground through tinted glass, and leave the solutions so noisy that they are corrected.
+#[test]
+#[ignore = "slow"]
+fn deep_in_an_office_by_day() {
+    let office = scene(
+        "daylight.sky = 'overcast'
+        materials = { wall.color = 0.5, desk = { type = 'plastic', color = [0.6, 0.5, 0.3], roughness = 0.3 }, \
+                      pane = { type = 'glass', thin = true, color = 0.7 } }
+        quad = [{ corners = [[-20, -0.1, -20], [-20, -0.1, 20], [20, -0.1, 20], [20, -0.1, -20]] },
+                { material = 'pane', corners = [[0, 0.9, 0], [4, 0.9, 0], [4, 2, 0], [0, 2, 0]] }]
+        box = [{ material = 'wall', min = [0, -0.1, 0], max = [4, 0, 9] },
+               { material = 'wall', min = [-0.1, 2.6, -0.1], max = [4.1, 2.7, 9.1] },
+               { material = 'wall', min = [-0.1, -0.1, -0.1], max = [0, 2.6, 9] },
+               { material = 'wall', min = [4, -0.1, -0.1], max = [4.1, 2.6, 9] },
+               { material = 'wall', min = [-0.1, -0.1, 9], max = [4.1, 2.6, 9.1] },
+               { material = 'wall', min = [0, -0.1, -0.1], max = [4, 0.9, 0] },
+               { material = 'wall', min = [0, 2, -0.1], max = [4, 2.6, 0] },
+               { material = 'wall', min = [0, 0, 3], max = [3.2, 1.2, 3.05] },
+               { material = 'desk', min = [0, 0.7, 0.2], max = [4, 0.74, 2.9] }]",
+    );
+    let sensors = scattered(24, |[u, v]| Sensor::new([0.2 + 3.6 * v, 0.8, 3.3 + 5.5 * u], UP));
+    let values = read(&office, &sensors, &meter(0.01, 1));
+    assert!(values.iter().all(|value| 3.0 * value.lux_error <= 0.01 * value.lux), "{values:?}");
+    // Four sensors have residual estimates of their own, which leave no bias.
+    let truth = read(&office, &Vec::from_iter(sensors.iter().step_by(6).copied()), &meter(0.015, 2));
+    for (own, truth) in values.iter().step_by(6).zip(truth) {
+        assert!(
+            (own.lux - truth.lux).abs() < 3.5 * own.lux_error.hypot(truth.lux_error),
+            "{own:?} and {truth:?}"
+        );
+    }
+}

@@ -58,8 +58,12 @@ fn skimmed_floor(side: f64) -> (String, f64) {
 #[test]
 fn a_surface_whose_normals_lean_away_from_the_camera_is_not_black() {
     let (floor, radiance) = skimmed_floor(1.0);
-    let camera = "camera = { position = [-3, 1, 0], look_at = [0, 0, 0], orthographic_height = 0.1 }";
-    for method in COMPLETE.into_iter().chain([Method::Whitted]) {
+    let straight = "camera = { position = [-3, 1, 0], look_at = [0, 0, 0], orthographic_height = 0.1 }";
+    // The same view, by way of a mirror that is clear of the sun's path to the floor.
+    let mirrored = "camera = { position = [0, 2, 0], look_at = [-3, 1, 0], orthographic_height = 0.1 }
+        quad = [{ material = 'mirror', corners = [[-3, 0.8, -1], [-3, 1.2, -1], [-3, 1.2, 1], [-3, 0.8, 1]] }]";
+    let methods = COMPLETE.into_iter().chain([Method::Whitted]);
+    for (method, camera) in methods.flat_map(|method| [(method, straight), (method, mirrored)]) {
         assert_within(
             0.01,
             brightness(&render(&scene(&format!("{camera}\n{floor}")), method, 8, 16)),

@@ -53,8 +53,6 @@ pub(super) struct EyePath<'a> {
     /// After the first of those, Russian roulette applies to throughputs below this.
     pub roulette_threshold: f32,
     pub survival: Survival,
-    /// Whether the sun gets a light sample of its own at every vertex.
-    pub samples_sun_apart: bool,
     /// Aims samples of the sky at where it is seen.
     pub sky_guide: Option<&'a SkyGuide>,
     /// Set while caustic photons carry some of the direct light on the current vertex's gloss.
@@ -70,8 +68,9 @@ pub(super) struct EyePath<'a> {
     /// Set while it takes a smooth sky's light after specular bounces, which neither a sensor's photon disc nor a
     /// glossy lobe reads from photons.
     pub sees_sky_in_glass: bool,
-    /// Whether shadow rays take daylight through slabs, which the caustic map leaves out.
-    pub crosses_slabs: bool,
+    /// In a final gather, the sun gets a light sample of its own at every vertex, and shadow rays take daylight through
+    /// slabs, which the caustic map leaves out.
+    pub is_final_gather: bool,
     /// Recorded only for a residual estimate.
     pub lookups: Option<Vec<CacheLookup>>,
 }
@@ -119,7 +118,6 @@ impl<'a> EyePath<'a> {
             non_specular_bounces: 0,
             roulette_threshold: 0.25,
             survival: Survival::CERTAIN,
-            samples_sun_apart: false,
             sky_guide: None,
             glossy_split: None,
             beam_holder: None,
@@ -127,7 +125,7 @@ impl<'a> EyePath<'a> {
             hides_sky: false,
             baked_light: BakedLight::All,
             sees_sky_in_glass: false,
-            crosses_slabs: false,
+            is_final_gather: false,
             lookups: None,
         }
     }
@@ -234,6 +232,16 @@ impl<'a> EyePath<'a> {
                 radiance * scene.world.attenuation(&ray, distance, self.state.medium),
             );
         });
+    }
+
+    /// No light leaves below a shading normal's horizon, but a picture must not be black there, in a mirror either.
+    #[inline(always)]
+    pub fn vertex_at(&self, arrival: &Arrival<'a>) -> Vertex<'a> {
+        let mut vertex = arrival.vertex();
+        if self.non_specular_bounces == 0 {
+            vertex.bsdf.look_from_above();
+        }
+        vertex
     }
 
     /// Samples the BSDF at `vertex`. `None` ends the path.

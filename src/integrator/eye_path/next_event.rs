@@ -126,9 +126,9 @@ impl EyePath<'_> {
         counts: impl Fn(Lobe) -> bool,
     ) {
         let lights = &self.scene.lights;
-        let sun = self.samples_sun_apart.then(|| lights.sun(side, u.xy())).flatten();
+        let sun = self.is_final_gather.then(|| lights.sun(side, u.xy())).flatten();
         for light in
-            [sun, lights.sample_unless_sun(self.samples_sun_apart, side, u, self.sky_guide)].iter().flatten()
+            [sun, lights.sample_unless_sun(self.is_final_gather, side, u, self.sky_guide)].iter().flatten()
         {
             self.add_light(vertex, side, medium, light, &counts);
         }

@@ -20,7 +20,7 @@ impl EyePath<'_> {
         light: &LightSample,
         layers: [Option<Layer>; 2],
     ) {
-        if self.crosses_slabs
+        if self.is_final_gather
             && let Some(passed) = self.scene.through_slabs(&vertex.point, light, self.state.medium)
         {
             self.add_lobes(vertex, light, passed, layers);

@@ -103,8 +103,7 @@ impl<'a> Gather<'a> {
     /// The patch of `vertex`, if it has one that can be trusted.
     pub(super) fn patch_at(&self, vertex: &Vertex) -> Option<(&LitPatches, usize)> {
         let lit = self.patches?;
-        let index = lit.mesh.locate(vertex.side?, vertex.point.position)?;
-        lit.irradiance[index].size.map(|_| (lit, index))
+        Some((lit, lit.trusted_at(vertex.side?, vertex.point.position)?))
     }
 
     /// Samples a bright patch as a virtual area light, under MIS with the gather ray that could hit it too. It seldom

@@ -38,7 +38,7 @@ impl<'a> Gather<'a> {
     /// Adds the light that leaves `vertex`, by layer, and records the first non-specular surface for the denoiser.
     #[inline(always)]
     pub fn follow(&self, path: &mut EyePath<'a>, vertex: &mut Vertex<'a>, kind: SampleKind) {
-        (path.crosses_slabs, path.samples_sun_apart) = (true, true);
+        path.is_final_gather = true;
         // Glass shows two surfaces at once, so its own shape is the better guide for the denoiser.
         let mut is_behind_glass = false;
         loop {
@@ -54,7 +54,7 @@ impl<'a> Gather<'a> {
             let Some(next) = path.step(vertex) else {
                 return;
             };
-            *vertex = next.vertex();
+            *vertex = path.vertex_at(&next);
         }
         vertex.bsdf.keep_every_channel();
         path.state.throughput = with_every_channel(path.state.throughput);
@@ -117,7 +117,7 @@ impl<'a> Gather<'a> {
     #[inline(always)]
     fn go_on(&self, path: &mut EyePath<'a>, mut arrival: Arrival<'a>, mut cone: RayCone<'a>) {
         loop {
-            let mut vertex = arrival.vertex();
+            let mut vertex = path.vertex_at(&arrival);
             let gathering = path.non_specular_bounces > 0;
             path.beam_holder = self.caustics.filter(|_| gathering);
             let is_diffuse = vertex.bsdf.diffuse() != Rgb::ZERO;

@@ -6,9 +6,33 @@ mod round;
 pub(super) use round::Round;
 
 use self::round::{MAX_GATHERS, MAX_RESIDUALS, min_gathers, power_of_two};
-use super::estimate::{Residuals, STREAMS};
+use super::estimate::{Estimate, Residuals, STREAMS};
 use super::sensor_state::SensorState;
 use crate::math::quantile;
+
+/// A job that needs so many times its gathers is far from its tolerance.
+const FAR: f64 = 4.0;
+
+/// Of the allowed variance: what a correction aims to leave to the solutions of the median sensor. Others have up to three
+/// times as much.
+const CORRECTED_SHARE: f64 = 0.2;
+
+/// Past which a job's solutions are worth improving.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Limits {
+    /// In all, while it is far from its tolerance.
+    pub gathers: Option<f64>,
+    /// Of the allowed variance.
+    pub share_of_solutions: Option<f64>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Need {
+    /// Solutions that suit so many in all.
+    Gathers(f64),
+    /// What their variance is to be divided by.
+    Gain(f64),
+}
 
 #[derive(Clone, Copy)]
 pub(super) enum Goal {
@@ -44,17 +68,25 @@ impl Goal {
         states.iter().map(|state| of_one(state).min(1.0)).sum::<f64>() / states.len() as f64
     }
 
-    /// Those that the typical sensor says all will need. `None` unless they have had over `least`, and need several times
-    /// as many.
-    pub fn gathers_if_far(self, states: &[SensorState], least: f64) -> Option<f64> {
-        const FAR: f64 = 4.0;
+    /// What the typical sensor asks of the solutions, if it is held back by them.
+    pub fn need(self, states: &[SensorState], limits: Limits) -> Option<Need> {
         let Self::Tolerance { tolerance, .. } = self else { return None };
-        let done = Some(states.iter().map(|state| state.gathers.total()).sum::<f64>())
-            .filter(|&done| done > least)?;
-        let lit = states.iter().map(|state| state.estimate.value).filter(|value| value.lux > 0.0);
-        let growth =
-            quantile(&mut lit.map(|value| value.excess(tolerance).powi(2)).collect::<Vec<_>>(), 0.5)?;
-        (growth > FAR).then_some(done * growth)
+        let lit = || states.iter().map(|state| state.estimate).filter(|own| own.value.lux > 0.0);
+        let median = |part: &dyn Fn(Estimate) -> f64| quantile(&mut Vec::from_iter(lit().map(part)), 0.5);
+        let gain = limits.share_of_solutions.and_then(|most| {
+            let allowed = |own: Estimate| (tolerance * own.value.lux / 3.0).powi(2);
+            let share = median(&|own| own.of_solutions / allowed(own))?;
+            // The noise of the gathers may pass for that of the solutions.
+            let doubt =
+                (0.3 + 3.0 / (lit().count() as f64).sqrt()) * median(&|own| own.of_gathers / allowed(own))?;
+            (share > doubt.max(most)).then_some(Need::Gain(share / CORRECTED_SHARE))
+        });
+        gain.or_else(|| {
+            let done = states.iter().map(|state| state.gathers.total()).sum::<f64>();
+            limits.gathers.filter(|&most| done > most)?;
+            let growth = median(&|own| own.value.excess(tolerance).powi(2))?;
+            (growth > FAR).then_some(Need::Gathers(done * growth))
+        })
     }
 
     /// `photons` is how many each stream has traced, if there are caustics to count.
