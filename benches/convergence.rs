@@ -30,7 +30,7 @@ const RIVALS: [(&str, Method, Option<Technique>); 12] = [
     ("Denoising", Method::Hybrid, Some(Technique::Denoising)),
     ("Adaptive sampling", Method::Hybrid, Some(Technique::AdaptiveSampling)),
     ("Sequences shared by pixels", Method::Hybrid, Some(Technique::SharedSequences)),
-    ("Lookups of bounced light", Method::Hybrid, Some(Technique::BouncedLookups)),
+    ("Lookups from curved or faint gloss", Method::Hybrid, Some(Technique::WideGloss)),
     ("Bright patches", Method::Hybrid, Some(Technique::BrightPatches)),
     ("Guiding bright patches", Method::Hybrid, Some(Technique::GuidedPatches)),
     ("Guiding the sky", Method::Hybrid, Some(Technique::GuidedSky)),

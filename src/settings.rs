@@ -186,6 +186,13 @@ pub struct Settings {
     pub(crate) generation: u32,
 }
 
+impl Method {
+    /// Whether it reads its solution by a final gather, and is denoised.
+    pub(crate) fn gathers(self) -> bool {
+        matches!(self, Self::Hybrid | Self::Photon)
+    }
+}
+
 /// A way of needing fewer rays.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Technique {
@@ -205,8 +212,8 @@ pub enum Technique {
     AimedDaylight,
     /// Neighbouring pixels fill the gaps between each other's samples.
     SharedSequences,
-    /// A ray that is too short for all of a patch's light reads the part that has bounced.
-    BouncedLookups,
+    /// Rays from gloss read the patches where it is curved or faint.
+    WideGloss,
     /// The sky is seldom sampled where it gives little light.
     ThinnedSky,
 }
@@ -227,8 +234,7 @@ impl Settings {
 
     /// Fails if there is no memory for the film of a picture of this `size`.
     pub(crate) fn require_room(&self, scene: &Scene, [width, height]: [u32; 2]) -> Result<()> {
-        let bytes_per_pixel =
-            if matches!(self.method, Method::Hybrid | Method::Photon) { 280.0 } else { 100.0 };
+        let bytes_per_pixel = if self.method.gathers() { 280.0 } else { 100.0 };
         let bytes_per_pixel = bytes_per_pixel + if self.has_passes() { 130.0 } else { 0.0 };
         let bytes = f64::from(width) * f64::from(height) * bytes_per_pixel;
         require_memory(bytes, format_args!("a picture of {width}x{height}"))
@@ -263,7 +269,7 @@ impl Settings {
             "a picture of illuminance cannot be taken apart into layers",
         )?;
         require(
-            !self.layers || matches!(self.method, Method::Hybrid | Method::Photon),
+            !self.layers || self.method.gathers(),
             "only the hybrid and photon methods can take a picture apart into layers",
         )?;
         require(

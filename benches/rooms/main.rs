@@ -1,5 +1,5 @@
 //! Whether `hybrid` is right, and as right as it says, in generated rooms; and what many rooms and a huge mesh cost.
-//! `cargo bench --bench rooms -- FIRST_SEED COUNT`, or `-- costs`
+//! `cargo bench --bench rooms -- FIRST_SEED COUNT`, `-- sensors FIRST_SEED COUNT` or `-- costs`
 
 mod costs;
 mod generator;
@@ -10,6 +10,9 @@ mod trial;
 use relume::{Budget, Quality};
 use support::{Table, is_full_run, named, rounded};
 use trial::Verdict;
+
+/// As `trial::measurements` gives them.
+type Misses = [Vec<f64>; 2];
 
 fn main() {
     let words = named();
@@ -24,11 +27,29 @@ fn main() {
         ]);
     }
     if words != ["costs"] {
-        let number =
-            |index: usize, usual| words.get(index).map_or(usual, |word| word.parse().expect("a number"));
+        let has_pictures = words.first().is_none_or(|word| word != "sensors");
+        let number = |index: usize, usual| {
+            words
+                .get(index + usize::from(!has_pictures))
+                .map_or(usual, |word| word.parse().expect("a number"))
+        };
         let first = number(0, 1000);
-        rooms(first..first + if is_full_run() { number(1, 100) } else { 1 });
+        let seeds = first..first + if is_full_run() { number(1, 100) } else { 1 };
+        if has_pictures { rooms(seeds) } else { sensors(seeds) }
     }
+}
+
+fn sensors(seeds: std::ops::Range<u64>) {
+    let (mut table, mut misses) =
+        (Table::new(&["Seed", "Errors off, to 3%", "In 250 ms", "Has"]), Misses::default());
+    for seed in seeds {
+        let room = generator::room(seed);
+        let measured = trial::measurements(&room);
+        let [slow, quick] = measured.each_ref().map(|own| format!("{own:.1?}"));
+        table.add(&[seed.to_string(), slow, quick, room.features.join(", ")]);
+        misses.iter_mut().zip(measured).for_each(|(all, own)| all.extend(own));
+    }
+    count(&misses);
 }
 
 fn rooms(seeds: std::ops::Range<u64>) {
@@ -45,7 +66,7 @@ fn rooms(seeds: std::ops::Range<u64>) {
         "Sensors off",
         "Has",
     ]);
-    let (mut verdicts, mut misses) = (Vec::new(), [Vec::new(), Vec::new()]);
+    let (mut verdicts, mut misses) = (Vec::new(), Misses::default());
     let percent =
         |figure: trial::Figure| format!("{:+.2} ± {:.2}%", 100.0 * figure.value, 100.0 * figure.error);
     let decibels = |square: f64| format!("{:.1}", -10.0 * square.max(1e-6).log10());
@@ -70,10 +91,11 @@ fn rooms(seeds: std::ops::Range<u64>) {
         misses.iter_mut().zip(measured).for_each(|(all, own)| all.extend(own));
         verdicts.push(verdict);
     }
-    summarise(&verdicts, &misses);
+    summarise(&verdicts);
+    count(&misses);
 }
 
-fn summarise(verdicts: &[Verdict], misses: &[Vec<f64>; 2]) {
+fn summarise(verdicts: &[Verdict]) {
     println!();
     let mut table = Table::new(&["Figure", "Least", "Median", "95th percentile", "Most"]);
     let mut spread = |name: &str, figure: fn(&Verdict) -> f64| {
@@ -89,6 +111,9 @@ fn summarise(verdicts: &[Verdict], misses: &[Vec<f64>; 2]) {
     spread("True dB below the stated, beyond two errors", Verdict::shortfall);
     spread("Indirect light read from patches and photons, %", |own| 100.0 * own.carried);
     spread("Seconds", |own| own.seconds);
+}
+
+fn count(misses: &Misses) {
     for (name, misses) in ["to 3%", "in 250 ms"].into_iter().zip(misses) {
         let within = misses.iter().filter(|miss| miss.abs() <= 2.0).count();
         println!("Measured {name}: {within} of {} values lie within two errors.", misses.len());

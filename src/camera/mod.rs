@@ -18,7 +18,7 @@ pub(crate) use self::grade::Grade;
 pub use self::presentation::{Gamma, ToneCurve, WhiteBalance};
 pub(crate) use self::presentation::{Metering, Presentation};
 pub(crate) use self::track::{Between, Track};
-pub(crate) use self::view::View;
+pub(crate) use self::view::{PixelCone, View};
 use crate::error::{Result, require};
 
 /// Where a picture is taken from.

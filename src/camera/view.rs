@@ -29,6 +29,20 @@ pub(crate) struct View {
     pub size: [u32; 2],
 }
 
+/// How wide a pixel is: at the camera, and more for each metre from it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct PixelCone {
+    width: f32,
+    spread: f32,
+}
+
+impl PixelCone {
+    #[inline]
+    pub fn width_at(self, distance: f32) -> f32 {
+        self.width + self.spread * distance
+    }
+}
+
 impl Camera {
     /// The camera for a picture of `size`, in a scene that was re-centred on `centre`.
     pub(crate) fn view(&self, centre: DVec3, size: [u32; 2]) -> View {
@@ -106,6 +120,19 @@ impl View {
             }
             Projection::Fisheye { .. } | Projection::Panorama => position.distance(self.origin),
         }
+    }
+
+    /// That in the middle of the picture.
+    pub fn pixel_cone(&self) -> PixelCone {
+        match self.projection {
+            Projection::Orthographic { .. } => PixelCone { width: self.pixel.y, spread: 0.0 },
+            _ => PixelCone { width: 0.0, spread: self.pixel.y },
+        }
+    }
+
+    /// The part of its picture that starts at this `corner`, as a picture of its own.
+    pub fn cropped(&self, corner: UVec2, size: UVec2) -> Self {
+        Self { middle: self.middle - corner.as_vec2(), size: size.into(), ..self.clone() }
     }
 
     pub fn pixels(&self) -> u64 {

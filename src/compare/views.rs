@@ -54,7 +54,7 @@ fn patches(solution: &Solution) -> RgbImage {
         let (patch, facing) = (patch_of(here), 0.4 + 0.6 * here.1);
         let fill = match patch.map(|patch| &lit.irradiance[patch]) {
             None => Rgb::new(0.05, 0.12, 0.3) * facing,
-            Some(cached) if cached.size.is_none() => Rgb::new(0.7, 0.08, 0.05) * facing,
+            Some(cached) if cached.min_width.is_none() => Rgb::new(0.7, 0.08, 0.05) * facing,
             Some(cached) => 0.08 + 0.9 * cached.irradiance / (luminance(cached.irradiance) + 1.5 * usual),
         };
         let differs = |step: Vec2| seen(solution, raster + 0.7 * step).and_then(patch_of) != patch;

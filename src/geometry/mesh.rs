@@ -176,6 +176,20 @@ impl PlacedMesh {
         }
     }
 
+    /// Along the edge on which the normals turn fastest.
+    pub(super) fn curvature(&self, primitive: u32) -> f32 {
+        let normal = |corner: u32| self.mesh.attributes.normals.get(corner as usize)?.try_normalize();
+        let [Some(a), Some(b), Some(c)] = self.mesh.indices[primitive as usize].map(normal) else {
+            return 0.0;
+        };
+        let normals = [a, b, c];
+        let Triangle(corners) = self.triangle(primitive);
+        let along = |[from, to]: [usize; 2]| {
+            normals[from].distance_squared(normals[to]) / corners[from].distance_squared(corners[to])
+        };
+        [[0, 1], [1, 2], [2, 0]].map(along).into_iter().fold(0.0, f32::max).sqrt()
+    }
+
     pub(super) fn tangents(&self, primitive: u32) -> Option<Tangents> {
         let uv = |corner: usize| {
             self.mesh.attributes.uvs.get(self.mesh.indices[primitive as usize][corner] as usize)

@@ -86,6 +86,19 @@ impl Geometry {
         }
     }
 
+    /// Roughly how fast the shading normal turns at `point`, in radians a metre.
+    pub fn curvature(&self, point: &SurfacePoint) -> f32 {
+        match self {
+            Self::Mesh(placed) => placed.curvature(point.primitive),
+            Self::Sphere(sphere) => sphere.radius.recip(),
+            Self::Quadric(quadric) => {
+                let [a, b] =
+                    [Vec2::new(0.0, 0.5), Vec2::new(1.0, 0.5)].map(|u| quadric.sample(point.primitive, u));
+                a.normal.distance(b.normal) / a.position.distance(b.position).max(f32::MIN_POSITIVE)
+            }
+        }
+    }
+
     /// `None` where the texture coordinates do not change.
     pub fn tangents(&self, point: &SurfacePoint) -> Option<Tangents> {
         match self {

@@ -171,3 +171,23 @@ fn tangents_follow_the_texture_which_is_not_mirrored() {
         }
     }
 }
+
+#[test]
+fn curvature_is_one_over_the_radius_and_zero_on_flat_faces() {
+    let ring = |angle: f32| Vec3::new(angle.cos(), 0.0, angle.sin());
+    let mut mesh =
+        Mesh::new(vec![0.5 * ring(0.0), 0.5 * ring(0.2), 0.5 * ring(0.0) + Vec3::Y], vec![[0, 1, 2]]);
+    let flat = Geometry::Mesh(PlacedMesh::in_world(Mesh::new(mesh.positions.clone(), mesh.indices.clone())));
+    mesh.attributes.normals = vec![ring(0.0), ring(0.2), ring(0.0)];
+    let (mesh, twice) = (Arc::new(mesh), DAffine3::from_scale(DVec3::splat(2.0)));
+    let tube = Round::Cone { radii: [0.5, 0.5], height: 2.0, capped: false };
+    for (geometry, curvature) in [
+        (flat, 0.0),
+        (Geometry::Mesh(PlacedMesh::instance_of(Arc::clone(&mesh), DAffine3::IDENTITY)), 2.0),
+        (Geometry::Mesh(PlacedMesh::instance_of(mesh, twice)), 1.0),
+        (Geometry::Quadric(Quadric::new(tube, twice, false).into()), 1.0),
+    ] {
+        let point = AreaSampler::new(&geometry).sample(Vec2::splat(0.3)).unwrap();
+        assert!((geometry.curvature(&point) - curvature).abs() < 1e-3, "{}", geometry.curvature(&point));
+    }
+}

@@ -126,7 +126,7 @@ impl<'a> Integrator<'a> {
                     patches: patches.as_ref(),
                     global_map: global_map.as_ref(),
                     caustics: self.caustics,
-                    reads_bounced: settings.uses(Technique::BouncedLookups),
+                    pixel_cone: settings.uses(Technique::WideGloss).then_some(self.solution.pixel_cone),
                 };
                 gather.follow(path, vertex, kind);
             }

@@ -6,14 +6,13 @@
 
 use std::f32::consts::{FRAC_1_PI, PI};
 
-use super::eye_path::{CacheLookup, EyePath, Held};
+use super::eye_path::{CacheLookup, EyePath};
 use super::methods::Integrator;
 use crate::film::{Check, Layer, Sample, SampleKind};
 use crate::material::Bsdf;
 use crate::math::{Rgb, luminance};
 use crate::path::Vertex;
 use crate::sampling::{Sampler, Seed};
-use crate::settings::BakedLight;
 use crate::solution::Receiver;
 
 /// A black lookup is chosen as often as one with this share of the receiver's own light. More finds light that the
@@ -135,9 +134,6 @@ impl<'a> Integrator<'a> {
         for gather in index * gathers..(index + 1) * gathers {
             let mut path = EyePath::new(scene, Sampler::new(stream, gather), lookup.medium);
             (path.lookups, path.beam_holder) = (lookups, self.caustics);
-            if lookup.held == Held::Bounced {
-                path.baked_light = BakedLight::Indirect;
-            }
             let mut vertex = Vertex { point, bsdf, side: Some(side), direction, distance: 0.0 };
             self.follow_from_sensor(&mut path, &mut vertex, SampleKind::ALL);
             sum += path.sample.radiance();

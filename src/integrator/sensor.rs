@@ -4,7 +4,7 @@ use std::f32::consts::{FRAC_1_PI, PI};
 
 use glam::Quat;
 
-use super::eye_path::{CacheLookup, EyePath, Held};
+use super::eye_path::{CacheLookup, EyePath};
 use super::methods::Integrator;
 use super::residual::ResidualWalk;
 use crate::film::{Estimator, SampleKind};
@@ -117,13 +117,7 @@ impl<'a> SensorIntegrator<'a> {
             estimate.residual += luminance(step.residual);
             estimate.gathers += GATHERS_PER_LOOKUP;
             if let Some(patch) = step.lookup.patch {
-                let is_of_bounced = step.lookup.held == Held::Bounced;
-                note(Defect {
-                    patch,
-                    is_of_bounced,
-                    weight: step.weight / lux,
-                    residual: step.residual / lux,
-                });
+                note(Defect { patch, weight: step.weight / lux, residual: step.residual / lux });
             }
         });
         estimate

@@ -12,6 +12,10 @@ use crate::math::{Rgb, atan2, luminance};
 use crate::sampling::{Grid, Sampler, Seed, warp};
 use crate::texture::{Image, Wrap};
 
+/// A light sample of a large map mostly waits for memory. A coarse copy is at least this wide, so that a texel spans
+/// little more than the sun does.
+const MIN_COARSE_WIDTH: u32 = 512;
+
 #[derive(Clone)]
 pub(crate) struct Sky {
     /// Multiplies the map, if there is one.
@@ -30,6 +34,8 @@ struct Map {
     world_from_map: Mat3,
     /// Over the image, by the light that each part of it sends.
     places: Grid,
+    /// For a guide's samples, if the image is large and smooth: the means of its squares of texels.
+    coarse: Option<Image>,
     mean: Rgb,
 }
 
@@ -133,7 +139,11 @@ impl Sky {
         let (place, sin) = map.place(direction);
         let (u, pdf_area) = map.places.invert(place);
         let pdf = Some(pdf_area / (TAU * PI * sin)).filter(|pdf| *pdf > 0.0 && pdf.is_finite())?;
-        Some(Look { radiance: self.scale * map.at(direction, || place), u, pdf, pdf_at_receiver: pdf })
+        let radiance = match &map.coarse {
+            Some(coarse) => Rgb::from_vec4(coarse.nearest(place, [Wrap::Clamp; 2])),
+            None => map.at(direction, || place),
+        };
+        Some(Look { radiance: self.scale * radiance, u, pdf, pdf_at_receiver: pdf })
     }
 }
 
@@ -155,7 +165,17 @@ impl Map {
         };
         let (weights, parts): (Vec<Vec<f32>>, Vec<Rgb>) = (0..height).into_par_iter().map(row).unzip();
         let places = Grid::new(&weights);
-        Self { image, formula: None, inset: 0.0, world_from_map, places, mean: parts.iter().sum() }
+        let level = places.level().min((width | height).trailing_zeros());
+        let level = level.min((width / MIN_COARSE_WIDTH).max(1).ilog2());
+        let (side, size) = (1 << level, [width >> level, height >> level]);
+        let mean_of = |index: u32| {
+            let (left, top) = (index % size[0] * side, index / size[0] * side);
+            let texels = (top..top + side).flat_map(|y| (left..left + side).map(move |x| texel(x, y)));
+            (texels.sum::<Rgb>() / (side * side) as f32).extend(1.0)
+        };
+        let coarse = || Image::of_floats(size, (0..size[0] * size[1]).into_par_iter().map(mean_of).collect());
+        let coarse = (level > 0).then(coarse).flatten();
+        Self { image, formula: None, inset: 0.0, world_from_map, places, coarse, mean: parts.iter().sum() }
     }
 
     /// From (0, 0) at the top left to (1, 1), with the sine of the angle from the top.
@@ -181,4 +201,31 @@ impl Map {
 fn direction_at(place: Vec2) -> Vec3 {
     let ((sin, cos), (x, ahead)) = ((PI * place.y).sin_cos(), (TAU * (place.x - 0.5)).sin_cos());
     Vec3::new(sin * x, cos, -sin * ahead)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_guide_finds_the_same_light_in_the_coarse_copy_and_a_map_with_a_sun_has_none() {
+        for sun in [0.0, 6e4] {
+            let texel = |index: u32| {
+                let grain = 0.3 * Seed::new(index.into()).fraction();
+                Vec4::splat(if index == 100_300 { sun } else { 0.2 + (index % 1024) as f32 / 2048.0 + grain })
+            };
+            let image = Image::of_floats([1024, 512], (0..1024 * 512).map(texel).collect()).unwrap();
+            let sky = Sky::mapped(Rgb::ONE, image.into(), Mat3::IDENTITY, false);
+            assert_eq!(sky.map.as_ref().unwrap().coarse.is_some(), sun == 0.0);
+            let receiver = SurfacePoint::free(Vec3::ZERO, Vec3::X, 0.0);
+            let estimate = |index| {
+                let direction = sky.sample(None, Sampler::new(Seed::new(0), index).draw().xy())?;
+                let look = sky.look(&receiver, direction)?;
+                Some(f64::from(look.radiance.y * direction.x.max(0.0) / look.pdf))
+            };
+            // These are the samples of `illuminance`, so only the grain differs: by 0.2 / √65,536.
+            let lux = (0..1 << 16).filter_map(estimate).sum::<f64>() / 65_536.0;
+            assert!((lux / sky.illuminance(Vec3::X) - 1.0).abs() < 0.003, "{lux}");
+        }
+    }
 }

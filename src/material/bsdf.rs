@@ -23,6 +23,8 @@ pub(crate) struct Bsdf<'a> {
     normal: Vec3,
     /// Towards where the path came from, in the shading frame.
     back: Vec3,
+    /// The diffuse lobe's profile in that direction, and 0 below the horizon.
+    outgoing: f32,
 }
 
 /// The strengths of lobes are only estimates, so none is sampled much less often than this. More wastes samples on
@@ -37,7 +39,8 @@ impl<'a> Bsdf<'a> {
     #[inline(always)]
     pub(super) fn new(layers: Layers<'a>, shading: Frame, normal: Vec3, arriving: Vec3) -> Self {
         let back = shading.to_local(-arriving);
-        let mut bsdf = Self { layers, chances: Vec4::X, chance_behind: 0.0, shading, normal, back };
+        let outgoing = if back.z > MIN_COSINE { layers.matte.profile(back.z) } else { 0.0 };
+        let mut bsdf = Self { layers, chances: Vec4::X, chance_behind: 0.0, shading, normal, back, outgoing };
         if bsdf.has_non_diffuse_lobe() || bsdf.diffuse() == Rgb::ZERO {
             bsdf.weigh_lobes();
         }
@@ -74,15 +77,12 @@ impl<'a> Bsdf<'a> {
     /// The diffuse lobe's radiance back along the path is this, times what it takes in, over π.
     #[inline(always)]
     pub fn diffuse(&self) -> Rgb {
-        let cos = self.back.z;
-        let matte = &self.layers.matte;
-        if cos > MIN_COSINE { matte.color * matte.profile(cos) } else { Rgb::ZERO }
+        self.layers.matte.color * self.outgoing
     }
 
     /// As `diffuse`, for the light that falls on the other side and is transmitted diffusely.
     pub fn diffused(&self) -> Rgb {
-        let (cos, Layers { matte, diffused, .. }) = (self.back.z, &self.layers);
-        if cos > MIN_COSINE && *diffused != Rgb::ZERO { diffused * matte.profile(cos) } else { Rgb::ZERO }
+        self.layers.diffused * self.outgoing
     }
 
     /// What the diffuse lobe takes in, for each lux that falls on the surface from `direction`. It is 1 for
@@ -141,6 +141,7 @@ impl<'a> Bsdf<'a> {
         const GRAZING: f32 = 0.02;
         if self.back.z <= MIN_COSINE {
             self.back = self.back.with_z(0.0).normalize_or_zero().with_z(GRAZING).normalize();
+            self.outgoing = self.layers.matte.profile(self.back.z);
             self.weigh_lobes();
         }
     }

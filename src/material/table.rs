@@ -52,7 +52,8 @@ impl Row<'_> {
     #[inline]
     pub fn at(&self, cos: f32) -> Vec4 {
         let place = cos.sqrt() * (COLUMNS - 1) as f32;
-        let left = (place as usize).min(COLUMNS - 2);
+        // A cast to a narrow integer is quicker.
+        let left = usize::from(place as u8).min(COLUMNS - 2);
         let along = |row: &[Vec4; COLUMNS]| row[left].lerp(row[left + 1], place - left as f32);
         along(self.rows[0]).lerp(along(self.rows[1]), self.weight)
     }

@@ -18,7 +18,6 @@ use crate::photon::{Disc, Discs};
 use crate::progress::{Monitor, Stage};
 use crate::sampling::{Purpose, Sampler, Seed};
 use crate::scene::Scene;
-use crate::settings::Method;
 use crate::solution::LightSolution;
 
 /// What one thread does before it asks whether to stop.
@@ -146,7 +145,7 @@ impl<'a> SensorJob<'a> {
         if self.groups.is_empty() {
             self.form_groups();
         }
-        let reads_a_solution = matches!(self.solutions[0].settings.method, Method::Hybrid | Method::Photon);
+        let reads_a_solution = self.solutions[0].settings.method.gathers();
         for (group, &more) in
             round.residuals.iter().take(self.groups.len()).enumerate().filter(|_| reads_a_solution)
         {

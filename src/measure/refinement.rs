@@ -80,8 +80,8 @@ impl Refinement<'_> {
     /// The value of each sensor, and the warnings of the solutions.
     pub fn run(&self) -> Result<(Vec<Irradiance>, Vec<String>)> {
         let (mut values, mut warnings) = (vec![Irradiance::default(); self.sensors.len()], Vec::new());
-        let (mut open, mut resources) =
-            (Vec::from_iter(0..self.sensors.len()), Resources::first(self.usual_size(), self.is_timed));
+        let mut open = Vec::from_iter(0..self.sensors.len());
+        let mut resources = Resources::first(self.usual_size(), self.is_timed, open.len(), self.rooms);
         let (mut samples, mut replicates) = (vec![0.0; self.sensors.len()], Vec::new());
         for job in 0..MAX_JOBS {
             let start = Instant::now();

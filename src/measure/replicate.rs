@@ -50,7 +50,7 @@ pub(super) fn correct(
     sensors.retain(|&(_, lux)| lux > 0.0);
     let usual = quantile(&mut Vec::from_iter(sensors.iter().map(|&(_, lux)| lux)), 0.5).unwrap_or(0.0);
     sensors.iter_mut().for_each(|(_, lux)| *lux = lux.max(DARKEST * usual));
-    let first = FIRST_WALKS_PER_PATCH * replicates[0].patches() as u64;
+    let first = FIRST_WALKS_PER_PATCH * replicates[0].defects.patches() as u64;
     let start = replicates[0].walks;
     let goal = (start.max(first) as f64 * gain) as u64;
     // A guide adds no bias, so the replicates share one and stay independent.
@@ -78,13 +78,8 @@ pub(super) fn correct(
 
 impl Replicate {
     pub fn new(solution: LightSolution) -> Self {
-        let mut replicate = Self { solution, defects: Defects::new(0), walks: 0, rounds: 0 };
-        replicate.defects = Defects::new(replicate.patches());
-        replicate
-    }
-
-    fn patches(&self) -> usize {
-        self.solution.patches.as_ref().map_or(0, |lit| lit.irradiance.len())
+        let patches = solution.patches.as_ref().map_or(0, |lit| lit.irradiance.len());
+        Self { solution, defects: Defects::new(patches), walks: 0, rounds: 0 }
     }
 
     fn walk(&mut self, sensors: &[(PlacedSensor, f32)], walks: u64, monitor: &dyn Monitor) {
@@ -131,7 +126,7 @@ mod tests {
         let mut solution = solve_and_audit(&scene, &receivers, &settings, &()).unwrap();
         for (index, own) in solution.patches.as_mut().unwrap().irradiance.iter_mut().enumerate() {
             let error = if index % 2 == 0 { 0.4 } else { 1.1 };
-            (own.irradiance, own.bounced) = (error * own.irradiance, error * own.bounced);
+            own.irradiance *= error;
         }
         let point = sensor.place(&scene).unwrap();
         let placed =

@@ -59,13 +59,16 @@ pub(super) enum Setback {
 }
 
 impl Resources {
-    pub fn first(size: f64, is_timed: bool) -> Self {
+    /// For so many `sensors`, in so many `rooms`.
+    pub fn first(size: f64, is_timed: bool, sensors: usize, rooms: usize) -> Self {
         let (source, size) = if is_timed && size > 8.0 * SMALLEST {
             (Source::Trial, SMALLEST)
         } else {
             (Source::Solved, size)
         };
-        Self { source, size, groups: FIRST_GROUPS, solves: 0 }
+        // A few in each room have residual estimates of their own, as they would alone.
+        let groups = if sensors <= FIRST_GROUPS * rooms { sensors.max(FIRST_GROUPS) } else { FIRST_GROUPS };
+        Self { source, size, groups, solves: 0 }
     }
 
     /// The time left allows solutions of an `affordable` size.

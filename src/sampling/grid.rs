@@ -77,6 +77,11 @@ impl Grid {
         Self { cells, rows: Discrete::new(columns.iter().map(Discrete::total)), columns }
     }
 
+    /// The side of a cell is 2 to this power, in texels.
+    pub fn level(&self) -> u32 {
+        self.cells.level
+    }
+
     /// From (0, 0) at the first texel's corner to (1, 1). `None` if nothing has weight.
     #[inline]
     pub fn sample(&self, u: Vec2) -> Option<Vec2> {

@@ -21,8 +21,6 @@ const FADING: f32 = -0.33;
 #[derive(Clone, Copy)]
 pub(crate) struct Defect {
     pub patch: usize,
-    /// Whether it read only the light that has bounced.
-    pub is_of_bounced: bool,
     /// What a receiver gets of each lux there, as a share of its light.
     pub weight: Rgb,
     /// What that receiver lacks, as such a share.
@@ -37,22 +35,22 @@ struct Sums {
     /// Of all rounds, and the same of 1 for each.
     weight: Rgb,
     count: f32,
+}
+
+pub(crate) struct Defects {
+    /// By patch.
+    sums: Vec<Sums>,
+    /// What is left of `PRIOR`.
     prior: f32,
 }
 
-impl Sums {
-    /// The weight of all that the patch's value rests on.
-    fn inertia(&self) -> Rgb {
-        (self.weight * (1.0 + self.prior / self.count.max(1e-6))).max(Rgb::splat(f32::MIN_POSITIVE))
-    }
-}
-
-/// For each patch: of lookups of all its light, and of the bounced part.
-pub(crate) struct Defects(Vec<[Sums; 2]>);
-
 impl Defects {
     pub fn new(patches: usize) -> Self {
-        Self(vec![[Sums { prior: PRIOR, ..Sums::default() }; 2]; patches])
+        Self { sums: vec![Sums::default(); patches], prior: PRIOR }
+    }
+
+    pub fn patches(&self) -> usize {
+        self.sums.len()
     }
 
     pub fn add(&mut self, defect: &Defect) {
@@ -60,7 +58,7 @@ impl Defects {
         if !(defect.residual + defect.weight).is_finite() {
             return;
         }
-        let sums = &mut self.0[defect.patch][usize::from(defect.is_of_bounced)];
+        let sums = &mut self.sums[defect.patch];
         sums.residual += defect.residual;
         sums.weight += defect.weight;
         sums.count += 1.0;
@@ -69,27 +67,24 @@ impl Defects {
     /// Before a round that multiplies the work so far by `growth`.
     pub fn fade(&mut self, growth: f32) {
         let kept = growth.powf(FADING);
-        for own in self.0.as_flattened_mut() {
-            (own.weight, own.count, own.prior) = (kept * own.weight, kept * own.count, kept * own.prior);
-        }
+        self.prior *= kept;
+        self.sums.iter_mut().for_each(|own| (own.weight, own.count) = (kept * own.weight, kept * own.count));
     }
 
     /// Corrects `lit` by the defects of this round, and starts the next.
     pub(super) fn apply(&mut self, lit: &mut LitPatches, transport: &Transport) -> Result<()> {
-        let step = |[all, bounced]: &[Sums; 2]| {
-            (all.residual + bounced.residual) / (all.inertia() + bounced.inertia())
+        let step = |sums: &mut Sums| {
+            let inertia = sums.weight * (1.0 + self.prior / sums.count.max(1e-6));
+            std::mem::take(&mut sums.residual) / inertia.max(Rgb::splat(f32::MIN_POSITIVE))
         };
+        let steps: Vec<Rgb> = self.sums.iter_mut().map(step).collect();
         // The solver takes no negative light.
-        let sources =
-            [1.0, -1.0].map(|sign| self.0.iter().map(|own| (sign * step(own)).max(Rgb::ZERO)).collect());
-        let is_trusted = |patch: usize| lit.irradiance[patch].size.is_some();
+        let sources = [1.0, -1.0].map(|sign| steps.iter().map(|step| (sign * step).max(Rgb::ZERO)).collect());
+        let is_trusted = |patch: usize| lit.irradiance[patch].min_width.is_some();
         let solved = transport.solve(&is_trusted, &sources, &Ticker::start(&(), Stage::Solve, 2))?;
-        for (patch, (own, sums)) in lit.irradiance.iter_mut().zip(&mut self.0).enumerate() {
+        for (patch, (own, step)) in lit.irradiance.iter_mut().zip(steps).enumerate() {
             let passed_on = solved[0].interreflection[patch] - solved[1].interreflection[patch];
-            for (value, sums) in [&mut own.irradiance, &mut own.bounced].into_iter().zip(sums) {
-                *value = (*value + sums.residual / sums.inertia() + passed_on).max(Rgb::ZERO);
-                sums.residual = Rgb::ZERO;
-            }
+            own.irradiance = (own.irradiance + step + passed_on).max(Rgb::ZERO);
         }
         Ok(())
     }

@@ -13,6 +13,7 @@ use super::lit_patches::LitPatches;
 use super::patch_solver::{PatchSolver, TracedLights};
 use super::receivers::Receivers;
 use super::smooth::Smoothing;
+use crate::camera::PixelCone;
 use crate::error::{Error, Result, require};
 use crate::light::{SkyGuide, SkyTechniques};
 use crate::photon::{
@@ -26,9 +27,10 @@ use crate::settings::{Method, Settings, Technique};
 use crate::statistics::Statistics;
 use crate::world::PrimitiveSide;
 
-/// What is distrusted changes the light, and may hide what else is wrong. So an audit that finds something is repeated,
-/// up to so many in all.
+/// What is distrusted changes the light, and may hide what else is wrong. So an audit is repeated, up to so many in
+/// all, while it distrusts patches that gave the gathers this share of their light. Set by hand.
 const MAX_AUDITS: u64 = 3;
+const TELLING_SHARE: f32 = 0.05;
 
 /// What an audit has found wrong.
 #[derive(Default)]
@@ -52,6 +54,8 @@ pub(crate) struct LightSolution {
     pub global_map: Option<GlobalMap>,
     pub caustics: Option<Arc<Caustics>>,
     pub sky_guide: Option<SkyGuide>,
+    /// Of the picture that it was solved for.
+    pub pixel_cone: PixelCone,
     pub statistics: Statistics,
     /// What its method cannot show of its scene.
     pub warnings: Vec<String>,
@@ -178,6 +182,7 @@ impl LightSolution {
             global_map: None,
             caustics: None,
             sky_guide: None,
+            pixel_cone: PixelCone::default(),
             statistics: Statistics { method: settings.method, ..Statistics::default() },
             warnings: warnings(scene, settings.method),
             basis: None,
@@ -237,7 +242,9 @@ impl LightSolution {
         monitor: &dyn Monitor,
     ) -> Result<()> {
         let start = Instant::now();
-        solutions.iter_mut().for_each(|solution| solution.basis = Some(Arc::clone(basis)));
+        for solution in solutions.iter_mut() {
+            (solution.basis, solution.pixel_cone) = (Some(Arc::clone(basis)), basis.receivers.pixel_cone());
+        }
         let Some(seed) = solutions.first().map(|first| first.seed) else { return Ok(()) };
         let transport = basis.transport.as_ref();
         let mut solver =
@@ -268,8 +275,12 @@ impl LightSolution {
                 estimates.iter().for_each(|&side| map.distrust(side));
             }
             let Some(solver) = solver.as_mut().filter(|_| !patches.is_empty()) else { break };
+            let share = solutions[0].patches.as_ref().map_or(0.0, |lit| lit.share_of(&patches));
             solver.distrust(&patches)?;
             take_patches(solutions, solver);
+            if share < TELLING_SHARE {
+                break;
+            }
         }
         if let Some(solver) = &mut solver {
             if solver.add_photons(basis.sizes.photon_rounds)? {

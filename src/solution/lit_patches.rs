@@ -25,7 +25,15 @@ impl LitPatches {
     /// The patch at `position` on `side`, if there is one that can be trusted.
     #[inline]
     pub fn trusted_at(&self, side: PrimitiveSide, position: Vec3) -> Option<usize> {
-        self.mesh.locate(side, position).filter(|&index| self.irradiance[index].size.is_some())
+        self.mesh.locate(side, position).filter(|&index| self.irradiance[index].min_width.is_some())
+    }
+
+    /// Roughly the share that some `patches` have of the light that gather rays read.
+    pub fn share_of(&self, patches: &[usize]) -> f32 {
+        let read =
+            |patch: usize| self.mesh.list[patch].importance * luminance(self.irradiance[patch].irradiance);
+        let all: f32 = (0..self.irradiance.len()).map(read).sum();
+        patches.iter().map(|&patch| read(patch)).sum::<f32>() / all.max(f32::MIN_POSITIVE)
     }
 
     /// The variance that direct light gives the irradiance across a patch, over its squared mean.
@@ -56,24 +64,18 @@ impl LitPatches {
 pub(crate) struct PatchIrradiance {
     /// As far as its diffuse lobe takes it in.
     pub irradiance: Rgb,
-    /// The part of it that has bounced.
-    pub bounced: Rgb,
     /// The share of it that photons brought after a bounce.
     pub photon_share: f32,
     /// The share of it that came from other patches.
     pub interreflected_share: f32,
-    /// `None` if the patch is not to be read.
-    pub size: Option<f32>,
+    /// The width of the narrowest ray cone that may read it. `None` if it is not to be read.
+    pub min_width: Option<f32>,
 }
 
 impl PatchIrradiance {
-    pub fn photon_share_of_bounced(&self) -> f32 {
-        self.photon_share / (self.photon_share + self.interreflected_share).max(f32::MIN_POSITIVE)
-    }
-
     /// The probability that a ray whose cone has this width may end here. Under a narrower cone the patch's edges
     /// would show; the change is gradual so that it leaves no seam.
-    pub fn chance(&self, reach: f32) -> f32 {
-        self.size.map_or(0.0, |size| smoothstep(size, 2.0 * size, reach))
+    pub fn chance(&self, width: f32) -> f32 {
+        self.min_width.map_or(0.0, |least| smoothstep(least, 2.0 * least, width))
     }
 }

@@ -6,6 +6,7 @@
 use std::f32::consts::PI;
 use std::sync::Arc;
 
+use glam::FloatExt;
 use rayon::prelude::*;
 
 use super::bright::BrightPatches;
@@ -23,6 +24,10 @@ use crate::statistics::RadiosityStatistics;
 /// If the system is singular, the patches that keep their light for so many bounces are distrusted, and for fewer if
 /// that does not help. After 0 none is left.
 const TRAPPED_FOR: [u32; 4] = [256, 32, 4, 0];
+
+/// In diagonals of a patch: the narrowest ray cones that read it, if all its light has bounced and if half is direct.
+/// Light that has bounced changes slowly. Less saves rays, and shows single patches beside them. Set by hand.
+const MIN_WIDTHS: [f32; 2] = [0.3, 0.6];
 
 /// One set of lights, and its global photons.
 pub(super) struct TracedLights {
@@ -123,12 +128,15 @@ impl<'a> PatchSolver<'a> {
             let irradiance =
                 if is_trusted { source.at(index) + solved.interreflection[index] } else { Rgb::ZERO };
             let share_of = |part: Rgb| luminance(part) / luminance(irradiance).max(f32::MIN_POSITIVE);
+            let (photon_share, interreflected_share) =
+                (share_of(source.photons.irradiance(index)), share_of(solved.interreflection[index]));
+            let unevenness = (2.0 * (1.0 - photon_share - interreflected_share)).clamp(0.0, 1.0);
+            let min_width = patches.list[index].size * MIN_WIDTHS[0].lerp(MIN_WIDTHS[1], unevenness);
             PatchIrradiance {
                 irradiance,
-                bounced: source.photons.irradiance(index) + solved.interreflection[index],
-                photon_share: share_of(source.photons.irradiance(index)),
-                interreflected_share: share_of(solved.interreflection[index]),
-                size: is_trusted.then_some(patches.list[index].size),
+                photon_share,
+                interreflected_share,
+                min_width: is_trusted.then_some(min_width),
             }
         };
         let irradiance: Vec<_> = (0..self.samples.len()).map(of_patch).collect();
@@ -225,7 +233,7 @@ mod tests {
                 lit.mesh.list.iter().zip(&lit.irradiance).filter(|(patch, _)| !patch.side.front)
             {
                 let is_right = match patch.side.object {
-                    0 => own.size.is_none(),
+                    0 => own.min_width.is_none(),
                     _ => (own.irradiance.y - 2.0).abs() < 0.2,
                 };
                 assert!(is_right, "{} lx on ball {}", own.irradiance.y, patch.side.object);

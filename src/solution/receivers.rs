@@ -5,7 +5,7 @@ use std::time::Instant;
 use glam::{DVec3, Vec2, Vec3, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 
-use crate::camera::View;
+use crate::camera::{PixelCone, View};
 use crate::error::{Result, require};
 use crate::geometry::{Ray, SurfacePoint};
 use crate::material::Lobe;
@@ -91,6 +91,11 @@ impl Receivers {
     pub fn of_sensors(scene: &Scene, sensors: &[Sensor]) -> Result<Self> {
         require(!sensors.is_empty(), "there must be at least one sensor")?;
         sensors.iter().map(|sensor| sensor.place(scene)).collect::<Result<_>>().map(Self::Sensors)
+    }
+
+    /// That of the first view. Other receivers see no gloss.
+    pub fn pixel_cone(&self) -> PixelCone {
+        if let Self::Views(views) = self { views[0].pixel_cone() } else { PixelCone::default() }
     }
 
     /// Picks one with `u.z`, and the ray of a view with the rest of `u`.

@@ -124,7 +124,7 @@ impl Image {
         row(top).lerp(row(bottom), down)
     }
 
-    pub(super) fn nearest(&self, place: Vec2, wrap: [Wrap; 2]) -> Vec4 {
+    pub fn nearest(&self, place: Vec2, wrap: [Wrap; 2]) -> Vec4 {
         let [x, y] = [0, 1].map(|axis| {
             let (before, after, weight) = wrap[axis].neighbours(place[axis], self.size[axis]);
             if weight < 0.5 { before } else { after }

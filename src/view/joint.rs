@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use super::edits::Edits;
+use super::edits::{Dimmer, Edits};
 use super::hub::JointPicture;
 use super::layer::{Fit, Layer, Recipe};
 use super::outline::LightSet;
@@ -12,13 +12,14 @@ use crate::error::Result;
 use crate::math::Rgb;
 use crate::progress::Monitor;
 use crate::scene::{Scene, SceneBuilder};
-use crate::settings::Method;
 
 #[derive(Default)]
 pub(super) struct Joint {
     layer: Option<Layer>,
     /// Those that the layer was solved for.
-    edits: Edits,
+    dimmers: BTreeMap<String, Dimmer>,
+    /// Whether several groups were lit at the last restart.
+    has_use: bool,
     /// Whether it has work to do before the groups have theirs.
     pub is_due: bool,
 }
@@ -27,10 +28,11 @@ impl Joint {
     /// The viewpoint has changed, and so all `groups` start again.
     pub fn restart(&mut self, groups: &[Layer], edits: &Edits) {
         let recipes = || groups.iter().map(|group| &group.recipe);
-        let is_denoised = |own: &Recipe| matches!(own.method, Method::Hybrid | Method::Photon);
+        let is_denoised = |own: &Recipe| own.method.gathers();
         self.layer.iter_mut().for_each(Layer::restart);
-        self.is_due = recipes().all(is_denoised)
+        self.has_use = recipes().all(is_denoised)
             && recipes().filter(|own| edits.gain(&own.set.key) != Rgb::ZERO).count() > 1;
+        self.is_due = self.has_use;
     }
 
     /// Does a little towards a draft of `view`, whose exposure is `stops`. Returns whether it has a new picture.
@@ -42,7 +44,7 @@ impl Joint {
         preview: Option<View>,
         monitor: &dyn Monitor,
     ) -> Result<bool> {
-        let Some(layer) = self.layer.as_mut().filter(|_| self.edits.dimmers == edits.dimmers) else {
+        let Some(layer) = self.layer.as_mut().filter(|_| self.dimmers == edits.dimmers) else {
             self.layer = None;
             let gains = groups.iter().map(|group| (&group.recipe.set, edits.gain(&group.recipe.set.key)));
             let factors: BTreeMap<String, Rgb> = gains
@@ -51,7 +53,8 @@ impl Joint {
                 .collect();
             let recipe = Recipe { set: LightSet::default(), ..groups[0].recipe.clone() };
             let scene = scene.dimmed(&factors, &SceneBuilder::new())?;
-            (self.layer, self.edits) = (Some(Layer::solved(recipe, scene, view, monitor)?), edits.clone());
+            self.layer = Some(Layer::solved(recipe, scene, view, monitor)?);
+            self.dimmers.clone_from(&edits.dimmers);
             return Ok(false);
         };
         if let Some(preview) = preview.filter(|_| layer.picture.is_none()) {
@@ -72,14 +75,11 @@ impl Joint {
 
     /// Solves it for this `view`, if it was solved for another. Returns whether it was.
     pub fn follow(&mut self, view: &View, monitor: &dyn Monitor) -> Result<bool> {
-        let stale = self.layer.as_mut().filter(|layer| layer.fit == Fit::Elsewhere);
+        let stale = self.layer.as_mut().filter(|layer| self.has_use && layer.fit == Fit::Elsewhere);
         stale.map_or(Ok(false), |layer| layer.solve(view, false, monitor).map(|()| true))
     }
 
     pub fn picture(&self) -> Option<JointPicture> {
-        Some(JointPicture {
-            picture: self.layer.as_ref()?.picture.clone()?,
-            dimmers: self.edits.dimmers.clone(),
-        })
+        Some(JointPicture { picture: self.layer.as_ref()?.picture.clone()?, dimmers: self.dimmers.clone() })
     }
 }

@@ -17,15 +17,6 @@ use crate::scene::Scene;
 use crate::settings::BakedLight;
 use crate::world::{Intersection, Medium, PrimitiveSide};
 
-/// How much of the light on a diffuse lobe a cache holds.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Held {
-    Nothing,
-    /// All but its direct light.
-    Bounced,
-    All,
-}
-
 /// A cache lookup: the `radiance` that the solution says a diffuse lobe sends back along a ray.
 #[derive(Clone, Copy)]
 pub(super) struct CacheLookup {
@@ -36,7 +27,6 @@ pub(super) struct CacheLookup {
     pub direction: Vec3,
     pub medium: Medium,
     pub radiance: Rgb,
-    pub held: Held,
     /// The path's throughput at the lookup.
     pub weight: Rgb,
 }
@@ -75,26 +65,18 @@ pub(super) struct EyePath<'a> {
     pub lookups: Option<Vec<CacheLookup>>,
 }
 
-/// The chance that the current vertex's BSDF sample is traced. MIS allows for it, and so leaves to light samples what
-/// a survivor would find as a firefly.
+/// The chance that the current vertex's glossy sample is traced, for each unit of its weight. MIS allows for it, and so
+/// leaves to light samples what a survivor would find as a firefly.
 #[derive(Clone, Copy)]
-pub(super) struct Survival {
-    pub of_diffuse: f32,
-    /// For each unit of a glossy sample's weight.
-    pub of_gloss: f32,
-}
+pub(super) struct Survival(pub f32);
 
 impl Survival {
-    const CERTAIN: Self = Self { of_diffuse: 1.0, of_gloss: f32::MAX };
+    const CERTAIN: Self = Self(f32::MAX);
 
     /// For a direction in which a lobe has this `value`.
     #[inline(always)]
     fn times_pdf(self, lobe: Lobe, value: Rgb, pdf_solid_angle: f32) -> f32 {
-        match lobe {
-            Lobe::Diffuse => pdf_solid_angle * self.of_diffuse,
-            Lobe::Glossy => pdf_solid_angle.min(self.of_gloss * value.max_element()),
-            Lobe::Specular => pdf_solid_angle,
-        }
+        if lobe == Lobe::Glossy { pdf_solid_angle.min(self.0 * value.max_element()) } else { pdf_solid_angle }
     }
 }
 
@@ -165,7 +147,7 @@ impl<'a> EyePath<'a> {
         &mut self,
         (point, side, patch): (&SurfacePoint, Option<PrimitiveSide>, Option<usize>),
         direction: Vec3,
-        (radiance, held): (Rgb, Held),
+        radiance: Rgb,
         weight: Rgb,
     ) {
         if let (Some(lookups), Some(side)) = (&mut self.lookups, side) {
@@ -177,7 +159,6 @@ impl<'a> EyePath<'a> {
                 direction,
                 medium: self.state.medium,
                 radiance,
-                held,
                 weight,
             });
         }

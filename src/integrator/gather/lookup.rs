@@ -8,7 +8,7 @@ use super::Gather;
 use super::ray_cone::{PatchSampling, RayCone};
 use crate::film::Estimator;
 use crate::geometry::Ray;
-use crate::integrator::eye_path::{EyePath, Held};
+use crate::integrator::eye_path::EyePath;
 use crate::material::Lobe;
 use crate::math::{Rgb, luminance};
 use crate::path::Vertex;
@@ -21,19 +21,15 @@ use crate::solution::{LitPatches, PatchIrradiance};
 /// rarer, brighter samples where the pilot map was wrong. Set by hand.
 const MIN_CAUSTIC_CHANCE: f32 = 1.0 / 16.0;
 
-/// Light that has bounced changes slowly over a patch, so it is read under a cone that is so many times too narrow for
-/// all of the light. More saves rays, and shows the noise of single patches beside them.
-const SMOOTHNESS: f32 = 3.0;
-
 impl<'a> Gather<'a> {
-    /// Adds as much of what the diffuse lobe of `vertex` reflects as the solution can be trusted for.
+    /// Adds what the diffuse lobe of `vertex` reflects, if the solution can be trusted for it. Returns whether it did.
     pub(super) fn look_up_cache(
         &self,
         path: &mut EyePath,
         vertex: &Vertex,
         patch: Option<(&LitPatches, usize)>,
         cone: RayCone,
-    ) -> Held {
+    ) -> bool {
         let brdf = vertex.bsdf.diffuse() * FRAC_1_PI;
 
         if let Some((lit, index)) = patch {
@@ -50,31 +46,25 @@ impl<'a> Gather<'a> {
                 path.note_lookup(
                     (&vertex.point, vertex.side, Some(index)),
                     vertex.direction,
-                    (brdf * cached.irradiance, Held::All),
+                    brdf * cached.irradiance,
                     Rgb::splat(share),
                 );
-                return Held::All;
-            }
-            if self.reads_bounced && path.sampler.uniform() < cached.chance(SMOOTHNESS * cone.width) {
-                add_cached(path, brdf * cached.bounced, cached.photon_share_of_bounced());
-                let place = (&vertex.point, vertex.side, Some(index));
-                path.note_lookup(place, vertex.direction, (brdf * cached.bounced, Held::Bounced), Rgb::ONE);
-                return Held::Bounced;
+                return true;
             }
         }
 
         // One more bounce is cheaper than a photon lookup, and will most likely end on a patch.
         if patch.is_some() && cone.diffuse_bounces < 2 {
-            return Held::Nothing;
+            return false;
         }
         let Some(estimate) =
             self.global_map.zip(vertex.side).and_then(|(map, side)| map.irradiance(&vertex.point, side))
         else {
-            return Held::Nothing;
+            return false;
         };
         // Many estimates must be averaged for the noise of each not to show as a blotch.
         if cone.total_width < estimate.radius * (1.5 + 1.5 * path.sampler.uniform()) {
-            return Held::Nothing;
+            return false;
         }
         path.add(Estimator::GlobalMap, brdf * estimate.irradiance);
         // The map leaves out the share of direct light that this sample finds.
@@ -91,13 +81,8 @@ impl<'a> Gather<'a> {
             path.add(Estimator::Traced, brdf * direct.irradiance * share);
             irradiance += direct.irradiance * share;
         }
-        path.note_lookup(
-            (&vertex.point, vertex.side, None),
-            vertex.direction,
-            (brdf * irradiance, Held::All),
-            Rgb::ONE,
-        );
-        Held::All
+        path.note_lookup((&vertex.point, vertex.side, None), vertex.direction, brdf * irradiance, Rgb::ONE);
+        true
     }
 
     /// The patch of `vertex`, if it has one that can be trusted.
@@ -147,12 +132,7 @@ impl<'a> Gather<'a> {
             let solid = object.opacity_at(&target) * patch.whole_area() / patch.area;
             let radiance = object.bsdf(&target, direction).diffuse() * FRAC_1_PI * cached.irradiance;
             add_cached(path, weight * solid * radiance, cached.photon_share);
-            path.note_lookup(
-                (&target, Some(patch.side), Some(index)),
-                direction,
-                (radiance, Held::All),
-                weight * solid,
-            );
+            path.note_lookup((&target, Some(patch.side), Some(index)), direction, radiance, weight * solid);
         }
         Some(sampling)
     }
@@ -178,7 +158,7 @@ impl<'a> Gather<'a> {
         let albedo = if reads_gloss { 1.0 } else { vertex.bsdf.diffuse().max_element() };
         let strength = (2.0 * path.state.strength() * albedo).min(1.0);
         let chance = |illuminance: f32| {
-            let share = if all_light > 0.0 { (2.0 * illuminance / all_light).min(1.0) } else { 1.0 };
+            let share = if all_light > 0.0 { (illuminance / all_light).min(1.0) } else { 1.0 };
             (share * strength).max(MIN_CAUSTIC_CHANCE)
         };
         map.radiance(&vertex.point, &vertex.bsdf, reads_gloss, chance, u)

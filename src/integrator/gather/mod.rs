@@ -12,7 +12,8 @@ mod lookup;
 mod ray_cone;
 
 use self::ray_cone::RayCone;
-use super::eye_path::{EyePath, Held, Survival};
+use super::eye_path::{EyePath, Survival};
+use crate::camera::PixelCone;
 use crate::film::{Estimator, Layer, SampleKind};
 use crate::material::Lobe;
 use crate::math::{Rgb, with_every_channel};
@@ -20,18 +21,19 @@ use crate::path::{Arrival, Vertex};
 use crate::photon::{CausticMap, GlobalMap};
 use crate::solution::LitPatches;
 
-/// The share of diffuse rays that are traced where they can only add direct light. Light samples find most of it.
-const DIRECT_RAY_SHARE: f32 = 0.25;
-
 /// Behind a white surface. It falls with the root of the albedo, since a screen shows dark noise the more. Set by hand.
 const ROULETTE_THRESHOLD: f32 = 0.35;
+
+/// Gloss whose diffuse lobe was looked up goes on for certain if it has this share of the threshold. It costs a light
+/// sample, and mostly adds little. Set by hand.
+const CERTAIN_GLOSS: f32 = 0.5;
 
 pub(super) struct Gather<'a> {
     pub patches: Option<&'a LitPatches>,
     pub global_map: Option<&'a GlobalMap>,
     pub caustics: Option<&'a CausticMap>,
-    /// Whether a lookup may hold the bounced light alone.
-    pub reads_bounced: bool,
+    /// Without it, a ray from gloss is always taken as narrow.
+    pub pixel_cone: Option<PixelCone>,
 }
 
 impl<'a> Gather<'a> {
@@ -105,11 +107,11 @@ impl<'a> Gather<'a> {
             let next = path.advance(vertex, &bounce, true);
             path.sample.origins.found += path.sample.layers[Layer::Indirect as usize] - before;
             if let Some(next) = next {
-                self.go_on(
-                    path,
-                    next,
-                    RayCone::START.after(&bounce, next.hit.distance, bright, Some(radius)),
-                );
+                let start = match self.pixel_cone.filter(|_| bounce.lobe == Lobe::Glossy) {
+                    Some(pixel) => RayCone::from_gloss(&path.scene.world, vertex, pixel, &bounce),
+                    None => RayCone::START,
+                };
+                self.go_on(path, next, start.after(&bounce, next.hit.distance, bright, Some(radius)));
             }
         }
     }
@@ -122,15 +124,14 @@ impl<'a> Gather<'a> {
             path.beam_holder = self.caustics.filter(|_| gathering);
             let is_diffuse = vertex.bsdf.diffuse() != Rgb::ZERO;
             let patch = if is_diffuse { self.patch_at(&vertex) } else { None };
-            let held = if gathering && is_diffuse {
-                self.look_up_cache(path, &vertex, patch, cone)
-            } else {
-                Held::Nothing
-            };
-            if held == Held::All {
-                if !vertex.bsdf.has_non_diffuse_lobe() {
+            let is_looked_up = gathering && is_diffuse && self.look_up_cache(path, &vertex, patch, cone);
+            if is_looked_up {
+                let gloss = path.state.strength() * vertex.bsdf.tint().max_element();
+                let chance = (gloss / (CERTAIN_GLOSS * path.roulette_threshold)).min(1.0);
+                if !vertex.bsdf.has_non_diffuse_lobe() || path.sampler.uniform() >= chance {
                     return;
                 }
+                path.state.throughput /= chance;
                 vertex.bsdf.drop_diffuse();
             }
             path.glossy_split = self
@@ -140,14 +141,12 @@ impl<'a> Gather<'a> {
                 .map(|split| split.seen_from(cone.reader, cone.distance_from_reader));
             let (mut bright, mut radius) = (None, 0.0);
             if gathering {
-                let of_diffuse = if held == Held::Bounced { DIRECT_RAY_SHARE } else { 1.0 };
-                path.survival =
-                    Survival { of_diffuse, of_gloss: path.state.strength() / path.roulette_threshold };
+                path.survival = Survival(path.state.strength() / path.roulette_threshold);
             }
             if vertex.bsdf.has_non_delta_lobe() {
                 let (u, cached) = (path.sampler.draw(), patch.map(|(lit, index)| &lit.irradiance[index]));
                 path.sample_light(&vertex, u, |lobe| !gathering || lobe != Lobe::Specular);
-                if held == Held::Nothing {
+                if !is_looked_up {
                     let caustics;
                     (caustics, radius) = self.caustics_at(path, &vertex, cached, u.w, !gathering);
                     path.add(Estimator::CausticMap, caustics[0] + caustics[1]);
@@ -155,16 +154,9 @@ impl<'a> Gather<'a> {
                 }
             }
             let Some(bounce) = path.bounce(&vertex) else { return };
-            let is_last = held == Held::Bounced && bounce.lobe == Lobe::Diffuse;
-            if is_last {
-                if path.sampler.uniform() >= DIRECT_RAY_SHARE {
-                    return;
-                }
-                path.state.throughput /= DIRECT_RAY_SHARE;
-            }
             path.take_sky_in_glass(&vertex, &bounce);
             let takes_light = !gathering || bounce.lobe != Lobe::Specular || bounce.is_diffused;
-            let Some(next) = path.advance(&vertex, &bounce, takes_light).filter(|_| !is_last) else { return };
+            let Some(next) = path.advance(&vertex, &bounce, takes_light) else { return };
             let has_read = !gathering || bounce.lobe == Lobe::Diffuse;
             cone = cone.after(&bounce, next.hit.distance, bright, has_read.then_some(radius));
             arrival = next;

@@ -2,9 +2,16 @@
 
 use std::f32::consts::PI;
 
+use crate::camera::PixelCone;
 use crate::material::{BsdfSample, Lobe};
+use crate::math::{luminance, smoothstep};
+use crate::path::Vertex;
 use crate::photon::Reader;
 use crate::sampling::{Densities, Discrete};
+use crate::world::World;
+
+/// The albedo of gloss over that of the diffuse lobe beneath, between which it ceases to be faint. Set by hand.
+const FAINT: [f32; 2] = [0.1, 0.3];
 
 /// How a vertex samples the bright patches.
 #[derive(Clone, Copy)]
@@ -48,6 +55,20 @@ impl<'a> RayCone<'a> {
         reader: Reader::DISC,
         distance_from_reader: 0.0,
     };
+
+    /// Before a `bounce` off the first gloss that a pixel shows. Where that curves, the pixel sees many patches at once.
+    /// Where it is faint, the noise of a few does not show, and the lobe counts with all its width.
+    #[inline]
+    pub fn from_gloss(world: &World, vertex: &Vertex, pixel: PixelCone, bounce: &BsdfSample) -> Self {
+        let geometry = vertex.side.map(|side| &world.objects[side.object as usize].geometry);
+        let of_curve =
+            geometry.map_or(0.0, |own| own.curvature(&vertex.point)) * pixel.width_at(vertex.distance);
+        let strength =
+            luminance(vertex.bsdf.tint()) / luminance(vertex.bsdf.diffuse()).max(f32::MIN_POSITIVE);
+        let of_lobe = (1.0 - smoothstep(FAINT[0], FAINT[1], strength)) / (PI * bounce.pdf_solid_angle).sqrt();
+        // A reflection turns twice as fast as the normal.
+        Self { spread: (2.0 * of_curve).max(of_lobe).min(1.0), ..Self::START }
+    }
 
     /// `radius` is that with which the lobe of `bounce` has read the caustic map, if it has.
     #[inline]
