@@ -6,7 +6,7 @@ use glam::Vec3A;
 use rayon::prelude::*;
 
 use crate::denoise::{Denoiser, roughly_shown};
-use crate::film::{Counts, Film};
+use crate::film::{Counts, Film, Pixel};
 use crate::math::Rgb;
 
 /// With n stratified samples, a pixel on an edge is off by about this share of the edge's contrast, times n^−0.75.
@@ -33,6 +33,10 @@ const MAX_RATE: f32 = 128.0;
 
 /// Every round finds a few new bright samples, so this share of the pixels may stay noisy.
 const NOISY_SHARE: f32 = 5e-4;
+
+/// Before any resolve, edges aim at this error, and get at most so many samples for each pixel of the picture. Set by hand.
+const FIRST_TOLERANCE: f32 = 0.01;
+const FIRST_SAMPLES: f32 = 0.08;
 
 pub(super) struct Blemishes {
     /// What each pixel needs, row by row.
@@ -64,6 +68,21 @@ impl Blemishes {
             [needs_of(|own| Rgb::splat(own.0)), needs_of(|own| own.1), needs_of(|own| own.2 / 2.0)];
         let most = (0..passes.len()).map(|pixel| alpha[pixel].max(albedo[pixel]).max(normal[pixel]));
         Some(Self::of_edges(film, most.collect()))
+    }
+
+    /// The camera samples for each pixel on an edge of a lamp, a window or sunlight. They need no
+    /// resolve, and are half the error of a first picture.
+    pub fn first_edges(film: &Film, gain: f32, films: u32) -> Vec<u32> {
+        let shown = |pixel: &Pixel| {
+            roughly_shown(Rgb::from_vec4(pixel.own) * (gain / pixel.taken.camera_samples.max(1) as f32))
+        };
+        let shown: Vec<Rgb> =
+            film.rows.par_iter().flat_map_iter(|row| row.pixels.iter().map(shown)).collect();
+        let mut needs = for_edges(&shown, film.width, FIRST_TOLERANCE, films);
+        let more: u64 = needs.iter().map(|&needed| u64::from(needed.saturating_sub(1))).sum();
+        let share = (FIRST_SAMPLES * film.pixels() as f32 / more as f32).min(1.0);
+        needs.iter_mut().for_each(|needed| *needed = 1 + (needed.saturating_sub(1) as f32 * share) as u32);
+        needs
     }
 
     /// From the camera samples that each pixel needs.

@@ -2,14 +2,14 @@
 
 use std::time::{Duration, Instant};
 
-use super::checkpoint::CheckpointWriter;
+use super::checkpoint::{CheckpointWriter, Earlier};
 use super::job::{Goal, MIN_SAMPLES_FOR_VARIANCE, RenderJob, Status};
 use super::picture::Picture;
 use crate::denoise::Strength;
 use crate::error::{Error, Result};
 use crate::progress::{self, Monitor, Stage};
 use crate::settings::{Budget, Quality};
-use crate::stored::{Metadata, StoredFilm};
+use crate::stored::{Metadata, StoredFilm, Strip};
 
 /// The last resolve and the making of the picture take about as long as this many quick resolves. Too few overrun a
 /// time budget, and too many leave some of it unused. Set by hand.
@@ -25,10 +25,12 @@ impl From<Budget> for Goal {
     }
 }
 
-pub(super) struct Driver<'a> {
+pub(super) struct Driver<'a, 'b> {
     job: RenderJob,
     monitor: &'a dyn Monitor,
-    checkpoint: Option<CheckpointWriter<'a>>,
+    checkpoint: Option<&'a mut CheckpointWriter<'b>>,
+    /// Those before the job, if it is a strip.
+    strips: &'a [Strip],
     start: Instant,
     /// What the render took up to the checkpoint that it resumed.
     time_before: Duration,
@@ -55,16 +57,25 @@ impl Monitor for Pacer<'_> {
     }
 }
 
-impl<'a> Driver<'a> {
-    /// Resumes from the `checkpoint`, if it says so. The job's time counts from `start`.
-    pub fn new(
-        mut job: RenderJob,
-        mut checkpoint: Option<CheckpointWriter<'a>>,
-        start: Instant,
-        monitor: &'a dyn Monitor,
+impl<'a, 'b> Driver<'a, 'b> {
+    /// The job's time counts from `start`.
+    pub fn new(job: RenderJob, start: Instant, monitor: &'a dyn Monitor) -> Self {
+        let (checkpoint, time_before) = (None, Duration::ZERO);
+        Self { job, monitor, checkpoint, strips: &[], start, time_before, warnings: Vec::new() }
+    }
+
+    /// Goes on from `earlier` work, and keeps its own in the `checkpoint` with the `strips` before it.
+    pub fn keeping(
+        mut self,
+        checkpoint: Option<&'a mut CheckpointWriter<'b>>,
+        earlier: Option<Earlier>,
+        strips: &'a [Strip],
     ) -> Result<Self> {
-        let time_before = checkpoint.as_mut().map_or(Ok(Duration::ZERO), |writer| writer.resume(&mut job))?;
-        Ok(Self { job, monitor, checkpoint, start, time_before, warnings: Vec::new() })
+        if let Some(earlier) = earlier {
+            self.time_before = earlier.time();
+            earlier.fill(&mut self.job)?;
+        }
+        Ok(Self { checkpoint, strips, ..self })
     }
 
     /// A time is for the rendering alone. With the `metadata` of a shard, the picture keeps its film.
@@ -95,11 +106,11 @@ impl<'a> Driver<'a> {
             .map(|metadata| StoredFilm::of(film, metadata, *state, 0.0, true));
         picture.statistics.finish(Stage::Render, &mut self.start);
         // Only what went wrong is worth saying of an unfinished picture.
-        let mut warnings = if interrupted { Vec::new() } else { [self.warnings, picture.warnings].concat() };
+        let mut warnings = if interrupted { Vec::new() } else { self.warnings };
         // Tests must not pass over it.
         debug_assert_eq!(film.faults(), None);
         warnings.extend(film.faults().map(|faults| faults.warning()));
-        let failure = self.checkpoint.and_then(|writer| writer.failure);
+        let failure = self.checkpoint.and_then(|writer| writer.failure.take());
         warnings.extend(failure.map(|failure| format!("no checkpoint: {failure}")));
         Ok(Picture { stored, interrupted, warnings, ..picture })
     }
@@ -133,7 +144,7 @@ impl<'a> Driver<'a> {
 
     fn write_checkpoint(&mut self) {
         let time = self.time_before + self.start.elapsed();
-        self.checkpoint.iter_mut().for_each(|writer| writer.write(&mut self.job, time));
+        self.checkpoint.iter_mut().for_each(|writer| writer.write(&mut self.job, time, self.strips));
     }
 
     /// After this a quality is given up, however few samples a slow scene has had.
@@ -176,6 +187,10 @@ impl<'a> Driver<'a> {
         // A guess, until one has been timed. With nothing to denoise, a resolve costs less than one sample.
         let share = if self.job.film.has_layers() { 4 } else { 8 * MIN_SAMPLES_FOR_VARIANCE };
         let (mut resolving, mut resolved_at) = (clock.elapsed().min(time) / share, None);
+        let has_little_time = (Instant::now()..Instant::now() + clock.elapsed()).contains(&end);
+        if has_little_time && self.job.state.passes == 1 && !self.monitor.cancelled() {
+            self.job.sample_first_edges();
+        }
         let deadline = |resolving: Duration| end - resolving.mul_f32(RESOLVES_TO_FINISH).min(time);
         let time_left = |resolving| deadline(resolving).saturating_duration_since(Instant::now());
         loop {
@@ -221,7 +236,7 @@ mod tests {
         for (max_samples, longest, limit) in limits {
             let mut job = job(&solution, Goal::Quality(Quality::Good));
             job.target.iter_mut().for_each(|target| (target.psnr, target.max_samples) = (100.0, max_samples));
-            let mut driver = Driver::new(job, None, Instant::now(), &()).unwrap();
+            let mut driver = Driver::new(job, Instant::now(), &());
             driver.reach_quality(longest);
             let statistics = driver.job.picture().statistics;
             let told =

@@ -11,7 +11,9 @@ use super::job::RenderJob;
 use super::picture::Picture;
 use super::shot::Shot;
 use super::solution::Solution;
+use super::strips::Strips;
 use super::subject::{Subject, Texels};
+use crate::camera::View;
 use crate::error::{Error, Result};
 use crate::progress::Monitor;
 use crate::settings::Budget;
@@ -35,6 +37,16 @@ impl Solution<'_> {
     /// [`Error::Invalid`](crate::Error::Invalid) for a shot that makes no sense, [`Error::Input`](crate::Error::Input)
     /// for a checkpoint that is damaged or of another render, or [`Error::Cancelled`](crate::Error::Cancelled).
     pub fn render_shot(&self, shot: &Shot, monitor: &dyn Monitor) -> Result<Picture> {
+        self.render_in(|view| Strips::of(view), shot, monitor)
+    }
+
+    /// As `render_shot`, in the `strips` of its view if it can be.
+    pub(super) fn render_in(
+        &self,
+        strips: fn(&View) -> Option<Strips>,
+        shot: &Shot,
+        monitor: &dyn Monitor,
+    ) -> Result<Picture> {
         let (scene, settings, start) = (self.scene, &self.light.settings, Instant::now());
         let view = match &shot.camera {
             Some(camera) => camera.validate().map(|()| settings.view(scene, camera))?,
@@ -59,16 +71,32 @@ impl Solution<'_> {
         let budget = time.map_or(settings.budget, |time| {
             Budget::Time(if share < 1.0 { time.mul_f64(share) } else { time })
         });
-        let (subject, shard) = (Subject::View(view.into()), shot.shard.unwrap_or(Shard::WHOLE));
-        let mut job = RenderJob::new(Arc::clone(&self.light), subject, budget.into(), shard, display)?;
-        job.preview.clone_from(&shot.preview);
-        let writer = shot
-            .checkpoint
-            .as_ref()
-            .zip(metadata.clone())
-            .map(|(file, own)| CheckpointWriter::new(file, own));
-        let mut picture = Driver::new(job, writer, start, monitor)?
-            .run(budget, metadata.filter(|_| shot.shard.is_some()))?;
+        let file = shot.checkpoint.as_ref().zip(metadata.clone());
+        let mut writer = file.map(|(file, own)| CheckpointWriter::new(file, own));
+        let earlier = writer.as_mut().map_or(Ok(None), CheckpointWriter::read)?;
+        let job = |view: View, display: DisplaySettings| {
+            let (subject, shard) = (Subject::View(view.into()), shot.shard.unwrap_or(Shard::WHOLE));
+            RenderJob::new(Arc::clone(&self.light), subject, budget.into(), shard, display)
+        };
+        let needs_one_film = shot.shard.is_some()
+            || shot.preview.is_some()
+            || settings.layers
+            || settings.has_passes()
+            || earlier.as_ref().is_some_and(|earlier| earlier.size() == view.size);
+        let mut picture = if let Some(strips) = strips(&view).filter(|_| !needs_one_film) {
+            // All need one exposure, before any is rendered.
+            let stops =
+                display.exposure.unwrap_or_else(|| exposure::previewed(self, std::slice::from_ref(&view)));
+            let job = |view| job(view, self.display(Some(stops)));
+            let picture = strips.render(job, (budget, start), writer.as_mut(), earlier, monitor)?;
+            Picture { presentation: display.presentation(), ..picture }
+        } else {
+            let mut job = job(view, display)?;
+            job.preview.clone_from(&shot.preview);
+            let driver = Driver::new(job, start, monitor).keeping(writer.as_mut(), earlier, &[])?;
+            driver.run(budget, metadata.filter(|_| shot.shard.is_some()))?
+        };
+        picture.warn_if_blank(self.has_lights());
         let is_frame = shot.camera.is_some() && !picture.interrupted;
         picture.stamp = recipe.filter(|_| is_frame).map(|recipe| recipe.stamp(None));
         picture.radiance_view = radiance_view;
@@ -94,15 +122,16 @@ impl Solution<'_> {
         exposure: f32,
         monitor: &dyn Monitor,
     ) -> Result<Picture> {
-        let (start, display) = (Instant::now(), self.display(Some(exposure)));
-        let job = RenderJob::new(
-            Arc::clone(&self.light),
-            Subject::Texels(texels),
-            budget.into(),
-            Shard::WHOLE,
-            display,
-        )?;
-        Driver::new(job, None, start, monitor)?.run(budget, None)
+        let (start, display, subject) =
+            (Instant::now(), self.display(Some(exposure)), Subject::Texels(texels));
+        let job = RenderJob::new(Arc::clone(&self.light), subject, budget.into(), Shard::WHOLE, display)?;
+        let mut picture = Driver::new(job, start, monitor).run(budget, None)?;
+        picture.warn_if_blank(self.has_lights());
+        Ok(picture)
+    }
+
+    fn has_lights(&self) -> bool {
+        !self.light.scene.lights.sources().is_empty()
     }
 
     fn display(&self, exposure: Option<f32>) -> DisplaySettings {

@@ -10,6 +10,8 @@ use crate::film::SampleKind;
 use crate::integrator::Integrator;
 use crate::math::{Rgb, luminance, quantile};
 
+pub(super) const MIDDLE_GREY: f32 = 0.16;
+
 /// A scene that is this few stops too dark was most likely lit to be shown as it is.
 const LATITUDE: f32 = 1.5;
 
@@ -20,7 +22,6 @@ const STRAY_LIGHT: f32 = 1e-5;
 /// a little of it would then clip. Black background, stray light and small lamps do not count. `pixels` hold radiance
 /// times `scale`.
 pub(crate) fn automatic(pixels: &[Rgb], width: usize, scale: f32) -> f32 {
-    const MIDDLE_GREY: f32 = 0.16;
     // Means of blocks, so that noise does not change the result.
     let side = (pixels.len().isqrt() / 48).max(1);
     let blocks_of = |band: &[Rgb]| -> Vec<f32> {

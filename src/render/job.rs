@@ -18,7 +18,7 @@ use super::subject::Subject;
 use super::target::Target;
 use crate::denoise::Strength;
 use crate::error::{Error, Result};
-use crate::film::{Film, RowPass};
+use crate::film::{Counts, Film, RowPass};
 use crate::integrator::{Integrator, refine_and_audit};
 use crate::math::{Rgb, decibels, from_decibels};
 use crate::photon::CausticMap;
@@ -213,6 +213,25 @@ impl RenderJob {
         self.caustics = None;
     }
 
+    /// Anti-aliases the edges of lamps and sunlight, for a picture that has too little time for a round.
+    pub fn sample_first_edges(&mut self) {
+        let Self { solution, subject, schedule, film, resolver, .. } = self;
+        let Some(needs) = resolver.first_edges(film) else { return };
+        let (integrator, scale) = (Integrator { solution, caustics: None }, film.scale);
+        film.rows.par_iter_mut().zip(needs.par_chunks(film.width)).enumerate().for_each(
+            |(y, (row, needs))| {
+                row.add_samples(
+                    RowPass { y: y as u32, scale, is_even: false },
+                    |place, pixel| {
+                        pixel.taken.max(Counts { camera_samples: needs[place.x as usize], ..pixel.taken })
+                    },
+                    |pixel, nth, kind| subject.sample(&integrator, pixel, schedule.sample_index(nth), kind),
+                );
+            },
+        );
+        self.resolved = None;
+    }
+
     /// Denoises the film as it is now, and returns the PSNR of its noise in dB.
     pub fn resolve(&mut self, strength: Strength) -> f64 {
         let strength =
@@ -269,16 +288,6 @@ impl RenderJob {
         if settings.has_passes() {
             let asked = Asked { passes: settings.passes, transparent: settings.transparent };
             picture.passes = Passes::of(&self.film, &centres::object_names(scene), asked);
-        }
-        if picture.transparency().is_some_and(|alpha| alpha.iter().all(|&alpha| alpha == 0.0)) {
-            picture
-                .warnings
-                .push("the picture is empty: the camera sees only the sky, which is transparent".into());
-        } else if picture.pixels.iter().all(|&pixel| pixel == [0.0; 3]) && !scene.lights.sources().is_empty()
-        {
-            let warning = "the picture is black: no light reaches the camera by this method; a lamp shines only \
-                           from its front, and not through walls";
-            picture.warnings.push(warning.into());
         }
         picture
     }

@@ -19,7 +19,7 @@ use crate::photon::CausticMap;
 use crate::progress::Monitor;
 use crate::sampling::{Sampler, Seed};
 use crate::scene::Scene;
-use crate::settings::{Method, Quality, Settings};
+use crate::settings::{Quality, Settings};
 use crate::solution::{LightSolution, Receivers};
 use crate::stored::{DisplaySettings, Shard};
 use crate::world::Intersection;
@@ -51,7 +51,7 @@ impl LiveSolution {
 
     /// The cheapest whole picture. `stops` is about its exposure.
     pub fn preview(&self, view: &View, stops: f32, monitor: &dyn Monitor) -> Result<Vec<Rgb>> {
-        let is_denoised = matches!(self.light.settings.method, Method::Hybrid | Method::Photon);
+        let is_denoised = self.light.settings.method.gathers();
         let job = self.start(view, if is_denoised { Goal::Open } else { Goal::Samples(1) }, stops)?;
         let mut render = LiveRender { job, later: None };
         while !render.step(f32::INFINITY, monitor) && !monitor.cancelled() {}

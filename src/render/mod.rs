@@ -8,7 +8,6 @@ mod blemishes;
 mod centres;
 mod checkpoint;
 mod driver;
-
 mod entry;
 pub(crate) mod exposure;
 mod groups;
@@ -22,6 +21,7 @@ mod resolve;
 mod schedule;
 mod shot;
 mod solution;
+mod strips;
 mod subject;
 mod target;
 #[cfg(test)]

@@ -52,6 +52,21 @@ impl Picture {
         self.passes().filter(|passes| passes.asked.transparent).map(Passes::alpha)
     }
 
+    /// Warns if it is finished and shows nothing, though its scene `has_lights`.
+    pub(super) fn warn_if_blank(&mut self, has_lights: bool) {
+        if self.interrupted {
+            return;
+        }
+        if self.transparency().is_some_and(|alpha| alpha.iter().all(|&alpha| alpha == 0.0)) {
+            self.warnings
+                .push("the picture is empty: the camera sees only the sky, which is transparent".into());
+        } else if has_lights && self.pixels.iter().all(|&pixel| pixel == [0.0; 3]) {
+            let warning = "the picture is black: no light reaches the camera by this method; a lamp shines only \
+                           from its front, and not through walls";
+            self.warnings.push(warning.into());
+        }
+    }
+
     /// How the picture was made.
     pub fn statistics(&self) -> &Statistics {
         &self.statistics

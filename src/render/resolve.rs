@@ -55,11 +55,21 @@ impl Resolver {
         self.noise = denoiser.noise.show(film, shown, self.exposure.exp2() / film.scale, self.shards);
     }
 
-    /// `None` for a film whose every sample is a camera sample, or which is no picture.
     pub fn blemishes(&self, film: &Film, tolerance: f32) -> Option<Blemishes> {
         let gain = self.exposure.exp2() / film.scale;
-        (film.has_layers() && film.lightmap.is_none())
-            .then(|| Blemishes::find(film, &self.denoiser, gain, tolerance, self.shards))
+        Self::has_edges(film).then(|| Blemishes::find(film, &self.denoiser, gain, tolerance, self.shards))
+    }
+
+    /// As `Blemishes::first_edges`.
+    pub fn first_edges(&self, film: &Film) -> Option<Vec<u32>> {
+        // The film's scale brings a typical pixel to 1.
+        let gain = self.display.exposure.map_or(exposure::MIDDLE_GREY, |stops| stops.exp2() / film.scale);
+        Self::has_edges(film).then(|| Blemishes::first_edges(film, gain, self.shards))
+    }
+
+    /// Not a film whose every sample is a camera sample, nor one that is no picture.
+    fn has_edges(film: &Film) -> bool {
+        film.has_layers() && film.lightmap.is_none()
     }
 
     /// It adds to `statistics` what the film tells.

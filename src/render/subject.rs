@@ -11,7 +11,7 @@ use crate::geometry::SurfacePoint;
 use crate::integrator::Integrator;
 use crate::math::{Aabb, quantile};
 use crate::sampling::{Purpose, Sampler, Seed};
-use crate::settings::{Method, Quantity};
+use crate::settings::Quantity;
 use crate::solution::{LightSolution, Receiver};
 use crate::world::PrimitiveSide;
 
@@ -87,7 +87,7 @@ impl Subject {
 
     /// An empty film, with the layers that `solution` can fill.
     pub fn film(&self, solution: &LightSolution) -> Film {
-        let gathers = matches!(solution.settings.method, Method::Hybrid | Method::Photon);
+        let gathers = solution.settings.method.gathers();
         let has = |layer| match layer {
             Layer::Caustic => solution.caustics.is_some(),
             Layer::Gloss => {

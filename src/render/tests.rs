@@ -185,3 +185,21 @@ fn a_later_generation_is_finer_and_gives_the_same_light() {
     });
     assert!(fine > 2 * coarse && (after / before - 1.0).abs() < 0.01, "{coarse}, {fine}: {before}, {after}");
 }
+
+#[test]
+fn a_picture_with_no_time_for_a_round_has_more_samples_on_the_edge_of_its_lamp() {
+    let settings = Settings { size: Some([96, 96]), budget: Budget::Samples(1), ..Settings::default() };
+    let mut job = job(&solve(&shipped("cornell-box"), &settings), Goal::Open);
+    while job.step(f32::INFINITY, &()) == Status::Running {}
+    job.sample_first_edges();
+    let at = |x: usize, y: usize| job.film.rows[y].pixels[x];
+    let mut edges = 0;
+    for (x, y) in (1..95).flat_map(|x| (1..95).map(move |y| (x, y))) {
+        let shows_lamp =
+            [(x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1), (x, y)].map(|(x, y)| at(x, y).own.x > 0.0);
+        let samples = at(x, y).taken.camera_samples;
+        assert!(samples == 1 || shows_lamp.contains(&true), "{x} {y}");
+        edges += u32::from(samples > 4);
+    }
+    assert!(edges > 30 && job.film.mean_counts()[0] <= 1.08, "{edges}");
+}

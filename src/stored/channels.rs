@@ -11,7 +11,9 @@ pub(super) type Channel = AnyChannel<FlatSamples>;
 /// It keeps a viewer from taking sums for the layers of a picture, some of which have the same names.
 const PREFIX: &str = "film.";
 
-/// Far more than a film has.
+pub(super) const STRIP_PREFIX: &str = "strip.";
+
+/// More than a film has, with all the strips before it.
 const MAX_CHANNELS: usize = 256;
 
 type Count = fn(&mut Pixel) -> &mut u32;
@@ -132,9 +134,10 @@ pub(super) fn add_to(film: &mut Film, channels: &[Channel], scale: f32) -> Optio
     Some(())
 }
 
-/// Of the sums in the order of their names. EXR has none of its own.
+/// Of the sums and strips in the order of their names. EXR has none of its own.
 pub(super) fn checksum(channels: &[Channel]) -> String {
-    let mut sorted: Vec<&Channel> = sums(channels).collect();
+    let strips = channels.iter().filter(|own| own.name.as_slice().starts_with(STRIP_PREFIX.as_bytes()));
+    let mut sorted: Vec<&Channel> = sums(channels).chain(strips).collect();
     sorted.sort_by_key(|channel| channel.name.as_slice());
     let mut hasher = XxHash3_128::new();
     for channel in sorted {

@@ -1,6 +1,6 @@
 //! The OpenEXR side of a film's file: one part of scan lines, with text in its header.
 
-use std::io::{Cursor, Read};
+use std::io::{Read, Seek, Write};
 use std::path::Path;
 
 use exr::block::UncompressedBlock;
@@ -102,11 +102,12 @@ pub(super) struct Content<'a> {
 }
 
 impl Content<'_> {
-    pub fn encode(
+    pub fn write(
         &self,
+        to: impl Write + Seek,
         attributes: LayerAttributes,
         compression: Compression,
-    ) -> exr::error::Result<Vec<u8>> {
+    ) -> exr::error::Result<()> {
         let mut sums: Vec<&Channel> = self.sums.iter().collect();
         sums.sort_by_key(|channel| channel.name.as_slice());
         // EXR wants them in the order of their names, where capitals come first.
@@ -137,8 +138,7 @@ impl Content<'_> {
                 Some(FlatSamples::F16(plane)) => line.write_samples(|x| plane[start + x].to_f32()),
             }
         };
-        let mut bytes = Vec::new();
-        exr::block::write(Cursor::new(&mut bytes), [part].into_iter().collect(), true, |meta, writer| {
+        exr::block::write(to, [part].into_iter().collect(), true, |meta, writer| {
             let compress = |&(index, place): &(usize, _)| {
                 let mut filled = Ok(());
                 let block = UncompressedBlock::from_lines(&meta.headers[0].channels, place, |line| {
@@ -153,7 +153,6 @@ impl Content<'_> {
                 let chunks = batch.par_iter().map(compress).collect::<exr::error::Result<Vec<_>>>()?;
                 chunks.into_iter().try_for_each(|(index, chunk)| writer.write_chunk(index, chunk))
             })
-        })?;
-        Ok(bytes)
+        })
     }
 }

@@ -1,5 +1,6 @@
 //! The EXR file of a film: its sums as channels, and what they are as JSON in its header.
 
+use std::io::{Cursor, Seek, Write};
 use std::path::Path;
 
 use exr::prelude::{Compression, LayerAttributes};
@@ -9,8 +10,8 @@ use super::container::{self, Content, Outline, damaged};
 use super::header::{Header, Metadata, RenderState};
 use super::json::Json;
 use super::recipe::Recipe;
+use super::strip::Strip;
 use crate::error::{Error, Result, require};
-
 use crate::film::{Faults, Film};
 
 impl Header {
@@ -83,9 +84,27 @@ impl StoredFilm {
                 .map(|sum| if is_finished { f64::from(sum as f32) } else { sum }),
             faults: film.faults(),
             checks: film.checks.clone(),
+            strips: Vec::new(),
             checksum: channels::checksum(&channels),
         };
         Self { header, channels }
+    }
+
+    /// As the strip that comes after these.
+    pub fn after(mut self, strips: &[Strip]) -> Self {
+        if !strips.is_empty() {
+            self.channels.extend(strips.iter().enumerate().flat_map(|(nth, strip)| strip.channels(nth)));
+            self.header.strips = strips.iter().map(|strip| strip.figures.clone()).collect();
+            self.header.checksum = channels::checksum(&self.channels);
+        }
+        self
+    }
+
+    /// Those that it comes after.
+    pub fn strips(&self) -> Result<Vec<Strip>> {
+        let figures = self.header.strips.iter().cloned().enumerate();
+        let strips: Option<_> = figures.map(|(nth, own)| Strip::among(&self.channels, nth, own)).collect();
+        strips.ok_or_else(|| Error::Invalid("it lacks a strip that its header names".into()))
     }
 
     /// `header` has been read from `path`.
@@ -127,8 +146,20 @@ impl StoredFilm {
     pub fn encode(
         &self,
         picture: &[[f32; 3]],
-        mut attributes: LayerAttributes,
+        attributes: LayerAttributes,
     ) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
+        let mut bytes = Vec::new();
+        self.write(Cursor::new(&mut bytes), picture, attributes)?;
+        Ok(bytes)
+    }
+
+    /// As `encode`.
+    pub fn write(
+        &self,
+        to: impl Write + Seek,
+        picture: &[[f32; 3]],
+        mut attributes: LayerAttributes,
+    ) -> exr::error::Result<()> {
         let header = &self.header;
         // A checkpoint holds up a render, and is soon gone.
         let (compression, comment) = match header.shard().filter(|_| header.is_finished) {
@@ -139,8 +170,8 @@ impl StoredFilm {
             None => (Compression::Uncompressed, "a checkpoint of relume".into()),
         };
         attributes.comments = Some(comment.as_str().into());
-        let json = serde_json::to_vec(&Json::from(header.clone()))?;
+        let json = serde_json::to_vec(&Json::from(header.clone())).map_err(std::io::Error::from)?;
         let content = Content { size: header.size, json: &json, sums: &self.channels, picture };
-        Ok(content.encode(attributes, compression)?)
+        content.write(to, attributes, compression)
     }
 }

@@ -2,6 +2,7 @@
 
 use super::recipe::Recipe;
 use super::shard::Shard;
+use super::strip::StripFigures;
 use crate::camera::{Gamma, Presentation, ToneCurve, WhiteBalance};
 use crate::chart::require_levels;
 use crate::error::{Result, require};
@@ -41,6 +42,8 @@ pub(crate) struct Header {
     pub light_by_estimator: [f64; 5],
     pub faults: Option<Faults>,
     pub checks: Checks,
+    /// Those before the film, if it is itself a strip.
+    pub strips: Vec<StripFigures>,
     pub checksum: String,
 }
 
@@ -110,7 +113,10 @@ impl Header {
             && [self.metadata.photon_noise.dense, self.metadata.photon_noise.sparse]
                 .iter()
                 .all(|noise| *noise >= 0.0)
-            && [work, round.work_per_pass, seconds].iter().all(|amount| (0.0..1e15).contains(amount));
+            && [work, round.work_per_pass, seconds]
+                .into_iter()
+                .chain(self.strips.iter().map(|strip| strip.seconds))
+                .all(|amount| (0.0..1e15).contains(&amount));
         // It becomes a line of an `.hdr` file's header.
         let is_a_line =
             self.metadata.radiance_view.as_ref().is_none_or(|view| !view.contains(char::is_control));

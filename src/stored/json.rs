@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::header::{DisplaySettings, Header, Metadata, RenderState, Round};
 use super::recipe::Recipe;
+use super::strip::StripFigures;
 use super::words::Word;
 use crate::error::{Error, Result};
 use crate::film::{CheckSums, Checks, Faults};
@@ -33,6 +34,8 @@ pub(super) struct Json {
     objects: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     view: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    strips: Vec<StripFigures>,
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -140,6 +143,7 @@ impl From<Header> for Json {
             checks: CheckGrid::from(&header.checks),
             objects: header.metadata.object_names,
             view: header.metadata.radiance_view,
+            strips: header.strips,
             statistics: Statistics {
                 method: header.metadata.method.word(),
                 global_photons: header.metadata.global_photons,
@@ -233,6 +237,7 @@ impl TryFrom<Json> for Header {
             faults: statistics
                 .not_finite
                 .map(|NotFinite { samples, first_row }| Faults { count: samples, first_row }),
+            strips: json.strips,
             checksum: json.checksum,
         })
     }

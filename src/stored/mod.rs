@@ -7,6 +7,7 @@ mod header;
 mod json;
 mod recipe;
 mod shard;
+mod strip;
 #[cfg(test)]
 mod tests;
 mod words;
@@ -15,4 +16,5 @@ pub(crate) use file::StoredFilm;
 pub(crate) use header::{DisplaySettings, Header, Metadata, RenderState, Round};
 pub(crate) use recipe::{Recipe, Stamp};
 pub use shard::Shard;
+pub(crate) use strip::{Strip, StripFigures};
 pub(crate) use words::Word;
