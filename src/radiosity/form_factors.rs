@@ -117,14 +117,13 @@ impl FormFactors {
         block.symbolic().col_idx_of_row(row % BLOCK).zip(block.val_of_row(row % BLOCK).iter().copied())
     }
 
-    /// The mean of some rows, which may repeat; zeros if there are none.
-    pub fn mean_row(&self, rows: &[usize]) -> Vec<f32> {
-        let (mut shares, mut mean) = (vec![0.0; self.len], vec![0.0; self.len]);
-        rows.iter().for_each(|&row| shares[row] += 1.0 / rows.len() as f64);
-        for (row, share) in shares.into_iter().enumerate().filter(|&(_, share)| share > 0.0) {
-            self.row(row).for_each(|(column, factor)| mean[column] += (share * factor) as f32);
+    /// The sum of its rows, each times its share: where rays that set out from the patches in those `shares` end.
+    pub fn spread(&self, shares: &[f32]) -> Vec<f32> {
+        let mut sums = vec![0.0; self.len];
+        for (row, &share) in shares.iter().enumerate().filter(|&(_, &share)| share > 0.0) {
+            self.row(row).for_each(|(column, factor)| sums[column] += share * factor as f32);
         }
-        mean
+        sums
     }
 }
 

@@ -18,6 +18,9 @@ use crate::scene::Scene;
 use crate::settings::{Method, Settings};
 use crate::statistics::Statistics;
 
+/// The gathers of rays that go on and of residual walks, for each from what a picture shows. Set by hand.
+const LATER_GATHERS: f32 = 0.5;
+
 pub(super) struct Basis {
     method: Method,
     seed: Seed,
@@ -31,8 +34,9 @@ pub(super) struct Basis {
     pub sizes: Sizes,
     /// For the methods that have patches.
     pub transport: Option<Transport>,
-    /// The patches at some points of the picture.
-    pub seen: Vec<usize>,
+    /// The share of the gather rays that end on each patch, by the form factors. Those know of a patch as small as the
+    /// inside of a lamp shade, which the importance probes may all have missed.
+    pub gathered: Vec<f32>,
     /// For `radiosity`, which shows its patches.
     pub smoothing: Option<Arc<Smoothing>>,
 }
@@ -61,7 +65,7 @@ impl Basis {
             },
             sizes: Sizes::new(scene, settings, receivers, survey.seconds_per_ray),
             transport: None,
-            seen: Vec::new(),
+            gathered: Vec::new(),
             smoothing: None,
         }
     }
@@ -87,22 +91,83 @@ impl Basis {
         };
         let importance =
             Importance::trace(scene, &self.receivers, 4 * sizes.patches as u64, seen_weight, self.seed);
-        let as_probe = |photon: &Photon| Probe {
-            position: photon.position,
-            side: photon.side,
-            weight: luminance(photon.flux.into()),
-        };
-        let light: Vec<Probe> = photons.iter().map(as_probe).filter(|probe| probe.weight > 0.0).collect();
+        let light = light_probes(photons);
         let mesh = Patches::mesh(&scene.world, &importance.probes, &light, sizes.patches, coverage, monitor)?;
-        self.seen = importance.seen().filter_map(|probe| mesh.locate(probe.side, probe.position)).collect();
+        let seen: Vec<usize> =
+            importance.seen().filter_map(|probe| mesh.locate(probe.side, probe.position)).collect();
+        let mut origins: Vec<f32> = mesh.list.iter().map(|patch| LATER_GATHERS * patch.importance).collect();
+        seen.iter().for_each(|&patch| origins[patch] += 1.0 / seen.len() as f32);
         drop((importance, light));
         self.smoothing =
             (self.method == Method::Radiosity).then(|| Smoothing::new(&scene.world, &mesh).into());
         statistics.finish(Stage::Patches, &mut clock);
 
         let rays = sizes.rays(&mesh.list, coverage);
-        self.transport = Some(Transport::new(mesh, rays, sizes.rays_per_light_sample, self.seed, monitor)?);
+        let transport = Transport::new(mesh, rays, sizes.rays_per_light_sample, self.seed, monitor)?;
+        (self.gathered, self.transport) = (transport.form_factors.spread(&origins), Some(transport));
         statistics.finish(Stage::FormFactors, &mut clock);
         Ok(())
+    }
+}
+
+/// Each weighs half by its flux and half as one photon. Photons go where they matter, and by flux alone the ground
+/// outside would leave no patches for the inside of a lamp shade.
+fn light_probes(photons: &[Photon]) -> Vec<Probe> {
+    let as_probe = |photon: &Photon| Probe {
+        position: photon.position,
+        side: photon.side,
+        weight: luminance(photon.flux.into()),
+    };
+    let mut probes: Vec<Probe> = photons.iter().map(as_probe).filter(|probe| probe.weight > 0.0).collect();
+    let mean = probes.iter().map(|probe| f64::from(probe.weight)).sum::<f64>() / probes.len() as f64;
+    probes.iter_mut().for_each(|probe| probe.weight += mean as f32);
+    probes
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::Vec2;
+
+    use super::*;
+    use crate::solution::{Distrust, LightSolution};
+    use crate::{Budget, Light, Material, SceneBuilder, Sensor, Shape};
+
+    #[test]
+    fn the_inside_of_a_lamp_shade_is_meshed_and_sampled_however_bright_the_day_outside() {
+        let (mut builder, white) = (SceneBuilder::new(), Material::diffuse([0.8; 3]));
+        let corner = |index: u32| {
+            let [x, z] = [[-0.1, -0.1], [0.1, -0.1], [0.1, 0.1], [-0.1, 0.1]][index as usize % 4];
+            [x, 2.1 + 0.2 * f64::from(index / 4), z]
+        };
+        let sides = (0..4).flat_map(|side| {
+            [[side, (side + 1) % 4, side + 4], [(side + 1) % 4, (side + 1) % 4 + 4, side + 4]]
+        });
+        let shade = Shape::mesh(&Vec::from_iter((0..8).map(corner)), &Vec::from_iter(sides));
+        builder.add_shape("shade", shade, &white).unwrap();
+        builder.add_shape("room", Shape::cuboid([-3.0, 0.0, -3.0], [3.0, 2.7, 3.0]), &white).unwrap();
+        builder.add_shape("ground", Shape::cuboid([-30.0, -1.0, -30.0], [30.0, -0.5, 30.0]), &white).unwrap();
+        builder.add_light(Light::point([0.0, 2.2, 0.0], [100.0; 3])).unwrap();
+        builder.add_light(Light::sky([5000.0; 3])).unwrap();
+        let scene = builder.build();
+        let receivers =
+            Receivers::of_sensors(&scene, &[Sensor::new([2.0, 0.8, 1.0], [0.0, 1.0, 0.0])]).unwrap();
+        for seed in 0..4 {
+            let settings = Settings { budget: Budget::Samples(30_000), seed, ..Settings::default() };
+            let solution =
+                LightSolution::new(&scene, &receivers, &settings, |_, _, _, _| Distrust::default(), &());
+            let (lit, mut area, mut chance) = (solution.unwrap().patches.unwrap(), 0.0, 0.0);
+            for (index, patch) in lit.mesh.list.iter().enumerate().filter(|(_, own)| own.side.object == 0) {
+                let point = patch.sample(&scene.world, Vec2::splat(0.5));
+                if point.normal.dot(point.position + scene.centre.as_vec3()) < 0.0 {
+                    let pdf = lit
+                        .bright
+                        .densities(index, 1.0, 1.0)
+                        .map_or(0.0, |own| lit.bright.unguided_pdf(&own));
+                    (area, chance) = (area + patch.area, chance + pdf * patch.area);
+                }
+            }
+            // It takes over half of the lamp's light, and is some 200 times as bright as the room.
+            assert!((area / 0.16 - 1.0).abs() < 0.01 && chance > 0.25, "{seed}: {area} m², {chance}");
+        }
     }
 }

@@ -34,18 +34,18 @@ struct Cluster {
 
 impl BrightPatches {
     /// `radiosity` is the luminous exitance of each patch, `mean` its mean by importance, and `gathered` the
-    /// share of the picture's gather rays that end on each.
+    /// share of the gather rays that end on each.
     pub fn new(patches: &[Patch], radiosity: &[f32], mean: f32, gathered: &[f32]) -> Self {
-        let excess = || radiosity.iter().map(|radiosity| (radiosity / mean - 1.0).max(0.0)).zip(patches);
-        let variance: f32 = excess().map(|(excess, patch)| patch.importance * excess * excess).sum();
+        let excess = || radiosity.iter().map(|radiosity| (radiosity / mean - 1.0).max(0.0));
+        let shares = || patches.iter().zip(gathered).map(|(patch, gathered)| (patch.importance, gathered));
+        let variance: f32 =
+            excess().zip(shares()).map(|(excess, (own, &found))| own.max(found) * excess * excess).sum();
         if variance <= MIN_VARIANCE {
             return Self::default();
         }
-        // Importance rests on a few probes, and says little of a patch as small as the inside of a lamp shade.
-        let weights: Vec<f32> = excess()
-            .zip(gathered)
-            .map(|((excess, patch), gathered)| excess * (patch.importance + 4.0 * gathered))
-            .collect();
+        // Importance rests on a few probes, so it counts for less.
+        let weights: Vec<f32> =
+            excess().zip(shares()).map(|(excess, (own, found))| excess * (own + 4.0 * found)).collect();
         let mut members = vec![(0, 0.0); patches.len()];
         let cluster = |(cluster, own): (u32, Vec<u32>)| {
             let choice = Discrete::new(own.iter().map(|&patch| weights[patch as usize]));

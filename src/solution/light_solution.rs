@@ -249,13 +249,11 @@ impl LightSolution {
         let transport = basis.transport.as_ref();
         let mut solver =
             transport.map(|transport| PatchSolver::new(transport, traced, seed, monitor)).transpose()?;
-        let gathered =
-            transport.map(|transport| transport.form_factors.mean_row(&basis.seen)).unwrap_or_default();
         let take_patches = |solutions: &mut [Self], solver: &PatchSolver| {
             solutions
                 .iter_mut()
                 .enumerate()
-                .for_each(|(index, own)| own.take_patches(solver, index, &gathered));
+                .for_each(|(index, own)| own.take_patches(solver, index, &basis.gathered));
         };
         solver.iter().for_each(|solver| take_patches(solutions, solver));
         for (solution, traced) in solutions.iter_mut().zip(traced) {

@@ -119,7 +119,7 @@ impl<'a> PatchSolver<'a> {
         if has_changed { self.solve(&ticker).map(|()| true) } else { Ok(false) }
     }
 
-    /// Those of one set of lights. `gathered` is the share of the picture's gather rays that end on each patch.
+    /// Those of one set of lights. `gathered` is the share of the gather rays that end on each patch.
     pub fn lit(&self, lights: usize, gathered: &[f32]) -> LitPatches {
         let (source, solved) = (&self.sources[lights], &self.solved[lights]);
         let Transport { patches, albedos, .. } = self.transport;
