@@ -187,7 +187,8 @@ impl<'a, 'b> Driver<'a, 'b> {
         // A guess, until one has been timed. With nothing to denoise, a resolve costs less than one sample.
         let share = if self.job.film.has_layers() { 4 } else { 8 * MIN_SAMPLES_FOR_VARIANCE };
         let (mut resolving, mut resolved_at) = (clock.elapsed().min(time) / share, None);
-        let has_little_time = (Instant::now()..Instant::now() + clock.elapsed()).contains(&end);
+        // A round needs two resolves, which may take as long as the first pass each.
+        let has_little_time = (Instant::now()..Instant::now() + 2 * clock.elapsed()).contains(&end);
         if has_little_time && self.job.state.passes == 1 && !self.monitor.cancelled() {
             self.job.sample_first_edges();
         }
